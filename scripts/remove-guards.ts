@@ -14,6 +14,7 @@ interface Guard {
 }
 
 const TOKEN = "src/worker/core/tokens/auth-token.ts";
+const COPY = "src/worker/core/tokens/copy.ts";
 
 const GUARDS: Record<string, Guard> = {
   "a link's kind": { file: TOKEN, code: " || !kinds.includes(record.kind)", without: "", tests: "entry/guards" },
@@ -48,12 +49,68 @@ const GUARDS: Record<string, Guard> = {
     without: "!user",
     tests: "methods/password/password",
   },
-  "the lease's drop": { file: TOKEN, code: "this.#lease.drop();", without: "", tests: "core/tokens/lease" },
-  "telling the tokens": {
-    file: "src/worker/core/users/publish.ts",
-    code: "await tellTokens(service, signins);",
+  "dropping the copy": { file: TOKEN, code: "this.#copy.drop();", without: "", tests: "entry/model.slow" },
+  "dropping the stored copy": { file: COPY, code: "      store(undefined);", without: "", tests: "core/users/publish" },
+  "dropping a read that is under way": {
+    file: COPY,
+    code: "if (running !== own) return;",
     without: "",
+    tests: "core/users/publish",
+  },
+  "keeping nothing under a mark": { file: COPY, code: "user && !isMarked", without: "user", tests: "entry/model.slow" },
+  "sharing no read under a mark": {
+    file: COPY,
+    code: "(shared.isMarked ?",
+    without: "(false ?",
+    tests: "core/users/publish",
+  },
+  "a copy's 1,000 checks": {
+    file: COPY,
+    code: " && checks++ < CHECKS_PER_COPY",
+    without: "",
+    tests: "core/tokens/copy",
+  },
+  "a copy's age by the setting of now": {
+    file: COPY,
+    code: "Math.min(terms.copyMs, ",
+    without: "Math.min(",
+    tests: "core/tokens/copy",
+  },
+  "a copy's age by the setting of then": {
+    file: COPY,
+    code: ", copy?.copyMs ?? 0",
+    without: "",
+    tests: "core/tokens/copy",
+  },
+  "a token's end by its row's": {
+    file: TOKEN,
+    code: "next.indexedUntil ?? next.expiresAt, ",
+    without: "",
+    tests: "core/tokens/copy",
+  },
+  "a mark's end": {
+    file: "src/worker/base/store/marks.ts",
+    code: "(mark)} AND expires_at >",
+    without: "(mark)} AND 0 <",
+    tests: "core/users/publish",
+  },
+  "telling the untold later": {
+    file: "src/worker/core/users/publish.ts",
+    code: ", ...tellLater(service, untold)",
+    without: "",
+    tests: "core/users/publish",
+  },
+  "the 503 for an untold token": {
+    file: "src/worker/core/tokens/tell.ts",
+    code: "if (missed.length === 0) return;",
+    without: "return;",
     tests: "entry/model.slow",
+  },
+  "an untold token's row": {
+    file: "src/worker/base/store/signins.ts",
+    code: "Math.max(leaseSeconds, copySeconds)",
+    without: "leaseSeconds",
+    tests: "core/users/publish",
   },
   "the limits on emailed codes": {
     file: "src/worker/core/tokens/codes.ts",

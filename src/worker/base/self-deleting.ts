@@ -15,12 +15,16 @@ export abstract class SelfDeleting<Stored extends { expiresAt: number }, Env = u
     return this.record && this.record.expiresAt > Date.now() ? this.record : undefined;
   }
 
-  /** A later expiry costs no second write: the alarm that is already set re-arms itself. */
   protected async save(record: Stored): Promise<void> {
     const isNew = !this.record;
-    this.record = record;
-    this.ctx.storage.kv.put(RECORD, record);
+    this.replace(record);
     if (isNew) await this.ctx.storage.setAlarm(record.expiresAt);
+  }
+
+  /** For a record that is there. A later expiry costs no second write: the alarm re-arms itself. */
+  protected replace(record: Stored): void {
+    this.ctx.storage.kv.put(RECORD, record);
+    this.record = record;
   }
 
   async destroy(): Promise<void> {

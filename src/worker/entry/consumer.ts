@@ -4,6 +4,7 @@ import type { Service } from "../base/service.ts";
 import type { Job } from "../core/jobs/job.ts";
 import { secondsAfterFailure, secondsAfterQuota, TRIES } from "../core/jobs/pace.ts";
 import { sendWebhook } from "../core/jobs/webhook.ts";
+import { keepTelling } from "../core/tokens/tell.ts";
 import { MailFailure, noteMailFailure } from "../features/mail/failure.ts";
 import { mailLink } from "../features/mail/link.ts";
 import { mailNotice } from "../features/mail/notice.ts";
@@ -26,6 +27,7 @@ export async function consume(batch: MessageBatch<Job>, env: Env): Promise<void>
 
 function run(service: Service, { body: job, id }: Message<Job>): Promise<void> {
   if (job.what === "webhook") return sendWebhook(service, job);
+  if (job.what === "tell") return keepTelling(service, job);
   if (job.what === "notice") return mailNotice(service, job);
   return mailLink(service, job, id);
 }
@@ -34,7 +36,7 @@ async function settleFailure(env: Env, message: Message<Job>, error: unknown): P
   const { body: job, attempts } = message;
   const reason = error instanceof MailFailure ? error.reason : "unreachable";
   // An outage is worth an event only once it has outlasted the tries.
-  if (job.what !== "webhook" && (reason !== "unreachable" || attempts === TRIES)) {
+  if ("address" in job && (reason !== "unreachable" || attempts === TRIES)) {
     try {
       await noteMailFailure(await openService(env), reason, job.address);
       // Only now, so that no mail is dropped without its event.

@@ -1,12 +1,13 @@
 import type { Env } from "../base/env.ts";
 import { logFailure } from "../base/log.ts";
 import type { Service } from "../base/service.ts";
-import { all, commit, countChanges, type Statement } from "../base/store/database.ts";
+import { all, countChanges, type Statement } from "../base/store/database.ts";
 import { pruneEmailChanges } from "../base/store/email-changes.ts";
 import { pruneEvents } from "../base/store/events.ts";
+import { pruneMarks } from "../base/store/marks.ts";
 import { pruneOneTimeTokens } from "../base/store/one-time-tokens.ts";
 import { listOutbox } from "../base/store/outbox.ts";
-import { deleteSignins, pruneSignins } from "../base/store/signins.ts";
+import { pruneSignins } from "../base/store/signins.ts";
 import { findNeverVerified } from "../base/store/users.ts";
 import type { OutboxJob } from "../core/jobs/job.ts";
 import { flushOutbox } from "../core/jobs/queue.ts";
@@ -33,6 +34,7 @@ export async function runSchedule(env: Env): Promise<void> {
     () => prune(service, pruneOneTimeTokens(ROWS_PER_BATCH), extra),
     () => prune(service, pruneEmailChanges(ROWS_PER_BATCH), extra),
     () => prune(service, pruneEvents(eventsBefore, ROWS_PER_BATCH), extra),
+    () => prune(service, pruneMarks(), extra),
     () => removeNeverVerified(service),
   ];
   let failed = false;
@@ -63,7 +65,6 @@ async function removeNeverVerified(service: Service): Promise<void> {
   const before = Date.now() - service.settings.unverifiedRetentionDays * DAY_MS;
   const users = await findNeverVerified(service.env.DB, before, USERS_PER_RUN);
   if (users.length === 0) return;
+  // No `sweepAfter`, which calls objects. A count of wrong passwords expires in a day, as for any unknown address.
   await publish(service, await removalOfUnverified(service, users));
-  // Unlike `sweepAfter`, this calls no object. A count of wrong passwords expires in a day, as for any unknown address.
-  await commit(service.env.DB, [deleteSignins(users.map(({ uid }) => uid))]);
 }

@@ -32,7 +32,7 @@ test("every route's real requests and replies fit the OpenAPI document", async (
   expect(errorsIn({ success: true }, document.paths["/login"].post.responses[200])).not.toEqual([]);
 });
 
-test("no query scans a table, but the schedule's look at the outbox", async () => {
+test("no query scans a table, but the schedule's look at the outbox and the marks", async () => {
   const [site, seen] = [openSite(), new Map()];
   const restore = interceptD1((statements, run) => {
     for (const { text, values } of statements) seen.set(text, values);
@@ -53,7 +53,7 @@ test("no query scans a table, but the schedule's look at the outbox", async () =
     }
   }
   expect(seen.size).toBeGreaterThan(60);
-  expect(scans).toEqual(["SCAN outbox"]);
+  expect(scans).toEqual(["SCAN outbox", "SCAN marks"]);
 });
 
 test("/health asks for the newest migration", async () => {

@@ -1,10 +1,11 @@
 import { env } from "cloudflare:workers";
 import { describe, expect, test, vi } from "vitest";
-import { interceptD1, interceptObjects } from "../support/calls.ts";
+import { dyingAfter, interceptD1, interceptObjects, through } from "../support/calls.ts";
 import { MINUTE, passTime } from "../support/clock.ts";
 import { JOURNEYS } from "../support/journeys.ts";
+import { HASH, NEW_HASH, signInAgain, signUp, tryLogin } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
-import { query } from "../support/storage.ts";
+import { putToSleep, query } from "../support/storage.ts";
 
 /**
  * Makes the call with this number fail, be it to D1, an object, the queue, the limiter or the mail transport.
@@ -59,8 +60,6 @@ describe.each(Object.entries(JOURNEYS))("%s", (_, prepare) => {
       if (!succeeded) {
         refusals += 1;
         expect([outcome, actor.sid, Boolean(hit)], where).toEqual(["503 unavailable", sidBefore, true]);
-        // Only a call that has answered with success promises that the leases are gone.
-        passTime(11);
       }
       const now = await state();
       expect(succeeded ? [states.after] : [states.before, states.after], where).toContainEqual(now);
@@ -79,3 +78,45 @@ describe.each(Object.entries(JOURNEYS))("%s", (_, prepare) => {
     expect(refusals).toBeGreaterThan(0);
   });
 });
+
+const REVOCATIONS = {
+  suspending: (worker, ann) => worker.operator().post(`/admin/users/${ann.uid}/suspend`),
+  deleting: (worker, ann) => ann.copy(worker).delete("/account"),
+  "signing out": (worker, _, other) => other.copy(worker).post("/logout"),
+  "signing out everywhere": (worker, ann) => ann.copy(worker).post("/logout/everywhere"),
+  "changing the password": (worker, ann) =>
+    ann.copy(worker).post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }),
+  "signing in anew in that browser": (worker, { email }, other) =>
+    other.copy(worker).post("/login", { email, passwordHash: HASH }),
+  "signing in past MAX_SESSIONS": (worker, ann) => tryLogin(worker, ann.email),
+};
+
+test.each(Object.entries(REVOCATIONS))(
+  "%s shows from its commit on, whichever call the Worker dies after, to a token that checks and sleeps at every step",
+  async (_, revoke) => {
+    vi.spyOn(console, "error").mockReturnValue();
+    const seen = new Set();
+    for (let calls = 0, hasDied = true; hasDied; calls++) {
+      const ann = await signUp(openSite());
+      const other = await signInAgain(ann);
+      const restless = through(ann.site.with({ MAX_SESSIONS: "1" }), async (_, run) => {
+        await other.check();
+        await putToSleep(other.tokenId);
+        return run();
+      });
+      const worker = dyingAfter(restless, calls);
+      const { status } = await revoke(worker, ann, other);
+      hasDied = worker.hasDied;
+
+      const standing =
+        "SELECT 1 FROM signins JOIN users USING (uid) WHERE token_id = ? AND NOT revoked AND NOT suspended";
+      const stands = (await query(standing, other.tokenId)).length > 0;
+      expect([(await other.check()) === "200", stands && status === 200], `after ${calls} calls`).toEqual([
+        stands,
+        false,
+      ]);
+      seen.add(stands);
+    }
+    expect([...seen]).toEqual([true, false]);
+  },
+);

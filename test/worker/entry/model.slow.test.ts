@@ -1,13 +1,15 @@
 import * as fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
+import { cutOffFrom, dyingAfter, released, through } from "../support/calls.ts";
 import { HOUR, passTime } from "../support/clock.ts";
 import { HASH, hashOf, ok, signUp, tryLogin } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
+import { putToSleep, query } from "../support/storage.ts";
 
 const IDLE = 24 * HOUR;
 const ABSOLUTE = 36.5 * HOUR;
 const LOOSE = { WRONG_PASSWORDS_PER_DAY: "10000", LINK_MAILS_PER_HOUR: "1000" };
-const open = () => openSite({ ...LOOSE, USER_LEASE_SECONDS: "300", SESSION_MAX_SECONDS: `${ABSOLUTE}` });
+const open = () => openSite({ ...LOOSE, SESSION_MAX_SECONDS: `${ABSOLUTE}` });
 const site = open();
 
 /**
@@ -19,8 +21,8 @@ const ACTIONS = {
     return [await site.browser().post("/register", { email: user.email, passwordHash: newPassword() }), 202];
   },
 
-  async signIn(user) {
-    const [browser, { password, suspended }] = [site.browser(), user];
+  async signIn(user, _, worker) {
+    const [browser, { password, suspended }] = [worker.browser(), user];
     const reply = await browser.post("/login", { email: user.email, passwordHash: password });
     if (reply.status === 200) admit(user, browser, reply, password);
     return [reply, suspended ? 403 : 200];
@@ -37,12 +39,12 @@ const ACTIONS = {
     return [await probe(signin), expected];
   },
 
-  async reset(user) {
+  async reset(user, _, worker) {
     // A site of its own has a mailbox of its own, so overlapping resets do not take each other's link.
     const [own, password, { suspended }] = [open(), propose(user), user];
     await ok(own.browser().post("/password/forgot", { email: user.email }));
     const [link = { id: "", key: "" }] = await own.links(user.email, "reset");
-    const browser = site.browser();
+    const browser = worker.browser();
     const reply = await revoking(user, user.signins, () =>
       browser.post("/password/reset", { ...link, passwordHash: password }),
     );
@@ -50,39 +52,69 @@ const ACTIONS = {
     return [reply, suspended ? 400 : 200];
   },
 
-  async change(user, signin) {
-    const [browser, password, expected] = [signin.browser.copy(), propose(user), statusFor(signin)];
+  async change(user, signin, worker) {
+    const [browser, password, expected] = [signin.browser.copy(worker), propose(user), statusFor(signin)];
     const body = { currentPasswordHash: user.password, passwordHash: password };
     const reply = await revoking(user, user.signins, () => browser.post("/password/change", body), signin);
     if (reply.status === 200) admit(user, browser, reply, password);
     return [reply, expected];
   },
 
-  async signOut(user, signin) {
-    return [await revoking(user, [signin], () => signin.browser.copy().post("/logout")), 200];
+  async signOut(user, signin, worker) {
+    return [await revoking(user, [signin], () => signin.browser.copy(worker).post("/logout")), 200];
   },
 
-  async signOutEverywhere(user, signin) {
+  async signOutEverywhere(user, signin, worker) {
     const expected = statusFor(signin);
     return [
-      await revoking(user, user.signins, () => signin.browser.copy().post("/logout/everywhere"), signin),
+      await revoking(user, user.signins, () => signin.browser.copy(worker).post("/logout/everywhere"), signin),
       expected,
     ];
   },
 
-  async suspend(user) {
-    const reply = await revoking(user, user.signins, () => site.operator().post(`/admin/users/${user.uid}/suspend`));
+  async suspend(user, _, worker) {
+    const reply = await revoking(user, user.signins, () => worker.operator().post(`/admin/users/${user.uid}/suspend`));
     user.suspended = true;
     return [reply, 200];
   },
 
-  async unsuspend(user) {
-    const reply = await site.operator().post(`/admin/users/${user.uid}/unsuspend`);
+  async checkAsReleased(_, signin) {
+    const expected = statusFor(signin);
+    return [await probe({ ...signin, browser: signin.browser.copy(released(site)) }), expected];
+  },
+
+  async suspendAsReleased(user) {
+    const reply = await revoking(user, user.signins, () => released(site).suspend(user.uid));
+    user.suspended = true;
+    return [reply, 200];
+  },
+
+  async rename(user, signin, worker) {
+    const expected = statusFor(signin);
+    return [await signin.browser.copy(worker).patch("/account", { name: newPassword() }), expected];
+  },
+
+  async unsuspend(user, _, worker) {
+    const reply = await worker.operator().post(`/admin/users/${user.uid}/unsuspend`);
     user.suspended = false;
     return [reply, 200];
   },
 };
-const CHANGES = ["reset", "change", "signOut", "signOutEverywhere", "suspend", "unsuspend"];
+const CHANGES = ["reset", "change", "signOut", "signOutEverywhere", "suspend", "suspendAsReleased", "unsuspend"];
+
+/** The Workers that an action may run in. With the last two it may answer 503, and have been done or not. */
+const WORKERS = {
+  sound: () => site,
+  amidSleepers: (signin) =>
+    through(site, async (_, run) => {
+      await probe(signin);
+      await putToSleep(signin.browser.tokenId);
+      return run();
+    }),
+  dying: (_, calls) => dyingAfter(site, calls),
+  cutOff: (signin) => cutOffFrom(site, signin.browser.tokenId),
+};
+const FAULTY = ["dying", "cutOff"];
 
 let passwords = 0;
 const newPassword = () => hashOf(`password ${passwords++}`);
@@ -95,7 +127,7 @@ function propose(user) {
 
 function admit(user, browser, reply, password) {
   const endsAt = Date.parse(reply.json.session.createdAt) + ABSOLUTE * 1000;
-  user.signins.push({ browser, password, endsAt, status: user.isCrowded ? "open" : "live" });
+  user.signins.push({ browser: browser.copy(site), password, endsAt, status: user.isCrowded ? "open" : "live" });
 }
 
 async function probe(signin) {
@@ -109,7 +141,7 @@ async function probe(signin) {
 async function revoking(user, signins, call, actor) {
   const [doomed, actorWasDead] = [signins.filter(({ status }) => status !== "dead"), actor?.status === "dead"];
   const reply = await call();
-  if (actorWasDead) expect(reply.status, "a revoked sign-in made a change").toBeOneOf([401, 403]);
+  if (actorWasDead) expect(reply.status, "a revoked sign-in made a change").toBeOneOf([401, 403, 503]);
   for (const signin of doomed) {
     if (reply.status === 200) signin.status = "dead";
     else if (user.isCrowded && signin.status === "live") signin.status = "open";
@@ -120,6 +152,9 @@ async function revoking(user, signins, call, actor) {
 
 /** With nothing running: learns what overlapping calls left open, and holds the Worker to all the rest. */
 async function settle(user) {
+  if (user.wasCutOff) await site.deliver();
+  // A mark that a dead Worker left would keep the tokens from making copies for the rest of the run.
+  await query("DELETE FROM marks WHERE uid = ?", user.uid);
   const { user: stored } = await ok(site.operator().get(`/admin/users/${user.uid}`));
   if (user.isCrowded) user.suspended = stored.suspended;
   expect(stored.suspended).toBe(user.suspended);
@@ -138,7 +173,8 @@ async function settle(user) {
   }
   for (const signin of user.signins) {
     if (signin.password !== user.password || user.suspended) signin.status = "dead";
-    const { status } = await probe(signin);
+    const { status, json } = await probe(signin);
+    if (status === 200) expect(json.user.name, "a sign-in showed an old name").toBe(stored.name);
     if (signin.status === "open") signin.status = status === 200 ? "live" : "dead";
     if (signin.status === "live") expect(status, "a valid sign-in was refused").toBe(200);
   }
@@ -147,14 +183,16 @@ async function settle(user) {
 async function runStep(users, { actions, seconds }) {
   for (const [index, user] of users.entries()) {
     const own = actions.filter(({ who }) => who === index);
-    user.isCrowded = own.length > 1 && own.some(({ name }) => CHANGES.includes(name));
+    const isFaulty = own.some(({ through }) => FAULTY.includes(through));
+    user.isCrowded = isFaulty || (own.length > 1 && own.some(({ name }) => CHANGES.includes(name)));
+    user.wasCutOff = own.some(({ through }) => through === "cutOff");
   }
-  const running = actions.map(async ({ name, who, which, delayMs }) => {
+  const running = actions.map(async ({ name, who, which, delayMs, through, victim }) => {
     const user = users[who];
-    const signin = user.signins.at(-1 - (which % user.signins.length));
+    const [signin, other] = [which, victim].map((back) => user.signins.at(-1 - (back % user.signins.length)));
     await scheduler.wait(delayMs);
-    const [{ status, text }, expected] = await ACTIONS[name](user, signin);
-    expect(status, text).toBeLessThan(500);
+    const [{ status, text }, expected] = await ACTIONS[name](user, signin, WORKERS[through](other, delayMs % 10));
+    if (!(status === 503 && FAULTY.includes(through))) expect(status, text).toBeLessThan(500);
     if (!user.isCrowded) expect(status, `${name}: ${text}`).toBeOneOf(expected === "refused" ? [401, 403] : [expected]);
   });
   const failure = (await Promise.allSettled(running)).find(({ status }) => status === "rejected");
@@ -163,6 +201,7 @@ async function runStep(users, { actions, seconds }) {
 
   passTime(seconds);
   for (const signin of users.flatMap(({ signins }) => signins)) {
+    if (seconds > 10) await putToSleep(signin.browser.tokenId);
     if (seconds > IDLE || Date.now() > signin.endsAt) signin.status = "dead";
   }
 }
@@ -187,15 +226,18 @@ const action = fc.record({
   who: fc.constantFrom(0, 0, 0, 1),
   which: fc.constantFrom(0, 0, 1, 2),
   delayMs: fc.nat(15),
+  through: fc.constantFrom(...Object.keys(WORKERS), "sound", "sound", "sound"),
+  victim: fc.nat(2),
 });
 const step = fc.record({
   actions: fc.array(action, { minLength: 1, maxLength: 4 }),
-  seconds: fc.constantFrom(0, 0, 0, 0, 5, 301, 13 * HOUR, 13 * HOUR, 25 * HOUR),
+  seconds: fc.constantFrom(0, 0, 0, 5, 16, 301, 13 * HOUR, 13 * HOUR, 25 * HOUR),
 });
 
 test.each([1, 2, 3, 4])(
   "nothing revoked passes once the call has answered, nothing valid is refused: %i",
   async (seed) => {
+    vi.spyOn(console, "error").mockReturnValue();
     const holds = fc.asyncProperty(fc.array(step, { minLength: 8, maxLength: 12 }), async (steps) => {
       const users = [await newUser(), await newUser()];
       for (const each of steps) await runStep(users, each);

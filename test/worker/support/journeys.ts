@@ -21,7 +21,7 @@ const events = ({ uid }, type) => count("events WHERE uid = ? AND type = ?", uid
 const opens = async (site, email, hash) => (await tryLogin(site, email, hash)).status === 200;
 const isIn = async (browser) => (await browser.get("/account")).status === 200;
 
-/** A user with a second sign-in, whose lease is held. */
+/** A user with a second sign-in, which holds a copy. */
 async function busyUser(site, options) {
   const ann = await signUp(site, options);
   const other = await signInAgain(ann);

@@ -1,4 +1,4 @@
-import { listDurableObjectIds, runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
+import { evictDurableObject, listDurableObjectIds, runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 
 export const GONE = { records: [], alarm: null };
@@ -11,6 +11,14 @@ export function storedIn(id, namespace = env.AUTH_TOKENS) {
     records: [...(await storage.list()).values()],
     alarm: await storage.getAlarm(),
   }));
+}
+
+/** Takes a token out of memory, as 10 idle seconds do. */
+export async function putToSleep(id) {
+  const stub = stubOf(env.AUTH_TOKENS, id);
+  // Only an object that is running can be evicted.
+  await stub.lastUse();
+  await evictDurableObject(stub);
 }
 
 export function runAlarm(id, namespace = env.AUTH_TOKENS) {

@@ -45,6 +45,8 @@ function readNumbers(read: Reader) {
     // A change to a user calls each of their tokens, and one request may make 1,000 such calls.
     maxSessions: read.integer("MAX_SESSIONS", 50, 1, 500),
     leaseSeconds: read.integer("USER_LEASE_SECONDS", 10, 0, 300),
+    // Whoever has set the lease has said how stale a check may be.
+    copySeconds: read.integer("USER_COPY_SECONDS", read.text("USER_LEASE_SECONDS") ? 0 : HOUR, 0, DAY),
     wrongPasswordsPerNetwork: read.integer("WRONG_PASSWORDS_PER_NETWORK", 10, 1, 1000),
     wrongPasswordWindowSeconds: read.integer("WRONG_PASSWORD_WINDOW_SECONDS", 900, 1, DAY),
     wrongPasswordsPerDay: read.integer("WRONG_PASSWORDS_PER_DAY", 100, 2, 10000),

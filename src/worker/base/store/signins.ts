@@ -1,4 +1,6 @@
+import type { Settings } from "../config/settings.ts";
 import { first, listOf, precondition, type Statement, sql } from "./database.ts";
+import { isMarked } from "./marks.ts";
 import { USER_COLUMNS, type UserRecord, withBooleans } from "./users.ts";
 
 /** A row of the index of sign-in tokens. No live row, no sign-in. */
@@ -15,7 +17,7 @@ export interface SigninRow {
   expiresAt: number;
 }
 
-/** A token that must hear of a change: it deletes itself if it is revoked, and otherwise drops its lease. */
+/** A token that must hear of a change: it deletes itself if it is revoked, and otherwise drops its copy. */
 export interface TokenToTell {
   tokenId: string;
   revoked: 0 | 1;
@@ -40,69 +42,74 @@ export function insertSignin(row: SigninRow): Statement {
     ${row.device}, ${row.createdAt}, ${row.lastUsedAt}, ${row.expiresAt})`;
 }
 
-/** What a lease holds: the user, if the token's row is live. */
-export async function findSignedInUser(db: D1Database, uid: string, tokenId: string): Promise<UserRecord | undefined> {
-  const row = await first(
-    db,
-    sql<UserRecord>`SELECT ${USER_COLUMNS} FROM users WHERE uid = ${uid} AND ${isLive(uid, tokenId)}`,
-  );
-  return row && withBooleans(row);
+export interface Reading {
+  /** There if the token's row is live. */
+  user?: UserRecord;
+  /** A change to the user is under way, so this is good for the checks that waited for it, and for no other. */
+  isMarked?: boolean;
 }
 
-export function listSignins(uid: string): Statement<SigninRow> {
+export async function readSignedInUser(db: D1Database, uid: string, tokenId: string): Promise<Reading> {
+  const query = sql<UserRecord & { marked: 0 | 1 }>`SELECT ${isMarked(uid)} AS marked, ${USER_COLUMNS}
+    FROM users WHERE uid = ${uid} AND ${isLive(uid, tokenId)}`;
+  const row = await first(db, query);
+  if (!row) return {};
+  const { marked, ...user } = row;
+  return { user: withBooleans(user), isMarked: marked === 1 };
+}
+
+/** The last used first, as far as D1 knows, and without these handles and the first `skipped` of the rest. */
+export function listSignins(uid: string, leftOut: string[] = [], skipped = 0): Statement<SigninRow> {
   return sql`SELECT uid, token_id AS tokenId, handle, method, remember, ip, device,
     created_at AS createdAt, last_used_at AS lastUsedAt, expires_at AS expiresAt
-    FROM signins WHERE uid = ${uid} AND ${live()} ORDER BY last_used_at DESC, handle DESC`;
+    FROM signins WHERE uid = ${uid} AND ${live()} AND handle NOT IN ${listOf(leftOut)}
+    ORDER BY last_used_at DESC, handle DESC LIMIT -1 OFFSET ${skipped}`;
 }
 
 export function extendSignin(uid: string, tokenId: string, usedAt: number, expiresAt: number): Statement {
-  return sql`UPDATE signins SET last_used_at = ${usedAt}, expires_at = ${expiresAt}
+  return sql`UPDATE signins SET last_used_at = ${usedAt}, expires_at = max(expires_at, ${expiresAt})
     WHERE uid = ${uid} AND token_id = ${tokenId} AND revoked = 0`;
 }
 
-/** A revoked row stays until any lease on it has lapsed, so that a second or retried revocation tells its token too. */
-function revoke(which: Statement, leaseSeconds: number): Statement {
-  return sql`UPDATE signins SET revoked = 1, expires_at = ${Date.now() + leaseSeconds * 1000 + D1_DELAY_MS}
-    WHERE ${which} AND revoked = 0`;
+type Terms = Pick<Settings, "leaseSeconds" | "copySeconds">;
+
+/** After this, no token still answers from what it has read by now. */
+export function endOfCopies({ leaseSeconds, copySeconds }: Terms): number {
+  return Date.now() + Math.max(leaseSeconds, copySeconds) * 1000 + D1_DELAY_MS;
 }
 
-export function revokeSignin(uid: string, handle: string, leaseSeconds: number): Statement {
-  return revoke(sql`uid = ${uid} AND handle = ${handle}`, leaseSeconds);
+/** A revoked row stays until its token is told or its copy has lapsed, so that a later revocation tells it too. */
+function revoke(which: Statement, terms: Terms): Statement {
+  return sql`UPDATE signins SET revoked = 1, expires_at = ${endOfCopies(terms)} WHERE ${which} AND revoked = 0`;
 }
 
-export function revokeSignins(uids: string[], leaseSeconds: number): Statement {
-  return revoke(sql`uid IN ${listOf(uids)}`, leaseSeconds);
+/** The sign-ins of these users: all of them, or those with these handles. */
+export interface Audience {
+  uids: string[];
+  handles?: string[];
 }
 
-export function revokeByMethod(
-  uid: string,
-  method: string,
-  sparedId: string | undefined,
-  leaseSeconds: number,
-): Statement {
-  return revoke(sql`uid = ${uid} AND method = ${method} AND token_id IS NOT ${sparedId}`, leaseSeconds);
+function among({ uids, handles }: Audience): Statement {
+  return sql`uid IN ${listOf(uids)} ${handles ? sql`AND handle IN ${listOf(handles)}` : sql``}`;
 }
 
-/** Revokes all but the `keep` most recently used. */
-export function revokeSurplus(uid: string, keep: number, leaseSeconds: number): Statement {
-  const surplus = sql`SELECT token_id FROM signins WHERE uid = ${uid} AND ${live()}
-    ORDER BY last_used_at DESC, handle DESC LIMIT -1 OFFSET ${keep}`;
-  return revoke(sql`uid = ${uid} AND token_id IN (${surplus})`, leaseSeconds);
+export function revokeSignins(audience: Audience, terms: Terms): Statement {
+  return revoke(among(audience), terms);
 }
 
-/** With `onlyRevoked`, for a change that the user's other tokens need not hear of. */
-export function signinsToTell(uids: string[], onlyRevoked: boolean): Statement<TokenToTell> {
+export function revokeByMethod(uid: string, method: string, sparedId: string | undefined, terms: Terms): Statement {
+  return revoke(sql`uid = ${uid} AND method = ${method} AND token_id IS NOT ${sparedId}`, terms);
+}
+
+export function signinsToTell(audience: Audience): Statement<TokenToTell> {
   return sql`SELECT token_id AS tokenId, revoked FROM signins
-    WHERE uid IN ${listOf(uids)} AND revoked >= ${onlyRevoked} AND expires_at > ${Date.now() - D1_DELAY_MS}`;
+    WHERE ${among(audience)} AND expires_at > ${Date.now() - D1_DELAY_MS}`;
 }
 
-export function deleteSignins(uids: string[]): Statement {
-  return sql`DELETE FROM signins WHERE uid IN ${listOf(uids)}`;
-}
-
-/** For revoked tokens that are known to be gone, and so need not be told again. */
-export function deleteToldSignins(uid: string, tokens: TokenToTell[]): Statement {
-  return sql`DELETE FROM signins WHERE uid = ${uid} AND token_id IN ${listOf(tokens.map(({ tokenId }) => tokenId))}`;
+/** Removes and returns the revoked among these tokens, which have been told. */
+export function takeToldSignins({ uids }: Audience, tokenIds: string[]): Statement<TokenToTell> {
+  return sql`DELETE FROM signins WHERE uid IN ${listOf(uids)} AND revoked AND +token_id IN ${listOf(tokenIds)}
+    RETURNING token_id AS tokenId, revoked`;
 }
 
 export function pruneSignins(limit: number): Statement {

@@ -14,7 +14,7 @@ export interface UserRecord {
   lastLoginAt: number | null;
 }
 
-/** A user with the columns that a lease never holds. */
+/** A user with the columns that a copy never holds. */
 export interface FullUser extends UserRecord {
   verifier: string | null;
   totpSealed: string | null;

@@ -1,6 +1,7 @@
 /** What goes on the queue. No job holds a secret. Jobs outlive a deploy: add optional members, and change none. */
 import type { LinkKind, NoticeType } from "../../../protocol/names.ts";
 import type { User } from "../../../protocol/shapes.ts";
+import type { TokenToTell } from "../../base/store/signins.ts";
 
 /** A wish for a link. The consumer finds out whether anyone has the address, so the request cannot tell. */
 export interface LinkJob {
@@ -42,5 +43,15 @@ export interface WebhookJob {
   body: { type: WebhookType; timestamp: string; data: { uid: string } | (User & { suspended: boolean }) };
 }
 
-export type OutboxJob = NoticeJob | WebhookJob;
+/** Tokens that did not hear of a change in time. */
+export interface TellJob {
+  what: "tell";
+  id: string;
+  tokens: TokenToTell[];
+  since: number;
+  /** By then, their copies have lapsed. */
+  until: number;
+}
+
+export type OutboxJob = NoticeJob | WebhookJob | TellJob;
 export type Job = LinkJob | OutboxJob;

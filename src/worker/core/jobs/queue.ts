@@ -29,6 +29,6 @@ export async function flushOutbox({ env }: Service, jobs: OutboxJob[]): Promise<
     await env.JOBS.sendBatch(jobs.map((body) => ({ body })));
     await commit(env.DB, [removeFromOutbox(jobs.map(({ id }) => id))]);
   } catch (error) {
-    logFailure("Notices and webhooks stay in the outbox for now", error);
+    logFailure("Jobs stay in the outbox for now", error);
   }
 }

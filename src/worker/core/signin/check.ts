@@ -44,10 +44,12 @@ export function checkAgain(c: Actor, tokenId: string): Promise<Checked> {
 }
 
 async function checkFirstFitting(c: Actor, tokenIds: string[], keyDigest: string | null): Promise<Checked> {
-  const leaseMs = c.settings.leaseSeconds * 1000;
+  const [leaseMs, copyMs] = [c.settings.leaseSeconds * 1000, c.settings.copySeconds * 1000];
   let mismatched: string | undefined;
   for (const tokenId of tokenIds) {
-    const answer = await reach(() => askObject(c.env.AUTH_TOKENS, tokenId, (stub) => stub.check(keyDigest, leaseMs)));
+    const answer = await reach(() =>
+      askObject(c.env.AUTH_TOKENS, tokenId, (stub) => stub.check(keyDigest, leaseMs, copyMs)),
+    );
     if (!answer) continue;
     const state: SigninState = JSON.parse(answer);
     if (state.status === "wrong_key") mismatched ??= state.uid;

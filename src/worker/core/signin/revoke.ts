@@ -1,13 +1,12 @@
 /** The ways out. Each commits in D1 and has told the tokens by the time it returns. */
 import { isRefusal } from "../../../protocol/refusal.ts";
 import type { Actor } from "../../base/service.ts";
-import { commit, mustChange } from "../../base/store/database.ts";
+import { mustChange, type Statement } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
-import { revokeSignin, revokeSignins, signinsToTell } from "../../base/store/signins.ts";
+import { revokeSignins } from "../../base/store/signins.ts";
 import type { UserRecord } from "../../base/store/users.ts";
-import { tellTokens } from "../tokens/tell.ts";
 import { changeUser } from "../users/change.ts";
-import { retell } from "../users/publish.ts";
+import { publish, retell } from "../users/publish.ts";
 import { newUserToken } from "../users/user-token.ts";
 
 /** Returns false if the user has no such sign-in, or it had ended already. */
@@ -17,19 +16,20 @@ export async function revokeOne(
   handle: string,
   type: "logout" | "session_ended",
 ): Promise<boolean> {
-  const writes = [
-    ...mustChange(revokeSignin(uid, handle, c.settings.leaseSeconds)),
-    insertEvent({ type, uid, ip: c.ip }),
-  ];
   try {
-    const { revoked } = await commit(c.env.DB, writes, { revoked: signinsToTell([uid], true) });
-    await tellTokens(c, revoked);
+    await endSignins(c, [{ uid, handle }], [insertEvent({ type, uid, ip: c.ip })]);
     return true;
   } catch (error) {
     if (!isRefusal(error, "conflict")) throw error;
-    await retell(c, [uid]);
     return false;
   }
+}
+
+/** With `writes`, it refuses with `conflict` if none of the sign-ins was left to end. */
+export function endSignins(c: Actor, signins: { uid: string; handle: string }[], writes?: Statement[]): Promise<void> {
+  const audience = { uids: signins.map(({ uid }) => uid), handles: signins.map(({ handle }) => handle) };
+  const revocation = revokeSignins(audience, c.settings);
+  return publish(c, { ...audience, writes: writes ? [...mustChange(revocation), ...writes] : [revocation], jobs: [] });
 }
 
 export async function revokeAll(c: Actor, user: UserRecord, reason?: "admin"): Promise<void> {
@@ -48,6 +48,6 @@ export async function unsuspend(c: Actor, user: UserRecord): Promise<void> {
   await changeUser(c, user, {
     events: [{ type: "account_unsuspended", reason: "admin" }],
     update: { suspended: false },
-    writes: [revokeSignins([user.uid], c.settings.leaseSeconds)],
+    writes: [revokeSignins({ uids: [user.uid] }, c.settings)],
   });
 }

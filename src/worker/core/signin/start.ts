@@ -1,30 +1,24 @@
 /** The one way in. Every method ends here, so none can skip suspension, second factor, bookkeeping or the cap. */
-import { waitUntil } from "cloudflare:workers";
 import { v7 as uuidv7 } from "uuid";
 import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import type { SignedIn } from "../../../protocol/shapes.ts";
 import type { Call } from "../../base/service.ts";
-import { commit, mustChange, type Statement } from "../../base/store/database.ts";
+import { commit, type Statement } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
-import {
-  deleteToldSignins,
-  insertSignin,
-  revokeSignin,
-  revokeSurplus,
-  signinsToTell,
-} from "../../base/store/signins.ts";
+import { insertSignin, listSignins, type SigninRow } from "../../base/store/signins.ts";
 import { requireUnchanged, type UserRecord, updateUser } from "../../base/store/users.ts";
 import { requireIdentity, requirePasskey } from "../../base/store/ways-in.ts";
 import { CHALLENGE_SECONDS } from "../limits/limits.ts";
 import type { Arrival, SigninData } from "../tokens/kinds.ts";
 import { issueOneTime } from "../tokens/one-time.ts";
 import { createToken, destroyToken } from "../tokens/stubs.ts";
-import { tellTokens } from "../tokens/tell.ts";
 import { noteEvent } from "../users/events.ts";
 import { applyArrival } from "./arrival.ts";
 import { checkWithoutKey, type Signin } from "./check.ts";
 import { setSigninCookie, sidsOf } from "./cookie.ts";
 import { deviceOf } from "./device.ts";
+import { stillInUse } from "./in-use.ts";
+import { endSignins } from "./revoke.ts";
 import { showSignin } from "./show.ts";
 
 /**
@@ -61,48 +55,65 @@ export async function startSignin(
 /** Replaces a sign-in's token after a change to `user`. It keeps when and how they signed in, so it is no fresher. */
 export function reissueSignin(c: Call, user: UserRecord, { token }: Signin): Promise<SignedIn> {
   // Unless the change itself ended the old token, one that has been ended meanwhile must not live on in a new one.
-  const endOld = mustChange(revokeSignin(user.uid, token.handle, c.settings.leaseSeconds));
-  return issue(c, user, token, user.userToken === token.userToken ? endOld : []);
+  return issue(c, user, token, [], user.userToken === token.userToken ? token : undefined);
 }
 
 type Origin = Pick<SigninData, "method" | "remember" | "signedInAt">;
 
-async function issue(c: Call, user: UserRecord, origin: Origin, writes: Statement[]): Promise<SignedIn> {
-  const { leaseSeconds, maxSessions } = c.settings;
-  const { uid } = user;
+/** D1's order of use is coarse, so this many more than must go are asked which was used last. */
+const SECOND_LOOK = 10;
+
+async function issue(
+  call: Call,
+  user: UserRecord,
+  origin: Origin,
+  writes: Statement[],
+  replaced?: SigninData,
+): Promise<SignedIn> {
+  // The sign-in that asked may be the one that has just ended.
+  const c = { ...call, authority: undefined };
   const held = await checkWithoutKey(c, sidsOf(c));
-  const before = typeof held === "string" ? [] : [held.token];
+  const before = typeof held === "string" || held.token.handle === replaced?.handle ? [] : [held.token];
   const token = newToken(c, user, origin);
   const { id, key } = await createToken(c.env.AUTH_TOKENS, token, token.expiresAt);
-  const row = { ...token, tokenId: id, createdAt: token.signedInAt, lastUsedAt: token.usedAt };
-
-  const { revoked } = await commit(
-    c.env.DB,
-    [
-      requireUnchanged(user),
-      ...writes,
-      ...before.map((old) => revokeSignin(old.uid, old.handle, leaseSeconds)),
-      revokeSurplus(uid, maxSessions - 1, leaseSeconds),
-      insertSignin({ ...row, ip: c.ip, device: deviceOf(c.request) }),
-    ],
-    { revoked: signinsToTell([uid, ...before.map((old) => old.uid)], true) },
-  ).catch(async (error: unknown) => {
+  const times = {
+    createdAt: token.signedInAt,
+    lastUsedAt: token.usedAt,
+    expiresAt: Math.min(token.indexedUntil, token.endsAt),
+  };
+  const row = { ...token, ...times, tokenId: id, ip: c.ip, device: deviceOf(c.request) };
+  const storing = [requireUnchanged(user), ...writes, insertSignin(row)];
+  try {
+    const surplus = replaced ? await endSignins(c, [replaced], storing) : await add(c, row, storing, before);
+    const ending = [...before, ...(surplus ?? [])];
+    if (ending.length > 0) await endSignins(c, ending);
+  } catch (error) {
     await Promise.allSettled([destroyToken(c.env.AUTH_TOKENS, id)]);
     // The credential was good when it was read, and a reset, suspension or deletion has overtaken it.
     throw isRefusal(error, "conflict") ? new Refusal("invalid_credentials", { reason: "challengeOver" }) : error;
-  });
-  await tellTokens(c, revoked);
-  // Left in the index, each would be told again by every sign-in of the next minute. The schedule prunes what this misses.
-  if (revoked.length > 0) waitUntil(Promise.allSettled([commit(c.env.DB, [deleteToldSignins(uid, revoked)])]));
+  }
   await setSigninCookie(c, id, token.remember);
   return { success: true, key, ...showSignin({ user, token }) };
 }
 
-function newToken({ settings }: Call, user: UserRecord, origin: Origin): SigninData & { expiresAt: number } {
+/** Stores a sign-in, and gives those that it puts over `MAX_SESSIONS`. */
+async function add(c: Call, row: SigninRow, writes: Statement[], before: SigninData[]): Promise<SigninRow[]> {
+  const room = c.settings.maxSessions - 1;
+  const spared = Math.min(room, SECOND_LOOK);
+  const leftOut = [row, ...before].map(({ handle }) => handle);
+  const { eldest } = await commit(c.env.DB, writes, { eldest: listSignins(row.uid, leftOut, room - spared) });
+  if (eldest.length <= spared) return [];
+  const staying = (await stillInUse(c, eldest)).slice(0, spared);
+  return eldest.filter(({ handle }) => !staying.some((other) => other.handle === handle));
+}
+
+function newToken({ settings }: Call, user: UserRecord, origin: Origin): Required<SigninData> & { expiresAt: number } {
   const { method, remember, signedInAt } = origin;
   const usedAt = Date.now();
   const idleMs = (remember ? settings.rememberIdleSeconds : settings.sessionIdleSeconds) * 1000;
   const endsAt = signedInAt + settings.sessionMaxSeconds * 1000;
-  const times = { signedInAt, usedAt, idleMs, endsAt, expiresAt: Math.min(usedAt + idleMs, endsAt) };
+  // The row gets a head start, so that use can extend the token for one copy's time without a write to D1.
+  const indexedUntil = usedAt + idleMs + settings.copySeconds * 1000;
+  const times = { signedInAt, usedAt, idleMs, endsAt, indexedUntil, expiresAt: Math.min(usedAt + idleMs, endsAt) };
   return { kind: "signin", uid: user.uid, userToken: user.userToken, handle: uuidv7(), method, remember, ...times };
 }

@@ -1,13 +1,14 @@
+import { isRefusal } from "../../../protocol/refusal.ts";
 import { sameDigest } from "../../base/crypto/compare.ts";
 import { logFailure } from "../../base/log.ts";
 import { SelfDeleting } from "../../base/self-deleting.ts";
-import { commit } from "../../base/store/database.ts";
-import { extendSignin, findSignedInUser } from "../../base/store/signins.ts";
+import { commit, mustChange } from "../../base/store/database.ts";
+import { extendSignin, readSignedInUser } from "../../base/store/signins.ts";
 import { type UserRecord, updateUser } from "../../base/store/users.ts";
+import { type Copy, keepCopy, type Terms } from "./copy.ts";
 import type { OneTimeData, SigninData, TokenData } from "./kinds.ts";
-import { createLease } from "./lease.ts";
 
-export type Stored<Data> = Data & { keyDigest: string; expiresAt: number };
+export type Stored<Data> = Data & { keyDigest: string; expiresAt: number; copy?: Copy };
 
 export type SigninState =
   | { status: "notfound" | "expired" | "revoked" }
@@ -17,12 +18,15 @@ export type SigninState =
 
 const RECORD_USE_MS = 5 * 60_000;
 const REPORT_MISMATCH_MS = 60_000;
+const RETRY_ROW_MS = 30_000;
 
 /** One sign-in, emailed link or challenge. Callers pass the key's digest: the key never leaves the Worker. */
 export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database }> {
-  readonly #lease = createLease<UserRecord | undefined>();
+  readonly #copy = keepCopy(this.record?.copy, (copy) => {
+    if (copy || this.record?.copy) this.#amend({ copy });
+  });
   #mismatchReportedAt = 0;
-  #extending = false;
+  #rowTriedAt = 0;
 
   create(record: Stored<TokenData>): Promise<void> {
     return this.save(record);
@@ -46,28 +50,36 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
    * A `SigninState` in JSON, for the caller to judge. `keyDigest` is null if the caller has other proof.
    * This is the hot path, and text crosses RPC faster than an object, which comes with a disposer.
    */
-  async check(keyDigest: string | null, leaseMs: number): Promise<string> {
-    return JSON.stringify(await this.#check(keyDigest, leaseMs));
+  async check(keyDigest: string | null, leaseMs: number, copyMs = 0): Promise<string> {
+    return JSON.stringify(await this.#check(keyDigest, { leaseMs, copyMs }));
   }
 
-  async #check(keyDigest: string | null, leaseMs: number): Promise<SigninState> {
+  /** Drops lease and copy. The answer tells this code from the released one, which gives none and ignores marks. */
+  dropLease(): true {
+    this.#copy.drop();
+    return true;
+  }
+
+  /** What D1 learns only about once for each copy. Null if the sign-in is over. */
+  lastUse(): { lastUsedAt: number; expiresAt: number } | null {
+    const record = this.unexpired();
+    return record?.kind === "signin" ? { lastUsedAt: record.usedAt, expiresAt: record.expiresAt } : null;
+  }
+
+  async #check(keyDigest: string | null, terms: Terms): Promise<SigninState> {
     const record = this.record;
     if (record?.kind !== "signin") return { status: "notfound" };
     if (keyDigest !== null && !sameDigest(record.keyDigest, keyDigest)) return this.#mismatch(record);
     if (!this.unexpired()) return { status: "expired" };
-    const user = await this.#lease.get(leaseMs, () => findSignedInUser(this.env.DB, record.uid, `${this.ctx.id}`));
+    const user = await this.#copy.userOn(terms, () => readSignedInUser(this.env.DB, record.uid, `${this.ctx.id}`));
     if (!user) {
       await this.destroy();
       return { status: "revoked" };
     }
-    const isDue = Date.now() - record.usedAt >= Math.min(RECORD_USE_MS, record.idleMs / 10);
-    const extend = isDue && !this.#extending && user.userToken === record.userToken && !user.suspended;
-    const { keyDigest: _, ...token } = extend ? await this.#extend(record) : record;
+    const usedAt = user.userToken === record.userToken && !user.suspended ? this.#use(terms) : undefined;
+    const { keyDigest: _, copy: __, ...token } = record;
+    if (usedAt) Object.assign(token, { usedAt, expiresAt: Math.min(usedAt + token.idleMs, token.endsAt) });
     return { status: "found", token, user };
-  }
-
-  dropLease(): void {
-    this.#lease.drop();
   }
 
   #mismatch({ uid }: SigninData): SigninState {
@@ -76,24 +88,39 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     return { status: "wrong_key", uid };
   }
 
-  /** The row goes first: revocation finds tokens by their rows, so a token must never outlive its row. */
-  async #extend(record: Stored<SigninData>): Promise<Stored<SigninData>> {
-    const usedAt = Date.now();
-    const extended = { ...record, usedAt, expiresAt: Math.min(usedAt + record.idleMs, record.endsAt) };
-    this.#extending = true;
+  /** Extends the sign-in, and gives the time of use that it now has. The check does not wait for D1. */
+  #use({ copyMs }: Terms): number | undefined {
+    const record = this.record;
+    if (record?.kind !== "signin") return undefined;
+    const now = Date.now();
+    const indexedUntil = record.indexedUntil ?? record.expiresAt;
+    const usedAt = now - record.usedAt >= Math.min(RECORD_USE_MS, record.idleMs / 10) ? now : record.usedAt;
+    if (usedAt !== record.usedAt) this.#amend({ usedAt, indexedUntil });
+    if (usedAt + record.idleMs > indexedUntil && now - this.#rowTriedAt >= RETRY_ROW_MS) {
+      this.#rowTriedAt = now;
+      this.ctx.waitUntil(this.#extendRow(record, usedAt, usedAt + record.idleMs + copyMs));
+    }
+    return usedAt;
+  }
+
+  async #extendRow({ uid, endsAt }: SigninData, usedAt: number, indexedUntil: number): Promise<void> {
     try {
       await commit(this.env.DB, [
-        extendSignin(record.uid, `${this.ctx.id}`, usedAt, extended.expiresAt),
-        ...updateUser(record.uid, { lastUsedAt: usedAt }),
+        ...mustChange(extendSignin(uid, `${this.ctx.id}`, usedAt, Math.min(indexedUntil, endsAt))),
+        ...updateUser(uid, { lastUsedAt: usedAt }),
       ]);
-      // The token may have been revoked while D1 answered, and must not come back.
-      if (this.record) await this.save(extended);
-      return extended;
+      this.#amend({ indexedUntil });
+      this.#rowTriedAt = 0;
     } catch (error) {
-      logFailure("A sign-in was not extended; its next use tries again", error);
-      return record;
-    } finally {
-      this.#extending = false;
+      if (!isRefusal(error, "conflict")) logFailure("A sign-in's row was not extended; later use tries again", error);
     }
+  }
+
+  /** A token that was deleted meanwhile stays so. Revocation finds tokens by their rows, so none may outlive its row. */
+  #amend(changes: Partial<Pick<Stored<SigninData>, "copy" | "usedAt" | "indexedUntil">>): void {
+    if (this.record?.kind !== "signin") return;
+    const next = { ...this.record, ...changes };
+    const expiresAt = Math.min(next.usedAt + next.idleMs, next.indexedUntil ?? next.expiresAt, next.endsAt);
+    this.replace({ ...next, expiresAt });
   }
 }

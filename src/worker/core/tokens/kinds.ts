@@ -25,6 +25,8 @@ export interface SigninData extends OfUser {
   idleMs: number;
   /** The absolute limit, past which use no longer extends the token. */
   endsAt: number;
+  /** Its row in D1 lasts until then, or until `endsAt`. Without it, the row lasts as long as the token. */
+  indexedUntil?: number;
 }
 
 export interface LinkData extends OfUser {

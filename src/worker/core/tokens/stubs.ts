@@ -1,6 +1,7 @@
 import { LINK_KINDS } from "../../../protocol/names.ts";
 import { Refusal, reach } from "../../../protocol/refusal.ts";
 import { randomKey, sha256 } from "../../base/crypto/primitives.ts";
+import { logFailure } from "../../base/log.ts";
 import { isMarked, retrying } from "../../base/retry.ts";
 import type { AuthToken } from "./auth-token.ts";
 import type { DataOf, OneTimeData, TokenData, TokenRef } from "./kinds.ts";
@@ -90,4 +91,28 @@ async function open<Data>(
 
 export async function destroyToken(tokens: AuthTokens, id: string): Promise<void> {
   await askObject(tokens, id, (stub) => stub.destroy());
+}
+
+/** An object that hangs must not hold up a revocation. */
+const PATIENCE_MS = 5000;
+
+/** Asks about all at once, and gives each answer in its place. One that failed or came too late is `undefined`. */
+export async function askBriefly<Item, Answer>(
+  items: Item[],
+  ask: (item: Item) => Promise<Answer>,
+): Promise<({ value: Answer } | undefined)[]> {
+  if (items.length === 0) return [];
+  const late = Promise.withResolvers<undefined>();
+  const timer = setTimeout(() => late.resolve(undefined), PATIENCE_MS);
+  const failures: unknown[] = [];
+  const answers = items.map((item) =>
+    ask(item).then(
+      (value) => ({ value }),
+      (error: unknown) => void failures.push(error),
+    ),
+  );
+  const settled = await Promise.all(answers.map((answer) => Promise.race([answer, late.promise])));
+  clearTimeout(timer);
+  if (failures.length > 0) logFailure("A token could not be reached", failures[0]);
+  return settled;
 }

@@ -5,7 +5,7 @@ import { insertEvent } from "../../base/store/events.ts";
 import { revokeSignins } from "../../base/store/signins.ts";
 import { requireUnchanged, type UserRecord, type UserUpdate, updateUser } from "../../base/store/users.ts";
 import { noticesOf, webhooksOf } from "../jobs/announce.ts";
-import { type Batch, publish } from "./publish.ts";
+import { type Batch, publish, together } from "./publish.ts";
 import { newUserToken } from "./user-token.ts";
 
 export interface Change {
@@ -18,6 +18,8 @@ export interface Change {
   signOutEverywhere?: boolean;
   /** What must still hold of the user, where that is less than all that was read. */
   requires?: Statement;
+  /** Only for a change that no check shows. A token that is out of reach then cannot make it answer 503. */
+  UNSAFE_tellsNoToken?: true;
 }
 
 /**
@@ -30,16 +32,17 @@ export async function changeUser(c: Actor, user: UserRecord, change: Change, ...
   const { uid } = user;
   const update = { ...change.update, ...(change.signOutEverywhere && { userToken: newUserToken() }) };
   const changed = { ...user, ...Object.fromEntries(Object.entries(update).filter(([, value]) => value !== undefined)) };
-  await publish(c, ...first, {
-    uids: [uid],
+  const batch = {
+    uids: change.UNSAFE_tellsNoToken ? [] : [uid],
     writes: [
       change.requires ?? requireUnchanged(user),
       ...(change.writes ?? []),
       ...updateUser(uid, update),
-      ...(change.signOutEverywhere ? [revokeSignins([uid], c.settings.leaseSeconds)] : []),
+      ...(change.signOutEverywhere ? [revokeSignins({ uids: [uid] }, c.settings)] : []),
       ...change.events.map((event) => insertEvent({ ...event, uid, ip: c.ip })),
     ],
     jobs: [...change.events.flatMap((event) => noticesOf(c, event, user, changed)), ...webhooksOf(c, user, changed)],
-  });
+  };
+  await publish(c, together(...first, batch));
   return changed;
 }

@@ -1,49 +1,74 @@
-import { isRefusal } from "../../../protocol/refusal.ts";
+import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import type { Actor, Service } from "../../base/service.ts";
 import { all, commit, type Statement } from "../../base/store/database.ts";
+import { deleteMark, insertMark, MARK_MS, newMark, spendMark } from "../../base/store/marks.ts";
 import { takeDeadOneTimeTokens } from "../../base/store/one-time-tokens.ts";
 import { addToOutbox } from "../../base/store/outbox.ts";
-import { requireLiveSignin, signinsToTell } from "../../base/store/signins.ts";
+import { type Audience, requireLiveSignin, signinsToTell, takeToldSignins } from "../../base/store/signins.ts";
 import type { OutboxJob } from "../jobs/job.ts";
 import { flushOutbox } from "../jobs/queue.ts";
-import { destroyToken } from "../tokens/stubs.ts";
-import { tellTokens } from "../tokens/tell.ts";
+import { dropCopies, requireTold, tellLater, tellTokens } from "../tokens/tell.ts";
 
-/** A change, ready to commit. */
-export interface Batch {
-  /** Whose tokens must hear of it. */
-  uids: string[];
+/** A change, ready to commit, and whose tokens must hear of it. */
+export interface Batch extends Audience {
   writes: Statement[];
   /** Notices and webhooks. They commit with the writes, so a queue that is down loses none. */
   jobs: OutboxJob[];
 }
 
-/** One request may make 1,000 calls to objects, and whoever knows a password can pile up more challenges than that. */
-const MOST_DESTROYED = 100;
+/**
+ * Mark, drop, commit. A token keeps nothing that it reads under the mark, so from the commit on, none that has
+ * dropped its copy can show the old state, even if this Worker dies. It returns only if that is all of them.
+ */
+export async function publish(service: Service & Pick<Actor, "authority">, batch: Batch): Promise<void> {
+  const { env, authority } = service;
+  const [mark, markedAt] = [newMark(batch.uids), Date.now()];
+  const holders =
+    batch.uids.length > 0 ? (await commit(env.DB, [insertMark(mark)], { tokens: signinsToTell(batch) })).tokens : [];
 
-/** Commits in D1, then tells every token, and only then returns. That order is the lease's guarantee. */
-export async function publish(service: Service & Pick<Actor, "authority">, ...batches: Batch[]): Promise<void> {
-  const { DB, AUTH_TOKENS } = service.env;
-  const uids = batches.flatMap((batch) => batch.uids);
-  const jobs = batches.flatMap((batch) => batch.jobs);
-  const standing = service.authority ? [requireLiveSignin(service.authority.uid, service.authority.id)] : [];
-  const writes = [...standing, ...batches.flatMap((batch) => batch.writes), ...addToOutbox(jobs)];
+  const dropped = await dropCopies(service, holders);
 
-  const { signins, oneTime } = await commit(DB, writes, {
-    signins: signinsToTell(uids, false),
-    oneTime: takeDeadOneTimeTokens(uids),
+  const untold = holders.filter(({ tokenId }) => !dropped.has(tokenId));
+  const jobs = [...batch.jobs, ...tellLater(service, untold)];
+  const standing = authority ? [requireLiveSignin(authority.uid, authority.id)] : [];
+  const writes = [...spendMark(mark), ...standing, ...batch.writes, ...addToOutbox(jobs)];
+  const { ended, signins, oneTime } = await commit(env.DB, writes, {
+    ended: takeToldSignins(batch, [...dropped]),
+    signins: signinsToTell(batch),
+    oneTime: takeDeadOneTimeTokens(batch.uids),
   }).catch(async (error: unknown) => {
-    // What got in first may have been this same change, on a call that failed before it could tell the tokens.
-    if (isRefusal(error, "conflict")) await retell(service, uids);
+    await Promise.allSettled([commit(env.DB, [deleteMark(mark)])]);
+    if (!isRefusal(error, "conflict")) throw error;
+    if (Date.now() - markedAt >= MARK_MS) throw new Refusal("unavailable", { cause: "A change outlasted its mark" });
+    // What got in first may have been this same change, on a call that could not tell every token.
+    await requireTold(service, await tellTokens(service, untold));
     throw error;
   });
-  await tellTokens(service, signins);
-  // These are dead already, by their UserToken. One that is missed deletes itself when it expires.
-  await Promise.allSettled(oneTime.slice(0, MOST_DESTROYED).map(({ tokenId }) => destroyToken(AUTH_TOKENS, tokenId)));
+
+  // The rest were out of reach, run the released code, or are newer than the mark.
+  const rest = signins.filter(({ tokenId }) => !dropped.has(tokenId));
+  // The others are dead already. One that is missed deletes itself at its next check, or when it expires.
+  const missed = await tellTokens(service, [...rest, ...ended, ...oneTime]);
   await flushOutbox(service, jobs);
+  await requireTold(
+    service,
+    rest.filter((token) => missed.includes(token)),
+  );
+}
+
+/** Several changes to whole users, as one. */
+export function together(...batches: Omit<Batch, "handles">[]): Batch {
+  return {
+    uids: batches.flatMap(({ uids }) => uids),
+    writes: batches.flatMap(({ writes }) => writes),
+    jobs: batches.flatMap(({ jobs }) => jobs),
+  };
 }
 
 /** For a call that finds its change already made, and must not answer before the tokens know. */
 export async function retell(service: Service, uids: string[]): Promise<void> {
-  await tellTokens(service, await all(service.env.DB, signinsToTell(uids, false)));
+  const tokens = await all(service.env.DB, signinsToTell({ uids }));
+  const dropped = await dropCopies(service, tokens);
+  const rest = tokens.filter(({ tokenId }) => !dropped.has(tokenId));
+  await requireTold(service, await tellTokens(service, rest));
 }

@@ -1,22 +1,18 @@
 import { addressDigest } from "../../base/crypto/keyring.ts";
 import { logFailure } from "../../base/log.ts";
 import type { Service } from "../../base/service.ts";
-import { commit } from "../../base/store/database.ts";
 import { deleteEventsOfAddresses, insertEvent } from "../../base/store/events.ts";
-import { deleteSignins, revokeSignins } from "../../base/store/signins.ts";
+import { revokeSignins } from "../../base/store/signins.ts";
 import { deleteUsers, requireUnchanged, requireUnverified, type UserRecord } from "../../base/store/users.ts";
 import { noticesOf, webhooksOf } from "../jobs/announce.ts";
 import { forgetWrongCodes, forgetWrongPasswords } from "../limits/limits.ts";
-import { type Batch, publish } from "./publish.ts";
+import { type Batch, publish, together } from "./publish.ts";
 
 /** Deletes a user and all that names them, and mails them that it is done. */
 export async function deleteUser(service: Service, user: UserRecord, reason?: "admin"): Promise<void> {
   const notice = noticesOf(service, { type: "account_deleted" }, user, user);
-  await publish(
-    service,
-    { uids: [], writes: [requireUnchanged(user)], jobs: notice },
-    await removal(service, [user], reason),
-  );
+  const asRead = { uids: [], writes: [requireUnchanged(user)], jobs: notice };
+  await publish(service, together(asRead, await removal(service, [user], reason)));
   await sweepAfter(service, [user]);
 }
 
@@ -32,7 +28,7 @@ async function removal(service: Service, users: UserRecord[], reason: string | u
   return {
     uids,
     writes: [
-      revokeSignins(uids, service.settings.leaseSeconds),
+      revokeSignins({ uids }, service.settings),
       deleteUsers(uids),
       deleteEventsOfAddresses(await Promise.all(digests)),
       insertEvent({ type: "account_deleted", reason }),
@@ -41,10 +37,9 @@ async function removal(service: Service, users: UserRecord[], reason: string | u
   };
 }
 
-/** Removes what had to outlive the users until their tokens were told. Whatever this misses expires by itself. */
+/** Removes the users' counts of wrong tries. Whatever this misses expires by itself. */
 export async function sweepAfter(service: Service, users: UserRecord[]): Promise<void> {
-  await Promise.all([
-    commit(service.env.DB, [deleteSignins(users.map(({ uid }) => uid))]),
-    ...users.flatMap(({ uid, email }) => [forgetWrongPasswords(service, email), forgetWrongCodes(service, uid)]),
-  ]).catch((error: unknown) => logFailure("A deleted user's last traces are left to expire", error));
+  await Promise.all(
+    users.flatMap(({ uid, email }) => [forgetWrongPasswords(service, email), forgetWrongCodes(service, uid)]),
+  ).catch((error: unknown) => logFailure("A deleted user's last traces are left to expire", error));
 }

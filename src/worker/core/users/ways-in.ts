@@ -28,5 +28,5 @@ export async function removeWayIn(c: Actor, user: UserRecord, { method, find, re
 }
 
 export function endOthers({ authority, settings }: Actor, { uid }: UserRecord, method: string): Statement {
-  return revokeByMethod(uid, method, authority?.id, settings.leaseSeconds);
+  return revokeByMethod(uid, method, authority?.id, settings);
 }

@@ -7,6 +7,7 @@ import { listIdentities } from "../../base/store/identities.ts";
 import { showAdminUser, showTime, showUser } from "../../base/store/show.ts";
 import { listSignins } from "../../base/store/signins.ts";
 import type { FullUser } from "../../base/store/users.ts";
+import { stillInUse } from "../../core/signin/in-use.ts";
 import { listPasskeys, showPasskey } from "../../methods/passkeys/store.ts";
 import { listRecoveryCodes } from "../../methods/totp/store.ts";
 
@@ -34,8 +35,8 @@ export async function describeInFull(service: Service, user: FullUser, currentHa
   return { ...(await describeAccount(service, user)), user: showAdminUser(user), sessions };
 }
 
-export async function describeSignins({ env }: Service, uid: string, currentHandle?: string): Promise<ListedSession[]> {
-  return (await all(env.DB, listSignins(uid))).map((row) => ({
+export async function describeSignins(service: Service, uid: string, currentHandle?: string): Promise<ListedSession[]> {
+  return (await stillInUse(service, await all(service.env.DB, listSignins(uid)))).map((row) => ({
     handle: row.handle,
     method: row.method,
     remember: !!row.remember,

@@ -80,6 +80,7 @@ export const renewRecoveryCodes = route({
     await changeUser(c, user, {
       events: [{ type: "recovery_codes_renewed" }],
       writes: [requireTotpSecret(user.uid, user.totpSealed), ...replaceRecoveryCodes(user.uid, digests)],
+      UNSAFE_tellsNoToken: true,
     });
     return { ...SUCCESS, recoveryCodes: codes };
   },

@@ -36,6 +36,7 @@ export async function spendCode(c: Actor, user: FullUser, challengeId: string, c
     : changeUser(c, user, {
         events: [{ type: "recovery_code_used" }],
         writes: [...spendRecoveryCode(uid, digest), ...reseal],
+        UNSAFE_tellsNoToken: true,
       });
   // Of two requests with the same code, the batch lets one through.
   await spending.catch(onConflict(wrongCode));

@@ -1,0 +1,354 @@
+import { env } from "cloudflare:workers";
+import { beforeEach, describe, expect, test, vi } from "vitest";
+import {
+  countD1,
+  cutOffFrom,
+  dyingAfter,
+  holdNextAnswer,
+  interceptD1,
+  released,
+  through,
+} from "../../support/calls.ts";
+import { HOUR, MINUTE, passTime } from "../../support/clock.ts";
+import {
+  askForLink,
+  askToMove,
+  enrolTotp,
+  HASH,
+  NEW_HASH,
+  newAddress,
+  ok,
+  signInAgain,
+  signUp,
+  tryLogin,
+} from "../../support/people.ts";
+import { openSite } from "../../support/site.ts";
+import { GONE, putToSleep, query, storedIn } from "../../support/storage.ts";
+
+const site = openSite();
+const COPY_READ = /AS marked/;
+const REFUSED = /^40[13] /;
+const isCommit = (what) => what.includes("DELETE FROM marks") && what.includes(";");
+const suspend = (through, { uid }) => through.operator().post(`/admin/users/${uid}/suspend`);
+
+beforeEach(() => void vi.spyOn(console, "error").mockReturnValue());
+
+/** Another sign-in, asleep with a copy. */
+async function sleeperOf(ann) {
+  const other = await signInAgain(ann);
+  await ok(other.get("/session"));
+  await putToSleep(other.tokenId);
+  return other;
+}
+
+/** A Worker that runs `work` once the tokens have dropped their copies, just before it commits. */
+const pausing = (work) => through(site, async (what, run) => (isCommit(what) ? work().then(() => run()) : run()));
+
+const OF_THE_USER = {
+  "a reset": async (ann) =>
+    ann.site.browser().post("/password/reset", { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH }),
+  "a password change": (ann) => ann.post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }),
+  "an address change": async (ann) => ann.post("/email/change/confirm", await askToMove(ann, newAddress())),
+  "signing out everywhere": (ann) => ann.post("/logout/everywhere"),
+  deletion: (ann) => ann.delete("/account"),
+  suspension: ({ site, uid }) => site.operator().post(`/admin/users/${uid}/suspend`),
+  "the operator's sign-out": ({ site, uid }) => site.operator().post(`/admin/users/${uid}/logout`),
+  "the operator's deletion": ({ site, uid }) => site.operator().delete(`/admin/users/${uid}`),
+};
+const REVOCATIONS = {
+  ...OF_THE_USER,
+  "ending each sign-in": async (ann) => {
+    const others = (await ok(ann.get("/sessions"))).sessions.filter(({ current }) => !current);
+    for (const { handle } of others) await ok(ann.delete(`/sessions/${handle}`));
+    return ann.get("/session");
+  },
+  "a sign-in past MAX_SESSIONS": (ann) => tryLogin(ann.site.with({ MAX_SESSIONS: "1" }), ann.email),
+};
+
+describe.each(Object.entries(REVOCATIONS))("once %s has answered", (name, revoke) => {
+  test("busy sign-ins are refused on their very next request", async () => {
+    const ann = await signUp(site);
+    const others = [await signInAgain(ann), await signInAgain(ann)];
+    let answered = false;
+    for (const other of others) await ok(other.get("/session"));
+    const busy = others.map(async (other) => {
+      while (!answered) await other.check();
+      return other.check();
+    });
+    await ok(revoke(ann));
+    answered = true;
+    for (const outcome of await Promise.all(busy)) expect(outcome).toMatch(/^40[13] /);
+  });
+
+  test("a read that was under way is not kept for later checks", async () => {
+    const ann = await signUp(site);
+    const other = await signInAgain(ann);
+    const read = holdNextAnswer(COPY_READ);
+    const early = other.check();
+    await read.reached();
+    await ok(revoke(ann));
+    const during = await other.check();
+    read.release();
+    await early;
+    expect([during, await other.check()].join()).toMatch(/^40[13] \w+,40[13] \w+$/);
+  });
+
+  test("a sleeping sign-in is refused, and stores no copy", async () => {
+    const ann = await signUp(site);
+    const other = await sleeperOf(ann);
+    await ok(revoke(ann));
+    expect(JSON.stringify(await storedIn(other.tokenId))).not.toContain(ann.email);
+    await putToSleep(other.tokenId);
+    expect(await other.check()).toMatch(REFUSED);
+  });
+});
+
+test.each(Object.entries(OF_THE_USER))(
+  "a sign-in that checked the old password before %s gets no token",
+  async (_, revoke) => {
+    const ann = await signUp(site);
+    const late = site.browser();
+    const read = holdNextAnswer(/FROM users WHERE email/);
+    const login = late.post("/login", { email: ann.email, passwordHash: HASH });
+    await read.reached();
+    await ok(revoke(ann));
+    read.release();
+    expect([(await login).outcome, late.sid]).toEqual(["401 invalid_credentials", undefined]);
+  },
+);
+
+test("a change of profile shows in other sign-ins at once", async () => {
+  const ann = await signUp(site);
+  const other = await signInAgain(ann);
+  await other.check();
+  await ok(ann.patch("/account", { name: "Ann" }));
+  expect((await ok(other.get("/session"))).user.name).toBe("Ann");
+});
+
+test("a token that is revoked while it records its use does not come back", async () => {
+  const ann = await signUp(site);
+  const other = await signInAgain(ann);
+  passTime(HOUR);
+  const write = holdNextAnswer(/UPDATE signins SET last_used_at/);
+  const early = other.check();
+  await write.reached();
+  await ok(ann.post("/logout/everywhere"));
+  write.release();
+  await early;
+  expect(await storedIn(other.tokenId)).toEqual(GONE);
+});
+
+test.each([
+  ["POST", "/logout"],
+  ["POST", "/suspend"],
+  ["DELETE", ""],
+])("the operator's %s %s, tried again after it committed and failed, tells the tokens", async (method, path) => {
+  const ann = await signUp(site);
+  await ann.check();
+  const call = () => site.operator().send(method, `/admin/users/${ann.uid}${path}`);
+  const restore = interceptD1(async (statements, run) => {
+    const result = await run();
+    if (statements.some(({ text }) => text.includes("INSERT INTO events"))) throw new Error("The answer was lost.");
+    return result;
+  });
+  expect((await call()).outcome).toBe("503 unavailable");
+  restore();
+  expect((await call()).status).toBeLessThan(500);
+  expect(await ann.check()).toMatch(/^40[13] /);
+});
+
+describe("between the drop and the commit", () => {
+  test("a token answers, and keeps nothing", async () => {
+    const ann = await signUp(site);
+    const signins = [await sleeperOf(ann)];
+    const worker = pausing(async () => {
+      signins.push(await signInAgain(ann));
+      for (const signin of signins) await ok(signin.get("/session"));
+    });
+    const dead = through(worker, (what, run) => (signins.length > 1 ? Promise.reject(new Error(what)) : run()));
+    expect((await suspend(dead, ann)).status).toBe(503);
+    for (const signin of signins) expect(await signin.check()).toBe("403 account_suspended");
+  });
+
+  test("a read that began is shared with no check that comes after the answer", async () => {
+    const ann = await signUp(site);
+    const other = await sleeperOf(ann);
+    const read = holdNextAnswer(COPY_READ);
+    let early;
+    const worker = pausing(async () => {
+      early = other.check();
+      await read.reached();
+    });
+    await ok(suspend(worker, ann));
+    const late = other.check();
+    await storedIn(other.tokenId).then(() => scheduler.wait(50));
+    read.release();
+    expect([await early, await late]).toEqual(["200", "403 account_suspended"]);
+  });
+
+  test("another change leaves this one's mark standing", async () => {
+    const ann = await signUp(site);
+    const other = await sleeperOf(ann);
+    const worker = pausing(async () => {
+      await ok(other.patch("/account", { name: "Mallory" }));
+      await ok(other.get("/session"));
+    });
+    await ok(suspend(worker, ann));
+    expect(await other.check()).toBe("403 account_suspended");
+  });
+
+  test("a mark that runs out stops the commit", async () => {
+    const ann = await signUp(site);
+    const other = await sleeperOf(ann);
+    const worker = pausing(async () => {
+      await query("UPDATE marks SET expires_at = expires_at - 60000 WHERE uid = ?", ann.uid);
+      passTime(MINUTE);
+      await ok(other.get("/session"));
+    });
+    expect((await suspend(worker, ann)).outcome).toBe("503 unavailable");
+    expect(await query("SELECT suspended FROM users WHERE uid = ?", ann.uid)).toEqual([{ suspended: 0 }]);
+  });
+});
+
+test("the mark of a change that died is pruned once it has run out, and copies are made again", async () => {
+  const ann = await signUp(site);
+  await suspend(dyingAfter(site, 2), ann);
+  await site.runSchedule();
+  expect(await query("SELECT 1 FROM marks WHERE uid = ?", ann.uid)).toHaveLength(1);
+  await query("UPDATE marks SET expires_at = expires_at - 60001");
+  await ann.check();
+  expect(JSON.stringify(await storedIn(ann.tokenId))).toContain(ann.email);
+  await site.runSchedule();
+  expect(await query("SELECT 1 FROM marks")).toEqual([]);
+});
+
+describe("a token that cannot be reached", () => {
+  async function untold(act = (worker, ann) => worker.operator().post(`/admin/users/${ann.uid}/logout`)) {
+    const ann = await signUp(openSite());
+    const [lost, near] = [await sleeperOf(ann), await sleeperOf(ann)];
+    const worker = cutOffFrom(ann.site, lost.tokenId);
+    expect((await act(worker, ann, lost)).outcome).toBe("503 unavailable");
+    return { ann, lost, near, worker };
+  }
+
+  test("blocks no revocation, and is told as long as its copy may last, past the queue's limit on tries", async () => {
+    const { ann, lost, near, worker } = await untold();
+    expect([await near.check(), await lost.check()]).toEqual(["401 unauthenticated", "200"]);
+    for (let tries = 0; tries < 10; tries++, passTime(5 * MINUTE)) await worker.deliver();
+    expect(ann.site.jobs.map(({ attempts }) => attempts)).toEqual([1]);
+    await ann.site.deliver();
+    expect([await lost.check(), ann.site.jobs]).toEqual(["401 unauthenticated", []]);
+  });
+
+  test("is given up once its copy has lapsed", async () => {
+    const { ann, lost, worker } = await untold();
+    passTime(HOUR + MINUTE);
+    await worker.deliver();
+    expect([ann.site.jobs, await lost.check()]).toEqual([[], "401 unauthenticated"]);
+  });
+
+  test("is told by the schedule if the Worker died at the commit", async () => {
+    const { ann, lost } = await untold((worker, ann) => {
+      let isDead = false;
+      const dying = through(worker, async (what, run) => {
+        if (isDead) throw new Error("The Worker is dead.");
+        isDead = isCommit(what);
+        return run();
+      });
+      return suspend(dying, ann);
+    });
+    passTime(2 * MINUTE);
+    await ann.site.runSchedule();
+    await ann.site.deliver();
+    expect(await lost.check()).toBe("403 account_suspended");
+  });
+
+  test.each([
+    ["POST", "/logout"],
+    ["POST", "/suspend"],
+    ["DELETE", ""],
+  ])("keeps its row, so the operator's %s %s succeeds only once it is told", async (method, path) => {
+    const act = (worker, { uid }) => worker.operator().send(method, `/admin/users/${uid}${path}`);
+    const { ann, lost, worker } = await untold(act);
+    passTime(50 * MINUTE);
+    await worker.runSchedule();
+    expect((await act(worker, ann)).status).toBe(503);
+    expect((await act(ann.site, ann)).status).toBeLessThan(500);
+    expect(await lost.check()).toMatch(REFUSED);
+  });
+
+  test("is not reported as ended by a second try either", async () => {
+    const end = (worker, ann, { handle }) => ann.copy(worker).delete(`/sessions/${handle}`);
+    const { ann, lost, worker } = await untold(end);
+    expect([(await end(worker, ann, lost)).status, (await end(ann.site, ann, lost)).status]).toEqual([503, 404]);
+    expect(await lost.check()).toBe("401 unauthenticated");
+  });
+
+  test("keeps nobody from signing in, by password or recovery code", async () => {
+    const ann = await signUp(site);
+    const worker = cutOffFrom(site, (await sleeperOf(ann)).tokenId);
+    const { recoveryCodes } = await enrolTotp(ann);
+    const { challenge } = (await tryLogin(worker, ann.email)).json;
+    await ok(worker.browser().post("/second-factor", { ...challenge, code: recoveryCodes[0] }));
+  });
+
+  test("is not waited for if it hangs", async () => {
+    const ann = await signUp(site);
+    const { setTimeout } = globalThis;
+    vi.spyOn(globalThis, "setTimeout").mockImplementation((run, ms) => setTimeout(run, ms / 100));
+    const worker = through(site, (_, run, id) => (id === ann.tokenId ? new Promise(() => {}) : run()));
+    expect((await suspend(worker, ann)).status).toBe(503);
+    expect(await ann.check()).toBe("403 account_suspended");
+  });
+});
+
+test.each([
+  ["all are reached", undefined, 200],
+  ["none is", { retryable: true }, 503],
+])("a change to a user with 500 sign-ins commits within one request's 1,000 calls if %s", async (_, marks, status) => {
+  const ann = await signUp(site);
+  const ids = Array.from({ length: 499 }, () => `${env.AUTH_TOKENS.newUniqueId()}`);
+  await query(
+    `INSERT INTO signins SELECT uid, value, value, method, remember, 0, ip, device, created_at, last_used_at, expires_at
+     FROM signins, json_each(?) WHERE uid = ?`,
+    JSON.stringify(ids),
+    ann.uid,
+  );
+  let calls = 0;
+  const worker = through(openSite(), async (_, run, id) => {
+    if (++calls > 1000) throw new Error("Too many calls.");
+    if (id && marks) throw Object.assign(new Error("The object is gone."), marks);
+    return ids.includes(id) ? true : run();
+  });
+  expect((await worker.operator().post(`/admin/users/${ann.uid}/logout`)).status).toBe(status);
+  expect([await ann.check(), marks || calls <= 1000]).toEqual(["401 unauthenticated", marks ?? true]);
+});
+
+describe("across a deploy", () => {
+  test.each(["suspend", "signOut"])("the released Worker's %s ends a stored copy", async (action) => {
+    const ann = await signUp(site);
+    const other = await sleeperOf(ann);
+    await released(site)[action](ann.uid);
+    await putToSleep(other.tokenId);
+    expect(await other.check()).toMatch(REFUSED);
+  });
+
+  test("the released Worker's checks use no copy, and leave none", async () => {
+    const other = (await sleeperOf(await signUp(site))).copy(released(site));
+    passTime(10);
+    const calls = countD1();
+    expect([await other.check(), calls.length]).toEqual(["200", 1]);
+    expect((await storedIn(other.tokenId)).records[0].copy).toBeUndefined();
+  });
+
+  test("a token that runs the released code, and so ignores marks, is told again after the commit", async () => {
+    const ann = await signUp(site);
+    const steps = [];
+    const worker = through(site, async (what, run) => {
+      if (what === "dropLease" || isCommit(what)) steps.push(isCommit(what) ? "commit" : "drop");
+      return what === "dropLease" ? void (await run()) : run();
+    });
+    await ok(suspend(worker, ann));
+    expect(steps).toEqual(["drop", "commit", "drop"]);
+  });
+});
