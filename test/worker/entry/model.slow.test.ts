@@ -89,7 +89,7 @@ const ACTIONS = {
     return [reply, 200];
   },
 
-  async rename(user, signin, worker) {
+  async rename(_user, signin, worker) {
     const expected = statusFor(signin);
     return [await signin.browser.copy(worker).patch("/account", { name: newPassword() }), expected];
   },

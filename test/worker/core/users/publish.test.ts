@@ -65,7 +65,7 @@ const REVOCATIONS = {
   "a sign-in past MAX_SESSIONS": (ann) => tryLogin(ann.site.with({ MAX_SESSIONS: "1" }), ann.email),
 };
 
-describe.each(Object.entries(REVOCATIONS))("once %s has answered", (name, revoke) => {
+describe.each(Object.entries(REVOCATIONS))("once %s has answered", (_name, revoke) => {
   test("busy sign-ins are refused on their very next request", async () => {
     const ann = await signUp(site);
     const others = [await signInAgain(ann), await signInAgain(ann)];
@@ -174,7 +174,7 @@ describe("between the drop and the commit", () => {
     const ann = await signUp(site);
     const other = await sleeperOf(ann);
     const read = holdNextAnswer(COPY_READ);
-    let early;
+    let early = Promise.withResolvers();
     const worker = pausing(async () => {
       early = other.check();
       await read.reached();
@@ -183,7 +183,7 @@ describe("between the drop and the commit", () => {
     const late = other.check();
     await storedIn(other.tokenId).then(() => scheduler.wait(50));
     read.release();
-    expect([await early, await late]).toEqual(["200", "403 account_suspended"]);
+    expect([await early.promise, await late]).toEqual(["200", "403 account_suspended"]);
   });
 
   test("another change leaves this one's mark standing", async () => {
