@@ -8,12 +8,12 @@ const PASSWORD = "correct horse battery staple";
 /** `get-session` answers a bad cookie with 200 and `null`. */
 type Reply = { user: { email: string } } | null;
 
-export async function start(script: string, cookieCache: boolean): Promise<Runtime> {
+export async function start(script: string, variables: Record<string, unknown> = {}): Promise<Runtime> {
   const runtime = await startRuntime(script, [
     {
       compatibilityFlags: FLAGS,
       d1Databases: ["DB"],
-      bindings: { PUBLIC_URL, SECRET: "Qm9Zk1xv7TnR4wLd0sYh8GcP2uEa6JfB3iNoXe5VtHy", COOKIE_CACHE: `${cookieCache}` },
+      bindings: { PUBLIC_URL, SECRET: "Qm9Zk1xv7TnR4wLd0sYh8GcP2uEa6JfB3iNoXe5VtHy", ...variables },
     },
   ]);
   await demand(runtime.port, { path: "/migrate", body: {} });

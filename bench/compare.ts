@@ -1,65 +1,112 @@
 /** Splitkey against Better Auth, in one run. */
+import { join } from "node:path";
 import * as theirs from "./better-auth.ts";
 import { hash } from "./hash.ts";
 import { demand } from "./http.ts";
-import { inTurn, makeMany, type Plan, race } from "./load.ts";
-import { personNumbered, USERS } from "./people.ts";
-import { printSpeeds, ratioOf } from "./report.ts";
-import { bundle, bundleOther, CONFIG, startRuntime } from "./runtime.ts";
+import { forSeconds, inTurn, makeMany, type Plan, press, race, raceAfterPauses, type Work } from "./load.ts";
+import { type Person, personNumbered, USERS } from "./people.ts";
+import { printSpeeds, ratioOf, round } from "./report.ts";
+import { bundle, bundleOther, CONFIG, type Runtime, startRuntime } from "./runtime.ts";
 import * as ours from "./splitkey.ts";
 
+const FAR = { D1_DELAY_MS: 50 };
+
 export async function compare(plan: Plan, { routed = false } = {}): Promise<object> {
-  const [ourScript, theirScript] = await Promise.all([bundle(CONFIG), bundleOther("better-auth", theirs.FLAGS)]);
+  const [ourScript, theirScript, ourFarScript, theirFarScript] = await Promise.all([
+    bundle(CONFIG),
+    bundleOther("better-auth", theirs.FLAGS),
+    bundle(CONFIG, join(import.meta.dirname, "workers/far-splitkey.ts")),
+    bundleOther("far-better-auth", theirs.FLAGS),
+  ]);
+  const reached = <Started extends Runtime>(runtime: Started): Started =>
+    routed ? { ...runtime, port: runtime.routerPort } : runtime;
   const durableObjects = { ECHOES: { className: "Echo", useSQLite: true } };
-  const empty = await startRuntime(await bundleOther("empty"), [{ durableObjects }]);
-  const leased = await ours.startSplitkey(ourScript);
-  const lapsed = await ours.startSplitkey(ourScript, { variables: { USER_LEASE_SECONDS: "0" } });
-  const plain = await theirs.start(theirScript, false);
-  const cached = await theirs.start(theirScript, true);
-  if (routed) for (const runtime of [empty, leased, lapsed, plain, cached]) runtime.port = runtime.routerPort;
+  const empty = reached(await startRuntime(await bundleOther("empty"), [{ durableObjects }]));
+  const starting = [
+    reached(await ours.startSplitkey(ourScript)),
+    reached(await ours.startSplitkey(ourScript, { variables: { USER_LEASE_SECONDS: "0" } })),
+    reached(await ours.startSplitkey(ourFarScript, { variables: FAR })),
+    reached(await theirs.start(theirScript)),
+    reached(await theirs.start(theirScript, { COOKIE_CACHE: "true" })),
+    reached(await theirs.start(theirFarScript, FAR)),
+  ] as const;
 
   console.error(`Registering ${USERS} users with each…`);
-  const [atLeased, atLapsed, atPlain, atCached] = await Promise.all([
-    makeMany(USERS, (number) => ours.signUp(leased, personNumbered(number))),
-    makeMany(USERS, (number) => ours.signUp(lapsed, personNumbered(number))),
-    makeMany(USERS, (number) => theirs.signUp(plain, personNumbered(number))),
-    makeMany(USERS, (number) => theirs.signUp(cached, personNumbered(number))),
+  const [usual, cold, far, plain, cached, plainFar] = await Promise.all([
+    withUsers(ours, starting[0]),
+    withUsers(ours, starting[1]),
+    withUsers(ours, starting[2]),
+    withUsers(theirs, starting[3]),
+    withUsers(theirs, starting[4]),
+    withUsers(theirs, starting[5]),
   ]);
+  const names = Array.from({ length: USERS }, (_, number) => `${number}`);
+  const echo = inTurn(names, (name) =>
+    demand<{ name: string }>(empty.port, { path: `/object/${name}` }, (json) => json.name === name),
+  );
 
   // In this order, the two sides of each ratio run one after the other.
-  const checks = await race(
+  const awake = await race(
     {
       "Empty Hono route": () => demand<{ empty: boolean }>(empty.port, { path: "/" }, (json) => json.empty),
-      "One call to an empty object": inTurn(atLeased, ({ email }) =>
-        demand<{ name: string }>(empty.port, { path: `/object/${email}` }, ({ name }) => name === email),
-      ),
-      "Better Auth check, cookie cache": inTurn(atCached, (person) => theirs.check(cached, person)),
-      "Splitkey check, lease held": inTurn(atLeased, (person) => ours.check(leased, person)),
-      "Better Auth check": inTurn(atPlain, (person) => theirs.check(plain, person)),
-      "Splitkey check, lease lapsed": inTurn(atLapsed, (person) => ours.check(lapsed, person)),
+      "Empty object, in memory": echo,
+      "Better Auth check, cookie cache": cached.check,
+      "Splitkey check, in memory": usual.check,
+      "Better Auth check": plain.check,
+      "Splitkey check, reading D1": cold.check,
     },
     plan,
   );
-  // Sign-ins come second: past MAX_SESSIONS they end the ones that the checks use.
-  const logins = await race(
+  // These two have not yet run enough for their code to be compiled.
+  for (const { check } of [far, plainFar]) await press(check, forSeconds(3));
+  const asleep = await raceAfterPauses(
     {
-      "Splitkey sign-in": inTurn(atLeased, (person) => ours.login(leased, person)),
-      "Better Auth sign-in": inTurn(atPlain, (person) => theirs.login(plain, person)),
+      "Empty object, asleep": echo,
+      "Better Auth check after a pause": plain.check,
+      "Splitkey check, asleep": usual.check,
+      "Splitkey check, asleep, far D1 (simulated)": far.check,
+      "Better Auth check, far D1 (simulated)": plainFar.check,
     },
+    USERS,
     plan,
   );
+  // Sign-ins come last: past MAX_SESSIONS they end the ones that the checks use.
+  const logins = await race({ "Splitkey sign-in": usual.login, "Better Auth sign-in": plain.login }, plan);
 
-  const speeds = { ...checks, ...logins };
+  const speeds = { ...asleep, ...awake, ...logins };
   const ratio = (a: keyof typeof speeds, b: keyof typeof speeds): number => ratioOf(speeds[a], speeds[b]);
+  const theirFarMs = speeds["Better Auth check, far D1 (simulated)"].p50;
+  if (theirFarMs < FAR.D1_DELAY_MS) throw new Error("The delay of D1 did not take effect.");
   const ratios = {
-    check: ratio("Splitkey check, lease held", "Better Auth check"),
-    checkVsCookieCache: ratio("Splitkey check, lease held", "Better Auth check, cookie cache"),
-    checkCold: ratio("Splitkey check, lease lapsed", "Better Auth check"),
+    checkAsleep: ratio("Splitkey check, asleep", "Better Auth check after a pause"),
+    checkFar: round(theirFarMs / speeds["Splitkey check, asleep, far D1 (simulated)"].p50, 2),
+    check: ratio("Splitkey check, in memory", "Better Auth check"),
+    checkVsCookieCache: ratio("Splitkey check, in memory", "Better Auth check, cookie cache"),
+    checkCold: ratio("Splitkey check, reading D1", "Better Auth check"),
     login: ratio("Splitkey sign-in", "Better Auth sign-in"),
   };
+  const limits = {
+    checkAsleep: ratio("Empty object, asleep", "Better Auth check after a pause"),
+    check: ratio("Empty object, in memory", "Better Auth check"),
+    checkVsCookieCache: ratio("Empty object, in memory", "Better Auth check, cookie cache"),
+  };
   printSpeeds(speeds);
-  console.table(ratios);
+  console.table({ Splitkey: ratios, "An empty object": limits });
+  console.log(`checkFar is simulated: a ratio of median latencies, with ${FAR.D1_DELAY_MS} ms added to each D1 call.`);
   console.log("Better Auth's sign-in includes its password hash. Splitkey's does not: that runs in the browser.");
   await hash(plan).catch((error: unknown) => console.log(`It was not timed there. ${error}`));
-  return { ratios };
+  return { ratios, limits };
+}
+
+type Act<Started, Result> = (runtime: Started, person: Person) => Promise<Result>;
+
+async function withUsers<Started>(
+  side: { signUp: Act<Started, Person> } & Record<"check" | "login", Act<Started, unknown>>,
+  runtime: Started,
+): Promise<Record<"check" | "login", Work>> {
+  const people = await makeMany(USERS, (number) => side.signUp(runtime, personNumbered(number)));
+  return {
+    check: inTurn(people, (person) => side.check(runtime, person)),
+    login: inTurn(people, (person) => side.login(runtime, person)),
+  };
 }

@@ -38,5 +38,6 @@ if (!part || extra.length > 0 || Object.keys(unknown).length > 0) {
   process.exit(2);
 }
 
-const result = await part(quick ? { rounds: 7, seconds: 1 } : { rounds: 15, seconds: 2 }).finally(stopRuntimes);
+const plan = quick ? { rounds: 7, seconds: 1, pauses: 5 } : { rounds: 15, seconds: 2, pauses: 15 };
+const result = await part(plan).finally(stopRuntimes);
 if (json) console.log(JSON.stringify(result));

@@ -28,7 +28,7 @@ export interface Splitkey extends Runtime {
 }
 
 interface Setup {
-  variables?: Record<string, string>;
+  variables?: Record<string, unknown>;
   /** Further options for Miniflare. */
   options?: object;
   /** Runs the objects and the queue's consumer in an isolate of their own, named "behind". */

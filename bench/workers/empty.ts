@@ -1,10 +1,15 @@
-/** Two limits: no Worker on Hono is faster than `/`, and none that asks an object is faster than `/object`. */
+/** The limits: no Worker on Hono is faster than `/`, and none that asks an object is faster than `/object`. */
 import { DurableObject } from "cloudflare:workers";
 import { Hono } from "hono";
 
+/** Holds one value, which it reads on waking. */
 export class Echo extends DurableObject {
+  #held = this.ctx.storage.kv.get<string>("held");
+
   echo(text: string): string {
-    return text;
+    if (this.#held === undefined) this.ctx.storage.kv.put("held", text);
+    this.#held ??= text;
+    return this.#held;
   }
 }
 

@@ -174,9 +174,9 @@ describe("between the drop and the commit", () => {
     const ann = await signUp(site);
     const other = await sleeperOf(ann);
     const read = holdNextAnswer(COPY_READ);
-    let early = Promise.withResolvers();
+    const early = Promise.withResolvers();
     const worker = pausing(async () => {
-      early = other.check();
+      early.resolve(other.check());
       await read.reached();
     });
     await ok(suspend(worker, ann));

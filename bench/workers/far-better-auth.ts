@@ -1,0 +1,3 @@
+import "./far.ts";
+
+export { default } from "./better-auth.ts";

@@ -1,0 +1,4 @@
+import "./far.ts";
+
+export * from "../../src/index.ts";
+export { default } from "../../src/index.ts";
