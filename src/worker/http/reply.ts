@@ -12,15 +12,15 @@ export interface Reply {
   headers?: [string, string][];
 }
 
-/** Objects, not lists of pairs: the runtime reads a list through iterators, which slows a check. */
-const ALWAYS = {
+/** Made once: the runtime copies `Headers` faster than it checks an object's. */
+const ALWAYS = new Headers({
   "Cache-Control": "no-store",
   "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'",
   "Referrer-Policy": "no-referrer",
   "Strict-Transport-Security": "max-age=31536000",
   "X-Content-Type-Options": "nosniff",
-};
-const WITH_JSON = { ...ALWAYS, "Content-Type": "application/json; charset=utf-8" };
+});
+const WITH_JSON = new Headers([...ALWAYS, ["Content-Type", "application/json; charset=utf-8"]]);
 
 /** Every reply of the API is made here. `settings` is undefined if they could not be read. */
 export function respond(

@@ -39,8 +39,12 @@ export function signinCookie(settings: Settings): Cookie {
  */
 export function sidsIn(header: string | null, settings: Settings): string[] {
   const cookie = signinCookie(settings);
-  const pairs = header?.split(";").filter((pair) => pair.includes(cookie.name)) ?? [];
-  return [...new Set(pairs.flatMap((pair) => readCookie(pair, cookie) || []))].reverse().slice(0, MOST_COOKIES);
+  const sids: string[] = [];
+  for (const pair of header?.split(";") ?? []) {
+    const sid = pair.includes(cookie.name) && readCookie(pair, cookie);
+    if (sid && !sids.includes(sid)) sids.unshift(sid);
+  }
+  return sids.slice(0, MOST_COOKIES);
 }
 
 export function sidsOf(c: Call): string[] {
