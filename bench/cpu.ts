@@ -1,69 +1,93 @@
-/** Each route's time in the Worker's isolate, by V8's sampling profiler. */
-import type { Profiler } from "node:inspector";
+/** Each route's time in the Worker's isolate: once warm, and as a new isolate's first request. */
 import { API_PATH } from "../src/protocol/names.ts";
 import { demand } from "./http.ts";
-import { INSPECTABLE, openInspector } from "./inspector.ts";
+import { INSPECTABLE } from "./inspector.ts";
 import { answerAsIssuer, PROVIDER_SETTINGS } from "./issuer.ts";
 import type { Plan } from "./load.ts";
+import { type Busy, openProfiler } from "./profiler.ts";
 import { median, round } from "./report.ts";
-import { bundle, CONFIG } from "./runtime.ts";
-import { type Splitkey, startSplitkey } from "./splitkey.ts";
-import { ADMIN_TOKEN, tour, type Watch } from "./tour.ts";
+import { bundle, CONFIG, startRuntime, stopRuntimes } from "./runtime.ts";
+import { SETTINGS, type Splitkey, startSplitkey } from "./splitkey.ts";
+import { ADMIN_TOKEN, tour } from "./tour.ts";
 
-export const SAMPLE_MICROSECONDS = 200;
 const WARM_UP_TOURS = 30;
+const NEW_ISOLATES = 5;
+
+const variables = { ...PROVIDER_SETTINGS, ADMIN_TOKEN };
+// Cloudflare counts the time of an object or a queue's consumer apart from the request's.
+const SETUP = { variables, options: INSPECTABLE, apart: true, outside: answerAsIssuer };
+
+type Times = Map<string, Busy[]>;
 
 export async function cpu({ rounds }: Plan): Promise<object> {
-  const variables = { ...PROVIDER_SETTINGS, ADMIN_TOKEN };
-  // Cloudflare counts the time of an object or a queue's consumer apart from the request's.
-  const setup = { variables, options: INSPECTABLE, apart: true, outside: answerAsIssuer };
-  const splitkey = await startSplitkey(await bundle(CONFIG, "--minify=false"), setup);
-  const inspect = await openInspector(splitkey);
-  await inspect("Profiler.enable");
-  await inspect("Profiler.setSamplingInterval", { interval: SAMPLE_MICROSECONDS });
+  const script = await bundle(CONFIG, "--minify=false");
+  const warm = await whenWarm(script, rounds);
+  const first = await whenNew(script, [...warm.keys()]);
+  const ms = (times: Busy[] = [], part: keyof Busy): number => round(median(times.map((busy) => busy[part])));
+  const routes = [...warm].map(([route, times]) => ({
+    route,
+    ownMs: ms(times, "own"),
+    allMs: ms(times, "all"),
+    firstOwnMs: ms(first.get(route), "own"),
+    firstAllMs: ms(first.get(route), "all"),
+  }));
+  routes.sort((a, b) => b.firstOwnMs - a.firstOwnMs);
+  const startUpMs = ms(await whenStarting(await bundle(CONFIG)), "all");
+  console.table(routes);
+  console.log(`Start-up takes ${startUpMs} ms.`);
+  return { routes, startUpMs };
+}
 
-  const times = new Map<string, Busy[]>();
-  const profiled: Watch = async (route, request) => {
-    await inspect("Profiler.start");
-    const answer = await request();
-    const { profile } = await inspect<Profiler.StopReturnType>("Profiler.stop");
-    times.set(route, [...(times.get(route) ?? []), busyMs(profile)]);
-    return answer;
-  };
-  for (let number = 0; number <= WARM_UP_TOURS + rounds; number++) {
-    await tour(splitkey, number, number === 0 || number > WARM_UP_TOURS ? profiled : (_, request) => request());
+async function whenWarm(script: string, rounds: number): Promise<Times> {
+  const splitkey = await startSplitkey(script, SETUP);
+  const [profile, times] = [await openProfiler(splitkey), new Map<string, Busy[]>()];
+  for (let number = 0; number < WARM_UP_TOURS + rounds; number++) {
+    await tour(splitkey, number, async (route, request) => {
+      if (number < WARM_UP_TOURS) return request();
+      const [answer, busy] = await profile(request);
+      times.set(route, [...(times.get(route) ?? []), busy]);
+      return answer;
+    });
   }
   await requireAllRoutes(splitkey, times);
-
-  const rows = [...times].map(([route, [first, ...later]]) => ({
-    route,
-    ownMs: round(median(later.map(({ all, inStubs }) => all - inStubs))),
-    allMs: round(median(later.map(({ all }) => all))),
-    firstMs: round(first?.all ?? Number.NaN),
-  }));
-  const routes = rows.sort((a, b) => b.ownMs - a.ownMs);
-  console.table(routes);
-  return { routes };
+  await stopRuntimes();
+  return times;
 }
 
-export interface Busy {
-  /** All but idle time: our code, native calls, compiling and garbage collection. */
-  all: number;
-  /** The part spent inside calls to an object. The local runtime opens the object's SQLite file there. */
-  inStubs: number;
+/** Each route gets isolates of its own, in a process that has served before, as Cloudflare's have. */
+async function whenNew(script: string, routes: string[]): Promise<Times> {
+  const times: Times = new Map(routes.map((route) => [route, []]));
+  const twinOf = (route: string): string => `twin-${routes.indexOf(route)}`;
+  for (let round = 0; round < NEW_ISOLATES; round++) {
+    const splitkey = await startSplitkey(script, { ...SETUP, twins: routes.map(twinOf) });
+    await tour(splitkey, 0, (_, request) => request());
+    await tour(splitkey, 1, async (route, request) => {
+      if (times.get(route)?.length !== round) return request();
+      const { port } = await splitkey.miniflare.unsafeGetDirectURL(twinOf(route));
+      const [answer, busy] = await (await openProfiler(splitkey, twinOf(route)))(() => request(Number(port)));
+      times.get(route)?.push(busy);
+      return answer;
+    });
+    await stopRuntimes();
+  }
+  return times;
 }
 
-export function busyMs({ nodes, samples = [], timeDeltas = [] }: Profiler.Profile): Busy {
-  const named = (name: string): Profiler.ProfileNode[] => nodes.filter((node) => node.callFrame.functionName === name);
-  const idle = named("(idle)").map(({ id }) => id);
-  // These two run a function that only makes the call, so a sample that ends there is the runtime's.
-  const stubs = [...named("reach"), ...named("askStub")].flatMap(({ children = [] }) => children);
-  // The isolate is not sampled while it waits, so each sample stands for the usual gap, and not for its own.
-  const gapMs = Math.min(median(timeDeltas) || 0, 2 * SAMPLE_MICROSECONDS) / 1000;
-  return {
-    all: samples.filter((id) => !idle.includes(id)).length * gapMs,
-    inStubs: samples.filter((id) => stubs.includes(id)).length * gapMs,
-  };
+/** The profiler cannot watch an isolate start, so a request loads the script, as `wrangler check startup` does. */
+async function whenStarting(script: string): Promise<Busy[]> {
+  const loader = 'export default { fetch: () => import("./worker.js").then(() => Response.json({})) };';
+  const modules = [
+    { type: "ESModule", path: "index.js", contents: loader },
+    { type: "ESModule", path: "worker.js", contents: script },
+  ];
+  const times: Busy[] = [];
+  while (times.length < NEW_ISOLATES) {
+    const runtime = await startRuntime(script, [{ modules, bindings: SETTINGS }], INSPECTABLE);
+    const [, busy] = await (await openProfiler(runtime))(() => demand(runtime.port, { path: "/" }));
+    times.push(busy);
+    await stopRuntimes();
+  }
+  return times;
 }
 
 async function requireAllRoutes({ port }: Splitkey, measured: Map<string, unknown>): Promise<void> {

@@ -1,8 +1,7 @@
 /** The schedule's time in the Worker's isolate, with nothing to do and with more than one run takes. */
-import type { Profiler } from "node:inspector";
-import { type Busy, busyMs, SAMPLE_MICROSECONDS } from "./cpu.ts";
-import { INSPECTABLE, openInspector } from "./inspector.ts";
+import { INSPECTABLE } from "./inspector.ts";
 import type { Plan } from "./load.ts";
+import { type Busy, openProfiler } from "./profiler.ts";
 import { median, round } from "./report.ts";
 import { bundle, CONFIG, stopRuntimes } from "./runtime.ts";
 import { startSplitkey } from "./splitkey.ts";
@@ -33,7 +32,7 @@ export async function cron({ rounds }: Plan): Promise<object> {
     const [first, ...later] = await profileRuns(script, statements, rounds + 1);
     runs.push({
       backlog,
-      ownMs: round(median(later.map(({ all, inStubs }) => all - inStubs))),
+      ownMs: round(median(later.map(({ own }) => own))),
       allMs: round(median(later.map(({ all }) => all))),
       firstMs: round(first?.all ?? Number.NaN),
     });
@@ -47,17 +46,13 @@ async function profileRuns(script: string, statements: string[], count: number):
   const outside = async (): Promise<Response> => new Response(null, { status: 204 });
   const splitkey = await startSplitkey(script, { variables, options: INSPECTABLE, apart: true, outside });
   const [db, worker] = [await splitkey.miniflare.getD1Database("DB"), await splitkey.miniflare.getWorker()];
-  const inspect = await openInspector(splitkey);
-  await inspect("Profiler.enable");
-  await inspect("Profiler.setSamplingInterval", { interval: SAMPLE_MICROSECONDS });
+  const profile = await openProfiler(splitkey);
   const times: Busy[] = [];
   while (times.length < count) {
     for (const statement of statements) await db.prepare(statement).run();
-    await inspect("Profiler.start");
-    const { outcome } = await worker.scheduled();
-    const { profile } = await inspect<Profiler.StopReturnType>("Profiler.stop");
+    const [{ outcome }, busy] = await profile(() => worker.scheduled());
     if (outcome !== "ok") throw new Error(`The schedule ended with ${outcome}.`);
-    times.push(busyMs(profile));
+    times.push(busy);
   }
   await stopRuntimes();
   return times;

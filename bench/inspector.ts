@@ -6,9 +6,9 @@ export const INSPECTABLE = { inspectorPort: 0 };
 /** Sends one command of the Chrome DevTools protocol, and gives its result. */
 export type Inspect = <Result>(method: string, params?: object) => Promise<Result>;
 
-/** For a runtime that was started with `INSPECTABLE`. It sees the isolate that gets the requests. */
-export async function openInspector({ miniflare }: Runtime): Promise<Inspect> {
-  const socket = new WebSocket(new URL("/core:user:worker", await miniflare.getInspectorURL()));
+/** For a runtime that was started with `INSPECTABLE`. Unless told otherwise, it sees the isolate that gets the requests. */
+export async function openInspector({ miniflare }: Runtime, name = "worker"): Promise<Inspect> {
+  const socket = new WebSocket(new URL(`/core:user:${name}`, await miniflare.getInspectorURL()));
   await once(socket, "open");
   const waiting = new Map<number, (reply: { result: unknown; error?: unknown }) => void>();
   socket.addEventListener("message", ({ data }) => {

@@ -13,7 +13,7 @@ import { DEPLOYED, type Runtime, startRuntime } from "./runtime.ts";
 /** Stands in for the browser's Argon2id: the Worker sees only its 43 characters. */
 export const HASH = "H9LwcSh4I8YafTRqTri_NyLaggHWeLo6m9G-Y_T1L7k";
 
-const SETTINGS = {
+export const SETTINGS = {
   PUBLIC_URL,
   SECRET: "a-secret-for-the-benchmark-and-nothing-else",
   PASSWORD_SALT: "example-salt",
@@ -22,9 +22,15 @@ const SETTINGS = {
   RESEND_API_KEY: "re_benchmark",
 };
 
+interface Link {
+  id: string;
+  key: string;
+  code: string | undefined;
+}
+
 export interface Splitkey extends Runtime {
   /** Waits for the next link of this kind to that address. */
-  link(email: string, kind: string): Promise<{ id: string; key: string }>;
+  link(email: string, kind: string): Promise<Link>;
 }
 
 interface Setup {
@@ -33,24 +39,26 @@ interface Setup {
   options?: object;
   /** Runs the objects and the queue's consumer in an isolate of their own, named "behind". */
   apart?: boolean;
+  /** With `apart`: further isolates in front, with these names. */
+  twins?: string[];
   /** Answers the Worker's calls to the outside, mail aside. */
   outside?(request: Request): Promise<Response>;
 }
 
 export async function startSplitkey(
   script: string,
-  { variables, options, apart, outside }: Setup = {},
+  { variables, options, apart, twins = [], outside }: Setup = {},
 ): Promise<Splitkey> {
-  const links = new Map<string, { id: string; key: string }>();
+  const links = new Map<string, Link>();
   async function outboundService(request: Request): Promise<Response> {
     if (new URL(request.url).host !== "api.resend.com")
       return outside?.(request) ?? new Response(null, { status: 502 });
     const { to, text } = (await request.json()) as { to: string[]; text: string };
     const [, kind, id, key] = /\/auth\/([\w-]+)#id=(\w+)&key=([\w-]+)/.exec(text) ?? [];
-    if (id && key) links.set(`${to[0]} ${kind}`, { id, key });
+    if (id && key) links.set(`${to[0]} ${kind}`, { id, key, code: /^\d{4} ?\d{4}$/m.exec(text)?.[0] });
     return Response.json({});
   }
-  async function link(email: string, kind: string): Promise<{ id: string; key: string }> {
+  async function link(email: string, kind: string): Promise<Link> {
     for (let tries = 0; tries < 3000; tries++, await sleep(20)) {
       const found = links.get(`${email} ${kind}`);
       if (found && links.delete(`${email} ${kind}`)) return found;
@@ -58,11 +66,8 @@ export async function startSplitkey(
     throw new Error(`No ${kind} link was mailed to ${email}.`);
   }
   const worker = { ...DEPLOYED, bindings: { ...SETTINGS, ...variables }, outboundService };
-  const runtime = await startRuntime(
-    script,
-    apart ? [inFront(worker), { ...worker, name: "behind" }] : [worker],
-    options,
-  );
+  const others = [{ ...worker, name: "behind" }, ...twins.map((name) => ({ ...inFront(worker), name }))];
+  const runtime = await startRuntime(script, apart ? [inFront(worker), ...others] : [worker], options);
   await migrate(runtime);
   return { ...runtime, link };
 }

@@ -23,7 +23,7 @@ interface Json {
 }
 
 /** Runs one request. `route` is as the OpenAPI document has it, with `:name` for a parameter. */
-export type Watch = <Result>(route: string, request: () => Promise<Result>) => Promise<Result>;
+export type Watch = <Result>(route: string, request: (port?: number) => Promise<Result>) => Promise<Result>;
 
 export async function tour(splitkey: Splitkey, number: number, watch: Watch): Promise<void> {
   const { email, headers } = personNumbered(number);
@@ -33,7 +33,7 @@ export async function tour(splitkey: Splitkey, number: number, watch: Watch): Pr
   async function call(route: string, body?: object, part = "", changes: Partial<Ask> = {}): Promise<Answer<Json>> {
     const [method, path = ""] = route.replace(/:\w+/, part).split(" ");
     const ask = { method, path: API_PATH + path, headers, body, ...changes };
-    const answer = await watch(route, () => send<Json>(splitkey.port, ask));
+    const answer = await watch(route, (port = splitkey.port) => send<Json>(port, ask));
     const { status, json, cookie } = answer;
     if (status >= 400 && !json.challenge) throw new Error(`${route} answered ${status} ${JSON.stringify(json)}`);
     if (json.session && json.key) Object.assign(headers, { Cookie: cookie, [KEY_HEADER]: json.key });
@@ -54,8 +54,10 @@ export async function tour(splitkey: Splitkey, number: number, watch: Watch): Pr
   await call("POST /link/inspect", reset);
   await call("POST /password/reset", { ...reset, passwordHash });
   await call("POST /password/change", { currentPasswordHash: HASH, passwordHash });
-  await call("POST /magic-link", { email });
-  await call("POST /magic-link/confirm", await splitkey.link(email, "magic-link"));
+  const attempt = `${number}`.padStart(43, "A");
+  await call("POST /magic-link", { email, attempt });
+  const { code } = await splitkey.link(email, "magic-link");
+  await call("POST /magic-link/confirm", (await call("POST /code", { attempt, code })).json);
 
   for (const method of ["GET", "POST"]) {
     const { json, cookie } = await call("POST /openid/:provider/start", {}, "acme");
