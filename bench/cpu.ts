@@ -4,14 +4,14 @@ import { demand } from "./http.ts";
 import { INSPECTABLE } from "./inspector.ts";
 import { answerAsIssuer, PROVIDER_SETTINGS } from "./issuer.ts";
 import type { Plan } from "./load.ts";
-import { type Busy, openProfiler } from "./profiler.ts";
+import { type Busy, openProfiler, type Profile } from "./profiler.ts";
 import { median, round } from "./report.ts";
 import { bundle, CONFIG, startRuntime, stopRuntimes } from "./runtime.ts";
 import { SETTINGS, type Splitkey, startSplitkey } from "./splitkey.ts";
 import { ADMIN_TOKEN, tour } from "./tour.ts";
 
 const WARM_UP_TOURS = 30;
-const NEW_ISOLATES = 5;
+const NEW_ISOLATES = 3;
 
 const variables = { ...PROVIDER_SETTINGS, ADMIN_TOKEN };
 // Cloudflare counts the time of an object or a queue's consumer apart from the request's.
@@ -22,16 +22,16 @@ type Times = Map<string, Busy[]>;
 export async function cpu({ rounds }: Plan): Promise<object> {
   const script = await bundle(CONFIG, "--minify=false");
   const warm = await whenWarm(script, rounds);
-  const first = await whenNew(script, [...warm.keys()]);
+  const { first, alone } = await whenNew(script, [...warm.keys()]);
   const ms = (times: Busy[] = [], part: keyof Busy): number => round(median(times.map((busy) => busy[part])));
   const routes = [...warm].map(([route, times]) => ({
     route,
     ownMs: ms(times, "own"),
     allMs: ms(times, "all"),
-    firstOwnMs: ms(first.get(route), "own"),
-    firstAllMs: ms(first.get(route), "all"),
+    firstMs: ms(first.get(route), "own"),
+    aloneMs: ms(alone.get(route), "own"),
   }));
-  routes.sort((a, b) => b.firstOwnMs - a.firstOwnMs);
+  routes.sort((a, b) => b.firstMs - a.firstMs);
   const startUpMs = ms(await whenStarting(await bundle(CONFIG)), "all");
   console.table(routes);
   console.log(`Start-up takes ${startUpMs} ms.`);
@@ -54,20 +54,32 @@ async function whenWarm(script: string, rounds: number): Promise<Times> {
   return times;
 }
 
-/** Each route gets isolates of its own, in a process that has served before, as Cloudflare's have. */
-async function whenNew(script: string, routes: string[]): Promise<Times> {
-  const times: Times = new Map(routes.map((route) => [route, []]));
+/**
+ * A route's first request: `first` in a new isolate that takes the whole tour, and `alone` in one that has served
+ * nothing. Their process has served before, as Cloudflare's have.
+ */
+async function whenNew(script: string, routes: string[]): Promise<Record<"first" | "alone", Times>> {
+  const noTimes = (): Times => new Map(routes.map((route) => [route, []]));
+  const times = { first: noTimes(), alone: noTimes() };
   const twinOf = (route: string): string => `twin-${routes.indexOf(route)}`;
   for (let round = 0; round < NEW_ISOLATES; round++) {
-    const splitkey = await startSplitkey(script, { ...SETUP, twins: routes.map(twinOf) });
+    const splitkey = await startSplitkey(script, { ...SETUP, twins: ["shared", ...routes.map(twinOf)] });
+    async function timeIn(isolateOf: (route: string) => string, into: Times, number: number): Promise<void> {
+      const profilers = new Map<string, Profile>();
+      await tour(splitkey, number, async (route, request) => {
+        const isolate = isolateOf(route);
+        const port = Number((await splitkey.miniflare.unsafeGetDirectURL(isolate)).port);
+        if (into.get(route)?.length !== round) return request(port);
+        const profile = profilers.get(isolate) ?? (await openProfiler(splitkey, isolate));
+        profilers.set(isolate, profile);
+        const [answer, busy] = await profile(() => request(port));
+        into.get(route)?.push(busy);
+        return answer;
+      });
+    }
     await tour(splitkey, 0, (_, request) => request());
-    await tour(splitkey, 1, async (route, request) => {
-      if (times.get(route)?.length !== round) return request();
-      const { port } = await splitkey.miniflare.unsafeGetDirectURL(twinOf(route));
-      const [answer, busy] = await (await openProfiler(splitkey, twinOf(route)))(() => request(Number(port)));
-      times.get(route)?.push(busy);
-      return answer;
-    });
+    await timeIn(() => "shared", times.first, 1);
+    await timeIn(twinOf, times.alone, 2);
     await stopRuntimes();
   }
   return times;

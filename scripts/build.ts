@@ -13,7 +13,7 @@ const FOR_NODE: BuildOptions = { platform: "node", target: "node20" };
 const PARTS: Record<string, (outDir: string) => unknown> = {
   "dist/public": buildPages,
   "dist/client": buildClient,
-  // Splitting keeps the passkey code behind its dynamic import when the user's wrangler bundles this again.
+  // Splitting keeps code behind its dynamic import when the user's wrangler bundles this again.
   "dist/worker": (outDir) => bundle(outDir, "src/index.ts"),
   "dist/hono": (outDir) => bundle(outDir, "src/adapters/hono/index.ts"),
   "dist/server": (outDir) => bundle(outDir, "src/adapters/server/index.ts"),

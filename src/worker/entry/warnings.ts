@@ -5,6 +5,7 @@ import { parseSettings } from "./settings.ts";
 
 /** Settings that are read only when another one calls for them. */
 const DEPENDENT = ["MAIL_FROM", "RESEND_API_KEY", "WEBHOOK_SECRET"];
+const MOST_TYPOS = 3;
 const PROVIDER_SECRET = /^OPENID_[A-Z0-9_]+_SECRET$/;
 
 /** Every setting's name, found by watching what is read. */
@@ -24,8 +25,11 @@ export function nearestSetting(name: string, known = settingNames()): string | u
     .toUpperCase()
     .replace(/^SPLITKEY_/, "")
     .replace(/\W/g, "_");
-  const [nearest = ""] = known.toSorted((one, other) => leven(typed, one) - leven(typed, other));
-  return leven(typed, nearest) <= Math.min(3, nearest.length / 4) ? nearest : undefined;
+  const near = known
+    .filter((setting) => Math.abs(setting.length - typed.length) <= MOST_TYPOS)
+    .map((setting) => ({ setting, typos: leven(typed, setting) }));
+  const [nearest] = near.sort((one, other) => one.typos - other.typos);
+  return nearest && nearest.typos <= Math.min(MOST_TYPOS, nearest.setting.length / 4) ? nearest.setting : undefined;
 }
 
 /**

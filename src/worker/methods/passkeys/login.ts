@@ -11,6 +11,7 @@ import { createToken, spendToken } from "../../core/tokens/stubs.ts";
 import { noteEvent } from "../../core/users/events.ts";
 import { route } from "../../http/route.ts";
 import { passkeyById, usePasskey } from "./store.ts";
+import { loginOptions, verifyLogin } from "./webauthn.ts";
 
 export const passkeyLoginOptions = route({
   method: "POST",
@@ -21,7 +22,6 @@ export const passkeyLoginOptions = route({
   limited: "apart",
   reply: PasskeyOptions,
   async handle(c) {
-    const { loginOptions } = await import("./webauthn.ts");
     const options = await loginOptions(c.settings);
     const data = { kind: "passkey-login" as const, challenge: options.challenge };
     return { ...(await createToken(c.env.AUTH_TOKENS, data, Date.now() + CHALLENGE_SECONDS * 1000)), options };
@@ -39,7 +39,6 @@ export const passkeyLogin = route({
   async handle(c, { body }) {
     const { challenge } = await spendToken(c.env.AUTH_TOKENS, body, "passkey-login");
     const passkey = await first(c.env.DB, passkeyById(body.credential.id));
-    const { verifyLogin } = await import("./webauthn.ts");
     const response = { ...body.credential, clientExtensionResults: {} };
     const counter = passkey && (await verifyLogin(c.settings, response, challenge, passkey));
     const user = passkey && (await findUser(c.env.DB, passkey.uid));

@@ -12,6 +12,7 @@ import { changeUser } from "../../core/users/change.ts";
 import { removeWayIn } from "../../core/users/ways-in.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { deletePasskey, insertPasskey, listPasskeys, passkeyOf, renamePasskey, showPasskey } from "./store.ts";
+import { registrationOptions, verifyRegistration } from "./webauthn.ts";
 
 const MAX_PASSKEYS = 20;
 const PasskeyReply = z.extend(Success, { passkey: Passkey });
@@ -26,7 +27,6 @@ export const passkeyRegistrationOptions = route({
   async handle(c, { user }) {
     const existing = await all(c.env.DB, listPasskeys(user.uid));
     if (existing.length >= MAX_PASSKEYS) throw new Refusal("conflict", { reason: "tooManyPasskeys" });
-    const { registrationOptions } = await import("./webauthn.ts");
     const options = await registrationOptions(c.settings, user, existing);
     const ref = await issueOneTime(
       c,
@@ -51,7 +51,6 @@ export const addPasskey = route({
     if (uid !== user.uid || userToken !== user.userToken)
       throw new Refusal("invalid_link", { reason: "challengeOver" });
     await spendToken(c.env.AUTH_TOKENS, body, "passkey-register");
-    const { verifyRegistration } = await import("./webauthn.ts");
     const credential = await verifyRegistration(
       c.settings,
       { ...body.credential, clientExtensionResults: {} },

@@ -1,4 +1,4 @@
-/** Half of the Worker's code hangs on this file. Import it with `import()`, so that only passkey requests run it. */
+/** The library takes some 30 ms to load. That is too much for a request on the free plan, so it loads at start-up. */
 import {
   type AuthenticationResponseJSON,
   generateAuthenticationOptions,

@@ -1,0 +1,21 @@
+/** The free plan gives a request 10 ms of CPU and start-up a second, so what is slow the first time runs at start-up. */
+import { env } from "cloudflare:workers";
+import { API_PATH } from "../../protocol/names.ts";
+import type { Env } from "../base/env.ts";
+import { describeApi } from "../http/openapi.ts";
+import { stepOfCode } from "../methods/totp/totp.ts";
+import { app } from "./app.ts";
+import { openService } from "./open.ts";
+import { routes } from "./routes.ts";
+
+const SAMPLE = { email: "ann@example.com", name: "Ann", locale: "en", timezone: "Europe/Berlin" };
+
+/** Start-up allows no I/O and no random numbers, so a sign-in itself cannot be rehearsed. */
+export async function warmUp(): Promise<void> {
+  app.router.match("GET", API_PATH);
+  for (const { body, query } of routes) (body ?? query)?.safeParse(SAMPLE);
+  stepOfCode({ secret: "AAAAAAAA", recoveryKey: "" }, "000000");
+  const service = await openService(env as Env);
+  service.warnings();
+  describeApi(routes, service.settings);
+}
