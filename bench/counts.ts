@@ -8,7 +8,7 @@ import { bundle, CONFIG } from "./runtime.ts";
 import { check, login, signUp, startSplitkey } from "./splitkey.ts";
 
 /** Short enough to wait for: use is recorded after a tenth of the idle time. */
-const variables = { USER_LEASE_SECONDS: "2", SESSION_IDLE_SECONDS: "60" };
+const variables = { USER_LEASE_SECONDS: "1", USER_COPY_SECONDS: "10", SESSION_IDLE_SECONDS: "60" };
 
 export async function counts(): Promise<object> {
   const script = await bundle(CONFIG, join(import.meta.dirname, "workers/counted.ts"));
@@ -24,9 +24,10 @@ export async function counts(): Promise<object> {
 
   const registered = await counted("register and verify", 0, () => signUp(splitkey, personNumbered(0)));
   const person = await counted("sign in", 0, () => login(splitkey, registered));
-  await counted("check, lease lapsed", 0, () => check(splitkey, person));
-  await counted("check, lease held", 0, () => check(splitkey, person));
+  await counted("first check", 0, () => check(splitkey, person));
+  await counted("check from the copy", 0, () => check(splitkey, person));
   await counted("check that records use", 6000, () => check(splitkey, person));
+  await counted("check after the copy's time", 6000, () => check(splitkey, person));
   const logout = { method: "POST", path: `${API_PATH}/logout`, headers: person.headers };
   await counted("sign out", 0, () => demand(splitkey.port, logout));
   console.table(table);

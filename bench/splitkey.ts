@@ -41,15 +41,16 @@ interface Setup {
   apart?: boolean;
   /** With `apart`: further isolates in front, with these names. */
   twins?: string[];
+  /** Where mailed links are kept, by address and kind. */
+  links?: Map<string, Link>;
   /** Answers the Worker's calls to the outside, mail aside. */
   outside?(request: Request): Promise<Response>;
 }
 
 export async function startSplitkey(
   script: string,
-  { variables, options, apart, twins = [], outside }: Setup = {},
+  { variables, options, apart, twins = [], outside, links = new Map() }: Setup = {},
 ): Promise<Splitkey> {
-  const links = new Map<string, Link>();
   async function outboundService(request: Request): Promise<Response> {
     if (new URL(request.url).host !== "api.resend.com")
       return outside?.(request) ?? new Response(null, { status: 502 });

@@ -42,7 +42,8 @@ watch(Object.getPrototypeOf(JOBS), "send", () => count("queue sends"));
 // All namespaces share a prototype, and a stub is used for one call.
 for (const method of ["get", "getByName"])
   watch(Object.getPrototypeOf(AUTH_TOKENS), method, () => count("object calls"));
-for (const method of ["save", "destroy"]) watch(SelfDeleting.prototype, method, () => count(`object ${method}s`));
+watch(SelfDeleting.prototype, "replace", () => count("object saves"));
+watch(SelfDeleting.prototype, "destroy", () => count("object deletions"));
 
 export default {
   ...worker,

@@ -63,7 +63,10 @@ test("a local backup is private and ignored, and a restore brings users back but
   });
   expect((await run("users list")).stdout).toContain("bob@");
 
-  expect((await run("restore ../saved/a[1].sql --local", " Yes\n", "auth")).code).toBe(0);
+  expect(await run("restore ../saved/a[1].sql --local", " Yes\n", "auth")).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("USER_COPY_SECONDS=0"),
+  });
   expect(await ann.session()).toBeNull();
   expect((await ann.login({ email: "ann@example.com", password: PASSWORD })).user.name).toBe(name);
   expect((await run("users list")).stdout).not.toContain("bob@");

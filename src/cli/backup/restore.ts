@@ -14,6 +14,10 @@ import { chooseDatabase, TARGET_OPTIONS } from "./target.ts";
 
 const OPTIONS = { ...TARGET_OPTIONS, yes: { type: "boolean" } } as const;
 const UNREADABLE = "Could not read the database, so nothing was changed.";
+/** Only the Worker can tell a token, and this goes straight to D1. */
+const COPIES_REMAIN =
+  "A session that was in use can last up to USER_COPY_SECONDS more (an hour by default). " +
+  "To end those now, run Splitkey with USER_COPY_SECONDS=0 for that long.";
 /** The newest first, so that a table goes before one that it refers to. D1 keeps tables of its own. */
 const TABLES =
   "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB '_cf_*' AND name NOT GLOB 'sqlite_*' ORDER BY rowid DESC";
@@ -51,6 +55,7 @@ export async function run(args: string[]): Promise<void> {
     "The backup is restored, but could not be migrated. Run `splitkey deploy` or `splitkey dev`.",
   );
   console.log(`Restored ${describeDatabase(database)}. Users: ${users}.`);
+  console.log(COPIES_REMAIN);
 }
 
 /** A database that has lost tables is what a restore is for. One with a table that is not ours may be the app's. */

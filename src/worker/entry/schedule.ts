@@ -1,7 +1,7 @@
 import type { Env } from "../base/env.ts";
 import { logFailure } from "../base/log.ts";
 import type { Service } from "../base/service.ts";
-import { all, countChanges, type Statement } from "../base/store/database.ts";
+import { all, countChanges, type Statement, sizeInBytes } from "../base/store/database.ts";
 import { pruneEmailChanges } from "../base/store/email-changes.ts";
 import { pruneEvents } from "../base/store/events.ts";
 import { pruneMarks } from "../base/store/marks.ts";
@@ -22,18 +22,18 @@ export const ROWS_PER_BATCH = 5000;
 export const EXTRA_BATCHES = 2;
 export const USERS_PER_RUN = 20;
 const JOBS_PER_RUN = 20;
+const LEAST_DAYS_OF_EVENTS = 7;
 
 /** One bounded round of housekeeping. What is left over waits for the next. */
 export async function runSchedule(env: Env): Promise<void> {
   const service = await openService(env);
-  const eventsBefore = Date.now() - service.settings.eventRetentionDays * DAY_MS;
   const extra = { batches: EXTRA_BATCHES };
   const chores = [
     () => resendOutbox(service),
     () => prune(service, pruneSignins(ROWS_PER_BATCH), extra),
     () => prune(service, pruneOneTimeTokens(ROWS_PER_BATCH), extra),
     () => prune(service, pruneEmailChanges(ROWS_PER_BATCH), extra),
-    () => prune(service, pruneEvents(eventsBefore, ROWS_PER_BATCH), extra),
+    async () => prune(service, pruneEvents(Date.now() - (await daysOfEvents(service)) * DAY_MS, ROWS_PER_BATCH), extra),
     () => prune(service, pruneMarks(), extra),
     () => removeNeverVerified(service),
   ];
@@ -50,6 +50,13 @@ export async function runSchedule(env: Env): Promise<void> {
 /** Each table gets one batch, and those with more to delete share the extra ones. */
 async function prune({ env }: Service, statement: Statement, extra: { batches: number }): Promise<void> {
   while ((await countChanges(env.DB, statement)) >= ROWS_PER_BATCH && extra.batches > 0) extra.batches -= 1;
+}
+
+/** Events are most of a database, and a full one signs nobody in. So the oldest make room. */
+async function daysOfEvents({ env, settings }: Service): Promise<number> {
+  if ((await sizeInBytes(env.DB)) <= settings.databaseLimitMb * 1_000_000) return settings.eventRetentionDays;
+  logFailure("The oldest events are deleted early", "The database is larger than DATABASE_LIMIT_MB.");
+  return Math.min(settings.eventRetentionDays, LEAST_DAYS_OF_EVENTS);
 }
 
 /** A job younger than a minute is most likely being sent by the request that made it. */

@@ -27,7 +27,7 @@ const OUTAGES = {
 };
 
 /** Only a class's own code can call these. */
-const INTERNAL = ["constructor", "save", "unexpired"];
+const INTERNAL = ["constructor", "save", "replace", "unexpired"];
 
 function methodsOf(prototype) {
   if (!prototype || /^(DurableObject|WorkerEntrypoint)/.test(prototype.constructor.name)) return [];

@@ -204,6 +204,26 @@ describe("the schedule", () => {
     expect(await kept.check()).toBe("200");
   });
 
+  test("deletes events early while the database is over DATABASE_LIMIT_MB, but not the last week's", async () => {
+    const logged = vi.spyOn(console, "error").mockReturnValue();
+    const small = site.with({ DATABASE_LIMIT_MB: "1" });
+    const addEvents = (rows) =>
+      query(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${rows})
+        INSERT INTO events (id, type, reason, at) SELECT '00' || i, 'login', hex(randomblob(500)), 0 FROM n`);
+    const old = await signUp(site);
+    passTime(2 * DAY);
+    const recent = await signUp(site);
+    passTime(6 * DAY);
+    await addEvents(2000);
+    await small.runSchedule();
+    expect([await count("events", old), await count("events", recent)]).toEqual([0, 3]);
+    expect(`${logged.mock.calls}`).toContain("DATABASE_LIMIT_MB");
+
+    passTime(2 * DAY);
+    await small.runSchedule();
+    expect(await count("events", recent)).toBe(3);
+  });
+
   test("keeps a suspended account that was never verified, so that its address stays banned", async () => {
     const [banned, other] = [await signUp(site, { verified: false }), await signUp(site, { verified: false })];
     await ok(site.operator().post(`/admin/users/${banned.uid}/suspend`));

@@ -1,10 +1,11 @@
 import { once } from "node:events";
+import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { demand, send } from "../../../bench/http.ts";
 import { makeMany, press } from "../../../bench/load.ts";
 import { personNumbered } from "../../../bench/people.ts";
 import { bundle, CONFIG, stopRuntimes } from "../../../bench/runtime.ts";
-import { login, register, signUp, startSplitkey } from "../../../bench/splitkey.ts";
+import { HASH, login, register, signUp, startSplitkey } from "../../../bench/splitkey.ts";
 import { cleanUp, makeFolder } from "../../support/command.ts";
 
 afterAll(() => stopRuntimes().finally(cleanUp));
@@ -48,4 +49,54 @@ test("every acknowledged registration, sign-in and revocation holds after the ru
     for (const person of acknowledged.registered.splice(0)) await login(splitkey, person);
   }
   expect(acknowledged.revoked.length).toBeGreaterThanOrEqual(66);
+});
+
+test("every acknowledged registration gets its mail and its webhook after the runtime is killed under load", async () => {
+  const [queue, links, announced, registered] = [new Map(), new Map(), new Set(), []];
+  let [splitkey, people, losesJobs] = [undefined, 0, false];
+  async function outside(request) {
+    const json = await request.json();
+    // The kill comes while a request has committed its change and not yet queued the job.
+    if (losesJobs && json[0]?.body.what === "webhook") splitkey.process.kill("SIGKILL");
+    else if (Array.isArray(json)) for (const { body } of json) queue.set(crypto.randomUUID(), body);
+    else announced.add(json.data.email);
+    return new Response(null, { status: 204 });
+  }
+  async function deliver() {
+    const messages = [...queue].slice(0, 10).map(([id, body]) => ({ id, body, timestamp: new Date(), attempts: 1 }));
+    const { explicitAcks } = await (await splitkey.miniflare.getWorker()).queue("jobs", messages);
+    for (const id of explicitAcks) queue.delete(id);
+  }
+  const script = await bundle(CONFIG, join(import.meta.dirname, "../support/lasting-queue.ts"));
+  const variables = { WEBHOOK_URL: "https://app.example/hook", WEBHOOK_SECRET: `whsec_${"A".repeat(32)}` };
+  const setup = { variables, links, outside, options: { resourcePersistencePath: makeFolder() } };
+
+  for (const killAt of [20, 40]) {
+    [splitkey, losesJobs] = [await startSplitkey(script, setup), false];
+    const { process: runtime } = splitkey;
+    const unlessKilled = (error) => runtime.killed || Promise.reject(error);
+    async function work() {
+      const person = personNumbered(people++);
+      await register(splitkey, person).then(() => registered.push(person), unlessKilled);
+      losesJobs = registered.length >= killAt;
+    }
+    async function consume() {
+      while (!runtime.killed) await deliver().catch(unlessKilled);
+    }
+    await Promise.all([press(work, () => !runtime.killed), consume()]);
+    await stopRuntimes();
+  }
+
+  [splitkey, losesJobs] = [await startSplitkey(script, setup), false];
+  const db = await splitkey.miniflare.getD1Database("DB");
+  expect((await db.prepare("UPDATE outbox SET created_at = 0").run()).meta.changes).toBeGreaterThanOrEqual(2);
+  await (await splitkey.miniflare.getWorker()).scheduled();
+  for (let batches = 0; queue.size > 0 && batches < 100; batches++) await deliver();
+
+  const { results: stored } = await db.prepare("SELECT email FROM users").all();
+  expect([...announced].sort()).toEqual(stored.map(({ email }) => email).sort());
+  for (const { email, headers } of registered) {
+    const body = { ...links.get(`${email} verify`), passwordHash: HASH };
+    expect((await send(splitkey.port, { path: "/auth/api/email/verify", headers, body })).status, email).toBe(200);
+  }
 });

@@ -7,6 +7,7 @@ import {
   askToMove,
   enrolTotp,
   HASH,
+  hashOf,
   NEW_HASH,
   newAddress,
   ok,
@@ -92,6 +93,22 @@ export const JOURNEYS = {
     const ann = await signUp(open());
     const login = (browser) => browser.post("/login", { email: ann.email, passwordHash: HASH });
     return signingIn(ann, login, login);
+  },
+
+  async "signing in with a code"(open) {
+    const ann = await signUp(open());
+    async function askForCode(seed) {
+      const attempt = hashOf(`${seed} ${ann.uid}`);
+      await ok(ann.site.browser().post("/magic-link", { email: ann.email, attempt }));
+      return { attempt, code: await ann.site.code(ann.email) };
+    }
+    async function enter(browser, code) {
+      const link = await browser.post("/code", code);
+      return link.status === 200 ? browser.post("/magic-link/confirm", link.json) : link;
+    }
+    const code = await askForCode("first");
+    const again = async (browser) => enter(browser, await askForCode("second"));
+    return signingIn(ann, (browser) => enter(browser, code), again);
   },
 
   async "signing in with a link"(open) {

@@ -53,6 +53,7 @@ function readNumbers(read: Reader) {
     wrongCodesPerChallenge: read.integer("WRONG_CODES_PER_CHALLENGE", 5, 1, 100),
     wrongCodesPerDay: read.integer("WRONG_CODES_PER_DAY", 20, 1, 1000),
     linkMailsPerHour: read.integer("LINK_MAILS_PER_HOUR", 5, 1, 1000),
+    databaseLimitMb: read.integer("DATABASE_LIMIT_MB", 8000, 1, 1_000_000),
     eventRetentionDays: read.integer("EVENT_RETENTION_DAYS", 90, 1, 3650),
     unverifiedRetentionDays: read.integer("UNVERIFIED_RETENTION_DAYS", 30, 1, 3650),
   };

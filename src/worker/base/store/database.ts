@@ -78,6 +78,11 @@ export async function countChanges(db: D1Database, statement: Statement): Promis
   return (await ask([statement], () => prepare(db, statement).run())).meta.changes;
 }
 
+export async function sizeInBytes(db: D1Database): Promise<number> {
+  const statement = sql`SELECT 1`;
+  return (await ask([statement], () => prepare(db, statement).run())).meta.size_after;
+}
+
 /** Runs `writes` and then `reads` as one transaction, and returns each read's rows under its name. */
 export async function commit<Reads extends Record<string, Statement>>(
   db: D1Database,

@@ -1,0 +1,17 @@
+/** Splitkey with its queue outside the runtime. The local queue is in memory, and would die with it; Cloudflare's lasts. */
+import worker from "../../../src/index.ts";
+
+export * from "../../../src/index.ts";
+
+async function sendBatch(messages) {
+  const response = await fetch("https://queue.example/", { method: "POST", body: JSON.stringify(messages) });
+  if (!response.ok) throw new Error("The queue refused.");
+}
+
+const withQueue = (env) => ({ ...env, JOBS: { sendBatch, send: (body) => sendBatch([{ body }]) } });
+
+export default {
+  fetch: (request, env, context) => worker.fetch(request, withQueue(env), context),
+  queue: (batch, env) => worker.queue(batch, withQueue(env)),
+  scheduled: (controller, env) => worker.scheduled(controller, withQueue(env)),
+};
