@@ -60,13 +60,13 @@ const GUARDS: Record<string, Guard> = {
   "keeping nothing under a mark": { file: COPY, code: "user && !isMarked", without: "user", tests: "entry/model.slow" },
   "sharing no read under a mark": {
     file: COPY,
-    code: "(shared.isMarked ?",
-    without: "(false ?",
+    code: "if (!shared.isMarked) return",
+    without: "return",
     tests: "core/users/publish",
   },
   "a copy's 1,000 checks": {
     file: COPY,
-    code: " && checks++ < CHECKS_PER_COPY",
+    code: " && checks <= CHECKS_PER_COPY",
     without: "",
     tests: "core/tokens/copy",
   },
@@ -88,6 +88,12 @@ const GUARDS: Record<string, Guard> = {
     without: "",
     tests: "core/tokens/copy",
   },
+  "a row's end as D1 has it": {
+    file: TOKEN,
+    code: "if (isAstray)",
+    without: "if (false)",
+    tests: "core/users/publish",
+  },
   "a mark's end": {
     file: "src/worker/base/store/marks.ts",
     code: "(mark)} AND expires_at >",
@@ -96,7 +102,7 @@ const GUARDS: Record<string, Guard> = {
   },
   "telling the untold later": {
     file: "src/worker/core/users/publish.ts",
-    code: ", ...tellLater(service, untold)",
+    code: ", ...tellLater(untold)",
     without: "",
     tests: "core/users/publish",
   },
@@ -108,8 +114,8 @@ const GUARDS: Record<string, Guard> = {
   },
   "an untold token's row": {
     file: "src/worker/base/store/signins.ts",
-    code: "Math.max(leaseSeconds, copySeconds)",
-    without: "leaseSeconds",
+    code: "LONGEST_COPY_SECONDS * 1000",
+    without: "0",
     tests: "core/users/publish",
   },
   "the limits on emailed codes": {

@@ -35,6 +35,8 @@ export function readCore(read: Reader) {
   };
 }
 
+export const LONGEST_COPY_SECONDS = DAY;
+
 function readNumbers(read: Reader) {
   return {
     sessionIdleSeconds: read.integer("SESSION_IDLE_SECONDS", DAY, 1, LONGEST),
@@ -46,7 +48,7 @@ function readNumbers(read: Reader) {
     maxSessions: read.integer("MAX_SESSIONS", 50, 1, 500),
     leaseSeconds: read.integer("USER_LEASE_SECONDS", 10, 0, 300),
     // Whoever has set the lease has said how stale a check may be.
-    copySeconds: read.integer("USER_COPY_SECONDS", read.text("USER_LEASE_SECONDS") ? 0 : HOUR, 0, DAY),
+    copySeconds: read.integer("USER_COPY_SECONDS", read.text("USER_LEASE_SECONDS") ? 0 : HOUR, 0, LONGEST_COPY_SECONDS),
     wrongPasswordsPerNetwork: read.integer("WRONG_PASSWORDS_PER_NETWORK", 10, 1, 1000),
     wrongPasswordWindowSeconds: read.integer("WRONG_PASSWORD_WINDOW_SECONDS", 900, 1, DAY),
     wrongPasswordsPerDay: read.integer("WRONG_PASSWORDS_PER_DAY", 100, 2, 10000),

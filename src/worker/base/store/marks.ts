@@ -10,10 +10,11 @@ const NOW = sql`CAST(unixepoch('subsec') * 1000 AS INTEGER)`;
 export interface Mark {
   uids: string[];
   id: string;
+  madeAt: number;
 }
 
 export function newMark(uids: string[]): Mark {
-  return { uids: [...new Set(uids)], id: uuidv7() };
+  return { uids: [...new Set(uids)], id: uuidv7(), madeAt: Date.now() };
 }
 
 export function insertMark({ uids, id }: Mark): Statement {
@@ -21,7 +22,7 @@ export function insertMark({ uids, id }: Mark): Statement {
     SELECT value, ${id}, ${NOW} + ${MARK_MS} FROM ${listOf(uids)}`);
 }
 
-export function isMarked(uid: string): Statement {
+export function hasMark(uid: string): Statement {
   return sql`EXISTS (SELECT 1 FROM marks WHERE uid = ${uid} AND expires_at > ${NOW})`;
 }
 

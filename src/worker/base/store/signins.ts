@@ -1,6 +1,6 @@
-import type { Settings } from "../config/settings.ts";
+import { LONGEST_COPY_SECONDS } from "../config/settings.ts";
 import { first, listOf, precondition, type Statement, sql } from "./database.ts";
-import { isMarked } from "./marks.ts";
+import { hasMark } from "./marks.ts";
 import { USER_COLUMNS, type UserRecord, withBooleans } from "./users.ts";
 
 /** A row of the index of sign-in tokens. No live row, no sign-in. */
@@ -17,6 +17,8 @@ export interface SigninRow {
   expiresAt: number;
 }
 
+export type SigninName = Pick<SigninRow, "uid" | "handle">;
+
 /** A token that must hear of a change: it deletes itself if it is revoked, and otherwise drops its copy. */
 export interface TokenToTell {
   tokenId: string;
@@ -28,12 +30,12 @@ const D1_DELAY_MS = 30_000;
 
 const live = (): Statement => sql`revoked = 0 AND expires_at > ${Date.now()}`;
 
-function isLive(uid: string, tokenId: string): Statement {
-  return sql`EXISTS (SELECT 1 FROM signins WHERE uid = ${uid} AND token_id = ${tokenId} AND ${live()})`;
+function liveRow(uid: string, tokenId: string): Statement {
+  return sql`FROM signins WHERE uid = ${uid} AND token_id = ${tokenId} AND ${live()}`;
 }
 
 export function requireLiveSignin(uid: string, tokenId: string): Statement {
-  return precondition(isLive(uid, tokenId));
+  return precondition(sql`EXISTS (SELECT 1 ${liveRow(uid, tokenId)})`);
 }
 
 export function insertSignin(row: SigninRow): Statement {
@@ -45,17 +47,19 @@ export function insertSignin(row: SigninRow): Statement {
 export interface Reading {
   /** There if the token's row is live. */
   user?: UserRecord;
+  /** When that row expires. */
+  indexedUntil?: number;
   /** A change to the user is under way, so this is good for the checks that waited for it, and for no other. */
   isMarked?: boolean;
 }
 
 export async function readSignedInUser(db: D1Database, uid: string, tokenId: string): Promise<Reading> {
-  const query = sql<UserRecord & { marked: 0 | 1 }>`SELECT ${isMarked(uid)} AS marked, ${USER_COLUMNS}
-    FROM users WHERE uid = ${uid} AND ${isLive(uid, tokenId)}`;
+  const query = sql<UserRecord & { marked: 0 | 1; indexedUntil: number | null }>`SELECT ${hasMark(uid)} AS marked,
+    (SELECT expires_at ${liveRow(uid, tokenId)}) AS indexedUntil, ${USER_COLUMNS} FROM users WHERE uid = ${uid}`;
   const row = await first(db, query);
-  if (!row) return {};
-  const { marked, ...user } = row;
-  return { user: withBooleans(user), isMarked: marked === 1 };
+  if (!row?.indexedUntil) return {};
+  const { marked, indexedUntil, ...user } = row;
+  return { user: withBooleans(user), indexedUntil, isMarked: marked === 1 };
 }
 
 /** The last used first, as far as D1 knows, and without these handles and the first `skipped` of the rest. */
@@ -66,21 +70,29 @@ export function listSignins(uid: string, leftOut: string[] = [], skipped = 0): S
     ORDER BY last_used_at DESC, handle DESC LIMIT -1 OFFSET ${skipped}`;
 }
 
+/** Those that are revoked, and whose tokens may not know it. */
+export function listUntoldSignins(uid: string): Statement<SigninName> {
+  return sql`SELECT uid, handle FROM signins WHERE uid = ${uid} AND revoked AND expires_at > ${Date.now()}`;
+}
+
+/** Only for a sign-in whose key was never given out. */
+export function deleteUnusedSignin({ uid, tokenId }: SigninRow): Statement {
+  return sql`DELETE FROM signins WHERE uid = ${uid} AND token_id = ${tokenId}`;
+}
+
 export function extendSignin(uid: string, tokenId: string, usedAt: number, expiresAt: number): Statement {
   return sql`UPDATE signins SET last_used_at = ${usedAt}, expires_at = max(expires_at, ${expiresAt})
     WHERE uid = ${uid} AND token_id = ${tokenId} AND revoked = 0`;
 }
 
-type Terms = Pick<Settings, "leaseSeconds" | "copySeconds">;
-
-/** After this, no token still answers from what it has read by now. */
-export function endOfCopies({ leaseSeconds, copySeconds }: Terms): number {
-  return Date.now() + Math.max(leaseSeconds, copySeconds) * 1000 + D1_DELAY_MS;
+/** After this, no token still answers from what it has read by now, whatever the setting was then. */
+export function endOfCopies(): number {
+  return Date.now() + LONGEST_COPY_SECONDS * 1000 + D1_DELAY_MS;
 }
 
 /** A revoked row stays until its token is told or its copy has lapsed, so that a later revocation tells it too. */
-function revoke(which: Statement, terms: Terms): Statement {
-  return sql`UPDATE signins SET revoked = 1, expires_at = ${endOfCopies(terms)} WHERE ${which} AND revoked = 0`;
+function revoke(which: Statement): Statement {
+  return sql`UPDATE signins SET revoked = 1, expires_at = ${endOfCopies()} WHERE ${which} AND revoked = 0`;
 }
 
 /** The sign-ins of these users: all of them, or those with these handles. */
@@ -93,12 +105,12 @@ function among({ uids, handles }: Audience): Statement {
   return sql`uid IN ${listOf(uids)} ${handles ? sql`AND handle IN ${listOf(handles)}` : sql``}`;
 }
 
-export function revokeSignins(audience: Audience, terms: Terms): Statement {
-  return revoke(among(audience), terms);
+export function revokeSignins(audience: Audience): Statement {
+  return revoke(among(audience));
 }
 
-export function revokeByMethod(uid: string, method: string, sparedId: string | undefined, terms: Terms): Statement {
-  return revoke(sql`uid = ${uid} AND method = ${method} AND token_id IS NOT ${sparedId}`, terms);
+export function revokeByMethod(uid: string, method: string, sparedId: string | undefined): Statement {
+  return revoke(sql`uid = ${uid} AND method = ${method} AND token_id IS NOT ${sparedId}`);
 }
 
 export function signinsToTell(audience: Audience): Statement<TokenToTell> {

@@ -90,6 +90,11 @@ export function requireUnchanged(user: UserRecord): Statement {
     AND suspended = ${user.suspended} AND totp_enabled = ${user.hasTotp})`);
 }
 
+/** For a change that the user must not be able to shake off by changing their account meanwhile. */
+export function requireUser(uid: string, condition = sql`1`): Statement {
+  return precondition(sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND ${condition})`);
+}
+
 /** Aborts the batch if one of them is verified or suspended. */
 export function requireUnverified(uids: string[]): Statement {
   return precondition(

@@ -38,9 +38,9 @@ export async function applyArrival(c: Call, user: UserRecord, arrival: Arrival):
   }
   if (change.events.length === 0) return user;
 
-  const changed = await changeUser(c, user, change);
+  // First, since a reset can be stored and still answer 503.
   if (resetVerifier) {
     await forgetWrongPasswords(c, user.email).catch((error) => logFailure("A reset left the limit in place", error));
   }
-  return changed;
+  return changeUser(c, user, change);
 }

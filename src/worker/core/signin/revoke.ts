@@ -1,10 +1,10 @@
 /** The ways out. Each commits in D1 and has told the tokens by the time it returns. */
 import { isRefusal } from "../../../protocol/refusal.ts";
 import type { Actor } from "../../base/service.ts";
-import { mustChange, type Statement } from "../../base/store/database.ts";
+import { mustChange, type Statement, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
-import { revokeSignins } from "../../base/store/signins.ts";
-import type { UserRecord } from "../../base/store/users.ts";
+import { revokeSignins, type SigninName } from "../../base/store/signins.ts";
+import { requireUser, type UserRecord } from "../../base/store/users.ts";
 import { changeUser } from "../users/change.ts";
 import { publish, retell } from "../users/publish.ts";
 import { newUserToken } from "../users/user-token.ts";
@@ -26,21 +26,23 @@ export async function revokeOne(
 }
 
 /** With `writes`, it refuses with `conflict` if none of the sign-ins was left to end. */
-export function endSignins(c: Actor, signins: { uid: string; handle: string }[], writes?: Statement[]): Promise<void> {
+export function endSignins(c: Actor, signins: SigninName[], writes?: Statement[]): Promise<void> {
   const audience = { uids: signins.map(({ uid }) => uid), handles: signins.map(({ handle }) => handle) };
-  const revocation = revokeSignins(audience, c.settings);
+  const revocation = revokeSignins(audience);
   return publish(c, { ...audience, writes: writes ? [...mustChange(revocation), ...writes] : [revocation], jobs: [] });
 }
 
 export async function revokeAll(c: Actor, user: UserRecord, reason?: "admin"): Promise<void> {
-  await changeUser(c, user, { events: [{ type: "logout_everywhere", reason }], signOutEverywhere: true });
+  const requires = requireUser(user.uid);
+  await changeUser(c, user, { events: [{ type: "logout_everywhere", reason }], requires, signOutEverywhere: true });
 }
 
 /** The new UserToken kills every token. They are left in place, so that a check can say why it refuses. */
 export async function suspend(c: Actor, user: UserRecord): Promise<void> {
   if (user.suspended) return retell(c, [user.uid]);
   const update = { suspended: true, userToken: newUserToken() };
-  await changeUser(c, user, { events: [{ type: "account_suspended", reason: "admin" }], update });
+  const requires = requireUser(user.uid, sql`NOT suspended`);
+  await changeUser(c, user, { events: [{ type: "account_suspended", reason: "admin" }], requires, update });
 }
 
 export async function unsuspend(c: Actor, user: UserRecord): Promise<void> {
@@ -48,6 +50,6 @@ export async function unsuspend(c: Actor, user: UserRecord): Promise<void> {
   await changeUser(c, user, {
     events: [{ type: "account_unsuspended", reason: "admin" }],
     update: { suspended: false },
-    writes: [revokeSignins({ uids: [user.uid] }, c.settings)],
+    writes: [revokeSignins({ uids: [user.uid] })],
   });
 }

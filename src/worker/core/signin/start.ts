@@ -5,7 +5,14 @@ import type { SignedIn } from "../../../protocol/shapes.ts";
 import type { Call } from "../../base/service.ts";
 import { commit, type Statement } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
-import { insertSignin, listSignins, type SigninRow } from "../../base/store/signins.ts";
+import {
+  deleteUnusedSignin,
+  insertSignin,
+  listSignins,
+  listUntoldSignins,
+  type SigninName,
+  type SigninRow,
+} from "../../base/store/signins.ts";
 import { requireUnchanged, type UserRecord, updateUser } from "../../base/store/users.ts";
 import { requireIdentity, requirePasskey } from "../../base/store/ways-in.ts";
 import { CHALLENGE_SECONDS } from "../limits/limits.ts";
@@ -84,9 +91,9 @@ async function issue(
   const row = { ...token, ...times, tokenId: id, ip: c.ip, device: deviceOf(c.request) };
   const storing = [requireUnchanged(user), ...writes, insertSignin(row)];
   try {
-    const surplus = replaced ? await endSignins(c, [replaced], storing) : await add(c, row, storing, before);
-    const ending = [...before, ...(surplus ?? [])];
-    if (ending.length > 0) await endSignins(c, ending);
+    if (replaced) await endSignins(c, [replaced], storing);
+    const ending = [...before, ...(replaced ? [] : await add(c, row, storing, before))];
+    if (ending.length > 0) await endSignins(c, ending).catch((error: unknown) => withdraw(c, row, error));
   } catch (error) {
     await Promise.allSettled([destroyToken(c.env.AUTH_TOKENS, id)]);
     // The credential was good when it was read, and a reset, suspension or deletion has overtaken it.
@@ -96,15 +103,22 @@ async function issue(
   return { success: true, key, ...showSignin({ user, token }) };
 }
 
-/** Stores a sign-in, and gives those that it puts over `MAX_SESSIONS`. */
-async function add(c: Call, row: SigninRow, writes: Statement[], before: SigninData[]): Promise<SigninRow[]> {
+/** Stores a sign-in, and gives those that it puts over `MAX_SESSIONS`. One that has yet to be told still counts. */
+async function add(c: Call, row: SigninRow, writes: Statement[], before: SigninData[]): Promise<SigninName[]> {
   const room = c.settings.maxSessions - 1;
   const spared = Math.min(room, SECOND_LOOK);
   const leftOut = [row, ...before].map(({ handle }) => handle);
-  const { eldest } = await commit(c.env.DB, writes, { eldest: listSignins(row.uid, leftOut, room - spared) });
-  if (eldest.length <= spared) return [];
-  const staying = (await stillInUse(c, eldest)).slice(0, spared);
-  return eldest.filter(({ handle }) => !staying.some((other) => other.handle === handle));
+  const reads = { eldest: listSignins(row.uid, leftOut, room - spared), untold: listUntoldSignins(row.uid) };
+  const { eldest, untold } = await commit(c.env.DB, writes, reads);
+  if (eldest.length + untold.length <= spared) return [];
+  const staying = (await stillInUse(c, eldest.slice(0, 2 * spared))).slice(0, spared);
+  return [...untold, ...eldest.filter(({ handle }) => !staying.some((other) => other.handle === handle))];
+}
+
+/** The row of a sign-in that failed would take a real one's room. */
+async function withdraw({ env }: Call, row: SigninRow, error: unknown): Promise<never> {
+  await Promise.allSettled([commit(env.DB, [deleteUnusedSignin(row)])]);
+  throw error;
 }
 
 function newToken({ settings }: Call, user: UserRecord, origin: Origin): Required<SigninData> & { expiresAt: number } {

@@ -3,7 +3,7 @@ import { sameDigest } from "../../base/crypto/compare.ts";
 import { logFailure } from "../../base/log.ts";
 import { SelfDeleting } from "../../base/self-deleting.ts";
 import { commit, mustChange } from "../../base/store/database.ts";
-import { extendSignin, readSignedInUser } from "../../base/store/signins.ts";
+import { extendSignin, type Reading, readSignedInUser } from "../../base/store/signins.ts";
 import { type UserRecord, updateUser } from "../../base/store/users.ts";
 import { type Copy, keepCopy, type Terms } from "./copy.ts";
 import type { OneTimeData, SigninData, TokenData } from "./kinds.ts";
@@ -67,11 +67,12 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
   }
 
   async #check(keyDigest: string | null, terms: Terms): Promise<SigninState> {
+    this.#copy.countCheck();
     const record = this.record;
     if (record?.kind !== "signin") return { status: "notfound" };
     if (keyDigest !== null && !sameDigest(record.keyDigest, keyDigest)) return this.#mismatch(record);
     if (!this.unexpired()) return { status: "expired" };
-    const user = await this.#copy.userOn(terms, () => readSignedInUser(this.env.DB, record.uid, `${this.ctx.id}`));
+    const user = await this.#copy.userOn(terms, () => this.#read(record));
     if (!user) {
       await this.destroy();
       return { status: "revoked" };
@@ -80,6 +81,14 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     const { keyDigest: _, copy: __, ...token } = record;
     if (usedAt) Object.assign(token, { usedAt, expiresAt: Math.min(usedAt + token.idleMs, token.endsAt) });
     return { status: "found", token, user };
+  }
+
+  async #read({ uid, indexedUntil, endsAt }: SigninData): Promise<Reading> {
+    const reading = await readSignedInUser(this.env.DB, uid, `${this.ctx.id}`);
+    // The released code moves the row's end, also backwards, and leaves `indexedUntil` as it was.
+    const isAstray = indexedUntil && reading.indexedUntil && reading.indexedUntil !== Math.min(indexedUntil, endsAt);
+    if (isAstray) this.#amend({ indexedUntil: reading.indexedUntil });
+    return reading;
   }
 
   #mismatch({ uid }: SigninData): SigninState {

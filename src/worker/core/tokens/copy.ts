@@ -23,6 +23,8 @@ export interface Terms {
 }
 
 export interface CopyKeeper {
+  /** Also one with a wrong key, which keeps the token just as busy. */
+  countCheck(): void;
   /** `undefined` if the sign-in has no live row. */
   userOn(terms: Terms, read: () => Promise<Reading>): Promise<UserRecord | undefined>;
   /** Forgets the copy, and the read that is under way. */
@@ -51,13 +53,15 @@ export function keepCopy(stored: Copy | undefined, store: (copy: Copy | undefine
   }
 
   return {
+    countCheck: () => void checks++,
     async userOn(terms, read) {
       const goodMs = Math.max(terms.leaseMs, Math.min(terms.copyMs, copy?.copyMs ?? 0));
-      if (copy && isWithin(copy.readAt, goodMs) && checks++ < CHECKS_PER_COPY) return copy.user;
+      if (copy && isWithin(copy.readAt, goodMs) && checks <= CHECKS_PER_COPY) return copy.user;
       if (!running || !isWithin(running.readAt, terms.leaseMs)) return (await readAnew(terms, read)).user;
       const shared = await running.result;
+      if (!shared.isMarked) return shared.user;
       // The marked change may have answered before this check came, so only a read that began since then will do.
-      return (shared.isMarked ? await (running?.result ?? readAnew(terms, read)) : shared).user;
+      return (await (running?.result ?? readAnew(terms, read))).user;
     },
     drop() {
       copy = undefined;

@@ -1,6 +1,6 @@
 /** Reaching the tokens that a change concerns. Nothing here throws for one that is out of reach, but `requireTold`. */
 import { v7 as uuidv7 } from "uuid";
-import { Refusal } from "../../../protocol/refusal.ts";
+import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import { logFailure } from "../../base/log.ts";
 import type { Service } from "../../base/service.ts";
 import { endOfCopies, type TokenToTell } from "../../base/store/signins.ts";
@@ -10,6 +10,9 @@ import { askBriefly, askObject, destroyToken, stubFor } from "./stubs.ts";
 /** One request may make 1,000 calls. These leave room for D1, and `MAX_SESSIONS` is at most 500. */
 const MOST_DROPPED = 550;
 const MOST_TOLD = 350;
+/** The queue takes 256 KB in one batch, and the schedule sends 20 jobs in one. */
+const TOKENS_PER_JOB = 100;
+const UNTOLD = "A change is stored, and some of its tokens could not be told";
 
 /**
  * Gives the ids of the tokens that have dropped their copies, and will keep none while their user is marked.
@@ -32,24 +35,28 @@ export async function tellTokens({ env }: Service, tokens: TokenToTell[]): Promi
 /** A call must not report success while one of these may still answer from what it read before. */
 export async function requireTold({ settings }: Service, missed: TokenToTell[]): Promise<void> {
   if (missed.length === 0) return;
-  const cause = `A change is stored, and ${missed.length} of its tokens could not be told`;
-  if (settings.copySeconds > 0) throw new Refusal("unavailable", { cause });
-  logFailure("Waiting out a lease", cause);
+  if (settings.copySeconds > 0) throw new Refusal("unavailable", { cause: UNTOLD });
+  logFailure("Waiting out a lease", UNTOLD);
   await scheduler.wait(settings.leaseSeconds * 1000);
 }
 
+/** For a change that takes nothing away, and whose reply cannot be had again. Its job tells the rest. */
+export function UNSAFE_ignoreUntold(error: unknown): void {
+  if (!isRefusal(error, "unavailable") || error.details.cause !== UNTOLD) throw error;
+}
+
 /** The jobs that go on telling these tokens. */
-export function tellLater({ settings }: Service, tokens: TokenToTell[]): TellJob[] {
-  if (tokens.length === 0) return [];
-  return [{ what: "tell", id: uuidv7(), tokens, since: Date.now(), until: endOfCopies(settings) }];
+export function tellLater(tokens: TokenToTell[]): TellJob[] {
+  return Array.from({ length: Math.ceil(tokens.length / TOKENS_PER_JOB) }, (_, index) => {
+    const share = tokens.slice(index * TOKENS_PER_JOB, (index + 1) * TOKENS_PER_JOB);
+    return { what: "tell", id: uuidv7(), tokens: share, since: Date.now(), until: endOfCopies() };
+  });
 }
 
 /** The job queues its own rest, so the queue's limit on tries cannot end it while a copy may last. */
 export async function keepTelling(service: Service, job: TellJob): Promise<void> {
-  const missed = await tellTokens(service, job.tokens);
-  if (missed.length === 0 || Date.now() > job.until) return;
-  // Those that were just tried go last, or a few that stay out of reach could keep the rest from their turn.
-  const tokens = [...job.tokens.slice(MOST_TOLD), ...job.tokens.slice(0, MOST_TOLD).filter((t) => missed.includes(t))];
+  const tokens = await tellTokens(service, job.tokens);
+  if (tokens.length === 0 || Date.now() > job.until) return;
   const delaySeconds = Math.round(Math.min(5 + (Date.now() - job.since) / 4000, 300));
   await service.env.JOBS.send({ ...job, tokens }, { delaySeconds });
 }

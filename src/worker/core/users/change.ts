@@ -38,7 +38,7 @@ export async function changeUser(c: Actor, user: UserRecord, change: Change, ...
       change.requires ?? requireUnchanged(user),
       ...(change.writes ?? []),
       ...updateUser(uid, update),
-      ...(change.signOutEverywhere ? [revokeSignins({ uids: [uid] }, c.settings)] : []),
+      ...(change.signOutEverywhere ? [revokeSignins({ uids: [uid] })] : []),
       ...change.events.map((event) => insertEvent({ ...event, uid, ip: c.ip })),
     ],
     jobs: [...change.events.flatMap((event) => noticesOf(c, event, user, changed)), ...webhooksOf(c, user, changed)],

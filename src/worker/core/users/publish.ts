@@ -1,10 +1,16 @@
 import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import type { Actor, Service } from "../../base/service.ts";
 import { all, commit, type Statement } from "../../base/store/database.ts";
-import { deleteMark, insertMark, MARK_MS, newMark, spendMark } from "../../base/store/marks.ts";
+import { deleteMark, insertMark, MARK_MS, type Mark, newMark, spendMark } from "../../base/store/marks.ts";
 import { takeDeadOneTimeTokens } from "../../base/store/one-time-tokens.ts";
 import { addToOutbox } from "../../base/store/outbox.ts";
-import { type Audience, requireLiveSignin, signinsToTell, takeToldSignins } from "../../base/store/signins.ts";
+import {
+  type Audience,
+  requireLiveSignin,
+  signinsToTell,
+  type TokenToTell,
+  takeToldSignins,
+} from "../../base/store/signins.ts";
 import type { OutboxJob } from "../jobs/job.ts";
 import { flushOutbox } from "../jobs/queue.ts";
 import { dropCopies, requireTold, tellLater, tellTokens } from "../tokens/tell.ts";
@@ -22,38 +28,40 @@ export interface Batch extends Audience {
  */
 export async function publish(service: Service & Pick<Actor, "authority">, batch: Batch): Promise<void> {
   const { env, authority } = service;
-  const [mark, markedAt] = [newMark(batch.uids), Date.now()];
+  const mark = newMark(batch.uids);
   const holders =
     batch.uids.length > 0 ? (await commit(env.DB, [insertMark(mark)], { tokens: signinsToTell(batch) })).tokens : [];
 
   const dropped = await dropCopies(service, holders);
 
   const untold = holders.filter(({ tokenId }) => !dropped.has(tokenId));
-  const jobs = [...batch.jobs, ...tellLater(service, untold)];
+  const jobs = [...batch.jobs, ...tellLater(untold)];
   const standing = authority ? [requireLiveSignin(authority.uid, authority.id)] : [];
   const writes = [...spendMark(mark), ...standing, ...batch.writes, ...addToOutbox(jobs)];
   const { ended, signins, oneTime } = await commit(env.DB, writes, {
     ended: takeToldSignins(batch, [...dropped]),
     signins: signinsToTell(batch),
     oneTime: takeDeadOneTimeTokens(batch.uids),
-  }).catch(async (error: unknown) => {
-    await Promise.allSettled([commit(env.DB, [deleteMark(mark)])]);
-    if (!isRefusal(error, "conflict")) throw error;
-    if (Date.now() - markedAt >= MARK_MS) throw new Refusal("unavailable", { cause: "A change outlasted its mark" });
-    // What got in first may have been this same change, on a call that could not tell every token.
-    await requireTold(service, await tellTokens(service, untold));
-    throw error;
-  });
+  }).catch((error: unknown) => giveUp(service, mark, untold, error));
 
   // The rest were out of reach, run the released code, or are newer than the mark.
   const rest = signins.filter(({ tokenId }) => !dropped.has(tokenId));
   // The others are dead already. One that is missed deletes itself at its next check, or when it expires.
   const missed = await tellTokens(service, [...rest, ...ended, ...oneTime]);
   await flushOutbox(service, jobs);
-  await requireTold(
-    service,
-    rest.filter((token) => missed.includes(token)),
-  );
+  const stillUntold = rest.filter((token) => missed.some(({ tokenId }) => tokenId === token.tokenId));
+  await requireTold(service, stillUntold);
+}
+
+async function giveUp(service: Service, mark: Mark, untold: TokenToTell[], error: unknown): Promise<never> {
+  await Promise.allSettled([commit(service.env.DB, [deleteMark(mark)])]);
+  if (!isRefusal(error, "conflict")) throw error;
+  if (Date.now() - mark.madeAt >= MARK_MS) throw new Refusal("unavailable", { cause: "A change outlasted its mark" });
+  // What got in first may have been this same change, on a call that could not tell every token.
+  const missed = await tellTokens(service, untold);
+  if (missed.length > 0)
+    throw new Refusal("unavailable", { cause: "A change met a conflict, with tokens out of reach" });
+  throw error;
 }
 
 /** Several changes to whole users, as one. */

@@ -3,7 +3,13 @@ import { logFailure } from "../../base/log.ts";
 import type { Service } from "../../base/service.ts";
 import { deleteEventsOfAddresses, insertEvent } from "../../base/store/events.ts";
 import { revokeSignins } from "../../base/store/signins.ts";
-import { deleteUsers, requireUnchanged, requireUnverified, type UserRecord } from "../../base/store/users.ts";
+import {
+  deleteUsers,
+  requireUnchanged,
+  requireUnverified,
+  requireUser,
+  type UserRecord,
+} from "../../base/store/users.ts";
 import { noticesOf, webhooksOf } from "../jobs/announce.ts";
 import { forgetWrongCodes, forgetWrongPasswords } from "../limits/limits.ts";
 import { type Batch, publish, together } from "./publish.ts";
@@ -11,7 +17,11 @@ import { type Batch, publish, together } from "./publish.ts";
 /** Deletes a user and all that names them, and mails them that it is done. */
 export async function deleteUser(service: Service, user: UserRecord, reason?: "admin"): Promise<void> {
   const notice = noticesOf(service, { type: "account_deleted" }, user, user);
-  const asRead = { uids: [], writes: [requireUnchanged(user)], jobs: notice };
+  const asRead = {
+    uids: [],
+    writes: [reason === "admin" ? requireUser(user.uid) : requireUnchanged(user)],
+    jobs: notice,
+  };
   await publish(service, together(asRead, await removal(service, [user], reason)));
   await sweepAfter(service, [user]);
 }
@@ -28,7 +38,7 @@ async function removal(service: Service, users: UserRecord[], reason: string | u
   return {
     uids,
     writes: [
-      revokeSignins({ uids }, service.settings),
+      revokeSignins({ uids }),
       deleteUsers(uids),
       deleteEventsOfAddresses(await Promise.all(digests)),
       insertEvent({ type: "account_deleted", reason }),

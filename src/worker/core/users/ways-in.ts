@@ -27,6 +27,6 @@ export async function removeWayIn(c: Actor, user: UserRecord, { method, find, re
   }
 }
 
-export function endOthers({ authority, settings }: Actor, { uid }: UserRecord, method: string): Statement {
-  return revokeByMethod(uid, method, authority?.id, settings);
+export function endOthers({ authority }: Actor, { uid }: UserRecord, method: string): Statement {
+  return revokeByMethod(uid, method, authority?.id);
 }

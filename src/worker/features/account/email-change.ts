@@ -46,7 +46,7 @@ export const changeEmail = route({
     // It outlasts its link by a day, for a mail that waited in the queue.
     const expiresAt = Date.now() + (c.settings.verifyLinkSeconds + 86400) * 1000;
     const writes = [saveEmailChange(user, { email: body.email, verifier }, expiresAt)];
-    await changeUser(c, user, { events: [{ type: "email_change_requested" }], writes });
+    await changeUser(c, user, { events: [{ type: "email_change_requested" }], writes, UNSAFE_tellsNoToken: true });
     await requestLink(c, "confirm-email", body.email, { uid: user.uid });
     return SUCCESS;
   },

@@ -60,7 +60,8 @@ export const addPasskey = route({
 
     const name = body.name || deviceOf(c.request) || "Passkey";
     const passkey = { ...credential, uid, name, createdAt: Date.now(), lastUsedAt: null };
-    await changeUser(c, user, { events: [{ type: "passkey_added" }], writes: insertPasskey(passkey, MAX_PASSKEYS) });
+    const writes = insertPasskey(passkey, MAX_PASSKEYS);
+    await changeUser(c, user, { events: [{ type: "passkey_added" }], writes, UNSAFE_tellsNoToken: true });
     return { ...SUCCESS, passkey: showPasskey(passkey) };
   },
 });
@@ -76,7 +77,8 @@ export const namePasskey = route({
     if (!name) throw new Refusal("invalid_request", { field: "name", message: "Give the passkey a name." });
     const passkey = await first(c.env.DB, passkeyOf(user.uid, params.id));
     if (!passkey) throw new Refusal("not_found");
-    await changeUser(c, user, { events: [{ type: "passkey_renamed" }], writes: [renamePasskey(passkey.id, name)] });
+    const writes = [renamePasskey(passkey.id, name)];
+    await changeUser(c, user, { events: [{ type: "passkey_renamed" }], writes, UNSAFE_tellsNoToken: true });
     return { ...SUCCESS, passkey: showPasskey({ ...passkey, name }) };
   },
 });

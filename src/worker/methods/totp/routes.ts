@@ -9,6 +9,7 @@ import { limitCodes } from "../../core/limits/limits.ts";
 import { startSignin } from "../../core/signin/start.ts";
 import { ownerOf } from "../../core/tokens/one-time.ts";
 import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
+import { UNSAFE_ignoreUntold } from "../../core/tokens/tell.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { withSecrets } from "../../core/users/secrets.ts";
 import { route, SUCCESS } from "../../http/route.ts";
@@ -62,7 +63,7 @@ export const enableTotp = route({
       events: [{ type: "totp_enabled" }],
       writes: [requireTotpSecret(user.uid, user.totpSealed), ...replaceRecoveryCodes(user.uid, digests)],
       update: { hasTotp: true, totpLastStep: step },
-    });
+    }).catch(UNSAFE_ignoreUntold);
     return { ...SUCCESS, recoveryCodes: codes };
   },
 });

@@ -1,3 +1,4 @@
+import { env } from "cloudflare:workers";
 import { describe, expect, test, vi } from "vitest";
 import { COPY_SHAPE } from "../../../../src/worker/core/tokens/copy.ts";
 import { countD1, holdNextAnswer, interceptD1 } from "../../support/calls.ts";
@@ -55,6 +56,15 @@ test("a copy serves 1,000 checks in one waking", async () => {
   await suspendByHand(ann);
   for (let round = 0; round < 10; round++)
     expect(await tally(times(100, () => ann.get("/session")))).toEqual({ 200: 100 });
+  expect(await ann.check()).toBe("403 account_suspended");
+});
+
+test("checks with a wrong key count towards those 1,000", async () => {
+  const ann = await signUp(site);
+  await checkAfter(0, ann);
+  await suspendByHand(ann);
+  const token = env.AUTH_TOKENS.get(env.AUTH_TOKENS.idFromString(ann.tokenId));
+  await Promise.all(times(1000, () => token.check("wrong", 10_000, 3_600_000)));
   expect(await ann.check()).toBe("403 account_suspended");
 });
 

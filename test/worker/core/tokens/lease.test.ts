@@ -8,7 +8,7 @@ import { putToSleep, query, storedIn } from "../../support/storage.ts";
 /** So long that no lease lapses by itself during a test. */
 const LEASE = 300;
 const site = openSite({ USER_LEASE_SECONDS: `${LEASE}` });
-const LEASE_READ = /FROM users WHERE uid = \?\s+AND EXISTS/;
+const LEASE_READ = /AS marked/;
 
 test("a burst of checks reads D1 once, and once more after the lease", async () => {
   const ann = await signUp(site);

@@ -1,5 +1,7 @@
+import { runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { beforeEach, describe, expect, test, vi } from "vitest";
+import { addPasskey } from "../../support/authenticator.ts";
 import {
   countD1,
   cutOffFrom,
@@ -9,7 +11,7 @@ import {
   released,
   through,
 } from "../../support/calls.ts";
-import { HOUR, MINUTE, passTime } from "../../support/clock.ts";
+import { DAY, HOUR, MINUTE, passTime } from "../../support/clock.ts";
 import {
   askForLink,
   askToMove,
@@ -197,6 +199,18 @@ describe("between the drop and the commit", () => {
     expect(await other.check()).toBe("403 account_suspended");
   });
 
+  test.each(["suspension", "the operator's sign-out", "the operator's deletion", "signing out everywhere"])(
+    "the user's own change does not shake off %s, nor make it start again",
+    async (name) => {
+      const ann = await signUp(site);
+      await enrolTotp(ann);
+      const [intruder, commits] = [ann.copy(), []];
+      const worker = pausing(async () => commits.push(1) === 1 && ok(intruder.delete("/totp")));
+      await ok(OF_THE_USER[name](Object.assign(ann, { site: worker })));
+      expect([commits.length, await intruder.check()]).toEqual([1, expect.stringMatching(REFUSED)]);
+    },
+  );
+
   test("a mark that runs out stops the commit", async () => {
     const ann = await signUp(site);
     const other = await sleeperOf(ann);
@@ -240,9 +254,9 @@ describe("a token that cannot be reached", () => {
     expect([await lost.check(), ann.site.jobs]).toEqual(["401 unauthenticated", []]);
   });
 
-  test("is given up once its copy has lapsed", async () => {
+  test("is given up once the longest copy has lapsed", async () => {
     const { ann, lost, worker } = await untold();
-    passTime(HOUR + MINUTE);
+    passTime(DAY + MINUTE);
     await worker.deliver();
     expect([ann.site.jobs, await lost.check()]).toEqual([[], "401 unauthenticated"]);
   });
@@ -292,6 +306,46 @@ describe("a token that cannot be reached", () => {
     await ok(worker.browser().post("/second-factor", { ...challenge, code: recoveryCodes[0] }));
   });
 
+  test("is still told if copies were off at the time, and are switched on again", async () => {
+    const ann = await signUp(openSite());
+    const lost = await sleeperOf(ann);
+    const worker = cutOffFrom(ann.site.with({ USER_LEASE_SECONDS: "0" }), lost.tokenId);
+    await ok(worker.operator().post(`/admin/users/${ann.uid}/logout`));
+    passTime(5 * MINUTE);
+    await worker.deliver();
+    await ann.site.deliver();
+    expect(await lost.check()).toBe("401 unauthenticated");
+  });
+
+  test("still counts towards MAX_SESSIONS, and a sign-in that fails for it does not", async () => {
+    const single = openSite({ MAX_SESSIONS: "1" });
+    const ann = await signUp(single);
+    await ann.check();
+    for (const _ of [1, 2]) expect((await tryLogin(cutOffFrom(single, ann.tokenId), ann.email)).status).toBe(503);
+    expect(await query("SELECT 1 FROM signins WHERE uid = ? AND NOT revoked", ann.uid)).toEqual([]);
+    await ok(tryLogin(single, ann.email));
+    expect(await ann.check()).toBe("401 unauthenticated");
+  });
+
+  test("does not keep a reset from lifting the limit on wrong passwords", async () => {
+    const ann = await signUp(site.with({ WRONG_PASSWORDS_PER_NETWORK: "1" }));
+    const login = (passwordHash) => ann.post("/login", { email: ann.email, passwordHash });
+    expect([(await login(NEW_HASH)).status, (await login(HASH)).status]).toEqual([401, 429]);
+    const reset = { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH };
+    expect((await cutOffFrom(ann.site, ann.tokenId).browser().post("/password/reset", reset)).status).toBe(503);
+    await ok(login(NEW_HASH));
+  });
+
+  test("costs nobody their recovery codes, their passkey or the mail to a new address", async () => {
+    const ann = await signUp(site);
+    const lost = await sleeperOf(ann);
+    const cutOff = Object.assign(ann, { site: cutOffFrom(site, lost.tokenId) });
+    await addPasskey(cutOff);
+    expect(await askToMove(cutOff, newAddress())).toHaveProperty("key");
+    expect((await enrolTotp(cutOff)).recoveryCodes).toHaveLength(10);
+    expect(site.jobs.some(({ body }) => body.what === "tell")).toBe(true);
+  });
+
   test("is not waited for if it hangs", async () => {
     const ann = await signUp(site);
     const { setTimeout } = globalThis;
@@ -302,18 +356,36 @@ describe("a token that cannot be reached", () => {
   });
 });
 
-test.each([
-  ["all are reached", undefined, 200],
-  ["none is", { retryable: true }, 503],
-])("a change to a user with 500 sign-ins commits within one request's 1,000 calls if %s", async (_, marks, status) => {
-  const ann = await signUp(site);
+/** Rows without objects, up to the largest MAX_SESSIONS. */
+async function fillTo500({ uid }) {
   const ids = Array.from({ length: 499 }, () => `${env.AUTH_TOKENS.newUniqueId()}`);
   await query(
     `INSERT INTO signins SELECT uid, value, value, method, remember, 0, ip, device, created_at, last_used_at, expires_at
      FROM signins, json_each(?) WHERE uid = ?`,
     JSON.stringify(ids),
-    ann.uid,
+    uid,
   );
+  return ids;
+}
+
+test("a user with 500 sign-ins can sign in within one request's 1,000 calls after MAX_SESSIONS is lowered", async () => {
+  const ann = await signUp(site);
+  const ids = await fillTo500(ann);
+  let calls = 0;
+  const worker = through(site.with({ MAX_SESSIONS: "5" }), async (what, run, id) => {
+    if (++calls > 1000) throw new Error("Too many calls.");
+    return ids.includes(id) ? what !== "lastUse" || { lastUsedAt: 1 } : run();
+  });
+  await ok(tryLogin(worker, ann.email));
+  expect(await query("SELECT 1 FROM signins WHERE uid = ?", ann.uid)).toHaveLength(5);
+});
+
+test.each([
+  ["all are reached", undefined, 200],
+  ["none is", { retryable: true }, 503],
+])("a change to a user with 500 sign-ins commits within one request's 1,000 calls if %s", async (_, marks, status) => {
+  const ann = await signUp(site);
+  const ids = await fillTo500(ann);
   let calls = 0;
   const worker = through(openSite(), async (_, run, id) => {
     if (++calls > 1000) throw new Error("Too many calls.");
@@ -331,6 +403,26 @@ describe("across a deploy", () => {
     await released(site)[action](ann.uid);
     await putToSleep(other.tokenId);
     expect(await other.check()).toMatch(REFUSED);
+  });
+
+  test.each([
+    ["shortened", { SESSION_IDLE_SECONDS: "900" }, 2 * MINUTE, 900],
+    ["extended", {}, 23 * 60 * MINUTE, DAY],
+  ])("a token whose row the released code has %s lasts, and can be revoked", async (_, variables, after, idle) => {
+    const ann = await signUp(site.with(variables));
+    passTime(after);
+    const [usedAt, expiresAt] = [Date.now(), Date.now() + idle * 1000];
+    await query("UPDATE signins SET expires_at = ? WHERE token_id = ?", expiresAt, ann.tokenId);
+    await runInDurableObject(env.AUTH_TOKENS.get(env.AUTH_TOKENS.idFromString(ann.tokenId)), (_, { storage }) =>
+      storage.kv.put("record", { ...storage.kv.get("record"), usedAt, expiresAt }),
+    );
+    for (const _ of [1, 2, 3]) {
+      await putToSleep(ann.tokenId);
+      passTime(idle * 0.7);
+      expect(await ann.check()).toBe("200");
+    }
+    await ok(suspend(ann.site, ann));
+    expect(await ann.check()).toBe("403 account_suspended");
   });
 
   test("the released Worker's checks use no copy, and leave none", async () => {
