@@ -1,65 +1,11 @@
 /** What `splitkey import` sends to `POST /admin/import`: one row shape, whatever the source. */
 import * as z from "zod/mini";
+import { OldHash } from "./old-hash.ts";
 
-/** Bytes, in base64url. A salt that its system uses as text is that text's UTF-8. */
-const bytes = z.string().check(z.regex(/^[\w-]*$/), z.maxLength(400));
+export { hashProblem } from "./hash-cost.ts";
+export { OldHash };
+
 const count = z.int().check(z.minimum(1));
-
-/** Another system's password hash, with all that it takes to check a password against it. It is stored, sealed. */
-export const OldHash = z.discriminatedUnion("algorithm", [
-  z.object({
-    algorithm: z.literal("bcrypt"),
-    /** `$2a$…`, `$2b$…` or `$2y$…` */
-    hash: z.string().check(z.regex(/^\$2[aby]\$\d\d\$[./A-Za-z0-9]{53}$/)),
-    /** Follows the password. */
-    pepper: z.optional(z.string().check(z.maxLength(400))),
-    /** bcrypt was given the password's SHA-256, in lower-case hex. */
-    prehash: z.optional(z.literal("sha256")),
-  }),
-  z.object({
-    algorithm: z.literal("scrypt"),
-    N: count,
-    r: count,
-    p: count,
-    salt: bytes,
-    hash: bytes,
-    normalize: z.optional(z.literal("NFKC")),
-  }),
-  /** `salt` ends in the separator. `hash` is the signer key under AES-256-CTR, keyed by scrypt. */
-  z.object({
-    algorithm: z.literal("firebase-scrypt"),
-    N: count,
-    r: count,
-    p: count,
-    salt: bytes,
-    signerKey: bytes,
-    hash: bytes,
-  }),
-  z.object({
-    algorithm: z.literal("pbkdf2"),
-    digest: z.enum(["sha1", "sha256", "sha512"]),
-    iterations: count,
-    salt: bytes,
-    hash: bytes,
-  }),
-  z.object({
-    algorithm: z.enum(["argon2i", "argon2id", "argon2d"]),
-    version: z.literal([16, 19]),
-    memoryKiB: count,
-    iterations: count,
-    parallelism: count,
-    salt: bytes,
-    hash: bytes,
-  }),
-  /** One unsalted digest of the password. */
-  z.object({ algorithm: z.enum(["md5", "sha256"]), hash: bytes }),
-]);
-export type OldHash = z.infer<typeof OldHash>;
-
-/** Why a password cannot be checked against this hash, such as its cost, or `undefined` if it can. */
-export function hashProblem(hash: OldHash): string | undefined {
-  return hash.hash ? undefined : "the hash is empty";
-}
 
 /** The address, name and username are as the export has them: the Worker cleans them, by its usual rules. */
 export const ImportedUser = z.object({
@@ -73,7 +19,10 @@ export const ImportedUser = z.object({
   suspended: z.optional(z.boolean()),
   password: z.optional(OldHash),
   /** `provider` is the id that it has, or will have, in Splitkey's settings. */
-  identities: z.optional(z.array(z.object({ provider: z.string(), subject: z.string(), email: z.optional(z.string()) }))),
+  identities: z.optional(
+    z.array(z.object({ provider: z.string(), subject: z.string(), email: z.optional(z.string()) })),
+  ),
+  /** `secret` is base32. */
   totp: z.optional(
     z.object({ secret: z.string(), digits: count, period: count, algorithm: z.enum(["SHA1", "SHA256", "SHA512"]) }),
   ),
@@ -85,7 +34,10 @@ export const USERS_PER_IMPORT = 100;
 /** One user, as JSON. */
 export const MOST_ROW_BYTES = 8192;
 
-export const ImportRequest = z.object({ users: z.array(z.unknown()), dryRun: z.optional(z.boolean()) });
+export const ImportRequest = z.object({
+  users: z.array(z.unknown()).check(z.maxLength(USERS_PER_IMPORT)),
+  dryRun: z.optional(z.boolean()),
+});
 
 export const ImportResult = z.object({
   /** `unchanged` is a user whom an earlier import brought. Nothing of them is written again. */

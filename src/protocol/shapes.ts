@@ -12,6 +12,9 @@ export const User = z.object({
   uid: z.string(),
   email: z.string(),
   emailVerified: z.boolean(),
+  username: text,
+  /** The id that an imported user had in the old system. */
+  externalId: text,
   name: text,
   locale: text,
   timezone: text,
@@ -131,7 +134,14 @@ export const Config = z.object({
     previous: z.optional(z.object(hashParameters)),
   }),
   providers: z.array(z.object({ id: z.string(), name: z.string() })),
-  features: z.object({ passkeys: z.boolean(), totp: z.boolean(), magicLink: z.boolean(), inbox: z.boolean() }),
+  features: z.object({
+    passkeys: z.boolean(),
+    totp: z.boolean(),
+    magicLink: z.boolean(),
+    usernames: z.boolean(),
+    importedPasswords: z.boolean(),
+    inbox: z.boolean(),
+  }),
   turnstileSiteKey: z.optional(z.string()),
 });
 export type Config = z.infer<typeof Config>;

@@ -27,6 +27,8 @@ export function readCore(read: Reader) {
       passkeys: read.flag("PASSKEYS_ENABLED", true),
       totp: read.flag("TOTP_ENABLED", true),
       magicLink: read.flag("MAGIC_LINK_ENABLED", true),
+      usernames: read.flag("USERNAMES_ENABLED", false),
+      importedPasswords: read.flag("IMPORTED_PASSWORDS", false),
     },
     webhook: readWebhook(read),
     turnstile: readTurnstile(read),

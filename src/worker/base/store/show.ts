@@ -11,8 +11,10 @@ export function showTime(ms: number | null): string | null {
 
 export function showUser(user: UserRecord): User {
   const { uid, email, emailVerified, name, locale, timezone } = user;
+  // A token that still runs an earlier release's code gives neither.
+  const { username = null, externalId = null } = user;
   const times = { createdAt: showTime(user.createdAt), lastLoginAt: showTime(user.lastLoginAt) };
-  return { uid, email, emailVerified, name, locale, timezone, ...times };
+  return { uid, email, emailVerified, username, externalId, name, locale, timezone, ...times };
 }
 
 export function showAdminUser(user: FullUser): AdminUser {

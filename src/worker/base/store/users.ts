@@ -5,6 +5,8 @@ export interface UserRecord {
   email: string;
   emailVerified: boolean;
   userToken: string;
+  username: string | null;
+  externalId: string | null;
   name: string | null;
   locale: string | null;
   timezone: string | null;
@@ -17,6 +19,9 @@ export interface UserRecord {
 /** A user with the columns that a lease never holds. */
 export interface FullUser extends UserRecord {
   verifier: string | null;
+  usernameVerifier: string | null;
+  /** Set for a user whom an import brought. */
+  importedAs: string | null;
   totpSealed: string | null;
   totpLastStep: number;
   lastLoginIp: string | null;
@@ -24,10 +29,12 @@ export interface FullUser extends UserRecord {
 }
 
 export const USER_COLUMNS = sql`uid, email, email_verified AS emailVerified, user_token AS userToken, name, locale,
-  timezone, suspended, totp_enabled AS hasTotp, created_at AS createdAt, last_login_at AS lastLoginAt`;
+  timezone, suspended, totp_enabled AS hasTotp, created_at AS createdAt, last_login_at AS lastLoginAt, username,
+  external_id AS externalId`;
 
 const FULL_COLUMNS = sql`${USER_COLUMNS}, verifier, totp_sealed AS totpSealed, totp_last_step AS totpLastStep,
-  last_login_ip AS lastLoginIp, last_used_at AS lastUsedAt`;
+  last_login_ip AS lastLoginIp, last_used_at AS lastUsedAt, username_verifier AS usernameVerifier,
+  imported_as AS importedAs`;
 
 /** SQLite has no booleans: the row holds 0 and 1. */
 export function withBooleans<Row extends UserRecord>(row: Row): Row {
@@ -46,9 +53,18 @@ export async function findUserByEmail(db: D1Database, email: string): Promise<Fu
   return (await usersWhere(db, sql`email = ${email}`))[0];
 }
 
-/** A suspended user is left out: to delete them would free their address, and so lift the ban. */
+export async function findUserByUsername(db: D1Database, username: string): Promise<FullUser | undefined> {
+  return (await usersWhere(db, sql`username = ${username}`))[0];
+}
+
+/**
+ * A suspended user is left out: to delete them would free their address, and so lift the ban.
+ * So is an imported one, for whom the app has data.
+ */
 export function findNeverVerified(db: D1Database, createdBefore: number, limit: number): Promise<FullUser[]> {
-  return usersWhere(db, sql`email_verified = 0 AND suspended = 0 AND created_at < ${createdBefore} LIMIT ${limit}`);
+  const uids = sql`SELECT uid FROM users INDEXED BY users_prunable WHERE email_verified = 0 AND imported_as IS NULL
+    AND suspended = 0 AND created_at < ${createdBefore} LIMIT ${limit}`;
+  return usersWhere(db, sql`uid IN (${uids})`);
 }
 
 export function insertUser(user: UserRecord, verifier: string | null): Statement {
@@ -62,6 +78,8 @@ const UPDATABLE = {
   emailVerified: sql`email_verified`,
   userToken: sql`user_token`,
   verifier: sql`verifier`,
+  username: sql`username`,
+  usernameVerifier: sql`username_verifier`,
   name: sql`name`,
   locale: sql`locale`,
   timezone: sql`timezone`,

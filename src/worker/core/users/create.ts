@@ -23,7 +23,7 @@ export async function createUser(
   if (foldsToOtherMailbox(newcomer.email)) throw new Refusal("invalid_email", { reason: "otherMailbox" });
   const uid = uuidv7();
   const fresh = { suspended: false, hasTotp: false, createdAt: Date.now(), lastLoginAt: null };
-  const user = { ...newcomer, ...fresh, uid, userToken: newUserToken() };
+  const user = { ...newcomer, ...fresh, uid, username: null, externalId: null, userToken: newUserToken() };
   const jobs = webhooksOf(c, undefined, user);
   try {
     await commit(c.env.DB, [

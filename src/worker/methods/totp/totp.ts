@@ -12,6 +12,10 @@ export interface TotpSecrets {
   recoveryKey: string;
   /** The handle of the sign-in that asked for it. */
   shownTo?: string;
+  /** Only an imported authenticator has these three. */
+  digits?: number;
+  period?: number;
+  algorithm?: string;
 }
 
 export function newTotp(shownTo: string): TotpSecrets {
@@ -37,10 +41,18 @@ export async function openTotp(
 }
 
 /** The time step that `typed` is the code of. One step either way allows for clocks and slow typing (RFC 6238 §5.2). */
-export function stepOfCode({ secret }: TotpSecrets, typed: string): number | undefined {
+export function stepOfCode({ secret, digits = 6, period, algorithm }: TotpSecrets, typed: string): number | undefined {
   const token = tidyCode(typed);
-  if (!/^\d{6}$/.test(token)) return undefined;
+  if (!/^\d+$/.test(token) || token.length !== digits) return undefined;
   const timestamp = Date.now();
-  const drift = TOTP.validate({ token, secret: Secret.fromBase32(secret), timestamp, window: 1 });
-  return drift === null ? undefined : TOTP.counter({ timestamp }) + drift;
+  const drift = TOTP.validate({
+    token,
+    secret: Secret.fromBase32(secret),
+    digits,
+    period,
+    algorithm,
+    timestamp,
+    window: 1,
+  });
+  return drift === null ? undefined : TOTP.counter({ period, timestamp }) + drift;
 }

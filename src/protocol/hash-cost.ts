@@ -1,0 +1,85 @@
+/** Which old hashes can be checked within an isolate's memory and a person's patience. */
+import type { OldHash } from "./old-hash.ts";
+
+/** Each admits the default of every system that can be imported. */
+export const MOST_COST = {
+  bcrypt: 14,
+  pbkdf2: { sha1: 2_000_000, sha256: 2_000_000, sha512: 500_000 },
+  /** scrypt takes 128 · N · r bytes. */
+  scrypt: { memoryKiB: 65_536, work: 2 ** 21 },
+  /** The memory is Django's, and leaves 28 MiB of an isolate. `work` is memory times iterations. */
+  argon2: { memoryKiB: 102_400, work: 409_600 },
+} as const;
+
+/** A shorter hash would let wrong passwords through by chance. */
+const LEAST_BYTES = 16;
+
+/** Why a password cannot be checked against this hash, such as its cost, or `undefined` if it can. */
+export function hashProblem(hash: OldHash): string | undefined {
+  if (hash.algorithm === "bcrypt") {
+    const cost = bcryptCost(hash.hash);
+    return cost < 4 ? "bcrypt's cost is below 4" : above("bcrypt's cost", cost, MOST_COST.bcrypt);
+  }
+  if (!hash.hash) return "the hash is empty";
+  if (sizeOf(hash.hash) < LEAST_BYTES) return `the hash is cut short: it has fewer than ${LEAST_BYTES} bytes`;
+  const parts = [hash.hash, "salt" in hash ? hash.salt : "", "signerKey" in hash ? hash.signerKey : ""];
+  if (parts.some((part) => part.length % 4 === 1)) return "the hash, its salt or its key is not whole base64";
+  switch (hash.algorithm) {
+    case "md5":
+    case "sha256":
+      return sizeOf(hash.hash) === (hash.algorithm === "md5" ? 16 : 32) ? undefined : "the hash has the wrong length";
+    case "pbkdf2":
+      return above("PBKDF2's number of iterations", hash.iterations, MOST_COST.pbkdf2[hash.digest]);
+    case "firebase-scrypt":
+      return hash.signerKey.length === hash.hash.length ? scryptProblem(hash) : "the signer key does not fit the hash";
+    case "scrypt":
+      return scryptProblem(hash);
+    default:
+      if (sizeOf(hash.salt) < 8) return "Argon2's salt has fewer than 8 bytes";
+      if (hash.memoryKiB < 8 * hash.parallelism) return "Argon2's memory is below 8 KiB for each lane";
+      return (
+        above("Argon2's memory in KiB", hash.memoryKiB, MOST_COST.argon2.memoryKiB) ??
+        above("Argon2's memory in KiB times its iterations", hash.memoryKiB * hash.iterations, MOST_COST.argon2.work)
+      );
+  }
+}
+
+/** About how long a check takes, by the libraries' speed on one core of a small server. */
+export function checkingMs(hash: OldHash): number {
+  switch (hash.algorithm) {
+    case "md5":
+    case "sha256":
+      return 1;
+    case "bcrypt":
+      return Math.ceil(2 ** bcryptCost(hash.hash) / 10);
+    case "pbkdf2":
+      return Math.ceil(hash.iterations / (hash.digest === "sha512" ? 100 : 400));
+    case "scrypt":
+    case "firebase-scrypt":
+      return Math.ceil((hash.N * hash.r * hash.p) / 1000);
+    default:
+      return Math.ceil((hash.memoryKiB * hash.iterations) / 100);
+  }
+}
+
+function scryptProblem({ N, r, p }: { N: number; r: number; p: number }): string | undefined {
+  if (N < 2 || !Number.isInteger(Math.log2(N))) return "scrypt's N is not a power of two";
+  return (
+    above("scrypt's memory in KiB", (N * r) / 8, MOST_COST.scrypt.memoryKiB) ??
+    above("scrypt's N·r·p", N * r * p, MOST_COST.scrypt.work) ??
+    // With a tiny N, these two alone would decide memory and time.
+    above("scrypt's r·p", r * p, 1024)
+  );
+}
+
+function above(what: string, cost: number, most: number): string | undefined {
+  return cost > most ? `the hash is too costly: ${what} is ${cost}, and the limit is ${most}` : undefined;
+}
+
+function bcryptCost(hash: string): number {
+  return Number(hash.slice(4, 6));
+}
+
+function sizeOf(base64url: string): number {
+  return Math.floor((base64url.length * 3) / 4);
+}

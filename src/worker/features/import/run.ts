@@ -1,0 +1,50 @@
+import { v7 as uuidv7 } from "uuid";
+import { checkingMs } from "../../../protocol/hash-cost.ts";
+import type { ImportResult } from "../../../protocol/import.ts";
+import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
+import type { Service } from "../../base/service.ts";
+import { commit } from "../../base/store/database.ts";
+import { newUserToken } from "../../core/users/user-token.ts";
+import { raiseCost, sealOldHash } from "../../methods/password/imported/stored.ts";
+import { sealTotp } from "../../methods/totp/totp.ts";
+import { plan } from "./plan.ts";
+import { type Row, readRow } from "./row.ts";
+import { findTaken, insertImported, type SealedRow } from "./store.ts";
+
+/** Each round is eight statements, and the free plan allows a request fifty. */
+const ROUNDS = 5;
+
+/** One batch reads what is taken and one writes. If another request comes between them, the rows are judged anew. */
+export async function importUsers(service: Service, users: unknown[], dryRun: boolean): Promise<ImportResult[]> {
+  const rows = await Promise.all(users.map(readRow));
+  const usable = rows.filter((row) => typeof row !== "string");
+  for (let round = 0; round < ROUNDS; round++) {
+    const { results, newcomers } = plan(rows, await findTaken(service.env.DB, usable));
+    if (dryRun || newcomers.length === 0 || (await write(service, newcomers))) return results;
+  }
+  throw new Refusal("unavailable", { cause: "Other requests kept taking the addresses or names of an import's rows." });
+}
+
+/** False if something was taken meanwhile. It writes no event: that would be three more rows for each user. */
+async function write(service: Service, rows: Row[]): Promise<boolean> {
+  const sealed = await Promise.all(rows.map((row) => sealRow(service, row)));
+  const cost = Math.max(...rows.map(({ password }) => (password ? checkingMs(password) : 0)));
+  try {
+    await commit(service.env.DB, [...insertImported(sealed), raiseCost(cost)]);
+    return true;
+  } catch (error) {
+    if (isRefusal(error, "conflict")) return false;
+    throw error;
+  }
+}
+
+async function sealRow(service: Service, row: Row): Promise<SealedRow> {
+  const uid = uuidv7();
+  return {
+    ...row,
+    uid,
+    userToken: newUserToken(),
+    verifier: row.password ? await sealOldHash(service, uid, row.password) : null,
+    totpSealed: row.totp ? await sealTotp(service, uid, row.totp) : null,
+  };
+}
