@@ -8,6 +8,7 @@ export { Throttle } from "./worker/core/limits/throttle.ts";
 export { AuthToken } from "./worker/core/tokens/auth-token.ts";
 export { Splitkey } from "./worker/entry/rpc.ts";
 export { Inbox } from "./worker/features/mail/inbox.ts";
+export { OldPasswords } from "./worker/methods/password/imported/old-passwords.ts";
 export { OpenIdToken } from "./worker/methods/providers/openid-token.ts";
 
 export default {

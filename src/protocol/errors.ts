@@ -2,6 +2,7 @@
 export const ERROR_STATUS = {
   invalid_request: 400,
   invalid_email: 400,
+  invalid_username: 400,
   invalid_link: 400,
   email_required: 400,
   captcha_failed: 400,
@@ -17,6 +18,7 @@ export const ERROR_STATUS = {
   origin_not_allowed: 403,
   not_found: 404,
   account_exists: 409,
+  username_taken: 409,
   last_login_method: 409,
   conflict: 409,
   too_large: 413,

@@ -1,13 +1,15 @@
 /** The fields of request bodies. Each takes input as people type it and gives its one clean form. */
 import * as z from "zod/mini";
 import { canonicalAddress, foldsToOtherMailbox } from "./address.ts";
+import type { ErrorCode } from "./errors.ts";
+import { canonicalUsername } from "./username.ts";
 
 const NAME_LENGTH = 100;
 /** Control characters, halves of a character, and the marks that reverse the text around them. */
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/gu;
 
 /** A text field that `clean` converts, or refuses by returning `undefined`. */
-function cleaned<Clean>(clean: (text: string) => Clean | undefined, message: string, code?: "invalid_email") {
+function cleaned<Clean>(clean: (text: string) => Clean | undefined, message: string, code?: ErrorCode) {
   return z.pipe(
     z.string(),
     z.transform((input: string, context): Clean => {
@@ -30,6 +32,8 @@ export const newEmail = z.pipe(
   email,
 );
 
+export const username = cleaned(canonicalUsername, "must be 3 to 32 of a-z 0-9 . _ -", "invalid_username");
+
 /** Made up by the browser that asks for a mail. The mail's code works only together with it. */
 export const attempt = z.string().check(z.regex(/^[\w-]{43}$/, "must be 43 random characters of base64url"));
 
@@ -39,6 +43,12 @@ export const passwordHash = z
 
 /** The same password under `PASSWORD_PREVIOUS`, for a verifier that has not been rewritten yet. */
 export const previousPasswordHash = z.optional(passwordHash);
+
+/** The same password, salted with the username. */
+export const usernamePasswordHash = z.optional(passwordHash);
+
+/** A password as it was typed, for an imported hash. It is ignored unless `IMPORTED_PASSWORDS` is on. */
+export const typedPassword = z.optional(z.string());
 
 /** A malformed id or key is not a bad request but a bad link, which the token decides. An id has one spelling. */
 export const tokenRef = { id: z.string().check(z.trim(), z.toLowerCase()), key: z.string().check(z.trim()) };

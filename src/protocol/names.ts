@@ -35,6 +35,8 @@ export const EVENT_TYPES = [
   "password_set",
   "password_changed",
   "password_reset",
+  "username_set",
+  "username_removed",
   "profile_changed",
   "identity_linked",
   "identity_unlinked",
@@ -55,7 +57,8 @@ export const EVENT_TYPES = [
 export type EventType = (typeof EVENT_TYPES)[number];
 
 /** The reasons of a `login_failed` event. */
-export type LoginFailure = "bad_password" | "unknown_user" | "suspended" | "unverified" | "bad_code" | "bad_passkey";
+export type LoginFailure =
+  "bad_password" | "unknown_user" | "suspended" | "unverified" | "bad_code" | "bad_passkey" | "old_hash_failed";
 
 /** The reasons of a `mail_failed` event. */
 export type MailFailureReason = "mail_refused" | "plan_restricted" | "sender_refused" | "quota" | "unreachable";
@@ -66,6 +69,8 @@ export const NOTICE_TYPES = [
   "password_set",
   "password_changed",
   "password_reset",
+  "username_set",
+  "username_removed",
   "identity_linked",
   "identity_unlinked",
   "passkey_added",

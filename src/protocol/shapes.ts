@@ -42,6 +42,8 @@ export const SignedIn = z.extend(Success, {
   user: User,
   session: Session,
   next: z.optional(z.string()),
+  /** The password does not yet work under the user's other name, or is outdated there: see `/password/sync`. */
+  needsSync: z.optional(z.literal(true)),
 });
 export type SignedIn = z.infer<typeof SignedIn>;
 
@@ -146,7 +148,13 @@ export const Config = z.object({
 });
 export type Config = z.infer<typeof Config>;
 
-export const LinkInfo = z.object({ kind: z.enum(LINK_KINDS), email: z.string(), next: z.optional(z.string()) });
+export const LinkInfo = z.object({
+  kind: z.enum(LINK_KINDS),
+  email: z.string(),
+  next: z.optional(z.string()),
+  /** Of a reset link's user: it salts the new password's second hash. */
+  username: z.optional(z.string()),
+});
 export type LinkInfo = z.infer<typeof LinkInfo>;
 
 export const LinkToken = z.object({ kind: z.enum(LINK_KINDS), id: z.string(), key: z.string() });

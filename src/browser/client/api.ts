@@ -5,11 +5,13 @@ import type { KeyStore } from "./key.ts";
 import { readReply } from "./reply.ts";
 import type { Send } from "./send.ts";
 
-type Method = "GET" | "POST" | "PATCH" | "DELETE";
+type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 
 /** What the methods are built from. */
 export interface Api {
   keys: KeyStore;
+  /** Whether a password may be sent as typed, for an imported hash. */
+  importedPasswords: boolean;
   call<Reply>(method: Method, path: string, body?: object): Promise<Reply>;
   /** For routes that answer with success and nothing more. */
   act(method: Method, path: string, body?: object): Promise<void>;
@@ -17,7 +19,7 @@ export interface Api {
   signIn(path: string, body: object): Promise<SignedIn>;
 }
 
-export function createApi(origin: string, send: Send, keys: KeyStore): Api {
+export function createApi(origin: string, send: Send, keys: KeyStore, importedPasswords: boolean): Api {
   async function call<Reply>(method: Method, path: string, body?: object): Promise<Reply> {
     const content = body && { headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
     const response = await send(origin + API_PATH + path, { method, ...content }).catch((cause: unknown) => {
@@ -28,6 +30,7 @@ export function createApi(origin: string, send: Send, keys: KeyStore): Api {
 
   return {
     keys,
+    importedPasswords,
     call,
 
     async act(method, path, body) {

@@ -18,6 +18,8 @@ export interface ClientOptions {
   landing?: string;
   /** Where the key is kept. By default `localStorage`, or memory where there is none. */
   storage?: ClientStorage;
+  /** With `false`, a password is never sent as typed, and people who were imported must reset theirs. */
+  importedPasswords?: boolean;
   fetch?: Send;
 }
 
@@ -31,7 +33,7 @@ export function assembleClient<More>(options: ClientOptions, more: (api: Api) =>
 
   const keys = keyStoreFor(storage);
   const send = createSend({ origin, ours, keys, fetch, storage });
-  const api = createApi(origin, send, keys);
+  const api = createApi(origin, send, keys, options.importedPasswords ?? true);
   const handover = createHandover({ origin, landing, keys, storage });
   handover.receive();
 

@@ -25,6 +25,6 @@ export { type Client, type ClientOptions, createClient } from "./client.ts";
 export { type ClientErrorCode, SplitkeyError } from "./error.ts";
 export type { Link } from "./input.ts";
 export type { KeyChange } from "./key.ts";
-export { hashPassword } from "./password/hash.ts";
+export { hashPassword, hashUsernamePassword } from "./password/hash.ts";
 export { type PasswordRating, ratePassword } from "./password/rules.ts";
 export type { ClientStorage } from "./storage.ts";

@@ -1,6 +1,7 @@
 import { canonicalAddress, foldsToOtherMailbox } from "../../protocol/address.ts";
 import { salvageLink } from "../../protocol/link.ts";
 import { errors, reasons } from "../../protocol/texts/en/errors.ts";
+import { canonicalUsername } from "../../protocol/username.ts";
 import { SplitkeyError } from "./error.ts";
 
 /** An emailed link: its URL, just its fragment, or the two values in that. */
@@ -20,6 +21,12 @@ export function readAddress(typed: string): string {
   const address = canonicalAddress(typed);
   if (!address) throw new SplitkeyError("invalid_email", errors.invalid_email, { field: "email" });
   return address;
+}
+
+export function readUsername(typed: string): string {
+  const username = canonicalUsername(typed);
+  if (!username) throw new SplitkeyError("invalid_username", errors.invalid_username, { field: "username" });
+  return username;
 }
 
 /** An address that an account is to get. Only here is it still known as it was typed. */

@@ -13,6 +13,8 @@ const NAMES = [
   "forgotPassword",
   "resetPassword",
   "changePassword",
+  "setUsername",
+  "removeUsername",
   "inspectLink",
   "resendVerification",
   "redeemCode",

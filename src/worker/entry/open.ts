@@ -5,8 +5,13 @@ import { deriveKeyring } from "../base/crypto/keyring.ts";
 import { parametersId } from "../base/crypto/verifier.ts";
 import type { Env } from "../base/env.ts";
 import type { Service } from "../base/service.ts";
+import { ADD_OLD_PASSWORDS } from "../methods/password/settings.ts";
 import { parseSettings } from "./settings.ts";
 import { findWarnings } from "./warnings.ts";
+
+const COPY_IT = "Copy it from Splitkey's wrangler.toml.";
+/** For the bindings that a released wrangler.toml lacks. */
+const HOW_TO_ADD: Partial<Record<keyof Env, string>> = { OLD_PASSWORDS: ADD_OLD_PASSWORDS };
 
 /** Holds values, never promises: a promise made by one request can hang another. */
 const opened = new WeakMap<Env, Service>();
@@ -34,7 +39,8 @@ function missingBindings(env: Env, settings: Settings | undefined): Problem[] {
   const needed: (keyof Env)[] = ["DB", "AUTH_TOKENS", "OPENID_TOKENS", "THROTTLES", "JOBS", "WRITE_LIMIT"];
   if (settings?.mail.transport === "cloudflare") needed.push("EMAIL");
   if (settings?.mail.transport === "inbox") needed.push("INBOX");
+  if (settings?.features.importedPasswords) needed.push("OLD_PASSWORDS");
   return needed
     .filter((name) => !env[name])
-    .map((name) => ({ setting: name, fix: `The binding ${name} is missing. Copy it from Splitkey's wrangler.toml.` }));
+    .map((name) => ({ setting: name, fix: `The binding ${name} is missing. ${HOW_TO_ADD[name] ?? COPY_IT}` }));
 }

@@ -54,8 +54,8 @@ export function parse(schema: z.ZodMiniType, input: unknown): unknown {
   if (!issue) return result.data;
   const field = issue.path.join(".");
   if (!field) throw new Refusal("invalid_request", { message: "The body must be a JSON object." });
-  if (issue.code === "custom" && issue.params?.code === "invalid_email") {
-    throw new Refusal("invalid_email", { field, reason: issue.params.reason });
+  if (issue.code === "custom" && issue.params?.code) {
+    throw new Refusal(issue.params.code, { field, reason: issue.params.reason });
   }
   throw new Refusal("invalid_request", { field, message: `"${field}" ${issue.message}. Correct it and try again.` });
 }

@@ -24,7 +24,7 @@ export function corsHeaders(request: Request, settings: Settings): [string, stri
   if (request.method !== "OPTIONS") return headers;
   return [
     ...headers,
-    ["Access-Control-Allow-Methods", "GET, POST, PATCH, DELETE"],
+    ["Access-Control-Allow-Methods", "GET, POST, PUT, PATCH, DELETE"],
     ["Access-Control-Allow-Headers", `Content-Type, ${KEY_HEADER}`],
     ["Access-Control-Max-Age", "7200"],
   ];

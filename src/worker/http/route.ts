@@ -14,7 +14,7 @@ type ParamsOf<Path> = Path extends `${string}:${infer Name}/${infer Rest}`
     : never;
 
 interface Description {
-  method: "GET" | "POST" | "PATCH" | "DELETE";
+  method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   path: string;
   level: Level;
   summary: string;

@@ -33,6 +33,7 @@ export function newBrowser(site, { ip = newNetwork(), headers = {}, cookies = []
     },
     get: (path, options) => browser.send("GET", path, undefined, options),
     post: (path, body, options) => browser.send("POST", path, body, options),
+    put: (path, body, options) => browser.send("PUT", path, body, options),
     patch: (path, body, options) => browser.send("PATCH", path, body, options),
     delete: (path, options) => browser.send("DELETE", path, undefined, options),
     /** The outcome of `GET /session`. */

@@ -21,14 +21,14 @@ export const SETTINGS = {
  * @example const site = openSite({ MAX_SESSIONS: "1" });
  */
 export function openSite(variables = {}, { jobs = [], mails = [], exchanges = [] } = {}) {
-  const { DB, AUTH_TOKENS, OPENID_TOKENS, THROTTLES, INBOX, WRITE_LIMIT } = env;
+  const { DB, AUTH_TOKENS, OPENID_TOKENS, THROTTLES, INBOX, OLD_PASSWORDS, WRITE_LIMIT } = env;
   const enqueue = (body) => jobs.push({ id: crypto.randomUUID(), attempts: 1, body: JSON.parse(JSON.stringify(body)) });
   const JOBS = {
     send: async (body) => void enqueue(body),
     sendBatch: async (messages) => void messages.map(({ body }) => enqueue(body)),
   };
   const EMAIL = { send: async (mail) => void mails.push(mail) };
-  const bindings = { DB, AUTH_TOKENS, OPENID_TOKENS, THROTTLES, INBOX, WRITE_LIMIT, JOBS, EMAIL };
+  const bindings = { DB, AUTH_TOKENS, OPENID_TOKENS, THROTTLES, INBOX, OLD_PASSWORDS, WRITE_LIMIT, JOBS, EMAIL };
 
   const site = {
     env: { ...bindings, ...SETTINGS, ...variables },

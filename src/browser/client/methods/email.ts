@@ -28,7 +28,9 @@ export function emailMethods(api: Api) {
       const body = { ...readLink(link), attempt, remember };
       if (!password) return api.signIn("/email/verify", body);
       const hasher = await loadHasher(api, (await inspectLink(link)).email);
-      return api.signIn("/email/verify", { ...body, ...(await hasher.existing(password)) });
+      const hashes = await hasher.existing(password);
+      const send = (typed?: string) => api.signIn("/email/verify", { ...body, ...hashes, password: typed });
+      return hasher.orTyped("known", send, password);
     },
 
     /** Mails a link to the new address. It needs the password if the account has one. */
@@ -37,9 +39,11 @@ export function emailMethods(api: Api) {
       if (!currentPassword) return api.act("POST", "/email/change", { email });
       const { user } = await api.call<OwnAccount>("GET", "/account");
       const hasher = await loadHasher(api, user.email);
-      const { passwordHash: currentPasswordHash, previousPasswordHash } = await hasher.existing(currentPassword);
-      const passwordHash = await hasher.moved(currentPassword, email);
-      await api.act("POST", "/email/change", { email, currentPasswordHash, previousPasswordHash, passwordHash });
+      const passwordHash = await hasher.under(email, currentPassword);
+      const usernamePasswordHash = await hasher.underUsername(user.username, currentPassword);
+      await hasher.confirmed(currentPassword, (proof) =>
+        api.act("POST", "/email/change", { email, passwordHash, usernamePasswordHash, ...proof }),
+      );
     },
 
     /** Spends the link that `changeEmail` sent. That same user must be signed in. */

@@ -5,11 +5,13 @@ import { passkeyMethods } from "./passkeys.ts";
 import { passwordMethods } from "./password.ts";
 import { providerMethods } from "./providers.ts";
 import { totpMethods } from "./totp.ts";
+import { usernameMethods } from "./username.ts";
 
 /** Every way of signing in and of changing an account. */
 export function journeyMethods(api: Api) {
   return {
     ...passwordMethods(api),
+    ...usernameMethods(api),
     ...emailMethods(api),
     ...providerMethods(api),
     ...passkeyMethods(api),

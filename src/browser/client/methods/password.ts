@@ -1,7 +1,8 @@
 import type { LinkInfo, OwnAccount, SignedIn } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
-import { type Link, readAddress, readLink, readNewAddress } from "../input.ts";
+import { type Link, readAddress, readLink, readNewAddress, readUsername } from "../input.ts";
 import { loadHasher } from "../password/hasher.ts";
+import { withSync } from "../password/sync.ts";
 import type { MailRequest, Remember } from "./options.ts";
 
 export interface Registration extends MailRequest {
@@ -10,6 +11,10 @@ export interface Registration extends MailRequest {
   locale?: string;
   timezone?: string;
 }
+
+export type Credentials = ({ email: string; username?: undefined } | { username: string; email?: undefined }) & {
+  password: string;
+};
 
 // Bodies name each field: spreading a caller's object could send a `passwordAgain` in the clear.
 export function passwordMethods(api: Api) {
@@ -30,14 +35,21 @@ export function passwordMethods(api: Api) {
       await api.act("POST", "/register", { email, passwordHash, name, locale, timezone, next, captcha, attempt });
     },
 
-    async login({
-      email: typed,
-      password,
-      remember,
-    }: { email: string; password: string } & Remember): Promise<SignedIn> {
-      const email = readAddress(typed);
-      const hashes = await (await loadHasher(api, email)).existing(password);
-      return api.signIn("/login", { email, ...hashes, remember });
+    async login(input: Credentials & Remember): Promise<SignedIn> {
+      const { password, remember } = input;
+      const [field, name] =
+        input.username === undefined || input.email
+          ? ["email", readAddress(input.email ?? "")]
+          : ["username", readUsername(input.username)];
+      const hasher = await loadHasher(api, name);
+      const hashes = await hasher.existing(password);
+      const body = { [field]: name, ...hashes, remember };
+      const attempt = hasher.orTyped("anyone", (typed) => api.signIn("/login", { ...body, password: typed }), password);
+      return withSync(api, attempt, async ({ email, username }) => {
+        const under = async (other: string | null) =>
+          other === name ? hashes.passwordHash : other && hasher.under(other, password);
+        return { passwordHash: await under(email), usernamePasswordHash: await under(username) };
+      });
     },
 
     async forgotPassword({ email, next, captcha, attempt }: MailRequest): Promise<void> {
@@ -47,9 +59,11 @@ export function passwordMethods(api: Api) {
     /** Spends a reset link. Every other sign-in ends. */
     async resetPassword({ link, password, remember }: { link: Link; password: string } & Remember): Promise<SignedIn> {
       const token = readLink(link);
-      const { email } = await api.call<LinkInfo>("POST", "/link/inspect", token);
-      const passwordHash = await (await loadHasher(api, email)).chosen(password);
-      return api.signIn("/password/reset", { ...token, passwordHash, remember });
+      const { email, username } = await api.call<LinkInfo>("POST", "/link/inspect", token);
+      const hasher = await loadHasher(api, email);
+      const passwordHash = await hasher.chosen(password);
+      const usernamePasswordHash = await hasher.underUsername(username, password);
+      return api.signIn("/password/reset", { ...token, passwordHash, usernamePasswordHash, remember });
     },
 
     /** Changes the password, or sets a first one. Every other sign-in ends. */
@@ -57,12 +71,10 @@ export function passwordMethods(api: Api) {
       const { user } = await api.call<OwnAccount>("GET", "/account");
       const hasher = await loadHasher(api, user.email);
       const passwordHash = await hasher.chosen(input.password);
-      const current = input.currentPassword ? await hasher.existing(input.currentPassword) : undefined;
-      return api.signIn("/password/change", {
-        passwordHash,
-        currentPasswordHash: current?.passwordHash,
-        previousPasswordHash: current?.previousPasswordHash,
-      });
+      const usernamePasswordHash = await hasher.underUsername(user.username, input.password);
+      return hasher.confirmed(input.currentPassword, (proof) =>
+        api.signIn("/password/change", { passwordHash, usernamePasswordHash, ...proof }),
+      );
     },
   };
 }

@@ -1,5 +1,6 @@
 import type { Challenge, SignedIn } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
+import { syncAfterChallenge } from "../password/sync.ts";
 
 export function totpMethods(api: Api) {
   async function recoveryCodes(path: string, body?: object): Promise<string[]> {
@@ -8,8 +9,10 @@ export function totpMethods(api: Api) {
 
   return {
     /** Answers the challenge of a `second_factor_required` error with an authenticator or recovery code. */
-    secondFactor: ({ challenge, code }: { challenge: Challenge; code: string }): Promise<SignedIn> =>
-      api.signIn("/second-factor", { id: challenge.id, key: challenge.key, code }),
+    async secondFactor({ challenge, code }: { challenge: Challenge; code: string }): Promise<SignedIn> {
+      const signedIn = await api.signIn("/second-factor", { id: challenge.id, key: challenge.key, code });
+      return syncAfterChallenge(api, challenge, signedIn);
+    },
 
     /** Makes a secret for an authenticator app. It counts only after `enableTotp`. */
     setupTotp: (): Promise<{ secret: string; uri: string }> => api.call("POST", "/totp/setup"),

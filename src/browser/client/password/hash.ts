@@ -2,7 +2,7 @@ import { type HashParameters, MAX_COST, MIN_COST } from "../../../protocol/passw
 import { errors } from "../../../protocol/texts/en/errors.ts";
 import { base64url } from "../base64url.ts";
 import { clientError, SplitkeyError } from "../error.ts";
-import { readAddress } from "../input.ts";
+import { readAddress, readUsername } from "../input.ts";
 import { runArgon2 } from "./thread.ts";
 
 /**
@@ -11,13 +11,26 @@ import { runArgon2 } from "./thread.ts";
  * @example await hashPassword("ann@example.com", "correct horse battery staple", (await client.config()).password)
  */
 export async function hashPassword(email: string, password: string, parameters: HashParameters): Promise<string> {
-  const address = readAddress(email);
+  return hashUnder(readAddress(email), password, parameters);
+}
+
+/** The same for a username: the `usernamePasswordHash`, and the `passwordHash` of a sign-in by username. */
+export async function hashUsernamePassword(
+  username: string,
+  password: string,
+  parameters: HashParameters,
+): Promise<string> {
+  return hashUnder(readUsername(username), password, parameters);
+}
+
+/** `name` is an address or a username, in its one form. */
+export async function hashUnder(name: string, password: string, parameters: HashParameters): Promise<string> {
   if (!password) throw new SplitkeyError("password_required", errors.password_required, { field: "password" });
   // A server that could ask for a cheap hash could guess the password from it.
   if (!isSafe(parameters)) throw clientError("unsafe_parameters");
 
   const encoder = new TextEncoder();
-  const salt = await crypto.subtle.digest("SHA-256", encoder.encode(address + parameters.salt));
+  const salt = await crypto.subtle.digest("SHA-256", encoder.encode(name + parameters.salt));
   const hash = await runArgon2({
     password: encoder.encode(password.normalize("NFC")),
     salt: new Uint8Array(salt),

@@ -2,7 +2,7 @@ import { useState } from "hono/jsx/dom";
 import { shownAddress } from "../../../protocol/shown-address.ts";
 import { newAttempt } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
-import { EmailField, PasswordField } from "../form/fields.tsx";
+import { EmailField } from "../form/fields.tsx";
 import type { Values } from "../form/form.tsx";
 import { nextUrl } from "../shell/navigate.ts";
 import { Note } from "../shell/screen.tsx";
@@ -11,7 +11,7 @@ import { beginStep, stepInProgress } from "../shell/step.ts";
 import { t } from "../shell/texts.ts";
 import { CodeForm, InboxLink } from "../signin/check-mail.tsx";
 import type { SectionProps } from "./overview.ts";
-import { Drawer, Section } from "./parts.tsx";
+import { CurrentPassword, Drawer, Section } from "./parts.tsx";
 
 /** The mail that the person has was asked for elsewhere, so only a new one has a code for this page. */
 export function Unverified({ account: { user } }: SectionProps) {
@@ -53,7 +53,7 @@ export function Email({ account: { user, hasPassword, pendingEmail }, reload }: 
       <div class="buttons">
         <Drawer opener={t.account.changeEmail} submit={t.pages.sendLink} action={change}>
           <EmailField label={t.account.newEmail} autocomplete="email" />
-          {hasPassword && <PasswordField name="currentPassword" label={t.account.currentPassword} />}
+          {hasPassword && <CurrentPassword />}
         </Drawer>
         {pendingEmail && <InboxLink />}
       </div>

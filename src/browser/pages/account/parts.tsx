@@ -1,8 +1,11 @@
 import { type Child, type PropsWithChildren, useId, useLayoutEffect, useRef, useState } from "hono/jsx/dom";
 import type { Action } from "../form/action.ts";
 import { Button, type ButtonProps } from "../form/button.tsx";
+import { PasswordField } from "../form/fields.tsx";
 import { Form, type Values } from "../form/form.tsx";
+import { pageUrl } from "../shell/navigate.ts";
 import { Note } from "../shell/screen.tsx";
+import { t } from "../shell/texts.ts";
 
 export function Section({ title, intro, children }: PropsWithChildren<{ title: string; intro?: string }>) {
   const id = useId();
@@ -40,6 +43,11 @@ export function Row({
       {children}
     </li>
   );
+}
+
+export function CurrentPassword() {
+  const forgot = <a href={pageUrl("forgot")}>{t.pages.forgot}</a>;
+  return <PasswordField name="currentPassword" label={t.account.currentPassword} aside={forgot} />;
 }
 
 interface DrawerProps extends ButtonProps {

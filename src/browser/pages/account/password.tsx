@@ -1,10 +1,10 @@
-import { PasswordField, Username } from "../form/fields.tsx";
+import { Username } from "../form/fields.tsx";
 import type { Values } from "../form/form.tsx";
 import { NewPasswordField } from "../form/new-password.tsx";
 import { client } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 import type { SectionProps } from "./overview.ts";
-import { Drawer, Section } from "./parts.tsx";
+import { CurrentPassword, Drawer, Section } from "./parts.tsx";
 
 export function Password({ account: { user, hasPassword }, reload }: SectionProps) {
   async function change(value: Values): Promise<string> {
@@ -18,7 +18,7 @@ export function Password({ account: { user, hasPassword }, reload }: SectionProp
     <Section title={t.pages.password} intro={hasPassword ? t.account.hasPassword : t.account.noPassword}>
       <Drawer opener={opener} submit={t.pages.savePassword} action={change}>
         <Username email={user.email} />
-        {hasPassword && <PasswordField name="currentPassword" label={t.account.currentPassword} />}
+        {hasPassword && <CurrentPassword />}
         <NewPasswordField label={t.pages.newPassword} email={user.email} />
       </Drawer>
     </Section>

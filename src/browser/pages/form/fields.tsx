@@ -1,7 +1,9 @@
 import { type Child, useContext, useId, useState } from "hono/jsx/dom";
 import type { JSX } from "hono/jsx/dom/jsx-runtime";
 import { shownAddress } from "../../../protocol/shown-address.ts";
+import { canonicalUsername } from "../../../protocol/username.ts";
 import { jot, recall } from "../shell/jot.ts";
+import { config } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 import { FormProblem } from "./form.tsx";
 
@@ -61,8 +63,10 @@ export function EmailField(props: Partial<FieldProps>) {
 }
 
 /** The address of whoever is signing in. What they type follows them to the next page. */
-export function OwnEmailField(props: Partial<FieldProps>) {
-  const [first] = useState(props.value ?? recall("email") ?? undefined);
+export function OwnEmailField({ takesUsername, ...props }: Partial<FieldProps> & { takesUsername?: boolean }) {
+  const typed = recall("email") ?? undefined;
+  const isUsername = config.features.usernames && canonicalUsername(typed ?? "");
+  const [first] = useState(props.value ?? (isUsername && !takesUsername ? undefined : typed));
   const keep = ({ currentTarget }: Event): void => jot("email", (currentTarget as HTMLInputElement).value);
   return <EmailField {...props} value={first} onInput={keep} />;
 }

@@ -12,6 +12,7 @@ import { Profile } from "../account/profile.tsx";
 import { hasOtherWays, Review } from "../account/review.tsx";
 import { Sessions } from "../account/sessions.tsx";
 import { Totp } from "../account/totp.tsx";
+import { Username } from "../account/username.tsx";
 import { ActionButton } from "../form/button.tsx";
 import { ACCOUNT_SECTIONS, type AccountSection } from "../names.ts";
 import { showFailure } from "../shell/failure.tsx";
@@ -25,7 +26,7 @@ import { SignOut } from "../signin/sign-out.tsx";
 import { tripError } from "../signin/trip-error.ts";
 
 const PARTS: Record<AccountSection, FC<SectionProps>[]> = {
-  profile: [Profile, Email, Data],
+  profile: [Profile, Email, Username, Data],
   security: [Password, Passkeys, Totp, Identities],
   devices: [Sessions, Events],
 };

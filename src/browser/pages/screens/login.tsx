@@ -1,8 +1,11 @@
+import { canonicalAddress } from "../../../protocol/address.ts";
 import { shownAddress } from "../../../protocol/shown-address.ts";
+import { canonicalUsername } from "../../../protocol/username.ts";
 import type { OwnAccount } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
 import { OwnEmailField, PasswordField, RememberBox, remembered } from "../form/fields.tsx";
 import { Form, type Values } from "../form/form.tsx";
+import { Objection } from "../shell/explain.ts";
 import { jot, recall } from "../shell/jot.ts";
 import { pageName, pageUrl, query } from "../shell/navigate.ts";
 import { Note, Screen, show } from "../shell/screen.tsx";
@@ -52,8 +55,16 @@ function Login({ account }: { account: OwnAccount | undefined }) {
   const notice = again ? t.errors.fresh_login_required : lookUp(t.pages.notices, pageName() ? query("notice") : "lost");
   const passkeys = config.features.passkeys && "PublicKeyCredential" in window;
 
-  const signIn = (value: Values): Promise<void> =>
-    complete(client.login({ email: value("email"), password: value("password"), remember: remembered() }));
+  const { usernames } = config.features;
+
+  function signIn(value: Values): Promise<void> {
+    const username = usernames ? canonicalUsername(value("email")) : undefined;
+    if (usernames && !username && !canonicalAddress(value("email"))) {
+      throw new Objection(t.pages.notEmailOrUsername, "email");
+    }
+    const name = username ? { username } : { email: value("email") };
+    return complete(client.login({ ...name, password: value("password"), remember: remembered() }));
+  }
 
   const footer = again ? (
     <AccountLink />
@@ -71,6 +82,8 @@ function Login({ account }: { account: OwnAccount | undefined }) {
       <Way method="password">
         <Form submit={t.pages.signIn} action={signIn}>
           <OwnEmailField
+            label={usernames ? t.pages.emailOrUsername : t.pages.email}
+            takesUsername={usernames}
             autocomplete="username webauthn"
             value={again && shownAddress(again.user.email)}
             autofocus={!again}

@@ -29,6 +29,14 @@ export const account: typeof english.account = {
   pendingEmail: (email) =>
     `Öffnen Sie den Link, den wir an ${email} geschickt haben. Bis dahin gilt Ihre alte Adresse.`,
 
+  username: "Benutzername",
+  noUsername: "Wählen Sie einen, um sich damit statt mit Ihrer E-Mail-Adresse anzumelden.",
+  setUsername: "Benutzernamen wählen",
+  changeUsername: "Benutzernamen ändern",
+  removeUsername: "Benutzernamen entfernen",
+  removeUsernameWarning: "Danach kann jeder diesen Benutzernamen wählen. Sie melden sich mit Ihrer E-Mail-Adresse an.",
+  usernameHint: "3 bis 32 Zeichen: a bis z, Ziffern und . _ -",
+
   currentPassword: "Aktuelles Passwort",
   hasPassword: "Wenn Sie Ihr Passwort ändern, werden Sie überall sonst abgemeldet.",
   noPassword: "Sie haben noch kein Passwort.",

@@ -4,6 +4,7 @@ import type * as english from "../en/errors.ts";
 export const errors: Record<ErrorCode, string> = {
   invalid_request: "Die Anfrage ist ungültig. Prüfen Sie Ihre Eingabe und versuchen Sie es erneut.",
   invalid_email: "Geben Sie eine E-Mail-Adresse ein, etwa name@example.com.",
+  invalid_username: "Verwenden Sie 3 bis 32 Buchstaben von a bis z, Ziffern, Punkte, Binde- oder Unterstriche.",
   invalid_link: "Dieser Link ist abgelaufen oder wurde schon verwendet. Fordern Sie einen neuen an.",
   email_required:
     "Der Anbieter hat keine E-Mail-Adresse übermittelt. Erlauben Sie es dort oder melden Sie sich anders an.",
@@ -22,6 +23,7 @@ export const errors: Record<ErrorCode, string> = {
     "Diese Website darf den Anmeldedienst nicht aufrufen. Ihr Origin muss PUBLIC_URL sein oder in APP_ORIGINS stehen.",
   not_found: "Hier gibt es nichts. Prüfen Sie die Adresse oder laden Sie die Seite neu.",
   account_exists: "Das gehört schon zu einem Konto. Melden Sie sich dort wie gewohnt an.",
+  username_taken: "Dieser Benutzername ist vergeben. Wählen Sie einen anderen.",
   last_login_method:
     "Das ist Ihre letzte Anmeldemöglichkeit. Legen Sie zuerst ein Passwort fest oder fügen Sie eine weitere hinzu.",
   conflict: "Das Konto hat sich inzwischen geändert. Laden Sie die Seite neu und versuchen Sie es erneut.",
@@ -36,6 +38,10 @@ export const errors: Record<ErrorCode, string> = {
 
 export const reasons: typeof english.reasons = {
   wrongPassword: "Das Passwort ist falsch. Versuchen Sie es erneut oder setzen Sie es zurück.",
+  wrongUsername:
+    "Benutzername oder Passwort ist falsch. Versuchen Sie es erneut, verwenden Sie Ihre E-Mail-Adresse oder setzen Sie Ihr Passwort zurück.",
+  importedPassword:
+    "Ihr Passwort stammt aus dem früheren Anmeldesystem dieser Website und lässt sich hier nicht prüfen. Setzen Sie es zurück, um fortzufahren.",
   wrongCode:
     "Der Code ist falsch oder schon verwendet. Warten Sie auf den nächsten oder nehmen Sie einen Wiederherstellungscode.",
   wrongSetupCode: "Der Code ist falsch. Geben Sie die sechs Ziffern ein, die Ihre Authenticator-App jetzt zeigt.",

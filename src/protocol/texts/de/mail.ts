@@ -51,6 +51,14 @@ export const mail: MailTexts = {
       subject: `Ihr Passwort bei ${app} wurde geändert`,
       body: "Ihr Passwort wurde über einen Link an diese Adresse geändert, und alle anderen Geräte wurden abgemeldet.",
     }),
+    username_set: (app) => ({
+      subject: `Ihr Konto bei ${app} hat einen neuen Benutzernamen`,
+      body: "Ein Benutzername wurde festgelegt. Sie können sich damit statt mit Ihrer E-Mail-Adresse anmelden.",
+    }),
+    username_removed: (app) => ({
+      subject: `Der Benutzername Ihres Kontos bei ${app} wurde entfernt`,
+      body: "Melden Sie sich ab jetzt mit Ihrer E-Mail-Adresse an.",
+    }),
     identity_linked: (app, provider) => ({
       subject: `${provider} wurde mit Ihrem Konto bei ${app} verknüpft`,
       body: `Sie können sich jetzt mit ${provider} anmelden.`,

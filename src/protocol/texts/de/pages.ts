@@ -18,6 +18,8 @@ export const pages: typeof english.pages = {
     "Die Prüfung, ob Sie ein Mensch sind, wurde nicht geladen. Erlauben Sie challenges.cloudflare.com und laden Sie neu.",
   captchaPending: "Schließen Sie die Prüfung ab, ob Sie ein Mensch sind, und versuchen Sie es dann erneut.",
 
+  emailOrUsername: "E-Mail oder Benutzername",
+  notEmailOrUsername: "Geben Sie Ihre E-Mail-Adresse oder Ihren Benutzernamen ein.",
   email: "E-Mail",
   password: "Passwort",
   newPassword: "Neues Passwort",
@@ -90,7 +92,7 @@ export const pages: typeof english.pages = {
   secondFactorTitle: "Code eingeben",
   code: "Code",
   recoveryCode: "Wiederherstellungscode",
-  codeIntro: "Geben Sie die sechs Ziffern aus Ihrer Authenticator-App ein.",
+  codeIntro: "Geben Sie den Code aus Ihrer Authenticator-App ein.",
   recoveryIntro: "Geben Sie einen Ihrer gespeicherten Wiederherstellungscodes ein. Jeder gilt einmal.",
   useRecovery: "Wiederherstellungscode verwenden",
   useAuthenticator: "Authenticator-App verwenden",

@@ -27,6 +27,14 @@ export const account = {
   newEmail: "New email",
   pendingEmail: (email: string) => `Open the link we sent to ${email}. Until then, your address stays as it is.`,
 
+  username: "Username",
+  noUsername: "Choose one to sign in with in place of your email address.",
+  setUsername: "Choose a username",
+  changeUsername: "Change username",
+  removeUsername: "Remove username",
+  removeUsernameWarning: "Anyone can then take this username. You sign in with your email address.",
+  usernameHint: "3 to 32 characters: a to z, digits, and . _ -",
+
   currentPassword: "Current password",
   hasPassword: "Changing your password signs you out everywhere else.",
   noPassword: "You have no password yet.",

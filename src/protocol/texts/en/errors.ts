@@ -3,6 +3,7 @@ import type { ErrorCode } from "../../errors.ts";
 export const errors: Record<ErrorCode, string> = {
   invalid_request: "The request is not valid. Check what you entered and try again.",
   invalid_email: "Enter one email address, such as name@example.com.",
+  invalid_username: "Use 3 to 32 letters from a to z, digits, dots, hyphens or underscores.",
   invalid_link: "This link has expired or was already used. Ask for a new one.",
   email_required: "The provider did not share an email address. Allow it there, or sign in another way.",
   captcha_failed: "The check that you are human did not pass. Try again.",
@@ -18,6 +19,7 @@ export const errors: Record<ErrorCode, string> = {
   origin_not_allowed: "This site may not call the sign-in service. Its origin must be PUBLIC_URL or in APP_ORIGINS.",
   not_found: "There is nothing here. Check the address, or reload the page.",
   account_exists: "That already belongs to an account. Sign in to that account the usual way.",
+  username_taken: "That username is taken. Choose another.",
   last_login_method: "This is your last way to sign in. Set a password or add another way first.",
   conflict: "The account changed in the meantime. Reload and try again.",
   too_large: "The request is too large. Send at most 64 KiB.",
@@ -32,6 +34,9 @@ export const errors: Record<ErrorCode, string> = {
 /** Closer wording for a code, where the cause is known. */
 export const reasons = {
   wrongPassword: "The password is wrong. Try again, or reset your password.",
+  wrongUsername: "The username or password is wrong. Try again, use your email address, or reset your password.",
+  importedPassword:
+    "Your password is from this site's earlier sign-in system, and cannot be checked here. Reset it to go on.",
   wrongCode: "The code is wrong or was already used. Wait for the next one, or use a recovery code.",
   wrongSetupCode: "The code is wrong. Enter the six digits that your authenticator app shows now.",
   wrongPasskey: "The passkey was not accepted. Try again, or sign in another way.",

@@ -64,6 +64,14 @@ export const mail: MailTexts = {
       subject: `Your ${app} password was changed`,
       body: "Your password was changed through a link sent to this address, and all other devices were signed out.",
     }),
+    username_set: (app) => ({
+      subject: `Your ${app} account has a new username`,
+      body: "A username was set. You can sign in with it in place of your email address.",
+    }),
+    username_removed: (app) => ({
+      subject: `The username of your ${app} account was removed`,
+      body: "Sign in with your email address from now on.",
+    }),
     identity_linked: (app, provider) => ({
       subject: `${provider} was linked to your ${app} account`,
       body: `You can now sign in with ${provider}.`,

@@ -14,6 +14,8 @@ export const pages = {
   captchaUnavailable: "The check that you are human did not load. Allow challenges.cloudflare.com and reload.",
   captchaPending: "Finish the check that you are human, then try again.",
 
+  emailOrUsername: "Email or username",
+  notEmailOrUsername: "Enter your email address or your username.",
   email: "Email",
   password: "Password",
   newPassword: "New password",
@@ -85,7 +87,7 @@ export const pages = {
   secondFactorTitle: "Enter your code",
   code: "Code",
   recoveryCode: "Recovery code",
-  codeIntro: "Enter the six digits from your authenticator app.",
+  codeIntro: "Enter the code from your authenticator app.",
   recoveryIntro: "Enter one of the recovery codes you saved. Each works once.",
   useRecovery: "Use a recovery code",
   useAuthenticator: "Use your authenticator app",

@@ -20,10 +20,24 @@ export async function parametersId({ salt, memoryKiB, iterations }: HashParamete
   return (await sha256(JSON.stringify([salt, memoryKiB, iterations]))).slice(0, 8);
 }
 
-export async function makeVerifier({ keyring, parameterIds }: VerifierKeys, passwordHash: string): Promise<string> {
+/** A new password must get a new row salt. */
+export async function makeVerifier(
+  { keyring, parameterIds }: VerifierKeys,
+  passwordHash: string,
+  rowSalt = base64url.encode(randomBytes(16)),
+): Promise<string> {
   const [keys] = keyring;
-  const rowSalt = base64url.encode(randomBytes(16));
   return ["v1", keys.id, parameterIds.current, rowSalt, await hmac(keys.verifier, rowSalt + passwordHash)].join(".");
+}
+
+/** An imported hash has the random IV of its seal in this place. */
+export function rowSaltOf(verifier: string | null | undefined): string | undefined {
+  return verifier?.split(".")[3];
+}
+
+/** Whether there is a verifier, and it is under the newest secret and the current parameters. */
+export function isCurrent({ keyring, parameterIds }: VerifierKeys, verifier: string | null | undefined): boolean {
+  return verifier?.startsWith(`v1.${keyring[0].id}.${parameterIds.current}.`) ?? false;
 }
 
 /**

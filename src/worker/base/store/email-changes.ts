@@ -5,17 +5,18 @@ export interface EmailChange {
   email: string;
   /** The password under the new address, which salts it. */
   verifier: string | null;
+  usernameVerifier: string | null;
 }
 
 /** The change that waits, unless the UserToken has moved on since it was asked for. */
 export function pendingEmailChange(user: UserRecord): Statement<EmailChange> {
-  return sql`SELECT email, verifier FROM email_changes
+  return sql`SELECT email, verifier, username_verifier AS usernameVerifier FROM email_changes
     WHERE uid = ${user.uid} AND user_token = ${user.userToken} AND expires_at > ${Date.now()}`;
 }
 
 export function saveEmailChange(user: UserRecord, change: EmailChange, expiresAt: number): Statement {
-  return sql`INSERT OR REPLACE INTO email_changes (uid, email, verifier, user_token, expires_at)
-    VALUES (${user.uid}, ${change.email}, ${change.verifier}, ${user.userToken}, ${expiresAt})`;
+  return sql`INSERT OR REPLACE INTO email_changes (uid, email, verifier, username_verifier, user_token, expires_at)
+    VALUES (${user.uid}, ${change.email}, ${change.verifier}, ${change.usernameVerifier}, ${user.userToken}, ${expiresAt})`;
 }
 
 export function deleteEmailChange(uid: string): Statement {

@@ -35,7 +35,7 @@ export function noticesOf(
   });
 }
 
-const WATCHED = ["email", "name", "locale", "timezone", "suspended"] as const;
+const WATCHED = ["email", "username", "name", "locale", "timezone", "suspended"] as const;
 
 /** `before` is undefined for a new user, and `after` for a deleted one. */
 export function webhooksOf(

@@ -27,10 +27,22 @@ export async function limitWrites(service: Service, who: string): Promise<void> 
   if (!(await mayWrite(service, who))) throw tooMany(60);
 }
 
-/** Reports a comparison that is already made. Over the limit, right and wrong get the same 429. */
-export async function limitPasswords(c: Actor, address: string, wrong: boolean): Promise<void> {
+/**
+ * Reports a comparison that is already made. Over the limit, right and wrong get the same 429.
+ * `name` is an address or a username. A budget that the two shared would show whose address a username has.
+ */
+export async function limitPasswords(c: Actor, name: string, wrong: boolean): Promise<void> {
+  await countPassword(c, await passwordsOf(c, name), wrong);
+}
+
+/** Comes before the costly comparison, so every try counts. */
+export async function limitTypedPasswords(c: Actor, name: string): Promise<void> {
+  await countPassword(c, `typed ${await passwordsOf(c, name)}`, true);
+}
+
+async function countPassword(c: Actor, counter: string, strike: boolean): Promise<void> {
   const { wrongPasswordsPerNetwork, wrongPasswordWindowSeconds, wrongPasswordsPerDay } = c.settings;
-  const wait = await report(c, await passwordsOf(c, address), { source: networkOf(c.ip), strike: wrong }, [
+  const wait = await report(c, counter, { source: networkOf(c.ip), strike }, [
     { from: "source", limit: wrongPasswordsPerNetwork, seconds: wrongPasswordWindowSeconds },
     // Without this, one patient network could spend the whole day's budget and lock the owner out.
     { from: "source", limit: Math.floor(wrongPasswordsPerDay / 2), seconds: DAY },
@@ -39,8 +51,10 @@ export async function limitPasswords(c: Actor, address: string, wrong: boolean):
   if (wait > 0) throw tooMany(wait, "resetWorks");
 }
 
-export async function forgetWrongPasswords(service: Service, address: string): Promise<void> {
-  await forget(service, await passwordsOf(service, address));
+export async function forgetWrongPasswords(service: Service, name: string): Promise<void> {
+  const counter = await passwordsOf(service, name);
+  await forget(service, counter);
+  if (service.settings.features.importedPasswords) await forget(service, `typed ${counter}`);
 }
 
 /** For an authenticator's six digits. `challenge` is `undefined` while the app is being set up. */
@@ -137,8 +151,8 @@ export async function spendIdToken(service: Service, idToken: string): Promise<b
 }
 
 /** Objects' names can be seen in Cloudflare's logs, so they are digests. */
-async function passwordsOf({ keyring }: Service, address: string): Promise<string> {
-  return `passwords ${await addressDigest(keyring[0], address)}`;
+async function passwordsOf({ keyring }: Service, name: string): Promise<string> {
+  return `passwords ${await addressDigest(keyring[0], name)}`;
 }
 
 async function codesOf(uid: string): Promise<string> {

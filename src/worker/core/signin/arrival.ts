@@ -18,7 +18,7 @@ export async function applyArrival(c: Call, user: UserRecord, arrival: Arrival):
   };
 
   // Whoever set up an unverified account may have been a stranger, so its owner's proof wipes all that they typed.
-  // Their ways in can only be a password or an identity: passkeys and TOTP need a verified address.
+  // Their ways in can only be a password or an identity: passkeys, TOTP and a username need a verified address.
   if (provesAddress && !user.emailVerified) {
     change.events.push({ type: "account_claimed" });
     change.update = { emailVerified: true, verifier: null, name: null, locale: askedLocale(c.request), timezone: null };
@@ -30,6 +30,7 @@ export async function applyArrival(c: Call, user: UserRecord, arrival: Arrival):
   if (resetVerifier) {
     change.events.push({ type: "password_reset" });
     change.update.verifier = resetVerifier;
+    change.update.usernameVerifier = arrival.resetUsernameVerifier ?? null;
     change.signOutEverywhere = true;
   }
   if (identity) {
@@ -40,7 +41,10 @@ export async function applyArrival(c: Call, user: UserRecord, arrival: Arrival):
 
   const changed = await changeUser(c, user, change);
   if (resetVerifier) {
-    await forgetWrongPasswords(c, user.email).catch((error) => logFailure("A reset left the limit in place", error));
+    const names = user.username ? [user.email, user.username] : [user.email];
+    await Promise.all(names.map((name) => forgetWrongPasswords(c, name))).catch((error) =>
+      logFailure("A reset left the limit in place", error),
+    );
   }
   return changed;
 }

@@ -49,13 +49,14 @@ export async function startSignin(
   }
   const arrived = await applyArrival(c, user, arrival);
   const now = Date.now();
+  const rewritten = { verifier: rewrittenVerifier, usernameVerifier: arrival.rewrittenUsernameVerifier };
   const signedIn = await issue(c, { ...arrived, lastLoginAt: now }, { method, remember, signedInAt: now }, [
     ...(usedIdentity ? [requireIdentity(uid, usedIdentity)] : []),
     ...(usedPasskeyId ? [requirePasskey(uid, usedPasskeyId)] : []),
-    ...updateUser(uid, { lastLoginAt: now, lastLoginIp: c.ip, lastUsedAt: now, verifier: rewrittenVerifier }),
+    ...updateUser(uid, { lastLoginAt: now, lastLoginIp: c.ip, lastUsedAt: now, ...rewritten }),
     insertEvent({ type: "login", reason: method, uid, ip: c.ip }),
   ]);
-  return { ...signedIn, next };
+  return { ...signedIn, next, needsSync: arrival.needsSync };
 }
 
 /** Replaces a sign-in's token after a change to `user`. It keeps when and how they signed in, so it is no fresher. */

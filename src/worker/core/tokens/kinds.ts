@@ -60,8 +60,12 @@ export interface Arrival {
   provesAddress?: boolean;
   /** The new password of a reset. */
   resetVerifier?: string;
+  resetUsernameVerifier?: string | null;
   /** The same password, under the current secret and parameters. */
   rewrittenVerifier?: string;
+  rewrittenUsernameVerifier?: string;
+  /** The verifier of the name that they did not type is missing or outdated. */
+  needsSync?: true;
   /** An identity that joins the account. */
   identity?: IdentityRow;
   /** What they came in by. It must still be the user's when the sign-in is stored. */

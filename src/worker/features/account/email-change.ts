@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { newEmail, passwordHash, previousPasswordHash, tokenRef } from "../../../protocol/fields.ts";
+import { newEmail, passwordHash, tokenRef, usernamePasswordHash } from "../../../protocol/fields.ts";
 import { Refusal } from "../../../protocol/refusal.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
 import { randomKey } from "../../base/crypto/primitives.ts";
@@ -15,9 +15,9 @@ import { changeUser } from "../../core/users/change.ts";
 import { removalOfUnverified, sweepAfter } from "../../core/users/remove.ts";
 import { withSecrets } from "../../core/users/secrets.ts";
 import { route, SUCCESS } from "../../http/route.ts";
-import { requireCurrentPassword } from "../../methods/password/proof.ts";
-
-const optionalHash = z.optional(passwordHash);
+import { currentPassword, requireCurrentPassword } from "../../methods/password/current.ts";
+import { isOldHash } from "../../methods/password/imported/stored.ts";
+import { makeUsernameVerifier } from "../../methods/password/username-verifier.ts";
 
 export const changeEmail = route({
   method: "POST",
@@ -25,12 +25,7 @@ export const changeEmail = route({
   level: "fresh",
   waivesVerification: true,
   summary: "Ask to move to a new address. The password comes hashed under the old address and under the new.",
-  body: z.object({
-    email: newEmail,
-    currentPasswordHash: optionalHash,
-    previousPasswordHash,
-    passwordHash: optionalHash,
-  }),
+  body: z.object({ email: newEmail, ...currentPassword, passwordHash: z.optional(passwordHash), usernamePasswordHash }),
   reply: Success,
   status: 202,
   async handle(c, { body, ...signin }) {
@@ -39,13 +34,16 @@ export const changeEmail = route({
     let verifier: string | null = null;
     if (user.verifier) {
       if (!body.passwordHash) throw new Refusal("password_required", { field: "passwordHash" });
-      await requireCurrentPassword(c, user, body);
-      verifier = await makeVerifier(c, body.passwordHash);
+      const { rewrittenVerifier } = await requireCurrentPassword(c, user, body);
+      // An old hash that has to stay is not salted with the address, and answers for both names.
+      verifier = isOldHash(rewrittenVerifier) ? rewrittenVerifier : await makeVerifier(c, body.passwordHash);
     }
+    const usernameHash = isOldHash(verifier) ? undefined : body.usernamePasswordHash;
+    const usernameVerifier = await makeUsernameVerifier(c, { ...user, verifier }, usernameHash);
     await limitMails(c, user.uid, randomKey());
     // It outlasts its link by a day, for a mail that waited in the queue.
     const expiresAt = Date.now() + (c.settings.verifyLinkSeconds + 86400) * 1000;
-    const writes = [saveEmailChange(user, { email: body.email, verifier }, expiresAt)];
+    const writes = [saveEmailChange(user, { email: body.email, verifier, usernameVerifier }, expiresAt)];
     await changeUser(c, user, { events: [{ type: "email_change_requested" }], writes });
     await requestLink(c, "confirm-email", body.email, { uid: user.uid });
     return SUCCESS;
@@ -67,11 +65,12 @@ export const confirmEmailChange = route({
     if (pending?.email !== link.address) throw new Refusal("invalid_link");
     // Only someone who reads that address's mail gets this far, so the answer tells a stranger nothing.
     const holder = await findUserByEmail(c.env.DB, pending.email);
-    if (holder?.emailVerified || holder?.suspended) throw new Refusal("account_exists");
+    // The app has data for an imported user, so that account is never evicted. A reset claims it.
+    if (holder?.emailVerified || holder?.suspended || holder?.importedAs) throw new Refusal("account_exists");
     await spend();
 
     const eviction = holder ? [await removalOfUnverified(c, [holder])] : [];
-    const update = { email: pending.email, emailVerified: true, verifier: pending.verifier };
+    const update = { ...pending, emailVerified: true };
     const writes = [deleteEmailChange(user.uid)];
     const change = { events: [{ type: "email_changed" as const }], update, writes, signOutEverywhere: true };
     const changed = await changeUser(c, user, change, ...eviction);

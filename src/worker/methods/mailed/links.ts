@@ -36,8 +36,9 @@ export const inspectLink = route({
   body: z.object(tokenRef),
   reply: LinkInfo,
   async handle(c, { body }) {
-    const { link } = await openLink(c, body, LINK_KINDS);
-    return { kind: link.kind, email: link.address, next: link.next };
+    const { user, link } = await openLink(c, body, LINK_KINDS);
+    const username = link.kind === "reset" && c.settings.features.usernames ? user.username : null;
+    return { kind: link.kind, email: link.address, next: link.next, username: username ?? undefined };
   },
 });
 

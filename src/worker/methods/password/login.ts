@@ -1,19 +1,43 @@
 import * as z from "zod/mini";
-import { email, passwordHash, previousPasswordHash, remember } from "../../../protocol/fields.ts";
+import { email, passwordHash, previousPasswordHash, remember, typedPassword } from "../../../protocol/fields.ts";
+import { Refusal } from "../../../protocol/refusal.ts";
 import { SignedIn } from "../../../protocol/shapes.ts";
+import { canonicalUsername } from "../../../protocol/username.ts";
+import type { Call } from "../../base/service.ts";
+import { findUserByEmail, findUserByUsername } from "../../base/store/users.ts";
 import { startSignin } from "../../core/signin/start.ts";
 import { route } from "../../http/route.ts";
-import { findByPassword } from "./proof.ts";
+import { prove } from "./proof.ts";
 
 export const login = route({
   method: "POST",
   path: "/login",
   level: "public",
-  summary: "Sign in with an address and a password's hash.",
-  body: z.object({ email, passwordHash, previousPasswordHash, remember }),
+  summary: "Sign in with an address or a username, and the password's hash salted with it.",
+  body: z.object({
+    email: z.optional(email),
+    username: z.optional(z.string()),
+    passwordHash,
+    previousPasswordHash,
+    password: typedPassword,
+    remember,
+  }),
   reply: SignedIn,
   async handle(c, { body }) {
-    const { user, rewrittenVerifier } = await findByPassword(c, body.email, body);
-    return startSignin(c, user, { method: "password", remember: body.remember, rewrittenVerifier }, "one factor");
+    const name = nameIn(c, body);
+    const user = await (body.email ? findUserByEmail : findUserByUsername)(c.env.DB, name);
+    const proved = await prove(c, name, user, body, !c.settings.password.unverifiedLogin);
+    if (!user || !proved) throw new Refusal("invalid_credentials", body.email ? {} : { reason: "wrongUsername" });
+    return startSignin(c, user, { method: "password", remember: body.remember, ...proved }, "one factor");
   },
 });
+
+function nameIn({ settings }: Call, body: { email?: string; username?: string }): string {
+  if (body.email) return body.email;
+  if (body.username === undefined || !settings.features.usernames) {
+    throw new Refusal("invalid_request", { field: "email", message: '"email" is missing. Correct it and try again.' });
+  }
+  const username = canonicalUsername(body.username);
+  if (!username) throw new Refusal("invalid_username", { field: "username" });
+  return username;
+}

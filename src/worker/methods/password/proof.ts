@@ -1,72 +1,78 @@
 import { waitUntil } from "cloudflare:workers";
-import { Refusal } from "../../../protocol/refusal.ts";
+import type { LinkKind } from "../../../protocol/names.ts";
 import { addressDigest } from "../../base/crypto/keyring.ts";
-import { compareVerifier, makeVerifier, type PasswordHashes } from "../../base/crypto/verifier.ts";
+import {
+  compareVerifier,
+  isCurrent,
+  makeVerifier,
+  type PasswordHashes,
+  rowSaltOf,
+} from "../../base/crypto/verifier.ts";
 import { logFailure } from "../../base/log.ts";
 import type { Actor } from "../../base/service.ts";
-import { type FullUser, findUserByEmail } from "../../base/store/users.ts";
+import type { FullUser } from "../../base/store/users.ts";
 import { requestLink } from "../../core/jobs/queue.ts";
 import { limitPasswords } from "../../core/limits/limits.ts";
+import type { Arrival } from "../../core/tokens/kinds.ts";
 import { noteEvent } from "../../core/users/events.ts";
+import { checkOldPassword } from "./imported/check.ts";
+import { makeUsernameVerifier, usernameVerifierOf } from "./username-verifier.ts";
 
-/** `rewrittenVerifier` is there if the stored one is outdated. It must not be stored before the sign-in is complete. */
-interface Proved {
-  user: FullUser;
-  rewrittenVerifier: string | undefined;
+export interface Proof extends PasswordHashes {
+  /** As typed. With it, only an imported hash is tried: to try the verifier too would double a guesser's budget. */
+  password?: string;
 }
 
-/** The user with this address and password. An unknown address gets the same work, limit and answer as a known one. */
-export async function findByPassword(c: Actor, address: string, hashes: PasswordHashes): Promise<Proved> {
-  const user = await findUserByEmail(c.env.DB, address);
-  const proved = await prove(c, address, user, hashes, !c.settings.password.unverifiedLogin);
-  if (!proved) throw new Refusal("invalid_credentials");
-  return proved;
-}
+/** What is rewritten must not be stored before the sign-in is complete. */
+export type Proved = Pick<Arrival, "rewrittenVerifier" | "rewrittenUsernameVerifier" | "needsSync">;
 
-/** Checks the password of a user who is already known. `field` is where it came from. */
-export async function requirePassword(
+/**
+ * Checks a password under `name`, an address or a username, which `user` has.
+ * A name that nobody has gets the same work, limit and answer.
+ */
+export async function prove(
   c: Actor,
-  user: FullUser,
-  hashes: PasswordHashes,
-  field: string,
-): Promise<Proved> {
-  const proved = await prove(c, user.email, user, hashes, false);
-  if (!proved) throw new Refusal("invalid_credentials", { reason: "wrongPassword", field });
-  return proved;
-}
-
-/** For a change that a signed-in user must confirm with their password. */
-export async function requireCurrentPassword(
-  c: Actor,
-  user: FullUser,
-  { currentPasswordHash, previousPasswordHash }: { currentPasswordHash?: string; previousPasswordHash?: string },
-): Promise<void> {
-  const field = "currentPasswordHash";
-  if (!currentPasswordHash) throw new Refusal("password_required", { field });
-  await requirePassword(c, user, { passwordHash: currentPasswordHash, previousPasswordHash }, field);
-}
-
-async function prove(
-  c: Actor,
-  address: string,
+  name: string,
   user: FullUser | undefined,
-  hashes: PasswordHashes,
-  mustBeVerified: boolean,
+  proof: Proof,
+  mustBeVerified = false,
 ): Promise<Proved | undefined> {
-  const match = await compareVerifier(c, user?.verifier, hashes);
+  const byAddress = name.includes("@");
+  const verifiers = [user?.verifier, usernameVerifierOf(user)];
+  const [own, other] = byAddress ? verifiers : verifiers.reverse();
+  const typed = c.settings.features.importedPasswords ? proof.password : undefined;
+  const old = typed ? await checkOldPassword(c, name, user, typed) : undefined;
+  const match = old?.match ?? (await compareVerifier(c, own, proof));
+  const isRight = match === "right" || match === "outdated";
   // Someone who has just registered an address must not learn, by signing in, whether it was new.
-  const heldBack = match !== "wrong" && mustBeVerified && !user?.emailVerified;
-  await limitPasswords(c, address, match === "wrong" || heldBack);
+  const heldBack = isRight && mustBeVerified && !user?.emailVerified;
+  if (!old) await limitPasswords(c, name, !isRight || heldBack);
 
   if (!user) {
-    const digest = await addressDigest(c.keyring[0], address);
+    const digest = await addressDigest(c.keyring[0], name);
     await noteEvent(c, { type: "login_failed", reason: "unknown_user", addressDigest: digest });
     return undefined;
   }
-  if (match === "wrong" || heldBack) {
-    if (heldBack) waitUntil(requestLink(c, "verify", address).catch((error) => logFailure("No link was sent", error)));
-    await noteEvent(c, { type: "login_failed", reason: heldBack ? "unverified" : "bad_password", uid: user.uid });
+  if (!isRight || heldBack) {
+    if (heldBack) mail(c, "verify", user);
+    // To say so in the reply would tell who was imported.
+    if (match === "failed") mail(c, "reset", user);
+    const reason = match === "failed" ? "old_hash_failed" : heldBack ? "unverified" : "bad_password";
+    await noteEvent(c, { type: "login_failed", reason, uid: user.uid });
     return undefined;
   }
-  return { user, rewrittenVerifier: match === "outdated" ? await makeVerifier(c, hashes.passwordHash) : undefined };
+  if (old?.kept) return { rewrittenVerifier: old.kept };
+  const needsSync = (c.settings.features.usernames && user.username !== null && !isCurrent(c, other)) || undefined;
+  if (!old && match === "right") return { needsSync };
+  return { needsSync, ...(await rewrite(c, user, byAddress, proof.passwordHash)) };
+}
+
+/** The password is the same, so the row salt stays, and with it the other name's verifier. */
+async function rewrite(c: Actor, user: FullUser, byAddress: boolean, hash: string): Promise<Proved> {
+  if (byAddress) return { rewrittenVerifier: await makeVerifier(c, hash, rowSaltOf(user.verifier)) };
+  return { rewrittenUsernameVerifier: (await makeUsernameVerifier(c, user, hash)) ?? undefined };
+}
+
+function mail(c: Actor, kind: LinkKind, { email }: FullUser): void {
+  waitUntil(requestLink(c, kind, email).catch((error) => logFailure("No link was sent", error)));
 }

@@ -1,5 +1,14 @@
 import * as z from "zod/mini";
-import { attempt, captcha, email, next, passwordHash, remember, tokenRef } from "../../../protocol/fields.ts";
+import {
+  attempt,
+  captcha,
+  email,
+  next,
+  passwordHash,
+  remember,
+  tokenRef,
+  usernamePasswordHash,
+} from "../../../protocol/fields.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
 import { makeVerifier } from "../../base/crypto/verifier.ts";
 import { requestLink } from "../../core/jobs/queue.ts";
@@ -8,6 +17,7 @@ import { startSignin } from "../../core/signin/start.ts";
 import { bindAttempt } from "../../core/tokens/codes.ts";
 import { openLink } from "../../core/tokens/links.ts";
 import { route, SUCCESS } from "../../http/route.ts";
+import { makeUsernameVerifier } from "./username-verifier.ts";
 
 export const forgotPassword = route({
   method: "POST",
@@ -30,13 +40,18 @@ export const resetPassword = route({
   path: "/password/reset",
   level: "public",
   summary: "Set a new password with a reset link, and end every other sign-in.",
-  body: z.object({ ...tokenRef, passwordHash, remember }),
+  body: z.object({ ...tokenRef, passwordHash, usernamePasswordHash, remember }),
   reply: SignedIn,
   async handle(c, { body }) {
     const { user, link, spend } = await openLink(c, body, ["reset"]);
     const resetVerifier = await makeVerifier(c, body.passwordHash);
+    const resetUsernameVerifier = await makeUsernameVerifier(
+      c,
+      { ...user, verifier: resetVerifier },
+      body.usernamePasswordHash,
+    );
     await spend();
-    const arrival = { method: "reset", remember: body.remember, next: link.next, provesAddress: true, resetVerifier };
-    return startSignin(c, user, arrival, "one factor");
+    const arrival = { method: "reset", remember: body.remember, next: link.next, provesAddress: true };
+    return startSignin(c, user, { ...arrival, resetVerifier, resetUsernameVerifier }, "one factor");
   },
 });

@@ -14,7 +14,15 @@ export interface PasswordSettings {
   minLength: number;
   /** Whether a password signs in before its address is verified. */
   unverifiedLogin: boolean;
+  /** How long a try with a typed password takes. With 0, the costliest imported hash decides. */
+  turnMs: number;
 }
+
+/** The log keeps a message on one line. */
+export const ADD_OLD_PASSWORDS =
+  "IMPORTED_PASSWORDS needs it. In Splitkey's wrangler.toml, add " +
+  '`{ name = "OLD_PASSWORDS", class_name = "OldPasswords" },` to the bindings of [durable_objects], and end the file ' +
+  'with the three lines `[[migrations]]`, `tag = "v2"` and `new_sqlite_classes = ["OldPasswords"]`.';
 
 export function readPassword(read: Reader): PasswordSettings {
   const current = {
@@ -27,6 +35,7 @@ export function readPassword(read: Reader): PasswordSettings {
     previous: readPrevious(read),
     minLength: read.integer("PASSWORD_MIN_LENGTH", 8, 8, 64),
     unverifiedLogin: read.flag("UNVERIFIED_LOGIN", true),
+    turnMs: read.integer("IMPORTED_PASSWORD_MS", 0, 0, 30_000),
   };
 }
 

@@ -1,5 +1,12 @@
 import * as z from "zod/mini";
-import { attempt, passwordHash, previousPasswordHash, remember, tokenRef } from "../../../protocol/fields.ts";
+import {
+  attempt,
+  passwordHash,
+  previousPasswordHash,
+  remember,
+  tokenRef,
+  typedPassword,
+} from "../../../protocol/fields.ts";
 import { Refusal } from "../../../protocol/refusal.ts";
 import { SignedIn } from "../../../protocol/shapes.ts";
 import { sameDigest } from "../../base/crypto/compare.ts";
@@ -11,7 +18,7 @@ import { reissueSignin, startSignin } from "../../core/signin/start.ts";
 import { type OpenLink, openLink } from "../../core/tokens/links.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { route } from "../../http/route.ts";
-import { requirePassword } from "./proof.ts";
+import { requirePassword } from "./current.ts";
 
 export const verifyEmail = route({
   method: "POST",
@@ -22,6 +29,7 @@ export const verifyEmail = route({
     ...tokenRef,
     passwordHash: z.optional(passwordHash),
     previousPasswordHash,
+    password: typedPassword,
     attempt: z.optional(attempt),
     remember,
   }),
@@ -39,12 +47,7 @@ export const verifyEmail = route({
       body.attempt && link.registeredBy && sameDigest(await sha256(body.attempt), link.registeredBy);
     if (!passwordHash && !hasRegistered) throw new Refusal("password_required");
     const proved = passwordHash ? await requirePassword(c, user, { ...body, passwordHash }, "passwordHash") : undefined;
-    const arrival = {
-      method: "password",
-      remember: body.remember,
-      next: link.next,
-      rewrittenVerifier: proved?.rewrittenVerifier,
-    };
+    const arrival = { method: "password", remember: body.remember, next: link.next, ...proved };
     return startSignin(c, await markVerified(c, opened), arrival, "one factor");
   },
 });

@@ -1,0 +1,57 @@
+import * as z from "zod/mini";
+import { username, usernamePasswordHash } from "../../../protocol/fields.ts";
+import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
+import { User } from "../../../protocol/shapes.ts";
+import { showUser } from "../../base/store/show.ts";
+import { findUserByUsername } from "../../base/store/users.ts";
+import { changeUser } from "../../core/users/change.ts";
+import { withSecrets } from "../../core/users/secrets.ts";
+import { route } from "../../http/route.ts";
+import { currentPassword, requireCurrentPassword } from "../../methods/password/current.ts";
+import { isOldHash } from "../../methods/password/imported/stored.ts";
+import { makeUsernameVerifier } from "../../methods/password/username-verifier.ts";
+
+export const setUsername = route({
+  method: "PUT",
+  path: "/username",
+  level: "fresh",
+  summary: "Choose a username. The password, if there is one, comes hashed under the address and under the username.",
+  enabled: (c) => c.settings.features.usernames,
+  body: z.object({ username, ...currentPassword, usernamePasswordHash }),
+  reply: z.object({ user: User }),
+  async handle(c, { body, ...signin }) {
+    const user = await withSecrets(c, signin.user);
+    const { username } = body;
+    if (user.verifier && body.currentPasswordHash && !body.usernamePasswordHash) {
+      throw new Refusal("password_required", { field: "usernamePasswordHash" });
+    }
+    const { rewrittenVerifier } = user.verifier ? await requireCurrentPassword(c, user, body) : {};
+    const verifier = rewrittenVerifier ?? user.verifier;
+    // An old hash that has to stay answers for both names.
+    const hash = isOldHash(verifier) ? undefined : body.usernamePasswordHash;
+    const usernameVerifier = await makeUsernameVerifier(c, { username, verifier }, hash);
+
+    const events = username === user.username ? [] : [{ type: "username_set" as const }];
+    const update = { username, verifier: rewrittenVerifier, usernameVerifier };
+    const changed = await changeUser(c, user, { events, update }).catch(async (error: unknown) => {
+      const holder = isRefusal(error, "conflict") && (await findUserByUsername(c.env.DB, username));
+      throw holder && holder.uid !== user.uid ? new Refusal("username_taken", { field: "username" }) : error;
+    });
+    return { user: showUser(changed) };
+  },
+});
+
+export const removeUsername = route({
+  method: "DELETE",
+  path: "/username",
+  level: "fresh",
+  summary: "Give the username up. Anyone may then take it.",
+  enabled: (c) => c.settings.features.usernames,
+  reply: z.object({ user: User }),
+  async handle(c, signin) {
+    const user = await withSecrets(c, signin.user);
+    const events = user.username ? [{ type: "username_removed" as const }] : [];
+    const update = { username: null, usernameVerifier: null };
+    return { user: showUser(await changeUser(c, user, { events, update })) };
+  },
+});
