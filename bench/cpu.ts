@@ -14,7 +14,7 @@ export const SAMPLE_MICROSECONDS = 200;
 const WARM_UP_TOURS = 30;
 
 export async function cpu({ rounds }: Plan): Promise<object> {
-  const variables = { ...PROVIDER_SETTINGS, ADMIN_TOKEN };
+  const variables = { ...PROVIDER_SETTINGS, ADMIN_TOKEN, USERNAMES_ENABLED: "true" };
   // Cloudflare counts the time of an object or a queue's consumer apart from the request's.
   const setup = { variables, options: INSPECTABLE, apart: true, outside: answerAsIssuer };
   const splitkey = await startSplitkey(await bundle(CONFIG, "--minify=false"), setup);

@@ -1,5 +1,6 @@
 /** One person's way through every route. */
 import { TOTP } from "otpauth";
+import { type ImportedUser, USERS_PER_IMPORT } from "../src/protocol/import.ts";
 import { API_PATH, KEY_HEADER } from "../src/protocol/names.ts";
 import { newPasskey, type Options } from "../test/support/passkey.ts";
 import { type Answer, type Ask, PUBLIC_URL, send } from "./http.ts";
@@ -24,6 +25,12 @@ interface Json {
 
 /** Runs one request. `route` is as the OpenAPI document has it, with `:name` for a parameter. */
 export type Watch = <Result>(route: string, request: () => Promise<Result>) => Promise<Result>;
+
+function oldUser(number: number, row: number): ImportedUser {
+  const externalId = `old-${number}-${row}`;
+  const password = { algorithm: "bcrypt", hash: `$2b$10$${"a".repeat(53)}` } as const;
+  return { email: `${externalId}@example.com`, emailVerified: true, externalId, name: "Ann", password };
+}
 
 export async function tour(splitkey: Splitkey, number: number, watch: Watch): Promise<void> {
   const { email, headers } = personNumbered(number);
@@ -54,6 +61,15 @@ export async function tour(splitkey: Splitkey, number: number, watch: Watch): Pr
   await call("POST /link/inspect", reset);
   await call("POST /password/reset", { ...reset, passwordHash });
   await call("POST /password/change", { currentPasswordHash: HASH, passwordHash });
+  const hashes = { passwordHash, usernamePasswordHash: HASH };
+  await call("PUT /username", { username: `person${number}`, currentPasswordHash: HASH, ...hashes });
+  await call("POST /password/change", { currentPasswordHash: HASH, passwordHash });
+  await call("POST /password/sync", hashes);
+  await call("DELETE /username");
+  await call("POST /admin/import", {
+    users: Array.from({ length: USERS_PER_IMPORT }, (_, row) => oldUser(number, row)),
+  });
+  await call("GET /admin/import");
   await call("POST /magic-link", { email });
   await call("POST /magic-link/confirm", await splitkey.link(email, "magic-link"));
 

@@ -51,14 +51,14 @@ export function checkingMs(hash: OldHash): number {
     case "sha256":
       return 1;
     case "bcrypt":
-      return Math.ceil(2 ** bcryptCost(hash.hash) / 10);
+      return Math.ceil(2 ** bcryptCost(hash.hash) / 6);
     case "pbkdf2":
-      return Math.ceil(hash.iterations / (hash.digest === "sha512" ? 100 : 400));
+      return Math.ceil(hash.iterations / (hash.digest === "sha512" ? 90 : 300));
     case "scrypt":
     case "firebase-scrypt":
-      return Math.ceil((hash.N * hash.r * hash.p) / 1000);
+      return Math.ceil((hash.N * hash.r * hash.p) / 600);
     default:
-      return Math.ceil((hash.memoryKiB * hash.iterations) / 100);
+      return Math.ceil((hash.memoryKiB * hash.iterations) / 90);
   }
 }
 

@@ -10,11 +10,13 @@ const { metafile } = await build({
   external: ["cloudflare:*"],
 });
 
-test("the Worker holds the passkey library, and does not run it on starting", () => {
+const LAZY = ["@simplewebauthn/", "bcryptjs/", "@noble/hashes/argon2", "@noble/hashes/scrypt", "@noble/hashes/pbkdf2"];
+
+test.for(LAZY)("the Worker holds %s, and does not run it on starting", (library) => {
   const atStart = new Set(["src/index.ts"]);
   for (const file of atStart) {
     for (const { path, kind } of metafile.inputs[file]?.imports ?? []) if (kind !== "dynamic-import") atStart.add(path);
   }
-  const hasPasskeys = (files) => files.some((file) => file.includes("@simplewebauthn/"));
-  expect([hasPasskeys(Object.keys(metafile.inputs)), hasPasskeys([...atStart])]).toEqual([true, false]);
+  const holds = (files) => files.some((file) => file.includes(library));
+  expect([holds(Object.keys(metafile.inputs)), holds([...atStart])]).toEqual([true, false]);
 });

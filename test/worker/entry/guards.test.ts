@@ -21,7 +21,7 @@ import {
 import { openSite, SETTINGS } from "../support/site.ts";
 import { GONE, query, runAlarm, storedIn } from "../support/storage.ts";
 
-const site = openSite();
+const site = openSite({ USERNAMES_ENABLED: "true" });
 const nameOf = ({ method, path }) => `${method} ${path}`;
 const call = (browser, { method, path }, options) =>
   browser.send(method, path.replace(/:\w+/g, "x"), undefined, options);
@@ -34,13 +34,14 @@ const LEVELS = {
     POST /verify/session, POST /magic-link, POST /magic-link/confirm, POST /second-factor, POST /passkeys/login,
     POST /passkeys/login/options`,
   user: "GET /account, POST /logout/everywhere, POST /email/resend, POST /email/change/confirm",
-  full: "GET /session, POST /password/change, GET /sessions, DELETE /sessions/:handle, GET /events, PATCH /account",
+  full: `GET /session, POST /password/change, GET /sessions, DELETE /sessions/:handle, GET /events, PATCH /account,
+    POST /password/sync`,
   fresh: `DELETE /identities/:provider, POST /email/change, GET /account/export, DELETE /account, POST /totp/setup,
     POST /totp/enable, POST /totp/recovery-codes, DELETE /totp, POST /passkeys/register, POST /passkeys/register/options,
-    PATCH /passkeys/:id, DELETE /passkeys/:id`,
+    PATCH /passkeys/:id, DELETE /passkeys/:id, PUT /username, DELETE /username`,
   admin: `GET /admin/users, GET /admin/events, GET /admin/users/:uid, DELETE /admin/users/:uid,
     POST /admin/users/:uid/suspend, POST /admin/users/:uid/unsuspend, POST /admin/users/:uid/logout,
-    POST /admin/users/:uid/clear-factors`,
+    POST /admin/users/:uid/clear-factors, POST /admin/import, GET /admin/import`,
 };
 const at = (...levels) => routes.filter(({ level }) => levels.includes(level));
 

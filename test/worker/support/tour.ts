@@ -1,6 +1,7 @@
 import { standIn } from "../methods/providers/stand-in.ts";
 import { callBack, setOut, signInThrough } from "../methods/providers/trip.ts";
 import { addPasskey, tryPasskey } from "./authenticator.ts";
+import { bringUser, MOVING, tryTyped } from "./imported.ts";
 import {
   askForLink,
   askToMove,
@@ -25,7 +26,7 @@ export function serves(route, { method, path }) {
 /** Uses every route successfully, and a few of them wrongly. Gives all requests with their replies. */
 export async function tour() {
   const acme = await standIn({ options: { trustEmail: true, idTokenLogin: true } });
-  const site = openSite(acme.variables);
+  const site = openSite({ ...acme.variables, ...MOVING });
   const [guest, operator] = [site.browser(), site.operator()];
   for (const path of ["/health", "/config", "/openapi.json"]) await ok(guest.get(path));
   await ok(site.with({ PUBLIC_URL: "http://localhost", MAIL_TRANSPORT: "inbox" }).browser().get("/dev/inbox"));
@@ -45,6 +46,13 @@ export async function tour() {
   await ok(ann.post("/password/reset", { ...link, passwordHash: NEW_HASH }));
   await ok(ann.post("/password/change", { currentPasswordHash: NEW_HASH, passwordHash: HASH }));
   await ok(guest.post("/magic-link/confirm", await askForLink(ann, "magic-link")));
+
+  await ok(ann.put("/username", { username: "ann", currentPasswordHash: HASH, usernamePasswordHash: NEW_HASH }));
+  await ok(guest.post("/login", { username: "ann", passwordHash: NEW_HASH }));
+  await ok(ann.post("/password/sync", { passwordHash: HASH, usernamePasswordHash: NEW_HASH }));
+  await ok(ann.delete("/username"));
+  await ok(tryTyped(await bringUser(site)));
+  await ok(operator.get("/admin/import"));
 
   const attempt = hashOf(ann.uid);
   await ok(guest.post("/magic-link", { email: ann.email, attempt }));

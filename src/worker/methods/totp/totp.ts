@@ -1,8 +1,14 @@
-import { Secret, TOTP } from "otpauth";
+import { hmac } from "@noble/hashes/hmac.js";
+import { sha1 } from "@noble/hashes/legacy.js";
+import { sha256, sha512 } from "@noble/hashes/sha2.js";
+// Its other builds bring a second copy of these hash functions.
+import { Secret, TOTP } from "otpauth/bare";
 import { tidyCode } from "../../../protocol/fields.ts";
 import { randomKey } from "../../base/crypto/primitives.ts";
 import { seal, unseal } from "../../base/crypto/seal.ts";
 import type { Service } from "../../base/service.ts";
+
+const DIGESTS = { SHA1: sha1, SHA256: sha256, SHA512: sha512 };
 
 /** What `users.totp_sealed` holds. */
 export interface TotpSecrets {
@@ -15,7 +21,7 @@ export interface TotpSecrets {
   /** Only an imported authenticator has these three. */
   digits?: number;
   period?: number;
-  algorithm?: string;
+  algorithm?: keyof typeof DIGESTS;
 }
 
 export function newTotp(shownTo: string): TotpSecrets {
@@ -41,18 +47,15 @@ export async function openTotp(
 }
 
 /** The time step that `typed` is the code of. One step either way allows for clocks and slow typing (RFC 6238 §5.2). */
-export function stepOfCode({ secret, digits = 6, period, algorithm }: TotpSecrets, typed: string): number | undefined {
+export function stepOfCode(
+  { secret, digits = 6, period, algorithm = "SHA1" }: TotpSecrets,
+  typed: string,
+): number | undefined {
   const token = tidyCode(typed);
   if (!/^\d+$/.test(token) || token.length !== digits) return undefined;
   const timestamp = Date.now();
-  const drift = TOTP.validate({
-    token,
-    secret: Secret.fromBase32(secret),
-    digits,
-    period,
-    algorithm,
-    timestamp,
-    window: 1,
-  });
+  const sign = (_: string, key: Uint8Array, message: Uint8Array): Uint8Array => hmac(DIGESTS[algorithm], key, message);
+  const app = { secret: Secret.fromBase32(secret), digits, period, hmac: sign };
+  const drift = TOTP.validate({ ...app, token, timestamp, window: 1 });
   return drift === null ? undefined : TOTP.counter({ period, timestamp }) + drift;
 }
