@@ -30,6 +30,13 @@ export async function makeVerifier(
   return ["v1", keys.id, parameterIds.current, rowSalt, await hmac(keys.verifier, rowSalt + passwordHash)].join(".");
 }
 
+/** Begins an imported hash, which stands in a verifier's place and never compares as right. */
+export const OLD_HASH = "old.";
+
+export function isOldHash(verifier: string | null | undefined): verifier is string {
+  return verifier?.startsWith(OLD_HASH) ?? false;
+}
+
 /** An imported hash has the random IV of its seal in this place. */
 export function rowSaltOf(verifier: string | null | undefined): string | undefined {
   return verifier?.split(".")[3];

@@ -1,3 +1,4 @@
+import { isOldHash } from "../crypto/verifier.ts";
 import { all, listOf, precondition, type Statement, sql } from "./database.ts";
 
 export interface UserRecord {
@@ -99,6 +100,9 @@ export function updateUser(uid: string, update: UserUpdate): Statement[] {
     .filter((field) => update[field] !== undefined)
     .map((field) => sql`${UPDATABLE[field]} = ${update[field]}`);
   if (assignments.length === 0) return [];
+  // Multiplying keeps the null of a user who was not imported.
+  if (update.verifier !== undefined && !isOldHash(update.verifier))
+    assignments.push(sql`has_old_hash = has_old_hash * 0`);
   return [sql`UPDATE users SET ${assignments.reduce((list, next) => sql`${list}, ${next}`)} WHERE uid = ${uid}`];
 }
 

@@ -3,7 +3,7 @@ import { newEmail, passwordHash, tokenRef, usernamePasswordHash } from "../../..
 import { Refusal } from "../../../protocol/refusal.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
 import { randomKey } from "../../base/crypto/primitives.ts";
-import { makeVerifier } from "../../base/crypto/verifier.ts";
+import { isOldHash, makeVerifier } from "../../base/crypto/verifier.ts";
 import { first } from "../../base/store/database.ts";
 import { deleteEmailChange, pendingEmailChange, saveEmailChange } from "../../base/store/email-changes.ts";
 import { findUserByEmail } from "../../base/store/users.ts";
@@ -16,7 +16,6 @@ import { removalOfUnverified, sweepAfter } from "../../core/users/remove.ts";
 import { withSecrets } from "../../core/users/secrets.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { currentPassword, requireCurrentPassword } from "../../methods/password/current.ts";
-import { isOldHash } from "../../methods/password/imported/stored.ts";
 import { makeUsernameVerifier } from "../../methods/password/username-verifier.ts";
 
 export const changeEmail = route({

@@ -2,13 +2,13 @@ import * as z from "zod/mini";
 import { username, usernamePasswordHash } from "../../../protocol/fields.ts";
 import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import { User } from "../../../protocol/shapes.ts";
+import { isOldHash } from "../../base/crypto/verifier.ts";
 import { showUser } from "../../base/store/show.ts";
 import { findUserByUsername } from "../../base/store/users.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { withSecrets } from "../../core/users/secrets.ts";
 import { route } from "../../http/route.ts";
 import { currentPassword, requireCurrentPassword } from "../../methods/password/current.ts";
-import { isOldHash } from "../../methods/password/imported/stored.ts";
 import { makeUsernameVerifier } from "../../methods/password/username-verifier.ts";
 
 export const setUsername = route({

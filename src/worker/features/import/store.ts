@@ -18,12 +18,9 @@ export interface SealedRow extends Row {
   totpSealed: string | null;
 }
 
-/** SQLite uses the index `users_imported` only for expressions that are spelled as in its migration. */
-const IMPORTED = sql`users INDEXED BY users_imported WHERE imported_as IS NOT NULL`;
-const IS_WAITING = sql`ifnull(substr(verifier, 1, 4) = 'old.', 0)`;
-
 function importedBefore(rows: Row[]): Statement {
-  return sql`${IMPORTED} AND ${IS_WAITING} IN (0, 1) AND ifnull(external_id, imported_as) IN ${listOf(rows.map(keyOf))}`;
+  return sql`users INDEXED BY users_imported
+    WHERE has_old_hash IN (0, 1) AND ifnull(external_id, imported_as) IN ${listOf(rows.map(keyOf))}`;
 }
 
 export function findTaken(db: D1Database, rows: Row[]): Promise<Taken> {
@@ -44,7 +41,7 @@ export function findTaken(db: D1Database, rows: Row[]): Promise<Taken> {
 export function insertImported(rows: SealedRow[]): Statement[] {
   const users = rows.map((row) => [
     ...[row.uid, row.email, row.emailVerified, row.userToken, row.verifier, row.name, row.suspended, row.totpSealed],
-    ...[row.totpSealed !== null, row.createdAt, row.username, row.externalId, row.importedAs],
+    ...[row.totpSealed !== null, row.createdAt, row.username, row.externalId, row.importedAs, row.verifier !== null],
   ]);
   const identities = rows.flatMap((row) =>
     row.identities.map((one) => [one.provider, one.subject, row.uid, one.email]),
@@ -52,9 +49,10 @@ export function insertImported(rows: SealedRow[]): Statement[] {
   return [
     precondition(sql`NOT EXISTS (SELECT 1 FROM ${importedBefore(rows)})`),
     sql`INSERT INTO users (uid, email, email_verified, user_token, verifier, name, suspended, totp_sealed,
-        totp_enabled, created_at, username, external_id, imported_as)
+        totp_enabled, created_at, username, external_id, imported_as, has_old_hash)
       SELECT value ->> 0, value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5, value ->> 6, value ->> 7,
-        value ->> 8, value ->> 9, value ->> 10, value ->> 11, value ->> 12 FROM json_each(${JSON.stringify(users)})`,
+        value ->> 8, value ->> 9, value ->> 10, value ->> 11, value ->> 12, value ->> 13
+      FROM json_each(${JSON.stringify(users)})`,
     sql`INSERT INTO identities (provider, subject, uid, email, created_at)
       SELECT value ->> 0, value ->> 1, value ->> 2, value ->> 3, ${Date.now()}
       FROM json_each(${JSON.stringify(identities)})`,
@@ -63,8 +61,7 @@ export function insertImported(rows: SealedRow[]): Statement[] {
 
 /** Counts entries of the index, and reads no user. */
 export async function countImported(db: D1Database): Promise<{ imported: number; waiting: number }> {
-  const count = (isWaiting: boolean): Statement =>
-    sql`(SELECT count(*) FROM ${IMPORTED} AND ${IS_WAITING} = ${isWaiting})`;
+  const count = (isOld: boolean): Statement => sql`(SELECT count(*) FROM users WHERE has_old_hash = ${isOld})`;
   const query = sql<{ moved: number; waiting: number }>`SELECT ${count(false)} AS moved, ${count(true)} AS waiting`;
   const { moved = 0, waiting = 0 } = (await first(db, query)) ?? {};
   return { imported: moved + waiting, waiting };

@@ -2,9 +2,9 @@
 import * as z from "zod/mini";
 import { passwordHash, previousPasswordHash, typedPassword } from "../../../protocol/fields.ts";
 import { Refusal } from "../../../protocol/refusal.ts";
+import { isOldHash } from "../../base/crypto/verifier.ts";
 import type { Actor } from "../../base/service.ts";
 import type { FullUser } from "../../base/store/users.ts";
-import { isOldHash } from "./imported/stored.ts";
 import { type Proof, type Proved, prove } from "./proof.ts";
 
 /** The body fields of a change that takes the password. */

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { holdNextAnswer } from "../../support/calls.ts";
+import { holdNextAnswer, interceptD1 } from "../../support/calls.ts";
 import { bringUser, importRows, MOVING, oldUser, shownUser, tryTyped } from "../../support/imported.ts";
 import { askToMove, NEW_HASH, newAddress, ok, signUp, tryLogin } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
-import { allRows } from "../../support/storage.ts";
+import { allRows, query } from "../../support/storage.ts";
 
 const site = openSite(MOVING);
 const statuses = async (...request) => (await importRows(site, ...request)).map(({ status }) => status);
@@ -21,6 +21,16 @@ test("the status counts who came and who has yet to move, while both features ar
   await ok(tryTyped(ann));
   await ok(site.operator().delete(`/admin/users/${bob.uid}`));
   expect(await status(site)).toEqual({ imported: 3, waiting: 1, passwordsEnabled: true, usernamesEnabled: true });
+});
+
+test("the count reads no user's row", async () => {
+  const seen = [];
+  const restore = interceptD1((statements, run) => seen.push(...statements) && run());
+  await ok(site.operator().get("/admin/import"));
+  restore();
+  // The query plan says "covering" even where each entry's row is looked up.
+  const steps = (await query(`EXPLAIN ${seen[0].text}`, ...seen[0].values)).map(({ opcode }) => opcode);
+  expect([steps.includes("SeekGE"), steps.includes("NotFound")]).toEqual([true, false]);
 });
 
 test("a dry run gives the real run's results, and writes nothing", async () => {

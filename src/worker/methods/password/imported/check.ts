@@ -1,11 +1,12 @@
 /** A try with the password as typed. It takes one turn of a fixed length, so that time does not tell who was imported. */
 import type { OldHash } from "../../../../protocol/old-hash.ts";
 import { Refusal, reach } from "../../../../protocol/refusal.ts";
+import { isOldHash } from "../../../base/crypto/verifier.ts";
 import { logFailure } from "../../../base/log.ts";
 import type { Actor, Service } from "../../../base/service.ts";
 import type { FullUser } from "../../../base/store/users.ts";
 import { limitTypedPasswords } from "../../../core/limits/limits.ts";
-import { highestCost, isOldHash, openOldHash, sealOldHash } from "./stored.ts";
+import { highestCost, openOldHash, sealOldHash } from "./stored.ts";
 
 /** Objects in different isolates work side by side. */
 const OBJECTS = 8;
