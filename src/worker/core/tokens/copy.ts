@@ -3,7 +3,7 @@ import type { Reading } from "../../base/store/signins.ts";
 import type { UserRecord } from "../../base/store/users.ts";
 
 /** Raise it when `UserRecord` changes: a stored copy of another shape is then read again. */
-export const COPY_SHAPE = 1;
+export const COPY_SHAPE = 2;
 /** A token that is too busy to be told of a change finds out by itself. */
 export const CHECKS_PER_COPY = 1000;
 

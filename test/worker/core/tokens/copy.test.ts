@@ -79,13 +79,14 @@ describe("an edit by hand shows", () => {
 test("a copy holds no secret, and a change to what it holds raises COPY_SHAPE", async () => {
   const ann = await signUp(site);
   await ann.check();
-  const members = "createdAt email emailVerified hasTotp lastLoginAt locale name suspended timezone uid userToken";
+  const members =
+    "createdAt email emailVerified externalId hasTotp lastLoginAt locale name suspended timezone uid userToken username";
   expect([
     COPY_SHAPE,
     Object.keys((await recordOf(ann)).copy.user)
       .sort()
       .join(" "),
-  ]).toEqual([1, members]);
+  ]).toEqual([2, members]);
 });
 
 describe("use", () => {
