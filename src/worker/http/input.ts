@@ -50,8 +50,11 @@ export function parse(schema: z.ZodMiniType, input: unknown): unknown {
   const result = schema.safeParse(input, {
     error: (issue) => (issue.input === undefined ? "is missing" : `is not valid (${localeError(issue)})`),
   });
-  const issue = result.error?.issues[0];
-  if (!issue) return result.data;
+  if (result.success) return result.data;
+  // A rule that spans fields reports last, whichever field it names.
+  const order = "shape" in schema ? Object.keys(Object(schema.shape)) : [];
+  const place = ({ path }: z.core.$ZodIssue): number => order.indexOf(String(path[0]));
+  const issue = result.error.issues.reduce((first, next) => (place(next) < place(first) ? next : first));
   const field = issue.path.join(".");
   if (!field) throw new Refusal("invalid_request", { message: "The body must be a JSON object." });
   if (issue.code === "custom" && issue.params?.code) {

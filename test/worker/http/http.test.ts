@@ -8,6 +8,7 @@ import { openSite } from "../support/site.ts";
 
 const APP = "https://app.example.com";
 const site = openSite({ APP_ORIGINS: APP });
+const ALL_ON = { USERNAMES_ENABLED: "true" };
 
 describe("replies", () => {
   test.each(["/config", "/session", "/nowhere"])(
@@ -123,7 +124,7 @@ describe.each(routes.map((route) => [`${route.method} ${route.path}`, route]))("
   /** A caller who gets past the guard, so that the bad input reaches the handler. */
   async function caller() {
     const acme = await standIn({ options: { idTokenLogin: true } });
-    const here = site.with({ ...acme.variables, WRITE_LIMIT: { limit: async () => ({ success: true }) } });
+    const here = site.with({ ...acme.variables, ...ALL_ON, WRITE_LIMIT: { limit: async () => ({ success: true }) } });
     return route.level === "admin" ? here.operator() : signUp(here);
   }
 

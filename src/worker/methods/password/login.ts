@@ -9,19 +9,31 @@ import { startSignin } from "../../core/signin/start.ts";
 import { route } from "../../http/route.ts";
 import { prove } from "./proof.ts";
 
+function hasName({ email, username }: { email?: unknown; username?: unknown }): boolean {
+  return email !== undefined || username !== undefined;
+}
+
 export const login = route({
   method: "POST",
   path: "/login",
   level: "public",
   summary: "Sign in with an address or a username, and the password's hash salted with it.",
-  body: z.object({
-    email: z.optional(email),
-    username: z.optional(z.string()),
-    passwordHash,
-    previousPasswordHash,
-    password: typedPassword,
-    remember,
-  }),
+  body: z
+    .object({
+      email: z.optional(email),
+      username: z.optional(z.string()),
+      passwordHash,
+      previousPasswordHash,
+      password: typedPassword,
+      remember,
+    })
+    .check(
+      z.refine(hasName, {
+        path: ["email"],
+        error: "is missing",
+        when: ({ value }) => value instanceof Object && !Array.isArray(value),
+      }),
+    ),
   reply: SignedIn,
   async handle(c, { body }) {
     const name = nameIn(c, body);
