@@ -4,6 +4,7 @@ import { counts } from "./counts.ts";
 import { cpu } from "./cpu.ts";
 import { cron } from "./cron.ts";
 import { hash } from "./hash.ts";
+import { importing } from "./import.ts";
 import type { Plan } from "./load.ts";
 import { stopRuntimes } from "./runtime.ts";
 import { scale } from "./scale.ts";
@@ -21,6 +22,7 @@ const PARTS: Record<string, (plan: Plan) => Promise<object>> = {
   scale,
   soak,
   counts,
+  import: importing,
 };
 const USAGE = `Usage: npm run bench -- [${Object.keys(PARTS).join("|")}] [--quick] [--json]`;
 

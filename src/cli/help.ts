@@ -5,8 +5,9 @@ export const OVERVIEW = `Usage: splitkey COMMAND [OPTIONS]
   dev       Run it on this machine
   deploy    Check the settings and deploy to Cloudflare
   doctor    Look for the usual mistakes in a running Splitkey
-  users     Find, suspend, sign out and delete users
+  users     Find, suspend, sign out, delete and export users
   events    Read the event log
+  import    Bring users from another system, with their passwords
   backup    Save the database to a file
   restore   Replace the database with a backup
   secret    Set a secret
@@ -80,6 +81,8 @@ It names the fix for each mistake, and exits with 1 if it finds one.
   logout USER         End their sign-ins and emailed links
   clear-factors USER  Remove their authenticator app, recovery codes and passkeys
   delete USER --yes   Delete the account for good
+  export [FILE]       Write every profile as CSV, to a new FILE or to standard output.
+                      With --json, or to a FILE named *.jsonl, as JSON lines
 
 USER is an address or a uid.
 
@@ -92,6 +95,26 @@ Lists events, newest first.
   --user USER      Only this user's (an address or a uid)
   --type TYPE      Only this type, such as login_failed
 ${ADMIN_OPTIONS}`,
+
+  import: `Usage: splitkey import FILE... --from SOURCE [OPTIONS]
+       splitkey import --status
+
+Brings users from another system's export: CSV, JSON or JSON lines, packed with gzip or not, or a folder of them.
+Give all of an export's files at once, since a user who has been imported is never changed by a later run.
+It names each row that it leaves out, and then exits with 1. It is safe to stop and to repeat, and sends no mail.
+
+  --from SOURCE      better-auth, supabase, clerk, auth0, firebase, keycloak, django, laravel, devise, or csv with
+                     the columns email, id, email_verified, name, username, password_hash, created_at, suspended
+  --dry-run          Say what would happen, and write nothing
+  --verified         Count every address as verified
+  --drop-bad-hashes  Bring a user whose hash is unknown or too costly, without their password
+  --rejects FILE     List what is left out in this file, as CSV or, if it is named *.jsonl, as JSON lines
+  --json             End with one line, {imported, unchanged, rejected}
+  --status           Import nothing, and count the users who still have their old password hash
+  --url URL          Splitkey's address, as for splitkey users
+
+From the environment: ADMIN_TOKEN; PEPPER (devise, csv); BETTER_AUTH_SECRET (for its twoFactor table);
+FIREBASE_SIGNER_KEY, FIREBASE_SALT_SEPARATOR, FIREBASE_ROUNDS (8) and FIREBASE_MEM_COST (14).`,
 
   backup: `Usage: splitkey backup FILE [OPTIONS]
 

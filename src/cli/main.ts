@@ -12,6 +12,7 @@ const COMMANDS: Record<keyof typeof HELP, () => Promise<{ run(args: string[]): P
   doctor: () => import("./doctor/command.ts"),
   users: () => import("./admin/users.ts"),
   events: () => import("./admin/events.ts"),
+  import: () => import("./import/command.ts"),
   backup: () => import("./backup/backup.ts"),
   restore: () => import("./backup/restore.ts"),
   secret: () => import("./secret.ts"),

@@ -1,4 +1,5 @@
 import { dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type * as z from "zod/mini";
 import { canonicalAddress } from "../../protocol/address.ts";
 import { isLoopback } from "../../protocol/loopback.ts";
@@ -6,13 +7,14 @@ import { API_PATH } from "../../protocol/names.ts";
 import { AdminUserPage, ErrorReply } from "../../protocol/shapes.ts";
 import { tidy } from "../../worker/base/config/reader.ts";
 import { readEnvFile } from "../shared/env-file.ts";
-import { Failure, Misuse } from "../shared/failure.ts";
+import { Failure, Misuse, Outage } from "../shared/failure.ts";
 import { readOrigin, send } from "../shared/http.ts";
 import { findSplitkeyConfig } from "../shared/locate.ts";
 import { printable } from "../shared/print.ts";
 import { runningCopy } from "../shared/running.ts";
 
 const UID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
+const RETRY_WAITS_MS = [250, 1000, 4000];
 
 export type Query = Record<string, string | undefined>;
 export type AdminApi = <Shape>(
@@ -20,9 +22,10 @@ export type AdminApi = <Shape>(
   path: string,
   shape: z.ZodMiniType<Shape>,
   query?: Query,
+  json?: string,
 ) => Promise<Shape>;
 
-export function connect(url: string | undefined): AdminApi {
+export function connect(url: string | undefined): AdminApi & { origin: URL } {
   const folder = dirname(findSplitkeyConfig() ?? "wrangler.toml");
   const devVars = () => readEnvFile(join(folder, ".dev.vars"));
   const running = () => runningCopy(folder, "Choose one with --url.", devVars().PUBLIC_URL)?.url;
@@ -33,14 +36,29 @@ export function connect(url: string | undefined): AdminApi {
   const token = tidy(process.env.ADMIN_TOKEN || local() || "");
   if (!/^[ -~]+$/.test(token)) throw new Misuse(`Put the ADMIN_TOKEN of ${origin.origin} in the environment.`);
 
-  return async (method, path, shape, query = {}) => {
+  const api: AdminApi = async (method, path, shape, query = {}, json) => {
     const target = new URL(`${API_PATH}/admin${path}`, origin);
     for (const [name, value] of Object.entries(query)) if (value !== undefined) target.searchParams.set(name, value);
-    const { status, body } = await send(target, { method, headers: { Authorization: `Bearer ${token}` } });
+    const headers = { Authorization: `Bearer ${token}`, ...(json && { "Content-Type": "application/json" }) };
+    const { status, body } = await send(target, { method, headers, body: json });
     const reply = shape.safeParse(body);
     if (status === 200 && reply.success) return reply.data;
-    throw new Failure(explain(origin.origin, path, status, body));
+    throw new (status === 429 || status >= 500 ? Outage : Failure)(explain(origin.origin, path, status, body));
   };
+  return Object.assign(api, { origin });
+}
+
+/** For one of many requests, each safe to repeat: a moment's outage should not end the whole run. */
+export async function patiently<Reply>(request: () => Promise<Reply>): Promise<Reply> {
+  for (const wait of RETRY_WAITS_MS) {
+    try {
+      return await request();
+    } catch (error) {
+      if (!(error instanceof Outage)) throw error;
+      await sleep(wait);
+    }
+  }
+  return request();
 }
 
 function explain(origin: string, path: string, status: number, body: unknown): string {
@@ -48,6 +66,7 @@ function explain(origin: string, path: string, status: number, body: unknown): s
   if (!error) return `${origin} answered ${status}, and not as Splitkey does. Try \`splitkey doctor ${origin}\`.`;
   if (status === 401) return `${origin} refused the token. Check ADMIN_TOKEN.`;
   const off = `${origin} has no ADMIN_TOKEN, which switches its admin routes off.`;
+  if (status === 404 && path === "/import") return `${origin} runs a Splitkey from before imports, or ${off}`;
   if (status === 404) return path.startsWith("/users/") ? `There is no such user, or ${off}` : off;
   return printable(`${origin} answered ${status} ${error.code}: ${error.message}`);
 }

@@ -8,6 +8,9 @@ export class Misuse extends Failure {
   override readonly exitCode = 2;
 }
 
+/** The server is away or busy, and the same request may work later. */
+export class Outage extends Failure {}
+
 /** Runs a command and sets the exit code. Any other error than a `Failure` is a bug, and keeps its stack. */
 export async function runCommand(command: () => Promise<void>): Promise<void> {
   try {

@@ -1,6 +1,6 @@
 import { isSecureUrl } from "../../protocol/loopback.ts";
 import { tidy } from "../../worker/base/config/reader.ts";
-import { Failure, Misuse } from "./failure.ts";
+import { Misuse, Outage } from "./failure.ts";
 
 /** Long enough for a revocation that has to wait out the longest lease. */
 const TIMEOUT_MS = 310_000;
@@ -30,6 +30,6 @@ export async function send(url: URL, init: RequestInit = {}): Promise<Reply> {
   } catch (error) {
     const { message, cause } = error as Error & { cause?: NodeJS.ErrnoException };
     const why = cause?.code ?? cause?.message ?? message;
-    throw new Failure(`Could not reach ${url.origin} (${why}). Check the address, and that Splitkey is running there.`);
+    throw new Outage(`Could not reach ${url.origin} (${why}). Check the address, and that Splitkey is running there.`);
   }
 }

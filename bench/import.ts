@@ -1,0 +1,91 @@
+/** How fast `splitkey import` fills an empty Splitkey, and how much memory the command takes for it. */
+import { spawn } from "node:child_process";
+import { createHash } from "node:crypto";
+import { once } from "node:events";
+import { appendFileSync, mkdtempSync, rmSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { packageRoot } from "../src/cli/shared/package.ts";
+import type { Plan } from "./load.ts";
+import { round } from "./report.ts";
+import { bundle, CONFIG, stopRuntimes } from "./runtime.ts";
+import { startSplitkey } from "./splitkey.ts";
+
+const ADMIN_TOKEN = "an-admin-token-for-the-benchmark-and-nothing-else";
+const ROWS_PER_WRITE = 10_000;
+/** Makes the command's own process report its peak resident memory, in KiB, as it ends. */
+const REPORT_PEAK = "data:text/javascript,process.on('exit',()=>console.log(process.resourceUsage().maxRSS))";
+
+export async function importing(plan: Plan): Promise<object> {
+  const script = await bundle(CONFIG);
+  const results: Record<string, object> = {};
+  // `--quick` shortens the plan's rounds to a second.
+  for (const users of plan.seconds > 1 ? [100_000, 1_000_000] : [100_000]) {
+    const folder = mkdtempSync(join(tmpdir(), "splitkey-bench-"));
+    try {
+      results[users.toLocaleString("en")] = await measure(script, writeExport(folder, users), users);
+    } finally {
+      await stopRuntimes();
+      rmSync(folder, { recursive: true, force: true });
+    }
+  }
+  console.table(results);
+  return results;
+}
+
+async function measure(script: string, files: string[], users: number): Promise<object> {
+  const variables = { ADMIN_TOKEN, IMPORTED_PASSWORDS: "true" };
+  const { port, miniflare } = await startSplitkey(script, { variables });
+  const command = [join(packageRoot, "dist/cli/main.js"), "import", ...files, "--from=better-auth", "--json"];
+  const start = performance.now();
+  const child = spawn(process.execPath, [`--import=${REPORT_PEAK}`, ...command, `--url=http://127.0.0.1:${port}`], {
+    env: { ...process.env, ADMIN_TOKEN },
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  const [output] = await Promise.all([text(child.stdout), once(child, "close")]);
+  const seconds = (performance.now() - start) / 1000;
+
+  const db = await miniflare.getD1Database("DB");
+  const { results, meta } = await db.prepare("SELECT count(verifier) AS stored FROM users").all();
+  const stored = results[0]?.stored;
+  if (child.exitCode !== 0 || stored !== users) throw new Error(`${stored} of ${users} users have their password.`);
+  return {
+    "export MB": round(files.reduce((sum, file) => sum + statSync(file).size, 0) / 1e6, 0),
+    seconds: round(seconds),
+    "users a second": round(users / seconds, 0),
+    "peak MB": round((Number(output.trim().split("\n").at(-1)) * 1024) / 1e6, 0),
+    "database MB": round(meta.size_after / 1e6, 0),
+  };
+}
+
+/**
+ * Better Auth's two tables, which the command must join. Ids and addresses are in no order, and the accounts run
+ * backwards. Every user has a password, and every fifth also a link to Google.
+ */
+function writeExport(folder: string, users: number): string[] {
+  const digest = (algorithm: string, number: number) => createHash(algorithm).update(`${number}`).digest("hex");
+  const times = "2024-01-15T10:30:00.000Z,2024-01-15T10:30:00.000Z";
+  function user(number: number): string {
+    const id = digest("md5", number);
+    return `${id},Person ${number},${id.slice(-6)}.${number}@example.com,1,,${times}\n`;
+  }
+  function accounts(index: number): string {
+    const number = users - 1 - index;
+    const id = digest("md5", number);
+    const google = number % 5 === 0 ? `g${id},${BigInt(`0x1${id.slice(0, 17)}`)},google,${id},,${times}\n` : "";
+    return `c${id},${id},credential,${id},${id}:${digest("sha512", number)},${times}\n${google}`;
+  }
+  function write(name: string, header: string, line: (number: number) => string): string {
+    const file = join(folder, name);
+    appendFileSync(file, `${header},createdAt,updatedAt\n`);
+    for (let from = 0; from < users; from += ROWS_PER_WRITE) {
+      appendFileSync(file, Array.from({ length: ROWS_PER_WRITE }, (_, index) => line(from + index)).join(""));
+    }
+    return file;
+  }
+  return [
+    write("user.csv", "id,name,email,emailVerified,image", user),
+    write("account.csv", "id,accountId,providerId,userId,password", accounts),
+  ];
+}

@@ -1,0 +1,62 @@
+import { createWriteStream, rmSync } from "node:fs";
+import { pipeline } from "node:stream/promises";
+import { type AdminUser, AdminUserPage } from "../../protocol/shapes.ts";
+import { Failure, Misuse } from "../shared/failure.ts";
+import type { Cell } from "../shared/print.ts";
+import { formatOf, headerLine, openPrivate, rowLine } from "../shared/table-file.ts";
+import { connect, patiently } from "./api.ts";
+
+const COLUMNS: Record<string, (user: AdminUser) => Cell> = {
+  // The id that an app's own rows have, which the next import keeps as the old id.
+  id: (user) => user.externalId ?? user.uid,
+  email: (user) => user.email,
+  email_verified: (user) => user.emailVerified,
+  name: (user) => user.name,
+  username: (user) => user.username,
+  created_at: (user) => user.createdAt,
+  suspended: (user) => user.suspended,
+  uid: (user) => user.uid,
+  locale: (user) => user.locale,
+  timezone: (user) => user.timezone,
+  last_login_at: (user) => user.lastLoginAt,
+};
+
+interface Options {
+  url?: string;
+  json?: boolean;
+  limit?: string;
+  cursor?: string;
+}
+
+/** Writes to standard output if `file` is empty. */
+export async function exportUsers(file: string, options: Options): Promise<void> {
+  if (options.limit ?? options.cursor)
+    throw new Misuse("`users export` writes every user, and takes no --limit or --cursor.");
+  const api = connect(options.url);
+  const format = options.json ? "jsonl" : formatOf(file);
+  let count = 0;
+
+  async function* pages(): AsyncIterable<string> {
+    let cursor: string | undefined;
+    do {
+      const page = await patiently(() => api("GET", "/users", AdminUserPage, { cursor, limit: "100" }));
+      const rows = page.users.map((user) => Object.entries(COLUMNS).map(([name, cell]) => [name, cell(user)]));
+      const lines = rows.map((row) => rowLine(format, Object.fromEntries(row)));
+      yield (cursor ? "" : headerLine(format, Object.keys(COLUMNS))) + lines.join("");
+      count += rows.length;
+      cursor = page.cursor ?? undefined;
+    } while (cursor);
+  }
+
+  const output = file ? createWriteStream(file, { fd: openPrivate(file, "wx") }) : process.stdout;
+  try {
+    await pipeline(pages(), output, { end: Boolean(file) });
+  } catch (error) {
+    // Half an export looks like a whole one.
+    if (file) rmSync(file, { force: true });
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === "EPIPE") return;
+    throw code ? new Failure(`Could not write ${file || "the export"} (${code}).`) : error;
+  }
+  console.error(`Users exported: ${count}.`);
+}

@@ -1,0 +1,98 @@
+import { statSync } from "node:fs";
+import { ImportStatus } from "../../protocol/import.ts";
+import { API_PATH } from "../../protocol/names.ts";
+import { Config } from "../../protocol/shapes.ts";
+import { connect } from "../admin/api.ts";
+import { HELP } from "../help.ts";
+import { Failure, Misuse } from "../shared/failure.ts";
+import { send as fetchJson } from "../shared/http.ts";
+import { readOptions, refuseOptionsKeptByNpm } from "../shared/options.ts";
+import { printable } from "../shared/print.ts";
+import { gather, keysOf, type Part } from "./gather.ts";
+import { entries } from "./join.ts";
+import { listFiles } from "./read/file.ts";
+import { count, createConsole, createReport } from "./report.ts";
+import { send } from "./send.ts";
+import { SOURCES, type SourceName } from "./sources/index.ts";
+import { createSpool } from "./spool.ts";
+import { advice, statusLines, summary, VERIFIED_WARNING } from "./summary.ts";
+
+const [flag, word] = [{ type: "boolean" }, { type: "string" }] as const;
+const OPTIONS = {
+  ...{ from: word, rejects: word, url: word },
+  ...{ "dry-run": flag, verified: flag, "drop-bad-hashes": flag, json: flag, status: flag },
+};
+
+export async function run(args: string[]): Promise<void> {
+  refuseOptionsKeptByNpm(["dry-run", "verified"]);
+  const { values, positionals } = readOptions(args, OPTIONS, Number.POSITIVE_INFINITY);
+  const { json, rejects, verified, "dry-run": dryRun = false, "drop-bad-hashes": dropBadHashes } = values;
+  if (values.status && positionals.length > 0) throw new Misuse("--status takes no file.");
+  if (values.status) return printStatus(values.url, json);
+  if (positionals.length === 0) throw new Misuse(HELP.import);
+  const source = readSource(values.from);
+  const { say, progress, clear } = createConsole();
+  const files = listFiles(positionals, say);
+  if (rejects && files.some((file) => isSameFile(file, rejects))) {
+    throw new Misuse(`--rejects would overwrite ${rejects}, which is one of the files to import.`);
+  }
+
+  const api = connect(values.url);
+  const status = await api("GET", "/import", ImportStatus);
+  const config = Config.safeParse((await fetchJson(new URL(`${API_PATH}/config`, api.origin))).body).data;
+  if (verified) say(VERIFIED_WARNING);
+  if (source === "devise" && !process.env.PEPPER) say("PEPPER is not set. If Devise has a config.pepper, it must be.");
+
+  const spool = createSpool<Part>(keysOf);
+  const rows = { user: 0, either: 0, extra: 0 };
+  function onPart({ role, order }: Part): void {
+    rows[role]++;
+    if (order % 1000 === 999) progress(() => `Rows read: ${count(order + 1)}`);
+  }
+  await gather(files, spool, { source, env: process.env, say, onPart }).finally(clear);
+
+  const report = createReport(say, rejects);
+  const { tally } = report;
+  // With --json, standard output has nothing else.
+  const print = (lines: string[]) => (json ? console.error : console.log)(lines.map(printable).join("\n"));
+  try {
+    for await (const outcomes of send(api, entries(spool, { verified, dropBadHashes }), dryRun)) {
+      for (const outcome of outcomes) report.add(outcome);
+      const done = tally.imported + tally.unchanged + tally.rejected;
+      progress(() => `Users done: ${count(done)} of ${count(Math.max(done, rows.user, rows.either))}`);
+    }
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    const state = dryRun ? "" : ` At least ${count(tally.imported + tally.unchanged)} users are in.`;
+    throw new Failure(`${error.message}\nThe import stopped.${state} Run the same command again to go on.`);
+  } finally {
+    clear();
+    report.close();
+    spool.close();
+  }
+
+  print(summary(tally, dryRun));
+  for (const line of advice(tally, status, config?.providers.map(({ id }) => id) ?? [])) say(line);
+  const { imported, unchanged, rejected } = tally;
+  if (json) console.log(JSON.stringify({ imported, unchanged, rejected }));
+  if (rejected > 0) process.exitCode = 1;
+}
+
+async function printStatus(url: string | undefined, json: boolean | undefined): Promise<void> {
+  const status = await connect(url)("GET", "/import", ImportStatus);
+  console.log(json ? JSON.stringify(status) : statusLines(status).join("\n"));
+}
+
+function readSource(typed = ""): SourceName {
+  const names = Object.keys(SOURCES) as SourceName[];
+  const letters = (name: string) => name.toLowerCase().replace(/[^a-z0-9]/g, "");
+  const source = names.find((name) => letters(name) === letters(typed));
+  if (source) return source;
+  const problem = typed ? `There is no source "${printable(typed)}".` : "Say where the export is from.";
+  throw new Misuse(`${problem} --from takes ${names.join(", ")}.`);
+}
+
+function isSameFile(one: string, other: string): boolean {
+  const [first, second] = [one, other].map((path) => statSync(path, { throwIfNoEntry: false, bigint: true }));
+  return first?.ino === second?.ino && first?.dev === second?.dev;
+}

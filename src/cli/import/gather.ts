@@ -1,0 +1,119 @@
+/** Reads every file to its end before anything is sent, so that a broken file or a missing secret writes nothing. */
+import { canonicalAddress } from "../../protocol/address.ts";
+import { Failure } from "../shared/failure.ts";
+import { printable } from "../shared/print.ts";
+import { openFile } from "./read/file.ts";
+import { BadRow, columnKey, type FoundRow, text } from "./read/row.ts";
+import { SOURCES, type SourceName } from "./sources/index.ts";
+import type { Environment, Facts, Table } from "./sources/source.ts";
+import type { Spool } from "./spool.ts";
+
+export interface Place {
+  file: string;
+  line: number;
+  /** The row's number, where many share a line. */
+  number?: number;
+}
+
+/** One row of one file, mapped. */
+export interface Part extends Place {
+  /** Counts through all files. */
+  order: number;
+  role: Table["role"];
+  ids: string[];
+  /** In its one form. */
+  address?: string;
+  facts: Facts;
+  /** Why the row is left out. */
+  problem?: string;
+}
+
+export interface Reading {
+  source: SourceName;
+  env: Environment;
+  say(line: string): void;
+  /** Called for each row. */
+  onPart(part: Part): void;
+}
+
+export function keysOf({ ids, address }: Part): string[] {
+  return [...ids.map((id) => `id ${id}`), ...(address ? [`address ${address}`] : [])];
+}
+
+export function showPlace({ file, line, number }: Place): string {
+  return `${file}:${line}${number ? ` (row ${number})` : ""}`;
+}
+
+export async function gather(
+  files: string[],
+  spool: Spool<Part>,
+  { source, env, say, onPart }: Reading,
+): Promise<void> {
+  const tables = new Set<Table>();
+  const others = new Map<string, number>();
+  let [order, hasUsers] = [0, false];
+  let single: string | undefined;
+
+  for (const file of files) {
+    const opened = await openFile(file, source);
+    if (!opened) {
+      say(`${file} has no rows.`);
+      continue;
+    }
+    const { table, columns, rows } = opened;
+    tables.add(table);
+    const known = table.knows?.map(columnKey);
+    const unread = columns.filter((column) => column.trim() && known?.includes(columnKey(column)) === false);
+    if (unread.length > 0) say(`${file}: these columns are not read: ${unread.join(", ")}.`);
+
+    for await (const found of rows) {
+      const part: Part = {
+        file,
+        line: found.line,
+        number: found.number,
+        order: order++,
+        role: table.role,
+        ids: [],
+        facts: {},
+      };
+      const other = fill(part, found, table, env);
+      if (other) {
+        others.set(other, (others.get(other) ?? 0) + 1);
+        continue;
+      }
+      const value = table.single && text(found.row, table.single.column);
+      single ??= value;
+      if (table.single && value && value !== single) {
+        throw new Failure(
+          printable(`The files mix the ${table.single.column}s ${single} and ${value}. ${table.single.cure}`),
+        );
+      }
+      hasUsers ||= table.role !== "extra";
+      spool.add(part);
+      onPart(part);
+    }
+  }
+
+  for (const [what, count] of others) say(`Rows of ${what} are not users, and are passed over: ${count}.`);
+  if (!hasUsers) throw new Failure(`No users were found. Give the file that has the ${SOURCES[source][0]?.name} rows.`);
+  const missing = SOURCES[source].find((table) => table.required && !tables.has(table));
+  if (missing) throw new Failure(`Give the ${missing.name} table too. ${missing.required}`);
+}
+
+/** Returns what the row is, if it is not about a user. */
+function fill(part: Part, { row, problem }: FoundRow, table: Table, env: Environment): string | undefined {
+  try {
+    const other = table.other?.(row);
+    if (other) return other;
+    // Even a spoilt row says whose it is, so that its user does not go in without it.
+    part.ids = [...new Set(table.ids(row).filter((id) => id !== undefined))];
+    if (!problem) part.facts = table.read(row, env);
+    part.address = canonicalAddress(part.facts.email ?? "");
+  } catch (error) {
+    if (error instanceof Failure) throw new Failure(`${showPlace(part)}: ${error.message}`);
+    if (!(error instanceof BadRow)) throw error;
+    part.problem = error.message;
+  }
+  part.problem = problem ?? part.problem;
+  return undefined;
+}

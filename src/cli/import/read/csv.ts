@@ -1,0 +1,83 @@
+import { pipeline, Readable } from "node:stream";
+import { CsvError, parse } from "csv-parse";
+import { parse as parseAll } from "csv-parse/sync";
+import { Failure } from "../../shared/failure.ts";
+import { NULL_WORD } from "../../shared/table-file.ts";
+import { columnKey, type FoundRow } from "./row.ts";
+import { countLineEnds, type Text } from "./text.ts";
+
+const DELIMITERS = [",", ";", "\t", "|"];
+/** How far down the header may be, under a title. */
+const HEADER_LINES = 30;
+const MOST_RECORD_LENGTH = 1_000_000;
+const LENIENT = { relax_quotes: true, relax_column_count: true, ltrim: true };
+
+export interface Layout {
+  delimiter: string;
+  /** The line of the header or, if there is none, of the first row. */
+  line: number;
+  columns: string[];
+  hasHeader: boolean;
+}
+
+/** Each way to read one of the first lines as a header: from the top, and the one with most cells first. */
+export function possibleHeaders({ head }: Text): Layout[] {
+  return head.split("\n", HEADER_LINES).flatMap((text, index) => {
+    const layouts = DELIMITERS.map((delimiter) => {
+      const [columns = []] = parseAll(text, { ...LENIENT, delimiter, skip_records_with_error: true });
+      return { delimiter, line: index + 1, columns, hasHeader: true };
+    });
+    return layouts.sort((one, other) => other.columns.length - one.columns.length);
+  });
+}
+
+export async function* csvRows(file: string, { chunks }: Text, layout: Layout): AsyncIterable<FoundRow> {
+  const keys = layout.columns.map(columnKey);
+  const twice = keys.find((key, index) => key && keys.indexOf(key) < index);
+  if (twice) throw new Failure(`${file}:${layout.line} has two columns named ${twice}. Remove one.`);
+
+  const parser = parse({
+    ...LENIENT,
+    delimiter: layout.delimiter,
+    record_delimiter: "\n",
+    max_record_size: MOST_RECORD_LENGTH,
+  });
+  const records: AsyncIterable<string[]> = pipeline(Readable.from(fromLine(layout.line, chunks)), parser, () => {});
+  const unclosed = (line: number) => new Failure(`${file}:${line} opens a quote that is not closed.`);
+  let next = layout.line;
+  try {
+    for await (const cells of records) {
+      const line = next;
+      next += 1 + cells.reduce((count, cell) => count + countLineEnds(cell), 0);
+      // Such a cell has swallowed the rows up to the next quote.
+      if (cells.some((cell) => cell.startsWith('"') && cell.includes("\n"))) throw unclosed(line);
+      // Joined files repeat their header.
+      const isHeader = layout.hasHeader && layout.columns.every((column, index) => cells[index] === column);
+      if (isHeader || cells.every((cell) => !cell.trim())) continue;
+      const row = new Map(keys.map((key, index) => [key, NULL_WORD.test(cells[index] ?? "") ? null : cells[index]]));
+      yield { row, line, problem: layout.hasHeader ? misfit(cells, keys) : undefined };
+    }
+  } catch (error) {
+    // The parser's own message may quote a cell.
+    if (!(error instanceof CsvError)) throw error;
+    const where = `${file}, from line ${next} on,`;
+    throw new Failure(`${where} has a quote that is not closed, or a row of over a megabyte. Is it cut short?`);
+  }
+}
+
+/** With a cell too many or too few, the others may have slipped, or a ban at the end may be lost. */
+function misfit(cells: string[], keys: string[]): string | undefined {
+  const named = keys.findLastIndex(Boolean) + 1;
+  if (cells.length >= named && cells.slice(keys.length).every((cell) => !cell.trim())) return undefined;
+  return `it has ${cells.length} ${cells.length === 1 ? "cell" : "cells"}, and the header has ${named}`;
+}
+
+/** A title is not CSV, and may have any quotes. */
+async function* fromLine(first: number, chunks: AsyncIterable<string>): AsyncIterable<string> {
+  let line = 1;
+  for await (const chunk of chunks) {
+    let start = 0;
+    for (; line < first && chunk.includes("\n", start); line++) start = chunk.indexOf("\n", start) + 1;
+    if (line === first) yield chunk.slice(start);
+  }
+}

@@ -1,0 +1,71 @@
+/** From the names on the command line to each file's table and rows. */
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { Failure } from "../../shared/failure.ts";
+import { fits, recognise, SOURCES, type SourceName } from "../sources/index.ts";
+import type { Table } from "../sources/source.ts";
+import { csvRows, type Layout, possibleHeaders } from "./csv.ts";
+import { isJson, jsonRows } from "./json.ts";
+import type { FoundRow } from "./row.ts";
+import { openText, peek, type Text } from "./text.ts";
+
+const IS_EXPORT = /\.(?:csv|tsv|jsonl?|ndjson)(?:\.gz)?$/i;
+/** JSON leaves out what a user does not have, so one row does not show all columns. */
+const ROWS_TO_TELL_BY = 500;
+
+export interface OpenFile {
+  table: Table;
+  columns: string[];
+  rows: AsyncIterable<FoundRow>;
+}
+
+/** A folder stands for the exports in it. */
+export function listFiles(paths: string[], say: (line: string) => void): string[] {
+  const files = paths.flatMap((path) => {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats) throw new Failure(`There is no file ${path}.`);
+    if (!stats.isDirectory()) return [path];
+    const names = readdirSync(path).filter((name) => !name.startsWith("."));
+    for (const name of names) if (!IS_EXPORT.test(name)) say(`${join(path, name)} is not read: it is not CSV or JSON.`);
+    return names
+      .filter((name) => IS_EXPORT.test(name))
+      .sort(new Intl.Collator("en", { numeric: true }).compare)
+      .map((name) => join(path, name));
+  });
+  return [...new Set(files)];
+}
+
+/** `undefined` for a file with nothing in it to tell its table by. */
+export async function openFile(file: string, source: SourceName): Promise<OpenFile | undefined> {
+  const text = await openText(file);
+  if (!text.head.trim()) return undefined;
+  if (!isJson(text)) return openCsv(file, text, source);
+  const [first, rows] = await peek(jsonRows(file, text), ROWS_TO_TELL_BY, () => 1);
+  const columns = [...new Set(first.flatMap(({ row }) => [...row.keys()]))];
+  return first.length > 0 ? { table: recognise(file, columns, source), columns, rows } : undefined;
+}
+
+function openCsv(file: string, text: Text, source: SourceName): OpenFile {
+  const layouts = possibleHeaders(text).map(orHeaderless);
+  const layout = layouts.find(({ columns }) => fits(columns).length > 0);
+  if (!layout && /^\s*(?:\/[/*]|#).*\n\s*[[{]/s.test(text.head)) {
+    throw new Failure(`${file} starts with a comment, which JSON does not allow. Remove it.`);
+  }
+  const table = recognise(file, layout?.columns ?? [], source);
+  const { columns } = layout as Layout;
+  return { table, columns, rows: unguarded(csvRows(file, text, layout as Layout), table) };
+}
+
+function orHeaderless(layout: Layout): Layout {
+  const tables = Object.values(SOURCES).flat();
+  const columns = tables.map((table) => table.columnsOf?.(layout.columns)).find(Boolean);
+  return columns ? { ...layout, columns, hasHeader: false } : layout;
+}
+
+async function* unguarded(rows: AsyncIterable<FoundRow>, { unguard }: Table): AsyncIterable<FoundRow> {
+  if (!unguard) return yield* rows;
+  for await (const found of rows) {
+    const cells = [...found.row].map(([key, cell]) => [key, typeof cell === "string" ? unguard(cell) : cell] as const);
+    yield { ...found, row: new Map(cells) };
+  }
+}

@@ -1,0 +1,102 @@
+/** A file as text, however it was packed or saved. */
+import { createReadStream } from "node:fs";
+import { pipeline, Readable } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { Failure } from "../../shared/failure.ts";
+
+/** Enough to tell a file's format by. */
+const HEAD_LENGTH = 65_536;
+
+const NOT_TEXT: [RegExp, string][] = [
+  [/^PK\p{Cc}{2}/u, "is a zip archive or a spreadsheet's own format. Unpack it, or save it as CSV UTF-8"],
+  [/^\xd0\xcf.\xe0/s, "is in a spreadsheet's own format. Save it as CSV UTF-8"],
+  [/^SQLite format 3/, "is a database. Export its tables as CSV or JSON"],
+  [/^-----BEGIN PGP|^[\x84\x85\xc1]/, "is encrypted. Decrypt it with gpg first"],
+];
+
+export interface Text {
+  /** The start of the text. */
+  head: string;
+  /** All of it, with `\n` for every line end. */
+  chunks: AsyncIterable<string>;
+}
+
+/** Reads the file once only, so that it may be a pipe. */
+export async function openText(file: string): Promise<Text> {
+  const [start, chunks] = await peek(decode(file), HEAD_LENGTH);
+  return { head: start.join(""), chunks };
+}
+
+/** The first items, up to a total size, and then all of them again. */
+export async function peek<Item>(
+  source: AsyncIterable<Item>,
+  size: number,
+  sizeOf = (item: Item): number => (item as { length: number }).length,
+): Promise<[Item[], AsyncIterable<Item>]> {
+  const iterator = source[Symbol.asyncIterator]();
+  const start: Item[] = [];
+  for (let total = 0; total < size; ) {
+    const next = await iterator.next();
+    if (next.done) break;
+    start.push(next.value);
+    total += sizeOf(next.value);
+  }
+  async function* all(): AsyncIterable<Item> {
+    yield* start;
+    yield* { [Symbol.asyncIterator]: () => iterator };
+  }
+  return [start, all()];
+}
+
+export function countLineEnds(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
+  return count;
+}
+
+async function* decode(file: string): AsyncIterable<string> {
+  const [start, bytes] = await peek(unpack(file), 64);
+  const encoding = encodingOf(file, Buffer.concat(start).toString("latin1", 0, 64));
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  let [line, endedInReturn] = [1, false];
+
+  function next(chunk?: Buffer): string {
+    try {
+      return decoder.decode(chunk, { stream: chunk !== undefined });
+    } catch {
+      // The old code pages cannot be told apart, and a wrong guess would spoil names and addresses for good.
+      const [good = ""] = new TextDecoder(encoding).decode(chunk).split(/(?<!^\ufffd*)\ufffd/);
+      const where = `${file}:${line + countLineEnds(good)}`;
+      throw new Failure(`${where} is not ${encoding}. Save the file as UTF-8 (in Excel, "CSV UTF-8").`);
+    }
+  }
+  for await (const chunk of bytes) {
+    const raw = next(chunk);
+    const text: string = raw.slice(endedInReturn && raw.startsWith("\n") ? 1 : 0).replace(/\r\n?/g, "\n");
+    endedInReturn = raw.endsWith("\r");
+    line += countLineEnds(text);
+    yield text;
+  }
+  next();
+}
+
+function encodingOf(file: string, start: string): string {
+  const refusal = NOT_TEXT.find(([pattern]) => pattern.test(start));
+  if (refusal) throw new Failure(`${file} ${refusal[1]}.`);
+  if (/^\xff\xfe\0\0|^\0\0|^.\0\0\0/s.test(start)) throw new Failure(`${file} is not UTF-8. Save it as UTF-8.`);
+  // Windows PowerShell's `>` and Excel's "Unicode text" write UTF-16.
+  if (/^\xff\xfe|^.\0/s.test(start)) return "UTF-16LE";
+  return /^\xfe\xff|^\0/.test(start) ? "UTF-16BE" : "UTF-8";
+}
+
+async function* unpack(file: string): AsyncIterable<Buffer> {
+  try {
+    const [start, bytes] = await peek<Buffer>(createReadStream(file), 2);
+    const isPacked = Buffer.concat(start).toString("hex", 0, 2) === "1f8b";
+    yield* isPacked ? pipeline(Readable.from(bytes), createGunzip(), () => {}) : bytes;
+  } catch (error) {
+    const { code = "" } = error as NodeJS.ErrnoException;
+    if (code.startsWith("Z_")) throw new Failure(`${file} is a gzip file that is damaged or cut short.`);
+    throw new Failure(`Could not read ${file} (${code}).`);
+  }
+}

@@ -1,0 +1,106 @@
+/** What the operator sees of an import. Of a row it shows the place, the address and the id, and never a secret. */
+import { closeSync, writeFileSync } from "node:fs";
+import type { OldHash } from "../../protocol/import.ts";
+import { printable } from "../shared/print.ts";
+import { formatOf, headerLine, openPrivate, rowLine } from "../shared/table-file.ts";
+import { showPlace } from "./gather.ts";
+import type { Outcome } from "./send.ts";
+
+/** With a rejects file, the terminal gets only the first few. */
+const SHOWN_BESIDE_FILE = 10;
+const REJECT_COLUMNS = ["file", "line", "row", "id", "email", "status", "reason"];
+
+export interface Tally {
+  imported: number;
+  unchanged: number;
+  rejected: number;
+  /** Users who go in without some part. */
+  partial: number;
+  /** Of the newly imported users. */
+  byHash: Map<string, number>;
+  /** Of all users who are in. */
+  byProvider: Map<string, number>;
+  withPassword: number;
+  withUsername: number;
+  unverified: number;
+}
+
+export function count(number: number): string {
+  return number.toLocaleString("en");
+}
+
+/** Prints lines to standard error, under which a terminal shows the progress. A log gets it every few seconds. */
+export function createConsole() {
+  const { stderr } = process;
+  const interval = stderr.isTTY ? 200 : 5000;
+  let [last, isShown] = [Date.now() - interval + 200, false];
+
+  function clear(): void {
+    if (isShown) stderr.write("\r\u001b[K");
+    isShown = false;
+  }
+  function say(line: string): void {
+    clear();
+    stderr.write(`${printable(line)}\n`);
+  }
+  function progress(line: () => string): void {
+    if (Date.now() - last < interval) return;
+    last = Date.now();
+    if (!stderr.isTTY) return void stderr.write(`${line()}\n`);
+    stderr.write(`\r\u001b[K${line()}`);
+    isShown = true;
+  }
+  return { say, progress, clear };
+}
+
+export function createReport(say: (line: string) => void, rejectsFile: string | undefined) {
+  const counts = {
+    imported: 0,
+    unchanged: 0,
+    rejected: 0,
+    partial: 0,
+    withPassword: 0,
+    withUsername: 0,
+    unverified: 0,
+  };
+  const tally: Tally = { ...counts, byHash: new Map(), byProvider: new Map() };
+  const format = formatOf(rejectsFile ?? "");
+  const descriptor = rejectsFile === undefined ? undefined : openPrivate(rejectsFile, "w");
+  if (descriptor) writeFileSync(descriptor, headerLine(format, REJECT_COLUMNS));
+  let named = 0;
+
+  function name({ place, id, address, status }: Outcome, reason: string): void {
+    const { file, line, number: row } = place;
+    if (descriptor) writeFileSync(descriptor, rowLine(format, { file, line, row, id, email: address, status, reason }));
+    const what = status === "rejected" ? `left out: ${reason}` : reason;
+    if (++named <= SHOWN_BESIDE_FILE || !descriptor)
+      say(`${showPlace(place)}: ${address ? `${address}: ` : ""}${what}`);
+    else if (named === SHOWN_BESIDE_FILE + 1) say(`The rest is in ${rejectsFile}.`);
+  }
+
+  function add(outcome: Outcome): void {
+    const { status, user, notes, reason = "no reason was given" } = outcome;
+    tally[status]++;
+    if (status === "rejected" || !user) return void name(outcome, reason);
+    for (const note of notes) name(outcome, note);
+    if (notes.length > 0) tally.partial++;
+    if (status === "imported") increase(tally.byHash, kindOf(user.password));
+    if (status === "imported" && !user.emailVerified) tally.unverified++;
+    if (user.password) tally.withPassword++;
+    if (user.username && user.emailVerified) tally.withUsername++;
+    for (const { provider } of user.identities ?? []) increase(tally.byProvider, provider);
+  }
+
+  return { tally, add, close: () => descriptor && closeSync(descriptor) };
+}
+
+function increase(counts: Map<string, number>, key: string): void {
+  counts.set(key, (counts.get(key) ?? 0) + 1);
+}
+
+function kindOf(hash: OldHash | undefined): string {
+  if (!hash) return "no password";
+  if (hash.algorithm === "pbkdf2") return `pbkdf2-${hash.digest}`;
+  if (hash.algorithm !== "bcrypt") return hash.algorithm;
+  return `bcrypt${hash.prehash ? ` of ${hash.prehash}` : ""}${hash.pepper ? " with a pepper" : ""}`;
+}

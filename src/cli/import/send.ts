@@ -1,0 +1,61 @@
+import { ImportReply, type ImportResult, USERS_PER_IMPORT } from "../../protocol/import.ts";
+import { type AdminApi, patiently } from "../admin/api.ts";
+import { Failure } from "../shared/failure.ts";
+import type { Entry } from "./join.ts";
+
+/** A request may have 64 KiB, with the brackets around its users. */
+const MOST_BYTES = 65_000;
+/** D1 has one thread, so more would only wait there. These few hide the way to it. */
+const REQUESTS_AT_ONCE = 4;
+const MOST_ENTRIES = 10 * USERS_PER_IMPORT;
+
+interface Batch {
+  entries: Entry[];
+  /** Those that have a user, as JSON. */
+  users: string[];
+}
+
+export interface Outcome extends Entry {
+  status: ImportResult["status"];
+}
+
+/** Gives each entry's outcome, in their order. */
+export async function* send(api: AdminApi, entries: Iterable<Entry>, dryRun: boolean): AsyncIterable<Outcome[]> {
+  const underWay: Promise<Outcome[]>[] = [];
+  for (const batch of batches(entries)) {
+    const request = ask(api, batch, dryRun);
+    // It is awaited in its turn, and must not end the process before then.
+    request.catch(() => {});
+    underWay.push(request);
+    if (underWay.length === REQUESTS_AT_ONCE) yield await (underWay.shift() as Promise<Outcome[]>);
+  }
+  for (const request of underWay) yield await request;
+}
+
+function* batches(entries: Iterable<Entry>): Iterable<Batch> {
+  let [batch, bytes]: [Batch, number] = [{ entries: [], users: [] }, 0];
+  for (const entry of entries) {
+    const json = entry.user && JSON.stringify(entry.user);
+    const size = json ? Buffer.byteLength(json) + 1 : 0;
+    if (batch.users.length === USERS_PER_IMPORT || bytes + size > MOST_BYTES || batch.entries.length === MOST_ENTRIES) {
+      yield batch;
+      [batch, bytes] = [{ entries: [], users: [] }, 0];
+    }
+    batch.entries.push(entry);
+    if (json) batch.users.push(json);
+    bytes += size;
+  }
+  yield batch;
+}
+
+async function ask(api: AdminApi, { entries, users }: Batch, dryRun: boolean): Promise<Outcome[]> {
+  const body = `{"dryRun":${dryRun},"users":[${users.join(",")}]}`;
+  const { results } =
+    users.length > 0 ? await patiently(() => api("POST", "/import", ImportReply, {}, body)) : { results: [] };
+  if (results.length !== users.length) throw new Failure("Splitkey did not answer for each user that it was sent.");
+  return entries.map((entry) => {
+    const result = (entry.user && results.shift()) || { status: "rejected", reason: entry.reason };
+    const notes = result.status === "rejected" ? [] : [...entry.notes, ...(result.notes ?? [])];
+    return { ...entry, ...result, notes };
+  });
+}

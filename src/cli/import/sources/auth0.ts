@@ -1,0 +1,108 @@
+import { bytes, checked, type Password, readHash, scrypt, unusable } from "../hashes.ts";
+import { flag, has, id, list, nested, type Row, rows, text, time } from "../read/row.ts";
+import { authenticator, combine, identities, leftBehind, type Table } from "./source.ts";
+
+/** Connections that are Auth0's own, and no provider. */
+const OWN = ["auth0", "email", "sms"];
+const NO_HASH = "the password is left behind: no row of the hash export has it";
+const NO_FACTOR = "the second factor is left behind: the export does not have its secret";
+
+/** The user export, or a file made for Auth0's bulk import. */
+const profiles: Table = {
+  name: "user export",
+  role: "user",
+  needs: ["email"],
+  tells: ["user_id", "identities", "nickname", "logins_count", "password_hash", "custom_password_hash", "mfa_factors"],
+  unguard: (cell) => cell.replace(/^'/, ""),
+  // A password that is linked to a provider's account has an id of its own.
+  ids: (row) => [userId(row), ...links(row).map(({ provider, subject }) => `${provider}|${subject}`)],
+  read(row) {
+    const [email, name, all] = [text(row, "email"), text(row, "name"), links(row)];
+    return combine(
+      {
+        externalId: userId(row),
+        email,
+        emailVerified: flag(row, "email_verified"),
+        // Auth0 fills a missing name with the address.
+        name: name === email ? undefined : name,
+        username: text(row, "username"),
+        createdAt: time(row, "created_at"),
+        suspended: flag(row, "blocked"),
+        password: readHash(text(row, "password_hash")) ?? customHash(nested(row, "custom_password_hash")),
+        expects: {
+          password: all.some(({ provider }) => provider === "auth0") ? NO_HASH : undefined,
+          totp: list(row, "multifactor").length > 0 ? NO_FACTOR : undefined,
+        },
+      },
+      identities(all.filter(({ provider = "" }) => !OWN.includes(provider))),
+      ...rows(row, "mfa_factors").map((factor) =>
+        has(factor, "totp")
+          ? authenticator(text(nested(factor, "totp"), "secret"))
+          : leftBehind("a second factor", "only an authenticator app can move"),
+      ),
+    );
+  },
+};
+
+const hashes: Table = {
+  name: "hash export",
+  role: "either",
+  needs: ["_id", "passwordHash"],
+  tells: ["_id", "passwordHash", "tenant", "connection", "password_set_date"],
+  ids: (row) => [hashId(row)],
+  read(row) {
+    const identifier = (type: string) =>
+      rows(row, "identifiers").find((each) => text(each, "type") === type) ?? new Map();
+    return {
+      externalId: hashId(row),
+      email: text(row, "email") ?? text(identifier("email"), "value"),
+      emailVerified: flag(row, "email_verified") ?? flag(identifier("email"), "verified"),
+      username: text(row, "username") ?? text(identifier("username"), "value"),
+      password: readHash(text(row, "passwordHash")),
+    };
+  },
+};
+
+/** Auth0 puts `auth0|` before an id that it is given in a bulk import. */
+function userId(row: Row): string | undefined {
+  const given = id(row, "user_id") ?? id(row, "id");
+  return !given || given.includes("|") ? given : `auth0|${given}`;
+}
+
+function hashId(row: Row): string | undefined {
+  const own =
+    id(row, "alt_id") ?? (typeof row.get("_id") === "object" ? id(nested(row, "_id"), "oid") : id(row, "_id"));
+  return own && `auth0|${own}`;
+}
+
+/** Without the list, the id itself names the first one. A generic connection puts its name before the subject. */
+function links(row: Row): { provider?: string; subject?: string }[] {
+  const listed = rows(row, "identities").map((link) => `${text(link, "provider")}|${id(link, "user_id") ?? ""}`);
+  return (listed.length > 0 ? listed : [userId(row) ?? []].flat()).map((whole) => {
+    const [, provider, subject] = /^(?:(?:oidc|oauth2)\|(?=.*\|))?([^|]*)\|(.*)$/s.exec(whole) ?? [];
+    return { provider, subject };
+  });
+}
+
+function customHash(custom: Row): Password | undefined {
+  if (custom.size === 0) return undefined;
+  const [algorithm = "", hash, salt] = [text(custom, "algorithm"), nested(custom, "hash"), nested(custom, "salt")];
+  const isPlain = (text(nested(custom, "password"), "encoding") ?? "utf8") === "utf8";
+  if (isPlain && algorithm === "scrypt") {
+    const [N = "16384", r = "8", p = "1"] = ["cost", "blockSize", "parallelization"].map((name) => text(custom, name));
+    return checked(scrypt({ N, r, p }, decoded(salt), decoded(hash)));
+  }
+  if (isPlain && salt.size === 0) {
+    if (["bcrypt", "argon2", "pbkdf2"].includes(algorithm)) return readHash(text(hash, "value") ?? "");
+    if (["md5", "sha256"].includes(algorithm)) return checked({ algorithm, hash: decoded(hash) });
+  }
+  return unusable("Splitkey does not know the algorithm, salt or encoding of this custom_password_hash");
+}
+
+function decoded(part: Row): string | undefined {
+  const [value, encoding = "utf8"] = [part.get("value"), text(part, "encoding")];
+  const isKnown = encoding === "base64" || encoding === "hex" || encoding === "utf8";
+  return isKnown && typeof value === "string" ? bytes(value, encoding) : undefined;
+}
+
+export const auth0 = [profiles, hashes];

@@ -1,0 +1,77 @@
+import { createHash } from "node:crypto";
+import { xchacha20poly1305 } from "@noble/ciphers/chacha.js";
+import { managedNonce } from "@noble/ciphers/utils.js";
+import { Failure } from "../../shared/failure.ts";
+import { readHash } from "../hashes.ts";
+import { BadRow, flag, id, text, time } from "../read/row.ts";
+import { authenticator, ban, base32Of, type Environment, identities, type Table } from "./source.ts";
+
+const NO_FACTOR = "the second factor is left behind: no row of the twoFactor table has an authenticator for it";
+
+const user: Table = {
+  name: "user",
+  role: "user",
+  needs: ["id", "email", "emailVerified"],
+  tells: ["image", "banExpires", "twoFactorEnabled", "displayUsername"],
+  ids: (row) => [id(row, "id")],
+  read(row) {
+    if (flag(row, "isAnonymous")) throw new BadRow("it is an anonymous user, with a made-up address");
+    return {
+      externalId: id(row, "id"),
+      email: text(row, "email"),
+      emailVerified: flag(row, "emailVerified"),
+      name: text(row, "name"),
+      username: text(row, "username"),
+      createdAt: time(row, "createdAt"),
+      ...ban(flag(row, "banned"), time(row, "banExpires")),
+      expects: flag(row, "twoFactorEnabled") ? { totp: NO_FACTOR } : undefined,
+      usesFactor: flag(row, "twoFactorEnabled"),
+    };
+  },
+};
+
+const account: Table = {
+  name: "account",
+  role: "extra",
+  needs: ["userId", "providerId", "accountId"],
+  tells: ["accountId", "providerId", "password"],
+  required: "It has the passwords, and a later import cannot add them. If it has no rows, give its header alone.",
+  ids: (row) => [id(row, "userId")],
+  read(row) {
+    const provider = text(row, "providerId");
+    if (provider === "credential") return { password: readHash(text(row, "password")) };
+    return identities([{ provider, subject: id(row, "accountId") }]);
+  },
+};
+
+const twoFactor: Table = {
+  name: "twoFactor",
+  role: "extra",
+  needs: ["userId", "secret", "backupCodes"],
+  tells: ["backupCodes"],
+  ids: (row) => [id(row, "userId")],
+  read(row, env) {
+    // A set-up that was never finished guards nothing.
+    if (flag(row, "verified") === false) return {};
+    const secret = decrypt(text(row, "secret") ?? "", env);
+    return authenticator(secret.startsWith("base32:") ? secret.slice(7) : base32Of(secret));
+  },
+};
+
+/** As Better Auth's `symmetricDecrypt`. After a rotation, the cell starts with its key's version. */
+function decrypt(cell: string, env: Environment): string {
+  const [, version, hex] = /^(?:\$ba\$(\d+)\$)?((?:[0-9a-f]{2})+)$/.exec(cell) ?? [];
+  if (!hex) throw new BadRow("the authenticator's secret is not as Better Auth encrypts it");
+  const name = version ? "BETTER_AUTH_SECRETS" : "BETTER_AUTH_SECRET";
+  const entries = env[name]?.split(",").map((entry) => entry.trim());
+  const secret = version ? entries?.find((entry) => entry.startsWith(`${version}:`))?.replace(/^\d+:/, "") : env[name];
+  if (!secret) throw new Failure(`The authenticator secrets are encrypted. Put the app's ${name} in the environment.`);
+  try {
+    const cipher = managedNonce(xchacha20poly1305)(createHash("sha256").update(secret).digest());
+    return new TextDecoder().decode(cipher.decrypt(Buffer.from(hex, "hex")));
+  } catch {
+    throw new Failure(`${name} does not open this authenticator secret. Give the app's own value, or remove the row.`);
+  }
+}
+
+export const betterAuth = [user, account, twoFactor];

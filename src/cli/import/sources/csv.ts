@@ -1,0 +1,27 @@
+import { unguarded } from "../../shared/table-file.ts";
+import { readHash, withPepper } from "../hashes.ts";
+import { flag, id, text, time } from "../read/row.ts";
+import type { Table } from "./source.ts";
+
+/** Also what `splitkey users export` writes. */
+const users: Table = {
+  name: "users",
+  role: "user",
+  needs: ["email"],
+  tells: ["password_hash"],
+  knows: ["id", "email", "email_verified", "name", "username", "password_hash", "created_at", "suspended"],
+  unguard: unguarded,
+  ids: (row) => [id(row, "id")],
+  read: (row, env) => ({
+    externalId: id(row, "id"),
+    email: text(row, "email"),
+    emailVerified: flag(row, "email_verified"),
+    name: text(row, "name"),
+    username: text(row, "username"),
+    createdAt: time(row, "created_at"),
+    suspended: flag(row, "suspended"),
+    password: withPepper(readHash(text(row, "password_hash")), env.PEPPER),
+  }),
+};
+
+export const csv = [users];

@@ -1,0 +1,43 @@
+import { readHash } from "../hashes.ts";
+import { flag, has, id, nested, type Row, text, time } from "../read/row.ts";
+import { type Facts, fullName, type Table } from "./source.ts";
+
+const dump: Table = {
+  name: "dumpdata",
+  role: "user",
+  needs: ["model", "fields"],
+  tells: ["model", "fields"],
+  // A project may have a user model of its own, under any name. Each has these two fields.
+  other(row) {
+    const [model, fields] = [text(row, "model"), nested(row, "fields")];
+    return model === "auth.user" || (has(fields, "password") && has(fields, "last_login")) ? undefined : model;
+  },
+  ids: (row) => [id(row, "pk")],
+  read: (row) => user(id(row, "pk"), nested(row, "fields")),
+};
+
+const table: Table = {
+  name: "auth_user",
+  role: "user",
+  needs: ["email", "password", "is_active", "date_joined"],
+  tells: ["password", "date_joined", "is_superuser", "is_staff"],
+  ids: (row) => [id(row, "id")],
+  read: (row) => user(id(row, "id"), row),
+};
+
+/** Django does not record whether an address was verified. */
+function user(externalId: string | undefined, fields: Row): Facts {
+  const hash = text(fields, "password");
+  return {
+    externalId,
+    email: text(fields, "email"),
+    name: fullName(fields) ?? text(fields, "name"),
+    username: text(fields, "username"),
+    createdAt: time(fields, "date_joined"),
+    suspended: flag(fields, "is_active") === false,
+    // `!` is Django's mark for a user without a password.
+    password: hash?.startsWith("!") ? undefined : readHash(hash),
+  };
+}
+
+export const django = [dump, table];

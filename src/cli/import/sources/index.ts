@@ -1,0 +1,58 @@
+import { Failure } from "../../shared/failure.ts";
+import { columnKey } from "../read/row.ts";
+import { auth0 } from "./auth0.ts";
+import { betterAuth } from "./better-auth.ts";
+import { clerk } from "./clerk.ts";
+import { csv } from "./csv.ts";
+import { devise } from "./devise.ts";
+import { django } from "./django.ts";
+import { firebase } from "./firebase.ts";
+import { keycloak } from "./keycloak.ts";
+import { laravel } from "./laravel.ts";
+import type { Table } from "./source.ts";
+import { supabase } from "./supabase.ts";
+
+/** Of two that fit a file equally well, the earlier is the likelier. */
+export const SOURCES = {
+  csv,
+  "better-auth": betterAuth,
+  supabase,
+  clerk,
+  auth0,
+  firebase,
+  keycloak,
+  laravel,
+  django,
+  devise,
+};
+export type SourceName = keyof typeof SOURCES;
+
+interface Fit {
+  source: string;
+  table: Table;
+  tells: string[];
+}
+
+/** The tables that these columns could be, the likeliest first. */
+export function fits(columns: string[]): Fit[] {
+  const keys = new Set(columns.map(columnKey));
+  const isThere = (column: string) => keys.has(columnKey(column));
+  return Object.entries(SOURCES)
+    .flatMap(([source, tables]) => tables.map((table) => ({ source, table, tells: table.tells.filter(isThere) })))
+    .filter(({ table }) => table.needs.every(isThere))
+    .sort((one, other) => other.tells.length - one.tells.length);
+}
+
+/** A file that fits the source is still refused if it fits another better: its passwords would be passed over. */
+export function recognise(file: string, columns: string[], source: SourceName): Table {
+  const all = fits(columns);
+  const [best, own] = [all[0], all.find((fit) => fit.source === source)];
+  if (own && own.tells.length === best?.tells.length) return own.table;
+  if (own && best) {
+    const guess = `${file} looks like an export of ${best.source}, by its ${best.tells.join(", ")}.`;
+    throw new Failure(`${guess} Try --from ${best.source}. If it is not one, rename or remove those columns.`);
+  }
+  const wanted = SOURCES[source].map(({ name, needs }) => `${name} (${needs.join(", ")})`).join(" or ");
+  const guess = best ? ` It looks like ${best.source}: try --from ${best.source}.` : "";
+  throw new Failure(`${file} lacks the columns that --from ${source} needs, those of ${wanted}.${guess}`);
+}

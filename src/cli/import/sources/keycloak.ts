@@ -1,0 +1,84 @@
+import { bytes, checked, type Password, pbkdf2, unusable } from "../hashes.ts";
+import { BadRow, flag, has, id, list, nested, type Row, rows, text, time } from "../read/row.ts";
+import {
+  authenticator,
+  base32Of,
+  combine,
+  type Facts,
+  fullName,
+  identities,
+  leftBehind,
+  type Table,
+} from "./source.ts";
+
+const DIGESTS = new Map([
+  ["pbkdf2", "sha1"],
+  ["pbkdf2-sha256", "sha256"],
+  ["pbkdf2-sha512", "sha512"],
+]);
+const HMACS = ["SHA1", "SHA256", "SHA512"] as const;
+
+const users: Table = {
+  name: "realm export",
+  role: "user",
+  needs: ["username", "enabled"],
+  tells: ["realm", "credentials", "createdTimestamp", "requiredActions"],
+  // A whole export has the realm `master`, whose users are Keycloak's own administrators.
+  single: { column: "realm", cure: "Export one with --realm, or give only its files." },
+  ids: (row) => [id(row, "id")],
+  read(row) {
+    if (text(row, "serviceAccountClientId")) throw new BadRow("it is a client's service account, and not a person");
+    const links = rows(row, "federatedIdentities");
+    return combine(
+      {
+        externalId: id(row, "id"),
+        email: text(row, "email"),
+        emailVerified: flag(row, "emailVerified"),
+        name: fullName(row),
+        username: text(row, "username"),
+        createdAt: time(row, "createdTimestamp"),
+        suspended: flag(row, "enabled") === false,
+      },
+      ...rows(row, "credentials").map(credential),
+      identities(links.map((link) => ({ provider: text(link, "identityProvider"), subject: id(link, "userId") }))),
+      list(row, "requiredActions").includes("UPDATE_PASSWORD") &&
+        leftBehind("the demand to change the password", "Splitkey has none, and the present password works"),
+    );
+  },
+};
+
+function credential(row: Row): Facts {
+  // Old exports have all of it in the credential itself.
+  const [secret = row, data = row] = has(row, "secretData")
+    ? [nested(row, "secretData"), nested(row, "credentialData")]
+    : [];
+  const [type, value] = [text(row, "type"), text(secret, "hashedSaltedValue") ?? text(secret, "value")];
+  if (type === "password") return { password: password(value, text(secret, "salt"), data) };
+  if (type === "password-history") return {};
+  const algorithm = HMACS.find((name) => `Hmac${name}` === (text(data, "algorithm") ?? "HmacSHA1"));
+  if ((text(data, "subType") ?? type) !== "totp" || !algorithm || !value) {
+    return leftBehind("a passkey or other credential", "only a password and a time-based authenticator can move");
+  }
+  const [digits, period] = [Number(text(data, "digits") ?? 6), Number(text(data, "period") ?? 30)];
+  const isBase32 = text(data, "secretEncoding")?.toUpperCase() === "BASE32";
+  return authenticator(isBase32 ? value : base32Of(value), { digits, period, algorithm });
+}
+
+function password(hash: string | undefined, salt: string | undefined, data: Row): Password {
+  const [algorithm = "", iterations] = [text(data, "algorithm"), text(data, "hashIterations")];
+  if (DIGESTS.has(algorithm)) return checked(pbkdf2(DIGESTS.get(algorithm), iterations, bytes(salt), bytes(hash)));
+  if (algorithm !== "argon2") return unusable("the password is not hashed with PBKDF2 or Argon2");
+  const parameters = nested(data, "additionalParameters");
+  const parameter = (name: string) => [parameters.get(name)].flat()[0];
+  return checked({
+    algorithm: `argon2${parameter("type")}`,
+    version: parameter("version") === "1.0" ? 16 : 19,
+    memoryKiB: Number(parameter("memory")),
+    iterations: Number(iterations),
+    parallelism: Number(parameter("parallelism")),
+    salt: bytes(salt),
+    hash: bytes(hash),
+  });
+}
+
+export const keycloak = [users];

@@ -1,0 +1,47 @@
+/** Files of rows that a person may open in a spreadsheet, and that `splitkey import` reads back. */
+import { fchmodSync, fstatSync, openSync } from "node:fs";
+import { Failure } from "./failure.ts";
+import { type Cell, printable } from "./print.ts";
+
+export type Format = "csv" | "jsonl";
+
+/** How databases write an empty cell. `Null` is a surname. */
+export const NULL_WORD = /^\s*(?:null|NULL|\\N)\s*$/;
+/** A spreadsheet would run the first as a formula. The others would not be read back as they are. */
+const NEEDS_APOSTROPHE = /^(?:[=+\-@\t\r＝＋－＠]|'|(?:null|NULL|\\N)$)/;
+
+export function formatOf(file: string): Format {
+  return /\.(?:jsonl?|ndjson)$/i.test(file) ? "jsonl" : "csv";
+}
+
+export function headerLine(format: Format, columns: string[]): string {
+  return format === "csv" ? `${columns.join(",")}\n` : "";
+}
+
+export function rowLine(format: Format, row: Record<string, Cell>): string {
+  return `${format === "csv" ? Object.values(row).map(csvCell).join(",") : printable(JSON.stringify(row))}\n`;
+}
+
+function csvCell(cell: Cell): string {
+  if (typeof cell !== "string") return String(cell ?? "");
+  const text = NEEDS_APOSTROPHE.test(cell) ? `'${cell}` : cell;
+  // A spreadsheet may also split at a semicolon or a tab.
+  return /[",;|\s]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** Takes off the apostrophe that `rowLine` put on, and leaves the one of `'t Hart`. */
+export function unguarded(text: string): string {
+  return text.startsWith("'") && NEEDS_APOSTROPHE.test(text.slice(1)) ? text.slice(1) : text;
+}
+
+/** Opens a file that only its owner can read. With `w`, it replaces one that is there. */
+export function openPrivate(file: string, flags: "w" | "wx"): number {
+  try {
+    const descriptor = openSync(file, flags, 0o600);
+    if (fstatSync(descriptor).isFile()) fchmodSync(descriptor, 0o600);
+    return descriptor;
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new Failure(code === "EEXIST" ? `${file} exists. Choose a new name.` : `Could not write ${file} (${code}).`);
+  }
+}
