@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
 import { ImportStatus } from "../../protocol/import.ts";
 import { API_PATH } from "../../protocol/names.ts";
 import { Config } from "../../protocol/shapes.ts";
@@ -43,6 +44,8 @@ export async function run(args: string[]): Promise<void> {
   if (verified) say(VERIFIED_WARNING);
   if (source === "devise" && !process.env.PEPPER) say("PEPPER is not set. If Devise has a config.pepper, it must be.");
 
+  // Under a stream of short-lived rows, V8 would grow its young generation by 100 MB.
+  setFlagsFromString("--semi-space-growth-factor=1");
   const spool = createSpool<Part>(keysOf);
   const rows = { user: 0, either: 0, extra: 0 };
   function onPart({ role, order }: Part): void {

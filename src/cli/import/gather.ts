@@ -17,7 +17,7 @@ export interface Place {
 
 /** One row of one file, mapped. */
 export interface Part extends Place {
-  /** Counts through all files. */
+  /** Its number in the spool. */
   order: number;
   role: Table["role"];
   ids: string[];
@@ -51,7 +51,7 @@ export async function gather(
 ): Promise<void> {
   const tables = new Set<Table>();
   const others = new Map<string, number>();
-  let [order, hasUsers] = [0, false];
+  let hasUsers = false;
   let single: string | undefined;
 
   for (const file of files) {
@@ -71,7 +71,7 @@ export async function gather(
         file,
         line: found.line,
         number: found.number,
-        order: order++,
+        order: spool.size(),
         role: table.role,
         ids: [],
         facts: {},
@@ -95,7 +95,7 @@ export async function gather(
   }
 
   for (const [what, count] of others) say(`Rows of ${what} are not users, and are passed over: ${count}.`);
-  if (!hasUsers) throw new Failure(`No users were found. Give the file that has the ${SOURCES[source][0]?.name} rows.`);
+  if (!hasUsers) throw new Failure("No users were found. Is the export empty, or is its file of users missing?");
   const missing = SOURCES[source].find((table) => table.required && !tables.has(table));
   if (missing) throw new Failure(`Give the ${missing.name} table too. ${missing.required}`);
 }

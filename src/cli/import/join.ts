@@ -1,4 +1,4 @@
-/** Puts each user together from their rows, in the order of the files, and leaves out those who cannot go. */
+/** Puts each user together from their rows, and leaves out those who cannot go. */
 import { type Part, type Place, showPlace } from "./gather.ts";
 import { combine } from "./sources/source.ts";
 import type { Spool } from "./spool.ts";
@@ -11,67 +11,75 @@ export interface Entry extends Verdict {
   id?: string;
 }
 
-/** Beyond this, an id is a placeholder, and comparing each of its rows with each would never end. */
+/** Beyond this, an id or an address is a placeholder, and comparing each of its rows with each would never end. */
 const MOST_RELATIVES = 100;
 
+/** The users in the order of the files, and then the rows that none of them has taken. */
 export function* entries(spool: Spool<Part>, choices: Choices): Iterable<Entry> {
-  /** The other rows with one of this row's ids, in the order of the files. */
-  function relatives(part: Part): Part[] {
-    const found = new Map<number, Part>();
-    for (const id of part.ids) {
-      for (const each of spool.find(`id ${id}`)) {
-        if (each.order !== part.order) found.set(each.order, each);
-        if (found.size > MOST_RELATIVES) break;
-      }
-    }
-    return [...found.values()].sort((one, other) => one.order - other.order);
-  }
-  const isUser = (part: Part): boolean =>
-    part.role === "user" || (part.role === "either" && !relatives(part).some(({ role }) => role === "user"));
+  const isTaken = new Uint8Array(spool.size());
+  const ownerOf = addressOwners(spool);
 
-  const ownersOfCommon = new Map<string | undefined, Part>();
-
-  /** Of the users with one address, the first who had verified it. Anyone could have typed it in. */
-  function ownerOf(part: Part): Part {
-    const known = ownersOfCommon.get(part.address);
-    if (known) return known;
-    let [owner, count]: [Part | undefined, number] = [undefined, 0];
-    for (const each of spool.find(`address ${part.address}`)) {
-      count++;
-      const isBetter = each.facts.emailVerified || !owner?.facts.emailVerified;
-      if (isBetter && (each.order === part.order || isUser(each))) owner = each;
-    }
-    if (count > MOST_RELATIVES) ownersOfCommon.set(part.address, owner ?? part);
-    return owner ?? part;
-  }
-
-  function entryOf(part: Part): Verdict {
-    const family = relatives(part);
+  function judge(part: Part): Verdict {
+    const family = relatives(spool, part);
+    if (family.length > MOST_RELATIVES) return refuse(`over ${MOST_RELATIVES} rows have its id`);
     const extras = family.filter(({ role }) => role !== part.role);
-    const spoilt = [part, ...extras].find(({ problem }) => problem);
-    if (spoilt) return refuse(spoilt === part ? `${part.problem}` : `${spoilt.problem} (${showPlace(spoilt)})`);
+    for (const { order } of extras) isTaken[order] = 1;
+    if (part.problem) return refuse(part.problem);
+    const spoilt = extras.find(({ problem }) => problem);
+    if (spoilt) return refuse(`${spoilt.problem} (${showPlace(spoilt)})`);
+    if (part.role === "extra") return refuse("it belongs to a user who is in none of the files");
     if (!part.facts.email) return refuse("it has no email address");
     if (!part.address) return refuse("its email address is not one plain address");
-    if (family.length > MOST_RELATIVES) return refuse(`over ${MOST_RELATIVES} rows have its id`);
     const owner = ownerOf(part);
     if (owner.order !== part.order) return refuse(`the user at ${showPlace(owner)} has the same address`);
+    const twin = family.find(({ role, address }) => role === part.role && address !== part.address);
     // With rows to join, there is no telling whose password is whose.
-    const twin = family.find(
-      (each) =>
-        each.role === part.role && each.address !== part.address && (each.order < part.order || extras.length > 0),
-    );
-    if (twin) return refuse(`the user at ${showPlace(twin)} has the same id`);
-    const from = extras.find(({ facts }) => facts.password?.algorithm === "unusable");
-    const facts = combine(part.facts, ...extras.map((extra) => extra.facts));
-    return toUser(part.facts.email, facts, from ? ` (${showPlace(from)})` : "", choices);
+    if (twin && (twin.order < part.order || extras.length > 0)) {
+      return refuse(`the user at ${showPlace(twin)} has the same id`);
+    }
+    const hashed = extras.find(({ facts }) => facts.password?.algorithm === "unusable");
+    const facts = extras.length > 0 ? combine(part.facts, ...extras.map((extra) => extra.facts)) : part.facts;
+    return toUser(part.facts.email, facts, hashed ? ` (${showPlace(hashed)})` : "", choices);
   }
 
-  for (const part of spool.all()) {
-    const { file, line, number, address, ids } = part;
-    const known = { place: { file, line, number }, address, id: ids[0] };
-    if (isUser(part)) yield { ...known, ...entryOf(part) };
-    else if (part.role === "extra" && relatives(part).every(({ role }) => role === "extra")) {
-      yield { ...known, ...refuse(part.problem ?? "it belongs to a user who is in none of the files") };
+  for (const isForUsers of [true, false]) {
+    for (let order = 0; order < isTaken.length; order++) {
+      const part = isTaken[order] ? undefined : spool.get(order);
+      if (!part || (isForUsers && part.role !== "user")) continue;
+      isTaken[order] = 1;
+      const { file, line, number, address, ids } = part;
+      yield { place: { file, line, number }, address, id: ids[0], ...judge(part) };
     }
   }
+}
+
+/** The other rows with one of this row's ids, in the order of the files. */
+function relatives(spool: Spool<Part>, part: Part): Part[] {
+  const found = new Map<number, Part>();
+  for (const id of part.ids) {
+    for (const each of spool.find(`id ${id}`, part.order)) {
+      if (found.set(each.order, each).size > MOST_RELATIVES) break;
+    }
+  }
+  return [...found.values()].sort((one, other) => one.order - other.order);
+}
+
+/** Of the users with one address, the first who had verified it gets it. Anyone could have typed it in. */
+function addressOwners(spool: Spool<Part>): (part: Part) => Part {
+  const ofPlaceholders = new Map<string | undefined, Part>();
+  const isUser = (part: Part) => part.role === "user" || !relatives(spool, part).some(({ role }) => role === "user");
+  const isBefore = (one: Part, other: Part) =>
+    !one.facts.emailVerified === !other.facts.emailVerified ? one.order < other.order : one.facts.emailVerified;
+
+  return (part) => {
+    const known = ofPlaceholders.get(part.address);
+    if (known) return known;
+    let [owner, count] = [part, 0];
+    for (const each of spool.find(`address ${part.address}`, part.order)) {
+      count++;
+      if (isBefore(each, owner) && isUser(each)) owner = each;
+    }
+    if (count > MOST_RELATIVES) ofPlaceholders.set(part.address, owner);
+    return owner;
+  };
 }

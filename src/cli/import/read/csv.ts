@@ -54,7 +54,8 @@ export async function* csvRows(file: string, { chunks }: Text, layout: Layout): 
       // Joined files repeat their header.
       const isHeader = layout.hasHeader && layout.columns.every((column, index) => cells[index] === column);
       if (isHeader || cells.every((cell) => !cell.trim())) continue;
-      const row = new Map(keys.map((key, index) => [key, NULL_WORD.test(cells[index] ?? "") ? null : cells[index]]));
+      const row = new Map<string, string | undefined>();
+      for (const [index, key] of keys.entries()) row.set(key, NULL_WORD.test(cells[index] ?? "") ? "" : cells[index]);
       yield { row, line, problem: layout.hasHeader ? misfit(cells, keys) : undefined };
     }
   } catch (error) {

@@ -2,7 +2,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Failure } from "../../shared/failure.ts";
-import { fits, recognise, SOURCES, type SourceName } from "../sources/index.ts";
+import { fits, lacksColumns, recognise, SOURCES, type SourceName } from "../sources/index.ts";
 import type { Table } from "../sources/source.ts";
 import { csvRows, type Layout, possibleHeaders } from "./csv.ts";
 import { isJson, jsonRows } from "./json.ts";
@@ -35,10 +35,12 @@ export function listFiles(paths: string[], say: (line: string) => void): string[
   return [...new Set(files)];
 }
 
-/** `undefined` for a file with nothing in it to tell its table by. */
+/** `undefined` for JSON with no row to tell its table by. */
 export async function openFile(file: string, source: SourceName): Promise<OpenFile | undefined> {
   const text = await openText(file);
-  if (!text.head.trim()) return undefined;
+  if (!text.head.trim()) {
+    throw new Failure(`${file} is empty, as after a failed export. If its table has no rows, leave the file out.`);
+  }
   if (!isJson(text)) return openCsv(file, text, source);
   const [first, rows] = await peek(jsonRows(file, text), ROWS_TO_TELL_BY, () => 1);
   const columns = [...new Set(first.flatMap(({ row }) => [...row.keys()]))];
@@ -48,12 +50,13 @@ export async function openFile(file: string, source: SourceName): Promise<OpenFi
 function openCsv(file: string, text: Text, source: SourceName): OpenFile {
   const layouts = possibleHeaders(text).map(orHeaderless);
   const layout = layouts.find(({ columns }) => fits(columns).length > 0);
-  if (!layout && /^\s*(?:\/[/*]|#).*\n\s*[[{]/s.test(text.head)) {
-    throw new Failure(`${file} starts with a comment, which JSON does not allow. Remove it.`);
+  if (!layout && /^\s*[^\s[{].*\n\s*[[{]/.test(text.head)) {
+    throw new Failure(`${file} has a comment or other text before its JSON. Remove it.`);
   }
-  const table = recognise(file, layout?.columns ?? [], source);
-  const { columns } = layout as Layout;
-  return { table, columns, rows: unguarded(csvRows(file, text, layout as Layout), table) };
+  if (!layout) throw lacksColumns(file, source);
+  const table = recognise(file, layout.columns, source);
+  const rows = csvRows(file, text, layout);
+  return { table, columns: layout.columns, rows: table.unguard ? unguarded(rows, table.unguard) : rows };
 }
 
 function orHeaderless(layout: Layout): Layout {
@@ -62,8 +65,7 @@ function orHeaderless(layout: Layout): Layout {
   return columns ? { ...layout, columns, hasHeader: false } : layout;
 }
 
-async function* unguarded(rows: AsyncIterable<FoundRow>, { unguard }: Table): AsyncIterable<FoundRow> {
-  if (!unguard) return yield* rows;
+async function* unguarded(rows: AsyncIterable<FoundRow>, unguard: (cell: string) => string): AsyncIterable<FoundRow> {
   for await (const found of rows) {
     const cells = [...found.row].map(([key, cell]) => [key, typeof cell === "string" ? unguard(cell) : cell] as const);
     yield { ...found, row: new Map(cells) };

@@ -52,7 +52,11 @@ export function recognise(file: string, columns: string[], source: SourceName): 
     const guess = `${file} looks like an export of ${best.source}, by its ${best.tells.join(", ")}.`;
     throw new Failure(`${guess} Try --from ${best.source}. If it is not one, rename or remove those columns.`);
   }
+  throw lacksColumns(file, source, best?.source);
+}
+
+export function lacksColumns(file: string, source: SourceName, likely?: string): Failure {
   const wanted = SOURCES[source].map(({ name, needs }) => `${name} (${needs.join(", ")})`).join(" or ");
-  const guess = best ? ` It looks like ${best.source}: try --from ${best.source}.` : "";
-  throw new Failure(`${file} lacks the columns that --from ${source} needs, those of ${wanted}.${guess}`);
+  const guess = likely ? ` It looks like ${likely}: try --from ${likely}.` : "";
+  return new Failure(`${file} lacks the columns that --from ${source} needs, those of ${wanted}.${guess}`);
 }

@@ -104,7 +104,7 @@ export function combine(...all: (Facts | false | undefined)[]): Facts {
       const differs = sum[key] && facts[key] && JSON.stringify(sum[key]) !== JSON.stringify(facts[key]);
       if (differs) notes.add(`a second ${what} is left behind: a user has only one`);
     }
-    for (const key of Object.keys(facts) as (keyof Facts)[]) Object.assign(sum, { [key]: sum[key] ?? facts[key] });
+    for (const key of Object.keys(facts) as (keyof Facts)[]) (sum as Record<string, unknown>)[key] ??= facts[key];
     for (const note of facts.notes ?? []) notes.add(note);
     for (const link of facts.identities ?? []) links.set(`${link.provider} ${link.subject}`, link);
   }
