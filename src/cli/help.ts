@@ -110,6 +110,7 @@ It names each row that it leaves out, and then exits with 1. It is safe to stop 
   --drop-bad-hashes  Bring a user whose hash is unknown or too costly, without their password
   --rejects FILE     List what is left out in this file, as CSV or, if it is named *.jsonl, as JSON lines
   --json             End with one line, {imported, unchanged, rejected}
+  --batch N          Send N users in a request (100). Fewer take less of the Worker's CPU time
   --status           Import nothing, and count the users who still have their old password hash
   --url URL          Splitkey's address, as for splitkey users
 

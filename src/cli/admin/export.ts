@@ -1,4 +1,4 @@
-import { createWriteStream, rmSync } from "node:fs";
+import { createWriteStream, existsSync, renameSync, rmSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { type AdminUser, AdminUserPage } from "../../protocol/shapes.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
@@ -48,12 +48,15 @@ export async function exportUsers(file: string, options: Options): Promise<void>
     } while (cursor);
   }
 
-  const output = file ? createWriteStream(file, { fd: openPrivate(file, "wx") }) : process.stdout;
+  if (file && existsSync(file)) throw new Failure(`${file} exists. Choose a new name.`);
+  // Half an export looks like a whole one, so it gets its name last.
+  const partial = `${file}.partial`;
+  const output = file ? createWriteStream(partial, { fd: openPrivate(partial) }) : process.stdout;
   try {
     await pipeline(pages(), output, { end: Boolean(file) });
+    if (file) renameSync(partial, file);
   } catch (error) {
-    // Half an export looks like a whole one.
-    if (file) rmSync(file, { force: true });
+    if (file) rmSync(partial, { force: true });
     const { code } = error as NodeJS.ErrnoException;
     if (code === "EPIPE") return;
     throw code ? new Failure(`Could not write ${file || "the export"} (${code}).`) : error;

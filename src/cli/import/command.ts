@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
-import { ImportStatus } from "../../protocol/import.ts";
+import { ImportStatus, USERS_PER_IMPORT } from "../../protocol/import.ts";
 import { API_PATH } from "../../protocol/names.ts";
 import { Config } from "../../protocol/shapes.ts";
 import { connect } from "../admin/api.ts";
@@ -20,7 +20,7 @@ import { advice, statusLines, summary, VERIFIED_WARNING } from "./summary.ts";
 
 const [flag, word] = [{ type: "boolean" }, { type: "string" }] as const;
 const OPTIONS = {
-  ...{ from: word, rejects: word, url: word },
+  ...{ from: word, rejects: word, batch: word, url: word },
   ...{ "dry-run": flag, verified: flag, "drop-bad-hashes": flag, json: flag, status: flag },
 };
 
@@ -32,6 +32,7 @@ export async function run(args: string[]): Promise<void> {
   if (values.status) return printStatus(values.url, json);
   if (positionals.length === 0) throw new Misuse(HELP.import);
   const source = readSource(values.from);
+  const batchSize = readBatchSize(values.batch);
   const { say, progress, clear } = createConsole();
   const files = listFiles(positionals, say);
   if (rejects && files.some((file) => isSameFile(file, rejects))) {
@@ -59,7 +60,7 @@ export async function run(args: string[]): Promise<void> {
   // With --json, standard output has nothing else.
   const print = (lines: string[]) => (json ? console.error : console.log)(lines.map(printable).join("\n"));
   try {
-    for await (const outcomes of send(api, entries(spool, { verified, dropBadHashes }), dryRun)) {
+    for await (const outcomes of send(api, entries(spool, { verified, dropBadHashes }), { dryRun, batchSize })) {
       for (const outcome of outcomes) report.add(outcome);
       const done = tally.imported + tally.unchanged + tally.rejected;
       progress(() => `Users done: ${count(done)} of ${count(Math.max(done, rows.user, rows.either))}`);
@@ -93,6 +94,11 @@ function readSource(typed = ""): SourceName {
   if (source) return source;
   const problem = typed ? `There is no source "${printable(typed)}".` : "Say where the export is from.";
   throw new Misuse(`${problem} --from takes ${names.join(", ")}.`);
+}
+
+function readBatchSize(typed = `${USERS_PER_IMPORT}`): number {
+  if (/^[1-9]\d*$/.test(typed) && Number(typed) <= USERS_PER_IMPORT) return Number(typed);
+  throw new Misuse(`--batch takes a number from 1 to ${USERS_PER_IMPORT}.`);
 }
 
 function isSameFile(one: string, other: string): boolean {

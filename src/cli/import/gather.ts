@@ -96,8 +96,10 @@ export async function gather(
 
   for (const [what, count] of others) say(`Rows of ${what} are not users, and are passed over: ${count}.`);
   if (!hasUsers) throw new Failure("No users were found. Is the export empty, or is its file of users missing?");
-  const missing = SOURCES[source].find((table) => table.required && !tables.has(table));
-  if (missing) throw new Failure(`Give the ${missing.name} table too. ${missing.required}`);
+  for (const { name, required, missed } of SOURCES[source].filter((table) => !tables.has(table))) {
+    if (required) throw new Failure(`Give the ${name} table too. ${required}`);
+    if (missed) say(`Without a file for "${name}", ${missed}.`);
+  }
 }
 
 /** Returns what the row is, if it is not about a user. */

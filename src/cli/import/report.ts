@@ -65,7 +65,7 @@ export function createReport(say: (line: string) => void, rejectsFile: string | 
   };
   const tally: Tally = { ...counts, byHash: new Map(), byProvider: new Map() };
   const format = formatOf(rejectsFile ?? "");
-  const descriptor = rejectsFile === undefined ? undefined : openPrivate(rejectsFile, "w");
+  const descriptor = rejectsFile === undefined ? undefined : openPrivate(rejectsFile);
   if (descriptor) writeFileSync(descriptor, headerLine(format, REJECT_COLUMNS));
   let named = 0;
 

@@ -20,9 +20,13 @@ export interface Outcome extends Entry {
 }
 
 /** Gives each entry's outcome, in their order. */
-export async function* send(api: AdminApi, entries: Iterable<Entry>, dryRun: boolean): AsyncIterable<Outcome[]> {
+export async function* send(
+  api: AdminApi,
+  entries: Iterable<Entry>,
+  { dryRun, batchSize }: { dryRun: boolean; batchSize: number },
+): AsyncIterable<Outcome[]> {
   const underWay: Promise<Outcome[]>[] = [];
-  for (const batch of batches(entries)) {
+  for (const batch of batches(entries, batchSize)) {
     const request = ask(api, batch, dryRun);
     // It is awaited in its turn, and must not end the process before then.
     request.catch(() => {});
@@ -32,12 +36,12 @@ export async function* send(api: AdminApi, entries: Iterable<Entry>, dryRun: boo
   for (const request of underWay) yield await request;
 }
 
-function* batches(entries: Iterable<Entry>): Iterable<Batch> {
+function* batches(entries: Iterable<Entry>, most: number): Iterable<Batch> {
   let [batch, bytes]: [Batch, number] = [{ entries: [], users: [] }, 0];
   for (const entry of entries) {
     const json = entry.user && JSON.stringify(entry.user);
     const size = json ? Buffer.byteLength(json) + 1 : 0;
-    if (batch.users.length === USERS_PER_IMPORT || bytes + size > MOST_BYTES || batch.entries.length === MOST_ENTRIES) {
+    if (batch.users.length === most || bytes + size > MOST_BYTES || batch.entries.length === MOST_ENTRIES) {
       yield batch;
       [batch, bytes] = [{ entries: [], users: [] }, 0];
     }

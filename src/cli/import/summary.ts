@@ -19,8 +19,9 @@ export function summary({ imported, unchanged, rejected, partial, byHash }: Tall
 
 /** `providers` are the ids that the server has set up. */
 export function advice(tally: Tally, status: ImportStatus, providers: string[]): string[] {
-  const { withPassword, withUsername, unverified, byProvider } = tally;
+  const { unchanged, withPassword, withUsername, unverified, byProvider } = tally;
   const lines = [
+    unchanged > 0 && "A username or authenticator that an earlier run left behind was named then, and is not again.",
     withPassword > 0 && !status.passwordsEnabled && `${PASSWORDS_OFF} Users with one: ${count(withPassword)}.`,
     withUsername > 0 &&
       !status.usernamesEnabled &&

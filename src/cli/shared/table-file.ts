@@ -34,14 +34,14 @@ export function unguarded(text: string): string {
   return text.startsWith("'") && NEEDS_APOSTROPHE.test(text.slice(1)) ? text.slice(1) : text;
 }
 
-/** Opens a file that only its owner can read. With `w`, it replaces one that is there. */
-export function openPrivate(file: string, flags: "w" | "wx"): number {
+/** Opens a file that only its owner can read. It replaces one that is there. */
+export function openPrivate(file: string): number {
   try {
-    const descriptor = openSync(file, flags, 0o600);
+    const descriptor = openSync(file, "w", 0o600);
     if (fstatSync(descriptor).isFile()) fchmodSync(descriptor, 0o600);
     return descriptor;
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    throw new Failure(code === "EEXIST" ? `${file} exists. Choose a new name.` : `Could not write ${file} (${code}).`);
+    throw new Failure(`Could not write ${file} (${code}).`);
   }
 }

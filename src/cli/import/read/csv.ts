@@ -1,6 +1,7 @@
 import { pipeline, Readable } from "node:stream";
 import { CsvError, parse } from "csv-parse";
 import { parse as parseAll } from "csv-parse/sync";
+import { canonicalAddress } from "../../../protocol/address.ts";
 import { Failure } from "../../shared/failure.ts";
 import { NULL_WORD } from "../../shared/table-file.ts";
 import { columnKey, type FoundRow } from "./row.ts";
@@ -31,6 +32,15 @@ export function possibleHeaders({ head }: Text): Layout[] {
   });
 }
 
+/** The first line above the layout's own that is no title but a row: it has an address, or is as wide as one. */
+export function firstRowAbove({ head }: Text, { delimiter, line, columns }: Layout): number | undefined {
+  const index = head.split("\n", line - 1).findIndex((text) => {
+    const cells = text.split(delimiter).map((cell) => cell.replaceAll('"', "").trim());
+    return cells.some(canonicalAddress) || (cells.length >= columns.length && cells.filter(Boolean).length > 3);
+  });
+  return index < 0 ? undefined : index + 1;
+}
+
 export async function* csvRows(file: string, { chunks }: Text, layout: Layout): AsyncIterable<FoundRow> {
   const keys = layout.columns.map(columnKey);
   const twice = keys.find((key, index) => key && keys.indexOf(key) < index);
@@ -56,7 +66,7 @@ export async function* csvRows(file: string, { chunks }: Text, layout: Layout): 
       if (isHeader || cells.every((cell) => !cell.trim())) continue;
       const row = new Map<string, string | undefined>();
       for (const [index, key] of keys.entries()) row.set(key, NULL_WORD.test(cells[index] ?? "") ? "" : cells[index]);
-      yield { row, line, problem: layout.hasHeader ? misfit(cells, keys) : undefined };
+      yield { row, line, problem: misfit(cells, keys, layout) };
     }
   } catch (error) {
     // The parser's own message may quote a cell.
@@ -67,10 +77,12 @@ export async function* csvRows(file: string, { chunks }: Text, layout: Layout): 
 }
 
 /** With a cell too many or too few, the others may have slipped, or a ban at the end may be lost. */
-function misfit(cells: string[], keys: string[]): string | undefined {
+function misfit(cells: string[], keys: string[], { hasHeader }: Layout): string | undefined {
   const named = keys.findLastIndex(Boolean) + 1;
-  if (cells.length >= named && cells.slice(keys.length).every((cell) => !cell.trim())) return undefined;
-  return `it has ${cells.length} ${cells.length === 1 ? "cell" : "cells"}, and the header has ${named}`;
+  const hasMore = hasHeader && cells.slice(keys.length).some((cell) => cell.trim());
+  if (cells.length >= named && !hasMore) return undefined;
+  const model = hasHeader ? "the header" : "a whole row";
+  return `it has ${cells.length} ${cells.length === 1 ? "cell" : "cells"}, and ${model} has ${named}`;
 }
 
 /** A title is not CSV, and may have any quotes. */

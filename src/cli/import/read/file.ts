@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { Failure } from "../../shared/failure.ts";
 import { fits, lacksColumns, recognise, SOURCES, type SourceName } from "../sources/index.ts";
 import type { Table } from "../sources/source.ts";
-import { csvRows, type Layout, possibleHeaders } from "./csv.ts";
+import { csvRows, firstRowAbove, type Layout, possibleHeaders } from "./csv.ts";
 import { isJson, jsonRows } from "./json.ts";
 import type { FoundRow } from "./row.ts";
 import { openText, peek, type Text } from "./text.ts";
@@ -55,7 +55,11 @@ function openCsv(file: string, text: Text, source: SourceName): OpenFile {
   }
   if (!layout) throw lacksColumns(file, source);
   const table = recognise(file, layout.columns, source);
-  const rows = csvRows(file, text, layout);
+  const above = firstRowAbove(text, layout);
+  if (above && layout.hasHeader) {
+    throw new Failure(`${file}:${above} is a row above the header, as after sorting. Move line ${layout.line} to the top.`);
+  }
+  const rows = csvRows(file, text, { ...layout, line: above ?? layout.line });
   return { table, columns: layout.columns, rows: table.unguard ? unguarded(rows, table.unguard) : rows };
 }
 

@@ -55,10 +55,14 @@ export function id(row: Row, column: string): string | undefined {
   throw new BadRow(`${column} is the number ${typed}, rounded or reformatted. Export it again, as text`);
 }
 
+export function isFlag(value: string): boolean {
+  return TRUE.test(value) || FALSE.test(value);
+}
+
 export function flag(row: Row, column: string): boolean | undefined {
   const value = text(row, column);
   if (value === undefined) return undefined;
-  if (TRUE.test(value) || FALSE.test(value)) return TRUE.test(value);
+  if (isFlag(value)) return TRUE.test(value);
   throw new BadRow(`${column} is ${shown(value)}, and should be true or false`);
 }
 

@@ -1,6 +1,6 @@
 /** ISO 8601, and what PostgreSQL, MySQL and Rails make of it. `01/02/2024` is refused: it names two days. */
 const WRITTEN =
-  /^(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[T ]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)? ?(?:Z|UTC|GMT|([+-])(\d\d):?(\d\d)?)?$/i;
+  /^(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[T\s]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)?\s?(?:Z|UTC|GMT|([+-])(\d\d):?(\d\d)?)?$/i;
 
 /** The last time that a `Date` can hold. */
 const FOREVER = 8.64e15;

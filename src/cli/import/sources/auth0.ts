@@ -13,6 +13,7 @@ const profiles: Table = {
   role: "user",
   needs: ["email"],
   tells: ["user_id", "identities", "nickname", "logins_count", "password_hash", "custom_password_hash", "mfa_factors"],
+  missed: "nobody brings a name, a ban or a provider",
   unguard: (cell) => cell.replace(/^'/, ""),
   // A password that is linked to a provider's account has an id of its own.
   ids: (row) => [userId(row), ...links(row).map(({ provider, subject }) => `${provider}|${subject}`)],

@@ -13,6 +13,10 @@ const user: Table = {
   role: "user",
   needs: ["id", "email", "emailVerified"],
   tells: ["image", "banExpires", "twoFactorEnabled", "displayUsername"],
+  knows: [
+    ...["id", "name", "email", "emailVerified", "image", "createdAt", "updatedAt", "username", "displayUsername"],
+    ...["banned", "banReason", "banExpires", "twoFactorEnabled", "isAnonymous"],
+  ],
   ids: (row) => [id(row, "id")],
   read(row) {
     if (flag(row, "isAnonymous")) throw new BadRow("it is an anonymous user, with a made-up address");
@@ -39,7 +43,7 @@ const account: Table = {
   ids: (row) => [id(row, "userId")],
   read(row) {
     const provider = text(row, "providerId");
-    if (provider === "credential") return { password: readHash(text(row, "password")) };
+    if (provider?.toLowerCase() === "credential") return { password: readHash(text(row, "password")) };
     return identities([{ provider, subject: id(row, "accountId") }]);
   },
 };

@@ -9,6 +9,13 @@ const users: Table = {
   role: "user",
   needs: ["email", "encrypted_password"],
   tells: ["encrypted_password", "reset_password_token", "remember_created_at", "locked_at"],
+  knows: [
+    ...["id", "name", "first_name", "last_name", "username", "email", "encrypted_password"],
+    ...["created_at", "updated_at", "deleted_at", "remember_created_at", "otp_required_for_login"],
+    ...["reset_password_token", "reset_password_sent_at", "failed_attempts", "unlock_token", "locked_at"],
+    ...["confirmation_token", "confirmed_at", "confirmation_sent_at", "unconfirmed_email"],
+    ...["sign_in_count", "current_sign_in_at", "last_sign_in_at", "current_sign_in_ip", "last_sign_in_ip"],
+  ],
   ids: (row) => [id(row, "id")],
   read(row, env) {
     if (time(row, "deleted_at") !== undefined) throw new BadRow("the user was deleted");

@@ -1,6 +1,6 @@
 import { Failure } from "../../shared/failure.ts";
 import { bytes, checked, firebaseScrypt, type Password } from "../hashes.ts";
-import { flag, id, type Row, rows, text, time } from "../read/row.ts";
+import { BadRow, flag, has, id, isFlag, type Row, rows, text, time } from "../read/row.ts";
 import { combine, type Environment, identities, leftBehind, type Table } from "./source.ts";
 
 const CSV_PROVIDERS = ["google", "facebook", "twitter", "github"];
@@ -19,9 +19,10 @@ const users: Table = {
   needs: ["localId"],
   tells: ["localId", "passwordHash", "salt", "providerUserInfo"],
   columnsOf: (cells) =>
-    cells.length >= 23 && /^(?:true|false)$/i.test(cells[2]?.trim() ?? "") ? CSV_COLUMNS : undefined,
+    cells.length >= 23 && isFlag(cells[2]?.trim() ?? "") ? CSV_COLUMNS.slice(0, cells.length) : undefined,
   ids: (row) => [id(row, "localId")],
   read(row, env) {
+    if (hasSlipped(row)) throw new BadRow("its cells have slipped, as after a quote in a name. Export as JSON");
     const hash = text(row, "passwordHash");
     const isRedacted = hash?.startsWith(REDACTED);
     return combine(
@@ -40,6 +41,12 @@ const users: Table = {
     );
   },
 };
+
+/** Firebase does not escape its CSV. The time of creation then moves to the right, and a ban out of sight. */
+function hasSlipped(row: Row): boolean {
+  const isTime = (column: string) => /^\d{13}$/.test(text(row, column) ?? "");
+  return has(row, "google id") && !text(row, "createdAt") && ["lastSignedInAt", "phoneNumber"].some(isTime);
+}
 
 function links(row: Row): Parameters<typeof identities>[0] {
   const listed = rows(row, "providerUserInfo").map((link) => ({

@@ -52,7 +52,7 @@ function credential(row: Row): Facts {
   const [secret = row, data = row] = has(row, "secretData")
     ? [nested(row, "secretData"), nested(row, "credentialData")]
     : [];
-  const [type, value] = [text(row, "type"), text(secret, "hashedSaltedValue") ?? text(secret, "value")];
+  const [type, value] = [text(row, "type")?.toLowerCase(), text(secret, "hashedSaltedValue") ?? text(secret, "value")];
   if (type === "password") return { password: password(value, text(secret, "salt"), data) };
   if (type === "password-history") return {};
   const algorithm = HMACS.find((name) => `Hmac${name}` === (text(data, "algorithm") ?? "HmacSHA1"));

@@ -7,6 +7,11 @@ const users: Table = {
   role: "user",
   needs: ["email", "password"],
   tells: ["password", "email_verified_at", "remember_token"],
+  knows: [
+    ...["id", "name", "username", "email", "email_verified_at", "password", "remember_token"],
+    ...["created_at", "updated_at", "deleted_at"],
+    ...["two_factor_secret", "two_factor_recovery_codes", "two_factor_confirmed_at"],
+  ],
   ids: (row) => [id(row, "id")],
   read(row) {
     if (time(row, "deleted_at") !== undefined) throw new BadRow("the user was deleted");

@@ -26,12 +26,14 @@ export interface Table {
   needs: string[];
   /** Columns that speak for this table, against another that also fits. */
   tells: string[];
-  /** Every column that it takes, for a table that people write themselves and may misspell. */
+  /** Its usual columns. Any other is named: it may be misspelt, or be the app's own way to ban someone. */
   knows?: string[];
   /** For CSV without a header: the names of these cells, if they are a row of this table. */
   columnsOf?(cells: string[]): string[] | undefined;
   /** Why no import goes ahead without this table. */
   required?: string;
+  /** What is lost without this table, if no other row can tell of it. */
+  missed?: string;
   /** A column that must be the same in all rows, and what to do if it is not. */
   single?: { column: string; cure: string };
   /** Undoes what was done to a CSV cell to keep a spreadsheet from running it. */

@@ -41,7 +41,7 @@ const links: Table = {
   tells: ["identity_data", "provider_id"],
   ids: (row) => [id(row, "user_id")],
   read(row) {
-    const [provider = "", data] = [text(row, "provider"), nested(row, "identity_data")];
+    const [provider = "", data] = [text(row, "provider")?.toLowerCase(), nested(row, "identity_data")];
     if (OWN.includes(provider)) return {};
     if (provider.startsWith("sso:"))
       return { identities: [], ...leftBehind("the link to a SAML provider", "Splitkey has none") };
@@ -54,6 +54,7 @@ const factors: Table = {
   role: "extra",
   needs: ["user_id", "factor_type", "status", "secret"],
   tells: ["factor_type"],
+  missed: "nobody brings an authenticator",
   ids: (row) => [id(row, "user_id")],
   read(row) {
     const secret = text(row, "secret");
