@@ -82,5 +82,7 @@ test("the README adds sign-in to an app in about 15 lines", () => {
 
 test("no page runs plain wrangler, which could reach the app's Worker", () => {
   const pages = globSync(["README.md", "docs/**/*.md"]);
-  expect(pages.filter((page) => /npx wrangler|^wrangler (?!needs)/m.test(readFileSync(page, "utf8")))).toEqual([]);
+  // Better Auth's tables are the one thing that is meant to come from the app's database.
+  const plain = /npx wrangler(?! d1 .* > old-users\/)|^wrangler (?!needs)/m;
+  expect(pages.filter((page) => plain.test(readFileSync(page, "utf8")))).toEqual([]);
 });
