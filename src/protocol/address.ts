@@ -47,7 +47,8 @@ export function foldsToOtherMailbox(typed: string): boolean {
   return letters.some((letter) => letter.normalize("NFKC") !== letter && /[^ -~]/.test(letter.normalize("NFKC")));
 }
 
-function asciiDomain(domain: string): string | undefined {
+/** A domain as a canonical address has it. */
+export function asciiDomain(domain: string): string | undefined {
   const host = DOMAIN_CHARACTERS.test(domain) ? parseUrl(`http://${domain}`)?.hostname : undefined;
   if (!host) return undefined;
   const labels = host.split(".");

@@ -15,6 +15,8 @@ export const ERROR_STATUS = {
   account_suspended: 403,
   password_required: 403,
   fresh_login_required: 403,
+  second_factor_missing: 403,
+  signup_closed: 403,
   origin_not_allowed: 403,
   not_found: 404,
   account_exists: 409,

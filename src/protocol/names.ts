@@ -17,6 +17,9 @@ export const FRESH_SECONDS = 600;
 export const LINK_KINDS = ["verify", "reset", "confirm-email", "magic-link"] as const;
 export type LinkKind = (typeof LINK_KINDS)[number];
 
+/** The pages that a mailed link can open. An invitation's belongs to no user. */
+export const LINK_PAGES = [...LINK_KINDS, "invitation"] as const;
+
 /** The `action` that a Turnstile token must have been made for. */
 export type CaptchaAction = "register" | "forgot" | "magic-link";
 
@@ -53,6 +56,8 @@ export const EVENT_TYPES = [
   "account_unsuspended",
   "account_deleted",
   "mail_failed",
+  "invitation_sent",
+  "invitation_withdrawn",
 ] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
 

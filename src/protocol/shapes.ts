@@ -6,6 +6,9 @@ import { EVENT_TYPES, LINK_KINDS } from "./names.ts";
 const time = z.string().register(z.globalRegistry, { format: "date-time" });
 const text = z.nullable(z.string());
 
+/** Under `REQUIRE_SECOND_FACTOR`: this sign-in had one factor, and can only go on to a second. */
+const secondFactorMissing = z.optional(z.literal(true));
+
 export const Success = z.object({ success: z.literal(true) });
 
 export const User = z.object({
@@ -44,6 +47,7 @@ export const SignedIn = z.extend(Success, {
   next: z.optional(z.string()),
   /** The password does not yet work under the user's other name, or is outdated there: see `/password/sync`. */
   needsSync: z.optional(z.literal(true)),
+  secondFactorMissing,
 });
 export type SignedIn = z.infer<typeof SignedIn>;
 
@@ -81,7 +85,7 @@ export const Account = z.object({
 });
 export type Account = z.infer<typeof Account>;
 
-export const OwnAccount = z.extend(Account, { session: Session });
+export const OwnAccount = z.extend(Account, { session: Session, secondFactorMissing });
 export type OwnAccount = z.infer<typeof OwnAccount>;
 
 export const Event = z.object({
@@ -142,8 +146,11 @@ export const Config = z.object({
     magicLink: z.boolean(),
     usernames: z.boolean(),
     importedPasswords: z.boolean(),
+    breachedPasswords: z.boolean(),
     inbox: z.boolean(),
   }),
+  /** `domains` admits some domains and invited addresses. Which ones is not published. */
+  signup: z.enum(["open", "domains", "invite"]),
   turnstileSiteKey: z.optional(z.string()),
 });
 export type Config = z.infer<typeof Config>;
@@ -160,10 +167,28 @@ export type LinkInfo = z.infer<typeof LinkInfo>;
 export const LinkToken = z.object({ kind: z.enum(LINK_KINDS), id: z.string(), key: z.string() });
 export type LinkToken = z.infer<typeof LinkToken>;
 
+export const Invitation = z.object({ email: z.string(), createdAt: time, expiresAt: time });
+export type Invitation = z.infer<typeof Invitation>;
+
+export const InvitationPage = z.object({ invitations: z.array(Invitation), cursor: text });
+
+export const InvitationInfo = z.object({ email: z.string() });
+export type InvitationInfo = z.infer<typeof InvitationInfo>;
+
+export const BreachedRange = z.object({
+  /** The other 35 hex digits of each breached password's SHA-1, in capitals. */
+  suffixes: z.array(z.string()),
+  /** False if the range service gave no usable answer. */
+  checked: z.boolean(),
+});
+export type BreachedRange = z.infer<typeof BreachedRange>;
+
 export const Verdict = z.object({
   valid: z.boolean(),
   /** `stale` answers only a question about level `fresh`. */
   reason: z.enum(["", "notfound", "expired", "revoked", "suspended", "unverified", "stale"]),
+  /** Says more than `reason`, whose values are fixed. `second_factor_missing` comes with `notfound`. */
+  detail: z.optional(z.string()),
   user: z.optional(User),
   session: z.optional(Session),
 });

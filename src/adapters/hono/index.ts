@@ -2,7 +2,13 @@
 import type { Context, MiddlewareHandler } from "hono";
 import type { SigninLevel } from "../../protocol/names.ts";
 import type { CurrentSession } from "../../protocol/shapes.ts";
-import { type CheckOptions, type CookieOptions, createChecker, requireServiceToken } from "../server/checker.ts";
+import {
+  type CheckOptions,
+  type CookieOptions,
+  createChecker,
+  type Outcome,
+  requireServiceToken,
+} from "../server/checker.ts";
 import { isForm, isRead, keyInForm, keyInHeader } from "../server/key.ts";
 import type { SplitkeyBinding } from "../server/verifier.ts";
 import { redirectToLogin, refuse, refuseMethod, reportOutage } from "./refuse.ts";
@@ -32,7 +38,7 @@ export function requireUser({ loginUrl, ...options }: RequireUserOptions = {}): 
   return async (c, next) => {
     const key = keyInHeader(c.req.raw) ?? (await keyInField(c, checker.origins));
     const outcome = await checker.withKey(c.req.raw, c.env, key).catch(reportOutage);
-    if (outcome === "unauthenticated" && loginUrl && isSubmission(c)) return redirectToLogin(c, loginUrl);
+    if (isForLoginPage(outcome) && loginUrl && isSubmission(c)) return redirectToLogin(c, loginUrl);
     if (typeof outcome === "string") return refuse(c, outcome);
     c.set("user", outcome.user);
     c.set("session", outcome.session);
@@ -55,7 +61,7 @@ export function requireUserForNavigation({ loginUrl, ...options }: NavigationOpt
     if (!isRead(request) && !key && !(loginUrl && isSubmission(c))) return refuseMethod(c);
     const check = isRead(request) ? checker.withCookieAlone(request, c.env) : checker.withKey(request, c.env, key);
     const outcome = await check.catch(reportOutage);
-    if (outcome === "unauthenticated" && loginUrl) return redirectToLogin(c, loginUrl);
+    if (isForLoginPage(outcome) && loginUrl) return redirectToLogin(c, loginUrl);
     if (typeof outcome === "string") return refuse(c, outcome);
     c.set("user", outcome.user);
     c.set("session", outcome.session);
@@ -63,6 +69,11 @@ export function requireUserForNavigation({ loginUrl, ...options }: NavigationOpt
     // A shared cache must not hand one person's page to the next.
     if (!c.res.headers.has("Cache-Control")) c.header("Cache-Control", "private, no-store");
   };
+}
+
+/** That page also asks for a second factor that is missing. */
+function isForLoginPage(outcome: Outcome): boolean {
+  return outcome === "unauthenticated" || outcome === "second_factor_missing";
 }
 
 /** Hono keeps a body that earlier middleware has read. */

@@ -23,7 +23,8 @@ export async function judge(
   const cookies = pairs.filter((pair) => OUR_COOKIE.test(pair)).slice(0, 8);
   if (cookies.length === 0) return "unauthenticated";
   try {
-    const { valid, reason, user, session } = Verdict.parse(await ask(cookies.join("; ")));
+    const { valid, reason, detail, user, session } = Verdict.parse(await ask(cookies.join("; ")));
+    if (!valid && detail === "second_factor_missing") return detail;
     if (!valid) return REFUSALS[reason] ?? "unauthenticated";
     if (!user || !session) throw new Error("The verdict is valid but names no user or session.");
     return { user, session };

@@ -5,6 +5,7 @@ import type { Job } from "../core/jobs/job.ts";
 import { secondsAfterFailure, secondsAfterQuota, TRIES } from "../core/jobs/pace.ts";
 import { sendWebhook } from "../core/jobs/webhook.ts";
 import { keepTelling } from "../core/tokens/tell.ts";
+import { mailInvitation } from "../features/invitations/mail.ts";
 import { MailFailure, noteMailFailure } from "../features/mail/failure.ts";
 import { mailLink } from "../features/mail/link.ts";
 import { mailNotice } from "../features/mail/notice.ts";
@@ -29,6 +30,7 @@ function run(service: Service, { body: job, id }: Message<Job>): Promise<void> {
   if (job.what === "webhook") return sendWebhook(service, job);
   if (job.what === "tell") return keepTelling(service, job);
   if (job.what === "notice") return mailNotice(service, job);
+  if (job.what === "invitation") return mailInvitation(service, job);
   return mailLink(service, job, id);
 }
 

@@ -2,6 +2,7 @@ import * as z from "zod/mini";
 import * as account from "../features/account/routes.ts";
 import * as admin from "../features/admin/routes.ts";
 import * as importing from "../features/import/routes.ts";
+import * as invitations from "../features/invitations/routes.ts";
 import * as mail from "../features/mail/routes.ts";
 import * as service from "../features/service/routes.ts";
 import { describeApi } from "../http/openapi.ts";
@@ -23,7 +24,7 @@ const openApi = route({
   },
 });
 
-const folders = [service, password, mailed, providers, passkeys, totp, account, admin, importing, mail];
+const folders = [service, password, mailed, providers, passkeys, totp, account, admin, importing, invitations, mail];
 
 /** The route table: whatever a folder's routes.ts exports is served. */
 export const routes: Route[] = [...folders.flatMap((folder) => Object.values<Route>(folder)), openApi];

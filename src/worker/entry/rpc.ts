@@ -40,7 +40,7 @@ async function answer(
   if (!SIGNIN_LEVELS.includes(level)) throw new TypeError(`level must be one of ${SIGNIN_LEVELS.join(", ")}.`);
   try {
     const service = await openService(env);
-    return verdictOn(await check({ ...service, ip: null }, sidsIn(cookie ?? null, service.settings)), level);
+    return verdictOn(service, await check({ ...service, ip: null }, sidsIn(cookie ?? null, service.settings)), level);
   } catch (error) {
     logFailure("A sign-in could not be checked", error);
     throw new Error("Splitkey could not check the sign-in. Its log has the cause.");

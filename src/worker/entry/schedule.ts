@@ -4,6 +4,7 @@ import type { Service } from "../base/service.ts";
 import { all, countChanges, type Statement } from "../base/store/database.ts";
 import { pruneEmailChanges } from "../base/store/email-changes.ts";
 import { pruneEvents } from "../base/store/events.ts";
+import { pruneInvitations } from "../base/store/invitations.ts";
 import { pruneMarks } from "../base/store/marks.ts";
 import { pruneOneTimeTokens } from "../base/store/one-time-tokens.ts";
 import { listOutbox } from "../base/store/outbox.ts";
@@ -33,6 +34,7 @@ export async function runSchedule(env: Env): Promise<void> {
     () => prune(service, pruneSignins(ROWS_PER_BATCH), extra),
     () => prune(service, pruneOneTimeTokens(ROWS_PER_BATCH), extra),
     () => prune(service, pruneEmailChanges(ROWS_PER_BATCH), extra),
+    () => prune(service, pruneInvitations(ROWS_PER_BATCH), extra),
     () => prune(service, pruneEvents(eventsBefore, ROWS_PER_BATCH), extra),
     () => prune(service, pruneMarks(), extra),
     () => removeNeverVerified(service),

@@ -3,12 +3,14 @@ import { sameDigest } from "../base/crypto/compare.ts";
 import { sha256 } from "../base/crypto/primitives.ts";
 import type { Call } from "../base/service.ts";
 import { checkRequest, isFresh, type Signin, shortfall } from "../core/signin/check.ts";
+import { lacksSecondFactor, requireMayAddFactor } from "../core/signin/factors.ts";
 import type { Route } from "./route.ts";
 
 /** Refuses a request that is below the route's level. Returns the sign-in, on a route that takes one. */
-export async function guard(c: Call, { level, waivesVerification }: Route): Promise<Signin | undefined> {
+export async function guard(c: Call, route: Route): Promise<Signin | undefined> {
+  const { level } = route;
   if (level === "public") return undefined;
-  if (level !== "admin") return requireSignin(c, level, waivesVerification);
+  if (level !== "admin") return requireSignin(c, level, route);
   if (!c.settings.adminToken) throw new Refusal("not_found");
   await requireBearer(c, c.settings.adminToken, "ADMIN_TOKEN");
   return undefined;
@@ -17,12 +19,17 @@ export async function guard(c: Call, { level, waivesVerification }: Route): Prom
 export async function requireSignin(
   c: Call,
   level: "user" | "full" | "fresh",
-  waivesVerification = false,
+  { waivesVerification, withOneFactor }: Pick<Route, "waivesVerification" | "withOneFactor"> = {},
 ): Promise<Signin> {
   const checked = await checkRequest(c);
   if (checked === "suspended") throw new Refusal("account_suspended");
   if (typeof checked === "string") throw new Refusal("unauthenticated");
   if (!waivesVerification && shortfall(checked, level) === "unverified") throw new Refusal("email_unverified");
+  if (withOneFactor === "to set the first up") await requireMayAddFactor(c, checked);
+  // A factor needs a verified address, so what leads to one comes first.
+  if (!withOneFactor && checked.user.emailVerified && lacksSecondFactor(c, checked)) {
+    throw new Refusal("second_factor_missing");
+  }
   if (level === "fresh") requireFresh(checked);
   return checked;
 }

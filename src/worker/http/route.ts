@@ -25,6 +25,8 @@ interface Description {
   status?: 200 | 202;
   /** Level `fresh` for a user whose address is not verified too: they must be able to correct it, or to leave. */
   waivesVerification?: true;
+  /** Where two factors are required, a sign-in with one is refused unless this says otherwise. */
+  withOneFactor?: "always" | "to set the first up";
   /** While this is false, the route answers 404. */
   enabled?(c: Call): boolean;
   /**

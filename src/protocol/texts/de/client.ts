@@ -5,6 +5,7 @@ export const clientErrors: typeof english.clientErrors = {
   unexpected_reply: "Der Anmeldedienst hat unverständlich geantwortet. Versuchen Sie es gleich noch einmal.",
   password_too_short: "Verwenden Sie mindestens {minLength} Zeichen.",
   password_too_common: "Dieses Passwort ist zu leicht zu erraten. Nehmen Sie ein paar Wörter ohne Zusammenhang.",
+  password_breached: "Dieses Passwort ist aus einem Datenleck bekannt. Wählen Sie ein anderes.",
   unsafe_parameters:
     "Der Anmeldedienst verlangt unsichere Passwort-Einstellungen, daher wurde nichts gesendet. Informieren Sie den Betreiber.",
   no_webassembly:

@@ -19,6 +19,10 @@ export const errors: Record<ErrorCode, string> = {
   account_suspended: "Dieses Konto ist gesperrt. Wenden Sie sich an den Support der Website.",
   password_required: "Geben Sie Ihr Passwort ein, um fortzufahren.",
   fresh_login_required: "Melden Sie sich für diese Änderung erneut an.",
+  second_factor_missing:
+    "Diese Website verlangt einen zweiten Faktor. Öffnen Sie die Anmeldeseite, um Ihren zu verwenden oder einen einzurichten.",
+  signup_closed:
+    "Diese Adresse braucht hier eine Einladung. Nehmen Sie eine andere Adresse oder bitten Sie den Betreiber um eine.",
   origin_not_allowed:
     "Diese Website darf den Anmeldedienst nicht aufrufen. Ihr Origin muss PUBLIC_URL sein oder in APP_ORIGINS stehen.",
   not_found: "Hier gibt es nichts. Prüfen Sie die Adresse oder laden Sie die Seite neu.",
@@ -62,6 +66,8 @@ export const reasons: typeof english.reasons = {
   tooManyPasskeys: "Dieses Konto hat die Höchstzahl an Passkeys. Entfernen Sie zuerst einen.",
   identityTaken: "Dieses Konto beim Anbieter gehört hier zu jemand anderem. Lösen Sie zuerst dort die Verknüpfung.",
   providerLinked: "Ein anderes Konto bei diesem Anbieter ist schon verknüpft. Lösen Sie zuerst diese Verknüpfung.",
+  addressUnproved:
+    "Der Anbieter hat Ihre Adresse nicht bestätigt. Öffnen Sie den Link in Ihrer Einladung oder melden Sie sich anders an.",
   sameAddress: "Das ist bereits Ihre Adresse. Geben Sie die neue ein.",
   otherAccount: "Dieser Link gehört zu einem anderen Konto. Melden Sie sich zuerst dort an.",
 };

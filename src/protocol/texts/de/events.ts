@@ -33,6 +33,8 @@ export const events: typeof english.events = {
   account_unsuspended: "Sperre aufgehoben",
   account_deleted: "Konto gelöscht",
   mail_failed: "Eine E-Mail konnte nicht gesendet werden",
+  invitation_sent: "Einladung gesendet",
+  invitation_withdrawn: "Einladung zurückgezogen",
 };
 
 export const eventReasons: typeof english.eventReasons = {

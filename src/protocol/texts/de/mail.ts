@@ -28,7 +28,14 @@ export const mail: MailTexts = {
       body: `Mit diesem Link melden Sie sich bei ${app} an. Geben Sie ihn nicht weiter: Er meldet jeden an, der ihn hat.`,
       button: "Anmelden",
     }),
+    invitation: (app) => ({
+      subject: `Sie sind zu ${app} eingeladen`,
+      body: `Sie sind eingeladen, ein Konto bei ${app} zu erstellen. Geben Sie diesen Link nicht weiter: Das Konto erhält, wer ihn hat.`,
+      button: "Einladung annehmen",
+    }),
   },
+  invitationFooter: (until) =>
+    `Der Link gilt einmal, bis zum ${until}. Möchten Sie kein Konto, ignorieren Sie diese E-Mail.`,
   orCopy: "Falls die Schaltfläche nicht funktioniert, kopieren Sie diese Adresse in Ihren Browser:",
   orCode: (minutes) =>
     `Oder geben Sie diesen Code binnen ${minutes} Minuten auf der Seite ein, auf der Sie ihn angefordert haben. Geben Sie ihn nie weiter:`,

@@ -16,6 +16,8 @@ export const errors: Record<ErrorCode, string> = {
   account_suspended: "This account is suspended. Contact the site's support.",
   password_required: "Enter your password to continue.",
   fresh_login_required: "Sign in again to make this change.",
+  second_factor_missing: "This site asks for a second factor. Open the sign-in page to use yours, or to set one up.",
+  signup_closed: "This address needs an invitation here. Use another address, or ask the site's operator for one.",
   origin_not_allowed: "This site may not call the sign-in service. Its origin must be PUBLIC_URL or in APP_ORIGINS.",
   not_found: "There is nothing here. Check the address, or reload the page.",
   account_exists: "That already belongs to an account. Sign in to that account the usual way.",
@@ -55,6 +57,8 @@ export const reasons = {
   tooManyPasskeys: "This account has as many passkeys as it can. Remove one first.",
   identityTaken: "That provider account belongs to another user here. Unlink it there first.",
   providerLinked: "Another account at that provider is linked already. Unlink it first.",
+  addressUnproved:
+    "The provider did not confirm your address. Open the link in your invitation, or sign in another way.",
   sameAddress: "That is your address already. Enter the new one.",
   otherAccount: "This link belongs to another account. Sign in to that one first.",
 };

@@ -33,6 +33,8 @@ export const events: Record<EventType, string> = {
   account_unsuspended: "Suspension lifted",
   account_deleted: "Account deleted",
   mail_failed: "An email could not be sent",
+  invitation_sent: "Invitation sent",
+  invitation_withdrawn: "Invitation withdrawn",
 };
 
 /** The `reason` of an event, or the `method` of a sign-in. */

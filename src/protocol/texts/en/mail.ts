@@ -2,10 +2,11 @@ import type { LinkKind, NoticeType } from "../../names.ts";
 
 export interface MailTexts {
   greeting(name: string | null): string;
-  links: Record<LinkKind | "exists", (app: string) => { subject: string; body: string; button: string }>;
+  links: Record<LinkKind | "exists" | "invitation", (app: string) => { subject: string; body: string; button: string }>;
   orCopy: string;
   orCode(minutes: number): string;
   linkFooter(until: string): string;
+  invitationFooter(until: string): string;
   /** `detail` is a provider's name, or the new address. */
   notices: Record<NoticeType, (app: string, detail: string) => { subject: string; body: string }>;
   review: string;
@@ -42,7 +43,13 @@ export const mail: MailTexts = {
       body: `Use this link to sign in to ${app}. Do not pass it on: it signs in whoever has it.`,
       button: "Sign in",
     }),
+    invitation: (app) => ({
+      subject: `You are invited to ${app}`,
+      body: `You are invited to create an account at ${app}. Do not pass this link on: the account goes to whoever has it.`,
+      button: "Accept invitation",
+    }),
   },
+  invitationFooter: (until) => `The link works once, until ${until}. If you want no account, ignore this email.`,
   orCopy: "If the button does not work, copy this address into your browser:",
   orCode: (minutes) =>
     `Or enter this code on the page where you asked for it, within ${minutes} minutes. Never give it to anyone:`,

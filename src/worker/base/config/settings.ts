@@ -1,3 +1,4 @@
+import { readSecondFactorRule, readSignup } from "./policy.ts";
 import type { Reader } from "./reader.ts";
 import { readSite } from "./site.ts";
 import { readWebhook } from "./webhook.ts";
@@ -17,19 +18,24 @@ export interface Settings extends CoreSettings {
 type CoreSettings = ReturnType<typeof readCore>;
 
 export function readCore(read: Reader) {
+  /** Which ways in are on. */
+  const features = {
+    passkeys: read.flag("PASSKEYS_ENABLED", true),
+    totp: read.flag("TOTP_ENABLED", true),
+    magicLink: read.flag("MAGIC_LINK_ENABLED", true),
+    usernames: read.flag("USERNAMES_ENABLED", false),
+    importedPasswords: read.flag("IMPORTED_PASSWORDS", false),
+  };
   return {
     ...readSite(read),
     ...readNumbers(read),
     /** Newest first. */
     secrets: readSecrets(read),
-    /** Which ways in are on. */
-    features: {
-      passkeys: read.flag("PASSKEYS_ENABLED", true),
-      totp: read.flag("TOTP_ENABLED", true),
-      magicLink: read.flag("MAGIC_LINK_ENABLED", true),
-      usernames: read.flag("USERNAMES_ENABLED", false),
-      importedPasswords: read.flag("IMPORTED_PASSWORDS", false),
-    },
+    features,
+    signup: readSignup(read),
+    requireSecondFactor: readSecondFactorRule(read, features),
+    /** Whether ending other sign-ins takes level `fresh`. */
+    freshToEndSessions: read.flag("FRESH_TO_END_SESSIONS", false),
     webhook: readWebhook(read),
     turnstile: readTurnstile(read),
     serviceToken: readBearerToken(read, "SERVICE_TOKEN"),
@@ -44,6 +50,8 @@ function readNumbers(read: Reader) {
     sessionMaxSeconds: read.integer("SESSION_MAX_SECONDS", 30 * DAY, 1, LONGEST),
     verifyLinkSeconds: read.integer("VERIFY_LINK_SECONDS", DAY, 1, 30 * DAY),
     resetLinkSeconds: read.integer("RESET_LINK_SECONDS", HOUR, 1, DAY),
+    invitationSeconds: read.integer("INVITATION_SECONDS", 7 * DAY, 1, 90 * DAY),
+    totpDriftSteps: read.integer("TOTP_DRIFT_STEPS", 1, 0, 1),
     // A change to a user calls each of their tokens, and one request may make 1,000 such calls.
     maxSessions: read.integer("MAX_SESSIONS", 50, 1, 500),
     leaseSeconds: read.integer("USER_LEASE_SECONDS", 10, 0, 300),

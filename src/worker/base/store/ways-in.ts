@@ -15,3 +15,9 @@ export function requireIdentity(uid: string, { provider, subject }: IdentityRow)
 export function requirePasskey(uid: string, id: string): Statement {
   return precondition(sql`EXISTS (SELECT 1 FROM passkeys WHERE id = ${id} AND uid = ${uid})`);
 }
+
+/** A condition. An authenticator app is asked for even while `TOTP_ENABLED` is off, and so always counts. */
+export function hasSecondFactor(uid: string, passkeysCount: boolean): Statement {
+  return sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND totp_enabled)
+    OR (${passkeysCount} AND EXISTS (SELECT 1 FROM passkeys WHERE uid = ${uid}))`;
+}

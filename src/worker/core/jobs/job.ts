@@ -35,6 +35,13 @@ export interface NoticeJob extends Reader {
   detail: string;
 }
 
+export interface InvitationJob {
+  what: "invitation";
+  id: string;
+  address: string;
+  locale: string | null;
+}
+
 export type WebhookType = "user.created" | "user.verified" | "user.changed" | "user.deleted";
 
 export interface WebhookJob {
@@ -53,5 +60,5 @@ export interface TellJob {
   until: number;
 }
 
-export type OutboxJob = NoticeJob | WebhookJob | TellJob;
+export type OutboxJob = NoticeJob | InvitationJob | WebhookJob | TellJob;
 export type Job = LinkJob | OutboxJob;

@@ -22,6 +22,7 @@ export async function applyArrival(c: Call, user: UserRecord, arrival: Arrival):
   if (provesAddress && !user.emailVerified) {
     change.events.push({ type: "account_claimed" });
     change.update = { emailVerified: true, verifier: null, name: null, locale: askedLocale(c.request), timezone: null };
+    Object.assign(change.update, arrival.claimedAs);
     change.writes.push(deleteIdentities(user.uid));
     // Not the UserToken: the link is spent by now, and the stranger could keep replacing that.
     change.requires = requireUnverified([user.uid]);

@@ -1,4 +1,5 @@
 /** The one way in. Every method ends here, so none can skip suspension, second factor, bookkeeping or the cap. */
+
 import { v7 as uuidv7 } from "uuid";
 import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import type { SignedIn } from "../../../protocol/shapes.ts";
@@ -17,6 +18,7 @@ import { applyArrival } from "./arrival.ts";
 import { checkWithoutKey, type Signin } from "./check.ts";
 import { setSigninCookie, sidsOf } from "./cookie.ts";
 import { deviceOf } from "./device.ts";
+import { hadTwoFactors, lacksSecondFactor } from "./factors.ts";
 import { stillInUse } from "./in-use.ts";
 import { endSignins } from "./revoke.ts";
 import { showSignin } from "./show.ts";
@@ -44,7 +46,8 @@ export async function startSignin(
   const arrived = await applyArrival(c, user, arrival);
   const now = Date.now();
   const rewritten = { verifier: rewrittenVerifier, usernameVerifier: arrival.rewrittenUsernameVerifier };
-  const signedIn = await issue(c, { ...arrived, lastLoginAt: now }, { method, remember, signedInAt: now }, [
+  const origin = { method, remember, signedInAt: now, twoFactors: factors === "two factors" };
+  const signedIn = await issue(c, { ...arrived, lastLoginAt: now }, origin, [
     ...(usedIdentity ? [requireIdentity(uid, usedIdentity)] : []),
     ...(usedPasskeyId ? [requirePasskey(uid, usedPasskeyId)] : []),
     ...updateUser(uid, { lastLoginAt: now, lastLoginIp: c.ip, lastUsedAt: now, ...rewritten }),
@@ -59,7 +62,7 @@ export function reissueSignin(c: Call, user: UserRecord, { token }: Signin): Pro
   return issue(c, user, token, [], user.userToken === token.userToken ? token : undefined);
 }
 
-type Origin = Pick<SigninData, "method" | "remember" | "signedInAt">;
+type Origin = Pick<SigninData, "method" | "remember" | "signedInAt" | "twoFactors">;
 
 /** D1's order of use is coarse, so this many more than must go are asked which was used last. */
 const SECOND_LOOK = 10;
@@ -94,7 +97,8 @@ async function issue(
     throw isRefusal(error, "conflict") ? new Refusal("invalid_credentials", { reason: "challengeOver" }) : error;
   }
   await setSigninCookie(c, id, token.remember);
-  return { success: true, key, ...showSignin({ user, token }) };
+  const secondFactorMissing = lacksSecondFactor(c, { token }) || undefined;
+  return { success: true, key, ...showSignin({ user, token }), secondFactorMissing };
 }
 
 /** Stores a sign-in, and gives those that it puts over `MAX_SESSIONS`. */
@@ -116,5 +120,6 @@ function newToken({ settings }: Call, user: UserRecord, origin: Origin): Require
   // The row gets a head start, so that use can extend the token for one copy's time without a write to D1.
   const indexedUntil = usedAt + idleMs + settings.copySeconds * 1000;
   const times = { signedInAt, usedAt, idleMs, endsAt, indexedUntil, expiresAt: Math.min(usedAt + idleMs, endsAt) };
-  return { kind: "signin", uid: user.uid, userToken: user.userToken, handle: uuidv7(), method, remember, ...times };
+  const how = { method, remember, twoFactors: hadTwoFactors(origin) };
+  return { kind: "signin", uid: user.uid, userToken: user.userToken, handle: uuidv7(), ...how, ...times };
 }

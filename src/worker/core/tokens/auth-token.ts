@@ -60,6 +60,10 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     return true;
   }
 
+  recordFactors(twoFactors: boolean): void {
+    this.#amend({ twoFactors });
+  }
+
   /** What D1 learns only about once for each copy. Null if the sign-in is over. */
   lastUse(): { lastUsedAt: number; expiresAt: number } | null {
     const record = this.unexpired();
@@ -117,7 +121,7 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
   }
 
   /** A token that was deleted meanwhile stays so. Revocation finds tokens by their rows, so none may outlive its row. */
-  #amend(changes: Partial<Pick<Stored<SigninData>, "copy" | "usedAt" | "indexedUntil">>): void {
+  #amend(changes: Partial<Pick<Stored<SigninData>, "copy" | "usedAt" | "indexedUntil" | "twoFactors">>): void {
     if (this.record?.kind !== "signin") return;
     const next = { ...this.record, ...changes };
     const expiresAt = Math.min(next.usedAt + next.idleMs, next.indexedUntil ?? next.expiresAt, next.endsAt);

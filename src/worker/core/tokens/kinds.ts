@@ -20,6 +20,8 @@ export interface SigninData extends OfUser {
   method: string;
   remember: boolean;
   signedInAt: number;
+  /** Read it with `hadTwoFactors`: a released token has none. */
+  twoFactors?: boolean;
   /** When use was last recorded. */
   usedAt: number;
   idleMs: number;
@@ -38,6 +40,12 @@ export interface LinkData extends OfUser {
   claims?: boolean;
   /** The digest of the attempt that registered with the account's password. That attempt need not give it again. */
   registeredBy?: string;
+}
+
+/** It belongs to an address, and works while that is invited. */
+export interface InvitationData {
+  kind: "invitation";
+  address: string;
 }
 
 /** What a browser's attempt is for. It is stored whether or not the address has an account. */
@@ -60,6 +68,8 @@ export interface Arrival {
   next?: string;
   /** They have shown that the account's address is theirs. */
   provesAddress?: boolean;
+  /** What the owner gave, in place of what a claim wipes. */
+  claimedAs?: { verifier: string; name: string | null; locale: string | null; timezone: string | null };
   /** The new password of a reset. */
   resetVerifier?: string;
   resetUsernameVerifier?: string | null;
@@ -90,6 +100,7 @@ export interface PasskeyLoginData {
   challenge: string;
 }
 
-export type OneTimeData = LinkData | AttemptData | CodeData | SecondFactorData | PasskeyRegisterData | PasskeyLoginData;
+export type OneTimeData =
+  LinkData | InvitationData | AttemptData | CodeData | SecondFactorData | PasskeyRegisterData | PasskeyLoginData;
 export type TokenData = SigninData | OneTimeData;
 export type DataOf<Kind extends OneTimeData["kind"]> = OneTimeData & { kind: Kind };

@@ -1,4 +1,4 @@
-import { LINK_KINDS } from "../../../protocol/names.ts";
+import { LINK_PAGES } from "../../../protocol/names.ts";
 import { Refusal, reach } from "../../../protocol/refusal.ts";
 import { randomKey, sha256 } from "../../base/crypto/primitives.ts";
 import { logFailure } from "../../base/log.ts";
@@ -83,7 +83,7 @@ async function open<Data>(
   ask: (keyDigest: string) => PromiseLike<unknown>,
 ): Promise<Data> {
   const keyDigest = await sha256(key);
-  const isLink = LINK_KINDS.some((kind) => kinds.includes(kind));
+  const isLink = LINK_PAGES.some((kind) => kinds.includes(kind));
   const data = await reach(() => ask(keyDigest));
   if (!data) throw new Refusal("invalid_link", isLink ? {} : { reason: "challengeOver" });
   return data as Data;

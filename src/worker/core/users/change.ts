@@ -2,6 +2,7 @@ import type { EventType } from "../../../protocol/names.ts";
 import type { Actor } from "../../base/service.ts";
 import type { Statement } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
+import { deleteInvitation } from "../../base/store/invitations.ts";
 import { revokeSignins } from "../../base/store/signins.ts";
 import { requireUnchanged, type UserRecord, type UserUpdate, updateUser } from "../../base/store/users.ts";
 import { noticesOf, webhooksOf } from "../jobs/announce.ts";
@@ -38,6 +39,8 @@ export async function changeUser(c: Actor, user: UserRecord, change: Change, ...
       change.requires ?? requireUnchanged(user),
       ...(change.writes ?? []),
       ...updateUser(uid, update),
+      // An invitation lets one account in, which could otherwise move on and leave the address free for another.
+      ...(update.emailVerified ? [deleteInvitation(changed.email)] : []),
       ...(change.signOutEverywhere ? [revokeSignins({ uids: [uid] }, c.settings)] : []),
       ...change.events.map((event) => insertEvent({ ...event, uid, ip: c.ip })),
     ],

@@ -4,6 +4,7 @@ import { AccountExport, EventPage, OwnAccount, Success, User } from "../../../pr
 import { pageOfEvents } from "../../base/store/events.ts";
 import { showEvent, showUser } from "../../base/store/show.ts";
 import { clearSigninCookie } from "../../core/signin/cookie.ts";
+import { lacksSecondFactor } from "../../core/signin/factors.ts";
 import { showSignin } from "../../core/signin/show.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { deleteUser } from "../../core/users/remove.ts";
@@ -18,10 +19,13 @@ export const account = route({
   method: "GET",
   path: "/account",
   level: "user",
+  // The page must know which factor to ask for.
+  withOneFactor: "always",
   summary: "Show this user and their ways of signing in.",
   reply: OwnAccount,
   async handle(c, signin) {
-    return { ...showSignin(signin), ...(await describeAccount(c, await withSecrets(c, signin.user))) };
+    const described = await describeAccount(c, await withSecrets(c, signin.user));
+    return { ...showSignin(signin), ...described, secondFactorMissing: lacksSecondFactor(c, signin) || undefined };
   },
 });
 

@@ -14,6 +14,7 @@ import { openLink } from "../../core/tokens/links.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { removalOfUnverified, sweepAfter } from "../../core/users/remove.ts";
 import { withSecrets } from "../../core/users/secrets.ts";
+import { requireMayMove } from "../../core/users/signup.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { currentPassword, requireCurrentPassword } from "../../methods/password/current.ts";
 import { makeUsernameVerifier } from "../../methods/password/username-verifier.ts";
@@ -66,6 +67,7 @@ export const confirmEmailChange = route({
     const holder = await findUserByEmail(c.env.DB, pending.email);
     // The app has data for an imported user, so that account is never evicted. A reset claims it.
     if (holder?.emailVerified || holder?.suspended || holder?.importedAs) throw new Refusal("account_exists");
+    await requireMayMove(c, user, pending.email);
     await spend();
 
     const eviction = holder ? [await removalOfUnverified(c, [holder])] : [];

@@ -5,6 +5,7 @@ import { checkRequest } from "../../core/signin/check.ts";
 import { clearSigninCookie } from "../../core/signin/cookie.ts";
 import { revokeAll, revokeOne } from "../../core/signin/revoke.ts";
 import { noteEvent } from "../../core/users/events.ts";
+import { requireFresh } from "../../http/guard.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 
 export const logout = route({
@@ -30,8 +31,9 @@ export const logoutEverywhere = route({
   level: "user",
   summary: "End every sign-in and emailed link of this user.",
   reply: Success,
-  async handle(c, { user }) {
-    await revokeAll(c, user);
+  async handle(c, signin) {
+    if (c.settings.freshToEndSessions) requireFresh(signin);
+    await revokeAll(c, signin.user);
     clearSigninCookie(c);
     return SUCCESS;
   },

@@ -4,6 +4,7 @@ import { CurrentSession, ListedSession, Success } from "../../../protocol/shapes
 import { clearSigninCookie } from "../../core/signin/cookie.ts";
 import { revokeOne } from "../../core/signin/revoke.ts";
 import { showSignin } from "../../core/signin/show.ts";
+import { requireFresh } from "../../http/guard.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { describeSignins } from "./describe.ts";
 
@@ -36,6 +37,7 @@ export const endSession = route({
   summary: "End one of this user's sign-ins.",
   reply: Success,
   async handle(c, { user, token, params: { handle } }) {
+    if (c.settings.freshToEndSessions && handle !== token.handle) requireFresh({ user, token });
     if (!(await revokeOne(c, user.uid, handle, "session_ended"))) throw new Refusal("not_found");
     if (handle === token.handle) clearSigninCookie(c);
     return SUCCESS;

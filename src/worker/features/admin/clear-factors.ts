@@ -13,5 +13,7 @@ export async function clearFactors(c: Actor, user: UserRecord): Promise<void> {
     events: [{ type: "factors_cleared", reason: "admin" }],
     update: NO_TOTP,
     writes: [deleteRecoveryCodes(user.uid), deletePasskeys(user.uid), endOthers(c, user, "passkey")],
+    // Any sign-in may owe its second factor to the device that was lost, or to one that an intruder set up.
+    signOutEverywhere: c.settings.requireSecondFactor,
   });
 }

@@ -1,4 +1,3 @@
-import { base64url } from "jose";
 import { validate as isUuid } from "uuid";
 import * as z from "zod/mini";
 import { canonicalAddress, foldAddress } from "../../../protocol/address.ts";
@@ -13,31 +12,27 @@ import { type FullUser, findUser } from "../../base/store/users.ts";
 import { revokeAll, suspend, unsuspend } from "../../core/signin/revoke.ts";
 import { retell } from "../../core/users/publish.ts";
 import { deleteUser } from "../../core/users/remove.ts";
+import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
 import { type Route, route, SUCCESS } from "../../http/route.ts";
 import { describeInFull } from "../account/describe.ts";
 import { clearFactors } from "./clear-factors.ts";
 import { pageOfUsers } from "./store.ts";
 
 const text = z.string().check(z.maxLength(1024));
-/** The last address of a page, in base64url, so that it survives being pasted into a URL. */
-const userCursor = z
-  .string()
-  .check(z.regex(/^(?:[\w-]{4}){1,85}(?:[\w-]{2,3})?$/, "must be a cursor from an earlier page"));
 
 export const listUsers = route({
   method: "GET",
   path: "/admin/users",
   level: "admin",
   summary: "Page through users in order of address. `q` is a uid, or the start of an address.",
-  query: z.object({ q: z._default(text, ""), cursor: z._default(userCursor, ""), limit: pageSize }),
+  query: z.object({ q: z._default(text, ""), cursor: addressCursor, limit: pageSize }),
   reply: AdminUserPage,
   async handle(c, { query }) {
     const q = canonicalAddress(query.q) ?? foldAddress(query.q);
     const byUid = isUuid(q) && (await findUser(c.env.DB, q));
     if (byUid) return { users: [showAdminUser(byUid)], cursor: null };
-    const after = new TextDecoder().decode(base64url.decode(query.cursor));
-    const { rows, cursor } = await pageOfUsers(c.env.DB, q, after, query.limit);
-    return { users: rows.map(showAdminUser), cursor: cursor && base64url.encode(cursor) };
+    const { rows, cursor } = await pageOfUsers(c.env.DB, q, addressAt(query.cursor), query.limit);
+    return { users: rows.map(showAdminUser), cursor: cursor && cursorAt(cursor) };
   },
 });
 

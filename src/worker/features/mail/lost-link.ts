@@ -1,5 +1,5 @@
 import { salvageLink } from "../../../protocol/link.ts";
-import { LINK_KINDS, PAGES_PATH } from "../../../protocol/names.ts";
+import { LINK_PAGES, PAGES_PATH } from "../../../protocol/names.ts";
 
 /**
  * For a person at an address that is no page. Most often a mail system has altered a link, as by writing `#` as `%23`.
@@ -7,7 +7,7 @@ import { LINK_KINDS, PAGES_PATH } from "../../../protocol/names.ts";
  */
 export async function leadBack(request: Request, assets: Fetcher): Promise<Response> {
   const { pathname, search } = new URL(request.url);
-  const page = LINK_KINDS.map((kind) => `${PAGES_PATH}/${kind}`).find((path) =>
+  const page = LINK_PAGES.map((kind) => `${PAGES_PATH}/${kind}`).find((path) =>
     pathname.toLowerCase().startsWith(path),
   );
   if (!page || page === pathname) {

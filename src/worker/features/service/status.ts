@@ -1,5 +1,6 @@
 import * as z from "zod/mini";
 import { Config, Success } from "../../../protocol/shapes.ts";
+import type { Signup } from "../../base/config/policy.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { hasInbox } from "../mail/inbox.ts";
 import { requireSchema } from "./schema-versions.ts";
@@ -31,13 +32,19 @@ export const config = route({
   async handle(c) {
     const { appName, logoUrl, accentColor, publicUrl, appOrigins, appLandings } = c.settings;
     const { stylesheetUrl, termsUrl, privacyUrl } = c.settings;
-    const { current, previous, minLength } = c.settings.password;
+    const { current, previous, minLength, breachedUrl } = c.settings.password;
     return {
       ...{ appName, logoUrl, accentColor, stylesheetUrl, termsUrl, privacyUrl, publicUrl, appOrigins, appLandings },
       password: { ...current, parallelism: 1, minLength, previous },
       providers: [...c.settings.providers.values()].map(({ id, name }) => ({ id, name })),
-      features: { ...c.settings.features, inbox: hasInbox(c) },
+      features: { ...c.settings.features, breachedPasswords: Boolean(breachedUrl), inbox: hasInbox(c) },
+      signup: signupMode(c.settings.signup),
       turnstileSiteKey: c.settings.turnstile?.siteKey,
     };
   },
 });
+
+function signupMode({ inviteOnly, domains }: Signup): Config["signup"] {
+  if (inviteOnly) return "invite";
+  return domains.length > 0 ? "domains" : "open";
+}

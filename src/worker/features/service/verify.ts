@@ -28,8 +28,8 @@ export const verifySession = route({
     }
     const sids = body.sid === undefined ? sidsIn(cookie ?? null, c.settings) : [body.sid.trim()];
     // A null key is what a backend gets from a missing header. It must not pick the weaker check.
-    if (key !== undefined) return verdictOn(await checkWithKey(c, sids, key?.trim() ?? null), level);
+    if (key !== undefined) return verdictOn(c, await checkWithKey(c, sids, key?.trim() ?? null), level);
     await requireBearer(c, c.settings.serviceToken, "SERVICE_TOKEN");
-    return verdictOn(await checkWithoutKey(c, sids), level);
+    return verdictOn(c, await checkWithoutKey(c, sids), level);
   },
 });

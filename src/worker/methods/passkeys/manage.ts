@@ -6,6 +6,7 @@ import { RegistrationResponse } from "../../../protocol/webauthn.ts";
 import { all, first } from "../../base/store/database.ts";
 import { CHALLENGE_SECONDS } from "../../core/limits/limits.ts";
 import { deviceOf } from "../../core/signin/device.ts";
+import { afterFactorAdded, afterFactorRemoved, stillMayAddFactor } from "../../core/signin/factors.ts";
 import { issueOneTime } from "../../core/tokens/one-time.ts";
 import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
 import { changeUser } from "../../core/users/change.ts";
@@ -20,6 +21,7 @@ export const passkeyRegistrationOptions = route({
   method: "POST",
   path: "/passkeys/register/options",
   level: "fresh",
+  withOneFactor: "to set the first up",
   summary: "Begin adding a passkey: give the options for `navigator.credentials.create`.",
   enabled: (c) => c.settings.features.passkeys,
   reply: PasskeyOptions,
@@ -42,11 +44,13 @@ export const addPasskey = route({
   method: "POST",
   path: "/passkeys/register",
   level: "fresh",
+  withOneFactor: "to set the first up",
   summary: "Add the passkey that the browser made.",
   enabled: (c) => c.settings.features.passkeys,
   body: z.object({ ...tokenRef, credential: RegistrationResponse, name }),
   reply: PasskeyReply,
-  async handle(c, { user, body }) {
+  async handle(c, { body, ...signin }) {
+    const { user } = signin;
     const { uid, userToken, challenge } = await peekToken(c.env.AUTH_TOKENS, body, ["passkey-register"]);
     if (uid !== user.uid || userToken !== user.userToken)
       throw new Refusal("invalid_link", { reason: "challengeOver" });
@@ -61,7 +65,9 @@ export const addPasskey = route({
 
     const name = body.name || deviceOf(c.request) || "Passkey";
     const passkey = { ...credential, uid, name, createdAt: Date.now(), lastUsedAt: null };
-    await changeUser(c, user, { events: [{ type: "passkey_added" }], writes: insertPasskey(passkey, MAX_PASSKEYS) });
+    const writes = [...stillMayAddFactor(c, signin), ...insertPasskey(passkey, MAX_PASSKEYS)];
+    await changeUser(c, user, { events: [{ type: "passkey_added" }], writes });
+    await afterFactorAdded(c, signin);
     return { ...SUCCESS, passkey: showPasskey(passkey) };
   },
 });
@@ -88,13 +94,14 @@ export const removePasskey = route({
   level: "fresh",
   summary: "Remove a passkey, unless it is the last way to sign in.",
   reply: Success,
-  async handle(c, { user, params: { id } }) {
+  async handle(c, { user, token, params: { id } }) {
     await removeWayIn(c, user, {
       method: "passkey",
       find: passkeyOf(user.uid, id),
       remove: deletePasskey(user.uid, id),
       events: [{ type: "passkey_removed" }],
     });
+    await afterFactorRemoved(c, { user, token });
     return SUCCESS;
   },
 });

@@ -6,6 +6,7 @@ import { canonicalUsername } from "../../../protocol/username.ts";
 import type { Call } from "../../base/service.ts";
 import { findUserByEmail, findUserByUsername } from "../../base/store/users.ts";
 import { startSignin } from "../../core/signin/start.ts";
+import { awaitsProof } from "../../core/users/signup.ts";
 import { route } from "../../http/route.ts";
 import { prove } from "./proof.ts";
 
@@ -38,7 +39,8 @@ export const login = route({
   async handle(c, { body }) {
     const name = nameIn(c, body);
     const user = await (body.email ? findUserByEmail : findUserByUsername)(c.env.DB, name);
-    const proved = await prove(c, name, user, body, !c.settings.password.unverifiedLogin);
+    const mustBeVerified = !c.settings.password.unverifiedLogin || (user && awaitsProof(c, user));
+    const proved = await prove(c, name, user, body, mustBeVerified);
     if (!user || !proved) throw new Refusal("invalid_credentials", body.email ? {} : { reason: "wrongUsername" });
     return startSignin(c, user, { method: "password", remember: body.remember, ...proved }, "one factor");
   },

@@ -1,3 +1,4 @@
+export * from "./breached.ts";
 export * from "./change.ts";
 export * from "./login.ts";
 export * from "./register.ts";

@@ -16,6 +16,8 @@ export interface PasswordSettings {
   unverifiedLogin: boolean;
   /** How long a try with a typed password takes. With 0, the costliest imported hash decides. */
   turnMs: number;
+  /** The range service. A prefix is added to its path. */
+  breachedUrl: string | undefined;
 }
 
 /** The log keeps a message on one line. */
@@ -36,7 +38,20 @@ export function readPassword(read: Reader): PasswordSettings {
     minLength: read.integer("PASSWORD_MIN_LENGTH", 8, 8, 64),
     unverifiedLogin: read.flag("UNVERIFIED_LOGIN", true),
     turnMs: read.integer("IMPORTED_PASSWORD_MS", 0, 0, 30_000),
+    breachedUrl: readBreachedUrl(read),
   };
+}
+
+function readBreachedUrl(read: Reader): string | undefined {
+  const url = read.url("BREACHED_PASSWORDS_URL", read.text("BREACHED_PASSWORDS_URL"));
+  if (!url) return undefined;
+  if (url.search || url.hash || /%7B|\/[0-9A-F]{5}$/i.test(url.pathname)) {
+    return read.refuse(
+      "BREACHED_PASSWORDS_URL",
+      "must end before the prefix, as in https://api.pwnedpasswords.com/range/.",
+    );
+  }
+  return `${url.origin}${url.pathname.replace(/\/+$/, "") || "/range"}/`;
 }
 
 function readPrevious(read: Reader): HashParameters | undefined {

@@ -1,3 +1,4 @@
+import { readBounded } from "../../base/read-bounded.ts";
 import { membersOf, parseJson, textOf } from "./claims.ts";
 import { refused, unavailable } from "./failure.ts";
 import type { Errand, Provider } from "./provider.ts";
@@ -34,7 +35,7 @@ export async function fetchJson({ provider, deadline }: Errand, url: string, cal
       signal: deadline,
     });
     status = response.status;
-    text = await readBounded(response);
+    text = await readBounded(response, MAX_REPLY_BYTES);
   } catch (error) {
     const cause = deadline.aborted ? "did not answer in time" : `could not be reached: ${conceal(String(error), call)}`;
     throw unavailable(provider, `${place} ${cause}`);
@@ -53,19 +54,6 @@ export async function fetchJson({ provider, deadline }: Errand, url: string, cal
 /** Calls a provider's API on behalf of the person who just signed in. */
 export function fetchWithToken(errand: Errand, url: string, accessToken: string): Promise<unknown> {
   return fetchJson(errand, url, { headers: { Authorization: `Bearer ${accessToken}` }, secrets: [accessToken] });
-}
-
-/** Counts what arrives, since `Content-Length` may be absent or false. `undefined` means too much. */
-async function readBounded(response: Response): Promise<string | undefined> {
-  const decoder = new TextDecoder();
-  let text = "";
-  let bytes = 0;
-  for await (const chunk of response.body ?? []) {
-    bytes += chunk.byteLength;
-    if (bytes > MAX_REPLY_BYTES) return undefined;
-    text += decoder.decode(chunk, { stream: true });
-  }
-  return text + decoder.decode();
 }
 
 /** A provider may quote a secret as it read it, or as the form spelled it. */

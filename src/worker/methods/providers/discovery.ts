@@ -8,8 +8,11 @@ import type { ClientAuth, Endpoints, Errand } from "./provider.ts";
 const cached = createCache<Endpoints>(3600_000);
 
 export async function endpointsOf(errand: Errand): Promise<Endpoints> {
-  const { server } = errand.provider;
-  return typeof server === "string" ? cached(server, errand.deadline, () => discover(errand, server)) : server;
+  const { server, exactIssuer } = errand.provider;
+  if (typeof server !== "string") return server;
+  const endpoints = await cached(server, errand.deadline, () => discover(errand, server));
+  if (!exactIssuer || endpoints.issuer === exactIssuer) return endpoints;
+  throw refused(errand.provider, `discovery names the issuer ${endpoints.issuer}, but the settings say ${exactIssuer}`);
 }
 
 /** Whether an `iss`, of a callback or an ID token, names this provider. */

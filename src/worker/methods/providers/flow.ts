@@ -27,6 +27,7 @@ export async function authorizationUrl(provider: Provider, trip: Trip): Promise<
     ? client.createAuthorizationURL(authorization, state, provider.scopes)
     : client.createAuthorizationURLWithPKCE(authorization, state, CodeChallengeMethod.S256, verifier, provider.scopes);
   if (!provider.fetchPerson) url.searchParams.set("nonce", trip.nonce);
+  if (provider.maxAgeSeconds !== undefined) url.searchParams.set("max_age", `${provider.maxAgeSeconds}`);
   if (provider.responseMode) url.searchParams.set("response_mode", provider.responseMode);
   // Apple reads `+` in the scope as a plus sign. Every provider reads `%20` as a space.
   url.search = url.search.replaceAll("+", "%20");

@@ -27,6 +27,7 @@ export async function verifyIdToken(
     issuerFault(errand, endpoints, signed) ??
     audienceFault(signed.claims, expected) ??
     timeFault(signed.claims, expected) ??
+    recencyFault(errand, signed) ??
     nonceFault(signed.claims, expected);
   if (fault) throw refused(errand.provider, `the ID token ${fault}`);
   return signed.claims;
@@ -58,6 +59,14 @@ function timeFault({ iat, exp, nbf = 0 }: Claims, { maxAgeSeconds = Infinity }: 
   if (exp + SKEW_SECONDS <= now) return "has expired";
   if (typeof nbf !== "number" || Math.max(iat, nbf) > now + SKEW_SECONDS) return "is not valid yet";
   return now - iat > maxAgeSeconds ? `is more than ${maxAgeSeconds} seconds old` : undefined;
+}
+
+/** OpenID Connect Core §3.1.3.7, step 13. A provider that ignores `max_age` is refused. */
+function recencyFault({ provider: { maxAgeSeconds } }: Errand, { claims }: Signed): string | undefined {
+  if (maxAgeSeconds === undefined) return undefined;
+  if (typeof claims.auth_time !== "number") return "has no auth_time, which maxAgeSeconds needs";
+  const isRecent = Date.now() / 1000 - claims.auth_time <= maxAgeSeconds + SKEW_SECONDS;
+  return isRecent ? undefined : `has an auth_time of more than ${maxAgeSeconds} seconds ago`;
 }
 
 function nonceFault(claims: Claims, { nonce }: Expected): string | undefined {

@@ -14,6 +14,7 @@ import { applyArrival } from "../../core/signin/arrival.ts";
 import { checkAgain } from "../../core/signin/check.ts";
 import { reissueSignin, startSignin } from "../../core/signin/start.ts";
 import { createUser } from "../../core/users/create.ts";
+import { needsInvitation } from "../../core/users/signup.ts";
 import type { Profile } from "./provider.ts";
 import { findUserByIdentity } from "./store.ts";
 
@@ -46,6 +47,8 @@ async function signIn(c: Call, profile: Profile, remember: boolean, next: string
     return startSignin(c, known, claims ? joining : arrival, "one factor");
   }
   if (!email) throw new Refusal("email_required");
+  // Anyone can name an address at such a provider. Whether it has an account or an invitation is not theirs to learn.
+  if (!vouched && needsInvitation(c, email)) throw new Refusal("signup_closed", { reason: "addressUnproved" });
 
   const holder = await findUserByEmail(c.env.DB, email);
   if (holder) {

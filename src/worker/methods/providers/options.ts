@@ -48,6 +48,8 @@ export function createOptions(read: Reader, id: string, table: Claims) {
     choice,
     close,
     flag: (key: string, fallback: boolean) => member.flag(use(key), fallback),
+    integer: (key: string, min: number, max: number) =>
+      text(key) ? member.integer(use(key), max, min, max) : undefined,
     list: (key: string) => member.list(use(key)),
     url: (key: string) => member.url(use(key), text(key)),
   };

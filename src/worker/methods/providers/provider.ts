@@ -67,6 +67,10 @@ export interface Provider extends Dialect {
   idTokenLogin: boolean;
   /** Further client ids whose ID tokens may sign in, such as those of native apps. */
   audiences: string[];
+  /** How long ago the person may have proved themselves at the provider. */
+  maxAgeSeconds: number | undefined;
+  /** The issuer as the settings spell it, if discovery must agree to the last slash. */
+  exactIssuer?: string;
 }
 
 /** One piece of work with a provider. All of its calls share the deadline. */

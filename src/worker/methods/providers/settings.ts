@@ -54,7 +54,15 @@ function readProvider(read: Reader, id: string, table: Claims): Provider {
     trustEmail: options.flag("trustEmail", isReadyMade),
     idTokenLogin: options.flag("idTokenLogin", false),
     audiences: options.list("audiences"),
+    maxAgeSeconds: options.integer("maxAgeSeconds", 0, 86400),
+    exactIssuer: !isReadyMade && options.flag("exactIssuer", false) ? options.text("issuer") : undefined,
   };
+  if (provider.maxAgeSeconds !== undefined && provider.fetchPerson) {
+    options.refuse(
+      "maxAgeSeconds",
+      `cannot be used: ${dialect.name} is plain OAuth here, with no ID token. Remove it.`,
+    );
+  }
   if (provider.idTokenLogin && provider.fetchPerson) {
     options.refuse("idTokenLogin", `cannot be used: ${dialect.name} is plain OAuth here, with no ID token. Remove it.`);
   }

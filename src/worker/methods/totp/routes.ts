@@ -6,6 +6,7 @@ import { shownAddress } from "../../../protocol/shown-address.ts";
 import { commit } from "../../base/store/database.ts";
 import { requireUnchanged, updateUser } from "../../base/store/users.ts";
 import { limitCodes } from "../../core/limits/limits.ts";
+import { afterFactorAdded, afterFactorRemoved, stillMayAddFactor } from "../../core/signin/factors.ts";
 import { startSignin } from "../../core/signin/start.ts";
 import { ownerOf } from "../../core/tokens/one-time.ts";
 import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
@@ -25,6 +26,7 @@ export const setUpTotp = route({
   method: "POST",
   path: "/totp/setup",
   level: "fresh",
+  withOneFactor: "to set the first up",
   summary: "Make a secret for an authenticator app. Nothing changes until a first code is given.",
   enabled: (c) => c.settings.features.totp,
   reply: z.object({ secret: z.string(), uri: z.string() }),
@@ -44,6 +46,7 @@ export const enableTotp = route({
   method: "POST",
   path: "/totp/enable",
   level: "fresh",
+  withOneFactor: "to set the first up",
   summary: "Switch the second factor on with a first good code, and give the recovery codes.",
   enabled: (c) => c.settings.features.totp,
   body: z.object({ code }),
@@ -53,16 +56,21 @@ export const enableTotp = route({
     if (user.hasTotp) throw new Refusal("conflict", { reason: "totpIsOn" });
     if (!user.totpSealed) throw new Refusal("conflict", { reason: "totpIsOff" });
     const { secrets } = await openTotp(c, user.uid, user.totpSealed);
-    const step = stepOfCode(secrets, body.code);
+    const step = stepOfCode(secrets, body.code, c.settings.totpDriftSteps);
     await limitCodes(c, user.uid, undefined, step === undefined);
     if (step === undefined) throw new Refusal("invalid_request", { reason: "wrongSetupCode", field: "code" });
 
     const { codes, digests } = await newRecoveryCodes(secrets);
     await changeUser(c, user, {
       events: [{ type: "totp_enabled" }],
-      writes: [requireTotpSecret(user.uid, user.totpSealed), ...replaceRecoveryCodes(user.uid, digests)],
+      writes: [
+        ...stillMayAddFactor(c, signin),
+        requireTotpSecret(user.uid, user.totpSealed),
+        ...replaceRecoveryCodes(user.uid, digests),
+      ],
       update: { hasTotp: true, totpLastStep: step },
     });
+    await afterFactorAdded(c, signin);
     return { ...SUCCESS, recoveryCodes: codes };
   },
 });
@@ -92,9 +100,11 @@ export const disableTotp = route({
   level: "fresh",
   summary: "Remove the authenticator app and the recovery codes.",
   reply: Success,
-  async handle(c, { user }) {
+  async handle(c, signin) {
+    const { user } = signin;
     const events = user.hasTotp ? [{ type: "totp_disabled" as const }] : [];
     await changeUser(c, user, { events, update: NO_TOTP, writes: [deleteRecoveryCodes(user.uid)] });
+    await afterFactorRemoved(c, signin);
     return SUCCESS;
   },
 });

@@ -16,7 +16,7 @@ export async function spendCode(c: Actor, user: FullUser, challengeId: string, c
   const { uid, totpSealed } = user;
   if (!user.hasTotp || !totpSealed) throw new Refusal("invalid_link", { reason: "challengeOver" });
   const { secrets, outdated } = await openTotp(c, uid, totpSealed);
-  const step = stepOfCode(secrets, code) ?? 0;
+  const step = stepOfCode(secrets, code, c.settings.totpDriftSteps) ?? 0;
   const isTotp = step > user.totpLastStep;
   const digest = await recoveryDigest(secrets, code);
   // Read for a right TOTP code too: over the limit, a quicker 429 would give that code away.

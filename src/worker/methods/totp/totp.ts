@@ -46,16 +46,17 @@ export async function openTotp(
   return { secrets: JSON.parse(text) as TotpSecrets, outdated };
 }
 
-/** The time step that `typed` is the code of. One step either way allows for clocks and slow typing (RFC 6238 §5.2). */
+/** The time step that `typed` is the code of. `window` steps either way allow for clocks and slow typing (RFC 6238 §5.2). */
 export function stepOfCode(
   { secret, digits = 6, period, algorithm = "SHA1" }: TotpSecrets,
   typed: string,
+  window: number,
 ): number | undefined {
   const token = tidyCode(typed);
   if (!/^\d+$/.test(token) || token.length !== digits) return undefined;
   const timestamp = Date.now();
   const sign = (_: string, key: Uint8Array, message: Uint8Array): Uint8Array => hmac(DIGESTS[algorithm], key, message);
   const app = { secret: Secret.fromBase32(secret), digits, period, hmac: sign };
-  const drift = TOTP.validate({ ...app, token, timestamp, window: 1 });
+  const drift = TOTP.validate({ ...app, token, timestamp, window });
   return drift === null ? undefined : TOTP.counter({ period, timestamp }) + drift;
 }

@@ -1,0 +1,58 @@
+/** Whether a sign-in had two factors, and what follows where two are required. */
+import { Refusal } from "../../../protocol/refusal.ts";
+import { logFailure } from "../../base/log.ts";
+import type { Service } from "../../base/service.ts";
+import { first, precondition, type Statement, sql } from "../../base/store/database.ts";
+import { hasSecondFactor } from "../../base/store/ways-in.ts";
+import type { SigninData } from "../tokens/kinds.ts";
+import { askObject } from "../tokens/stubs.ts";
+import type { Signin } from "./check.ts";
+
+type Recorded = Pick<SigninData, "twoFactors" | "method">;
+
+/** A released token does not say. Its method shows a passkey, but not a code. */
+export function hadTwoFactors({ twoFactors, method }: Recorded): boolean {
+  return twoFactors ?? method === "passkey";
+}
+
+export function lacksSecondFactor({ settings }: Service, { token }: { token: Recorded }): boolean {
+  return settings.requireSecondFactor && !hadTwoFactors(token);
+}
+
+/** Whoever has only the password must not get past the owner's factor by adding one of their own. */
+export async function requireMayAddFactor(service: Service, signin: Signin): Promise<void> {
+  if (lacksSecondFactor(service, signin) && (await ownsFactor(service, signin))) {
+    throw new Refusal("second_factor_missing");
+  }
+}
+
+/** The same, for the batch that adds a factor: of two sign-ins that each set a first one up, one gets through. */
+export function stillMayAddFactor(service: Service, signin: Signin): Statement[] {
+  return lacksSecondFactor(service, signin) ? [precondition(sql`NOT (${factorOf(service, signin)})`)] : [];
+}
+
+/** Setting the account's first factor up takes a code or a verified passkey, and so completes the sign-in. */
+export async function afterFactorAdded(service: Service, signin: Signin): Promise<void> {
+  if (lacksSecondFactor(service, signin)) await recordFactors(service, signin, true);
+}
+
+/** Whoever removes the last factor is led to set a new one up, before a stranger with the password can. */
+export async function afterFactorRemoved(service: Service, signin: Signin): Promise<void> {
+  if (!service.settings.requireSecondFactor || (await ownsFactor(service, signin))) return;
+  await recordFactors(service, signin, false);
+}
+
+function factorOf({ settings }: Service, { user }: Signin): Statement {
+  return hasSecondFactor(user.uid, settings.features.passkeys);
+}
+
+async function ownsFactor(service: Service, signin: Signin): Promise<boolean> {
+  return (await first(service.env.DB, sql`SELECT 1 WHERE ${factorOf(service, signin)}`)) !== undefined;
+}
+
+/** The change has committed, and its reply may hold recovery codes. If this fails, the next sign-in puts it right. */
+async function recordFactors({ env }: Service, { token }: Signin, twoFactors: boolean): Promise<void> {
+  await askObject(env.AUTH_TOKENS, token.id, (stub) => stub.recordFactors(twoFactors)).catch((error: unknown) =>
+    logFailure("A sign-in did not learn of a change to its factors", error),
+  );
+}

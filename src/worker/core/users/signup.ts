@@ -1,0 +1,38 @@
+/** Who may have an account: `SIGNUP`, `SIGNUP_DOMAINS` and the invitations that open both. */
+import { Refusal } from "../../../protocol/refusal.ts";
+import type { Service } from "../../base/service.ts";
+import { first, type Statement, sql } from "../../base/store/database.ts";
+import { invitationOf } from "../../base/store/invitations.ts";
+import type { FullUser } from "../../base/store/users.ts";
+
+/** A condition, so that a batch can rest on it. Every kind of invitation that opens sign-up belongs here. */
+export function isInvited(email: string): Statement {
+  return sql`EXISTS (${invitationOf(email)})`;
+}
+
+/** Follows from the settings alone, and so tells nothing about anyone. */
+export function needsInvitation(service: Service, email: string): boolean {
+  return service.settings.signup.inviteOnly || !isInDomains(service, email);
+}
+
+function isInDomains({ settings: { signup } }: Service, email: string): boolean {
+  return signup.domains.length === 0 || signup.domains.includes(email.slice(email.indexOf("@") + 1));
+}
+
+/**
+ * Anyone can register an invited address. Until it is proved, such an account has not been let in: it must not sign
+ * in, which would show who is invited, nor move to an address of the stranger's own.
+ */
+export function awaitsProof(service: Service, user: FullUser): boolean {
+  return !user.emailVerified && !user.importedAs && needsInvitation(service, user.email);
+}
+
+/** Only for someone who has proved the address, since the answer shows whether it is invited. */
+export async function requireInvited({ env }: Service, email: string): Promise<void> {
+  if (!(await first(env.DB, sql`SELECT 1 WHERE ${isInvited(email)}`))) throw new Refusal("signup_closed");
+}
+
+export async function requireMayMove(service: Service, user: FullUser, email: string): Promise<void> {
+  const isOpen = awaitsProof(service, user) ? !needsInvitation(service, email) : isInDomains(service, email);
+  if (!isOpen) await requireInvited(service, email);
+}

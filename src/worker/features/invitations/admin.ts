@@ -1,0 +1,85 @@
+import { v7 as uuidv7 } from "uuid";
+import * as z from "zod/mini";
+import { email, locale, newEmail, pageSize } from "../../../protocol/fields.ts";
+import { onConflict, Refusal } from "../../../protocol/refusal.ts";
+import { InvitationPage, Success } from "../../../protocol/shapes.ts";
+import { addressDigest } from "../../base/crypto/keyring.ts";
+import { commit, first, precondition, sql } from "../../base/store/database.ts";
+import { insertEvent } from "../../base/store/events.ts";
+import { deleteInvitation, invitationOf, pageOfInvitations, saveInvitation } from "../../base/store/invitations.ts";
+import { addToOutbox } from "../../base/store/outbox.ts";
+import { showTime } from "../../base/store/show.ts";
+import { findUserByEmail } from "../../base/store/users.ts";
+import type { InvitationJob } from "../../core/jobs/job.ts";
+import { flushOutbox } from "../../core/jobs/queue.ts";
+import { limitMails } from "../../core/limits/limits.ts";
+import { publish } from "../../core/users/publish.ts";
+import { removalOfUnverified } from "../../core/users/remove.ts";
+import { awaitsProof } from "../../core/users/signup.ts";
+import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
+import { route, SUCCESS } from "../../http/route.ts";
+
+export const invite = route({
+  method: "POST",
+  path: "/admin/invitations",
+  level: "admin",
+  summary: "Let an address sign up, and mail it a link. A second call extends the invitation and replaces the link.",
+  body: z.object({ email: newEmail, locale }),
+  reply: Success,
+  async handle(c, { body: { email, locale = null } }) {
+    const job: InvitationJob = { what: "invitation", id: uuidv7(), address: email, locale };
+    await limitMails(c, `invitation ${email}`, job.id);
+    await commit(c.env.DB, [
+      precondition(sql`NOT EXISTS (SELECT 1 FROM users WHERE email = ${email} AND (email_verified OR suspended))`),
+      saveInvitation(email, Date.now() + c.settings.invitationSeconds * 1000),
+      insertEvent({ type: "invitation_sent", addressDigest: await addressDigest(c.keyring[0], email) }),
+      ...addToOutbox([job]),
+    ]).catch(onConflict(new Refusal("account_exists", { field: "email", message: "This address has an account." })));
+    await flushOutbox(c, [job]);
+    return SUCCESS;
+  },
+});
+
+export const listInvitations = route({
+  method: "GET",
+  path: "/admin/invitations",
+  level: "admin",
+  summary: "Page through the open invitations in order of address.",
+  query: z.object({ cursor: addressCursor, limit: pageSize }),
+  reply: InvitationPage,
+  async handle(c, { query }) {
+    const { rows, cursor } = await pageOfInvitations(c.env.DB, addressAt(query.cursor), query.limit);
+    const invitations = rows.map(({ email, createdAt, expiresAt }) => ({
+      email,
+      createdAt: showTime(createdAt),
+      expiresAt: showTime(expiresAt),
+    }));
+    return { invitations, cursor: cursor && cursorAt(cursor) };
+  },
+});
+
+export const withdrawInvitation = route({
+  method: "POST",
+  path: "/admin/invitations/withdraw",
+  level: "admin",
+  summary: "End an address's invitation, and delete an unverified account that was registered under it.",
+  body: z.object({ email }),
+  reply: Success,
+  async handle(c, { body: { email } }) {
+    const invitation = await first(c.env.DB, invitationOf(email));
+    if (!invitation)
+      throw new Refusal("not_found", { field: "email", message: "This address has no open invitation." });
+    const event = insertEvent({
+      type: "invitation_withdrawn",
+      addressDigest: await addressDigest(c.keyring[0], email),
+    });
+    // The row goes first, so that no account can be registered after the look for one.
+    await commit(c.env.DB, [deleteInvitation(email), event]);
+    const holder = await findUserByEmail(c.env.DB, email);
+    // Its verification link would still let it in.
+    if (holder && !holder.suspended && holder.createdAt >= invitation.createdAt && awaitsProof(c, holder)) {
+      await publish(c, await removalOfUnverified(c, [holder]));
+    }
+    return SUCCESS;
+  },
+});

@@ -1,0 +1,16 @@
+/** The cursor of a list in order of address: a page's last one, in base64url so that it survives being pasted into a URL. */
+import { base64url } from "jose";
+import * as z from "zod/mini";
+
+export const addressCursor = z._default(
+  z.string().check(z.regex(/^(?:[\w-]{4}){1,85}(?:[\w-]{2,3})?$/, "must be a cursor from an earlier page")),
+  "",
+);
+
+export function cursorAt(address: string): string {
+  return base64url.encode(address);
+}
+
+export function addressAt(cursor: string): string {
+  return new TextDecoder().decode(base64url.decode(cursor));
+}
