@@ -3,7 +3,7 @@ import type { Profiler } from "node:inspector";
 import { API_PATH } from "../src/protocol/names.ts";
 import { demand } from "./http.ts";
 import { INSPECTABLE, openInspector } from "./inspector.ts";
-import { answerAsIssuer, PROVIDER_SETTINGS } from "./issuer.ts";
+import { answerAsIssuer, BREACHED_PASSWORDS_URL, PROVIDER_SETTINGS } from "./issuer.ts";
 import type { Plan } from "./load.ts";
 import { median, round } from "./report.ts";
 import { bundle, CONFIG } from "./runtime.ts";
@@ -14,7 +14,7 @@ export const SAMPLE_MICROSECONDS = 200;
 const WARM_UP_TOURS = 30;
 
 export async function cpu({ rounds }: Plan): Promise<object> {
-  const variables = { ...PROVIDER_SETTINGS, ADMIN_TOKEN, USERNAMES_ENABLED: "true" };
+  const variables = { ...PROVIDER_SETTINGS, ADMIN_TOKEN, BREACHED_PASSWORDS_URL, USERNAMES_ENABLED: "true" };
   // Cloudflare counts the time of an object or a queue's consumer apart from the request's.
   const setup = { variables, options: INSPECTABLE, apart: true, outside: answerAsIssuer };
   const splitkey = await startSplitkey(await bundle(CONFIG, "--minify=false"), setup);

@@ -18,7 +18,12 @@ export function idToken(email: string, nonce?: string | null): Promise<string> {
     .sign(privateKey);
 }
 
+/** The same stand-in serves breached passwords, with a range of about the real size. */
+export const BREACHED_PASSWORDS_URL = `${issuer}/range/`;
+const RANGE = Array.from({ length: 2000 }, (_, line) => `${`${line}`.padStart(35, "A")}:1`).join("\r\n");
+
 export async function answerAsIssuer(request: Request): Promise<Response> {
+  if (request.url.startsWith(BREACHED_PASSWORDS_URL)) return new Response(RANGE);
   if (request.url === `${issuer}/keys`) return Response.json({ keys: [{ ...(await exportJWK(publicKey)), kid: "1" }] });
   if (request.url === `${issuer}/token`) {
     const id_token = new URLSearchParams(await request.text()).get("code");

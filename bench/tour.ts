@@ -70,6 +70,7 @@ export async function tour(splitkey: Splitkey, number: number, watch: Watch): Pr
     users: Array.from({ length: USERS_PER_IMPORT }, (_, row) => oldUser(number, row)),
   });
   await call("GET /admin/import");
+  await call("POST /password/range", { prefix: "5BAA6" });
   await call("POST /magic-link", { email });
   await call("POST /magic-link/confirm", await splitkey.link(email, "magic-link"));
 
@@ -118,4 +119,10 @@ export async function tour(splitkey: Splitkey, number: number, watch: Watch): Pr
   await call("DELETE /account");
   const other = (await call("POST /login/:provider", { idtoken: await idToken(`other-${email}`) }, "acme")).json.user;
   await call("DELETE /admin/users/:uid", undefined, other.uid);
+  for (const name of ["unwanted", "invited"]) await call("POST /admin/invitations", { email: `${name}-${email}` });
+  await call("GET /admin/invitations");
+  await call("POST /admin/invitations/withdraw", { email: `unwanted-${email}` });
+  const invitation = await splitkey.link(`invited-${email}`, "invitation");
+  await call("POST /invitations/inspect", invitation);
+  await call("POST /invitations/register", { ...invitation, passwordHash });
 }

@@ -81,6 +81,9 @@ It names the fix for each mistake, and exits with 1 if it finds one.
   logout USER         End their sign-ins and emailed links
   clear-factors USER  Remove their authenticator app, recovery codes and passkeys
   delete USER --yes   Delete the account for good
+  invite ADDRESS      Let it sign up, and mail it a link; with --locale de, in German
+  uninvite ADDRESS    Withdraw that invitation
+  invitations         List the open ones
   export [FILE]       Write every profile as CSV, to a new FILE or to standard output.
                       With --json, or to a FILE named *.jsonl, as JSON lines
 

@@ -56,7 +56,7 @@ export async function startServer({ vars = {} }: ServerOptions = {}) {
   const handedOut = new Set<string>();
 
   /** Waits for a link of this kind that no earlier call has returned. */
-  async function mailedLink(to: string, kind: LinkKind): Promise<string> {
+  async function mailedLink(to: string, kind: LinkKind | "invitation"): Promise<string> {
     for (let attempt = 0; attempt < 2000; attempt++) {
       const links = (await inbox(to)).map((message) => message.link ?? "");
       const link = links.find((each) => each.includes(`${PAGES_PATH}/${kind}#`) && !handedOut.has(each));

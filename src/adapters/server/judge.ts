@@ -1,9 +1,16 @@
+import * as z from "zod/mini";
 import type { ErrorCode } from "../../protocol/errors.ts";
 import { SIGNIN_COOKIE } from "../../protocol/names.ts";
-import { type CurrentSession, Verdict } from "../../protocol/shapes.ts";
+import { type CurrentSession, User, Verdict } from "../../protocol/shapes.ts";
 
 /** The app's own cookies stay with the app. Splitkey picks the one name that its settings give. */
 const OUR_COOKIE = new RegExp(`^(?:__Host-|__Secure-)?${SIGNIN_COOKIE}=[\\w.-]{1,256}$`);
+
+/** The app may be deployed before Splitkey is, and an earlier release has neither member. */
+const unlessKnown = z._default(z.nullable(z.string()), null);
+const Answer = z.extend(Verdict, {
+  user: z.optional(z.extend(User, { username: unlessKnown, externalId: unlessKnown })),
+});
 
 const REFUSALS: Partial<Record<Verdict["reason"], ErrorCode>> = {
   suspended: "account_suspended",
@@ -23,7 +30,7 @@ export async function judge(
   const cookies = pairs.filter((pair) => OUR_COOKIE.test(pair)).slice(0, 8);
   if (cookies.length === 0) return "unauthenticated";
   try {
-    const { valid, reason, detail, user, session } = Verdict.parse(await ask(cookies.join("; ")));
+    const { valid, reason, detail, user, session } = Answer.parse(await ask(cookies.join("; ")));
     if (!valid && detail === "second_factor_missing") return detail;
     if (!valid) return REFUSALS[reason] ?? "unauthenticated";
     if (!user || !session) throw new Error("The verdict is valid but names no user or session.");

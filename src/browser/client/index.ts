@@ -10,6 +10,7 @@ export type {
   EventPage,
   Identity,
   InboxMessage,
+  InvitationInfo,
   LinkInfo,
   LinkToken,
   ListedSession,

@@ -23,6 +23,8 @@ const NAMES = [
   "confirmEmailChange",
   "sendMagicLink",
   "loginWithMagicLink",
+  "inspectInvitation",
+  "registerInvited",
   "startProviderLogin",
   "startProviderLink",
   "finishProvider",

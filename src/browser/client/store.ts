@@ -90,9 +90,10 @@ function createStore(auth: Client): AuthStore {
     show(found);
   }
 
-  /** The sign-in page explains these two. Any other failure says nothing about the sign-in. */
+  /** The sign-in page explains these three. Any other failure says nothing about the sign-in. */
   function judgeFailure(error: unknown): NonNullable<Finding> {
-    const isRefused = hasCode(error, "email_unverified") || hasCode(error, "account_suspended");
+    const codes = ["email_unverified", "second_factor_missing", "account_suspended"] as const;
+    const isRefused = codes.some((code) => hasCode(error, code));
     return isRefused ? SIGNED_OUT : { status: "unavailable", user: state?.user };
   }
 

@@ -7,6 +7,8 @@ export const PAGE_NAMES = [
   "verify",
   "confirm-email",
   "magic-link",
+  "invitation",
+  "second-factor",
   "finish",
   "account",
   "sign-out",

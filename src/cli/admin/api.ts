@@ -67,7 +67,7 @@ function explain(origin: string, path: string, status: number, body: unknown): s
   if (status === 401) return `${origin} refused the token. Check ADMIN_TOKEN.`;
   const off = `${origin} has no ADMIN_TOKEN, which switches its admin routes off.`;
   if (status === 404 && path === "/import") return `${origin} runs a Splitkey from before imports, or ${off}`;
-  if (status === 404) return path.startsWith("/users/") ? `There is no such user, or ${off}` : off;
+  if (status === 404 && !error.field) return path.startsWith("/users/") ? `There is no such user, or ${off}` : off;
   return printable(`${origin} answered ${status} ${error.code}: ${error.message}`);
 }
 

@@ -5,6 +5,7 @@ import { readOptions } from "../shared/options.ts";
 import { printable, printJson, printTable } from "../shared/print.ts";
 import { connect, findUid } from "./api.ts";
 import { exportUsers } from "./export.ts";
+import { INVITATION_ACTIONS, runInvitations } from "./invitations.ts";
 import { ADMIN_OPTIONS, printList } from "./list.ts";
 
 const CHANGES = new Map([
@@ -26,9 +27,14 @@ const COLUMNS = {
 };
 
 export async function run(args: string[]): Promise<void> {
-  const { values, positionals } = readOptions(args, { ...ADMIN_OPTIONS, yes: { type: "boolean" } }, 2);
+  const { values, positionals } = readOptions(
+    args,
+    { ...ADMIN_OPTIONS, yes: { type: "boolean" }, locale: { type: "string" } },
+    2,
+  );
   const [action = "", subject = ""] = positionals;
   if (action === "export") return exportUsers(subject, values);
+  if (INVITATION_ACTIONS.includes(action)) return runInvitations(action, subject, values);
   const change = CHANGES.get(action);
   if (!change && !["list", "search", "show"].includes(action)) throw new Misuse(HELP.users);
   if (action === "list" && subject) throw new Misuse("`users list` takes no argument. Try `users search`.");

@@ -1,6 +1,7 @@
 import { Hono } from "hono";
 import { afterEach, expect, test, vi } from "vitest";
 import { requireUser, requireUserForNavigation } from "../../../src/adapters/hono/index.ts";
+import { getUser } from "../../../src/adapters/server/index.ts";
 
 afterEach(() => vi.restoreAllMocks());
 
@@ -38,6 +39,29 @@ test.each([
   vi.spyOn(console, "error").mockReturnValue();
   const response = await request(requireUser(), answering(answer));
   expect([response.status, response.headers.get("Retry-After")]).toEqual([503, "5"]);
+});
+
+test("a missing second factor is a 403, a navigation's way to the sign-in page, and no user", async () => {
+  const answer = async () => ({ valid: false, reason: "notfound", detail: "second_factor_missing" });
+  const env = { SPLITKEY: { verifySession: answer, verifyNavigation: answer } };
+  for (const guard of [requireUser({ loginUrl: "/auth/login" }), requireUserForNavigation()]) {
+    const response = await request(guard, env);
+    expect([response.status, (await response.json()).error.code]).toEqual([403, "second_factor_missing"]);
+  }
+  const led = await request(requireUserForNavigation({ loginUrl: "/auth/login" }), env);
+  expect(led.headers.get("Location")).toBe("/auth/login?next=%2F");
+  expect(await getUser(new Request("https://example.com", { headers: { Cookie: "splitkey=a.b" } }), env)).toBeNull();
+});
+
+test("a Splitkey from before usernames still signs people in", async () => {
+  const [createdAt, profile] = [
+    "2026-01-01T00:00:00.000Z",
+    { name: null, locale: null, timezone: null, lastLoginAt: null },
+  ];
+  const user = { uid: "u", email: "ann@example.com", emailVerified: true, createdAt, ...profile };
+  const session = { handle: "h", method: "password", remember: false, createdAt, expiresAt: createdAt };
+  const env = answering(async () => ({ valid: true, reason: "", user, session }));
+  expect(await (await request(requireUser(), env)).text()).toBe("passed");
 });
 
 test("a missing binding is named in the log", async () => {

@@ -12,6 +12,7 @@ import {
   askToMove,
   enrolTotp,
   HASH,
+  invite,
   NEW_HASH,
   newAddress,
   ok,
@@ -21,7 +22,7 @@ import {
 import { openSite, SETTINGS } from "../support/site.ts";
 import { GONE, query, runAlarm, storedIn } from "../support/storage.ts";
 
-const site = openSite({ USERNAMES_ENABLED: "true" });
+const site = openSite({ USERNAMES_ENABLED: "true", BREACHED_PASSWORDS_URL: "https://ranges.example/range/" });
 const nameOf = ({ method, path }) => `${method} ${path}`;
 const call = (browser, { method, path }, options) =>
   browser.send(method, path.replace(/:\w+/g, "x"), undefined, options);
@@ -32,7 +33,7 @@ const LEVELS = {
     POST /link/inspect, POST /code, POST /email/verify, POST /password/forgot, POST /password/reset, POST /openid/:provider/start,
     GET /openid/:provider/callback, POST /openid/:provider/callback, POST /openid/finish, POST /login/:provider,
     POST /verify/session, POST /magic-link, POST /magic-link/confirm, POST /second-factor, POST /passkeys/login,
-    POST /passkeys/login/options`,
+    POST /passkeys/login/options, POST /invitations/inspect, POST /invitations/register, POST /password/range`,
   user: "GET /account, POST /logout/everywhere, POST /email/resend, POST /email/change/confirm",
   full: `GET /session, POST /password/change, GET /sessions, DELETE /sessions/:handle, GET /events, PATCH /account,
     POST /password/sync`,
@@ -41,7 +42,8 @@ const LEVELS = {
     PATCH /passkeys/:id, DELETE /passkeys/:id, PUT /username, DELETE /username`,
   admin: `GET /admin/users, GET /admin/events, GET /admin/users/:uid, DELETE /admin/users/:uid,
     POST /admin/users/:uid/suspend, POST /admin/users/:uid/unsuspend, POST /admin/users/:uid/logout,
-    POST /admin/users/:uid/clear-factors, POST /admin/import, GET /admin/import`,
+    POST /admin/users/:uid/clear-factors, POST /admin/import, GET /admin/import, POST /admin/invitations,
+    GET /admin/invitations, POST /admin/invitations/withdraw`,
 };
 const at = (...levels) => routes.filter(({ level }) => levels.includes(level));
 
@@ -90,6 +92,20 @@ describe("the route table", () => {
     await expectAll(at("fresh"), ann, "403 fresh_login_required");
   });
 
+  test("refuses one factor where two are required, but for a look at the account and a first set-up", async () => {
+    const setUp = /^POST \/(totp\/(setup|enable)|passkeys\/register)/;
+    const guarded = at("user", "full", "fresh").filter((route) => nameOf(route) !== "GET /account");
+    const strict = site.with({ REQUIRE_SECOND_FACTOR: "true" });
+    const [ann, bob] = [await signUp(strict), await signUp(site)];
+    await expectAll(
+      guarded.filter((route) => !setUp.test(nameOf(route))),
+      ann,
+      "403 second_factor_missing",
+    );
+    await addPasskey(bob);
+    await expectAll(guarded, bob.copy(strict), "403 second_factor_missing");
+  });
+
   test("admits to admin by ADMIN_TOKEN alone, and has no admin while that is unset", async () => {
     await expectAll(at("admin"), await signUp(site), "401 unauthenticated");
     await expectAll(at("admin"), site.browser(), "401 unauthenticated", {
@@ -110,7 +126,7 @@ describe("the route table", () => {
   });
 });
 
-/** A living token of each kind. All but `verify` belong to `ann`. */
+/** A living token of each kind. All but `verify` and `invitation` belong to `ann`. */
 async function everyToken() {
   const acme = await standIn({ options: { trustEmail: true } });
   const ann = await signUp(site.with(acme.variables));
@@ -127,6 +143,7 @@ async function everyToken() {
     reset: await askForLink(ann, "reset"),
     "magic-link": await askForLink(ann, "magic-link"),
     "confirm-email": await askToMove(ann, newAddress()),
+    invitation: await invite(site, newAddress()),
     "second-factor": (await tryLogin(site, ann.email)).json.challenge,
     "passkey-register": adding,
     "passkey-login": entering,
@@ -147,6 +164,8 @@ const TAKES = {
   "/password/reset": ["reset"],
   "/magic-link/confirm": ["magic-link"],
   "/email/change/confirm": ["confirm-email"],
+  "/invitations/inspect": ["invitation"],
+  "/invitations/register": ["invitation"],
   "/second-factor": ["second-factor"],
   "/passkeys/register": ["passkey-register"],
   "/passkeys/login": ["passkey-login"],
@@ -173,7 +192,7 @@ describe("tokens", () => {
         expect((await present(path, { id, key: "k" })).outcome).toBe("400 invalid_link");
       for (const kind of kinds) {
         expect((await present(path, tokens[kind])).outcome).toMatch(/^(200|401 second_factor_required)$/);
-        if (path !== "/link/inspect") expect(await storedIn(tokens[kind].id, namespaceOf(kind))).toEqual(GONE);
+        if (!path.endsWith("/inspect")) expect(await storedIn(tokens[kind].id, namespaceOf(kind))).toEqual(GONE);
       }
     },
   );
@@ -189,7 +208,7 @@ describe("tokens", () => {
 
   test("of every kind are refused when their time is up, and then emptied by their alarm", async () => {
     const { tokens, present } = await everyToken();
-    passTime(DAY + MINUTE);
+    passTime(7 * DAY + MINUTE);
     for (const [path, kinds] of Object.entries(TAKES)) {
       for (const kind of kinds)
         expect((await present(path, tokens[kind])).outcome, kind).toMatch(/^(400 invalid_link|401 unauthenticated)$/);

@@ -86,6 +86,12 @@ test.each([
   [{ UNVERIFIED_LOGIN: "maybe" }, /must be true or false/],
   [{ TURNSTILE_SITE_KEY: "key" }, /set both or neither/],
   [{ WEBHOOK_URL: "https://example.com/hook", WEBHOOK_SECRET: "short" }, /WEBHOOK_SECRET must be whsec_/],
+  [{ SIGNUP: "closed" }, /"open" or "invite"/],
+  [{ SIGNUP_DOMAINS: "*.example.com" }, /whole domains/],
+  [{ SIGNUP_DOMAINS: "example.com, ann@example.com" }, /whole domains/],
+  [{ REQUIRE_SECOND_FACTOR: true, TOTP_ENABLED: false, PASSKEYS_ENABLED: false }, /nobody could set one up/],
+  [{ BREACHED_PASSWORDS_URL: "http://ranges.example/range/" }, /only on localhost/],
+  [{ BREACHED_PASSWORDS_URL: "https://ranges.example/range/{prefix}" }, /end before the prefix/],
   [{ APP_ACCENT_COLOR: "red;}" }, /must be a hex colour/],
 ])("%j is refused with its fix", (change, fix) => {
   expect(parseSettings({ ...GOOD, ...change })).toEqual({

@@ -8,7 +8,7 @@ import { openSite } from "../support/site.ts";
 
 const APP = "https://app.example.com";
 const site = openSite({ APP_ORIGINS: APP });
-const ALL_ON = { USERNAMES_ENABLED: "true" };
+const ALL_ON = { USERNAMES_ENABLED: "true", BREACHED_PASSWORDS_URL: "https://ranges.example/range/" };
 
 describe("replies", () => {
   test.each(["/config", "/session", "/nowhere"])(

@@ -56,6 +56,12 @@ export async function askToMove(person, email) {
   return person.site.link(email, "confirm-email");
 }
 
+/** Has the operator invite an address, and gives the link that was sent there. */
+export async function invite(site, email, body = {}) {
+  await ok(site.operator().post("/admin/invitations", { email, ...body }));
+  return site.link(email, "invitation");
+}
+
 /** Switches TOTP on. `nextCode` waits for a time step that has not been used. */
 export async function enrolTotp(person) {
   const { secret } = await ok(person.post("/totp/setup"));

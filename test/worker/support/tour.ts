@@ -8,6 +8,7 @@ import {
   enrolTotp,
   HASH,
   hashOf,
+  invite,
   NEW_HASH,
   newAddress,
   ok,
@@ -26,7 +27,7 @@ export function serves(route, { method, path }) {
 /** Uses every route successfully, and a few of them wrongly. Gives all requests with their replies. */
 export async function tour() {
   const acme = await standIn({ options: { trustEmail: true, idTokenLogin: true } });
-  const site = openSite({ ...acme.variables, ...MOVING });
+  const site = openSite({ ...acme.variables, ...MOVING, BREACHED_PASSWORDS_URL: acme.issuer });
   const [guest, operator] = [site.browser(), site.operator()];
   for (const path of ["/health", "/config", "/openapi.json"]) await ok(guest.get(path));
   await ok(site.with({ PUBLIC_URL: "http://localhost", MAIL_TRANSPORT: "inbox" }).browser().get("/dev/inbox"));
@@ -53,6 +54,18 @@ export async function tour() {
   await ok(ann.delete("/username"));
   await ok(tryTyped(await bringUser(site)));
   await ok(operator.get("/admin/import"));
+
+  acme.routes[`${acme.issuer}/range/5BAA6`] = () => new Response(`${"A".repeat(35)}:1`);
+  await ok(guest.post("/password/range", { prefix: "5BAA6" }));
+  const [closed, unwanted] = [site.with({ SIGNUP: "invite", REQUIRE_SECOND_FACTOR: "true" }), newAddress()];
+  const [invitation, invited] = [await invite(closed, newAddress()), closed.browser()];
+  await ok(invited.post("/invitations/inspect", invitation));
+  await ok(invited.post("/invitations/register", { ...invitation, passwordHash: HASH }));
+  await invited.check();
+  await enrolTotp(invited);
+  await invite(closed, unwanted);
+  await ok(operator.get("/admin/invitations"));
+  await ok(operator.post("/admin/invitations/withdraw", { email: unwanted }));
 
   const attempt = hashOf(ann.uid);
   await ok(guest.post("/magic-link", { email: ann.email, attempt }));

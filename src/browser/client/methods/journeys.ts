@@ -1,6 +1,7 @@
 import type { Api } from "../api.ts";
 import { accountMethods } from "./account.ts";
 import { emailMethods } from "./email.ts";
+import { invitationMethods } from "./invitations.ts";
 import { passkeyMethods } from "./passkeys.ts";
 import { passwordMethods } from "./password.ts";
 import { providerMethods } from "./providers.ts";
@@ -13,6 +14,7 @@ export function journeyMethods(api: Api) {
     ...passwordMethods(api),
     ...usernameMethods(api),
     ...emailMethods(api),
+    ...invitationMethods(api),
     ...providerMethods(api),
     ...passkeyMethods(api),
     ...totpMethods(api),

@@ -4,7 +4,7 @@ import { hasCode } from "../error.ts";
 
 export function sessionMethods(api: Api) {
   return {
-    /** Who is signed in, or `null`. It rejects with `email_unverified` until the address is confirmed. */
+    /** Who is signed in, or `null`. It rejects with `email_unverified` or `second_factor_missing` while that is so. */
     async session(): Promise<CurrentSession | null> {
       const key = api.keys.get();
       if (!key) return null;

@@ -1,6 +1,7 @@
 import type { Config } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
 import { hasCode } from "../error.ts";
+import { requireUnbreached } from "./breached.ts";
 import { hashUnder } from "./hash.ts";
 import { requireGoodPassword } from "./rules.ts";
 
@@ -44,6 +45,7 @@ export async function loadHasher(api: Api, name: string) {
     /** A password that is being chosen, and so must meet the rules. */
     async chosen(password: string): Promise<string> {
       await requireGoodPassword(name, password, config);
+      if (config.features.breachedPasswords) await requireUnbreached(api, password);
       return under(name, password);
     },
 

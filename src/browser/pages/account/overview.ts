@@ -1,5 +1,5 @@
 import type { EventPage, ListedSession, OwnAccount } from "../../client/index.ts";
-import { go, nextUrl, pageUrl } from "../shell/navigate.ts";
+import { go, goForSecondFactor, nextUrl, pageUrl } from "../shell/navigate.ts";
 import { client } from "../shell/site.ts";
 import { loadTexts } from "../shell/texts.ts";
 import { currentAccount } from "../signin/onward.tsx";
@@ -24,6 +24,7 @@ export async function loadOverview(): Promise<Overview> {
   if (!account) return go(pageUrl("login", isSection && !nextUrl() ? { next: location.pathname } : {}));
   await loadTexts(account.user.locale);
   if (!account.user.emailVerified) return { account, sessions: [], activity: { events: [], cursor: null } };
+  if (account.secondFactorMissing) return goForSecondFactor();
   const [sessions, activity] = await Promise.all([client.sessions(), client.events()]);
   return { account, sessions, activity };
 }

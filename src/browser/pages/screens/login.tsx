@@ -52,7 +52,8 @@ function Login({ account }: { account: OwnAccount | undefined }) {
   useFollowOtherTabs();
   const error = tripError() ?? appProblem(query("next"));
   const again = query("fresh") ? account : undefined;
-  const notice = again ? t.errors.fresh_login_required : lookUp(t.pages.notices, pageName() ? query("notice") : "lost");
+  const why = again?.secondFactorMissing ? t.pages.factorNeedsSignIn : t.errors.fresh_login_required;
+  const notice = again ? why : lookUp(t.pages.notices, pageName() ? query("notice") : "lost");
   const passkeys = config.features.passkeys && "PublicKeyCredential" in window;
 
   const { usernames } = config.features;

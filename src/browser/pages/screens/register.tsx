@@ -5,14 +5,15 @@ import { Form, type Values } from "../form/form.tsx";
 import { NewPasswordField } from "../form/new-password.tsx";
 import { jot } from "../shell/jot.ts";
 import { nextUrl, pageUrl } from "../shell/navigate.ts";
-import { Screen, show } from "../shell/screen.tsx";
-import { client } from "../shell/site.ts";
-import { isLocale, t } from "../shell/texts.ts";
+import { Note, Screen, show } from "../shell/screen.tsx";
+import { client, config } from "../shell/site.ts";
+import { t } from "../shell/texts.ts";
 import { resumeSent, showSent } from "../signin/mail.tsx";
+import { browserProfile } from "../signin/profile.ts";
 import { Divider, Providers } from "../signin/providers.tsx";
 
 export async function open(): Promise<void> {
-  if (await resumeSent(t.pages.sentVerify)) return;
+  if (await resumeSent(sent)) return;
   const footer = (
     <>
       {t.pages.haveAccount} <a href={pageUrl("login")}>{t.pages.signIn}</a>
@@ -20,6 +21,7 @@ export async function open(): Promise<void> {
   );
   show(
     <Screen title={t.pages.register} footer={footer}>
+      {config.signup !== "open" && <Note>{t.pages.signup[config.signup]}</Note>}
       <Providers home={pageUrl("login")} />
       <Divider />
       <Form submit={t.pages.register} action={register}>
@@ -42,15 +44,9 @@ async function register(value: Values): Promise<void> {
   }
   const attempt = newAttempt();
   await send(attempt);
-  showSent(t.pages.sentVerify, email, attempt, send);
+  showSent(sent, email, attempt, send);
 }
 
-function browserProfile(): { locale?: string; timezone?: string } {
-  const language = document.documentElement.lang;
-  const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
-  return {
-    // The mail should speak the language that this page did.
-    locale: navigator.languages.filter(isLocale).find((tag) => tag.startsWith(language)) ?? language,
-    timezone: timeZone === "Etc/Unknown" ? undefined : timeZone,
-  };
+function sent(email: string): string {
+  return config.signup === "open" ? t.pages.sentVerify(email) : t.pages.sentIfAdmitted(email);
 }

@@ -58,6 +58,14 @@ export function goSignInAgain(): Promise<never> {
   return go(pageUrl("login", { fresh: "1", next: here.pathname + here.search }));
 }
 
+/** For a sign-in that lacks a required second factor: asks for it, and then goes on to `url`. */
+export function goForSecondFactor(url = new URL(location.href)): Promise<never> {
+  if (!isHostedPage(url)) return go(pageUrl("second-factor", { next: url.href }));
+  if (url.pathname === `${PAGES_PATH}/second-factor`) return go(url.href);
+  // A hosted page's fragment is a mailed link, and must stay where no server sees it.
+  return go(pageUrl("second-factor", { next: url.pathname + url.search }) + url.hash);
+}
+
 export function keyIsInMemory(): boolean {
   try {
     return localStorage.getItem(KEY_NAME) !== client.key();

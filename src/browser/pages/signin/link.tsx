@@ -46,8 +46,8 @@ export async function readPageLink(kind: LinkKind): Promise<OpenLink | undefined
 }
 
 /** Most often the person has used the link, and opened it once more. */
-function Done({ kind, account }: { kind: LinkKind; account: OwnAccount }) {
-  const footer = kind !== "verify" && <a href={pageUrl(SOURCES[kind])}>{t.pages.newLink}</a>;
+export function Done({ kind, account }: { kind?: LinkKind; account: OwnAccount }) {
+  const footer = kind && kind !== "verify" && <a href={pageUrl(SOURCES[kind])}>{t.pages.newLink}</a>;
   return (
     <Screen title={t.pages.signedIn} footer={footer}>
       <p>{t.pages.linkDone(shownAddress(account.user.email))}</p>

@@ -3,9 +3,9 @@ import { PAGES_PATH } from "../../../protocol/names.ts";
 import { safeNext } from "../../../protocol/next.ts";
 import { hasCode } from "../../client/error.ts";
 import { HANDOVER } from "../../client/handover.ts";
-import type { OwnAccount, User } from "../../client/index.ts";
+import type { OwnAccount, SignedIn } from "../../client/index.ts";
 import { jot } from "../shell/jot.ts";
-import { go, isHostedPage, keyIsInMemory, nextUrl, pageUrl } from "../shell/navigate.ts";
+import { go, goForSecondFactor, isHostedPage, keyIsInMemory, nextUrl, pageUrl } from "../shell/navigate.ts";
 import { PageLink } from "../shell/page-link.tsx";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
@@ -24,8 +24,10 @@ export async function currentAccount(): Promise<OwnAccount | undefined> {
   });
 }
 
+type Arrived = Pick<SignedIn, "user" | "next" | "secondFactorMissing">;
+
 /** Sends a signed-in person to `next`, or else to their account. */
-export async function goOnward({ user, next = nextUrl() }: { user: User; next?: string }): Promise<void> {
+export async function goOnward({ user, next = nextUrl(), secondFactorMissing }: Arrived): Promise<void> {
   jot("email", null);
   const target = safeNext(next, config);
   const url = new URL(target ?? pageUrl("account", { next: undefined }), location.href);
@@ -33,6 +35,7 @@ export async function goOnward({ user, next = nextUrl() }: { user: User; next?: 
   if (isHostedPage(url) && AWAITING_SIGNIN.includes(url.pathname)) url.hash = location.hash;
   // Any site can link here with such a `next`, and this page must not vouch for it.
   if (url.pathname === `${PAGES_PATH}/logout`) url.pathname = `${PAGES_PATH}/sign-out`;
+  if (secondFactorMissing && user.emailVerified) return goForSecondFactor(url);
   if (isHostedPage(url)) return go(url.href);
   // An app would send an unverified user straight back, so they learn first what is missing.
   return user.emailVerified ? goToApp(url.href) : go(pageUrl("account", { next: target }));

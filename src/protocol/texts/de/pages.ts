@@ -50,6 +50,19 @@ export const pages: typeof english.pages = {
 
   register: "Konto erstellen",
   haveAccount: "Sie haben schon ein Konto?",
+  signup: {
+    invite:
+      "Neue Konten gibt es nur auf Einladung. Öffnen Sie den Link in Ihrer Einladung oder verwenden Sie die Adresse, an die sie ging.",
+    domains:
+      "Neue Konten gibt es nur für bestimmte Domains. Verwenden Sie die Adresse Ihrer Organisation oder eine eingeladene.",
+  },
+  sentIfAdmitted: (email) =>
+    `Falls ${email} hier ein Konto haben darf, haben wir eine E-Mail dorthin geschickt. Geben Sie ihren Code hier ein oder öffnen Sie ihren Link.`,
+  invitedTitle: "Sie sind eingeladen",
+  invitedIntro: "Erstellen Sie Ihr Konto mit dieser Adresse.",
+  deadInvitation:
+    "Haben Sie diese Einladung angenommen, melden Sie sich einfach an. Sonst öffnen Sie die neueste oder bitten Sie um eine weitere.",
+  noInvitation: "Dieser Adresse fehlt das Ende des Links. Kopieren Sie den ganzen Link aus Ihrer Einladung.",
 
   checkMail: "Sehen Sie in Ihr Postfach",
   sentVerify: (email) =>
@@ -96,6 +109,20 @@ export const pages: typeof english.pages = {
   recoveryIntro: "Geben Sie einen Ihrer gespeicherten Wiederherstellungscodes ein. Jeder gilt einmal.",
   useRecovery: "Wiederherstellungscode verwenden",
   useAuthenticator: "Authenticator-App verwenden",
+
+  setUpTitle: "Schützen Sie Ihr Konto",
+  setUpIntro: "Diese Website verlangt einen zweiten Faktor. Richten Sie einen ein, um fortzufahren.",
+  setUpPasskey: "Passkey erstellen",
+  passkeyHint: "Nutzt Ihren Fingerabdruck, Ihr Gesicht oder die Geräte-PIN.",
+  setUpApp: "Authenticator-App einrichten",
+  appHint: "Eine App auf Ihrem Telefon zeigt für jede Anmeldung einen Code.",
+  needsPasskeys:
+    "Diese Website verlangt einen Passkey, und dieser Browser bietet keine an. Melden Sie sich in einem anderen Browser an.",
+  codesTitle: "Codes sichern",
+  usePasskeyTitle: "Passkey verwenden",
+  usePasskeyIntro: "Diese Website verlangt einen zweiten Faktor, und Ihr Konto hat einen Passkey.",
+  factorLost: "Passkey verloren? Der Support der Website kann ihn entfernen, damit Sie einen neuen einrichten können.",
+  factorNeedsSignIn: "Diese Website verlangt einen zweiten Faktor. Melden Sie sich erneut an, um fortzufahren.",
 
   finishing: "Sie werden angemeldet …",
   signedIn: "Sie sind angemeldet",

@@ -46,6 +46,17 @@ export const pages = {
 
   register: "Create account",
   haveAccount: "Already have an account?",
+  signup: {
+    invite: "New accounts are by invitation. Open the link in yours, or use the address that it was sent to.",
+    domains: "New accounts are limited to certain domains. Use your organisation's address, or one that was invited.",
+  },
+  sentIfAdmitted: (email: string) =>
+    `If ${email} may have an account here, we sent it an email. Enter its code here, or open its link.`,
+  invitedTitle: "You are invited",
+  invitedIntro: "Create your account with this address.",
+  deadInvitation:
+    "If you have accepted this invitation, just sign in. If not, open the newest one, or ask for another.",
+  noInvitation: "This address lacks the end of the link. Copy the whole link from your invitation.",
 
   checkMail: "Check your email",
   sentVerify: (email: string) => `We sent an email to ${email}. Enter its code here, or open its link.`,
@@ -91,6 +102,19 @@ export const pages = {
   recoveryIntro: "Enter one of the recovery codes you saved. Each works once.",
   useRecovery: "Use a recovery code",
   useAuthenticator: "Use your authenticator app",
+
+  setUpTitle: "Protect your account",
+  setUpIntro: "This site asks for a second factor. Set one up to go on.",
+  setUpPasskey: "Create a passkey",
+  passkeyHint: "Uses your fingerprint, face or device PIN.",
+  setUpApp: "Use an authenticator app",
+  appHint: "An app on your phone shows a code for each sign-in.",
+  needsPasskeys: "This site needs a passkey, and this browser has none to offer. Sign in with another browser.",
+  codesTitle: "Save your recovery codes",
+  usePasskeyTitle: "Use your passkey",
+  usePasskeyIntro: "This site asks for a second factor, and your account has a passkey.",
+  factorLost: "Lost your passkey? The site's support can remove it, so that you can set up a new one.",
+  factorNeedsSignIn: "This site asks for a second factor. Sign in again to go on.",
 
   finishing: "Signing you in…",
   signedIn: "You are signed in",

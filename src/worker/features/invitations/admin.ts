@@ -13,7 +13,7 @@ import { findUserByEmail } from "../../base/store/users.ts";
 import type { InvitationJob } from "../../core/jobs/job.ts";
 import { flushOutbox } from "../../core/jobs/queue.ts";
 import { limitMails } from "../../core/limits/limits.ts";
-import { publish } from "../../core/users/publish.ts";
+import { publish, together } from "../../core/users/publish.ts";
 import { removalOfUnverified } from "../../core/users/remove.ts";
 import { awaitsProof } from "../../core/users/signup.ts";
 import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
@@ -73,13 +73,14 @@ export const withdrawInvitation = route({
       type: "invitation_withdrawn",
       addressDigest: await addressDigest(c.keyring[0], email),
     });
-    // The row goes first, so that no account can be registered after the look for one.
-    await commit(c.env.DB, [deleteInvitation(email), event]);
     const holder = await findUserByEmail(c.env.DB, email);
     // Its verification link would still let it in.
-    if (holder && !holder.suspended && holder.createdAt >= invitation.createdAt && awaitsProof(c, holder)) {
-      await publish(c, await removalOfUnverified(c, [holder]));
-    }
+    const isEvicted = holder && !holder.suspended && holder.createdAt >= invitation.createdAt && awaitsProof(c, holder);
+    const eviction = isEvicted ? [await removalOfUnverified(c, [holder])] : [];
+    const asRead = precondition(
+      sql`(SELECT uid FROM users WHERE email = ${email}) IS ${isEvicted ? null : holder?.uid}`,
+    );
+    await publish(c, together(...eviction, { uids: [], writes: [asRead, deleteInvitation(email), event], jobs: [] }));
     return SUCCESS;
   },
 });

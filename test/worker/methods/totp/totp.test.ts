@@ -27,9 +27,9 @@ test.each([
 ])("at %i s, RFC 6238's SHA-1 secret gives %s", (seconds, code) => {
   const secrets = { secret: Secret.fromUTF8("12345678901234567890").base32 };
   const now = vi.spyOn(Date, "now").mockReturnValue(seconds * 1000);
-  expect(stepOfCode(secrets, code)).toBe(Math.floor(seconds / 30));
+  expect(stepOfCode(secrets, code, 1)).toBe(Math.floor(seconds / 30));
   now.mockReturnValue((seconds + 60) * 1000);
-  expect(stepOfCode(secrets, code)).toBeUndefined();
+  expect(stepOfCode(secrets, code, 1)).toBeUndefined();
 });
 
 describe("setting up", () => {

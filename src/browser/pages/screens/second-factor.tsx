@@ -1,0 +1,111 @@
+import { useLayoutEffect, useState } from "hono/jsx/dom";
+import { shownAddress } from "../../../protocol/shown-address.ts";
+import type { OwnAccount } from "../../client/index.ts";
+import { beginSetup, RecoveryCodes, type Setup, SetupForm } from "../account/totp-setup.tsx";
+import { ActionButton } from "../form/button.tsx";
+import { showFailure } from "../shell/failure.tsx";
+import { go, pageUrl } from "../shell/navigate.ts";
+import { Note, Screen, show } from "../shell/screen.tsx";
+import { client, config } from "../shell/site.ts";
+import { beginStep, endStep, stepInProgress } from "../shell/step.ts";
+import { loadTexts, t } from "../shell/texts.ts";
+import { complete } from "../signin/complete.tsx";
+import { currentAccount, goOnward } from "../signin/onward.tsx";
+import { SignOut } from "../signin/sign-out.tsx";
+
+/** Takes a sign-in with one factor on to a second: the one that the account has, or else a new one. */
+export async function open(): Promise<void> {
+  const account = await currentAccount();
+  if (!account) return go(pageUrl("login") + location.hash);
+  await loadTexts(account.user.locale);
+  if (!account.secondFactorMissing || !account.user.emailVerified) return goOnward(account);
+  if (config.features.passkeys && account.passkeys.length > 0) return show(<UsePasskey account={account} />);
+  return account.hasTotp ? go(signInAgain()) : show(<SetUp account={account} />);
+}
+
+/** A code is taken only as part of signing in. */
+function signInAgain(): string {
+  return pageUrl("login", { fresh: "1" }) + location.hash;
+}
+
+function UsePasskey({ account }: { account: OwnAccount }) {
+  const use = (): Promise<void> => complete(client.loginWithPasskey({ remember: account.session.remember }));
+  return (
+    <Screen title={t.pages.usePasskeyTitle}>
+      <Intro account={account} text={t.pages.usePasskeyIntro} />
+      <ActionButton look="primary" action={use}>
+        {t.pages.withPasskey}
+      </ActionButton>
+      {account.hasTotp && (
+        <a class="button" href={signInAgain()}>
+          {t.pages.useAuthenticator}
+        </a>
+      )}
+      <p class="muted small">{t.pages.factorLost}</p>
+      <SignOut look="plain" />
+    </Screen>
+  );
+}
+
+function SetUp({ account }: { account: OwnAccount }) {
+  const [setup, setSetup] = useState<Setup | undefined>(undefined);
+  const { totp, passkeys } = config.features;
+  const canUsePasskey = passkeys && "PublicKeyCredential" in window;
+
+  async function begin(): Promise<void> {
+    setSetup(await beginSetup());
+    beginStep("totpSetup", true);
+  }
+  function close(): void {
+    endStep();
+    setSetup(undefined);
+  }
+  // After a reload. This sign-in gets the same secret again.
+  useLayoutEffect(() => void (stepInProgress("totpSetup") && begin().catch(close)), []);
+
+  if (setup) {
+    return (
+      <Screen title={t.pages.setUpTitle}>
+        <SetupForm setup={setup} onEnabled={showCodes} onCancel={close} />
+      </Screen>
+    );
+  }
+  return (
+    <Screen title={t.pages.setUpTitle}>
+      <Intro account={account} text={t.pages.setUpIntro} />
+      {canUsePasskey && (
+        <div class="choice">
+          <ActionButton mark="passkey" action={() => client.addPasskey().then(open)}>
+            {t.pages.setUpPasskey}
+          </ActionButton>
+          <p class="muted small">{t.pages.passkeyHint}</p>
+        </div>
+      )}
+      {totp && (
+        <div class="choice">
+          <ActionButton action={begin}>{t.pages.setUpApp}</ActionButton>
+          <p class="muted small">{t.pages.appHint}</p>
+        </div>
+      )}
+      {!totp && !canUsePasskey && <Note kind="error">{t.pages.needsPasskeys}</Note>}
+      <SignOut look="plain" />
+    </Screen>
+  );
+}
+
+async function showCodes(codes: string[]): Promise<void> {
+  endStep();
+  show(
+    <Screen title={t.pages.codesTitle}>
+      <RecoveryCodes codes={codes} onDone={() => open().catch(showFailure)} />
+    </Screen>,
+  );
+}
+
+function Intro({ account, text }: { account: OwnAccount; text: string }) {
+  return (
+    <p class="muted">
+      <strong class="own-line">{shownAddress(account.user.email)}</strong> {text}
+    </p>
+  );
+}
