@@ -21,7 +21,9 @@ test("every quoted name is in the test file that is linked before it", () => {
 });
 
 test("a requirement that is met quotes a test, unless it asks for docs", () => {
-  const unproven = rows.filter(({ status, evidence }) => status === "Met" && !evidence.includes('"'));
+  const unproven = rows.filter(
+    ({ status, evidence }) => /^Met( by a setting)?$/.test(status) && !evidence.includes('"'),
+  );
   expect(unproven.filter(({ number }) => !/^[67]\.1\./.test(number))).toEqual([]);
 });
 

@@ -1,8 +1,9 @@
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { expect, onTestFinished, test } from "vitest";
+import { afterAll, expect, onTestFinished, test } from "vitest";
 import { describeInBrowser } from "../../support/browser.ts";
+import { cleanUp, makeFolder, splitkey } from "../../support/command.ts";
 import { NEW_PASSWORD, newAddress, PASSWORD, useSite } from "../support/site.ts";
 import {
   addAuthenticator,
@@ -22,6 +23,24 @@ const ADMIN_TOKEN = "an-admin-token-for-tests-and-nothing-else";
 
 describeInBrowser("sign-up policy", () => {
   const site = useSite({ ADMIN_TOKEN });
+  const users = (line) =>
+    splitkey(["users", ...line.split(" ")], { cwd: makeFolder(), env: { ADMIN_TOKEN, SPLITKEY_URL: site.server.url } });
+  afterAll(cleanUp);
+
+  test("the command lists an invitation and withdraws it, and its page says so", async () => {
+    const [email, { page }] = [newAddress(), await site.visitor()];
+    await users(`invite ${email.toUpperCase()} --locale de`);
+    const link = await site.server.mailedLink(email, "invitation");
+    expect((await site.server.inbox(email))[0].subject).toContain("eingeladen");
+    expect((await users("invitations")).stdout).toContain(email);
+    expect((await users(`uninvite ${email}`)).code).toBe(0);
+    expect(await users(`uninvite ${email}`)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("no open invitation"),
+    });
+    await page.goto(link);
+    await see(page, "ask for another");
+  });
 
   test("an invited person chooses a password, sets an app up through a reload, and arrives", async () => {
     await site.withVars({ SIGNUP: "invite", REQUIRE_SECOND_FACTOR: "true" });
@@ -32,12 +51,7 @@ describeInBrowser("sign-up policy", () => {
     await atProvider(page, email);
     await alert(page, "needs an invitation");
 
-    const headers = { Authorization: `Bearer ${ADMIN_TOKEN}`, "Content-Type": "application/json" };
-    await fetch(`${site.server.url}/auth/api/admin/invitations`, {
-      method: "POST",
-      headers,
-      body: JSON.stringify({ email }),
-    });
+    expect((await users(`invite ${email}`)).stdout).toBe(`Invited ${email}.\n`);
     const link = await site.server.mailedLink(email, "invitation");
     await page.goto(link.replace("#", "%23"));
     await submit(page, { Password: PASSWORD }, "Create account");
