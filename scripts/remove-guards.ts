@@ -250,6 +250,12 @@ const GUARDS: Record<string, Guard> = {
     without: "sql`1 OR (",
     tests: "core/signin/factors",
   },
+  "a rewritten password's wait for the passkey": {
+    file: "src/worker/core/signin/start.ts",
+    code: "isHeldBack ? {}",
+    without: "false ? {}",
+    tests: "core/signin/factors",
+  },
   origin: { file: "src/worker/http/serve.ts", code: "requireOurOrigin(c);", without: ";", tests: "entry/guards" },
   nonce: {
     file: "src/worker/methods/providers/id-token.ts",

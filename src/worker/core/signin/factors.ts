@@ -9,6 +9,7 @@ import { askObject } from "../tokens/stubs.ts";
 import type { Signin } from "./check.ts";
 
 type Recorded = Pick<SigninData, "twoFactors" | "method">;
+type OfOwner = Pick<Signin, "user">;
 
 /** A released token does not say. Its method shows a passkey, but not a code. */
 export function hadTwoFactors({ twoFactors, method }: Recorded): boolean {
@@ -19,11 +20,14 @@ export function lacksSecondFactor({ settings }: Service, { token }: { token: Rec
   return settings.requireSecondFactor && !hadTwoFactors(token);
 }
 
+/** The account has a second factor, which this sign-in must use and has not. */
+export async function owesOwnFactor(service: Service, signin: OfOwner & { token: Recorded }): Promise<boolean> {
+  return lacksSecondFactor(service, signin) && ownsFactor(service, signin);
+}
+
 /** Whoever has only the password must not get past the owner's factor by adding one of their own. */
 export async function requireMayAddFactor(service: Service, signin: Signin): Promise<void> {
-  if (lacksSecondFactor(service, signin) && (await ownsFactor(service, signin))) {
-    throw new Refusal("second_factor_missing");
-  }
+  if (await owesOwnFactor(service, signin)) throw new Refusal("second_factor_missing");
 }
 
 /** The same, for the batch that adds a factor: of two sign-ins that each set a first one up, one gets through. */
@@ -42,11 +46,11 @@ export async function afterFactorRemoved(service: Service, signin: Signin): Prom
   await recordFactors(service, signin, false);
 }
 
-function factorOf({ settings }: Service, { user }: Signin): Statement {
+function factorOf({ settings }: Service, { user }: OfOwner): Statement {
   return hasSecondFactor(user.uid, settings.features.passkeys);
 }
 
-async function ownsFactor(service: Service, signin: Signin): Promise<boolean> {
+async function ownsFactor(service: Service, signin: OfOwner): Promise<boolean> {
   return (await first(service.env.DB, sql`SELECT 1 WHERE ${factorOf(service, signin)}`)) !== undefined;
 }
 

@@ -18,7 +18,7 @@ import { applyArrival } from "./arrival.ts";
 import { checkWithoutKey, type Signin } from "./check.ts";
 import { setSigninCookie, sidsOf } from "./cookie.ts";
 import { deviceOf } from "./device.ts";
-import { hadTwoFactors, lacksSecondFactor } from "./factors.ts";
+import { hadTwoFactors, lacksSecondFactor, owesOwnFactor } from "./factors.ts";
 import { stillInUse } from "./in-use.ts";
 import { endSignins } from "./revoke.ts";
 import { showSignin } from "./show.ts";
@@ -35,6 +35,7 @@ export async function startSignin(
 ): Promise<SignedIn> {
   const { uid } = user;
   const { method, remember, next, rewrittenVerifier, usedIdentity, usedPasskeyId } = arrival;
+  const usernameVerifier = arrival.rewrittenUsernameVerifier;
   if (user.suspended) {
     await noteEvent(c, { type: "login_failed", reason: "suspended", uid });
     throw new Refusal("account_suspended");
@@ -45,8 +46,10 @@ export async function startSignin(
   }
   const arrived = await applyArrival(c, user, arrival);
   const now = Date.now();
-  const rewritten = { verifier: rewrittenVerifier, usernameVerifier: arrival.rewrittenUsernameVerifier };
   const origin = { method, remember, signedInAt: now, twoFactors: factors === "two factors" };
+  // The caller chose these hashes, and only says that they are of the same password.
+  const isHeldBack = (rewrittenVerifier || usernameVerifier) && (await owesOwnFactor(c, { user, token: origin }));
+  const rewritten = isHeldBack ? {} : { verifier: rewrittenVerifier, usernameVerifier };
   const signedIn = await issue(c, { ...arrived, lastLoginAt: now }, origin, [
     ...(usedIdentity ? [requireIdentity(uid, usedIdentity)] : []),
     ...(usedPasskeyId ? [requirePasskey(uid, usedPasskeyId)] : []),

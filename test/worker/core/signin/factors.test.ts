@@ -8,6 +8,7 @@ import { standIn } from "../../methods/providers/stand-in.ts";
 import { signInThrough } from "../../methods/providers/trip.ts";
 import { addPasskey, tryAddPasskey, tryPasskey } from "../../support/authenticator.ts";
 import { countD1, holdNextAnswer } from "../../support/calls.ts";
+import { bringUser, MOVING, OLD_PASSWORD } from "../../support/imported.ts";
 import {
   askForLink,
   askToMove,
@@ -102,6 +103,19 @@ describe("an account with a passkey", () => {
       await ok(tryPasskey(browser, passkey));
       expect(await browser.check()).toBe("200");
     }
+  });
+
+  test("keeps its imported password from someone who has only that, unlike one with no factor", async () => {
+    const moving = site.with(MOVING);
+    const [ann, bob] = [await bringUser(moving), await bringUser(moving)];
+    await ok(ann.post("/magic-link/confirm", await askForLink(ann, "magic-link")));
+    await addPasskey(ann);
+    const replaced = [];
+    for (const { email } of [ann, bob]) {
+      await ok(moving.browser().post("/login", { email, password: OLD_PASSWORD, passwordHash: NEW_HASH }));
+      replaced.push((await tryLogin(moving, email, NEW_HASH)).status === 200);
+    }
+    expect(replaced).toEqual([false, true]);
   });
 
   test("may set an app up while passkeys are off", async () => {
