@@ -5,6 +5,7 @@ import { listFiles } from "../../../src/cli/import/read/file.ts";
 import type { SourceName } from "../../../src/cli/import/sources/index.ts";
 import { createSpool } from "../../../src/cli/import/spool.ts";
 import { makeFolder, writeFiles } from "../../support/command.ts";
+import { VECTORS } from "../../worker/methods/password/imported/vectors.ts";
 
 export const SAMPLES = join(import.meta.dirname, "samples");
 /** Each sample's folder, and its source. */
@@ -50,4 +51,11 @@ export function readFiles(files: Record<string, string | Buffer>, source: Source
   writeFiles(folder, files);
   const paths = Object.keys(files).map((name) => join(folder, name));
   return read(paths, source, options);
+}
+
+/** A hash that the Worker's tests show to open with its password. */
+export function vector(name: string) {
+  const found = VECTORS.find((each) => each.name === name);
+  if (!found) throw new Error(`There is no vector named ${name}.`);
+  return found.hash;
 }

@@ -57,7 +57,9 @@ function openCsv(file: string, text: Text, source: SourceName): OpenFile {
   const table = recognise(file, layout.columns, source);
   const above = firstRowAbove(text, layout);
   if (above && layout.hasHeader) {
-    throw new Failure(`${file}:${above} is a row above the header, as after sorting. Move line ${layout.line} to the top.`);
+    throw new Failure(
+      `${file}:${above} is a row above the header, as after sorting. Move line ${layout.line} to the top.`,
+    );
   }
   const rows = csvRows(file, text, { ...layout, line: above ?? layout.line });
   return { table, columns: layout.columns, rows: table.unguard ? unguarded(rows, table.unguard) : rows };

@@ -1,3 +1,4 @@
+import { Failure } from "../../shared/failure.ts";
 import { bytes, checked, type Password, readHash, scrypt, unusable } from "../hashes.ts";
 import { flag, has, id, list, nested, type Row, rows, text, time } from "../read/row.ts";
 import { authenticator, combine, identities, leftBehind, type Table } from "./source.ts";
@@ -67,7 +68,10 @@ const hashes: Table = {
 /** Auth0 puts `auth0|` before an id that it is given in a bulk import. */
 function userId(row: Row): string | undefined {
   const given = id(row, "user_id") ?? id(row, "id");
-  return !given || given.includes("|") ? given : `auth0|${given}`;
+  if (!given || given.includes("|")) return given;
+  // The other columns are those of a plain CSV, whose ids must not change.
+  if (!has(row, "user_id")) throw new Failure("its id is not one of Auth0's, such as auth0|123. Try --from csv.");
+  return `auth0|${given}`;
 }
 
 function hashId(row: Row): string | undefined {

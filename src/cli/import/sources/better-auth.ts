@@ -39,7 +39,8 @@ const account: Table = {
   role: "extra",
   needs: ["userId", "providerId", "accountId"],
   tells: ["accountId", "providerId", "password"],
-  required: "It has the passwords, which no later run can add. If it is empty, give a CSV file with the one line userId,providerId,accountId.",
+  required:
+    "It has the passwords, which no later run can add. If it is empty, give a CSV file with the one line userId,providerId,accountId.",
   ids: (row) => [id(row, "userId")],
   read(row) {
     const provider = text(row, "providerId");
