@@ -6,27 +6,41 @@ import { canonicalUsername } from "../../../protocol/username.ts";
 import type { Call } from "../../base/service.ts";
 import { findUserByEmail, findUserByUsername } from "../../base/store/users.ts";
 import { startSignin } from "../../core/signin/start.ts";
+import { awaitsProof } from "../../core/users/signup.ts";
 import { route } from "../../http/route.ts";
 import { prove } from "./proof.ts";
+
+function hasName({ email, username }: { email?: unknown; username?: unknown }): boolean {
+  return email !== undefined || username !== undefined;
+}
 
 export const login = route({
   method: "POST",
   path: "/login",
   level: "public",
   summary: "Sign in with an address or a username, and the password's hash salted with it.",
-  body: z.object({
-    email: z.optional(email),
-    username: z.optional(z.string()),
-    passwordHash,
-    previousPasswordHash,
-    password: typedPassword,
-    remember,
-  }),
+  body: z
+    .object({
+      email: z.optional(email),
+      username: z.optional(z.string()),
+      passwordHash,
+      previousPasswordHash,
+      password: typedPassword,
+      remember,
+    })
+    .check(
+      z.refine(hasName, {
+        path: ["email"],
+        error: "is missing",
+        when: ({ value }) => value instanceof Object && !Array.isArray(value),
+      }),
+    ),
   reply: SignedIn,
   async handle(c, { body }) {
     const name = nameIn(c, body);
     const user = await (body.email ? findUserByEmail : findUserByUsername)(c.env.DB, name);
-    const proved = await prove(c, name, user, body, !c.settings.password.unverifiedLogin);
+    const mustBeVerified = !c.settings.password.unverifiedLogin || (user && awaitsProof(c, user));
+    const proved = await prove(c, name, user, body, mustBeVerified);
     if (!user || !proved) throw new Refusal("invalid_credentials", body.email ? {} : { reason: "wrongUsername" });
     return startSignin(c, user, { method: "password", remember: body.remember, ...proved }, "one factor");
   },
