@@ -42,7 +42,7 @@ export async function run(args: string[]): Promise<void> {
   const api = connect(values.url);
   const status = await api("GET", "/import", ImportStatus);
   const config = Config.safeParse((await fetchJson(new URL(`${API_PATH}/config`, api.origin))).body).data;
-  say(`${dryRun ? "Trying" : "Running"} the import at ${api.origin.origin}.`);
+  say(`${dryRun ? "A dry run against" : "Importing into"} ${api.origin.origin}.`);
   if (verified) say(VERIFIED_WARNING);
   if (source === "devise" && !process.env.PEPPER) say("PEPPER is not set. If Devise has a config.pepper, it must be.");
 

@@ -142,7 +142,7 @@ test("two of Keycloak's realms are not mixed", async () => {
 
 test.for(["csv", "jsonl"])("any name that is exported as %s is read back as it was", async (format) => {
   const piece = fc.constantFrom(..."=+-@'\",;|\t\n 1aë密", "null", "NULL", "\\N");
-  const drawn = fc.sample(fc.string({ unit: piece, maxLength: 5 }), { seed: 20261224, numRuns: 2000 });
+  const drawn = await fc.sample(fc.string({ unit: piece, maxLength: 5 }), { seed: 20261224, numRuns: 2000 });
   const names = ["=1+1", "'t Hart", "name", ...drawn.map((name) => name.trim()).filter(Boolean)];
   const rows = names.map((name, number) => ({ email: `u${number}@example.com`, name }));
   const users = headerLine(format, ["email", "name"]) + rows.map((row) => rowLine(format, row)).join("");
