@@ -67,6 +67,9 @@ test("a salt that is a variable changes only with PASSWORD_PREVIOUS", () => {
 test("a released configuration is good, with a warning that its webhooks miss Workers; today's has none", async () => {
   const released = await readProject("test/upgrade/format-1/wrangler.toml");
   expect(await findMistakes(released, GOOD)).toEqual([]);
+  expect(await findMistakes(released, { ...GOOD, IMPORTED_PASSWORDS: true })).toEqual([
+    expect.stringContaining('new_sqlite_classes = ["OldPasswords"]'),
+  ]);
   expect(findPlatformWarnings(released)).toEqual([expect.stringContaining('["global_fetch_strictly_public"]')]);
   expect(findPlatformWarnings(project)).toEqual([]);
 });

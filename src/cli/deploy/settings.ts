@@ -2,6 +2,7 @@ import { isLoopback } from "../../protocol/loopback.ts";
 import { createReader } from "../../worker/base/config/reader.ts";
 import { readSite } from "../../worker/base/config/site.ts";
 import { parseSettings } from "../../worker/entry/settings.ts";
+import { ADD_OLD_PASSWORDS } from "../../worker/methods/password/settings.ts";
 import { readProviders } from "../../worker/methods/providers/settings.ts";
 import { templatePath } from "../shared/package.ts";
 import { type Project, readProject } from "../shared/project.ts";
@@ -59,10 +60,15 @@ function findLoopbackUrls(vars: Vars): string[] {
 
 /** `npm update` cannot change a project's wrangler.toml, so a binding that a new version needs is named here. */
 async function findMissingBindings(project: Project, vars: Vars): Promise<string[]> {
-  const sendsByBinding = createReader(vars).text("MAIL_TRANSPORT")?.toLowerCase() === "cloudflare";
+  const read = createReader(vars);
+  const isNeeded: Record<string, boolean> = {
+    EMAIL: read.text("MAIL_TRANSPORT")?.toLowerCase() === "cloudflare",
+    OLD_PASSWORDS: read.flag("IMPORTED_PASSWORDS", false),
+  };
+  const fix = (name: string) => (name === "OLD_PASSWORDS" ? ADD_OLD_PASSWORDS : `Copy it from ${templatePath}.`);
   const template = await readProject(templatePath, "");
   return template.bindings
-    .filter((name) => !(name in template.config.vars) && (name !== "EMAIL" || sendsByBinding))
+    .filter((name) => !(name in template.config.vars) && (isNeeded[name] ?? true))
     .filter((name) => !project.bindings.includes(name))
-    .map((name) => `The binding ${name} is missing. Copy it from ${templatePath}.`);
+    .map((name) => `The binding ${name} is missing. ${fix(name)}`);
 }
