@@ -2,7 +2,7 @@
 import { API_PATH } from "../src/protocol/names.ts";
 import { demand } from "./http.ts";
 import { INSPECTABLE } from "./inspector.ts";
-import { answerAsIssuer, PROVIDER_SETTINGS } from "./issuer.ts";
+import { answerAsIssuer, BREACHED_PASSWORDS_URL, PROVIDER_SETTINGS } from "./issuer.ts";
 import type { Plan } from "./load.ts";
 import { type Busy, openProfiler, type Profile } from "./profiler.ts";
 import { median, round } from "./report.ts";
@@ -13,7 +13,7 @@ import { ADMIN_TOKEN, tour } from "./tour.ts";
 const WARM_UP_TOURS = 30;
 const NEW_ISOLATES = 3;
 
-const variables = { ...PROVIDER_SETTINGS, ADMIN_TOKEN };
+const variables = { ...PROVIDER_SETTINGS, ADMIN_TOKEN, BREACHED_PASSWORDS_URL, USERNAMES_ENABLED: "true" };
 // Cloudflare counts the time of an object or a queue's consumer apart from the request's.
 const SETUP = { variables, options: INSPECTABLE, apart: true, outside: answerAsIssuer };
 

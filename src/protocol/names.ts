@@ -17,6 +17,9 @@ export const FRESH_SECONDS = 600;
 export const LINK_KINDS = ["verify", "reset", "confirm-email", "magic-link"] as const;
 export type LinkKind = (typeof LINK_KINDS)[number];
 
+/** The pages that a mailed link can open. An invitation's belongs to no user. */
+export const LINK_PAGES = [...LINK_KINDS, "invitation"] as const;
+
 /** The `action` that a Turnstile token must have been made for. */
 export type CaptchaAction = "register" | "forgot" | "magic-link";
 
@@ -35,6 +38,8 @@ export const EVENT_TYPES = [
   "password_set",
   "password_changed",
   "password_reset",
+  "username_set",
+  "username_removed",
   "profile_changed",
   "identity_linked",
   "identity_unlinked",
@@ -51,11 +56,14 @@ export const EVENT_TYPES = [
   "account_unsuspended",
   "account_deleted",
   "mail_failed",
+  "invitation_sent",
+  "invitation_withdrawn",
 ] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
 
 /** The reasons of a `login_failed` event. */
-export type LoginFailure = "bad_password" | "unknown_user" | "suspended" | "unverified" | "bad_code" | "bad_passkey";
+export type LoginFailure =
+  "bad_password" | "unknown_user" | "suspended" | "unverified" | "bad_code" | "bad_passkey" | "old_hash_failed";
 
 /** The reasons of a `mail_failed` event. */
 export type MailFailureReason = "mail_refused" | "plan_restricted" | "sender_refused" | "quota" | "unreachable";
@@ -66,6 +74,8 @@ export const NOTICE_TYPES = [
   "password_set",
   "password_changed",
   "password_reset",
+  "username_set",
+  "username_removed",
   "identity_linked",
   "identity_unlinked",
   "passkey_added",

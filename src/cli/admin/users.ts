@@ -4,6 +4,8 @@ import { Misuse } from "../shared/failure.ts";
 import { readOptions } from "../shared/options.ts";
 import { printable, printJson, printTable } from "../shared/print.ts";
 import { connect, findUid } from "./api.ts";
+import { exportUsers } from "./export.ts";
+import { INVITATION_ACTIONS, runInvitations } from "./invitations.ts";
 import { ADMIN_OPTIONS, printList } from "./list.ts";
 
 const CHANGES = new Map([
@@ -19,12 +21,20 @@ const COLUMNS = {
   EMAIL: (user: AdminUser) => user.email,
   STATUS: statusOf,
   "LAST SIGN-IN": (user: AdminUser) => user.lastLoginAt,
+  USERNAME: (user: AdminUser) => user.username,
+  "OLD ID": (user: AdminUser) => user.externalId,
   NAME: (user: AdminUser) => user.name,
 };
 
 export async function run(args: string[]): Promise<void> {
-  const { values, positionals } = readOptions(args, { ...ADMIN_OPTIONS, yes: { type: "boolean" } }, 2);
+  const { values, positionals } = readOptions(
+    args,
+    { ...ADMIN_OPTIONS, yes: { type: "boolean" }, locale: { type: "string" } },
+    2,
+  );
   const [action = "", subject = ""] = positionals;
+  if (action === "export") return exportUsers(subject, values);
+  if (INVITATION_ACTIONS.includes(action)) return runInvitations(action, subject, values);
   const change = CHANGES.get(action);
   if (!change && !["list", "search", "show"].includes(action)) throw new Misuse(HELP.users);
   if (action === "list" && subject) throw new Misuse("`users list` takes no argument. Try `users search`.");
@@ -56,6 +66,8 @@ function printAccount({ user, sessions, ...account }: AdminAccount): void {
     ["Email", user.email],
     ["Pending email", account.pendingEmail],
     ["Name", user.name],
+    ["Username", user.username],
+    ["Old id", user.externalId],
     ["Status", statusOf(user)],
     ["Created", user.createdAt],
     ["Last sign-in", user.lastLoginAt],

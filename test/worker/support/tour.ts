@@ -1,12 +1,14 @@
 import { standIn } from "../methods/providers/stand-in.ts";
 import { callBack, setOut, signInThrough } from "../methods/providers/trip.ts";
 import { addPasskey, tryPasskey } from "./authenticator.ts";
+import { bringUser, MOVING, tryTyped } from "./imported.ts";
 import {
   askForLink,
   askToMove,
   enrolTotp,
   HASH,
   hashOf,
+  invite,
   NEW_HASH,
   newAddress,
   ok,
@@ -25,7 +27,7 @@ export function serves(route, { method, path }) {
 /** Uses every route successfully, and a few of them wrongly. Gives all requests with their replies. */
 export async function tour() {
   const acme = await standIn({ options: { trustEmail: true, idTokenLogin: true } });
-  const site = openSite(acme.variables);
+  const site = openSite({ ...acme.variables, ...MOVING, BREACHED_PASSWORDS_URL: acme.issuer });
   const [guest, operator] = [site.browser(), site.operator()];
   for (const path of ["/health", "/config", "/openapi.json"]) await ok(guest.get(path));
   await ok(site.with({ PUBLIC_URL: "http://localhost", MAIL_TRANSPORT: "inbox" }).browser().get("/dev/inbox"));
@@ -45,6 +47,25 @@ export async function tour() {
   await ok(ann.post("/password/reset", { ...link, passwordHash: NEW_HASH }));
   await ok(ann.post("/password/change", { currentPasswordHash: NEW_HASH, passwordHash: HASH }));
   await ok(guest.post("/magic-link/confirm", await askForLink(ann, "magic-link")));
+
+  await ok(ann.put("/username", { username: "ann", currentPasswordHash: HASH, usernamePasswordHash: NEW_HASH }));
+  await ok(guest.post("/login", { username: "ann", passwordHash: NEW_HASH }));
+  await ok(ann.post("/password/sync", { passwordHash: HASH, usernamePasswordHash: NEW_HASH }));
+  await ok(ann.delete("/username"));
+  await ok(tryTyped(await bringUser(site)));
+  await ok(operator.get("/admin/import"));
+
+  acme.routes[`${acme.issuer}/range/5BAA6`] = () => new Response(`${"A".repeat(35)}:1`);
+  await ok(guest.post("/password/range", { prefix: "5BAA6" }));
+  const [closed, unwanted] = [site.with({ SIGNUP: "invite", REQUIRE_SECOND_FACTOR: "true" }), newAddress()];
+  const [invitation, invited] = [await invite(closed, newAddress()), closed.browser()];
+  await ok(invited.post("/invitations/inspect", invitation));
+  await ok(invited.post("/invitations/register", { ...invitation, passwordHash: HASH }));
+  await invited.check();
+  await enrolTotp(invited);
+  await invite(closed, unwanted);
+  await ok(operator.get("/admin/invitations"));
+  await ok(operator.post("/admin/invitations/withdraw", { email: unwanted }));
 
   const attempt = hashOf(ann.uid);
   await ok(guest.post("/magic-link", { email: ann.email, attempt }));

@@ -1,16 +1,20 @@
 import type { Api } from "../api.ts";
 import { accountMethods } from "./account.ts";
 import { emailMethods } from "./email.ts";
+import { invitationMethods } from "./invitations.ts";
 import { passkeyMethods } from "./passkeys.ts";
 import { passwordMethods } from "./password.ts";
 import { providerMethods } from "./providers.ts";
 import { totpMethods } from "./totp.ts";
+import { usernameMethods } from "./username.ts";
 
 /** Every way of signing in and of changing an account. */
 export function journeyMethods(api: Api) {
   return {
     ...passwordMethods(api),
+    ...usernameMethods(api),
     ...emailMethods(api),
+    ...invitationMethods(api),
     ...providerMethods(api),
     ...passkeyMethods(api),
     ...totpMethods(api),

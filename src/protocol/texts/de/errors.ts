@@ -4,6 +4,7 @@ import type * as english from "../en/errors.ts";
 export const errors: Record<ErrorCode, string> = {
   invalid_request: "Die Anfrage ist ungültig. Prüfen Sie Ihre Eingabe und versuchen Sie es erneut.",
   invalid_email: "Geben Sie eine E-Mail-Adresse ein, etwa name@example.com.",
+  invalid_username: "Verwenden Sie 3 bis 32 Buchstaben von a bis z, Ziffern, Punkte, Binde- oder Unterstriche.",
   invalid_link: "Dieser Link ist abgelaufen oder wurde schon verwendet. Fordern Sie einen neuen an.",
   email_required:
     "Der Anbieter hat keine E-Mail-Adresse übermittelt. Erlauben Sie es dort oder melden Sie sich anders an.",
@@ -18,10 +19,15 @@ export const errors: Record<ErrorCode, string> = {
   account_suspended: "Dieses Konto ist gesperrt. Wenden Sie sich an den Support der Website.",
   password_required: "Geben Sie Ihr Passwort ein, um fortzufahren.",
   fresh_login_required: "Melden Sie sich für diese Änderung erneut an.",
+  second_factor_missing:
+    "Diese Website verlangt einen zweiten Faktor. Öffnen Sie die Anmeldeseite, um Ihren zu verwenden oder einen einzurichten.",
+  signup_closed:
+    "Diese Adresse braucht hier eine Einladung. Nehmen Sie eine andere Adresse oder bitten Sie den Betreiber um eine.",
   origin_not_allowed:
     "Diese Website darf den Anmeldedienst nicht aufrufen. Ihr Origin muss PUBLIC_URL sein oder in APP_ORIGINS stehen.",
   not_found: "Hier gibt es nichts. Prüfen Sie die Adresse oder laden Sie die Seite neu.",
   account_exists: "Das gehört schon zu einem Konto. Melden Sie sich dort wie gewohnt an.",
+  username_taken: "Dieser Benutzername ist vergeben. Wählen Sie einen anderen.",
   last_login_method:
     "Das ist Ihre letzte Anmeldemöglichkeit. Legen Sie zuerst ein Passwort fest oder fügen Sie eine weitere hinzu.",
   conflict: "Das Konto hat sich inzwischen geändert. Laden Sie die Seite neu und versuchen Sie es erneut.",
@@ -36,6 +42,10 @@ export const errors: Record<ErrorCode, string> = {
 
 export const reasons: typeof english.reasons = {
   wrongPassword: "Das Passwort ist falsch. Versuchen Sie es erneut oder setzen Sie es zurück.",
+  wrongUsername:
+    "Benutzername oder Passwort ist falsch. Versuchen Sie es erneut, verwenden Sie Ihre E-Mail-Adresse oder setzen Sie Ihr Passwort zurück.",
+  importedPassword:
+    "Ihr Passwort stammt aus dem früheren Anmeldesystem dieser Website und lässt sich hier nicht prüfen. Setzen Sie es zurück, um fortzufahren.",
   wrongCode:
     "Der Code ist falsch oder schon verwendet. Warten Sie auf den nächsten oder nehmen Sie einen Wiederherstellungscode.",
   wrongSetupCode: "Der Code ist falsch. Geben Sie die sechs Ziffern ein, die Ihre Authenticator-App jetzt zeigt.",
@@ -56,6 +66,8 @@ export const reasons: typeof english.reasons = {
   tooManyPasskeys: "Dieses Konto hat die Höchstzahl an Passkeys. Entfernen Sie zuerst einen.",
   identityTaken: "Dieses Konto beim Anbieter gehört hier zu jemand anderem. Lösen Sie zuerst dort die Verknüpfung.",
   providerLinked: "Ein anderes Konto bei diesem Anbieter ist schon verknüpft. Lösen Sie zuerst diese Verknüpfung.",
+  addressUnproved:
+    "Der Anbieter hat Ihre Adresse nicht bestätigt. Öffnen Sie den Link in Ihrer Einladung oder melden Sie sich anders an.",
   sameAddress: "Das ist bereits Ihre Adresse. Geben Sie die neue ein.",
   otherAccount: "Dieser Link gehört zu einem anderen Konto. Melden Sie sich zuerst dort an.",
 };

@@ -15,6 +15,8 @@ export const events: typeof english.events = {
   password_set: "Passwort festgelegt",
   password_changed: "Passwort geändert",
   password_reset: "Passwort zurückgesetzt",
+  username_set: "Benutzername festgelegt",
+  username_removed: "Benutzername entfernt",
   profile_changed: "Profil geändert",
   identity_linked: "Konto verknüpft",
   identity_unlinked: "Verknüpfung getrennt",
@@ -31,6 +33,8 @@ export const events: typeof english.events = {
   account_unsuspended: "Sperre aufgehoben",
   account_deleted: "Konto gelöscht",
   mail_failed: "Eine E-Mail konnte nicht gesendet werden",
+  invitation_sent: "Einladung gesendet",
+  invitation_withdrawn: "Einladung zurückgezogen",
 };
 
 export const eventReasons: typeof english.eventReasons = {
@@ -38,6 +42,7 @@ export const eventReasons: typeof english.eventReasons = {
   unknown_user: "Unbekannte Adresse",
   suspended: "Konto gesperrt",
   unverified: "Adresse nicht bestätigt",
+  old_hash_failed: "Altes Passwort ließ sich nicht prüfen",
   bad_code: "Falscher Code",
   bad_passkey: "Passkey abgewiesen",
   password: "Passwort",

@@ -28,7 +28,14 @@ export const mail: MailTexts = {
       body: `Mit diesem Link melden Sie sich bei ${app} an. Geben Sie ihn nicht weiter: Er meldet jeden an, der ihn hat.`,
       button: "Anmelden",
     }),
+    invitation: (app) => ({
+      subject: `Sie sind zu ${app} eingeladen`,
+      body: `Sie sind eingeladen, ein Konto bei ${app} zu erstellen. Geben Sie diesen Link nicht weiter: Das Konto erhält, wer ihn hat.`,
+      button: "Einladung annehmen",
+    }),
   },
+  invitationFooter: (until) =>
+    `Der Link gilt einmal, bis zum ${until}. Möchten Sie kein Konto, ignorieren Sie diese E-Mail.`,
   orCopy: "Falls die Schaltfläche nicht funktioniert, kopieren Sie diese Adresse in Ihren Browser:",
   orCode: (minutes) =>
     `Oder geben Sie diesen Code binnen ${minutes} Minuten auf der Seite ein, auf der Sie ihn angefordert haben. Geben Sie ihn nie weiter:`,
@@ -50,6 +57,14 @@ export const mail: MailTexts = {
     password_reset: (app) => ({
       subject: `Ihr Passwort bei ${app} wurde geändert`,
       body: "Ihr Passwort wurde über einen Link an diese Adresse geändert, und alle anderen Geräte wurden abgemeldet.",
+    }),
+    username_set: (app) => ({
+      subject: `Ihr Konto bei ${app} hat einen neuen Benutzernamen`,
+      body: "Ein Benutzername wurde festgelegt. Sie können sich damit statt mit Ihrer E-Mail-Adresse anmelden.",
+    }),
+    username_removed: (app) => ({
+      subject: `Der Benutzername Ihres Kontos bei ${app} wurde entfernt`,
+      body: "Melden Sie sich ab jetzt mit Ihrer E-Mail-Adresse an.",
     }),
     identity_linked: (app, provider) => ({
       subject: `${provider} wurde mit Ihrem Konto bei ${app} verknüpft`,

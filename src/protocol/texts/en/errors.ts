@@ -3,6 +3,7 @@ import type { ErrorCode } from "../../errors.ts";
 export const errors: Record<ErrorCode, string> = {
   invalid_request: "The request is not valid. Check what you entered and try again.",
   invalid_email: "Enter one email address, such as name@example.com.",
+  invalid_username: "Use 3 to 32 letters from a to z, digits, dots, hyphens or underscores.",
   invalid_link: "This link has expired or was already used. Ask for a new one.",
   email_required: "The provider did not share an email address. Allow it there, or sign in another way.",
   captcha_failed: "The check that you are human did not pass. Try again.",
@@ -15,9 +16,12 @@ export const errors: Record<ErrorCode, string> = {
   account_suspended: "This account is suspended. Contact the site's support.",
   password_required: "Enter your password to continue.",
   fresh_login_required: "Sign in again to make this change.",
+  second_factor_missing: "This site asks for a second factor. Open the sign-in page to use yours, or to set one up.",
+  signup_closed: "This address needs an invitation here. Use another address, or ask the site's operator for one.",
   origin_not_allowed: "This site may not call the sign-in service. Its origin must be PUBLIC_URL or in APP_ORIGINS.",
   not_found: "There is nothing here. Check the address, or reload the page.",
   account_exists: "That already belongs to an account. Sign in to that account the usual way.",
+  username_taken: "That username is taken. Choose another.",
   last_login_method: "This is your last way to sign in. Set a password or add another way first.",
   conflict: "The account changed in the meantime. Reload and try again.",
   too_large: "The request is too large. Send at most 64 KiB.",
@@ -32,6 +36,9 @@ export const errors: Record<ErrorCode, string> = {
 /** Closer wording for a code, where the cause is known. */
 export const reasons = {
   wrongPassword: "The password is wrong. Try again, or reset your password.",
+  wrongUsername: "The username or password is wrong. Try again, use your email address, or reset your password.",
+  importedPassword:
+    "Your password is from this site's earlier sign-in system, and cannot be checked here. Reset it to go on.",
   wrongCode: "The code is wrong or was already used. Wait for the next one, or use a recovery code.",
   wrongSetupCode: "The code is wrong. Enter the six digits that your authenticator app shows now.",
   wrongPasskey: "The passkey was not accepted. Try again, or sign in another way.",
@@ -50,6 +57,8 @@ export const reasons = {
   tooManyPasskeys: "This account has as many passkeys as it can. Remove one first.",
   identityTaken: "That provider account belongs to another user here. Unlink it there first.",
   providerLinked: "Another account at that provider is linked already. Unlink it first.",
+  addressUnproved:
+    "The provider did not confirm your address. Open the link in your invitation, or sign in another way.",
   sameAddress: "That is your address already. Enter the new one.",
   otherAccount: "This link belongs to another account. Sign in to that one first.",
 };

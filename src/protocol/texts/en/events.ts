@@ -15,6 +15,8 @@ export const events: Record<EventType, string> = {
   password_set: "Password set",
   password_changed: "Password changed",
   password_reset: "Password reset",
+  username_set: "Username set",
+  username_removed: "Username removed",
   profile_changed: "Profile changed",
   identity_linked: "Account linked",
   identity_unlinked: "Account unlinked",
@@ -31,6 +33,8 @@ export const events: Record<EventType, string> = {
   account_unsuspended: "Suspension lifted",
   account_deleted: "Account deleted",
   mail_failed: "An email could not be sent",
+  invitation_sent: "Invitation sent",
+  invitation_withdrawn: "Invitation withdrawn",
 };
 
 /** The `reason` of an event, or the `method` of a sign-in. */
@@ -42,6 +46,7 @@ export const eventReasons: Record<
   unknown_user: "Unknown address",
   suspended: "Account suspended",
   unverified: "Email not confirmed",
+  old_hash_failed: "Old password could not be checked",
   bad_code: "Wrong code",
   bad_passkey: "Passkey refused",
   password: "Password",

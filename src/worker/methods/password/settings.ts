@@ -14,7 +14,17 @@ export interface PasswordSettings {
   minLength: number;
   /** Whether a password signs in before its address is verified. */
   unverifiedLogin: boolean;
+  /** How long a try with a typed password takes. With 0, the costliest imported hash decides. */
+  turnMs: number;
+  /** The range service. A prefix is added to its path. */
+  breachedUrl: string | undefined;
 }
+
+/** The log keeps a message on one line. */
+export const ADD_OLD_PASSWORDS =
+  "IMPORTED_PASSWORDS needs it. In Splitkey's wrangler.toml, add " +
+  '`{ name = "OLD_PASSWORDS", class_name = "OldPasswords" },` to the bindings of [durable_objects], and end the file ' +
+  'with the three lines `[[migrations]]`, `tag = "v2"` and `new_sqlite_classes = ["OldPasswords"]`.';
 
 export function readPassword(read: Reader): PasswordSettings {
   const current = {
@@ -27,7 +37,21 @@ export function readPassword(read: Reader): PasswordSettings {
     previous: readPrevious(read),
     minLength: read.integer("PASSWORD_MIN_LENGTH", 8, 8, 64),
     unverifiedLogin: read.flag("UNVERIFIED_LOGIN", true),
+    turnMs: read.integer("IMPORTED_PASSWORD_MS", 0, 0, 30_000),
+    breachedUrl: readBreachedUrl(read),
   };
+}
+
+function readBreachedUrl(read: Reader): string | undefined {
+  const url = read.url("BREACHED_PASSWORDS_URL", read.text("BREACHED_PASSWORDS_URL"));
+  if (!url) return undefined;
+  if (url.search || url.hash || /%7B|\/[0-9A-F]{5}$/i.test(url.pathname)) {
+    return read.refuse(
+      "BREACHED_PASSWORDS_URL",
+      "must end before the prefix, as in https://api.pwnedpasswords.com/range/.",
+    );
+  }
+  return `${url.origin}${url.pathname.replace(/\/+$/, "") || "/range"}/`;
 }
 
 function readPrevious(read: Reader): HashParameters | undefined {

@@ -1,8 +1,14 @@
-import { Secret, TOTP } from "otpauth";
+import { hmac } from "@noble/hashes/hmac.js";
+import { sha1 } from "@noble/hashes/legacy.js";
+import { sha256, sha512 } from "@noble/hashes/sha2.js";
+// Its other builds bring a second copy of these hash functions.
+import { Secret, TOTP } from "otpauth/bare";
 import { tidyCode } from "../../../protocol/fields.ts";
 import { randomKey } from "../../base/crypto/primitives.ts";
 import { seal, unseal } from "../../base/crypto/seal.ts";
 import type { Service } from "../../base/service.ts";
+
+const DIGESTS = { SHA1: sha1, SHA256: sha256, SHA512: sha512 };
 
 /** What `users.totp_sealed` holds. */
 export interface TotpSecrets {
@@ -12,6 +18,10 @@ export interface TotpSecrets {
   recoveryKey: string;
   /** The handle of the sign-in that asked for it. */
   shownTo?: string;
+  /** Only an imported authenticator has these three. */
+  digits?: number;
+  period?: number;
+  algorithm?: keyof typeof DIGESTS;
 }
 
 export function newTotp(shownTo: string): TotpSecrets {
@@ -36,11 +46,17 @@ export async function openTotp(
   return { secrets: JSON.parse(text) as TotpSecrets, outdated };
 }
 
-/** The time step that `typed` is the code of. One step either way allows for clocks and slow typing (RFC 6238 §5.2). */
-export function stepOfCode({ secret }: TotpSecrets, typed: string): number | undefined {
+/** The time step that `typed` is the code of. `window` steps either way allow for clocks and slow typing (RFC 6238 §5.2). */
+export function stepOfCode(
+  { secret, digits = 6, period, algorithm = "SHA1" }: TotpSecrets,
+  typed: string,
+  window: number,
+): number | undefined {
   const token = tidyCode(typed);
-  if (!/^\d{6}$/.test(token)) return undefined;
+  if (!/^\d+$/.test(token) || token.length !== digits) return undefined;
   const timestamp = Date.now();
-  const drift = TOTP.validate({ token, secret: Secret.fromBase32(secret), timestamp, window: 1 });
-  return drift === null ? undefined : TOTP.counter({ timestamp }) + drift;
+  const sign = (_: string, key: Uint8Array, message: Uint8Array): Uint8Array => hmac(DIGESTS[algorithm], key, message);
+  const app = { secret: Secret.fromBase32(secret), digits, period, hmac: sign };
+  const drift = TOTP.validate({ ...app, token, timestamp, window });
+  return drift === null ? undefined : TOTP.counter({ period, timestamp }) + drift;
 }
