@@ -51,16 +51,18 @@ export async function* csvRows(file: string, { chunks }: Text, layout: Layout): 
     delimiter: layout.delimiter,
     record_delimiter: "\n",
     max_record_size: MOST_RECORD_LENGTH,
+    raw: true,
   });
-  const records: AsyncIterable<string[]> = pipeline(Readable.from(fromLine(layout.line, chunks)), parser, () => {});
-  const unclosed = (line: number) => new Failure(`${file}:${line} opens a quote that is not closed.`);
+  const input = Readable.from(fromLine(layout.line, chunks));
+  const records: AsyncIterable<{ record: string[]; raw: string }> = pipeline(input, parser, () => {});
   let next = layout.line;
   try {
-    for await (const cells of records) {
+    for await (const { record: cells, raw } of records) {
       const line = next;
       next += 1 + cells.reduce((count, cell) => count + countLineEnds(cell), 0);
-      // Such a cell has swallowed the rows up to the next quote.
-      if (cells.some((cell) => cell.startsWith('"') && cell.includes("\n"))) throw unclosed(line);
+      if (cells.some((cell) => hasSwallowedRows(cell, raw))) {
+        throw new Failure(`${file}:${line} opens a quote that is not closed.`);
+      }
       // Joined files repeat their header.
       const isHeader = layout.hasHeader && layout.columns.every((column, index) => cells[index] === column);
       if (isHeader || cells.every((cell) => !cell.trim())) continue;
@@ -74,6 +76,11 @@ export async function* csvRows(file: string, { chunks }: Text, layout: Layout): 
     const where = `${file}, from line ${next} on,`;
     throw new Failure(`${where} has a quote that is not closed, or a row of over a megabyte. Is it cut short?`);
   }
+}
+
+/** After a quote that is not closed, the parser runs on to the next one, and keeps the first in the cell. */
+function hasSwallowedRows(cell: string, raw: string): boolean {
+  return cell.startsWith('"') && cell.includes("\n") && !raw.includes(`"${cell.replaceAll('"', '""')}"`);
 }
 
 /** With a cell too many or too few, the others may have slipped, or a ban at the end may be lost. */
