@@ -58,6 +58,15 @@ export const EVENT_TYPES = [
   "mail_failed",
   "invitation_sent",
   "invitation_withdrawn",
+  "app_allowed",
+  "app_removed",
+  "grant_reused",
+  "key_created",
+  "key_removed",
+  "client_added",
+  "client_rotated",
+  "client_removed",
+  "signing_key_rotated",
 ] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
 
@@ -87,5 +96,7 @@ export const NOTICE_TYPES = [
   "factors_cleared",
   "account_claimed",
   "account_deleted",
+  "app_allowed",
+  "key_created",
 ] as const satisfies EventType[];
 export type NoticeType = (typeof NOTICE_TYPES)[number];

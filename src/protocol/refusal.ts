@@ -9,6 +9,8 @@ interface Details {
   message?: string;
   /** The body field at fault. */
   field?: string;
+  /** What an OAuth endpoint answers in place of the code. */
+  oauthError?: string;
   retryAfterSeconds?: number;
   challenge?: Challenge;
   /** The names of the settings at fault. Only `/health` sends them. */

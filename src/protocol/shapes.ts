@@ -3,7 +3,7 @@ import * as z from "zod/mini";
 import { ERROR_STATUS, type ErrorCode } from "./errors.ts";
 import { EVENT_TYPES, LINK_KINDS } from "./names.ts";
 
-const time = z.string().register(z.globalRegistry, { format: "date-time" });
+export const time = z.string().register(z.globalRegistry, { format: "date-time" });
 const text = z.nullable(z.string());
 
 /** Under `REQUIRE_SECOND_FACTOR`: this sign-in had one factor, and can only go on to a second. */
@@ -108,7 +108,23 @@ export type AdminUser = z.infer<typeof AdminUser>;
 export const AdminUserPage = z.object({ users: z.array(AdminUser), cursor: text });
 export type AdminUserPage = z.infer<typeof AdminUserPage>;
 
-export const AdminAccount = z.extend(Account, { user: AdminUser, sessions: z.array(ListedSession) });
+/** An app's grant or an API key. */
+export const ListedToken = z.object({
+  kind: z.enum(["grant", "key"]),
+  id: z.string(),
+  name: z.string(),
+  clientId: text,
+  scopes: z.array(z.string()),
+  createdAt: time,
+  lastUsedAt: time,
+});
+export type ListedToken = z.infer<typeof ListedToken>;
+
+export const AdminAccount = z.extend(Account, {
+  user: AdminUser,
+  sessions: z.array(ListedSession),
+  tokens: z.array(ListedToken),
+});
 export type AdminAccount = z.infer<typeof AdminAccount>;
 
 export const AdminEventPage = z.object({
@@ -147,10 +163,14 @@ export const Config = z.object({
     usernames: z.boolean(),
     importedPasswords: z.boolean(),
     breachedPasswords: z.boolean(),
+    oauth: z.boolean(),
+    apiKeys: z.boolean(),
     inbox: z.boolean(),
   }),
   /** `domains` admits some domains and invited addresses. Which ones is not published. */
   signup: z.enum(["open", "domains", "invite"]),
+  /** `OAUTH_SCOPES`, while OAuth or API keys are on. */
+  scopes: z.optional(z.record(z.string(), z.string())),
   turnstileSiteKey: z.optional(z.string()),
 });
 export type Config = z.infer<typeof Config>;

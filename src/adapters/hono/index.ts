@@ -13,7 +13,10 @@ import { isForm, isRead, keyInForm, keyInHeader } from "../server/key.ts";
 import type { SplitkeyBinding } from "../server/verifier.ts";
 import { redirectToLogin, refuse, refuseMethod, reportOutage } from "./refuse.ts";
 
+export type { ScopedUser, Token, TokenVerdict } from "../../protocol/oauth-shapes.ts";
 export type { Session, User, Verdict } from "../../protocol/shapes.ts";
+export type { TokenBinding } from "../server/verifier.ts";
+export { protectedResource, requireToken, type TokenOptions } from "./token.ts";
 export type { SigninLevel, SplitkeyBinding };
 
 export interface RequireUserOptions extends CheckOptions {

@@ -1,5 +1,7 @@
 import { isSecureUrl } from "../../protocol/loopback.ts";
 import { API_PATH, type SigninLevel } from "../../protocol/names.ts";
+import { issuerAt } from "../../protocol/oauth.ts";
+import type { TokenVerdict } from "../../protocol/oauth-shapes.ts";
 import { ErrorReply, type Verdict } from "../../protocol/shapes.ts";
 
 const TIMEOUT_MS = 10_000;
@@ -10,20 +12,27 @@ export interface SplitkeyBinding {
   verifyNavigation(question: { cookie: string; level?: SigninLevel }): Promise<Verdict>;
 }
 
+/** The same binding, for access tokens and API keys. */
+export interface TokenBinding {
+  verifyToken(question: { token: string; resource?: string; scopes?: readonly string[] }): Promise<TokenVerdict>;
+  issuer(): Promise<string>;
+}
+
 export function bindingIn<Binding>(env: unknown, name: string, alternative = ""): Binding {
   const binding: Binding | undefined = Reflect.get(Object(env), name);
   if (binding) return binding;
   throw new Error(`There is no service binding ${name}. Run \`npx splitkey add\`${alternative}.`);
 }
 
-/** The same two questions, asked over HTTP. */
-export function httpVerifier(url: string, serviceToken?: string): SplitkeyBinding {
+/** The same questions, asked over HTTP. */
+export function httpVerifier(url: string, serviceToken?: string): SplitkeyBinding & TokenBinding {
   if (!URL.canParse(url) || !isSecureUrl(new URL(url))) {
     throw new Error("url must be Splitkey's PUBLIC_URL: https://, or http:// on localhost.");
   }
-  const endpoint = new URL(`${API_PATH}/verify/session`, url);
+  const authorization = { Authorization: `Bearer ${serviceToken?.trim()}` };
 
-  async function ask(question: object, headers: Record<string, string> = {}): Promise<Verdict> {
+  async function ask<Answer>(what: string, question: object, headers: Record<string, string> = {}): Promise<Answer> {
+    const endpoint = new URL(`${API_PATH}/verify/${what}`, url);
     const response = await fetch(endpoint, {
       method: "POST",
       headers: { "Content-Type": "application/json", ...headers },
@@ -33,7 +42,7 @@ export function httpVerifier(url: string, serviceToken?: string): SplitkeyBindin
       signal: AbortSignal.timeout(TIMEOUT_MS),
     });
     const reply = await response.json().catch(() => undefined);
-    if (response.ok) return reply as Verdict;
+    if (response.ok) return reply as Answer;
     const cause =
       response.status === 401
         ? "serviceToken is not its SERVICE_TOKEN."
@@ -43,7 +52,9 @@ export function httpVerifier(url: string, serviceToken?: string): SplitkeyBindin
 
   return {
     // Only a navigation carries the service token, so a question that lost its key cannot pass as one.
-    verifySession: (question) => ask(question),
-    verifyNavigation: (question) => ask(question, { Authorization: `Bearer ${serviceToken?.trim()}` }),
+    verifySession: (question) => ask("session", question),
+    verifyNavigation: (question) => ask("session", question, authorization),
+    verifyToken: (question) => ask("token", question, serviceToken ? authorization : {}),
+    issuer: async () => issuerAt(new URL(url).origin),
   };
 }

@@ -14,9 +14,13 @@ import { routes } from "./routes.ts";
 export const app = new Hono<{ Bindings: Env }>();
 
 for (const route of routes) {
-  app.on(route.method, API_PATH + route.path, ({ req, env }) =>
+  const paths = [API_PATH + route.path, ...(route.alsoAt ?? [])];
+  app.on(route.method, paths, ({ req, env }) =>
     serve(req.raw, openService(env), (c) => runRoute(c, route, req.param())),
   );
+  if (route.reply === "rfc") {
+    app.on("OPTIONS", paths, ({ req }) => respond(req.raw, undefined, { status: 204, isForAnyOrigin: true }));
+  }
 }
 
 // Also while the settings are wrong: the page then says so, in words.

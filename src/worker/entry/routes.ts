@@ -3,7 +3,9 @@ import * as account from "../features/account/routes.ts";
 import * as admin from "../features/admin/routes.ts";
 import * as importing from "../features/import/routes.ts";
 import * as invitations from "../features/invitations/routes.ts";
+import * as keys from "../features/keys/routes.ts";
 import * as mail from "../features/mail/routes.ts";
+import * as oauth from "../features/oauth/routes.ts";
 import * as service from "../features/service/routes.ts";
 import { describeApi } from "../http/openapi.ts";
 import { type Route, route } from "../http/route.ts";
@@ -24,7 +26,21 @@ const openApi = route({
   },
 });
 
-const folders = [service, password, mailed, providers, passkeys, totp, account, admin, importing, invitations, mail];
+const folders = [
+  service,
+  password,
+  mailed,
+  providers,
+  passkeys,
+  totp,
+  account,
+  admin,
+  importing,
+  invitations,
+  oauth,
+  keys,
+  mail,
+];
 
 /** The route table: whatever a folder's routes.ts exports is served. */
 export const routes: Route[] = [...folders.flatMap((folder) => Object.values<Route>(folder)), openApi];

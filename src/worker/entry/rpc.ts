@@ -1,11 +1,14 @@
 import { WorkerEntrypoint } from "cloudflare:workers";
 import { SIGNIN_LEVELS, type SigninLevel } from "../../protocol/names.ts";
+import { issuerAt } from "../../protocol/oauth.ts";
+import type { TokenVerdict } from "../../protocol/oauth-shapes.ts";
 import type { Verdict } from "../../protocol/shapes.ts";
 import type { Env } from "../base/env.ts";
 import { logFailure } from "../base/log.ts";
-import type { Actor } from "../base/service.ts";
+import type { Actor, Service } from "../base/service.ts";
 import { type Checked, checkWithKey, checkWithoutKey } from "../core/signin/check.ts";
 import { sidsIn } from "../core/signin/cookie.ts";
+import { type TokenQuestion, verdictOnToken } from "../core/signin/token-verdict.ts";
 import { verdictOn } from "../core/signin/verdict.ts";
 import { openService } from "./open.ts";
 
@@ -17,7 +20,7 @@ interface Question {
 }
 
 /**
- * For an app's service binding. Both methods throw if storage is down: that is a 503, never a 401.
+ * For an app's service binding. The checks throw if storage is down: that is a 503, never a 401.
  *
  * @example const { user } = await env.SPLITKEY.verifySession({ cookie, key });
  */
@@ -30,6 +33,16 @@ export class Splitkey extends WorkerEntrypoint<Env> {
   verifyNavigation(question: Question): Promise<Verdict> {
     return answer(this.env, question, checkWithoutKey);
   }
+
+  /** For an OAuth access token or an API key. */
+  verifyToken(question: TokenQuestion): Promise<TokenVerdict> {
+    return withService(this.env, (service) => verdictOnToken(service, question, "backend"));
+  }
+
+  /** What a protected resource names as its authorization server. */
+  issuer(): Promise<string> {
+    return withService(this.env, async ({ settings }) => issuerAt(settings.publicUrl));
+  }
 }
 
 async function answer(
@@ -38,9 +51,15 @@ async function answer(
   check: (c: Actor, sids: string[]) => Promise<Checked>,
 ): Promise<Verdict> {
   if (!SIGNIN_LEVELS.includes(level)) throw new TypeError(`level must be one of ${SIGNIN_LEVELS.join(", ")}.`);
+  return withService(env, async (service) => {
+    const checked = await check({ ...service, ip: null }, sidsIn(cookie ?? null, service.settings));
+    return verdictOn(service, checked, level);
+  });
+}
+
+async function withService<Result>(env: Env, work: (service: Service) => Promise<Result>): Promise<Result> {
   try {
-    const service = await openService(env);
-    return verdictOn(service, await check({ ...service, ip: null }, sidsIn(cookie ?? null, service.settings)), level);
+    return await work(await openService(env));
   } catch (error) {
     logFailure("A sign-in could not be checked", error);
     throw new Error("Splitkey could not check the sign-in. Its log has the cause.");

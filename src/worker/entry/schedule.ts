@@ -14,6 +14,7 @@ import type { OutboxJob } from "../core/jobs/job.ts";
 import { flushOutbox } from "../core/jobs/queue.ts";
 import { publish } from "../core/users/publish.ts";
 import { removalOfUnverified } from "../core/users/remove.ts";
+import { pruneOAuth } from "../features/oauth/prune.ts";
 import { openService } from "./open.ts";
 
 const DAY_MS = 86_400_000;
@@ -37,6 +38,7 @@ export async function runSchedule(env: Env): Promise<void> {
     () => prune(service, pruneInvitations(ROWS_PER_BATCH), extra),
     async () => prune(service, pruneEvents(Date.now() - (await daysOfEvents(service)) * DAY_MS, ROWS_PER_BATCH), extra),
     () => prune(service, pruneMarks(), extra),
+    ...(service.settings.features.oauth ? [() => pruneOAuth(service.env.DB)] : []),
     () => removeNeverVerified(service),
   ];
   let failed = false;

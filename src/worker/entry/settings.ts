@@ -1,6 +1,7 @@
 import { createReader, type Problem } from "../base/config/reader.ts";
 import { readCore, type Settings } from "../base/config/settings.ts";
 import { readMail } from "../features/mail/settings.ts";
+import { readOAuth } from "../features/oauth/settings.ts";
 import { readPassword } from "../methods/password/settings.ts";
 import { readProviders } from "../methods/providers/settings.ts";
 
@@ -13,7 +14,8 @@ export function parseSettings(variables: object): { settings?: Settings; problem
   const read = createReader(variables);
   const core = readCore(read);
   const [password, mail, providers] = [readPassword(read), readMail(read, core), readProviders(read)];
+  const oauth = readOAuth(read);
   if (read.problems.length > 0) return { problems: read.problems };
   const providerNames = new Map([...providers].map(([id, { name }]) => [id, name]));
-  return { settings: { ...core, password, mail, providers, providerNames }, problems: [] };
+  return { settings: { ...core, password, mail, providers, providerNames, oauth }, problems: [] };
 }

@@ -14,6 +14,8 @@ const SECURITY: Record<Level, object[]> = {
   admin: [{ admin: [] }],
 };
 
+const AS_ITS_RFC = { description: "Parameters, replies and errors are those of the specification in the summary." };
+
 /** The part of the document that follows from the routes alone. It takes some milliseconds, so it is made once. */
 let paths: Record<string, Record<string, object>> | undefined;
 
@@ -59,10 +61,11 @@ function describeRoute({ method, path, level, summary, body, query, reply, statu
     in: "query",
     schema,
   }));
-  const success =
-    reply === "redirect"
-      ? { 303: { description: "Follow `Location`." } }
-      : { [status]: { description: "Done.", content: json(reply) } };
+  const error = { default: { $ref: "#/components/responses/Error" } };
+  const responses =
+    typeof reply === "string"
+      ? { redirect: { 303: { description: "Follow `Location`." }, ...error }, rfc: { default: AS_ITS_RFC } }[reply]
+      : { [status]: { description: "Done.", content: json(reply) }, ...error };
   return {
     operationId: method.toLowerCase() + path.replace(/\W+(\w)/g, (_, letter: string) => letter.toUpperCase()),
     summary,
@@ -70,7 +73,7 @@ function describeRoute({ method, path, level, summary, body, query, reply, statu
     security: SECURITY[level],
     parameters: [...inPath, ...inQuery],
     requestBody: body && { required: true, content: json(body) },
-    responses: { ...success, default: { $ref: "#/components/responses/Error" } },
+    responses,
   };
 }
 

@@ -29,3 +29,13 @@ export function corsHeaders(request: Request, settings: Settings): [string, stri
     ["Access-Control-Max-Age", "7200"],
   ];
 }
+
+export function openCorsHeaders({ method }: Request): [string, string][] {
+  const headers: [string, string][] = [
+    ["Access-Control-Allow-Origin", "*"],
+    ["Access-Control-Expose-Headers", "Retry-After, WWW-Authenticate"],
+  ];
+  if (method !== "OPTIONS") return headers;
+  // The wildcard covers every header but `Authorization`.
+  return [...headers, ["Access-Control-Allow-Headers", "Authorization, *"], ["Access-Control-Max-Age", "7200"]];
+}

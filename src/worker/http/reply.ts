@@ -4,12 +4,14 @@ import { Refusal } from "../../protocol/refusal.ts";
 import type { ErrorReply } from "../../protocol/shapes.ts";
 import type { Settings } from "../base/config/settings.ts";
 import { logFailure } from "../base/log.ts";
-import { corsHeaders } from "./origin.ts";
+import { corsHeaders, openCorsHeaders } from "./origin.ts";
 
 export interface Reply {
   status: number;
   json?: unknown;
   headers?: [string, string][];
+  /** Any site may read it. Browsers allow that only for a request without cookies. */
+  isForAnyOrigin?: true;
 }
 
 /** Made once: the runtime copies `Headers` faster than it checks an object's. */
@@ -26,13 +28,13 @@ const WITH_JSON = new Headers([...ALWAYS, ["Content-Type", "application/json; ch
 export function respond(
   request: Request,
   settings: Settings | undefined,
-  { status, json, headers = [] }: Reply,
+  { status, json, headers = [], isForAnyOrigin }: Reply,
 ): Response {
   const response =
     json === undefined
       ? new Response(null, { status, headers: ALWAYS })
       : new Response(JSON.stringify(json), { status, headers: WITH_JSON });
-  const cors = settings ? corsHeaders(request, settings) : [];
+  const cors = isForAnyOrigin ? openCorsHeaders(request) : settings ? corsHeaders(request, settings) : [];
   for (const [name, value] of [...cors, ...headers]) response.headers.append(name, value);
   return response;
 }

@@ -20,8 +20,10 @@ interface Description {
   summary: string;
   body?: Schema | undefined;
   query?: Schema | undefined;
-  /** With `"redirect"`, the handler returns the URL. */
-  reply: Schema | "redirect";
+  /** With `"redirect"`, the handler returns the URL. With `"rfc"`, it speaks an RFC's format and returns a `Reply`. */
+  reply: Schema | "redirect" | "rfc";
+  /** Further paths, from the root, where an RFC wants it. */
+  alsoAt?: readonly string[];
   status?: 200 | 202;
   /** Level `fresh` for a user whose address is not verified too: they must be able to correct it, or to leave. */
   waivesVerification?: true;

@@ -43,6 +43,7 @@ export async function runRoute(c: Call, route: Route, params: Record<string, str
 
   try {
     const result = await route.handle(c, { ...signin, body, query, params });
+    if (route.reply === "rfc") return result as Reply;
     if (route.reply === "redirect") return { status: 303, headers: [["Location", `${result}`]] };
     return { status: route.status ?? 200, json: result };
   } catch (error) {

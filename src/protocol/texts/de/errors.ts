@@ -68,6 +68,10 @@ export const reasons: typeof english.reasons = {
   providerLinked: "Ein anderes Konto bei diesem Anbieter ist schon verknüpft. Lösen Sie zuerst diese Verknüpfung.",
   addressUnproved:
     "Der Anbieter hat Ihre Adresse nicht bestätigt. Öffnen Sie den Link in Ihrer Einladung oder melden Sie sich anders an.",
+  requestOver: "Diese Anfrage ist abgelaufen oder schon beantwortet. Beginnen Sie in der App von vorn.",
+  wrongUserCode: "Der Code ist falsch oder abgelaufen. Geben Sie den ein, den Ihr Gerät jetzt zeigt.",
+  tooManyKeys: "Dieses Konto hat die höchste Zahl an API-Schlüsseln. Entfernen Sie zuerst einen.",
+  moreToEnd: "Der Client ist entfernt, hat aber mehr Freigaben, als eine Anfrage beenden kann. Wiederholen Sie sie.",
   sameAddress: "Das ist bereits Ihre Adresse. Geben Sie die neue ein.",
   otherAccount: "Dieser Link gehört zu einem anderen Konto. Melden Sie sich zuerst dort an.",
 };

@@ -46,6 +46,14 @@ export const mail: MailTexts = {
       subject: `Ihre E-Mail-Adresse bei ${app} wurde geändert`,
       body: `Die Adresse Ihres Kontos bei ${app} lautet jetzt ${address}. Alle anderen Geräte wurden abgemeldet.`,
     }),
+    app_allowed: (app, name) => ({
+      subject: `Eine App hat Zugriff auf Ihr Konto bei ${app} erhalten`,
+      body: `Sie haben „${name}“ erlaubt, Ihr Konto zu nutzen. Auf Ihrer Kontoseite können Sie den Zugriff beenden.`,
+    }),
+    key_created: (app, name) => ({
+      subject: `Für Ihr Konto bei ${app} wurde ein API-Schlüssel erstellt`,
+      body: `Wer den neuen Schlüssel „${name}“ hat, kann damit Ihr Konto nutzen. Auf Ihrer Kontoseite können Sie ihn entfernen.`,
+    }),
     password_set: (app) => ({
       subject: `Für Ihr Konto bei ${app} wurde ein Passwort festgelegt`,
       body: "Sie können sich jetzt mit einem Passwort anmelden. Alle anderen Geräte wurden abgemeldet.",

@@ -59,6 +59,10 @@ export const reasons = {
   providerLinked: "Another account at that provider is linked already. Unlink it first.",
   addressUnproved:
     "The provider did not confirm your address. Open the link in your invitation, or sign in another way.",
+  requestOver: "This request has expired or was already answered. Go back to the app and start again.",
+  wrongUserCode: "The code is wrong or has expired. Enter the one that your device shows now.",
+  tooManyKeys: "This account has as many API keys as it can. Remove one first.",
+  moreToEnd: "The client is removed, and has more grants than one request can end. Repeat the request.",
   sameAddress: "That is your address already. Enter the new one.",
   otherAccount: "This link belongs to another account. Sign in to that one first.",
 };

@@ -59,6 +59,14 @@ export const mail: MailTexts = {
       subject: `Your ${app} email address was changed`,
       body: `The address of your ${app} account is now ${address}. All other devices were signed out.`,
     }),
+    app_allowed: (app, name) => ({
+      subject: `An app was given access to your ${app} account`,
+      body: `You allowed “${name}” to use your account. You can end its access on your account page.`,
+    }),
+    key_created: (app, name) => ({
+      subject: `An API key was made for your ${app} account`,
+      body: `Whoever has the new key “${name}” can use your account with it. You can remove it on your account page.`,
+    }),
     password_set: (app) => ({
       subject: `A password was set for your ${app} account`,
       body: "You can now sign in with a password. All other devices were signed out.",

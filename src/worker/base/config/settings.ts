@@ -1,3 +1,4 @@
+import { readResources, readScopes } from "./access.ts";
 import { readSecondFactorRule, readSignup } from "./policy.ts";
 import type { Reader } from "./reader.ts";
 import { readSite } from "./site.ts";
@@ -18,13 +19,14 @@ export interface Settings extends CoreSettings {
 type CoreSettings = ReturnType<typeof readCore>;
 
 export function readCore(read: Reader) {
-  /** Which ways in are on. */
   const features = {
     passkeys: read.flag("PASSKEYS_ENABLED", true),
     totp: read.flag("TOTP_ENABLED", true),
     magicLink: read.flag("MAGIC_LINK_ENABLED", true),
     usernames: read.flag("USERNAMES_ENABLED", false),
     importedPasswords: read.flag("IMPORTED_PASSWORDS", false),
+    oauth: read.flag("OAUTH_ENABLED", false),
+    apiKeys: read.flag("API_KEYS_ENABLED", false),
   };
   return {
     ...readSite(read),
@@ -32,6 +34,8 @@ export function readCore(read: Reader) {
     /** Newest first. */
     secrets: readSecrets(read),
     features,
+    scopes: readScopes(read),
+    resources: readResources(read),
     signup: readSignup(read),
     requireSecondFactor: readSecondFactorRule(read, features),
     /** Whether ending other sign-ins takes level `fresh`. */

@@ -8,6 +8,7 @@ export interface Keys {
   verifier: CryptoKey;
   cookie: CryptoKey;
   address: CryptoKey;
+  grant: CryptoKey;
   seal: CryptoKey;
 }
 
@@ -31,6 +32,7 @@ async function deriveKeys(secret: string): Promise<Keys> {
     verifier: await importHmacKey(await derive("verifier")),
     cookie: await importHmacKey(await derive("cookie")),
     address: await importHmacKey(await derive("address")),
+    grant: await importHmacKey(await derive("grant")),
     seal: await crypto.subtle.importKey("raw", await derive("seal"), "AES-GCM", false, ["encrypt", "decrypt"]),
   };
 }

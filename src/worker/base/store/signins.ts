@@ -3,15 +3,22 @@ import { first, listOf, precondition, type Statement, sql } from "./database.ts"
 import { hasMark } from "./marks.ts";
 import { USER_COLUMNS, type UserRecord, withBooleans } from "./users.ts";
 
-/** A row of the index of sign-in tokens. No live row, no sign-in. */
+export type RowKind = "signin" | "grant" | "key";
+
+/** A row of the index of sign-ins, grants and keys. No live row, no token. */
 export interface SigninRow {
+  kind: RowKind;
   uid: string;
   tokenId: string;
   handle: string;
   method: string;
   remember: boolean;
   ip: string | null;
+  /** For a grant or a key, the name of the client or the key. */
   device: string;
+  clientId?: string | null;
+  /** Divided by spaces. */
+  scope?: string | null;
   createdAt: number;
   lastUsedAt: number;
   expiresAt: number;
@@ -40,8 +47,8 @@ export function requireLiveSignin(uid: string, tokenId: string): Statement {
 
 export function insertSignin(row: SigninRow): Statement {
   return sql`INSERT INTO signins (uid, token_id, handle, method, remember, ip, device, created_at, last_used_at,
-    expires_at) VALUES (${row.uid}, ${row.tokenId}, ${row.handle}, ${row.method}, ${row.remember}, ${row.ip},
-    ${row.device}, ${row.createdAt}, ${row.lastUsedAt}, ${row.expiresAt})`;
+    expires_at, kind, client_id, scope) VALUES (${row.uid}, ${row.tokenId}, ${row.handle}, ${row.method}, ${row.remember}, ${row.ip},
+    ${row.device}, ${row.createdAt}, ${row.lastUsedAt}, ${row.expiresAt}, ${row.kind}, ${row.clientId}, ${row.scope})`;
 }
 
 export interface Reading {
@@ -63,16 +70,17 @@ export async function readSignedInUser(db: D1Database, uid: string, tokenId: str
 }
 
 /** The last used first, as far as D1 knows, and without these handles and the first `skipped` of the rest. */
-export function listSignins(uid: string, leftOut: string[] = [], skipped = 0): Statement<SigninRow> {
-  return sql`SELECT uid, token_id AS tokenId, handle, method, remember, ip, device,
+export function listSignins(uid: string, kind: RowKind, leftOut: string[] = [], skipped = 0): Statement<SigninRow> {
+  return sql`SELECT kind, uid, token_id AS tokenId, handle, method, remember, ip, device, client_id AS clientId, scope,
     created_at AS createdAt, last_used_at AS lastUsedAt, expires_at AS expiresAt
-    FROM signins WHERE uid = ${uid} AND ${live()} AND handle NOT IN ${listOf(leftOut)}
+    FROM signins WHERE uid = ${uid} AND kind = ${kind} AND ${live()} AND handle NOT IN ${listOf(leftOut)}
     ORDER BY last_used_at DESC, handle DESC LIMIT -1 OFFSET ${skipped}`;
 }
 
 /** Those that are revoked, and whose tokens may not know it. */
 export function listUntoldSignins(uid: string): Statement<SigninName> {
-  return sql`SELECT uid, handle FROM signins WHERE uid = ${uid} AND revoked AND expires_at > ${Date.now()}`;
+  return sql`SELECT uid, handle FROM signins
+    WHERE uid = ${uid} AND kind = 'signin' AND revoked AND expires_at > ${Date.now()}`;
 }
 
 /** Only for a sign-in whose key was never given out. */
@@ -105,12 +113,16 @@ function among({ uids, handles }: Audience): Statement {
   return sql`uid IN ${listOf(uids)} ${handles ? sql`AND handle IN ${listOf(handles)}` : sql``}`;
 }
 
-export function revokeSignins(audience: Audience): Statement {
-  return revoke(among(audience));
+export function revokeSignins(audience: Audience, kind?: RowKind): Statement {
+  return revoke(kind ? sql`${among(audience)} AND kind = ${kind}` : among(audience));
 }
 
 export function revokeByMethod(uid: string, method: string, sparedId: string | undefined): Statement {
   return revoke(sql`uid = ${uid} AND method = ${method} AND token_id IS NOT ${sparedId}`);
+}
+
+export function revokeByClient(uid: string, clientId: string): Statement {
+  return revoke(sql`uid = ${uid} AND +client_id = ${clientId}`);
 }
 
 export function signinsToTell(audience: Audience): Statement<TokenToTell> {

@@ -112,6 +112,20 @@ export async function limitMailedCodes(
   }
 }
 
+/** Reports a look-up that is already made. A user code has 34 bits, and lasts 10 minutes (RFC 8628 §5.1). */
+export async function limitUserCodes(service: Service, uid: string, wrong: boolean): Promise<void> {
+  const budget: Budget = { from: "anywhere", limit: 10, seconds: 3600 };
+  const wait = await report(service, `user ${await codesOf(uid)}`, { source: "", strike: wrong }, [budget]);
+  if (wait > 0) throw tooMany(wait);
+}
+
+/** For the clients that a stranger can make known, by registering one or naming its metadata document. */
+export async function limitNewClients(c: Actor): Promise<void> {
+  const name = `clients ${await addressDigest(c.keyring[0], networkOf(c.ip))}`;
+  const wait = await report(c, name, { source: "", strike: true }, [{ from: "anywhere", limit: 60, seconds: 3600 }]);
+  if (wait > 0) throw tooMany(wait);
+}
+
 export async function forgetWrongCodes(service: Service, uid: string): Promise<void> {
   await forget(service, await codesOf(uid));
 }

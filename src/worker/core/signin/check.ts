@@ -1,11 +1,11 @@
-/** The one check of a sign-in. */
+/** The one check of a sign-in, a grant or a key. */
 
 import { FRESH_SECONDS, KEY_HEADER, type SigninLevel } from "../../../protocol/names.ts";
 import { reach } from "../../../protocol/refusal.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
-import type { Actor, Call } from "../../base/service.ts";
+import type { Actor, Call, Service } from "../../base/service.ts";
 import type { UserRecord } from "../../base/store/users.ts";
-import type { SigninState } from "../tokens/auth-token.ts";
+import type { BearerState, SigninState } from "../tokens/auth-token.ts";
 import type { SigninData } from "../tokens/kinds.ts";
 import { askObject } from "../tokens/stubs.ts";
 import { noteEvent } from "../users/events.ts";
@@ -17,7 +17,9 @@ export interface Signin {
 }
 
 /** A sign-in that meets level `user`, or why there is none. */
-export type Checked = Signin | "notfound" | "expired" | "revoked" | "suspended";
+export type Checked = Signin | Failure;
+export type Bearer = Extract<BearerState, { status: "found" }>;
+export type Failure = "notfound" | "expired" | "revoked" | "suspended";
 
 export function checkRequest(c: Call): Promise<Checked> {
   return checkWithKey(c, sidsOf(c), c.request.headers.get(KEY_HEADER));
@@ -44,11 +46,10 @@ export function checkAgain(c: Actor, tokenId: string): Promise<Checked> {
 }
 
 async function checkFirstFitting(c: Actor, tokenIds: string[], keyDigest: string | null): Promise<Checked> {
-  const [leaseMs, copyMs] = [c.settings.leaseSeconds * 1000, c.settings.copySeconds * 1000];
   let mismatched: string | undefined;
   for (const tokenId of tokenIds) {
     const answer = await reach(() =>
-      askObject(c.env.AUTH_TOKENS, tokenId, (stub) => stub.check(keyDigest, leaseMs, copyMs)),
+      askObject(c.env.AUTH_TOKENS, tokenId, (stub) => stub.check(keyDigest, ...termsOf(c))),
     );
     if (!answer) continue;
     const state: SigninState = JSON.parse(answer);
@@ -61,10 +62,28 @@ async function checkFirstFitting(c: Actor, tokenIds: string[], keyDigest: string
 
 function judge(state: Exclude<SigninState, { status: "wrong_key" }>, tokenId: string): Checked {
   if (state.status !== "found") return state.status;
-  const { user, token } = state;
+  return fault(state) ?? { user: state.user, token: { ...state.token, id: tokenId } };
+}
+
+/** `digest` is that of an access token or an API key, or null if the caller has other proof. */
+export async function checkBearer(c: Service, tokenId: string, digest: string | null): Promise<Bearer | Failure> {
+  const answer = await reach(() =>
+    askObject(c.env.AUTH_TOKENS, tokenId, (stub) => stub.checkBearer(digest, ...termsOf(c))),
+  );
+  const state: BearerState = answer ? JSON.parse(answer) : { status: "notfound" };
+  if (state.status !== "found") return state.status;
+  // One that a sign-in with a single factor made, before two were required.
+  const lacksFactor = c.settings.requireSecondFactor && !state.token.twoFactors;
+  return fault(state) ?? (lacksFactor ? "revoked" : state);
+}
+
+function fault({ user, token }: { user: UserRecord; token: { userToken: string } }): Failure | undefined {
   if (user.suspended) return "suspended";
-  if (user.userToken !== token.userToken) return "revoked";
-  return { user, token: { ...token, id: tokenId } };
+  return user.userToken === token.userToken ? undefined : "revoked";
+}
+
+function termsOf({ settings }: Service): [leaseMs: number, copyMs: number] {
+  return [settings.leaseSeconds * 1000, settings.copySeconds * 1000];
 }
 
 /** What a sign-in lacks for `level`, if anything. */

@@ -1,23 +1,31 @@
 /** The ways out. Each commits in D1 and has told the tokens by the time it returns. */
+import type { EventType } from "../../../protocol/names.ts";
 import { isRefusal } from "../../../protocol/refusal.ts";
 import type { Actor } from "../../base/service.ts";
 import { mustChange, type Statement, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
-import { revokeSignins, type SigninName } from "../../base/store/signins.ts";
+import { type RowKind, revokeSignins, type SigninName } from "../../base/store/signins.ts";
 import { requireUser, type UserRecord } from "../../base/store/users.ts";
 import { changeUser } from "../users/change.ts";
 import { publish, retell } from "../users/publish.ts";
 import { newUserToken } from "../users/user-token.ts";
 
-/** Returns false if the user has no such sign-in, or it had ended already. */
+const KIND_ENDED_BY = {
+  logout: "signin",
+  session_ended: "signin",
+  key_removed: "key",
+  grant_reused: "grant",
+} as const satisfies Partial<Record<EventType, RowKind>>;
+
+/** Returns false if the user has no such token, or it had ended already. */
 export async function revokeOne(
   c: Actor,
   uid: string,
   handle: string,
-  type: "logout" | "session_ended",
+  type: keyof typeof KIND_ENDED_BY,
 ): Promise<boolean> {
   try {
-    await endSignins(c, [{ uid, handle }], [insertEvent({ type, uid, ip: c.ip })]);
+    await endSignins(c, [{ uid, handle }], [insertEvent({ type, uid, ip: c.ip })], KIND_ENDED_BY[type]);
     return true;
   } catch (error) {
     if (!isRefusal(error, "conflict")) throw error;
@@ -25,10 +33,10 @@ export async function revokeOne(
   }
 }
 
-/** With `writes`, it refuses with `conflict` if none of the sign-ins was left to end. */
-export function endSignins(c: Actor, signins: SigninName[], writes?: Statement[]): Promise<void> {
+/** With `writes`, it refuses with `conflict` if none of the tokens was left to end. */
+export function endSignins(c: Actor, signins: SigninName[], writes?: Statement[], kind?: RowKind): Promise<void> {
   const audience = { uids: signins.map(({ uid }) => uid), handles: signins.map(({ handle }) => handle) };
-  const revocation = revokeSignins(audience);
+  const revocation = revokeSignins(audience, kind);
   return publish(c, { ...audience, writes: writes ? [...mustChange(revocation), ...writes] : [revocation], jobs: [] });
 }
 

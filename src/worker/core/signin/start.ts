@@ -116,7 +116,7 @@ async function add(c: Call, row: SigninRow, writes: Statement[], before: SigninD
   const room = c.settings.maxSessions - 1;
   const spared = Math.min(room, SECOND_LOOK);
   const leftOut = [row, ...before].map(({ handle }) => handle);
-  const reads = { eldest: listSignins(row.uid, leftOut, room - spared), untold: listUntoldSignins(row.uid) };
+  const reads = { eldest: listSignins(row.uid, "signin", leftOut, room - spared), untold: listUntoldSignins(row.uid) };
   const { eldest, untold } = await commit(c.env.DB, writes, reads);
   if (eldest.length + untold.length <= spared) return [];
   const staying = (await stillInUse(c, eldest.slice(0, 2 * spared))).slice(0, spared);

@@ -6,7 +6,16 @@ import { commit, mustChange } from "../../base/store/database.ts";
 import { extendSignin, type Reading, readSignedInUser } from "../../base/store/signins.ts";
 import { type UserRecord, updateUser } from "../../base/store/users.ts";
 import { type Copy, keepCopy, type Terms } from "./copy.ts";
-import type { OneTimeData, SigninData, TokenData } from "./kinds.ts";
+import {
+  type Access,
+  type BearerData,
+  type GrantData,
+  isLasting,
+  type LastingData,
+  type OneTimeData,
+  type SigninData,
+  type TokenData,
+} from "./kinds.ts";
 
 export type Stored<Data> = Data & { keyDigest: string; expiresAt: number; copy?: Copy };
 
@@ -16,11 +25,23 @@ export type SigninState =
   | { status: "wrong_key"; uid?: string }
   | { status: "found"; token: SigninData & { expiresAt: number }; user: UserRecord };
 
+export type BearerState =
+  | { status: "notfound" | "expired" | "revoked" }
+  | {
+      status: "found";
+      token: Pick<BearerData, "kind" | "handle" | "userToken" | "twoFactors"> & { clientId?: string };
+      access?: Access;
+      user: UserRecord;
+    };
+
+/** What an exchange at the token endpoint changes. */
+export type Exchange = Pick<GrantData, "accesses" | "refresh" | "endsAt">;
+
 const RECORD_USE_MS = 5 * 60_000;
 const REPORT_MISMATCH_MS = 60_000;
 const RETRY_ROW_MS = 30_000;
 
-/** One sign-in, emailed link or challenge. Callers pass the key's digest: the key never leaves the Worker. */
+/** One sign-in, grant, API key, link or challenge. Callers pass the key's digest: the key never leaves the Worker. */
 export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database }> {
   readonly #copy = keepCopy(this.record?.copy, (copy) => {
     if (copy || this.record?.copy) this.#amend({ copy });
@@ -35,7 +56,7 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
   /** What a one-time token holds, if key, kind and expiry are all right. */
   peek(keyDigest: string, kinds: readonly OneTimeData["kind"][]): OneTimeData | undefined {
     const record = this.unexpired();
-    if (!record || record.kind === "signin" || !kinds.includes(record.kind)) return undefined;
+    if (!record || isLasting(record) || !kinds.includes(record.kind)) return undefined;
     return sameDigest(record.keyDigest, keyDigest) ? record : undefined;
   }
 
@@ -54,6 +75,26 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     return JSON.stringify(await this.#check(keyDigest, { leaseMs, copyMs }));
   }
 
+  /** The same for a grant or an API key, as a `BearerState`. A sign-in never answers here, nor do they above. */
+  async checkBearer(digest: string | null, leaseMs: number, copyMs: number): Promise<string> {
+    return JSON.stringify(await this.#checkBearer(digest, { leaseMs, copyMs }));
+  }
+
+  /** For the Worker to compare a code or a refresh token with. It says nothing of whether the grant still stands. */
+  grant(): GrantData | undefined {
+    const record = this.unexpired();
+    if (record?.kind !== "grant") return undefined;
+    const { copy: _, ...grant } = record;
+    return grant;
+  }
+
+  /** Of many exchanges that were decided on one version of a grant, one is stored. */
+  exchange(version: number, changes: Exchange): boolean {
+    if (this.grant()?.version !== version) return false;
+    this.#amend({ ...changes, version: version + 1 });
+    return true;
+  }
+
   /** Drops lease and copy. The answer tells this code from the released one, which gives none and ignores marks. */
   dropLease(): true {
     this.#copy.drop();
@@ -67,7 +108,7 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
   /** What D1 learns only about once for each copy. Null if the sign-in is over. */
   lastUse(): { lastUsedAt: number; expiresAt: number } | null {
     const record = this.unexpired();
-    return record?.kind === "signin" ? { lastUsedAt: record.usedAt, expiresAt: record.expiresAt } : null;
+    return isLasting(record) ? { lastUsedAt: record.usedAt, expiresAt: record.expiresAt } : null;
   }
 
   async #check(keyDigest: string | null, terms: Terms): Promise<SigninState> {
@@ -76,18 +117,35 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     if (record?.kind !== "signin") return { status: "notfound" };
     if (keyDigest !== null && !sameDigest(record.keyDigest, keyDigest)) return this.#mismatch(record);
     if (!this.unexpired()) return { status: "expired" };
-    const user = await this.#copy.userOn(terms, () => this.#read(record));
-    if (!user) {
-      await this.destroy();
-      return { status: "revoked" };
-    }
-    const usedAt = user.userToken === record.userToken && !user.suspended ? this.#use(terms) : undefined;
+    const { user, usedAt } = await this.#userOf(record, terms);
+    if (!user) return { status: "revoked" };
     const { keyDigest: _, copy: __, ...token } = record;
     if (usedAt) Object.assign(token, { usedAt, expiresAt: Math.min(usedAt + token.idleMs, token.endsAt) });
     return { status: "found", token, user };
   }
 
-  async #read({ uid, indexedUntil, endsAt }: SigninData): Promise<Reading> {
+  async #checkBearer(digest: string | null, terms: Terms): Promise<BearerState> {
+    this.#copy.countCheck();
+    const record = this.record;
+    if (record?.kind !== "grant" && record?.kind !== "key") return { status: "notfound" };
+    const access = digest === null ? undefined : record.accesses.find((each) => sameDigest(each.digest, digest));
+    if (digest !== null && !access) return { status: "notfound" };
+    if (!this.unexpired() || (access && access.until <= Date.now())) return { status: "expired" };
+    const { user } = await this.#userOf(record, terms);
+    if (!user) return { status: "revoked" };
+    const { kind, handle, userToken, twoFactors } = record;
+    const clientId = kind === "grant" ? record.clientId : undefined;
+    return { status: "found", token: { kind, handle, userToken, twoFactors, clientId }, access, user };
+  }
+
+  /** Counts as use. A token whose row has gone deletes itself. */
+  async #userOf(record: LastingData, terms: Terms): Promise<{ user?: UserRecord; usedAt?: number }> {
+    const user = await this.#copy.userOn(terms, () => this.#read(record));
+    if (!user) await this.destroy();
+    return { user, usedAt: user?.userToken === record.userToken && !user.suspended ? this.#use(terms) : undefined };
+  }
+
+  async #read({ uid, indexedUntil, endsAt }: LastingData): Promise<Reading> {
     const reading = await readSignedInUser(this.env.DB, uid, `${this.ctx.id}`);
     // The released code moves the row's end, also backwards, and leaves `indexedUntil` as it was.
     const isAstray = indexedUntil && reading.indexedUntil && reading.indexedUntil !== Math.min(indexedUntil, endsAt);
@@ -104,7 +162,7 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
   /** Extends the sign-in, and gives the time of use that it now has. The check does not wait for D1. */
   #use({ copyMs }: Terms): number | undefined {
     const record = this.record;
-    if (record?.kind !== "signin") return undefined;
+    if (!isLasting(record)) return undefined;
     const now = Date.now();
     const indexedUntil = record.indexedUntil ?? record.expiresAt;
     const usedAt = now - record.usedAt >= Math.min(RECORD_USE_MS, record.idleMs / 10) ? now : record.usedAt;
@@ -116,7 +174,7 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     return usedAt;
   }
 
-  async #extendRow({ uid, endsAt }: SigninData, usedAt: number, indexedUntil: number): Promise<void> {
+  async #extendRow({ uid, endsAt }: LastingData, usedAt: number, indexedUntil: number): Promise<void> {
     try {
       await commit(this.env.DB, [
         ...mustChange(extendSignin(uid, `${this.ctx.id}`, usedAt, Math.min(indexedUntil, endsAt))),
@@ -130,8 +188,10 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
   }
 
   /** A token that was deleted meanwhile stays so. Revocation finds tokens by their rows, so none may outlive its row. */
-  #amend(changes: Partial<Pick<Stored<SigninData>, "copy" | "usedAt" | "indexedUntil" | "twoFactors">>): void {
-    if (this.record?.kind !== "signin") return;
+  #amend(
+    changes: Partial<Exchange & Pick<Stored<GrantData>, "copy" | "usedAt" | "indexedUntil" | "twoFactors" | "version">>,
+  ): void {
+    if (!isLasting(this.record)) return;
     const next = { ...this.record, ...changes };
     const expiresAt = Math.min(next.usedAt + next.idleMs, next.indexedUntil ?? next.expiresAt, next.endsAt);
     this.replace({ ...next, expiresAt });

@@ -14,11 +14,10 @@ export interface OfUser {
   userToken: string;
 }
 
-export interface SigninData extends OfUser {
-  kind: "signin";
+/** A token that is checked again and again. It has a row in D1's index, and keeps a copy of its user. */
+interface Lasting extends OfUser {
   handle: string;
-  method: string;
-  remember: boolean;
+  /** When the person signed in. For a grant or a key, that is the sign-in which made it. */
   signedInAt: number;
   /** Read it with `hadTwoFactors`: a released token has none. */
   twoFactors?: boolean;
@@ -29,6 +28,61 @@ export interface SigninData extends OfUser {
   endsAt: number;
   /** Its row in D1 lasts until then, or until `endsAt`. Without it, the row lasts as long as the token. */
   indexedUntil?: number;
+}
+
+export interface SigninData extends Lasting {
+  kind: "signin";
+  method: string;
+  remember: boolean;
+}
+
+/** What one access token, or an API key, opens. */
+export interface Access {
+  digest: string;
+  scopes: string[];
+  resources: string[];
+  issuedAt: number;
+  until: number;
+}
+
+export interface KeyData extends Lasting {
+  kind: "key";
+  accesses: Access[];
+}
+
+/** One authorization of one client, from its code on. */
+export interface GrantData extends Lasting {
+  kind: "grant";
+  clientId: string;
+  scopes: string[];
+  resources: string[];
+  accesses: Access[];
+  /** Counts the exchanges. While it is 0, the code is unspent. */
+  version: number;
+  code: { digest: string; challenge?: string; redirectUri?: string; nonce?: string };
+  /** All digests. `family` is that of the part which the grant's refresh tokens share. */
+  refresh?: { family: string; current: string; replaced: { digest: string; at: number }[] };
+}
+
+export type BearerData = GrantData | KeyData;
+export type LastingData = SigninData | BearerData;
+
+/** A client's request, on its way through the sign-in to the consent page. */
+export interface AuthorizationData {
+  kind: "authorization";
+  clientId: string;
+  redirectUri: string;
+  state?: string;
+  scopes: string[];
+  resources: string[];
+  challenge?: string;
+  nonce?: string;
+  prompt: string[];
+  loginHint?: string;
+  /** From `prompt=login` or `max_age`: an earlier sign-in will not do. */
+  signedInSince?: number;
+  /** The request is wrong, and its client is not trusted with a redirect that nobody has clicked. */
+  refusal?: { error: string; description: string };
 }
 
 export interface LinkData extends OfUser {
@@ -101,6 +155,17 @@ export interface PasskeyLoginData {
 }
 
 export type OneTimeData =
-  LinkData | InvitationData | AttemptData | CodeData | SecondFactorData | PasskeyRegisterData | PasskeyLoginData;
-export type TokenData = SigninData | OneTimeData;
+  | LinkData
+  | InvitationData
+  | AttemptData
+  | CodeData
+  | SecondFactorData
+  | PasskeyRegisterData
+  | PasskeyLoginData
+  | AuthorizationData;
+export type TokenData = LastingData | OneTimeData;
 export type DataOf<Kind extends OneTimeData["kind"]> = OneTimeData & { kind: Kind };
+
+export function isLasting<Data extends TokenData>(data: Data | undefined): data is Data & LastingData {
+  return data?.kind === "signin" || data?.kind === "grant" || data?.kind === "key";
+}

@@ -7,9 +7,9 @@ import { endOfCopies, type TokenToTell } from "../../base/store/signins.ts";
 import type { TellJob } from "../jobs/job.ts";
 import { askBriefly, askObject, destroyToken, stubFor } from "./stubs.ts";
 
-/** One request may make 1,000 calls. These leave room for D1, and `MAX_SESSIONS` is at most 500. */
-const MOST_DROPPED = 550;
-const MOST_TOLD = 350;
+/** One request may make 1,000 calls. A user has at most 500 sign-ins, 100 grants and 50 keys, and D1 needs some. */
+const MOST_DROPPED = 700;
+const MOST_TOLD = 200;
 /** The queue takes 256 KB in one batch, and the schedule sends 20 jobs in one. */
 const TOKENS_PER_JOB = 100;
 const UNTOLD = "A change is stored, and some of its tokens could not be told";

@@ -1,5 +1,6 @@
 /** An account as its owner and the operator see it. */
-import type { Account, AdminAccount, ListedSession } from "../../../protocol/shapes.ts";
+import { words } from "../../../protocol/oauth.ts";
+import type { Account, AdminAccount, ListedSession, ListedToken } from "../../../protocol/shapes.ts";
 import type { Service } from "../../base/service.ts";
 import { all, commit } from "../../base/store/database.ts";
 import { pendingEmailChange } from "../../base/store/email-changes.ts";
@@ -32,11 +33,27 @@ export async function describeAccount({ env }: Service, user: FullUser): Promise
 export async function describeInFull(service: Service, user: FullUser, currentHandle?: string): Promise<AdminAccount> {
   // A suspended user's rows stay in the index, and none of them signs in.
   const sessions = user.suspended ? [] : await describeSignins(service, user.uid, currentHandle);
-  return { ...(await describeAccount(service, user)), user: showAdminUser(user), sessions };
+  const tokens = user.suspended ? [] : await describeTokens(service, user.uid);
+  return { ...(await describeAccount(service, user)), user: showAdminUser(user), sessions, tokens };
+}
+
+async function describeTokens({ env }: Service, uid: string): Promise<ListedToken[]> {
+  const rows = await commit(env.DB, [], { grant: listSignins(uid, "grant"), key: listSignins(uid, "key") });
+  return (["grant", "key"] as const).flatMap((kind) =>
+    rows[kind].map((row) => ({
+      kind,
+      id: row.handle,
+      name: row.device,
+      clientId: row.clientId ?? null,
+      scopes: words(row.scope),
+      createdAt: showTime(row.createdAt),
+      lastUsedAt: showTime(row.lastUsedAt),
+    })),
+  );
 }
 
 export async function describeSignins(service: Service, uid: string, currentHandle?: string): Promise<ListedSession[]> {
-  return (await stillInUse(service, await all(service.env.DB, listSignins(uid)))).map((row) => ({
+  return (await stillInUse(service, await all(service.env.DB, listSignins(uid, "signin")))).map((row) => ({
     handle: row.handle,
     method: row.method,
     remember: !!row.remember,

@@ -17,8 +17,9 @@ export async function mailNotice(service: Service, job: NoticeJob): Promise<void
     job.type === "email_changed" ? shownAddress(job.detail) : job.detail,
   );
   const canReview = job.type !== "account_deleted" && job.type !== "email_changed";
+  const section = job.type === "app_allowed" || job.type === "key_created" ? "apps" : "security";
   const button = canReview
-    ? { label: texts.review, url: `${settings.publicUrl}${PAGES_PATH}/account/security` }
+    ? { label: texts.review, url: `${settings.publicUrl}${PAGES_PATH}/account/${section}` }
     : undefined;
   const footer = `${texts.when(formatTime(job.at, job))} ${canReview ? texts.ifNotYou : texts.ifNotYouAsk}`;
   const mail = render(settings, job.verified ? job : { ...job, name: null }, { subject, body, button, footer });

@@ -33,11 +33,13 @@ export const config = route({
     const { appName, logoUrl, accentColor, publicUrl, appOrigins, appLandings } = c.settings;
     const { stylesheetUrl, termsUrl, privacyUrl } = c.settings;
     const { current, previous, minLength, breachedUrl } = c.settings.password;
+    const { oauth, apiKeys } = c.settings.features;
     return {
       ...{ appName, logoUrl, accentColor, stylesheetUrl, termsUrl, privacyUrl, publicUrl, appOrigins, appLandings },
       password: { ...current, parallelism: 1, minLength, previous },
       providers: [...c.settings.providers.values()].map(({ id, name }) => ({ id, name })),
       features: { ...c.settings.features, breachedPasswords: Boolean(breachedUrl), inbox: hasInbox(c) },
+      scopes: oauth || apiKeys ? Object.fromEntries(c.settings.scopes) : undefined,
       signup: signupMode(c.settings.signup),
       turnstileSiteKey: c.settings.turnstile?.siteKey,
     };

@@ -1,9 +1,11 @@
 import * as z from "zod/mini";
 import { SIGNIN_LEVELS } from "../../../protocol/names.ts";
+import { TokenVerdict } from "../../../protocol/oauth-shapes.ts";
 import { Refusal } from "../../../protocol/refusal.ts";
 import { Verdict } from "../../../protocol/shapes.ts";
 import { checkWithKey, checkWithoutKey } from "../../core/signin/check.ts";
 import { sidsIn } from "../../core/signin/cookie.ts";
+import { verdictOnToken } from "../../core/signin/token-verdict.ts";
 import { verdictOn } from "../../core/signin/verdict.ts";
 import { requireBearer } from "../../http/guard.ts";
 import { route } from "../../http/route.ts";
@@ -31,5 +33,25 @@ export const verifySession = route({
     if (key !== undefined) return verdictOn(c, await checkWithKey(c, sids, key?.trim() ?? null), level);
     await requireBearer(c, c.settings.serviceToken, "SERVICE_TOKEN");
     return verdictOn(c, await checkWithoutKey(c, sids), level);
+  },
+});
+
+export const verifyToken = route({
+  method: "POST",
+  path: "/verify/token",
+  level: "public",
+  summary: "Judge an access token or an API key. Without SERVICE_TOKEN, `user` holds only what its scopes allow.",
+  enabled: ({ settings: { features } }) => features.oauth || features.apiKeys,
+  limited: false,
+  body: z.object({
+    token: z.nullable(z.string()),
+    resource: z.nullish(z.string()),
+    scopes: z.nullish(z.array(z.string())),
+  }),
+  reply: TokenVerdict,
+  async handle(c, { body }) {
+    if (!c.request.headers.has("Authorization")) return verdictOnToken(c, body, "anyone");
+    await requireBearer(c, c.settings.serviceToken, "SERVICE_TOKEN");
+    return verdictOnToken(c, body, "backend");
   },
 });

@@ -1,0 +1,88 @@
+import * as z from "zod/mini";
+import { name } from "../../../protocol/fields.ts";
+import { SCOPE_NAME, words } from "../../../protocol/oauth.ts";
+import { ApiKey, NewApiKey } from "../../../protocol/oauth-shapes.ts";
+import { onConflict, Refusal } from "../../../protocol/refusal.ts";
+import { Success } from "../../../protocol/shapes.ts";
+import { sha256 } from "../../base/crypto/primitives.ts";
+import type { Call } from "../../base/service.ts";
+import { all, precondition, sql } from "../../base/store/database.ts";
+import { showTime } from "../../base/store/show.ts";
+import { listSignins } from "../../base/store/signins.ts";
+import { delegate } from "../../core/signin/delegate.ts";
+import { stillInUse } from "../../core/signin/in-use.ts";
+import { revokeOne } from "../../core/signin/revoke.ts";
+import { bearerText } from "../../core/tokens/bearer.ts";
+import { route, SUCCESS } from "../../http/route.ts";
+
+const MOST_KEYS = 50;
+const DAY_MS = 86_400_000;
+const enabled = (c: Call): boolean => c.settings.features.apiKeys;
+
+export const createKey = route({
+  method: "POST",
+  path: "/keys",
+  level: "fresh",
+  summary: "Make an API key. Its token is shown this once.",
+  enabled,
+  body: z.object({
+    name,
+    scopes: z.nullish(z.array(z.string().check(z.trim(), z.regex(SCOPE_NAME))).check(z.maxLength(100))),
+    expiresInDays: z.nullish(z.int().check(z.minimum(1), z.maximum(366))),
+  }),
+  reply: NewApiKey,
+  async handle(c, { body: { name, expiresInDays, ...body }, ...signin }) {
+    if (!name) throw new Refusal("invalid_request", { field: "name", message: "Give the key a name." });
+    const scopes = knownScopes(c, [...new Set(body.scopes)]);
+    const tokenId = `${c.env.AUTH_TOKENS.newUniqueId()}`;
+    const token = bearerText("key", tokenId);
+    const [now, idleMs] = [Date.now(), (expiresInDays ?? 90) * DAY_MS];
+    const access = { digest: await sha256(token), scopes, resources: [], issuedAt: now, until: now + idleMs };
+    const hasRoom = precondition(sql`(SELECT count(*) FROM (${listSignins(signin.user.uid, "key")})) < ${MOST_KEYS}`);
+    const { handle: id, usedAt } = await delegate(c, signin, {
+      ...{ tokenId, name, scopes, writes: [hasRoom], events: [{ type: "key_created", reason: name }] },
+      data: { kind: "key", accesses: [access], idleMs, endsAt: access.until },
+    }).catch(onConflict(new Refusal("conflict", { reason: "tooManyKeys" })));
+    const times = { createdAt: showTime(usedAt), expiresAt: showTime(access.until), lastUsedAt: null };
+    return { ...SUCCESS, id, token, name, scopes, ...times };
+  },
+});
+
+/** With no `OAUTH_SCOPES`, the names are the app's own business. */
+function knownScopes({ settings }: Call, scopes: string[]): string[] {
+  const known = ["email", "profile", ...settings.scopes.keys()];
+  if (settings.scopes.size === 0 || scopes.every((scope) => known.includes(scope))) return scopes;
+  throw new Refusal("invalid_request", { field: "scopes", message: `The scopes of a key are: ${known.join(", ")}.` });
+}
+
+export const listKeys = route({
+  method: "GET",
+  path: "/keys",
+  level: "full",
+  summary: "List this user's API keys, the newest first.",
+  enabled,
+  reply: z.object({ keys: z.array(ApiKey) }),
+  async handle(c, { user }) {
+    const rows = await stillInUse(c, await all(c.env.DB, listSignins(user.uid, "key")));
+    const keys = rows
+      .sort((a, b) => b.createdAt - a.createdAt)
+      .map(({ handle: id, device: name, scope, createdAt, expiresAt, lastUsedAt }) => ({
+        ...{ id, name, scopes: words(scope), createdAt: showTime(createdAt), expiresAt: showTime(expiresAt) },
+        lastUsedAt: lastUsedAt > createdAt ? showTime(lastUsedAt) : null,
+      }));
+    return { keys };
+  },
+});
+
+export const removeKey = route({
+  method: "DELETE",
+  path: "/keys/:id",
+  level: "full",
+  summary: "End an API key.",
+  enabled,
+  reply: Success,
+  async handle(c, { user, params }) {
+    if (!(await revokeOne(c, user.uid, params.id, "key_removed"))) throw new Refusal("not_found");
+    return SUCCESS;
+  },
+});

@@ -1,0 +1,133 @@
+import { v7 as uuidv7 } from "uuid";
+import * as z from "zod/mini";
+import { name, pageSize } from "../../../protocol/fields.ts";
+import { ClientCredentials, OAuthClientPage } from "../../../protocol/oauth-shapes.ts";
+import { Refusal } from "../../../protocol/refusal.ts";
+import { Success } from "../../../protocol/shapes.ts";
+import { randomKey, sha256 } from "../../base/crypto/primitives.ts";
+import type { Call } from "../../base/service.ts";
+import { all, commit, page, sql } from "../../base/store/database.ts";
+import { insertEvent } from "../../base/store/events.ts";
+import { showTime } from "../../base/store/show.ts";
+import type { SigninName } from "../../base/store/signins.ts";
+import { endSignins } from "../../core/signin/revoke.ts";
+import { route, SUCCESS } from "../../http/route.ts";
+import { isRedirectUri, MOST_URIS, URI_RULE } from "./clients/redirect-uri.ts";
+import { type Client, clientsWhere, saveClient, storedClient } from "./clients/store.ts";
+import { enabled } from "./rfc.ts";
+import { rotation } from "./signing-keys.ts";
+
+/** Each takes two of a request's 1,000 calls. */
+const GRANTS_PER_REQUEST = 200;
+
+const uri = z.string().check(z.trim(), z.refine(isRedirectUri, `must be ${URI_RULE}`));
+const uris = z._default(z.array(uri).check(z.maxLength(MOST_URIS)), []);
+const flag = z._default(z.boolean(), false);
+
+export const addClient = route({
+  method: "POST",
+  path: "/admin/clients",
+  level: "admin",
+  summary: "Add an OAuth client. A confidential one's secret is shown this once.",
+  enabled,
+  body: z.object({ name, redirectUris: uris, postLogoutRedirectUris: uris, confidential: flag, firstParty: flag }),
+  reply: ClientCredentials,
+  async handle(c, { body: { name, confidential, ...rest } }) {
+    if (!name) throw new Refusal("invalid_request", { field: "name", message: "Give the client a name." });
+    const [clientId, clientSecret] = [uuidv7(), confidential ? randomKey() : undefined];
+    const digest = clientSecret ? await sha256(clientSecret) : null;
+    await commit(c.env.DB, [
+      saveClient(clientId, "operator", { name, ...rest, mayUseDevices: true }, digest),
+      insertEvent({ type: "client_added", reason: clientId }),
+    ]);
+    return { ...SUCCESS, clientId, clientSecret };
+  },
+});
+
+const HAS_GRANTS = sql`EXISTS (SELECT 1 FROM signins WHERE client_id = oauth_clients.id)`;
+
+export const listClients = route({
+  method: "GET",
+  path: "/admin/clients",
+  level: "admin",
+  summary: "Page through the OAuth clients in order of id.",
+  enabled,
+  query: z.object({ cursor: z._default(z.string(), ""), limit: pageSize }),
+  reply: OAuthClientPage,
+  async handle(c, { query: { cursor: after, limit } }) {
+    const clauses = sql`id > ${after} AND (NOT removed OR ${HAS_GRANTS}) ORDER BY id LIMIT ${limit + 1}`;
+    const { rows, cursor } = page(await clientsWhere(c.env.DB, clauses), limit, ({ id }) => id);
+    const clients = rows.map(({ id, name, source, redirectUris, postLogoutRedirectUris, firstParty, ...row }) => ({
+      ...{ clientId: id, name, source, redirectUris, postLogoutRedirectUris, firstParty },
+      ...{ confidential: row.secretDigest !== null, removing: row.removed, createdAt: showTime(row.createdAt) },
+    }));
+    return { clients, cursor };
+  },
+});
+
+export const rotateClient = route({
+  method: "POST",
+  path: "/admin/clients/:id/rotate",
+  level: "admin",
+  summary: "Replace a client's secret. The old one stops working at once, and its grants stay.",
+  enabled,
+  reply: ClientCredentials,
+  async handle(c, { params }) {
+    const { id, secretDigest, removed } = await requireClient(c, params.id);
+    if (removed) throw noSuchClient();
+    if (!secretDigest) throw new Refusal("conflict", { message: "This client is public, and has no secret." });
+    const clientSecret = randomKey();
+    await commit(c.env.DB, [
+      sql`UPDATE oauth_clients SET secret_digest = ${await sha256(clientSecret)} WHERE id = ${id}`,
+      insertEvent({ type: "client_rotated", reason: id }),
+    ]);
+    return { ...SUCCESS, clientId: id, clientSecret };
+  },
+});
+
+export const removeClient = route({
+  method: "DELETE",
+  path: "/admin/clients/:id",
+  level: "admin",
+  summary: "Remove a client and end its grants, 200 at a time. It answers 503 until all have ended.",
+  enabled,
+  reply: Success,
+  async handle(c, { params }) {
+    const { id, removed } = await requireClient(c, params.id);
+    const removal = [
+      sql`UPDATE oauth_clients SET removed = 1, prune_at = NULL WHERE id = ${id}`,
+      insertEvent({ type: "client_removed", reason: id }),
+    ];
+    if (!removed) await commit(c.env.DB, removal);
+    // The row of a token that has been told is gone. One that could not be told goes last, and holds up no other.
+    const query = sql<SigninName>`SELECT uid, handle FROM signins WHERE client_id = ${id} AND expires_at > ${Date.now()}
+      ORDER BY revoked LIMIT ${GRANTS_PER_REQUEST + 1}`;
+    const grants = await all(c.env.DB, query);
+    if (grants.length > 0) await endSignins(c, grants.slice(0, GRANTS_PER_REQUEST));
+    if (grants.length > GRANTS_PER_REQUEST) throw new Refusal("unavailable", { reason: "moreToEnd" });
+    return SUCCESS;
+  },
+});
+
+async function requireClient({ env }: Call, id: string): Promise<Client> {
+  return (await storedClient(env.DB, id.trim())) ?? Promise.reject(noSuchClient());
+}
+
+function noSuchClient(): Refusal {
+  return new Refusal("not_found", { message: "There is no client with this id." });
+}
+
+export const rotateSigningKey = route({
+  method: "POST",
+  path: "/admin/signing-keys/rotate",
+  level: "admin",
+  summary: "Sign with a new key. The earlier ones stay published for 7 days, unless `withdraw` is true.",
+  enabled,
+  body: z.object({ withdraw: flag }),
+  reply: Success,
+  async handle(c, { body }) {
+    const withdrawal = body.withdraw ? [sql`DELETE FROM signing_keys WHERE retired_at IS NOT NULL`] : [];
+    await commit(c.env.DB, [...(await rotation(c)), ...withdrawal, insertEvent({ type: "signing_key_rotated" })]);
+    return SUCCESS;
+  },
+});

@@ -1,0 +1,53 @@
+import * as z from "zod/mini";
+import { App } from "../../../protocol/oauth-shapes.ts";
+import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
+import { Success } from "../../../protocol/shapes.ts";
+import { all, listOf, mustChange, sql } from "../../base/store/database.ts";
+import { showTime } from "../../base/store/show.ts";
+import { listSignins, revokeByClient } from "../../base/store/signins.ts";
+import { changeUser } from "../../core/users/change.ts";
+import { route, SUCCESS } from "../../http/route.ts";
+import { clientsWhere, hostOf } from "./clients/store.ts";
+import { deleteConsent, listConsents } from "./consents.ts";
+import { enabled } from "./rfc.ts";
+
+export const listApps = route({
+  method: "GET",
+  path: "/apps",
+  level: "full",
+  summary: "List the clients that this user has allowed, the newest first.",
+  enabled,
+  reply: z.object({ apps: z.array(App) }),
+  async handle({ env }, { user }) {
+    const [consents, grants] = await Promise.all([
+      listConsents(env.DB, user),
+      all(env.DB, listSignins(user.uid, "grant")),
+    ]);
+    const clients = await clientsWhere(env.DB, sql`id IN ${listOf(consents.map(({ clientId }) => clientId))}`);
+    const apps = consents.flatMap(({ clientId: id, scopes, resources, createdAt }) => {
+      const [client, grant] = [clients.find((each) => each.id === id), grants.find((each) => each.clientId === id)];
+      if (!client || (client.removed && !grant)) return [];
+      const times = { createdAt: showTime(createdAt), lastUsedAt: showTime(grant?.lastUsedAt ?? null) };
+      const verified = client.source === "operator";
+      return [{ id, name: client.name, verified, host: hostOf(client), scopes, resources, ...times }];
+    });
+    return { apps };
+  },
+});
+
+export const removeApp = route({
+  method: "DELETE",
+  path: "/apps/:id",
+  level: "full",
+  summary: "Withdraw the consent to a client, and end its grants and codes.",
+  enabled,
+  reply: Success,
+  async handle(c, { user, params: { id } }) {
+    const writes = [...mustChange(deleteConsent(user, id)), revokeByClient(user.uid, id)];
+    await changeUser(c, user, { events: [{ type: "app_removed" }], writes }).catch(async (error: unknown) => {
+      const isGone = isRefusal(error, "conflict") && (await listConsents(c.env.DB, user, id)).length === 0;
+      throw isGone ? new Refusal("not_found") : error;
+    });
+    return SUCCESS;
+  },
+});

@@ -1,0 +1,91 @@
+/** A navigation has no key, so this decides nothing. It checks the request, stores it and leads to the consent page. */
+import { PAGES_PATH } from "../../../protocol/names.ts";
+import { words } from "../../../protocol/oauth.ts";
+import type { Call } from "../../base/service.ts";
+import { sidsOf } from "../../core/signin/cookie.ts";
+import type { AuthorizationData } from "../../core/tokens/kinds.ts";
+import { createToken } from "../../core/tokens/stubs.ts";
+import type { Reply } from "../../http/reply.ts";
+import { answerUrl } from "./answer.ts";
+import { readAsked } from "./asked.ts";
+import { discoverClient } from "./clients/document.ts";
+import { isAmong, isLocal } from "./clients/redirect-uri.ts";
+import type { Client } from "./clients/store.ts";
+import { describeError, type Form, limitCalls, oauthError, readForm, redirectTo, rfcRoute } from "./rfc.ts";
+
+/** Long enough to register and to wait for the mail. */
+const REQUEST_MS = 3_600_000;
+const PROMPTS = ["none", "login", "consent", "select_account"];
+
+const described = {
+  path: "/oauth/authorize",
+  summary: "Begin the code flow, and lead to the consent page (OAuth 2.1 §4.1.1, OpenID Core §3.1.2.1).",
+  // RFC 6749 §4.1.2.1: until client and URI are known to be good, a fault is shown and nobody is sent there.
+  handle: (c: Call) => authorize(c).catch((cause) => toPage(c, describeError(c, cause))),
+};
+export const authorizeByGet = rfcRoute({ method: "GET", ...described });
+export const authorizeByPost = rfcRoute({ method: "POST", ...described });
+
+async function authorize(c: Call): Promise<Reply> {
+  await limitCalls(c);
+  const form = await readForm(c);
+  const client = await discoverClient(c, form.require("client_id"));
+  if (!client) throw oauthError("invalid_client", "The client is unknown.");
+  const [only, another] = client.redirectUris;
+  const redirectUri = form.get("redirect_uri") ?? (another ? undefined : only);
+  if (!redirectUri || !isAmong(redirectUri, client.redirectUris)) {
+    throw oauthError("invalid_redirect_uri", "The redirect_uri is not one that the client has registered.");
+  }
+
+  const base = { kind: "authorization", clientId: client.id, redirectUri, state: form.get("state") } as const;
+  let request: AuthorizationData;
+  try {
+    request = { ...base, ...readRequest(c, form, client) };
+  } catch (cause) {
+    const { error, description } = describeError(c, cause);
+    // RFC 9700 §4.11.2: anyone can register a client, and would have a redirect from this site to theirs.
+    const isTrusted = client.source === "operator" || isLocal(redirectUri);
+    if (isTrusted) return redirectTo(answerUrl(c, base, { error, description }));
+    request = { ...base, scopes: [], resources: [], prompt: [], refusal: { error, description } };
+  }
+  // Another site's POST comes without the cookie, so there only the page can tell.
+  if (request.prompt.includes("none") && c.request.method === "GET" && sidsOf(c).length === 0) {
+    return redirectTo(answerUrl(c, request, { error: "login_required" }));
+  }
+  const { id, key } = await createToken(c.env.AUTH_TOKENS, request, Date.now() + REQUEST_MS);
+  return redirectTo(`${c.settings.publicUrl}${PAGES_PATH}/consent#request=${id}.${key}`);
+}
+
+function toPage({ settings }: Call, { error, description }: { error: string; description: string }): Reply {
+  return redirectTo(`${settings.publicUrl}${PAGES_PATH}/consent#${new URLSearchParams({ error, description })}`);
+}
+
+function readRequest(
+  c: Call,
+  form: Form,
+  client: Client,
+): Omit<AuthorizationData, "kind" | "clientId" | "redirectUri"> {
+  // OpenID Core §6.1 and §6.2.
+  if (form.get("request")) throw oauthError("request_not_supported", "Send the parameters themselves.");
+  if (form.get("request_uri")) throw oauthError("request_uri_not_supported", "Send the parameters themselves.");
+  if (form.require("response_type").trim() !== "code") throw oauthError("unsupported_response_type", "Ask for code.");
+  if ((form.get("response_mode") ?? "query") !== "query")
+    throw oauthError("invalid_request", "response_mode must be query.");
+
+  const asked = readAsked(c, form);
+  const nonce = asked.scopes.includes("openid") ? form.get("nonce") : undefined;
+  const challenge = form.get("code_challenge");
+  // RFC 9700 §2.1.1: only a confidential OpenID client may rely on its nonce.
+  if (!challenge && !(nonce && client.secretDigest)) throw oauthError("invalid_request", "code_challenge is missing.");
+  if (challenge && (form.get("code_challenge_method") !== "S256" || !/^[\w-]{43}$/.test(challenge))) {
+    throw oauthError("invalid_request", "code_challenge must be made with the code_challenge_method S256.");
+  }
+
+  // OpenID Core §3.1.2.1.
+  const prompt = words(form.get("prompt")).filter((each) => PROMPTS.includes(each));
+  if (prompt.includes("none") && prompt.length > 1) throw oauthError("invalid_request", "prompt=none stands alone.");
+  const maxAge = prompt.includes("login") ? "0" : form.get("max_age");
+  if (maxAge && !/^\d{1,10}$/.test(maxAge)) throw oauthError("invalid_request", "max_age must be a number of seconds.");
+  const signedInSince = maxAge ? Date.now() - Number(maxAge) * 1000 : undefined;
+  return { ...asked, nonce, challenge, prompt, signedInSince, loginHint: form.get("login_hint")?.slice(0, 254) };
+}

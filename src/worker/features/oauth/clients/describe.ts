@@ -1,0 +1,44 @@
+/** What a client says of itself, in a registration or a metadata document (RFC 7591 §2). Unknown members are ignored. */
+import * as z from "zod/mini";
+import { tidyName } from "../../../../protocol/fields.ts";
+import { oauthError } from "../rfc.ts";
+import { destinationOf, isRedirectUri, MOST_URIS, URI_RULE } from "./redirect-uri.ts";
+import type { Metadata } from "./store.ts";
+
+export const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";
+export const GRANT_TYPES = ["authorization_code", "refresh_token", DEVICE_GRANT];
+export const AUTH_METHODS = ["none", "client_secret_basic", "client_secret_post"];
+
+const list = z.nullish(z.array(z.string()));
+const Described = z.object({
+  client_name: z.nullish(z.string()),
+  redirect_uris: list,
+  grant_types: list,
+  token_endpoint_auth_method: z.nullish(z.string()),
+  token_endpoint_auth_methods_supported: list,
+});
+
+/** `methods` are those that this client may use, the default first. */
+export function readDescription(json: unknown, methods: string[]): { metadata: Metadata; authMethod: string } {
+  const { data, error } = Described.safeParse(json);
+  if (!data) {
+    const [member = "The metadata"] = error.issues[0]?.path ?? [];
+    const code = member === "redirect_uris" ? "invalid_redirect_uri" : "invalid_client_metadata";
+    throw oauthError(code, `${String(member)} has the wrong type.`);
+  }
+  const redirectUris = (data.redirect_uris ?? []).map((uri) => uri.trim());
+  const mayUseDevices = data.grant_types?.includes(DEVICE_GRANT) ?? false;
+  if (redirectUris.length > MOST_URIS || (redirectUris.length === 0 && !mayUseDevices)) {
+    throw oauthError("invalid_redirect_uri", `Give 1 to ${MOST_URIS} redirect_uris.`);
+  }
+  if (!redirectUris.every(isRedirectUri)) throw oauthError("invalid_redirect_uri", `Each must be ${URI_RULE}.`);
+
+  const { token_endpoint_auth_method: preferred, token_endpoint_auth_methods_supported: others } = data;
+  const offered = preferred || others ? [preferred, ...(others ?? [])] : methods;
+  const authMethod = offered.find((method) => method && methods.includes(method));
+  if (!authMethod) {
+    throw oauthError("invalid_client_metadata", `token_endpoint_auth_method must be one of ${methods.join(", ")}.`);
+  }
+  const name = tidyName(data.client_name ?? "") ?? (redirectUris[0] ? destinationOf(redirectUris[0]) : "?");
+  return { metadata: { name, redirectUris, postLogoutRedirectUris: [], firstParty: false, mayUseDevices }, authMethod };
+}

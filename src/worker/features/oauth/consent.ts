@@ -1,0 +1,116 @@
+/** The consent page's two calls. They have cookie and key, so this is where a request is decided. */
+import * as z from "zod/mini";
+import { ConsentRequest } from "../../../protocol/oauth-shapes.ts";
+import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
+import { Success } from "../../../protocol/shapes.ts";
+import { sha256 } from "../../base/crypto/primitives.ts";
+import type { Call } from "../../base/service.ts";
+import { checkRequest, isFresh, type Signin } from "../../core/signin/check.ts";
+import { lacksSecondFactor } from "../../core/signin/factors.ts";
+import { bearerText } from "../../core/tokens/bearer.ts";
+import type { AuthorizationData, TokenRef } from "../../core/tokens/kinds.ts";
+import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
+import { route, SUCCESS } from "../../http/route.ts";
+import { answerUrl } from "./answer.ts";
+import { showAsked } from "./asked.ts";
+import { destinationOf, isAmong, isLocal } from "./clients/redirect-uri.ts";
+import { type Client, findClient } from "./clients/store.ts";
+import { type Consent, covers, listConsents } from "./consents.ts";
+import { openGrant, requestOver } from "./grants/open.ts";
+import { enabled } from "./rfc.ts";
+
+const request = z.pipe(
+  z.string(),
+  z.transform((typed): TokenRef => {
+    const [id = "", key = ""] = typed.trim().split(".");
+    return { id, key };
+  }),
+);
+
+export const inspectRequest = route({
+  method: "POST",
+  path: "/oauth/request",
+  level: "public",
+  summary: "Tell what a client asks for, and what the page must do next. It spends nothing.",
+  enabled,
+  limited: "apart",
+  body: z.object({ request }),
+  reply: ConsentRequest,
+  async handle(c, { body }) {
+    const checked = await checkRequest(c);
+    const isFull = typeof checked !== "string" && checked.user.emailVerified && !lacksSecondFactor(c, checked);
+    const { asked, client, step, needsFresh, refusal } = await weigh(c, body.request, isFull ? checked : undefined);
+    return {
+      ...showAsked(c, client, asked),
+      ...{ step, needsFresh, loginHint: asked.loginHint ?? null },
+      ...{ destination: destinationOf(asked.redirectUri), isLocal: isLocal(asked.redirectUri) },
+      ...(refusal && { url: answerUrl(c, asked, refusal), error: refusal.description ?? refusal.error }),
+    };
+  },
+});
+
+export const answerRequest = route({
+  method: "POST",
+  path: "/oauth/consent",
+  level: "full",
+  summary: "Allow or deny a client's request, and give the URL to go to.",
+  enabled,
+  body: z.object({ request, allow: z.boolean() }),
+  reply: z.extend(Success, { url: z.string() }),
+  async handle(c, { body, ...signin }) {
+    const { asked, client, consent, needsFresh, ...weighed } = await weigh(c, body.request, signin);
+    const refusal = weighed.refusal ?? (body.allow ? undefined : { error: "access_denied" });
+    if (!refusal && needsFresh) throw new Refusal("fresh_login_required");
+    await spendToken(c.env.AUTH_TOKENS, body.request, "authorization").catch(asOver);
+    if (refusal) return { ...SUCCESS, url: answerUrl(c, asked, refusal) };
+
+    const { scopes, resources, challenge, redirectUri, nonce } = asked;
+    const tokenId = `${c.env.AUTH_TOKENS.newUniqueId()}`;
+    const text = bearerText("code", tokenId);
+    const code = { digest: await sha256(text), challenge, redirectUri, nonce };
+    await openGrant(c, signin, { tokenId, client, consent, scopes, resources, code });
+    return { ...SUCCESS, url: answerUrl(c, asked, { code: text }) };
+  },
+});
+
+interface Weighed extends Pick<ConsentRequest, "step" | "needsFresh"> {
+  asked: AuthorizationData;
+  client: Client;
+  consent?: Consent;
+  refusal?: { error: string; description?: string };
+}
+
+async function weigh(c: Call, ref: TokenRef, signin: Signin | undefined): Promise<Weighed> {
+  const asked: AuthorizationData = await peekToken(c.env.AUTH_TOKENS, ref, ["authorization"]).catch(asOver);
+  const client = await findClient(c, asked.clientId);
+  if (!client || !isAmong(asked.redirectUri, client.redirectUris)) throw requestOver();
+  if (asked.refusal) return { asked, client, step: "refused", needsFresh: false, refusal: asked.refusal };
+
+  const [consent] = signin ? await listConsents(c.env.DB, signin.user, client.id) : [];
+  const step = stepFor(asked, client, consent, signin);
+  // A stolen sign-in must not mint a lasting way in.
+  const isNew = !client.firstParty && !covers(consent, asked);
+  const needsFresh = step === "sign-in-again" || (isNew && !!signin && !isFresh(signin.token));
+  if (step === "allow" || !asked.prompt.includes("none")) return { asked, client, consent, step, needsFresh };
+  // OpenID Core §3.1.2.6.
+  const refusal = { error: step === "ask" ? "consent_required" : "login_required" };
+  return { asked, client, step: "leave", needsFresh, refusal };
+}
+
+function stepFor(
+  asked: AuthorizationData,
+  client: Client,
+  consent: Consent | undefined,
+  signin: Signin | undefined,
+): Weighed["step"] {
+  if (!signin) return "sign-in";
+  if (signin.token.signedInAt < (asked.signedInSince ?? 0)) return "sign-in-again";
+  if (asked.prompt.includes("consent") || asked.prompt.includes("select_account")) return "ask";
+  // RFC 8252 §8.6: any program on the device can use such a client's id.
+  const canBePosedAs = !client.secretDigest && isLocal(asked.redirectUri);
+  return client.firstParty || (covers(consent, asked) && !canBePosedAs) ? "allow" : "ask";
+}
+
+function asOver(error: unknown): never {
+  throw isRefusal(error, "invalid_link") ? requestOver() : error;
+}

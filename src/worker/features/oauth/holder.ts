@@ -1,0 +1,90 @@
+/** What the holder of a token can ask about it. */
+import { issuerAt } from "../../../protocol/oauth.ts";
+import { sameDigest } from "../../base/crypto/compare.ts";
+import type { Call } from "../../base/service.ts";
+import { checkBearer } from "../../core/signin/check.ts";
+import { endSignins } from "../../core/signin/revoke.ts";
+import { checkAccess } from "../../core/signin/token-verdict.ts";
+import { requireBearer } from "../../http/guard.ts";
+import type { Reply } from "../../http/reply.ts";
+import { authenticateClient } from "./clients/authenticate.ts";
+import { findHeld } from "./grants/find.ts";
+import { claimsOf } from "./id-token.ts";
+import { limitCalls, oauthError, readForm, rfcRoute } from "./rfc.ts";
+
+const described = {
+  path: "/oauth/userinfo",
+  summary: "Give the claims that an access token's scopes allow (OpenID Core §5.3).",
+  handle: userinfo,
+};
+export const userinfoByGet = rfcRoute({ method: "GET", ...described });
+export const userinfoByPost = rfcRoute({ method: "POST", ...described });
+
+async function userinfo(c: Call): Promise<Reply> {
+  // Never from the query, which is logged (RFC 9700 §4.3.2).
+  const typed = /^Bearer +(.+)$/i.exec(c.request.headers.get("Authorization") ?? "")?.[1];
+  if (!typed) return { status: 401, headers: [["WWW-Authenticate", "Bearer"]] };
+  const checked = await checkAccess(c, typed);
+  if (typeof checked === "string" || checked.token.kind !== "grant") return challenge(401, "invalid_token");
+  const { scopes, resources } = checked.access;
+  if (resources.length > 0 && !scopes.includes("openid")) return challenge(403, "insufficient_scope");
+  return { status: 200, json: claimsOf(checked.user, scopes) };
+}
+
+/** RFC 6750 §3. */
+function challenge(status: number, error: string): Reply {
+  return { status, json: { error }, headers: [["WWW-Authenticate", `Bearer error="${error}"`]] };
+}
+
+export const revoke = rfcRoute({
+  method: "POST",
+  path: "/oauth/revoke",
+  summary: "End the grant of an access token or a refresh token (RFC 7009 §2).",
+  async handle(c) {
+    const form = await readForm(c);
+    const held = await findHeld(c, form.require("token"), ["access", "refresh"]);
+    // No limit may keep a grant alive.
+    if (!held) await limitCalls(c);
+    const client = await authenticateClient(c, form);
+    // §2.1 refuses another client's token, and §2.2 takes an unknown one as revoked.
+    if (held && held.grant.clientId !== client.id) throw oauthError("invalid_grant", "It is another client's token.");
+    if (held) await endSignins(c, [held.grant]);
+    return { status: 200, json: {} };
+  },
+});
+
+export const introspect = rfcRoute({
+  method: "POST",
+  path: "/oauth/introspect",
+  summary: "Tell a client about its own token, or the bearer of SERVICE_TOKEN about any client's (RFC 7662 §2).",
+  async handle(c) {
+    const form = await readForm(c);
+    const held = await findHeld(c, form.require("token"), ["access", "refresh"]);
+    const isBackend = /^Bearer /i.test(c.request.headers.get("Authorization") ?? "");
+    if (isBackend) {
+      const refusal = oauthError("invalid_client", "The bearer token is not SERVICE_TOKEN.");
+      await requireBearer(c, c.settings.serviceToken, "SERVICE_TOKEN").catch(() => Promise.reject(refusal));
+    } else await limitCalls(c, held?.grant.handle);
+    const client = isBackend ? undefined : await authenticateClient(c, form);
+    // §2.2: a token that the caller may not know of looks like a dead one. A resource is never sent a refresh token.
+    const inactive = { status: 200, json: { active: false } };
+    if (!held || (client ? held.grant.clientId !== client.id : held.kind !== "access")) return inactive;
+
+    const { grant, kind, digest } = held;
+    if (kind === "refresh" && !sameDigest(grant.refresh?.current ?? "", digest)) return inactive;
+    const checked = await checkBearer(c, held.tokenId, kind === "access" ? digest : null);
+    if (typeof checked === "string") return inactive;
+    const { access } = checked;
+    const json = {
+      active: true,
+      iss: issuerAt(c.settings.publicUrl),
+      sub: grant.uid,
+      client_id: grant.clientId,
+      scope: (access ?? grant).scopes.join(" "),
+      exp: Math.floor((access?.until ?? grant.endsAt) / 1000),
+      ...(access && { token_type: "Bearer", iat: Math.floor(access.issuedAt / 1000) }),
+      ...(access?.resources.length && { aud: access.resources.filter((each) => c.settings.resources.includes(each)) }),
+    };
+    return { status: 200, json };
+  },
+});
