@@ -14,7 +14,7 @@ const SAMPLE = { email: "ann@example.com", name: "Ann", locale: "en", timezone: 
 export async function warmUp(): Promise<void> {
   app.router.match("GET", API_PATH);
   for (const { body, query } of routes) (body ?? query)?.safeParse(SAMPLE);
-  stepOfCode({ secret: "AAAAAAAA", recoveryKey: "" }, "000000");
+  stepOfCode({ secret: "AAAAAAAA", recoveryKey: "" }, "000000", 1);
   const service = await openService(env as Env);
   service.warnings();
   describeApi(routes, service.settings);
