@@ -43,6 +43,8 @@ export function readCore(read: Reader) {
   };
 }
 
+export const LONGEST_COPY_SECONDS = DAY;
+
 function readNumbers(read: Reader) {
   return {
     sessionIdleSeconds: read.integer("SESSION_IDLE_SECONDS", DAY, 1, LONGEST),
@@ -56,13 +58,14 @@ function readNumbers(read: Reader) {
     maxSessions: read.integer("MAX_SESSIONS", 50, 1, 500),
     leaseSeconds: read.integer("USER_LEASE_SECONDS", 10, 0, 300),
     // Whoever has set the lease has said how stale a check may be.
-    copySeconds: read.integer("USER_COPY_SECONDS", read.text("USER_LEASE_SECONDS") ? 0 : HOUR, 0, DAY),
+    copySeconds: read.integer("USER_COPY_SECONDS", read.text("USER_LEASE_SECONDS") ? 0 : HOUR, 0, LONGEST_COPY_SECONDS),
     wrongPasswordsPerNetwork: read.integer("WRONG_PASSWORDS_PER_NETWORK", 10, 1, 1000),
     wrongPasswordWindowSeconds: read.integer("WRONG_PASSWORD_WINDOW_SECONDS", 900, 1, DAY),
     wrongPasswordsPerDay: read.integer("WRONG_PASSWORDS_PER_DAY", 100, 2, 10000),
     wrongCodesPerChallenge: read.integer("WRONG_CODES_PER_CHALLENGE", 5, 1, 100),
     wrongCodesPerDay: read.integer("WRONG_CODES_PER_DAY", 20, 1, 1000),
     linkMailsPerHour: read.integer("LINK_MAILS_PER_HOUR", 5, 1, 1000),
+    databaseLimitMb: read.integer("DATABASE_LIMIT_MB", 8000, 1, 1_000_000),
     eventRetentionDays: read.integer("EVENT_RETENTION_DAYS", 90, 1, 3650),
     unverifiedRetentionDays: read.integer("UNVERIFIED_RETENTION_DAYS", 30, 1, 3650),
   };

@@ -40,12 +40,12 @@ export async function applyArrival(c: Call, user: UserRecord, arrival: Arrival):
   }
   if (change.events.length === 0) return user;
 
-  const changed = await changeUser(c, user, change);
+  // First, since a reset can be stored and still answer 503.
   if (resetVerifier) {
     const names = user.username ? [user.email, user.username] : [user.email];
     await Promise.all(names.map((name) => forgetWrongPasswords(c, name))).catch((error) =>
       logFailure("A reset left the limit in place", error),
     );
   }
-  return changed;
+  return changeUser(c, user, change);
 }

@@ -41,7 +41,7 @@ export async function changeUser(c: Actor, user: UserRecord, change: Change, ...
       ...updateUser(uid, update),
       // An invitation lets one account in, which could otherwise move on and leave the address free for another.
       ...(update.emailVerified ? [deleteInvitation(changed.email)] : []),
-      ...(change.signOutEverywhere ? [revokeSignins({ uids: [uid] }, c.settings)] : []),
+      ...(change.signOutEverywhere ? [revokeSignins({ uids: [uid] })] : []),
       ...change.events.map((event) => insertEvent({ ...event, uid, ip: c.ip })),
     ],
     jobs: [...change.events.flatMap((event) => noticesOf(c, event, user, changed)), ...webhooksOf(c, user, changed)],

@@ -10,6 +10,7 @@ import { afterFactorAdded, afterFactorRemoved, stillMayAddFactor } from "../../c
 import { startSignin } from "../../core/signin/start.ts";
 import { ownerOf } from "../../core/tokens/one-time.ts";
 import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
+import { UNSAFE_ignoreUntold } from "../../core/tokens/tell.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { withSecrets } from "../../core/users/secrets.ts";
 import { route, SUCCESS } from "../../http/route.ts";
@@ -69,7 +70,7 @@ export const enableTotp = route({
         ...replaceRecoveryCodes(user.uid, digests),
       ],
       update: { hasTotp: true, totpLastStep: step },
-    });
+    }).catch(UNSAFE_ignoreUntold);
     await afterFactorAdded(c, signin);
     return { ...SUCCESS, recoveryCodes: codes };
   },
