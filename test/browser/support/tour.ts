@@ -14,6 +14,8 @@ import {
   withoutAutofill,
 } from "./steps.ts";
 
+const ADMIN_TOKEN = "an-admin-token-for-tests-and-nothing-else";
+
 /** Walks through every page and state in the language of these texts, and stops at each to yield its name. */
 export async function* tour(site: Site, page: Page, { pages, account, errors, clientErrors }: typeof english) {
   const [email, moved] = [newAddress(), newAddress()];
@@ -116,6 +118,21 @@ export async function* tour(site: Site, page: Page, { pages, account, errors, cl
   yield "login-last-used";
   await open(verifyLink, pages.deadLinkTitle);
   yield "dead-link";
+
+  await site.withVars({ ADMIN_TOKEN, SIGNUP: "invite", REQUIRE_SECOND_FACTOR: "true" });
+  const [invited, headers] = [newAddress(), { Authorization: `Bearer ${ADMIN_TOKEN}` }];
+  await page.request.post("/auth/api/admin/invitations", { headers, data: { email: invited } });
+  await open(await site.server.mailedLink(invited, "invitation"), pages.invitedTitle);
+  yield "invitation";
+  await submit(page, { [pages.password]: PASSWORD }, pages.register);
+  await heading(page, pages.setUpTitle);
+  yield "factor-choice";
+  await press(page, pages.setUpApp);
+  await page.locator(".secret code").waitFor();
+  yield "factor-app";
+  await page.goto("/auth/logout");
+  await see(page, pages.lastUsed);
+
   await page.route("**/api/openid/finish", () => {});
   await open("/auth/finish#id=a&key=b", pages.finishing);
   yield "finish";
