@@ -1,5 +1,5 @@
 /** How fast `splitkey import` fills an empty Splitkey, and how much memory the command takes for it. */
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { appendFileSync, mkdtempSync, rmSync, statSync } from "node:fs";
@@ -14,8 +14,8 @@ import { startSplitkey } from "./splitkey.ts";
 
 const ADMIN_TOKEN = "an-admin-token-for-the-benchmark-and-nothing-else";
 const ROWS_PER_WRITE = 10_000;
-/** Makes the command's own process report its peak resident memory, in KiB, as it ends. */
-const REPORT_PEAK = "data:text/javascript,process.on('exit',()=>console.log(process.resourceUsage().maxRSS))";
+/** Makes the command's own process report its peak memory and its CPU time as it ends. */
+const REPORT_USE = "data:text/javascript,process.on('exit',()=>console.log(JSON.stringify(process.resourceUsage())))";
 
 export async function importing(plan: Plan): Promise<object> {
   const script = await bundle(CONFIG);
@@ -36,10 +36,10 @@ export async function importing(plan: Plan): Promise<object> {
 
 async function measure(script: string, files: string[], users: number): Promise<object> {
   const variables = { ADMIN_TOKEN, IMPORTED_PASSWORDS: "true" };
-  const { port, miniflare } = await startSplitkey(script, { variables });
+  const { port, miniflare, process: runtime } = await startSplitkey(script, { variables });
   const command = [join(packageRoot, "dist/cli/main.js"), "import", ...files, "--from=better-auth", "--json"];
   const start = performance.now();
-  const child = spawn(process.execPath, [`--import=${REPORT_PEAK}`, ...command, `--url=http://127.0.0.1:${port}`], {
+  const child = spawn(process.execPath, [`--import=${REPORT_USE}`, ...command, `--url=http://127.0.0.1:${port}`], {
     env: { ...process.env, ADMIN_TOKEN },
     stdio: ["ignore", "pipe", "inherit"],
   });
@@ -50,13 +50,22 @@ async function measure(script: string, files: string[], users: number): Promise<
   const { results, meta } = await db.prepare("SELECT count(verifier) AS stored FROM users").all();
   const stored = results[0]?.stored;
   if (child.exitCode !== 0 || stored !== users) throw new Error(`${stored} of ${users} users have their password.`);
+  const use: NodeJS.ResourceUsage = JSON.parse(output.trim().split("\n").at(-1) ?? "");
   return {
     "export MB": round(files.reduce((sum, file) => sum + statSync(file).size, 0) / 1e6, 0),
     seconds: round(seconds),
     "users a second": round(users / seconds, 0),
-    "peak MB": round((Number(output.trim().split("\n").at(-1)) * 1024) / 1e6, 0),
+    "command's CPU s": round((use.userCPUTime + use.systemCPUTime) / 1e6, 0),
+    "runtime's CPU s": cpuSeconds(runtime.pid),
+    "peak MB": round((use.maxRSS * 1024) / 1e6, 0),
     "database MB": round(meta.size_after / 1e6, 0),
   };
+}
+
+/** On a shared machine, this varies less than the time on the clock. */
+function cpuSeconds(pid: number | undefined): number {
+  const time = execFileSync("ps", ["-o", "time=", "-p", `${pid}`], { encoding: "utf8" });
+  return time.split(":").reduce((seconds, part) => seconds * 60 + Number(part), 0);
 }
 
 /**
