@@ -24,7 +24,7 @@ interface Json {
 }
 
 /** Runs one request. `route` is as the OpenAPI document has it, with `:name` for a parameter. */
-export type Watch = <Result>(route: string, request: () => Promise<Result>) => Promise<Result>;
+export type Watch = <Result>(route: string, request: (port?: number) => Promise<Result>) => Promise<Result>;
 
 function oldUser(number: number, row: number): ImportedUser {
   const externalId = `old-${number}-${row}`;
@@ -40,7 +40,7 @@ export async function tour(splitkey: Splitkey, number: number, watch: Watch): Pr
   async function call(route: string, body?: object, part = "", changes: Partial<Ask> = {}): Promise<Answer<Json>> {
     const [method, path = ""] = route.replace(/:\w+/, part).split(" ");
     const ask = { method, path: API_PATH + path, headers, body, ...changes };
-    const answer = await watch(route, () => send<Json>(splitkey.port, ask));
+    const answer = await watch(route, (port = splitkey.port) => send<Json>(port, ask));
     const { status, json, cookie } = answer;
     if (status >= 400 && !json.challenge) throw new Error(`${route} answered ${status} ${JSON.stringify(json)}`);
     if (json.session && json.key) Object.assign(headers, { Cookie: cookie, [KEY_HEADER]: json.key });
@@ -71,8 +71,10 @@ export async function tour(splitkey: Splitkey, number: number, watch: Watch): Pr
   });
   await call("GET /admin/import");
   await call("POST /password/range", { prefix: "5BAA6" });
-  await call("POST /magic-link", { email });
-  await call("POST /magic-link/confirm", await splitkey.link(email, "magic-link"));
+  const attempt = `${number}`.padStart(43, "A");
+  await call("POST /magic-link", { email, attempt });
+  const { code } = await splitkey.link(email, "magic-link");
+  await call("POST /magic-link/confirm", (await call("POST /code", { attempt, code })).json);
 
   for (const method of ["GET", "POST"]) {
     const { json, cookie } = await call("POST /openid/:provider/start", {}, "acme");
