@@ -18,7 +18,12 @@ const COPY = "src/worker/core/tokens/copy.ts";
 
 const GUARDS: Record<string, Guard> = {
   "a link's kind": { file: TOKEN, code: " || !kinds.includes(record.kind)", without: "", tests: "entry/guards" },
-  "a sign-in's kind": { file: TOKEN, code: 'record?.kind !== "signin"', without: "!record", tests: "entry/guards" },
+  "a sign-in's kind": {
+    file: TOKEN,
+    code: 'record?.kind !== "signin") return { status',
+    without: "!record) return { status",
+    tests: "entry/guards",
+  },
   "a link's key": {
     file: TOKEN,
     code: "return sameDigest(record.keyDigest, keyDigest)",
