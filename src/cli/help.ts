@@ -1,28 +1,32 @@
 export const OVERVIEW = `Usage: splitkey COMMAND [OPTIONS]
 
-  add       Add Splitkey to the app in this folder
-  init      Set up this project to run Splitkey alone
-  dev       Run it on this machine
-  deploy    Check the settings and deploy to Cloudflare
-  doctor    Look for the usual mistakes in a running Splitkey
-  users     Find, suspend, sign out, delete and export users
-  events    Read the event log
-  import    Bring users from another system, with their passwords
-  backup    Save the database to a file
-  restore   Replace the database with a backup
-  secret    Set a secret
-  logs      Follow the deployed Worker's log
-  wrangler  Run any command of wrangler's on Splitkey's Worker
+  add           Add Splitkey to the app in this folder
+  init          Set up this project to run Splitkey alone
+  dev           Run it on this machine
+  deploy        Check the settings and deploy to Cloudflare
+  doctor        Look for the usual mistakes in a running Splitkey
+  users         Find, suspend, sign out, delete and export users
+  events        Read the event log
+  clients       Add, list and remove OAuth clients
+  signing-keys  Replace the key that signs ID tokens
+  import        Bring users from another system, with their passwords
+  backup        Save the database to a file
+  restore       Replace the database with a backup
+  secret        Set a secret
+  logs          Follow the deployed Worker's log
+  wrangler      Run any command of wrangler's on Splitkey's Worker
 
 Run them in your app's folder or in auth/: they act on Splitkey, and never on the app.
 Each command takes --help. Exit codes: 0 done, 1 failed, 2 wrong usage.`;
 
-const ADMIN_OPTIONS = `  --limit N        How many rows to list (50)
-  --cursor CURSOR  Go on where an earlier list stopped
-  --json           Print JSON in place of a table
+const SERVER_OPTIONS = `  --json           Print JSON
   --url URL        Splitkey's address (SPLITKEY_URL, or else the copy that runs in this project)
 
 The token comes from ADMIN_TOKEN in the environment or, for a Splitkey on localhost, in .dev.vars.`;
+
+const ADMIN_OPTIONS = `  --limit N        How many rows to list (50)
+  --cursor CURSOR  Go on where an earlier list stopped
+${SERVER_OPTIONS}`;
 
 const PROJECT_OPTIONS = `  --env NAME        An environment in the configuration
   --config FILE     The configuration (wrangler.toml, here or in auth/)`;
@@ -34,9 +38,9 @@ ${PROJECT_OPTIONS}`;
 export const HELP = {
   add: `Usage: splitkey add
 
-Sets Splitkey up in ./auth and wires this app to it: service bindings, run_worker_first, the line that
-forwards /auth/*, types, and the Vite plugin or the dev script. It prints each edit, and what it cannot
-edit safely. Run again, it changes nothing.`,
+Sets Splitkey up in ./auth and wires this app to it: service bindings, run_worker_first, the lines that
+forward /auth/* and OAuth's metadata, types, and the Vite plugin or the dev script. It prints each edit, and
+what it cannot edit safely. Run again, it adds only what is missing.`,
 
   init: `Usage: splitkey init
 
@@ -75,10 +79,10 @@ It names the fix for each mistake, and exits with 1 if it finds one.
 
   list                List users
   search TEXT         List users whose address starts with TEXT
-  show USER           Show a user, their ways of signing in and their sign-ins
+  show USER           Show a user, their ways of signing in, their sign-ins, and their apps' grants and API keys
   suspend USER        End their sign-ins and refuse new ones
   unsuspend USER      Let them sign in again
-  logout USER         End their sign-ins and emailed links
+  logout USER         End their sign-ins, emailed links, grants and API keys
   clear-factors USER  Remove their authenticator app, recovery codes and passkeys
   delete USER --yes   Delete the account for good
   invite ADDRESS      Let it sign up, and mail it a link; with --locale de, in German
@@ -98,6 +102,30 @@ Lists events, newest first.
   --user USER      Only this user's (an address or a uid)
   --type TYPE      Only this type, such as login_failed
 ${ADMIN_OPTIONS}`,
+
+  clients: `Usage: splitkey clients ACTION [OPTIONS]
+
+Manages the sites and apps that sign people in through OAuth. It needs OAUTH_ENABLED.
+
+  add NAME   Add a client, and print its id. People see NAME when they are asked to allow it
+  list       List clients, also those that registered themselves
+  rotate ID  Replace a client's secret. The old one stops working at once, and its tokens stay
+  remove ID  Remove a client, and end its tokens for every user. It asks, unless you give --yes
+
+For add:
+  --redirect-uri URI  Where a code may be sent. Repeat it for each. With none, only the device flow works
+  --logout-uri URI    Where people may return after signing out, beside those. Repeat it for each
+  --confidential      It runs on a server, and gets a secret, which is shown this once
+  --first-party       It is your own, so people are not asked to allow it
+
+${ADMIN_OPTIONS}`,
+
+  "signing-keys": `Usage: splitkey signing-keys rotate [OPTIONS]
+
+Signs ID tokens and JWTs with a new key. The one before it stays published for 7 days. It needs OAUTH_ENABLED.
+
+  --withdraw       Stop publishing all earlier keys now, as after a leak
+${SERVER_OPTIONS}`,
 
   import: `Usage: splitkey import FILE... --from SOURCE [OPTIONS]
        splitkey import --status

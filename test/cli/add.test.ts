@@ -14,6 +14,8 @@ const SERVICES = [
 ];
 const HONO = 'import { Hono } from "hono";\nconst app = new Hono();\nexport default app;\n';
 const SPA = { not_found_handling: "single-page-application" };
+const OUTER = ["/.well-known/openid-configuration/auth", "/.well-known/oauth-authorization-server/auth"];
+const METADATA_ROUTE = '.all("/.well-known/:name/auth", (c) => forwardAuth(c.req.raw, c.env))';
 const config = (more = {}) => ({ "wrangler.json": JSON.stringify({ name: "app", main: "src/index.ts", ...more }) });
 
 /** Makes the planned edits, and checks that nothing is then left to edit. */
@@ -43,7 +45,7 @@ describe("the wrangler configuration", () => {
 {
 \t"name": "app", // named
 \t"main": "src/index.ts",
-\t"assets": { "not_found_handling": "404-page", "run_worker_first": ["/auth/*", "/api/*"] },
+\t"assets": { "not_found_handling": "404-page", "run_worker_first": ["/auth/*", "${OUTER[0]}", "${OUTER[1]}", "/api/*"] },
 \t"vars": {}, // last
 \t"services": [
 \t\t{ "binding": "SPLITKEY", "service": "splitkey", "entrypoint": "Splitkey" },
@@ -69,7 +71,7 @@ describe("the wrangler configuration", () => {
     const before = `name = "app"\nmain = "src/index.ts"\n${rest}`.replaceAll("\n", "\r\n");
     const { read, parsed, todo } = wire({ "wrangler.toml": before });
     const { services, assets } = parsed("wrangler.toml");
-    expect([todo, assets.run_worker_first]).toEqual(["", ["/auth/*", "/api/*"]]);
+    expect([todo, assets.run_worker_first]).toEqual(["", ["/auth/*", ...OUTER, "/api/*"]]);
     expect(services).toEqual([{ binding: "API", service: "api" }, ...SERVICES]);
     expect(read("wrangler.toml")).toMatch(/# files\r\n.*# The API\r\n(\[\[)?services/s);
     expect(read("wrangler.toml")).not.toMatch(/[^\r]\n/);
@@ -85,11 +87,13 @@ describe("the wrangler configuration", () => {
     [
       undefined,
       'app.get("/health", h).route("/v1", v).on("POST", "/hook/x", h)',
-      ["/auth/*", "/api/*", "/health", "/v1", "/v1/*", "/hook/*"],
+      ["/auth/*", ...OUTER, "/api/*", "/health", "/v1", "/v1/*", "/hook/*"],
     ],
-    [false, 'app.use("/trpc/*", t).get("/api", h)', ["/auth/*", "/api/*", "/trpc/*", "/api"]],
-    [undefined, 'app.basePath("/v1").get("/users", h)', ["/auth/*", "/api/*", "/v1", "/v1/*"]],
-    [["/x/*"], "", ["/x/*", "/auth/*"]],
+    [false, 'app.use("/trpc/*", t).get("/api", h)', ["/auth/*", ...OUTER, "/api/*", "/trpc/*", "/api"]],
+    [undefined, 'app.basePath("/v1").get("/users", h)', ["/auth/*", ...OUTER, "/api/*", "/v1", "/v1/*"]],
+    [["/x/*"], "", ["/x/*", "/auth/*", ...OUTER]],
+    [["/auth/*", "/.well-known/*"], "", ["/auth/*", "/.well-known/*"]],
+    [undefined, `app${METADATA_ROUTE}`, ["/auth/*", ...OUTER, "/api/*"]],
     [["/*", "!/assets/*"], "", ["/*", "!/assets/*"]],
     [true, "", true],
   ])("run_worker_first %j, with %s, keeps the app's own paths", ([before, routes, after]) => {
@@ -127,21 +131,22 @@ describe("the wrangler configuration", () => {
 describe("the Worker", () => {
   const ROUTE = '.all("/auth/*", (c) => forwardAuth(c.req.raw, c.env))';
   const GUARD = 'if (new URL(req.url).pathname.startsWith("/auth/")) return forwardAuth(req, env);';
+  const METADATA_GUARD = String.raw`if (/^\/\.well-known\/[\w-]+\/auth$/.test(new URL(req.url).pathname)) return forwardAuth(req, env);`;
   const IMPORT = 'import { forwardAuth } from "splitkey/server";\n';
 
   test.for([
     [
       `const a = new Hono(); // forwardAuth(\na.use(x);\nexport default { fetch: a.fetch };`,
-      `// forwardAuth(\n\na${ROUTE};\na.use(x);`,
+      `// forwardAuth(\n\na${ROUTE};\na${METADATA_ROUTE};\na.use(x);`,
     ],
-    [`export default new Hono()\n  .basePath("/v1");`, `new Hono()\n  ${ROUTE}\n  .basePath`],
+    [`export default new Hono()\n  .basePath("/v1");`, `new Hono()\n  ${ROUTE}\n  ${METADATA_ROUTE}\n  .basePath`],
     [
       `export default {\n\tfetch(req) {\n\t\treturn x;\n\t},\n} satisfies H;`,
-      `fetch(req, env) {\n\t\t${GUARD}\n\t\treturn x;`,
+      `fetch(req, env) {\n\t\t${GUARD}\n\t\t${METADATA_GUARD}\n\t\treturn x;`,
     ],
     [
       `const w = { fetch: async (req: R) => { return x; } };\nexport default w;`,
-      `(req: R, env: unknown) => {\n  ${GUARD}\n return x;`,
+      `(req: R, env: unknown) => {\n  ${GUARD}\n  ${METADATA_GUARD}\n return x;`,
     ],
   ])("%j gets the line", ([before, after]) => {
     const { read, todo } = wire({ "src/index.ts": before });
@@ -154,7 +159,7 @@ describe("the Worker", () => {
     expect(wire({ "src/index.ts": before }).read("src/index.ts")).toBe(
       before
         .replace("\nconst", "\nimport { forwardAuth } from 'splitkey/server'\nconst")
-        .replace("\n;", `\n\napp${ROUTE.replaceAll('"', "'")}\n;`),
+        .replace("\n;", `\n\napp${ROUTE}\napp${METADATA_ROUTE}\n;`.replaceAll('"', "'")),
     );
   });
 
@@ -167,6 +172,46 @@ describe("the Worker", () => {
   ])("%j stays as it is, and the line is printed", ([files, words]) => {
     const { read, todo } = wire(files);
     expect([read("src/index.ts"), todo]).toEqual([files["src/index.ts"], expect.stringContaining(words)]);
+  });
+
+  describe("that was wired before OAuth", () => {
+    const ON = { "auth/wrangler.toml": 'name = "splitkey"\n[vars]\nOAUTH_ENABLED = true' };
+    const wired = (code, rules = ["/auth/*"]) => ({
+      ...config({ services: SERVICES, assets: { ...SPA, run_worker_first: rules } }),
+      "src/index.ts": code,
+      "src/splitkey.d.ts": "",
+      "package.json": '{"scripts": {"dev": "splitkey dev"}}',
+    });
+
+    test.for([
+      [`${IMPORT}${HONO}app${ROUTE};`, METADATA_ROUTE],
+      [`${HONO}app.all("/auth/*", (c) => c.env.AUTH.fetch(c.req.raw));`, METADATA_ROUTE],
+      [`${IMPORT}export default {\n  fetch(req, env) {\n    ${GUARD}\n  },\n};`, METADATA_GUARD],
+    ])("%j gets the metadata's paths, and one import", ([before, line]) => {
+      const { read, parsed, todo } = wire(wired(before));
+      expect([todo, parsed().assets.run_worker_first]).toEqual(["", ["/auth/*", ...OUTER]]);
+      expect([IMPORT, line, '"/auth/'].map((part) => read("src/index.ts").split(part).length - 1)).toEqual([1, 1, 1]);
+    });
+
+    test("is at fault only once OAuth is on, in the configuration or in development", async () => {
+      const doctor = async (more) => {
+        const cwd = await makeProject({ init: false });
+        const off = { "auth/wrangler.toml": 'name = "splitkey"\n# AUTH_TOKENS' };
+        writeFiles(cwd, { ...wired(`${IMPORT}${HONO}app${ROUTE};`), ...off, ...more });
+        return splitkey(["doctor"], { cwd });
+      };
+      expect(await doctor({})).toMatchObject({ code: 0, stdout: expect.stringContaining("is wired") });
+      expect(await doctor({ "auth/.dev.vars": "OAUTH_ENABLED=true" })).toMatchObject({
+        code: 1,
+        stdout: expect.stringMatching(/assets answer the paths of OAuth's.*does not forward the paths of OAuth's/s),
+      });
+    });
+
+    test("and cannot be edited is left to the person only once OAuth is on", () => {
+      const files = wired(`${IMPORT}app${ROUTE};\nexport default withSentry(app);`, ["/*", "!/.well-known/*"]);
+      expect(wire(files).todo).toBe("");
+      expect(wire({ ...files, ...ON }).todo).toMatch(/has !\/.well-known\/\*.*does not forward the paths.*well-known/s);
+    });
   });
 });
 

@@ -2,10 +2,12 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { findLockouts } from "../../src/cli/deploy/lockouts.ts";
+import { findRouteWarnings } from "../../src/cli/deploy/routes.ts";
 import { planSecrets } from "../../src/cli/deploy/secrets.ts";
 import { findMissingSecrets, findMistakes } from "../../src/cli/deploy/settings.ts";
 import { findMissingSubdomain } from "../../src/cli/deploy/subdomain.ts";
 import { findPlatformWarnings } from "../../src/cli/deploy/warnings.ts";
+import { parseConfig } from "../../src/cli/shared/app.ts";
 import { type Project, readProject } from "../../src/cli/shared/project.ts";
 import { startCloudflare } from "../support/cloudflare.ts";
 import { cleanUp, makeProject } from "../support/command.ts";
@@ -79,6 +81,23 @@ test("the database's jurisdiction is not passed off as that of objects and queue
   expect(findPlatformWarnings({ ...project, config })).toEqual([
     expect.stringMatching(/database alone.*queues create/),
   ]);
+});
+
+test("with OAuth on, a route for /auth/* alone gets the lines that it lacks, and those suffice", () => {
+  const warnings = (config, vars = { OAUTH_ENABLED: true }) =>
+    findRouteWarnings({ ...project, config: { ...project.config, ...config } }, vars);
+  const routes = [{ pattern: "example.com/auth/*", zone_name: "example.com" }];
+  const lines = warnings({ routes })[0].split("\n").slice(1);
+  expect(lines).toEqual([
+    '  { pattern = "example.com/.well-known/openid-configuration/auth", zone_name = "example.com" },',
+    '  { pattern = "example.com/.well-known/oauth-authorization-server/auth", zone_name = "example.com" },',
+  ]);
+  const pasted = parseConfig("wrangler.toml", `routes = [\n${lines.join("\n")}\n]`).routes;
+  expect(warnings({ routes: [...routes, ...pasted] })).toEqual([]);
+  expect(warnings({ route: "https://example.com/auth*" })[0]).toContain('"https://example.com/.well-known/openid-');
+  expect(warnings({ routes: [...routes, "example.com/.well-known/*"] })).toEqual([]);
+  expect(warnings({ routes: [{ pattern: "auth.example.com", custom_domain: true }] })).toEqual([]);
+  expect(warnings({ routes }, {})).toEqual([]);
 });
 
 test("a token that may not ask for the workers.dev subdomain stops no deploy", async () => {

@@ -56,6 +56,22 @@ test("a fallback that answers only navigations is told from our page", async () 
   expect(await failures(`127.0.0.1:${app.address().port}`)).toMatch(/another page than Splitkey's.*run_worker_first/);
 });
 
+test("with OAuth on, a host that passes on only /auth/* is told which paths it misses", async () => {
+  await server.setVars({ OAUTH_ENABLED: "true" });
+  const { code, stdout } = await splitkey(["doctor", server.url], { cwd: makeFolder() });
+  expect([code, stdout]).toEqual([0, expect.stringContaining(`find the issuer ${server.url}/auth.`)]);
+
+  const app = createServer(async ({ url }, response) => {
+    if (url.startsWith("/auth/")) response.end(await (await fetch(server.url + url)).text());
+    else response.writeHead(url.includes("openid") ? 404 : 200).end("<!doctype html>");
+  }).listen(0, "127.0.0.1");
+  await once(app, "listening");
+  onTestFinished(() => app.close());
+  expect(await failures(`127.0.0.1:${app.address().port}`)).toMatch(
+    /^\/.well-known\/openid-configuration\/auth answers 404. \S+server\/auth answers with something else/m,
+  );
+});
+
 test("a missing mail transport and a bad setting are each named", async () => {
   await server.setVars({ MAIL_TRANSPORT: "", MAX_SESSIONS: "many" });
   expect(await failures(server.url)).toMatch(/MAX_SESSIONS is missing or wrong.*Set MAIL_TRANSPORT/s);

@@ -4,6 +4,7 @@ import { build } from "esbuild";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { createClient } from "../../src/browser/client/index.ts";
 import { choosePort } from "../../src/cli/dev/port.ts";
+import { METADATA_PATHS } from "../../src/protocol/oauth.ts";
 import { follow, heading, see, signIn, submit } from "../browser/support/steps.ts";
 import { describeInBrowser, newProfile } from "../support/browser.ts";
 import {
@@ -114,7 +115,7 @@ describeInBrowser("an app on plain wrangler, made of the guides' snippets", () =
   });
 });
 
-test("a Vite app with no Worker gets /auth/ from the plugin, and a killed Vite leaves no Splitkey behind", async () => {
+test("a Vite app with no Worker gets /auth/ and OAuth's metadata from the plugin, and a killed Vite leaves no Splitkey behind", async () => {
   const cwd = await makeProject({ init: false });
   writeFiles(cwd, {
     "vite.config.js": "export default {};",
@@ -122,9 +123,12 @@ test("a Vite app with no Worker gets /auth/ from the plugin, and a killed Vite l
     "index.html": "App",
   });
   expect((await splitkey(["add"], { cwd })).stdout).toContain("give Splitkey a route");
+  writeFiles(cwd, { "auth/.dev.vars": "OAUTH_ENABLED=true\n" });
   const args = [join(root, "node_modules/vite/bin/vite.js"), `--port=${await choosePort("0", 0)}`];
   const vite = launch(process.execPath, args, { cwd });
-  const auth = await signUp(createClient, await vite.waitFor(/Splitkey is ready: (\S+)\/auth\/login\n/), ann.email);
+  const url = await vite.waitFor(/Splitkey is ready: (\S+)\/auth\/login\n/);
+  for (const path of METADATA_PATHS) expect((await (await fetch(url + path)).json()).issuer).toBe(`${url}/auth`);
+  const auth = await signUp(createClient, url, ann.email);
   expect((await auth.session()).user.email).toBe(ann.email);
   await vite.stop("SIGKILL");
   expect(readdirSync(join(cwd, "auth/.wrangler/running"))).toEqual([]);

@@ -67,6 +67,7 @@ test("every path in backticks under src/ or test/ exists", () => {
 test.for([
   ["react", ["src/App.tsx", "worker/index.ts"]],
   ["react-router", ["app/root.tsx", "app/motto.tsx"]],
+  ["mcp", ["src/index.ts"]],
 ])("the code in the guide to %s is that of its example, which a test runs", ([name, files]) => {
   const blocks = ["tsx", "ts"].flatMap((language) => snippets(`docs/guides/${name}.md`, language));
   expect(blocks).toEqual(files.map((file) => readFileSync(`examples/${name}/${file}`, "utf8")));

@@ -6,6 +6,7 @@ import { awaitForwarding } from "../../cli/shared/forwarding.ts";
 import { howToJoin, usePrivateRegistry } from "../../cli/shared/registry.ts";
 import { isLoopback } from "../../protocol/loopback.ts";
 import { PAGES_PATH } from "../../protocol/names.ts";
+import { METADATA_PATHS } from "../../protocol/oauth.ts";
 import { hold } from "./process.ts";
 import { relay } from "./relay.ts";
 
@@ -60,12 +61,17 @@ export function attach(
   server.middlewares.use(async (incoming, outgoing, next) => {
     // An early page would show an outage, so requests wait for the few seconds of the start.
     const url = incoming.headers[PROBE] ? undefined : await started;
-    if (viaApp || !incoming.url?.startsWith(`${PAGES_PATH}/`)) next();
+    if (viaApp || !isSplitkeys(incoming.url)) next();
     else relay(incoming, outgoing, url);
   });
 
   const close = server.close.bind(server);
   server.close = async () => void (await Promise.all([splitkey.release(), close()]));
+}
+
+function isSplitkeys(target = ""): boolean {
+  const [path = ""] = target.split("?");
+  return path.startsWith(`${PAGES_PATH}/`) || METADATA_PATHS.some((each) => each === path);
 }
 
 /** An app that forwards /auth/* in production does so here too, so that a mistake in that shows at once. */

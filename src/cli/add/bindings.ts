@@ -1,18 +1,21 @@
-/** The app's wrangler configuration: two service bindings, and /auth/* ahead of a single-page fallback. */
+/** The app's wrangler configuration: two service bindings, and Splitkey's paths ahead of a single-page fallback. */
 import { dirname, relative, resolve } from "node:path";
 import { PAGES_PATH } from "../../protocol/names.ts";
 import type { Environment, WorkerConfig } from "../shared/app.ts";
 import { readText } from "../shared/env-file.ts";
+import { OUTER_PATHS } from "../shared/oauth.ts";
 import { type Addition, addTo, toPaste } from "./config-file.ts";
 import type { Plan } from "./step.ts";
 
 const OURS = `${PAGES_PATH}/*`;
+const METADATA = "the paths of OAuth's metadata";
 
 export interface Wanted {
   /** The name of Splitkey's Worker. */
   worker: string;
   /** Whether the app serves /auth/*, which it need not if Splitkey has a route. */
   forwards: boolean;
+  hasOAuth: boolean;
   /** The paths that the app's Worker serves, if they can be seen. */
   paths: string[] | undefined;
   splitkeyFolder: string;
@@ -20,11 +23,11 @@ export interface Wanted {
 
 export function planBindings(plan: Plan, path: string, config: WorkerConfig, wanted: Wanted): void {
   let text = readText(path);
-  function add(fault: string, addition: Addition): void {
+  function add(fault: string, addition: Addition, isAhead = false): void {
     const changed = addTo(path, text, addition);
     const advice = `Add this to ${path}${addition.table.length > 0 ? `, under ${addition.table.join(".")}` : ""}:`;
-    if (changed === undefined) plan.byHand.push({ fault, advice, paste: toPaste(path, addition) });
-    else plan.edits.push({ fault, path, text: changed });
+    if (changed !== undefined) plan.edits.push({ fault, path, text: changed, isAhead });
+    else if (!isAhead) plan.byHand.push({ fault, advice, paste: toPaste(path, addition) });
     text = changed ?? text;
   }
 
@@ -40,8 +43,9 @@ export function planBindings(plan: Plan, path: string, config: WorkerConfig, wan
     if (items.length > 0 && table.length > 0)
       plan.notes.push(`The environment ${table[1]} shares this Splitkey, and so its users.`);
     const rules = wanted.forwards ? missingRules(plan, where, own, wanted) : [];
-    if (rules.length > 0)
-      add(assetsFirst(where), { table: [...table, "assets"], name: "run_worker_first", items: rules });
+    const isForOAuth = rules.every((rule) => OUTER_PATHS.includes(rule));
+    const addition = { table: [...table, "assets"], name: "run_worker_first", items: rules };
+    if (rules.length > 0) add(assetsFirst(where, isForOAuth ? METADATA : OURS), addition, isForOAuth && !wanted.hasOAuth);
     const published = own.assets?.directory;
     if (
       published !== undefined &&
@@ -74,17 +78,18 @@ function missingServices(plan: Plan, where: string, own: Environment, { worker, 
   });
 }
 
-function missingRules(plan: Plan, where: string, { assets }: Environment, { paths }: Wanted): string[] {
+function missingRules(plan: Plan, where: string, { assets }: Environment, { paths, hasOAuth }: Wanted): string[] {
   const { run_worker_first: rules, not_found_handling: fallback = "none" } = assets ?? {};
   if (rules === true || fallback === "none") return [];
   if (!Array.isArray(rules)) {
     // Once there is a list, the fallback answers every path that is not on it, and no longer navigations alone.
     if (!paths) {
       const advice = "List there every path that your Worker serves, since it will get no others:";
-      plan.byHand.push({ fault: assetsFirst(where), advice, paste: `run_worker_first: ["${OURS}", "/api/*", …]` });
+      const paste = `run_worker_first: [${quoted([OURS, ...OUTER_PATHS, "/api/*"])}, …]`;
+      plan.byHand.push({ fault: assetsFirst(where, OURS), advice, paste });
       return [];
     }
-    const all = [...new Set([OURS, "/api/*", ...paths])];
+    const all = [...new Set([OURS, ...OUTER_PATHS, "/api/*", ...paths])];
     const list = all.filter((rule) => !all.some((other) => other !== rule && covers(other, rule)));
     plan.notes.push(
       `Only ${list.join(", ")} now reach your Worker. If it serves other paths, add them to run_worker_first in ${where}.`,
@@ -100,11 +105,22 @@ function missingRules(plan: Plan, where: string, { assets }: Environment, { path
     const fault = `In ${where}, run_worker_first has ${clash}, and Splitkey needs all of ${OURS}.`;
     plan.byHand.push({ fault, advice: "Replace that rule with:", paste: `"${OURS}"` });
   }
-  return clash || rules.some((rule) => covers(rule, OURS)) ? [] : [OURS];
+  if (clash) return [];
+  // An exception wins over every other rule.
+  const exception = rules.find((rule) => OUTER_PATHS.some((path) => covers(rule, `!${path}`)));
+  if (exception && hasOAuth) {
+    const fault = `In ${where}, run_worker_first has ${exception}, which takes in ${METADATA}.`;
+    plan.byHand.push({ fault, advice: "Narrow that rule, so that the Worker gets:", paste: quoted(OUTER_PATHS) });
+  }
+  return [OURS, ...(exception ? [] : OUTER_PATHS)].filter((ours) => !rules.some((rule) => covers(rule, ours)));
 }
 
-function assetsFirst(where: string): string {
-  return `In ${where}, the assets answer ${OURS} before the Worker can.`;
+function assetsFirst(where: string, paths: string): string {
+  return `In ${where}, the assets answer ${paths} before the Worker can.`;
+}
+
+function quoted(rules: string[]): string {
+  return rules.map((rule) => `"${rule}"`).join(", ");
 }
 
 /** Whether this name is bound to something else than Splitkey's Worker. */
@@ -119,5 +135,5 @@ function isTaken(name: string, own: Environment): boolean {
 
 /** wrangler refuses a list in which one rule covers another. */
 function covers(rule: string, other: string): boolean {
-  return rule.endsWith("*") && other.startsWith(rule.slice(0, -1));
+  return rule === other || (rule.endsWith("*") && other.startsWith(rule.slice(0, -1)));
 }

@@ -1,4 +1,4 @@
-/** The line in the app's Worker that passes /auth/* to Splitkey. */
+/** The lines in the app's Worker that pass /auth/* and OAuth's metadata to Splitkey. */
 import {
   addImport,
   declarationOf,
@@ -22,54 +22,76 @@ type Handler = Extract<
 >;
 
 const IMPORT = 'import { forwardAuth } from "splitkey/server";';
-const ROUTE = '.all("/auth/*", (c) => forwardAuth(c.req.raw, c.env))';
-const guard = (request: string, env: string): string =>
-  `if (new URL(${request}.url).pathname.startsWith("/auth/")) return forwardAuth(${request}, ${env});`;
+
+/** Paths to forward, as a route of Hono's and as a condition on a pathname. */
+interface Paths {
+  route: string;
+  test(pathname: string): string;
+}
+
+const PAGES: Paths = { route: "/auth/*", test: (pathname) => `${pathname}.startsWith("/auth/")` };
+/** RFC 8414 §3.1 puts the issuer's path last, so these are nobody else's. */
+const METADATA: Paths = {
+  route: "/.well-known/:name/auth",
+  test: (pathname) => String.raw`/^\/\.well-known\/[\w-]+\/auth$/.test(${pathname})`,
+};
+
+function guards(all: Paths[], request: string, env: string): string {
+  const pathname = `new URL(${request}.url).pathname`;
+  return all.map(({ test }) => `if (${test(pathname)}) return forwardAuth(${request}, ${env});`).join("\n");
+}
 
 /** A framework's build writes such a file anew. */
 export function isBuilt(main: string): boolean {
   return /(?:^|[\\/])(?:node_modules|dist|build|\.[\w-]+)[\\/]/.test(main);
 }
 
-export function planForwarding(plan: Plan, main: string): void {
-  const { forwards, servesAuth } = survey(main);
-  if (forwards) return;
+export function planForwarding(plan: Plan, main: string, hasOAuth: boolean): void {
+  const { forwards, forwardsMetadata, servesAuth } = survey(main);
+  const missing = [...(forwards ? [] : [PAGES]), ...(forwardsMetadata ? [] : [METADATA])];
+  if (missing.length === 0) return;
   const source = readSource(main);
-  const fault = `${main} does not forward /auth/* to Splitkey.`;
-  const insertions = servesAuth || isBuilt(main) ? undefined : forwardIn(source);
+  const fault = `${main} does not forward ${forwards ? "the paths of OAuth's metadata" : "/auth/*"} to Splitkey.`;
+  const [isInTheWay, isAhead] = [servesAuth && !forwards, forwards && !hasOAuth];
+  const isNameTaken = /\b(?:function|const|let|var)\s+forwardAuth\b/.test(source.code);
+  const insertions = isInTheWay || isNameTaken || isBuilt(main) ? undefined : forwardIn(source, missing);
+  const isImported = /\bimport\s*\{[^}]*\bforwardAuth\s*[,}]/.test(source.code);
   if (insertions) {
-    plan.edits.push({ fault, path: main, text: insertAll(source.text, [addImport(source, IMPORT), ...insertions]) });
-    return;
+    const text = insertAll(source.text, [...(isImported ? [] : [addImport(source, IMPORT)]), ...insertions]);
+    plan.edits.push({ fault, path: main, text, isAhead });
+  } else if (!isAhead) {
+    const first = isInTheWay ? "Your Worker serves paths under /auth/ itself. Move those, and then add" : "Add";
+    const advice = `${first} this where your Worker first sees a request, or give Splitkey a route of its own:`;
+    plan.byHand.push({ fault, advice, paste: `${IMPORT}\n// …\n${guards(missing, "request", "env")}` });
   }
-  const first = servesAuth ? "Your Worker serves paths under /auth/ itself. Move those, and then add" : "Add";
-  const advice = `${first} this where your Worker first sees a request, or give Splitkey a route of its own:`;
-  plan.byHand.push({ fault, advice, paste: `${IMPORT}\n// …\n${guard("request", "env")}` });
 }
 
-function forwardIn(source: Source): Insertion[] | undefined {
+function forwardIn(source: Source, paths: Paths[]): Insertion[] | undefined {
   const exported = defaultExport(source) as Expression | undefined;
   const member = memberOf(resolveValue(source, exported), "fetch");
-  if (!member) return inHono(source, exported);
+  if (!member) return inHono(source, exported, paths);
   const handler = member.type === "ObjectMethod" ? member : resolveValue(source, member.value);
-  if (handler?.type === "MemberExpression") return inHono(source, handler.object as Expression);
-  return handler && "params" in handler ? inHandler(source, handler) : undefined;
+  if (handler?.type === "MemberExpression") return inHono(source, handler.object as Expression, paths);
+  return handler && "params" in handler ? inHandler(source, handler, paths) : undefined;
 }
 
-/** As the app's first route, so that none of its middleware, and no `basePath`, stands in the way. */
-function inHono(source: Source, app: Expression | undefined): Insertion[] | undefined {
+/** As the app's first routes, so that none of its middleware, and no `basePath`, stands in the way. */
+function inHono(source: Source, app: Expression | undefined, paths: Paths[]): Insertion[] | undefined {
   const { text, styled } = source;
   const value = resolveValue(source, app);
   const start = startOfChain(value);
   const made = start?.type === "NewExpression" && start.callee.type === "Identifier" ? start.callee.name : "";
   if (!start || !/^(?:OpenAPI)?Hono$/.test(made)) return undefined;
 
+  const routes = paths.map(({ route }) => `.all("${route}", (c) => forwardAuth(c.req.raw, c.env))`);
   const name = app?.type === "Identifier" ? app.name : "";
   const declaration = name && start === value ? declarationOf(source, name) : undefined;
-  if (declaration) return [linesAfter(text, endOf(text, declaration.statement), styled(`\n${name}${ROUTE};`), "")];
+  const statements = styled(routes.map((route) => `\n${name}${route};`).join(""));
+  if (declaration) return [linesAfter(text, endOf(text, declaration.statement), statements, "")];
   // In a chain, `all` would lose the methods of a subclass.
   if (made !== "Hono") return undefined;
   const indent = /^\r?\n([ \t]*)\./.exec(text.slice(spanOf(start).end))?.[1];
-  return [[spanOf(start).end, (indent === undefined ? "" : `\n${indent}`) + styled(ROUTE)]];
+  return [[spanOf(start).end, routes.map((route) => (indent === undefined ? "" : `\n${indent}`) + styled(route)).join("")]];
 }
 
 function startOfChain(node: Expression | undefined): Expression | undefined {
@@ -77,8 +99,8 @@ function startOfChain(node: Expression | undefined): Expression | undefined {
   return startOfChain(node.callee.object as Expression);
 }
 
-/** As the first statement of `fetch(request, env)`. */
-function inHandler({ text, code, styled }: Source, handler: Handler): Insertion[] | undefined {
+/** As the first statements of `fetch(request, env)`. */
+function inHandler({ text, code, styled }: Source, handler: Handler, paths: Paths[]): Insertion[] | undefined {
   const { body, params, returnType } = handler;
   const [request, env] = params;
   if (body.type !== "BlockStatement" || request?.type !== "Identifier" || (returnType && !handler.async))
@@ -88,8 +110,8 @@ function inHandler({ text, code, styled }: Source, handler: Handler): Insertion[
   if (env ? env.type !== "Identifier" : !hasBrackets || /(?<!\.)\benv\b/.test(code)) return undefined;
 
   const [outer, next] = [indentAt(text, spanOf(body).start), indentAt(text, spanOf(body.body[0] ?? body).start)];
-  const line = styled(guard(request.name, env?.type === "Identifier" ? env.name : "env"));
-  const [at, added] = linesAfter(text, spanOf(body).start + 1, line, next === outer ? outer + indentUnit(text) : next);
+  const lines = styled(guards(paths, request.name, env?.type === "Identifier" ? env.name : "env"));
+  const [at, added] = linesAfter(text, spanOf(body).start + 1, lines, next === outer ? outer + indentUnit(text) : next);
   const parameter: Insertion = [spanOf(request).end, request.typeAnnotation ? ", env: unknown" : ", env"];
   return [...(env ? [] : [parameter]), [at, /^\r?\n/.test(text.slice(at)) ? added : `${added}\n`]];
 }

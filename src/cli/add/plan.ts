@@ -1,5 +1,7 @@
 import { dirname, join, relative, resolve } from "node:path";
-import { findAppFiles, readWorkerConfig } from "../shared/app.ts";
+import { findAppFiles, readWorkerConfig, type WorkerConfig } from "../shared/app.ts";
+import { readEnvFile } from "../shared/env-file.ts";
+import { enablesOAuth } from "../shared/oauth.ts";
 import { isForeign, planBindings } from "./bindings.ts";
 import { planForwarding } from "./forward.ts";
 import { planScripts } from "./scripts.ts";
@@ -25,10 +27,11 @@ export function planWiring(appFolder: string, splitkeyConfig: string): Plan | un
     // Without Vite, nothing but the app can serve /auth/* in development.
     const forwards = !hasRoute || !viteConfig;
     const [worker, splitkeyFolder] = [splitkey.name ?? "splitkey", resolve(dirname(splitkeyConfig))];
-    planBindings(plan, appConfig, app, { worker, forwards, splitkeyFolder, paths: survey(main).rules });
+    const hasOAuth = usesOAuth(splitkey, splitkeyFolder);
+    planBindings(plan, appConfig, app, { worker, forwards, hasOAuth, splitkeyFolder, paths: survey(main).rules });
     // While a name is someone else's, requests must not go there.
     if (!["SPLITKEY", "AUTH"].some((name) => isForeign(name, app, worker))) {
-      if (forwards) for (const each of new Set([main, ...otherMains])) planForwarding(plan, each);
+      if (forwards) for (const each of new Set([main, ...otherMains])) planForwarding(plan, each, hasOAuth);
       planTypes(plan, folder, main, forwards);
     }
     if (!viteConfig) planScripts(plan, join(folder, "package.json"));
@@ -43,4 +46,10 @@ export function planWiring(appFolder: string, splitkeyConfig: string): Plan | un
   }
   if (viteConfig) planVite(plan, viteConfig);
   return plan;
+}
+
+/** In any environment, or in development. */
+function usesOAuth(splitkey: WorkerConfig, folder: string): boolean {
+  const tables = [splitkey, ...Object.values(splitkey.env ?? {})].map(({ vars = {} }) => vars);
+  return [...tables, readEnvFile(join(folder, ".dev.vars"))].some(enablesOAuth);
 }

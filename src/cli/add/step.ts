@@ -4,6 +4,8 @@ export interface Edit {
   path: string;
   /** The file's whole new text. */
   text: string;
+  /** Only OAuth needs it, and that is off. `add` makes it all the same, and `doctor` does not ask for it. */
+  isAhead?: boolean;
 }
 
 export interface ByHand {

@@ -7,9 +7,12 @@ import { readSource } from "./source.ts";
 const PATH =
   /(?:\.(get|post|put|patch|delete|all|use|route|mount|basePath|startsWith)\(|\.on\([^/()]*,|pathname\s*===?|\bcase)\s*["'`](\/[^"'`]*)/g;
 const PREFIXES = ["route", "mount", "basePath"];
+/** A path of OAuth's metadata, as a route or in a regular expression. */
+const METADATA = /well-known\\?\/\S*\/auth\b/;
 
 export interface Survey {
   forwards: boolean;
+  forwardsMetadata: boolean;
   servesAuth: boolean;
   /** Rules for `run_worker_first`, or `undefined` if it serves paths that its main file does not show. */
   rules: string[] | undefined;
@@ -18,13 +21,15 @@ export interface Survey {
 export function survey(main: string): Survey {
   const { code } = readSource(main);
   const all = [code, ...neighbours(main)];
-  const paths = pathsIn(code);
+  // A rule for all of /.well-known/ would take the files there from the assets.
+  const paths = pathsIn(code).filter(({ path }) => !METADATA.test(path));
   const base = paths.find(({ method }) => method === "basePath");
   const isHidden = base
     ? false
     : paths.some(hides) || (paths.length === 0 && /^import (?!type)/m.test(code) && !/\bHono\b/.test(code));
   return {
     forwards: all.some((each) => /\bforwardAuth\(|\bAUTH\.fetch\(/.test(each)),
+    forwardsMetadata: all.some((each) => METADATA.test(each)),
     servesAuth: !base && all.flatMap(pathsIn).some(({ path }) => /^\/auth(\/|$)/.test(path)),
     rules: isHidden ? undefined : (base ? [base] : paths).flatMap(rulesFor),
   };

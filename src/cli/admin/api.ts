@@ -10,6 +10,7 @@ import { readEnvFile } from "../shared/env-file.ts";
 import { Failure, Misuse, Outage } from "../shared/failure.ts";
 import { readOrigin, send } from "../shared/http.ts";
 import { findSplitkeyConfig } from "../shared/locate.ts";
+import { servesOAuth } from "../shared/oauth.ts";
 import { printable } from "../shared/print.ts";
 import { runningCopy } from "../shared/running.ts";
 
@@ -24,6 +25,9 @@ export type AdminApi = <Shape>(
   query?: Query,
   json?: string,
 ) => Promise<Shape>;
+
+/** The request did a part of its work, and the same one again does the next. */
+export class Unfinished extends Outage {}
 
 export function connect(url: string | undefined): AdminApi & { origin: URL } {
   const folder = dirname(findSplitkeyConfig() ?? "wrangler.toml");
@@ -43,9 +47,18 @@ export function connect(url: string | undefined): AdminApi & { origin: URL } {
     const { status, body } = await send(target, { method, headers, body: json });
     const reply = shape.safeParse(body);
     if (status === 200 && reply.success) return reply.data;
+    if (status === 503 && ErrorReply.safeParse(body).data?.error.reason === "moreToEnd") throw new Unfinished();
     throw new (status === 429 || status >= 500 ? Outage : Failure)(explain(origin.origin, path, status, body));
   };
   return Object.assign(api, { origin });
+}
+
+/** A route that is switched off answers as one that is not there, so this asks first. */
+export async function connectToProvider(url: string | undefined): Promise<AdminApi> {
+  const api = connect(url);
+  if ((await servesOAuth(api.origin)) !== false) return api;
+  const fix = "Set OAUTH_ENABLED = true under [vars] in Splitkey's wrangler.toml, and deploy or restart it.";
+  throw new Failure(`OAUTH_ENABLED is off at ${api.origin.origin}. ${fix}`);
 }
 
 /** For one of many requests, each safe to repeat: a moment's outage should not end the whole run. */
@@ -67,6 +80,7 @@ function explain(origin: string, path: string, status: number, body: unknown): s
   if (status === 401) return `${origin} refused the token. Check ADMIN_TOKEN.`;
   const off = `${origin} has no ADMIN_TOKEN, which switches its admin routes off.`;
   if (status === 404 && path === "/import") return `${origin} runs a Splitkey from before imports, or ${off}`;
+  if (status === 404 && path.startsWith("/clients/")) return `There is no client with this id, or ${off}`;
   if (status === 404 && !error.field) return path.startsWith("/users/") ? `There is no such user, or ${off}` : off;
   return printable(`${origin} answered ${status} ${error.code}: ${error.message}`);
 }

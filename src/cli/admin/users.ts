@@ -1,8 +1,9 @@
+import * as z from "zod/mini";
 import { AdminAccount, type AdminUser, AdminUserPage, Success } from "../../protocol/shapes.ts";
 import { HELP } from "../help.ts";
 import { Misuse } from "../shared/failure.ts";
 import { readOptions } from "../shared/options.ts";
-import { printable, printJson, printTable } from "../shared/print.ts";
+import { type Cell, printable, printJson, printTable } from "../shared/print.ts";
 import { connect, findUid } from "./api.ts";
 import { exportUsers } from "./export.ts";
 import { INVITATION_ACTIONS, runInvitations } from "./invitations.ts";
@@ -15,6 +16,9 @@ const CHANGES = new Map([
   ["clear-factors", { method: "POST", path: "/clear-factors", done: "Cleared the factors of" }],
   ["delete", { method: "DELETE", path: "", done: "Deleted" }],
 ]);
+
+/** The deployed Splitkey may be older than this command, and list no tokens. */
+const Shown = z.extend(AdminAccount, { tokens: z._default(AdminAccount.shape.tokens, []) });
 
 const COLUMNS = {
   UID: (user: AdminUser) => user.uid,
@@ -51,7 +55,7 @@ export async function run(args: string[]): Promise<void> {
     await api(change.method, `/users/${uid}${change.path}`, Success);
     return values.json ? printJson({ success: true, uid }) : console.log(printable(`${change.done} ${subject}.`));
   }
-  const account = await api("GET", `/users/${uid}`, AdminAccount);
+  const account = await api("GET", `/users/${uid}`, Shown);
   return values.json ? printJson(account) : printAccount(account);
 }
 
@@ -60,7 +64,7 @@ function statusOf(user: AdminUser): string {
   return user.emailVerified ? "active" : "unverified";
 }
 
-function printAccount({ user, sessions, ...account }: AdminAccount): void {
+function printAccount({ user, sessions, tokens, ...account }: AdminAccount): void {
   printTable([
     ["Uid", user.uid],
     ["Email", user.email],
@@ -79,14 +83,18 @@ function printAccount({ user, sessions, ...account }: AdminAccount): void {
     ["Authenticator app", account.hasTotp],
     ["Recovery codes", account.recoveryCodesLeft],
   ]);
-  if (sessions.length === 0) return;
+  printSection(
+    ["SIGNED IN", "LAST USED", "METHOD", "IP", "DEVICE"],
+    sessions.map(({ createdAt, lastUsedAt, method, ip, device }) => [createdAt, lastUsedAt, method, ip, device]),
+  );
+  printSection(
+    ["GRANTED", "LAST USED", "KIND", "NAME", "CLIENT ID", "SCOPES"],
+    tokens.map((each) => [each.createdAt, each.lastUsedAt, each.kind, each.name, each.clientId, each.scopes.join(" ")]),
+  );
+}
+
+function printSection(heading: string[], rows: Cell[][]): void {
+  if (rows.length === 0) return;
   console.log();
-  const rows = sessions.map(({ createdAt, lastUsedAt, method, ip, device }) => [
-    createdAt,
-    lastUsedAt,
-    method,
-    ip,
-    device,
-  ]);
-  printTable([["SIGNED IN", "LAST USED", "METHOD", "IP", "DEVICE"], ...rows]);
+  printTable([heading, ...rows]);
 }

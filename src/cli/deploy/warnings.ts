@@ -1,5 +1,6 @@
 import type { Project } from "../shared/project.ts";
 import { warnAbout } from "../shared/warnings.ts";
+import { findRouteWarnings } from "./routes.ts";
 import type { Vars } from "./settings.ts";
 
 const PUBLIC_FETCH = "global_fetch_strictly_public";
@@ -7,7 +8,7 @@ const PUBLIC_FETCH = "global_fetch_strictly_public";
 /** Prints what is probably wrong in the settings, or will act otherwise on Cloudflare. Answers whether there was any. */
 export function warnAboutDeploy(project: Project, vars: Vars): boolean {
   const hasOthers = warnAbout(vars);
-  const warnings = findPlatformWarnings(project);
+  const warnings = [...findPlatformWarnings(project), ...findRouteWarnings(project, vars)];
   for (const warning of warnings) console.error(`Warning: ${warning}`);
   return hasOthers || warnings.length > 0;
 }

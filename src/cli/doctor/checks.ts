@@ -1,11 +1,14 @@
 import * as z from "zod/mini";
 import { isLoopback } from "../../protocol/loopback.ts";
 import { API_PATH, PAGES_PATH } from "../../protocol/names.ts";
+import { issuerAt } from "../../protocol/oauth.ts";
 import { ErrorReply } from "../../protocol/shapes.ts";
 import { Failure } from "../shared/failure.ts";
 import { LOGIN_PATH, navigate, pageProblem } from "../shared/forwarding.ts";
 import { type Reply, send } from "../shared/http.ts";
+import { servesOAuth } from "../shared/oauth.ts";
 import { otherSiteProblem } from "../shared/sites.ts";
+import { metadataProblem } from "./metadata.ts";
 
 const TIMEOUT_MS = 15_000;
 const Health = z.object({
@@ -23,7 +26,7 @@ const FIXES = new Map([
 ]);
 
 export interface Check {
-  name: "worker" | "setup" | "public-url" | "mail" | "pages" | "app" | "wiring";
+  name: "worker" | "setup" | "public-url" | "mail" | "pages" | "oauth" | "app" | "wiring";
   ok: boolean;
   /** Probably a mistake, in a set-up that runs. It leaves `ok` and the exit code as they are. */
   warning?: true;
@@ -52,6 +55,7 @@ export async function examine(url: URL, app: URL | undefined): Promise<Check[]> 
         mailTransport === "inbox" && !isLoopback(url.hostname) && MAIL_FIX,
       ),
       await checkPages(url),
+      ...((await servesOAuth(url)) ? [await checkMetadata(get, publicUrl)] : []),
       ...[...apps].map((origin) => checkApp(origin, health)),
       ...warnings.map((message) => warning("setup", message)),
     ];
@@ -92,6 +96,11 @@ async function checkPages(url: URL): Promise<Check> {
   const page = await navigate(new URL(LOGIN_PATH, url)).catch(() => ({ status: 0, html: "" }));
   const problem = pageProblem(page);
   return { name: "pages", ok: !problem, message: problem ?? `${LOGIN_PATH} is Splitkey's page.` };
+}
+
+async function checkMetadata(get: (path: string) => Promise<Reply>, publicUrl: string): Promise<Check> {
+  const problem = await metadataProblem(get, publicUrl);
+  return { name: "oauth", ok: !problem, message: problem ?? `OAuth clients find the issuer ${issuerAt(publicUrl)}.` };
 }
 
 function checkApp(app: string, { publicUrl, appOrigins }: z.infer<typeof Health>): Check {

@@ -32,7 +32,7 @@ function checkWiring(config: string, isStrict: boolean): Check[] {
   const plan = folder && planWiring(folder, config);
   if (!plan) return [];
   const faults = [
-    ...plan.edits.map(({ fault }) => `${fault} Run \`npx splitkey add\`.`),
+    ...plan.edits.filter((edit) => !edit.isAhead).map(({ fault }) => `${fault} Run \`npx splitkey add\`.`),
     ...plan.byHand.map(({ fault }) => `${fault} \`npx splitkey add\` prints what to do.`),
   ];
   if (faults.length === 0) return [{ name: "wiring", ok: true, message: "The app is wired to Splitkey." }];

@@ -20,6 +20,7 @@ const Environment = z.looseObject({
   account_id: z.optional(z.string()),
   services: z.optional(z.array(Service)),
   assets: z.optional(Assets),
+  vars: z.optional(z.record(z.string(), z.unknown())),
 });
 const WorkerConfig = z.extend(Environment, {
   env: z.optional(z.record(z.string(), Environment)),

@@ -1,0 +1,6 @@
+// In a project of your own, `wrangler types` writes this.
+declare namespace Cloudflare {
+  interface Env {
+    MCP_URL: string;
+  }
+}

@@ -1,0 +1,41 @@
+import { PAGES_PATH } from "../../protocol/names.ts";
+import { enablesOAuth, OUTER_PATHS } from "../shared/oauth.ts";
+import type { Project } from "../shared/project.ts";
+import type { Vars } from "./settings.ts";
+
+type Route = string | { pattern: string; zone_name?: string; zone_id?: string };
+
+/** A route for /auth/* misses two paths of OAuth's metadata. It is no mistake if the app forwards them. */
+export function findRouteWarnings({ config, configPath }: Project, vars: Vars): string[] {
+  if (!enablesOAuth(vars)) return [];
+  const routes: Route[] = config.routes ?? (config.route ? [config.route] : []);
+  const missing = routes.flatMap((route) => {
+    const host = new RegExp(`^(.+?)${PAGES_PATH}/?\\*$`).exec(patternOf(route))?.[1];
+    const patterns = host ? OUTER_PATHS.map((path) => host + path) : [];
+    return patterns
+      .filter((pattern) => !routes.some((other) => matches(patternOf(other), pattern)))
+      .map((pattern) => `\n  ${spell(route, pattern, configPath.endsWith(".toml"))},`);
+  });
+  if (missing.length === 0) return [];
+  const fact = `OAuth clients look for metadata outside ${PAGES_PATH}/*, where no route leads to Splitkey.`;
+  const list = config.routes ? "routes" : "a list named routes, in place of route,";
+  return [`${fact} Add to ${list} in ${configPath}:${missing.join("")}`];
+}
+
+function patternOf(route: Route): string {
+  return typeof route === "string" ? route : route.pattern;
+}
+
+function matches(pattern: string, url: string): boolean {
+  const [start = "", target = ""] = [pattern, url].map((each) => each.replace(/^https?:\/\//, ""));
+  return start.endsWith("*") ? target.startsWith(start.slice(0, -1)) : start === target;
+}
+
+/** The same kind of route, in the same zone. */
+function spell(route: Route, pattern: string, isToml: boolean): string {
+  if (typeof route === "string") return JSON.stringify(pattern);
+  const fields = Object.entries({ ...route, pattern }).map(
+    ([key, value]) => `${isToml ? `${key} =` : `"${key}":`} ${JSON.stringify(value)}`,
+  );
+  return `{ ${fields.join(", ")} }`;
+}

@@ -1,0 +1,23 @@
+import * as z from "zod/mini";
+import { issuerAt, METADATA_PATHS } from "../../protocol/oauth.ts";
+import type { Reply } from "../shared/http.ts";
+
+const Metadata = z.object({ issuer: z.string() });
+
+/** Each kind of client looks at another of the paths. Gives what is wrong if one does not describe this Splitkey. */
+export async function metadataProblem(
+  get: (path: string) => Promise<Reply>,
+  publicUrl: string,
+): Promise<string | undefined> {
+  const faults: string[] = [];
+  for (const path of METADATA_PATHS) {
+    const { status, body } = await get(path);
+    if (status !== 200) faults.push(`${path} answers ${status}.`);
+    else if (Metadata.safeParse(body).data?.issuer !== issuerAt(publicUrl))
+      faults.push(`${path} answers with something else than Splitkey's metadata.`);
+  }
+  if (faults.length === 0) return undefined;
+  const byApp = "The app must forward such a path, and list it in assets.run_worker_first: `npx splitkey add` does both.";
+  const byRoute = "On a route of its own, Splitkey needs one for each: `npx splitkey deploy --dry-run` prints them.";
+  return `${faults.join(" ")} OAuth clients look there. ${byApp} ${byRoute}`;
+}
