@@ -48,7 +48,7 @@ async function addUsers({ miniflare }: Runtime, count: number): Promise<Record<s
       last_login_ip, last_used_at) SELECT ${uid}, 'person-' || i || '@example.com', 1, user_token, verifier, created_at,
       last_login_at, last_login_ip, last_used_at FROM n, users WHERE uid = ?3`,
     bytesPerSignin: `INSERT INTO signins SELECT ${uid}, lower(hex(randomblob(32))), handle, method, remember, revoked, ip,
-      device, created_at, last_used_at, expires_at FROM n, (SELECT * FROM signins WHERE uid = ?3 LIMIT 1)`,
+      device, created_at, last_used_at, expires_at, kind, client_id, scope FROM n, (SELECT * FROM signins WHERE uid = ?3 LIMIT 1)`,
     bytesPerEvent: `INSERT INTO events (id, uid, type, reason, ip, at) SELECT ${uid}, ${uid}, type, reason, ip, at
       FROM n, (SELECT * FROM events WHERE uid = ?3 AND type = 'login' LIMIT 1)`,
   };

@@ -5,6 +5,7 @@ import { routes } from "../../../src/worker/entry/routes.ts";
 import { SCHEMA_VERSION } from "../../../src/worker/features/service/schema-versions.ts";
 import { interceptD1 } from "../support/calls.ts";
 import { DAY, passTime } from "../support/clock.ts";
+import { PROVIDING } from "../support/oauth.ts";
 import { ok, signUp } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
 import { query } from "../support/storage.ts";
@@ -20,6 +21,7 @@ test("every route's real requests and replies fit the OpenAPI document", async (
     const own = exchanges.filter((exchange) => serves(route, exchange));
     const name = `${route.method} ${route.path}`;
     expect(own.filter(({ reply }) => reply.status < 400).length, `The tour must use ${name}`).toBeGreaterThan(0);
+    if (route.reply === "rfc") continue;
     const { requestBody, responses } =
       document.paths[route.path.replace(/:(\w+)/g, "{$1}")][route.method.toLowerCase()];
     for (const { body, reply } of own) {
@@ -32,8 +34,8 @@ test("every route's real requests and replies fit the OpenAPI document", async (
   expect(errorsIn({ success: true }, document.paths["/login"].post.responses[200])).not.toEqual([]);
 });
 
-test("no query scans a table, but the schedule's look at the outbox and the marks", async () => {
-  const [site, seen] = [openSite(), new Map()];
+test("no query scans a table, but those that stay a few rows long", async () => {
+  const [site, seen] = [openSite(PROVIDING), new Map()];
   const restore = interceptD1((statements, run) => {
     for (const { text, values } of statements) seen.set(text, values);
     return run();
@@ -53,7 +55,7 @@ test("no query scans a table, but the schedule's look at the outbox and the mark
     }
   }
   expect(seen.size).toBeGreaterThan(60);
-  expect(scans).toEqual(["SCAN outbox", "SCAN marks"]);
+  expect(scans.filter((scan) => !scan.startsWith("SCAN signing_keys"))).toEqual(["SCAN outbox", "SCAN marks"]);
 });
 
 test("/health asks for the newest migration", async () => {

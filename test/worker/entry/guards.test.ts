@@ -7,6 +7,7 @@ import { standIn } from "../methods/providers/stand-in.ts";
 import { comeBack, signInThrough } from "../methods/providers/trip.ts";
 import { addPasskey, tryPasskey } from "../support/authenticator.ts";
 import { DAY, MINUTE, passTime } from "../support/clock.ts";
+import { PROVIDING } from "../support/oauth.ts";
 import {
   askForLink,
   askToMove,
@@ -22,7 +23,7 @@ import {
 import { openSite, SETTINGS } from "../support/site.ts";
 import { GONE, query, runAlarm, storedIn } from "../support/storage.ts";
 
-const site = openSite({ USERNAMES_ENABLED: "true", BREACHED_PASSWORDS_URL: "https://ranges.example/range/" });
+const site = openSite({ ...PROVIDING, USERNAMES_ENABLED: "true", BREACHED_PASSWORDS_URL: "https://ranges.example/range/" });
 const nameOf = ({ method, path }) => `${method} ${path}`;
 const call = (browser, { method, path }, options) =>
   browser.send(method, path.replace(/:\w+/g, "x"), undefined, options);
@@ -33,17 +34,22 @@ const LEVELS = {
     POST /link/inspect, POST /code, POST /email/verify, POST /password/forgot, POST /password/reset, POST /openid/:provider/start,
     GET /openid/:provider/callback, POST /openid/:provider/callback, POST /openid/finish, POST /login/:provider,
     POST /verify/session, POST /magic-link, POST /magic-link/confirm, POST /second-factor, POST /passkeys/login,
-    POST /passkeys/login/options, POST /invitations/inspect, POST /invitations/register, POST /password/range`,
+    POST /passkeys/login/options, POST /invitations/inspect, POST /invitations/register, POST /password/range,
+    GET /oauth/metadata, GET /oauth/jwks, GET /oauth/authorize, POST /oauth/authorize, POST /oauth/request, POST /oauth/token,
+    GET /oauth/userinfo, POST /oauth/userinfo, POST /oauth/revoke, POST /oauth/introspect, POST /oauth/register,
+    POST /oauth/device, GET /oauth/logout, POST /oauth/logout, GET /oauth/logout/return, POST /verify/token`,
   user: "GET /account, POST /logout/everywhere, POST /email/resend, POST /email/change/confirm",
   full: `GET /session, POST /password/change, GET /sessions, DELETE /sessions/:handle, GET /events, PATCH /account,
-    POST /password/sync`,
+    POST /password/sync, POST /oauth/consent, POST /oauth/device/request, GET /apps, DELETE /apps/:id, GET /keys,
+    DELETE /keys/:id, POST /jwt`,
   fresh: `DELETE /identities/:provider, POST /email/change, GET /account/export, DELETE /account, POST /totp/setup,
     POST /totp/enable, POST /totp/recovery-codes, DELETE /totp, POST /passkeys/register, POST /passkeys/register/options,
-    PATCH /passkeys/:id, DELETE /passkeys/:id, PUT /username, DELETE /username`,
+    PATCH /passkeys/:id, DELETE /passkeys/:id, PUT /username, DELETE /username, POST /keys, POST /oauth/device/consent`,
   admin: `GET /admin/users, GET /admin/events, GET /admin/users/:uid, DELETE /admin/users/:uid,
     POST /admin/users/:uid/suspend, POST /admin/users/:uid/unsuspend, POST /admin/users/:uid/logout,
     POST /admin/users/:uid/clear-factors, POST /admin/import, GET /admin/import, POST /admin/invitations,
-    GET /admin/invitations, POST /admin/invitations/withdraw`,
+    GET /admin/invitations, POST /admin/invitations/withdraw, POST /admin/clients, GET /admin/clients,
+    POST /admin/clients/:id/rotate, DELETE /admin/clients/:id, POST /admin/signing-keys/rotate`,
 };
 const at = (...levels) => routes.filter(({ level }) => levels.includes(level));
 
@@ -58,7 +64,7 @@ describe("the route table", () => {
   });
 
   test("is all that the app serves under /auth/api", () => {
-    const served = app.routes.filter(({ path }) => path.startsWith("/auth/api") || path.includes("*"));
+    const served = app.routes.filter(({ method, path }) => method !== "OPTIONS" && /^\/auth\/api|\*/.test(path));
     expect(served.map(nameOf).sort()).toEqual(routes.map((route) => nameOf(route).replace(" ", " /auth/api")).sort());
   });
 
@@ -120,8 +126,8 @@ describe("the route table", () => {
     { Origin: "http://example.com" },
     { Origin: "null" },
     { Origin: undefined, Referer: "https://other.example/https://example.com" },
-  ])("refuses every write with %j, but a provider's callback", async (headers) => {
-    const writes = routes.filter((route) => route.method !== "GET" && !route.path.endsWith("/callback"));
+  ])("refuses every write with %j, but a provider's callback and what an RFC defines", async (headers) => {
+    const writes = routes.filter((route) => route.method !== "GET" && route.reply !== "rfc" && !route.path.endsWith("/callback"));
     await expectAll(writes, await signUp(site), "403 origin_not_allowed", { headers });
   });
 });

@@ -2,6 +2,7 @@ import * as fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { cutOffFrom, dyingAfter, released, through } from "../support/calls.ts";
 import { HOUR, passTime } from "../support/clock.ts";
+import { API, AS_BACKEND, addClient, PROVIDING, queryOf, tokenIdOf } from "../support/oauth.ts";
 import { HASH, hashOf, ok, signUp, tryLogin } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
 import { putToSleep, query } from "../support/storage.ts";
@@ -9,12 +10,12 @@ import { putToSleep, query } from "../support/storage.ts";
 const IDLE = 24 * HOUR;
 const ABSOLUTE = 36.5 * HOUR;
 const LOOSE = { WRONG_PASSWORDS_PER_DAY: "10000", LINK_MAILS_PER_HOUR: "1000" };
-const open = () => openSite({ ...LOOSE, SESSION_MAX_SECONDS: `${ABSOLUTE}` });
+const open = () => openSite({ ...LOOSE, ...PROVIDING, OAUTH_ACCESS_SECONDS: `${24 * HOUR}`, SESSION_MAX_SECONDS: `${ABSOLUTE}` });
 const site = open();
 
 /**
- * The model of a user is `{password, suspended, signins}`; a sign-in is "live", "dead" or, where two overlapping calls
- * allow either, "open". A step starts a few actions together. Each gives `[reply, what the model expects]`.
+ * The model of a user is `{password, suspended, signins, bearers}`. A sign-in, grant or key is "live", "dead" or, where two
+ * overlapping calls allow either, "open". A step starts a few actions together. Each gives `[reply, what the model expects]`.
  */
 const ACTIONS = {
   async register(user) {
@@ -45,7 +46,7 @@ const ACTIONS = {
     await ok(own.browser().post("/password/forgot", { email: user.email }));
     const [link = { id: "", key: "" }] = await own.links(user.email, "reset");
     const browser = worker.browser();
-    const reply = await revoking(user, user.signins, () =>
+    const reply = await revoking(user, tokensOf(user), () =>
       browser.post("/password/reset", { ...link, passwordHash: password }),
     );
     if (reply.status === 200) admit(user, browser, reply, password);
@@ -55,7 +56,7 @@ const ACTIONS = {
   async change(user, signin, worker) {
     const [browser, password, expected] = [signin.browser.copy(worker), propose(user), statusFor(signin)];
     const body = { currentPasswordHash: user.password, passwordHash: password };
-    const reply = await revoking(user, user.signins, () => browser.post("/password/change", body), signin);
+    const reply = await revoking(user, tokensOf(user), () => browser.post("/password/change", body), signin);
     if (reply.status === 200) admit(user, browser, reply, password);
     return [reply, expected];
   },
@@ -67,13 +68,13 @@ const ACTIONS = {
   async signOutEverywhere(user, signin, worker) {
     const expected = statusFor(signin);
     return [
-      await revoking(user, user.signins, () => signin.browser.copy(worker).post("/logout/everywhere"), signin),
+      await revoking(user, tokensOf(user), () => signin.browser.copy(worker).post("/logout/everywhere"), signin),
       expected,
     ];
   },
 
   async suspend(user, _, worker) {
-    const reply = await revoking(user, user.signins, () => worker.operator().post(`/admin/users/${user.uid}/suspend`));
+    const reply = await revoking(user, tokensOf(user), () => worker.operator().post(`/admin/users/${user.uid}/suspend`));
     user.suspended = true;
     return [reply, 200];
   },
@@ -84,7 +85,7 @@ const ACTIONS = {
   },
 
   async suspendAsReleased(user) {
-    const reply = await revoking(user, user.signins, () => released(site).suspend(user.uid));
+    const reply = await revoking(user, tokensOf(user), () => released(site).suspend(user.uid));
     user.suspended = true;
     return [reply, 200];
   },
@@ -94,13 +95,53 @@ const ACTIONS = {
     return [await signin.browser.copy(worker).patch("/account", { name: newPassword() }), expected];
   },
 
+  async makeKey(user, signin, worker) {
+    const [expected, { password }] = [statusFor(signin), signin];
+    const reply = await signin.browser.copy(worker).post("/keys", { name: "CI", expiresInDays: 1 });
+    if (reply.status === 200) hold(user, { text: reply.json.token, keyId: reply.json.id, password });
+    return [reply, expected === 200 && Date.now() - signin.since > 600_000 ? 403 : expected];
+  },
+
+  async grant(user, signin, worker) {
+    const [expected, { password }] = [statusFor(signin), signin];
+    const consent = await signin.browser.copy(worker).post("/oauth/consent", { request: await user.client.request(), allow: true });
+    if (consent.status !== 200) return [consent, expected];
+    const reply = await user.client.at(worker).redeem(queryOf(consent.json.url).code);
+    if (reply.status === 200) hold(user, { text: reply.json.access_token, tokens: reply.json, password });
+    return [reply, expected];
+  },
+
+  async refresh(user, signin, worker) {
+    const grant = user.bearers.findLast(({ tokens }) => tokens);
+    if (!grant || grant.isRefreshed) return ACTIONS.grant(user, signin, worker);
+    const { status } = Object.assign(grant, { isRefreshed: true });
+    const reply = await user.client.at(worker).refresh(grant.tokens);
+    if (status === "dead" && !grant.hasExpired) expect(reply.status, "a revoked grant was refreshed").not.toBe(200);
+    return [reply, grant.hasExpired ? reply.status : status === "live" ? 200 : 400];
+  },
+
+  async endBearer(user, signin, worker) {
+    const bearer = user.bearers.findLast(({ status, isEnding }) => status === "live" && !isEnding);
+    if (!bearer) return ACTIONS.makeKey(user, signin, worker);
+    const [{ keyId, text }, expected] = [Object.assign(bearer, { isEnding: true }), statusFor(signin)];
+    const end = () => (keyId ? signin.browser.copy(worker).delete(`/keys/${keyId}`) : user.client.at(worker).post("/oauth/revoke", { token: text }));
+    return [await revoking(user, [bearer], end), keyId ? expected : 200];
+  },
+
+  async removeApp(user, signin, worker) {
+    const grants = user.bearers.filter(({ tokens }) => tokens);
+    const expected = statusFor(signin);
+    const reply = await revoking(user, grants, () => signin.browser.copy(worker).delete(`/apps/${user.client.id}`), signin);
+    return [reply, expected === 200 && reply.status === 404 && grants.every(({ status }) => status !== "live") ? 404 : expected];
+  },
+
   async unsuspend(user, _, worker) {
     const reply = await worker.operator().post(`/admin/users/${user.uid}/unsuspend`);
     user.suspended = false;
     return [reply, 200];
   },
 };
-const CHANGES = ["reset", "change", "signOut", "signOutEverywhere", "suspend", "suspendAsReleased", "unsuspend"];
+const CHANGES = ["reset", "change", "signOut", "signOutEverywhere", "suspend", "suspendAsReleased", "unsuspend", "endBearer", "removeApp"];
 
 /** The Workers that an action may run in. With the last two it may answer 503, and have been done or not. */
 const WORKERS = {
@@ -126,14 +167,26 @@ function propose(user) {
 }
 
 function admit(user, browser, reply, password) {
-  const endsAt = Date.parse(reply.json.session.createdAt) + ABSOLUTE * 1000;
-  user.signins.push({ browser: browser.copy(site), password, endsAt, status: user.isCrowded ? "open" : "live" });
+  const since = Date.parse(reply.json.session.createdAt);
+  const endsAt = since + ABSOLUTE * 1000;
+  user.signins.push({ browser: browser.copy(site), password, since, endsAt, status: user.isCrowded ? "open" : "live" });
+}
+
+function hold(user, bearer) {
+  user.bearers.push({ ...bearer, endsAt: Date.now() + 24 * HOUR * 1000, status: user.isCrowded ? "open" : "live" });
+}
+
+const tokensOf = (user) => [...user.signins, ...user.bearers];
+
+async function checkBearer({ text }) {
+  const { json } = await site.browser().post("/verify/token", { token: text, resource: API }, AS_BACKEND);
+  return { status: json.valid ? 200 : 401, json };
 }
 
 async function probe(signin) {
   const wasDead = signin.status === "dead";
-  const reply = await signin.browser.get("/session");
-  if (wasDead) expect(reply.status, "a revoked sign-in passed").toBeOneOf([401, 403]);
+  const reply = await (signin.browser ? signin.browser.get("/session") : checkBearer(signin));
+  if (wasDead) expect(reply.status, "a revoked token passed").toBeOneOf([401, 403]);
   return reply;
 }
 
@@ -171,7 +224,7 @@ async function settle(user) {
     user.oldPasswords.push(...known.filter((password) => password !== working[0]).reverse());
     [user.password] = working;
   }
-  for (const signin of user.signins) {
+  for (const signin of tokensOf(user)) {
     if (signin.password !== user.password || user.suspended) signin.status = "dead";
     const { status, json } = await probe(signin);
     if (status === 200) expect(json.user.name, "a sign-in showed an old name").toBe(stored.name);
@@ -204,6 +257,10 @@ async function runStep(users, { actions, seconds }) {
     if (seconds > 10) await putToSleep(signin.browser.tokenId);
     if (seconds > IDLE || Date.now() > signin.endsAt) signin.status = "dead";
   }
+  for (const bearer of users.flatMap(({ bearers }) => bearers)) {
+    if (seconds > 10) await putToSleep(tokenIdOf(bearer.text));
+    if (Date.now() > bearer.endsAt) Object.assign(bearer, { status: "dead", hasExpired: true });
+  }
 }
 
 async function newUser() {
@@ -213,11 +270,14 @@ async function newUser() {
     uid: browser.uid,
     password: HASH,
     suspended: false,
+    client: await addClient(site, { firstParty: true }),
     signins: [],
+    bearers: [],
     candidates: [],
     oldPasswords: [],
   };
   admit(user, browser, await browser.get("/session"), HASH);
+  for (const make of [ACTIONS.makeKey, ACTIONS.grant]) await make(user, user.signins[0], site);
   return user;
 }
 

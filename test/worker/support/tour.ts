@@ -2,6 +2,7 @@ import { standIn } from "../methods/providers/stand-in.ts";
 import { callBack, setOut, signInThrough } from "../methods/providers/trip.ts";
 import { addPasskey, tryPasskey } from "./authenticator.ts";
 import { bringUser, MOVING, tryTyped } from "./imported.ts";
+import { API, addClient, BACK, judge, makeKey, PROVIDING, registerClient } from "./oauth.ts";
 import {
   askForLink,
   askToMove,
@@ -27,7 +28,7 @@ export function serves(route, { method, path }) {
 /** Uses every route successfully, and a few of them wrongly. Gives all requests with their replies. */
 export async function tour() {
   const acme = await standIn({ options: { trustEmail: true, idTokenLogin: true } });
-  const site = openSite({ ...acme.variables, ...MOVING, BREACHED_PASSWORDS_URL: acme.issuer });
+  const site = openSite({ ...acme.variables, ...MOVING, ...PROVIDING, BREACHED_PASSWORDS_URL: acme.issuer });
   const [guest, operator] = [site.browser(), site.operator()];
   for (const path of ["/health", "/config", "/openapi.json"]) await ok(guest.get(path));
   await ok(site.with({ PUBLIC_URL: "http://localhost", MAIL_TRANSPORT: "inbox" }).browser().get("/dev/inbox"));
@@ -105,6 +106,34 @@ export async function tour() {
     await ok(operator.post(`/admin/users/${ann.uid}/${action}`));
   await ok(operator.delete(`/admin/users/${ann.uid}`));
   await ok((await signUp(site)).delete("/account"));
+  await provide(await signUp(site));
   await site.deliver();
   return site.exchanges;
+}
+
+async function provide(ann) {
+  const { site } = ann;
+  const [client, operator] = [await addClient(site, { confidential: true }), site.operator()];
+  await ok(ann.post("/oauth/request", { request: await client.request() }));
+  const tokens = await ok(client.refresh(await client.tokens(ann, { scope: "openid" })));
+  await judge(site, tokens);
+  const headers = { Authorization: `Bearer ${tokens.access_token}` };
+  for (const path of ["metadata", "jwks", "userinfo", "logout", "logout/return"]) await ann.get(`/oauth/${path}`, { headers });
+  for (const path of ["authorize", "userinfo", "logout", "introspect", "revoke"]) {
+    const parameters = { token: tokens.access_token, post_logout_redirect_uri: BACK };
+    await client.post(`/oauth/${path}`, parameters, path === "userinfo" ? headers : {});
+  }
+  const device = await ok(client.post("/oauth/device"));
+  await client.poll(device);
+  await ok(ann.post("/oauth/device/request", { userCode: device.user_code }));
+  await ok(ann.post("/oauth/device/consent", { userCode: device.user_code, allow: true }));
+  await (await registerClient(site)).tokens(ann);
+  const key = await makeKey(ann);
+  await ok(ann.post("/jwt", { audience: API }));
+  for (const path of ["/apps", "/keys", "/account/export"]) await ok(ann.get(path));
+  for (const path of [`/keys/${key.id}`, `/apps/${client.id}`]) await ok(ann.delete(path));
+  await client.tokens(ann);
+  await ok(operator.get("/admin/clients"));
+  for (const path of [`clients/${client.id}`, "signing-keys"]) await ok(operator.post(`/admin/${path}/rotate`));
+  await ok(operator.delete(`/admin/clients/${client.id}`));
 }

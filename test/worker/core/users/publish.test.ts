@@ -360,7 +360,8 @@ describe("a token that cannot be reached", () => {
 async function fillTo500({ uid }) {
   const ids = Array.from({ length: 499 }, () => `${env.AUTH_TOKENS.newUniqueId()}`);
   await query(
-    `INSERT INTO signins SELECT uid, value, value, method, remember, 0, ip, device, created_at, last_used_at, expires_at
+    `INSERT INTO signins (uid, token_id, handle, method, remember, revoked, ip, device, created_at, last_used_at, expires_at)
+     SELECT uid, value, value, method, remember, 0, ip, device, created_at, last_used_at, expires_at
      FROM signins, json_each(?) WHERE uid = ?`,
     JSON.stringify(ids),
     uid,

@@ -1,0 +1,209 @@
+import { describe, expect, test, vi } from "vitest";
+import { countD1, cutOffFrom, interceptObjects, through } from "../../support/calls.ts";
+import { DAY, HOUR, MINUTE, passTime } from "../../support/clock.ts";
+import { API, AS_BACKEND, actAs, addClient, BACK, DEVICE_GRANT, encode, fragmentOf, judge, makeKey, OTHER_API, PROVIDING, postForm, queryOf, registerClient, tokenIdOf, VERIFIER } from "../../support/oauth.ts";
+import { askForLink, askToMove, eventsOf, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
+import { openSite, SETTINGS } from "../../support/site.ts";
+import { everythingStored, putToSleep, query } from "../../support/storage.ts";
+
+const site = openSite(PROVIDING);
+const inspect = (person, request) => ok(person.post("/oauth/request", { request }));
+const stepOf = async (client, person, parameters) => (await inspect(person, await client.request(parameters, person))).step;
+
+test("the code flow gives a token for the resource, and an answer that names its issuer and keeps state and query", async () => {
+  const [ann, redirect_uri] = [await signUp(site), `${BACK}?a=%20b`];
+  const client = await addClient(site, { redirectUris: [redirect_uri] });
+  const url = await client.authorize({ redirect_uri });
+  expect(url.origin + url.pathname + url.search).toBe("https://example.com/auth/consent");
+  const { request } = fragmentOf(url);
+  expect(await inspect(ann, request)).toMatchObject({
+    ...{ step: "ask", client: { name: "Notes", verified: true }, destination: "app.example", isLocal: false },
+    ...{ scopes: [{ name: "notes:read", sentence: "Read your notes" }], resources: [API], needsFresh: false },
+  });
+  const back = (await ok(ann.post("/oauth/consent", { request, allow: true }))).url;
+  expect(back.startsWith(`${redirect_uri}&code=`)).toBe(true);
+  expect(queryOf(back)).toMatchObject({ state: "a b&c", iss: "https://example.com/auth" });
+  expect(await judge(site, await ok(client.redeem(queryOf(back).code, { redirect_uri })))).toBe("valid");
+  expect((await ann.post("/oauth/consent", { request, allow: true })).json.error.reason).toBe("requestOver");
+});
+
+describe("a redirect URI", () => {
+  const REGISTERED = [BACK, "http://localhost/callback", "http://127.0.0.1:8000/callback", "http://[::1]/callback", "editor://vendor.app/callback"];
+
+  test("is taken as registered, on loopback with any port, and otherwise never redirected to", async () => {
+    const client = await addClient(site, { redirectUris: REGISTERED });
+    const errorOf = async (redirect_uri) => {
+      const url = await client.authorize({ redirect_uri, response_type: "token" });
+      return url.pathname === "/auth/consent" ? fragmentOf(url).error : "redirected";
+    };
+    const ports = ["http://localhost:5173/callback", "http://127.0.0.1/callback", "http://[::1]:1/callback"];
+    for (const uri of [...REGISTERED, ...ports]) expect(await errorOf(uri), uri).toBe("redirected");
+    const near = [
+      ...[`${BACK}/`, `${BACK}?x`, `${BACK}#x`, `${BACK}/../back`, BACK.toUpperCase(), "https://app.example:8443/back"],
+      ...["http://localhost:80@evil.example/callback", "http://localhost.evil.example/callback", "http://localhost:99999/callback"],
+      ...["https://localhost:1/callback", "http://localhost:1/other", "http://127.0.0.2/callback", undefined],
+    ];
+    for (const uri of near) expect(await errorOf(uri), uri).toBe("invalid_redirect_uri");
+  });
+
+  test.each([
+    ...[" JavaScript:alert(1)", "java\tscript:alert(1)", "\u0001javascript:x", "JAVASCRIPT://a/%0aalert(1)", "data:text/html,x"],
+    ...["file:///x", "blob:https://a.example/x", "http://app.example/", `${BACK}#x`, "https://a:b@app.example/", "/back"],
+    ...["https://*.app.example/", "https:app.example", `${BACK}${"x".repeat(1000)}`],
+  ])("%j cannot be registered", async (uri) => {
+    const added = await site.operator().post("/admin/clients", { name: "X", redirectUris: [uri] });
+    const registered = await site.browser().post("/oauth/register", { redirect_uris: [uri] });
+    expect([added.outcome, registered.json.error]).toEqual(["400 invalid_request", "invalid_redirect_uri"]);
+  });
+
+  test("may be left out by a client that has one", async () => {
+    expect(await (await addClient(site)).answer(await signUp(site), { redirect_uri: undefined })).toHaveProperty("code");
+  });
+});
+
+describe("a wrong request", () => {
+  test("from an unknown client is shown, and not redirected", async () => {
+    for (const clientId of ["nobody", undefined]) {
+      const url = await actAs(site, { clientId }).authorize();
+      expect([url.pathname, fragmentOf(url).error]).toEqual(["/auth/consent", clientId ? "invalid_client" : "invalid_request"]);
+    }
+  });
+
+  test.each([
+    [{ response_type: "token" }, "unsupported_response_type"],
+    [{ response_type: undefined }, "invalid_request"],
+    [{ response_mode: "fragment" }, "invalid_request"],
+    [{ code_challenge: undefined, scope: "openid", nonce: "n" }, "invalid_request"],
+    [{ code_challenge_method: "plain" }, "invalid_request"],
+    [{ code_challenge_method: undefined }, "invalid_request"],
+    [{ code_challenge: "short" }, "invalid_request"],
+    [{ scope: ["openid", "email"] }, "invalid_request"],
+    [{ resource: "https://unknown.example" }, "invalid_target"],
+    [{ resource: `${API}#x` }, "invalid_target"],
+    [{ prompt: "none login" }, "invalid_request"],
+    [{ max_age: "-1" }, "invalid_request"],
+    [{ login_hint: "x".repeat(5000) }, "invalid_request"],
+    [{ request: "a.b.c" }, "request_not_supported"],
+    [{ request_uri: "urn:x" }, "request_uri_not_supported"],
+    [{ prompt: "none" }, "login_required"],
+  ])("with %j goes back to the client as %s", async (parameters, error) => {
+    const url = await (await addClient(site)).authorize(parameters);
+    expect([url.host, queryOf(url)]).toMatchObject(["app.example", { error, state: "a b&c", iss: "https://example.com/auth" }]);
+  });
+
+  test("from a client that registered itself waits for a click, and can never give a code", async () => {
+    const [ann, client] = [await signUp(site), await registerClient(site)];
+    const request = await client.request({ response_type: "token" });
+    const { step, url } = await inspect(site.browser(), request);
+    expect([step, queryOf(url).error]).toEqual(["refused", "unsupported_response_type"]);
+    expect(await ok(ann.post("/oauth/consent", { request, allow: true }))).toMatchObject({ url });
+  });
+});
+
+test.each([
+  [{ scope: undefined }, "notes:read notes:write"],
+  [{ scope: undefined, resource: undefined }, "openid"],
+  [{ scope: " email  notes:read email", other: "x" }, "email notes:read"],
+  [{ scope: "admin notes:write", resource: `${API}/` }, "notes:write"],
+  [{ scope: "admin" }, ""],
+])("asking for %j gives the scope %j", async (parameters, scope) => {
+  expect(await (await addClient(site)).tokens(await signUp(site), parameters)).toMatchObject({ scope });
+});
+
+test("a request may also be posted", async () => {
+  const client = await addClient(site, { confidential: true });
+  const reply = await client.post("/oauth/authorize", { response_type: "code", scope: "openid", nonce: "n" });
+  expect([reply.status, fragmentOf(new URL(reply.headers.get("Location")))]).toEqual([303, { request: expect.any(String) }]);
+});
+
+describe("consent", () => {
+  test("that is denied tells the client, also from an old sign-in", async () => {
+    const [ann, client] = [await signUp(site), await addClient(site)];
+    passTime(HOUR);
+    expect(await client.answer(ann, {}, false)).toEqual({ error: "access_denied", state: "a b&c", iss: expect.any(String) });
+    expect((await ok(ann.get("/apps"))).apps).toEqual([]);
+  });
+
+  test("takes a fresh sign-in the first time and for more, and is then remembered and mailed once", async () => {
+    const [ann, client] = [await signUp(site), await addClient(site)];
+    passTime(11 * MINUTE);
+    const request = await client.request();
+    expect(await inspect(ann, request)).toMatchObject({ step: "ask", needsFresh: true });
+    expect((await ann.post("/oauth/consent", { request, allow: true })).outcome).toBe("403 fresh_login_required");
+    await ok((await signInAgain(ann)).post("/oauth/consent", { request, allow: true }));
+
+    expect([await stepOf(client, ann), await client.answer(ann)]).toMatchObject(["allow", { code: expect.any(String) }]);
+    for (const more of [{ scope: "notes:write" }, { resource: OTHER_API }]) {
+      const reply = await ann.post("/oauth/consent", { request: await client.request(more), allow: true });
+      expect(reply.outcome).toBe("403 fresh_login_required");
+    }
+    const notices = (await site.mailsTo(ann.email)).filter(({ subject }) => subject.includes("An app"));
+    expect(notices.map(({ text }) => [text.includes("“Notes”"), text.includes("/auth/account/apps")])).toEqual([[true, true]]);
+  });
+
+  test("is forgotten with the UserToken", async () => {
+    const [ann, client] = [await signUp(site), await addClient(site)];
+    await client.tokens(ann);
+    await ok(ann.post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }));
+    expect([await stepOf(client, ann), (await ok(ann.get("/apps"))).apps]).toEqual(["ask", []]);
+  });
+
+  test.each([
+    ["http://localhost/callback", {}, "ask"],
+    ["editor://vendor.app/callback", {}, "ask"],
+    ["http://localhost/callback", { confidential: true }, "allow"],
+  ])("that is remembered for %s and %j leads to the step %s", async (redirect_uri, details, step) => {
+    const [ann, client] = [await signUp(site), await addClient(site, { redirectUris: [redirect_uri], ...details })];
+    await client.answer(ann, { redirect_uri });
+    expect(await stepOf(client, ann, { redirect_uri })).toBe(step);
+    expect((await client.answer(ann, { redirect_uri, prompt: "none" })).error).toBe(step === "ask" ? "consent_required" : undefined);
+  });
+
+  test("is not asked for a first party, unless it wants that", async () => {
+    const [ann, client] = [await signUp(site), await addClient(site, { firstParty: true })];
+    passTime(HOUR);
+    const steps = [undefined, "consent", "select_account"].map((prompt) => stepOf(client, ann, { prompt }));
+    expect(await Promise.all(steps)).toEqual(["allow", "ask", "ask"]);
+    expect(await judge(site, await client.tokens(ann))).toBe("valid");
+  });
+
+  test("needs a verified address and the key", async () => {
+    const [ann, bob, client] = [await signUp(site), await signUp(site, { verified: false }), await addClient(site)];
+    const body = { request: await client.request({ login_hint: "ann@example.com" }), allow: true };
+    expect(await inspect(bob, body.request)).toMatchObject({ step: "sign-in", loginHint: "ann@example.com" });
+    expect((await bob.post("/oauth/consent", body)).outcome).toBe("403 email_unverified");
+    expect((await ann.post("/oauth/consent", body, { headers: { "X-Signin-Key": undefined } })).status).toBe(401);
+  });
+
+  test("cannot be given to a request that is over an hour old, or whose client has been removed", async () => {
+    const [ann, client] = [await signUp(site), await addClient(site)];
+    const old = await client.request();
+    passTime(HOUR + 1);
+    const orphan = await client.request();
+    expect((await ann.post("/oauth/request", { request: old })).json.error.reason).toBe("requestOver");
+    await ok(site.operator().delete(`/admin/clients/${client.id}`));
+    expect((await ann.post("/oauth/request", { request: orphan })).json.error.reason).toBe("requestOver");
+  });
+});
+
+test.each([[{ prompt: "login" }], [{ max_age: "0" }], [{ max_age: "60" }]])("%j takes a new sign-in, once", async (parameters) => {
+  const [ann, client] = [await signUp(site), await addClient(site, { firstParty: true })];
+  passTime(61);
+  const body = { request: await client.request(parameters), allow: true };
+  expect((await inspect(ann, body.request)).step).toBe("sign-in-again");
+  expect((await ann.post("/oauth/consent", body)).outcome).toBe("403 fresh_login_required");
+  const again = await signInAgain(ann);
+  passTime(120);
+  expect(queryOf((await ok(again.post("/oauth/consent", body))).url)).toHaveProperty("code");
+});
+
+test("prompt=none shows nothing: it gives a code, or says what is missing", async () => {
+  const [ann, client] = [await signUp(site), await addClient(site)];
+  const silently = (more) => client.answer(ann, { prompt: "none", ...more });
+  expect((await silently()).error).toBe("consent_required");
+  await client.answer(ann);
+  passTime(100);
+  expect([(await silently({ max_age: "200" })).code, (await silently({ max_age: "50" })).error]).toEqual([expect.any(String), "login_required"]);
+  const { step, url } = await inspect(site.browser(), await client.request({ prompt: "none" }, ann));
+  expect([step, queryOf(url).error]).toEqual(["leave", "login_required"]);
+});

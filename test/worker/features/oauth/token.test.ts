@@ -1,0 +1,224 @@
+import * as fc from "fast-check";
+import { createLocalJWKSet, jwtVerify } from "jose";
+import { routes } from "../../../../src/worker/entry/routes.ts";
+import { describe, expect, test, vi } from "vitest";
+import { countD1, cutOffFrom, interceptObjects, through } from "../../support/calls.ts";
+import { DAY, HOUR, MINUTE, passTime } from "../../support/clock.ts";
+import { API, AS_BACKEND, actAs, addClient, BACK, DEVICE_GRANT, encode, fragmentOf, judge, makeKey, OTHER_API, PROVIDING, postForm, queryOf, registerClient, tokenIdOf, VERIFIER } from "../../support/oauth.ts";
+import { askForLink, askToMove, eventsOf, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
+import { openSite, SETTINGS } from "../../support/site.ts";
+import { everythingStored, putToSleep, query } from "../../support/storage.ts";
+
+const site = openSite(PROVIDING);
+const INVALID = "400 invalid_grant";
+
+async function granted(parameters, details) {
+  const [ann, client] = [await signUp(site, { name: "Ann" }), await addClient(site, details)];
+  return { ann, client, tokens: await client.tokens(ann, parameters) };
+}
+
+describe("a code", () => {
+  test("is not spent by a wrong verifier, URI, resource or client", async () => {
+    const [ann, client] = [await signUp(site), await addClient(site)];
+    const { code } = await client.answer(ann);
+    const wrong = [{ code_verifier: `${VERIFIER}x` }, { code_verifier: undefined }, { redirect_uri: `${BACK}/` }];
+    for (const parameters of wrong) expect((await client.redeem(code, parameters)).outcome).toBe(INVALID);
+    expect((await (await addClient(site)).redeem(code)).outcome).toBe(INVALID);
+    expect((await client.redeem(code.slice(0, -43) + "A".repeat(43))).outcome).toBe(INVALID);
+    expect((await client.redeem(code, { resource: OTHER_API })).outcome).toBe("400 invalid_target");
+    const reply = await client.redeem(code, { redirect_uri: undefined, resource: `${API}/` });
+    expect([reply.json, reply.headers.get("Cache-Control")]).toMatchObject([{ token_type: "Bearer", expires_in: 3600 }, "no-store"]);
+  });
+
+  test("lasts five minutes, and its grant much longer", async () => {
+    const [ann, client] = [await signUp(site), await addClient(site)];
+    const [early, late] = [await client.answer(ann), await client.answer(ann)];
+    passTime(299);
+    const tokens = await ok(client.redeem(early.code));
+    passTime(2);
+    expect((await client.redeem(late.code)).outcome).toBe(INVALID);
+    passTime(20 * DAY);
+    await site.runSchedule();
+    expect(await judge(site, await ok(client.refresh(tokens)))).toBe("valid");
+  });
+
+  test("that its own client uses again ends that grant and no other", async () => {
+    const { ann, client, tokens: other } = await granted();
+    const { code } = await client.answer(ann);
+    const tokens = await ok(client.redeem(code));
+    await (await addClient(site)).redeem(code);
+    await client.redeem(code, { code_verifier: "a stranger's" });
+    expect(await judge(site, tokens)).toBe("valid");
+    expect((await client.redeem(code)).outcome).toBe(INVALID);
+    expect([await judge(site, tokens), await judge(site, other)]).toEqual(["notfound", "valid"]);
+  });
+
+  test("that is redeemed many times at once succeeds at most once", async () => {
+    const [ann, client] = [await signUp(site), await addClient(site)];
+    const { code } = await client.answer(ann);
+    expect(await tally(times(5, () => client.redeem(code)))).toEqual({ 200: 1, [INVALID]: 4 });
+  });
+
+  test("of a confidential OpenID client needs no PKCE, but then its URI, and takes no verifier", async () => {
+    const [ann, client] = [await signUp(site), await addClient(site, { confidential: true })];
+    const { code } = await client.answer(ann, { scope: "openid", nonce: "n", code_challenge: undefined });
+    expect((await client.redeem(code)).outcome).toBe(INVALID);
+    expect((await client.redeem(code, { code_verifier: undefined, redirect_uri: undefined })).outcome).toBe(INVALID);
+    await ok(client.redeem(code, { code_verifier: undefined }));
+    expect(queryOf(await client.authorize({ nonce: "n", code_challenge: undefined })).error).toBe("invalid_request");
+  });
+});
+
+test("a confidential client proves itself in the header or the form, and not in both", async () => {
+  const { client, tokens } = await granted({}, { confidential: true });
+  const basic = (secret) => ({ Authorization: `Basic ${btoa(`${client.id.replaceAll("-", "%2D")}:${secret}`)}` });
+  const refresh = (parameters, headers) => postForm(site, "/oauth/token", { grant_type: "refresh_token", ...tokens, ...parameters }, headers);
+  for (const client_secret of [undefined, "wrong"]) {
+    expect((await refresh({ client_id: client.id, client_secret })).outcome).toBe("401 invalid_client");
+  }
+  const refused = await refresh({}, basic("wrong"));
+  expect([refused.outcome, refused.headers.get("WWW-Authenticate")]).toEqual(["401 invalid_client", 'Basic realm="clients"']);
+  expect((await refresh({}, { Authorization: "Basic %%%" })).outcome).toBe("401 invalid_client");
+  expect((await refresh({ client_secret: client.secret }, basic(client.secret))).outcome).toBe("400 invalid_request");
+  await ok(refresh({}, basic(client.secret)));
+});
+
+describe("a refresh token", () => {
+  test.each([
+    [{}, { scope: "openid", resource: undefined }, true],
+    [{ confidential: true }, { scope: "openid", resource: undefined }, false],
+    [{ confidential: true }, { scope: "openid offline_access", resource: undefined }, true],
+    [{ confidential: true }, {}, true],
+  ])("for %j asking for %j: %s", async (details, parameters, isGiven) => {
+    expect("refresh_token" in (await granted(parameters, details)).tokens).toBe(isGiven);
+  });
+
+  test("rotates, and a retry or several at once get the same successor, also under a new SECRET", async () => {
+    const { client, tokens } = await granted();
+    const replies = await Promise.all(times(4, () => ok(client.refresh(tokens))));
+    passTime(59);
+    replies.push(await ok(client.at(site.with({ SECRET: `${"new".repeat(11)},${SETTINGS.SECRET}` })).refresh(tokens)));
+    expect(new Set([tokens, ...replies].map((reply) => reply.refresh_token + reply.access_token)).size).toBe(2);
+    expect([await judge(site, tokens), await judge(site, replies[0])]).toEqual(["valid", "valid"]);
+    await ok(client.refresh(replies[0]));
+  });
+
+  test.each([1, 3])("that is used again after a minute and %i rotations ends its grant and no other", async (rotations) => {
+    const { ann, client, tokens } = await granted();
+    const secondDevice = await client.tokens(ann);
+    let newest = tokens;
+    for (const _ of times(rotations, () => 0)) newest = await ok(client.refresh(newest));
+    passTime(61);
+    expect((await client.refresh(tokens)).outcome).toBe(INVALID);
+    expect([await judge(site, newest), (await client.refresh(newest)).outcome]).toEqual(["notfound", INVALID]);
+    expect(await judge(site, secondDevice)).toBe("valid");
+    expect((await ok(ann.get("/events"))).events[0].type).toBe("grant_reused");
+  });
+
+  test("that is made up from an access token, or sent by another client, ends nothing", async () => {
+    const { client, tokens } = await granted();
+    for (const refresh_token of [tokens.access_token, tokens.access_token.replace("ska", "skr")]) {
+      expect((await client.refresh({ refresh_token })).outcome).toBe(INVALID);
+    }
+    expect((await (await addClient(site)).refresh(tokens)).outcome).toBe(INVALID);
+    await ok(client.refresh(tokens));
+  });
+
+  test("gives less when asked, and never more", async () => {
+    const { client, tokens } = await granted({ scope: "email notes:read", resource: [API, OTHER_API] });
+    expect((await client.refresh(tokens, { scope: "notes:write" })).outcome).toBe("400 invalid_scope");
+    const narrow = await ok(client.refresh(tokens, { scope: "notes:read notes:write", resource: OTHER_API }));
+    expect([narrow.scope, await judge(site, narrow), await judge(site, narrow, { resource: OTHER_API })]).toEqual(["notes:read", "wrong_resource", "valid"]);
+    expect((await ok(client.refresh(narrow))).scope).toBe("email notes:read");
+  });
+
+  test("lasts while it is used, up to the grant's last minute, and no longer", async () => {
+    const short = openSite({ ...PROVIDING, OAUTH_MAX_SECONDS: `${50 * DAY}` });
+    const [ann, client] = [await signUp(short), await addClient(short)];
+    let [tokens, unused] = [await client.tokens(ann), await client.tokens(ann)];
+    for (const seconds of [29 * DAY, 21 * DAY - 30]) {
+      passTime(seconds);
+      tokens = await ok(client.refresh(tokens));
+      await putToSleep(tokenIdOf(tokens));
+    }
+    expect([(await client.refresh(unused)).outcome, await judge(short, tokens), tokens.expires_in <= 30]).toEqual([INVALID, "valid", true]);
+    passTime(31);
+    expect([(await client.refresh(tokens)).outcome, await judge(short, tokens)]).toEqual([INVALID, "expired"]);
+  });
+});
+
+describe("an ID token", () => {
+  const keys = async (at = site) => (await ok(at.browser().get("/oauth/jwks"))).keys;
+  const verify = async (token, audience, at) =>
+    jwtVerify(token, createLocalJWKSet({ keys: await keys(at) }), { issuer: "https://example.com/auth", audience, algorithms: ["RS256"], currentDate: new Date(Date.now()) });
+
+  test("has the nonce, the time of sign-in and the claims of its scopes, as userinfo does", async () => {
+    const { ann, client, tokens } = await granted({ scope: "openid profile", nonce: "n-1" });
+    const auth_time = Math.floor(Date.parse((await ok(ann.get("/session"))).session.createdAt) / 1000);
+    const times = { iat: expect.any(Number), exp: expect.any(Number), auth_time };
+    const claims = { iss: "https://example.com/auth", aud: client.id, sub: ann.uid, name: "Ann", ...times };
+    expect((await verify(tokens.id_token, client.id)).payload).toEqual({ ...claims, nonce: "n-1" });
+    passTime(HOUR);
+    const later = await ok(client.refresh(tokens));
+    expect((await verify(later.id_token, client.id)).payload).toEqual(claims);
+    const headers = { Authorization: `Bearer ${later.access_token}` };
+    expect(await ok(site.browser().get("/oauth/userinfo", { headers }))).toEqual({ sub: ann.uid, name: "Ann" });
+  });
+
+  test("still verifies for a week after its key is rotated, unless that is withdrawn", async () => {
+    const rotate = (body) => ok(site.operator().post("/admin/signing-keys/rotate", body));
+    await rotate({ withdraw: true });
+    const { client, tokens } = await granted({ scope: "openid" });
+    await rotate();
+    const { id_token } = await ok(client.refresh(tokens));
+    const used = await Promise.all([id_token, tokens.id_token].map(async (token) => (await verify(token)).protectedHeader.kid));
+    expect((await keys()).map(({ kid }) => kid)).toEqual(used);
+    expect(Object.keys((await keys())[0]).sort()).toEqual(["alg", "e", "kid", "kty", "n", "use"]);
+    passTime(7 * DAY + 1);
+    expect(await keys()).toHaveLength(1);
+  });
+
+  test("is signed by one key if several requests are the first, and by a new one under a new SECRET", async () => {
+    await query("DELETE FROM signing_keys");
+    const ann = await signUp(site);
+    const sign = async (at) => (await ok(ann.copy(at).post("/jwt", { audience: `${OTHER_API}/` }))).jwt;
+    const jwts = await Promise.all(times(3, () => sign(site)));
+    expect(await keys()).toHaveLength(1);
+    const { payload } = await verify(jwts[2], `${OTHER_API}/`);
+    expect([payload.sub, payload.email, payload.exp - payload.iat]).toEqual([ann.uid, ann.email, 60]);
+    await verify(await sign(site.with({ SECRET: "new".repeat(11) })));
+    expect(await keys()).toHaveLength(2);
+    expect((await ann.post("/jwt", { audience: "https://unknown.example" })).json.error.field).toBe("audience");
+  });
+});
+
+test("no code, token, secret or private key is stored", async () => {
+  const [ann, client] = [await signUp(site), await addClient(site, { confidential: true })];
+  const { code } = await client.answer(ann, { scope: "openid" });
+  const tokens = await ok(client.redeem(code));
+  const [next, key, device] = [await ok(client.refresh(tokens)), await makeKey(ann), await ok(client.post("/oauth/device"))];
+  const texts = [code, key.token, client.secret, device.device_code, ...[tokens, next].flatMap((each) => [each.access_token, each.refresh_token])];
+  const stored = JSON.stringify(await everythingStored());
+  expect(stored).toContain("accesses");
+  const secrets = [...texts.map((text) => text.slice(-43)), next.refresh_token.slice(-86, -43), device.user_code, "dp\\"];
+  expect(secrets.filter((secret) => stored.includes(secret))).toEqual([]);
+});
+
+test("any input gets an RFC's error, never a 500, and any site may read it", async () => {
+  const { client, tokens } = await granted({ scope: "openid" });
+  const good = ["code", "refresh_token", "authorization_code", DEVICE_GRANT, "S256", client.id, BACK, API, tokens.id_token, tokens.access_token];
+  const value = fc.oneof(fc.constantFrom(...good, "%", "\0", "__proto__", `skc_${"0".repeat(64)}_${"A".repeat(43)}`), fc.string({ unit: "binary" }));
+  const name = fc.constantFrom(
+    ...["grant_type", "code", "refresh_token", "device_code", "token", "client_id", "client_secret", "redirect_uri", "resource"],
+    ...["scope", "state", "response_type", "id_token_hint", "post_logout_redirect_uri", "uri", "redirect_uris", "max_age"],
+  );
+  const route = fc.constantFrom(...routes.filter(({ reply }) => reply === "rfc"));
+  const holds = fc.asyncProperty(route, fc.dictionary(name, value), fc.boolean(), async ({ method, path }, given, isJson) => {
+    const parameters = { client_id: client.id, ...given };
+    const reply = await (method === "GET" ? site.browser().get(`${path}?${encode(parameters)}`) : isJson ? site.browser().post(path, parameters) : postForm(site, path, parameters));
+    expect([reply.status < 500, reply.headers.get("Access-Control-Allow-Origin"), reply.headers.has("Set-Cookie")]).toEqual([true, "*", false]);
+    if (reply.status === 400) expect(`${reply.json.error} ${reply.json.error_description}`).toMatch(/^[a-z_]+ [ !#-[\]-~]+$/);
+  });
+  await fc.assert(holds, { seed: 1, numRuns: 300 });
+  expect((await client.post("/oauth/token", { grant_type: "password" })).outcome).toBe("400 unsupported_grant_type");
+});

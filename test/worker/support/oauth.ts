@@ -1,0 +1,90 @@
+import { sha256 } from "../../../src/worker/base/crypto/primitives.ts";
+import { ok } from "./people.ts";
+import { SETTINGS } from "./site.ts";
+
+export const API = "https://api.example/mcp";
+export const OTHER_API = "https://other.example";
+export const BACK = "https://app.example/back";
+export const VERIFIER = "a-verifier-of-the-43-characters-it-must-have";
+export const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";
+export const PROVIDING = {
+  OAUTH_ENABLED: "true",
+  OAUTH_OPEN_CLIENTS: "true",
+  API_KEYS_ENABLED: "true",
+  OAUTH_RESOURCES: `${API}, ${OTHER_API}/`,
+  OAUTH_SCOPES: { "notes:read": "Read your notes", "notes:write": "Change your notes" },
+};
+
+/** A list gives its parameter once for each entry, and `undefined` leaves it out. */
+export const encode = (parameters) =>
+  `${new URLSearchParams(Object.entries(parameters).flatMap(([name, value]) => [value ?? []].flat().map((each) => [name, each])))}`;
+
+/** Posts a form as a client would, with no cookie. `outcome` reads "200" or "400 invalid_grant". */
+export async function postForm(site, path, parameters, headers = {}) {
+  const form = { "Content-Type": "application/x-www-form-urlencoded", Origin: undefined, ...headers };
+  const reply = await site.browser().post(path, undefined, { raw: encode(parameters), headers: form });
+  return { ...reply, outcome: [reply.status, reply.json?.error].filter(Boolean).join(" ") };
+}
+
+/** What the client `{clientId, clientSecret?}` does. */
+export function actAs(site, { clientId, clientSecret }) {
+  const post = (path, parameters, headers) =>
+    postForm(site, path, { client_id: clientId, client_secret: clientSecret, ...parameters }, headers);
+  const client = {
+    id: clientId,
+    secret: clientSecret,
+    post,
+    at: (other) => actAs(other, { clientId, clientSecret }),
+
+    /** Where the authorization endpoint sends the browser. */
+    async authorize(parameters = {}, browser = site.browser()) {
+      const pkce = { code_challenge: await sha256(VERIFIER), code_challenge_method: "S256" };
+      const usual = { client_id: clientId, redirect_uri: BACK, response_type: "code", state: "a b&c", ...pkce };
+      const asked = { scope: "notes:read", resource: API };
+      const reply = await browser.get(`/oauth/authorize?${encode({ ...usual, ...asked, ...parameters })}`);
+      return new URL(reply.headers.get("Location"));
+    },
+    request: async (parameters, browser) => fragmentOf(await client.authorize(parameters, browser)).request,
+
+    /** The parameters that the client gets once this person has allowed it. */
+    async answer(person, parameters, allow = true) {
+      const request = await client.request(parameters, person);
+      return queryOf((await ok(person.post("/oauth/consent", { request, allow }))).url);
+    },
+    redeem: (code, parameters) =>
+      post("/oauth/token", {
+        ...{ grant_type: "authorization_code", code, code_verifier: VERIFIER, redirect_uri: BACK },
+        ...parameters,
+      }),
+    tokens: async (person, parameters) => ok(client.redeem((await client.answer(person, parameters)).code)),
+    refresh: ({ refresh_token }, parameters) =>
+      post("/oauth/token", { grant_type: "refresh_token", refresh_token, ...parameters }),
+    poll: ({ device_code }) => post("/oauth/token", { grant_type: DEVICE_GRANT, device_code }),
+  };
+  return client;
+}
+
+export const queryOf = (url) => Object.fromEntries(new URL(url).searchParams);
+export const fragmentOf = (url) => Object.fromEntries(new URLSearchParams(url.hash.slice(1)));
+
+export async function addClient(site, details = {}) {
+  return actAs(site, await ok(site.operator().post("/admin/clients", { name: "Notes", redirectUris: [BACK], ...details })));
+}
+
+export async function registerClient(site, metadata = {}) {
+  const body = { redirect_uris: [BACK], token_endpoint_auth_method: "none", ...metadata };
+  const { json } = await site.browser().post("/oauth/register", body);
+  return actAs(site, { clientId: json.client_id, clientSecret: json.client_secret });
+}
+
+export const AS_BACKEND = { headers: { Authorization: `Bearer ${SETTINGS.SERVICE_TOKEN}` } };
+
+/** "valid", or the reason why this access token or key is not. */
+export async function judge(site, token, question = {}) {
+  const body = { token: token.access_token ?? token.token ?? token, resource: API, ...question };
+  const { json, outcome } = await site.browser().post("/verify/token", body);
+  return json.valid ? "valid" : (json.reason ?? outcome);
+}
+
+export const makeKey = (person, details) => ok(person.post("/keys", { name: "CI", ...details }));
+export const tokenIdOf = (token) => (token.access_token ?? token.token ?? token).split("_")[1];
