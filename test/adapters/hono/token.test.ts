@@ -24,17 +24,33 @@ beforeAll(async () => {
     Cookie = response.headers.getSetCookie()[0]?.split(";")[0] ?? Cookie;
     return response;
   };
-  const { key } = await createClient({ baseUrl: held.server.url, fetch: keepCookie }).login({ email: "ann@example.com", password: PASSWORD });
-  const headers = { Cookie, "X-Signin-Key": key, "Content-Type": "application/json", Authorization: `Bearer ${ADMIN_TOKEN}` };
-  const post = async (path, body) => (await fetch(api + path, { method: "POST", headers, body: JSON.stringify(body) })).json();
+  const { key } = await createClient({ baseUrl: held.server.url, fetch: keepCookie }).login({
+    email: "ann@example.com",
+    password: PASSWORD,
+  });
+  const headers = {
+    Cookie,
+    "X-Signin-Key": key,
+    "Content-Type": "application/json",
+    Authorization: `Bearer ${ADMIN_TOKEN}`,
+  };
+  const post = async (path, body) =>
+    (await fetch(api + path, { method: "POST", headers, body: JSON.stringify(body) })).json();
 
   const { clientId: client_id } = await post("/admin/clients", { name: "App", redirectUris: ["https://app.example/"] });
   const pkce = { code_challenge: createHash("sha256").update(key).digest("base64url"), code_challenge_method: "S256" };
   const asked = new URLSearchParams({ client_id, response_type: "code", scope: "read", resource, ...pkce });
   const page = (await fetch(`${api}/oauth/authorize?${asked}`, { redirect: "manual" })).headers.get("Location");
   const { url } = await post("/oauth/consent", { request: page.split("=")[1], allow: true });
-  const form = { client_id, grant_type: "authorization_code", code: new URL(url).searchParams.get("code"), code_verifier: key };
-  held.access = (await (await fetch(`${api}/oauth/token`, { method: "POST", body: new URLSearchParams(form) })).json()).access_token;
+  const form = {
+    client_id,
+    grant_type: "authorization_code",
+    code: new URL(url).searchParams.get("code"),
+    code_verifier: key,
+  };
+  held.access = (
+    await (await fetch(`${api}/oauth/token`, { method: "POST", body: new URLSearchParams(form) })).json()
+  ).access_token;
   held.key = (await post("/keys", { name: "CI" })).token;
 });
 afterAll(() => held.server?.stop());
@@ -47,7 +63,8 @@ describe.each([
   ["HTTP", () => ({ url: `${held.server.url}/`, serviceToken: SERVICE_TOKEN }), () => undefined],
   ["a service binding", () => ({}), () => held.server.env()],
 ])("over %s", (_, transport, env) => {
-  const request = async (options, token) => appWith(requireToken({ ...transport(), ...options })).request("/mcp", bearing(token), await env());
+  const request = async (options, token) =>
+    appWith(requireToken({ ...transport(), ...options })).request("/mcp", bearing(token), await env());
   async function challengeOf(options, token) {
     const { status, headers } = await request(options, token);
     return `${status} ${headers.get("WWW-Authenticate")}`;
@@ -64,7 +81,9 @@ describe.each([
     expect(await challengeOf({ resource, scopes: ["read"] })).toBe(`401 Bearer ${HINT}, scope="read"`);
     expect(await challengeOf({ resource }, "x".repeat(100_000))).toBe(`401 Bearer error="invalid_token", ${HINT}`);
     expect(await challengeOf({}, held.access)).toBe('401 Bearer error="invalid_token"');
-    expect(await challengeOf({ resource, scopes: ["read", "write"] }, held.access)).toBe(`403 Bearer error="insufficient_scope", ${HINT}, scope="read write"`);
+    expect(await challengeOf({ resource, scopes: ["read", "write"] }, held.access)).toBe(
+      `403 Bearer error="insufficient_scope", ${HINT}, scope="read write"`,
+    );
   });
 
   test("the metadata is where the challenge says, and other paths are left to the app", async () => {
@@ -79,7 +98,10 @@ describe.each([
 });
 
 test("without the service token, the user holds only what the scopes allow", async () => {
-  const response = await appWith(requireToken({ url: held.server.url, resource })).request("/mcp", bearing(held.access));
+  const response = await appWith(requireToken({ url: held.server.url, resource })).request(
+    "/mcp",
+    bearing(held.access),
+  );
   expect(Object.keys((await response.json()).user)).toEqual(["uid"]);
 });
 

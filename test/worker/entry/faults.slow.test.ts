@@ -126,44 +126,55 @@ const ENDINGS = {
   "removing a key": (worker, { ann, token }) => ann.copy(worker).delete(`/keys/${token.id}`),
   "removing an app": (worker, { ann, client }) => ann.copy(worker).delete(`/apps/${client.id}`),
   "removing a client": (worker, { client }) => worker.operator().delete(`/admin/clients/${client.id}`),
-  "revoking a token": (worker, { client, token }) => client.at(worker).post("/oauth/revoke", { token: token.access_token }),
+  "revoking a token": (worker, { client, token }) =>
+    client.at(worker).post("/oauth/revoke", { token: token.access_token }),
 };
 
-test.each(Object.entries(ENDINGS))("%s shows from its commit on, whichever call the Worker dies after", async (name, end) => {
-  vi.spyOn(console, "error").mockReturnValue();
-  const [site, seen] = [openSite(PROVIDING), new Set()];
-  for (let calls = 0, hasDied = true; hasDied; calls++) {
-    const [ann, client] = [await signUp(site), await addClient(site)];
-    const token = await (name.endsWith("key") ? makeKey(ann) : client.tokens(ann));
-    const restless = through(site, async (_, run) => {
-      await judge(site, token);
-      await putToSleep(tokenIdOf(token));
-      return run();
-    });
-    const worker = dyingAfter(restless, calls);
-    const { status } = await end(worker, { ann, client, token });
-    hasDied = worker.hasDied;
-    const stands = (await query("SELECT 1 FROM signins WHERE token_id = ? AND NOT revoked", tokenIdOf(token))).length > 0;
-    expect([(await judge(site, token)) === "valid", stands && status === 200], `after ${calls} calls`).toEqual([stands, false]);
-    seen.add(stands);
-  }
-  expect([...seen]).toEqual([true, false]);
-});
+test.each(Object.entries(ENDINGS))(
+  "%s shows from its commit on, whichever call the Worker dies after",
+  async (name, end) => {
+    vi.spyOn(console, "error").mockReturnValue();
+    const [site, seen] = [openSite(PROVIDING), new Set()];
+    for (let calls = 0, hasDied = true; hasDied; calls++) {
+      const [ann, client] = [await signUp(site), await addClient(site)];
+      const token = await (name.endsWith("key") ? makeKey(ann) : client.tokens(ann));
+      const restless = through(site, async (_, run) => {
+        await judge(site, token);
+        await putToSleep(tokenIdOf(token));
+        return run();
+      });
+      const worker = dyingAfter(restless, calls);
+      const { status } = await end(worker, { ann, client, token });
+      hasDied = worker.hasDied;
+      const stands =
+        (await query("SELECT 1 FROM signins WHERE token_id = ? AND NOT revoked", tokenIdOf(token))).length > 0;
+      expect([(await judge(site, token)) === "valid", stands && status === 200], `after ${calls} calls`).toEqual([
+        stands,
+        false,
+      ]);
+      seen.add(stands);
+    }
+    expect([...seen]).toEqual([true, false]);
+  },
+);
 
-test.each([false, true])("a client stays signed in by a retry, whichever call of a refresh fails (answer lost: %s)", async (answerIsLost) => {
-  vi.spyOn(console, "error").mockReturnValue();
-  const site = openSite(PROVIDING);
-  const client = await addClient(site);
-  let [tokens, refusals] = [await client.tokens(await signUp(site), { scope: "openid" }), 0];
-  for (let number = 0, hit = "nothing yet"; hit; number++) {
-    const mend = breakCall(site, number, answerIsLost);
-    const { outcome } = await client.refresh(tokens);
-    hit = mend();
-    expect(outcome, hit).toBe(hit ? "503 temporarily_unavailable" : "200");
-    refusals += hit ? 1 : 0;
-    tokens = await ok(client.refresh(tokens));
-    expect(await judge(site, tokens)).toBe("valid");
-    passTime(61);
-  }
-  expect(refusals).toBeGreaterThan(3);
-});
+test.each([false, true])(
+  "a client stays signed in by a retry, whichever call of a refresh fails (answer lost: %s)",
+  async (answerIsLost) => {
+    vi.spyOn(console, "error").mockReturnValue();
+    const site = openSite(PROVIDING);
+    const client = await addClient(site);
+    let [tokens, refusals] = [await client.tokens(await signUp(site), { scope: "openid" }), 0];
+    for (let number = 0, hit = "nothing yet"; hit; number++) {
+      const mend = breakCall(site, number, answerIsLost);
+      const { outcome } = await client.refresh(tokens);
+      hit = mend();
+      expect(outcome, hit).toBe(hit ? "503 temporarily_unavailable" : "200");
+      refusals += hit ? 1 : 0;
+      tokens = await ok(client.refresh(tokens));
+      expect(await judge(site, tokens)).toBe("valid");
+      passTime(61);
+    }
+    expect(refusals).toBeGreaterThan(3);
+  },
+);

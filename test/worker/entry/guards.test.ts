@@ -23,7 +23,11 @@ import {
 import { openSite, SETTINGS } from "../support/site.ts";
 import { GONE, query, runAlarm, storedIn } from "../support/storage.ts";
 
-const site = openSite({ ...PROVIDING, USERNAMES_ENABLED: "true", BREACHED_PASSWORDS_URL: "https://ranges.example/range/" });
+const site = openSite({
+  ...PROVIDING,
+  USERNAMES_ENABLED: "true",
+  BREACHED_PASSWORDS_URL: "https://ranges.example/range/",
+});
 const nameOf = ({ method, path }) => `${method} ${path}`;
 const call = (browser, { method, path }, options) =>
   browser.send(method, path.replace(/:\w+/g, "x"), undefined, options);
@@ -127,7 +131,9 @@ describe("the route table", () => {
     { Origin: "null" },
     { Origin: undefined, Referer: "https://other.example/https://example.com" },
   ])("refuses every write with %j, but a provider's callback and what an RFC defines", async (headers) => {
-    const writes = routes.filter((route) => route.method !== "GET" && route.reply !== "rfc" && !route.path.endsWith("/callback"));
+    const writes = routes.filter(
+      (route) => route.method !== "GET" && route.reply !== "rfc" && !route.path.endsWith("/callback"),
+    );
     await expectAll(writes, await signUp(site), "403 origin_not_allowed", { headers });
   });
 });

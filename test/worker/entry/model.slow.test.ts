@@ -10,7 +10,8 @@ import { putToSleep, query } from "../support/storage.ts";
 const IDLE = 24 * HOUR;
 const ABSOLUTE = 36.5 * HOUR;
 const LOOSE = { WRONG_PASSWORDS_PER_DAY: "10000", LINK_MAILS_PER_HOUR: "1000" };
-const open = () => openSite({ ...LOOSE, ...PROVIDING, OAUTH_ACCESS_SECONDS: `${24 * HOUR}`, SESSION_MAX_SECONDS: `${ABSOLUTE}` });
+const open = () =>
+  openSite({ ...LOOSE, ...PROVIDING, OAUTH_ACCESS_SECONDS: `${24 * HOUR}`, SESSION_MAX_SECONDS: `${ABSOLUTE}` });
 const site = open();
 
 /**
@@ -74,7 +75,9 @@ const ACTIONS = {
   },
 
   async suspend(user, _, worker) {
-    const reply = await revoking(user, tokensOf(user), () => worker.operator().post(`/admin/users/${user.uid}/suspend`));
+    const reply = await revoking(user, tokensOf(user), () =>
+      worker.operator().post(`/admin/users/${user.uid}/suspend`),
+    );
     user.suspended = true;
     return [reply, 200];
   },
@@ -104,7 +107,9 @@ const ACTIONS = {
 
   async grant(user, signin, worker) {
     const [expected, { password }] = [statusFor(signin), signin];
-    const consent = await signin.browser.copy(worker).post("/oauth/consent", { request: await user.client.request(), allow: true });
+    const consent = await signin.browser
+      .copy(worker)
+      .post("/oauth/consent", { request: await user.client.request(), allow: true });
     if (consent.status !== 200) return [consent, expected];
     const reply = await user.client.at(worker).redeem(queryOf(consent.json.url).code);
     if (reply.status === 200) hold(user, { text: reply.json.access_token, tokens: reply.json, password });
@@ -124,15 +129,26 @@ const ACTIONS = {
     const bearer = user.bearers.findLast(({ status, isEnding }) => status === "live" && !isEnding);
     if (!bearer) return ACTIONS.makeKey(user, signin, worker);
     const [{ keyId, text }, expected] = [Object.assign(bearer, { isEnding: true }), statusFor(signin)];
-    const end = () => (keyId ? signin.browser.copy(worker).delete(`/keys/${keyId}`) : user.client.at(worker).post("/oauth/revoke", { token: text }));
+    const end = () =>
+      keyId
+        ? signin.browser.copy(worker).delete(`/keys/${keyId}`)
+        : user.client.at(worker).post("/oauth/revoke", { token: text });
     return [await revoking(user, [bearer], end), keyId ? expected : 200];
   },
 
   async removeApp(user, signin, worker) {
     const grants = user.bearers.filter(({ tokens }) => tokens);
     const expected = statusFor(signin);
-    const reply = await revoking(user, grants, () => signin.browser.copy(worker).delete(`/apps/${user.client.id}`), signin);
-    return [reply, expected === 200 && reply.status === 404 && grants.every(({ status }) => status !== "live") ? 404 : expected];
+    const reply = await revoking(
+      user,
+      grants,
+      () => signin.browser.copy(worker).delete(`/apps/${user.client.id}`),
+      signin,
+    );
+    return [
+      reply,
+      expected === 200 && reply.status === 404 && grants.every(({ status }) => status !== "live") ? 404 : expected,
+    ];
   },
 
   async unsuspend(user, _, worker) {
@@ -141,7 +157,17 @@ const ACTIONS = {
     return [reply, 200];
   },
 };
-const CHANGES = ["reset", "change", "signOut", "signOutEverywhere", "suspend", "suspendAsReleased", "unsuspend", "endBearer", "removeApp"];
+const CHANGES = [
+  "reset",
+  "change",
+  "signOut",
+  "signOutEverywhere",
+  "suspend",
+  "suspendAsReleased",
+  "unsuspend",
+  "endBearer",
+  "removeApp",
+];
 
 /** The Workers that an action may run in. With the last two it may answer 503, and have been done or not. */
 const WORKERS = {

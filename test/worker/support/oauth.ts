@@ -68,7 +68,10 @@ export const queryOf = (url) => Object.fromEntries(new URL(url).searchParams);
 export const fragmentOf = (url) => Object.fromEntries(new URLSearchParams(url.hash.slice(1)));
 
 export async function addClient(site, details = {}) {
-  return actAs(site, await ok(site.operator().post("/admin/clients", { name: "Notes", redirectUris: [BACK], ...details })));
+  return actAs(
+    site,
+    await ok(site.operator().post("/admin/clients", { name: "Notes", redirectUris: [BACK], ...details })),
+  );
 }
 
 export async function registerClient(site, metadata = {}) {

@@ -118,7 +118,8 @@ async function provide(ann) {
   const tokens = await ok(client.refresh(await client.tokens(ann, { scope: "openid" })));
   await judge(site, tokens);
   const headers = { Authorization: `Bearer ${tokens.access_token}` };
-  for (const path of ["metadata", "jwks", "userinfo", "logout", "logout/return"]) await ann.get(`/oauth/${path}`, { headers });
+  for (const path of ["metadata", "jwks", "userinfo", "logout", "logout/return"])
+    await ann.get(`/oauth/${path}`, { headers });
   for (const path of ["authorize", "userinfo", "logout", "introspect", "revoke"]) {
     const parameters = { token: tokens.access_token, post_logout_redirect_uri: BACK };
     await client.post(`/oauth/${path}`, parameters, path === "userinfo" ? headers : {});

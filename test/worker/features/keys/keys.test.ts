@@ -1,10 +1,10 @@
-import { describe, expect, test, vi } from "vitest";
-import { countD1, cutOffFrom, interceptObjects, through } from "../../support/calls.ts";
-import { DAY, HOUR, MINUTE, passTime } from "../../support/clock.ts";
-import { API, AS_BACKEND, actAs, addClient, BACK, DEVICE_GRANT, encode, fragmentOf, judge, makeKey, OTHER_API, PROVIDING, postForm, queryOf, registerClient, tokenIdOf, VERIFIER } from "../../support/oauth.ts";
-import { askForLink, askToMove, eventsOf, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
-import { openSite, SETTINGS } from "../../support/site.ts";
-import { everythingStored, putToSleep, query } from "../../support/storage.ts";
+import { expect, test } from "vitest";
+import { through } from "../../support/calls.ts";
+import { DAY, MINUTE, passTime } from "../../support/clock.ts";
+import { judge, makeKey, PROVIDING, tokenIdOf } from "../../support/oauth.ts";
+import { ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
+import { openSite } from "../../support/site.ts";
+import { putToSleep, query } from "../../support/storage.ts";
 
 const site = openSite(PROVIDING);
 
@@ -12,11 +12,18 @@ test("a key is shown once, is mailed about, passes for any resource within its s
   const ann = await signUp(site);
   const key = await makeKey(ann, { name: " Nightly\njob ", scopes: ["notes:read", " notes:read"] });
   const { success: _, token, ...shown } = key;
-  expect([shown, (await ok(ann.get("/keys"))).keys]).toMatchObject([{ name: "Nightly job", scopes: ["notes:read"], lastUsedAt: null }, [shown]]);
+  expect([shown, (await ok(ann.get("/keys"))).keys]).toMatchObject([
+    { name: "Nightly job", scopes: ["notes:read"], lastUsedAt: null },
+    [shown],
+  ]);
   expect((await site.mailsTo(ann.email)).at(-1).text).toContain("“Nightly job”");
   passTime(5 * MINUTE);
   const questions = [{ resource: undefined }, { scopes: ["notes:read"] }, { scopes: ["notes:write"] }];
-  expect(await Promise.all(questions.map((question) => judge(site, key, question)))).toEqual(["valid", "valid", "insufficient_scope"]);
+  expect(await Promise.all(questions.map((question) => judge(site, key, question)))).toEqual([
+    "valid",
+    "valid",
+    "insufficient_scope",
+  ]);
   const listed = await ann.get("/keys");
   expect([listed.json.keys[0].lastUsedAt, listed.text.includes(token.slice(-43))]).toEqual([expect.any(String), false]);
   expect((await (await signUp(site)).delete(`/keys/${key.id}`)).status).toBe(404);
@@ -48,7 +55,10 @@ test.each([
   [{ expiresInDays: 0 }, "expiresInDays"],
   [{ expiresInDays: 367 }, "expiresInDays"],
 ])("%j is refused, and names the field", async (body, field) => {
-  expect((await (await signUp(site)).post("/keys", { name: "CI", ...body })).json.error).toMatchObject({ code: "invalid_request", field });
+  expect((await (await signUp(site)).post("/keys", { name: "CI", ...body })).json.error).toMatchObject({
+    code: "invalid_request",
+    field,
+  });
 });
 
 test("a user has 50 keys at most, however many are asked for at once", async () => {
@@ -58,7 +68,9 @@ test("a user has 50 keys at most, however many are asked for at once", async () 
 
 test("a sign-in that is ended while it makes a key gets none", async () => {
   const ann = await signUp(site);
-  const overtaken = through(site, (what, run) => (what === "create" ? ok(ann.copy().post("/logout")).then(() => run()) : run()));
+  const overtaken = through(site, (what, run) =>
+    what === "create" ? ok(ann.copy().post("/logout")).then(() => run()) : run(),
+  );
   expect((await ann.copy(overtaken).post("/keys", { name: "CI" })).status).toBe(401);
   expect(await query("SELECT 1 FROM signins WHERE uid = ?", ann.uid)).toEqual([]);
 });

@@ -1,14 +1,24 @@
-import { describe, expect, test, vi } from "vitest";
-import { countD1, cutOffFrom, interceptObjects, through } from "../../support/calls.ts";
-import { DAY, HOUR, MINUTE, passTime } from "../../support/clock.ts";
-import { API, AS_BACKEND, actAs, addClient, BACK, DEVICE_GRANT, encode, fragmentOf, judge, makeKey, OTHER_API, PROVIDING, postForm, queryOf, registerClient, tokenIdOf, VERIFIER } from "../../support/oauth.ts";
-import { askForLink, askToMove, eventsOf, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
-import { openSite, SETTINGS } from "../../support/site.ts";
-import { everythingStored, putToSleep, query } from "../../support/storage.ts";
+import { describe, expect, test } from "vitest";
+import { HOUR, MINUTE, passTime } from "../../support/clock.ts";
+import {
+  API,
+  actAs,
+  addClient,
+  BACK,
+  fragmentOf,
+  judge,
+  OTHER_API,
+  PROVIDING,
+  queryOf,
+  registerClient,
+} from "../../support/oauth.ts";
+import { HASH, NEW_HASH, ok, signInAgain, signUp } from "../../support/people.ts";
+import { openSite } from "../../support/site.ts";
 
 const site = openSite(PROVIDING);
 const inspect = (person, request) => ok(person.post("/oauth/request", { request }));
-const stepOf = async (client, person, parameters) => (await inspect(person, await client.request(parameters, person))).step;
+const stepOf = async (client, person, parameters) =>
+  (await inspect(person, await client.request(parameters, person))).step;
 
 test("the code flow gives a token for the resource, and an answer that names its issuer and keeps state and query", async () => {
   const [ann, redirect_uri] = [await signUp(site), `${BACK}?a=%20b`];
@@ -28,7 +38,13 @@ test("the code flow gives a token for the resource, and an answer that names its
 });
 
 describe("a redirect URI", () => {
-  const REGISTERED = [BACK, "http://localhost/callback", "http://127.0.0.1:8000/callback", "http://[::1]/callback", "editor://vendor.app/callback"];
+  const REGISTERED = [
+    BACK,
+    "http://localhost/callback",
+    "http://127.0.0.1:8000/callback",
+    "http://[::1]/callback",
+    "editor://vendor.app/callback",
+  ];
 
   test("is taken as registered, on loopback with any port, and otherwise never redirected to", async () => {
     const client = await addClient(site, { redirectUris: REGISTERED });
@@ -40,15 +56,32 @@ describe("a redirect URI", () => {
     for (const uri of [...REGISTERED, ...ports]) expect(await errorOf(uri), uri).toBe("redirected");
     const near = [
       ...[`${BACK}/`, `${BACK}?x`, `${BACK}#x`, `${BACK}/../back`, BACK.toUpperCase(), "https://app.example:8443/back"],
-      ...["http://localhost:80@evil.example/callback", "http://localhost.evil.example/callback", "http://localhost:99999/callback"],
+      ...[
+        "http://localhost:80@evil.example/callback",
+        "http://localhost.evil.example/callback",
+        "http://localhost:99999/callback",
+      ],
       ...["https://localhost:1/callback", "http://localhost:1/other", "http://127.0.0.2/callback", undefined],
     ];
     for (const uri of near) expect(await errorOf(uri), uri).toBe("invalid_redirect_uri");
   });
 
   test.each([
-    ...[" JavaScript:alert(1)", "java\tscript:alert(1)", "\u0001javascript:x", "JAVASCRIPT://a/%0aalert(1)", "data:text/html,x"],
-    ...["file:///x", "blob:https://a.example/x", "http://app.example/", `${BACK}#x`, "https://a:b@app.example/", "/back"],
+    ...[
+      " JavaScript:alert(1)",
+      "java\tscript:alert(1)",
+      "\u0001javascript:x",
+      "JAVASCRIPT://a/%0aalert(1)",
+      "data:text/html,x",
+    ],
+    ...[
+      "file:///x",
+      "blob:https://a.example/x",
+      "http://app.example/",
+      `${BACK}#x`,
+      "https://a:b@app.example/",
+      "/back",
+    ],
     ...["https://*.app.example/", "https:app.example", `${BACK}${"x".repeat(1000)}`],
   ])("%j cannot be registered", async (uri) => {
     const added = await site.operator().post("/admin/clients", { name: "X", redirectUris: [uri] });
@@ -57,7 +90,9 @@ describe("a redirect URI", () => {
   });
 
   test("may be left out by a client that has one", async () => {
-    expect(await (await addClient(site)).answer(await signUp(site), { redirect_uri: undefined })).toHaveProperty("code");
+    expect(await (await addClient(site)).answer(await signUp(site), { redirect_uri: undefined })).toHaveProperty(
+      "code",
+    );
   });
 });
 
@@ -65,7 +100,10 @@ describe("a wrong request", () => {
   test("from an unknown client is shown, and not redirected", async () => {
     for (const clientId of ["nobody", undefined]) {
       const url = await actAs(site, { clientId }).authorize();
-      expect([url.pathname, fragmentOf(url).error]).toEqual(["/auth/consent", clientId ? "invalid_client" : "invalid_request"]);
+      expect([url.pathname, fragmentOf(url).error]).toEqual([
+        "/auth/consent",
+        clientId ? "invalid_client" : "invalid_request",
+      ]);
     }
   });
 
@@ -88,7 +126,10 @@ describe("a wrong request", () => {
     [{ prompt: "none" }, "login_required"],
   ])("with %j goes back to the client as %s", async (parameters, error) => {
     const url = await (await addClient(site)).authorize(parameters);
-    expect([url.host, queryOf(url)]).toMatchObject(["app.example", { error, state: "a b&c", iss: "https://example.com/auth" }]);
+    expect([url.host, queryOf(url)]).toMatchObject([
+      "app.example",
+      { error, state: "a b&c", iss: "https://example.com/auth" },
+    ]);
   });
 
   test("from a client that registered itself waits for a click, and can never give a code", async () => {
@@ -113,14 +154,21 @@ test.each([
 test("a request may also be posted", async () => {
   const client = await addClient(site, { confidential: true });
   const reply = await client.post("/oauth/authorize", { response_type: "code", scope: "openid", nonce: "n" });
-  expect([reply.status, fragmentOf(new URL(reply.headers.get("Location")))]).toEqual([303, { request: expect.any(String) }]);
+  expect([reply.status, fragmentOf(new URL(reply.headers.get("Location")))]).toEqual([
+    303,
+    { request: expect.any(String) },
+  ]);
 });
 
 describe("consent", () => {
   test("that is denied tells the client, also from an old sign-in", async () => {
     const [ann, client] = [await signUp(site), await addClient(site)];
     passTime(HOUR);
-    expect(await client.answer(ann, {}, false)).toEqual({ error: "access_denied", state: "a b&c", iss: expect.any(String) });
+    expect(await client.answer(ann, {}, false)).toEqual({
+      error: "access_denied",
+      state: "a b&c",
+      iss: expect.any(String),
+    });
     expect((await ok(ann.get("/apps"))).apps).toEqual([]);
   });
 
@@ -132,13 +180,18 @@ describe("consent", () => {
     expect((await ann.post("/oauth/consent", { request, allow: true })).outcome).toBe("403 fresh_login_required");
     await ok((await signInAgain(ann)).post("/oauth/consent", { request, allow: true }));
 
-    expect([await stepOf(client, ann), await client.answer(ann)]).toMatchObject(["allow", { code: expect.any(String) }]);
+    expect([await stepOf(client, ann), await client.answer(ann)]).toMatchObject([
+      "allow",
+      { code: expect.any(String) },
+    ]);
     for (const more of [{ scope: "notes:write" }, { resource: OTHER_API }]) {
       const reply = await ann.post("/oauth/consent", { request: await client.request(more), allow: true });
       expect(reply.outcome).toBe("403 fresh_login_required");
     }
     const notices = (await site.mailsTo(ann.email)).filter(({ subject }) => subject.includes("An app"));
-    expect(notices.map(({ text }) => [text.includes("“Notes”"), text.includes("/auth/account/apps")])).toEqual([[true, true]]);
+    expect(notices.map(({ text }) => [text.includes("“Notes”"), text.includes("/auth/account/apps")])).toEqual([
+      [true, true],
+    ]);
   });
 
   test("is forgotten with the UserToken", async () => {
@@ -156,7 +209,9 @@ describe("consent", () => {
     const [ann, client] = [await signUp(site), await addClient(site, { redirectUris: [redirect_uri], ...details })];
     await client.answer(ann, { redirect_uri });
     expect(await stepOf(client, ann, { redirect_uri })).toBe(step);
-    expect((await client.answer(ann, { redirect_uri, prompt: "none" })).error).toBe(step === "ask" ? "consent_required" : undefined);
+    expect((await client.answer(ann, { redirect_uri, prompt: "none" })).error).toBe(
+      step === "ask" ? "consent_required" : undefined,
+    );
   });
 
   test("is not asked for a first party, unless it wants that", async () => {
@@ -186,16 +241,19 @@ describe("consent", () => {
   });
 });
 
-test.each([[{ prompt: "login" }], [{ max_age: "0" }], [{ max_age: "60" }]])("%j takes a new sign-in, once", async (parameters) => {
-  const [ann, client] = [await signUp(site), await addClient(site, { firstParty: true })];
-  passTime(61);
-  const body = { request: await client.request(parameters), allow: true };
-  expect((await inspect(ann, body.request)).step).toBe("sign-in-again");
-  expect((await ann.post("/oauth/consent", body)).outcome).toBe("403 fresh_login_required");
-  const again = await signInAgain(ann);
-  passTime(120);
-  expect(queryOf((await ok(again.post("/oauth/consent", body))).url)).toHaveProperty("code");
-});
+test.each([[{ prompt: "login" }], [{ max_age: "0" }], [{ max_age: "60" }]])(
+  "%j takes a new sign-in, once",
+  async (parameters) => {
+    const [ann, client] = [await signUp(site), await addClient(site, { firstParty: true })];
+    passTime(61);
+    const body = { request: await client.request(parameters), allow: true };
+    expect((await inspect(ann, body.request)).step).toBe("sign-in-again");
+    expect((await ann.post("/oauth/consent", body)).outcome).toBe("403 fresh_login_required");
+    const again = await signInAgain(ann);
+    passTime(120);
+    expect(queryOf((await ok(again.post("/oauth/consent", body))).url)).toHaveProperty("code");
+  },
+);
 
 test("prompt=none shows nothing: it gives a code, or says what is missing", async () => {
   const [ann, client] = [await signUp(site), await addClient(site)];
@@ -203,7 +261,10 @@ test("prompt=none shows nothing: it gives a code, or says what is missing", asyn
   expect((await silently()).error).toBe("consent_required");
   await client.answer(ann);
   passTime(100);
-  expect([(await silently({ max_age: "200" })).code, (await silently({ max_age: "50" })).error]).toEqual([expect.any(String), "login_required"]);
+  expect([(await silently({ max_age: "200" })).code, (await silently({ max_age: "50" })).error]).toEqual([
+    expect.any(String),
+    "login_required",
+  ]);
   const { step, url } = await inspect(site.browser(), await client.request({ prompt: "none" }, ann));
   expect([step, queryOf(url).error]).toEqual(["leave", "login_required"]);
 });

@@ -1,27 +1,47 @@
+import { describe, expect, test, vi } from "vitest";
 import worker from "../../../../src/index.ts";
 import { METADATA_PATHS } from "../../../../src/protocol/oauth.ts";
-import { describe, expect, test, vi } from "vitest";
-import { countD1, cutOffFrom, interceptObjects, through } from "../../support/calls.ts";
-import { DAY, HOUR, MINUTE, passTime } from "../../support/clock.ts";
-import { API, AS_BACKEND, actAs, addClient, BACK, DEVICE_GRANT, encode, fragmentOf, judge, makeKey, OTHER_API, PROVIDING, postForm, queryOf, registerClient, tokenIdOf, VERIFIER } from "../../support/oauth.ts";
-import { askForLink, askToMove, eventsOf, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
-import { openSite, SETTINGS } from "../../support/site.ts";
-import { everythingStored, putToSleep, query } from "../../support/storage.ts";
+import { interceptObjects, through } from "../../support/calls.ts";
+import { DAY, HOUR, passTime } from "../../support/clock.ts";
+import {
+  API,
+  actAs,
+  addClient,
+  BACK,
+  encode,
+  fragmentOf,
+  judge,
+  PROVIDING,
+  registerClient,
+} from "../../support/oauth.ts";
+import { ok, signUp, times } from "../../support/people.ts";
+import { openSite } from "../../support/site.ts";
+import { query } from "../../support/storage.ts";
 
 const site = openSite(PROVIDING);
-const register = (body, browser = site.browser()) => browser.post("/oauth/register", { redirect_uris: [BACK], ...body });
+const register = (body, browser = site.browser()) =>
+  browser.post("/oauth/register", { redirect_uris: [BACK], ...body });
 const listed = async ({ id }) => (await query("SELECT 1 FROM oauth_clients WHERE id = ?", id)).length === 1;
 
 test("the metadata is at all three well-known paths, and advertises registration only while that works", async () => {
   const read = async (at, path, method) => worker.fetch(new Request(at.url + path, { method }), at.env);
   const [first, ...others] = await Promise.all(METADATA_PATHS.map(async (path) => (await read(site, path)).json()));
-  expect([first, others]).toMatchObject([{ issuer: "https://example.com/auth", client_id_metadata_document_supported: true }, [first, first]]);
+  expect([first, others]).toMatchObject([
+    { issuer: "https://example.com/auth", client_id_metadata_document_supported: true },
+    [first, first],
+  ]);
   const closed = site.with({ OAUTH_OPEN_CLIENTS: "false" });
   expect(await (await read(closed, METADATA_PATHS[0])).json()).not.toHaveProperty("registration_endpoint");
-  expect([(await register({}, closed.browser())).status, (await read(openSite(), METADATA_PATHS[2])).status]).toEqual([404, 404]);
+  expect([(await register({}, closed.browser())).status, (await read(openSite(), METADATA_PATHS[2])).status]).toEqual([
+    404, 404,
+  ]);
   for (const url of [first.token_endpoint, first.userinfo_endpoint, site.url + METADATA_PATHS[2]]) {
     const { headers } = await read(site, new URL(url).pathname, "OPTIONS");
-    expect(["Origin", "Headers", "Credentials"].map((name) => headers.get(`Access-Control-Allow-${name}`))).toEqual(["*", "Authorization, *", null]);
+    expect(["Origin", "Headers", "Credentials"].map((name) => headers.get(`Access-Control-Allow-${name}`))).toEqual([
+      "*",
+      "Authorization, *",
+      null,
+    ]);
   }
 });
 
@@ -30,7 +50,9 @@ describe("the operator's client", () => {
     const client = await addClient(site, { confidential: true, redirectUris: [` ${BACK}\n`] });
     const tokens = await client.tokens(await signUp(site));
     const { clients } = await ok(site.operator().get("/admin/clients"));
-    expect(clients).toEqual([expect.objectContaining({ clientId: client.id, confidential: true, redirectUris: [BACK] })]);
+    expect(clients).toEqual([
+      expect.objectContaining({ clientId: client.id, confidential: true, redirectUris: [BACK] }),
+    ]);
     const rotated = actAs(site, await ok(site.operator().post(`/admin/clients/${client.id}/rotate`)));
     expect([(await client.refresh(tokens)).status, (await rotated.refresh(tokens)).status]).toEqual([401, 200]);
   });
@@ -52,26 +74,56 @@ describe("the operator's client", () => {
       get: (id) => (isFiller(id) ? { dropLease: async () => true, destroy: async () => {} } : objects.get(id)),
     };
     const remove = () => site.with({ AUTH_TOKENS }).operator().delete(`/admin/clients/${client.id}`);
-    const shown = async () => (await ok(site.operator().get("/admin/clients"))).clients.find(({ clientId }) => clientId === client.id);
-    expect([(await remove()).json.error.reason, (await shown()).removing, (await client.refresh(tokens)).status]).toEqual(["moreToEnd", true, 401]);
+    const shown = async () =>
+      (await ok(site.operator().get("/admin/clients"))).clients.find(({ clientId }) => clientId === client.id);
+    expect([
+      (await remove()).json.error.reason,
+      (await shown()).removing,
+      (await client.refresh(tokens)).status,
+    ]).toEqual(["moreToEnd", true, 401]);
     await ok(remove());
-    expect([await judge(site, tokens), await judge(site, other), await shown()]).toEqual(["notfound", "valid", undefined]);
+    expect([await judge(site, tokens), await judge(site, other), await shown()]).toEqual([
+      "notfound",
+      "valid",
+      undefined,
+    ]);
   });
 
   test("that is removed while someone consents gets no grant", async () => {
     const [ann, client] = [await signUp(site), await addClient(site)];
     const remove = () => ok(site.operator().delete(`/admin/clients/${client.id}`));
     const overtaken = through(site, (what, run) => (what === "create" ? remove().then(() => run()) : run()));
-    expect((await ann.copy(overtaken).post("/oauth/consent", { request: await client.request(), allow: true })).status).toBe(409);
+    expect(
+      (await ann.copy(overtaken).post("/oauth/consent", { request: await client.request(), allow: true })).status,
+    ).toBe(409);
   });
 });
 
 describe("a client that registers itself", () => {
   test.each([
-    [{}, { token_endpoint_auth_method: "client_secret_basic", client_secret: expect.any(String), client_name: "app.example" }],
-    [{ token_endpoint_auth_method: "private_key_jwt", token_endpoint_auth_methods_supported: ["private_key_jwt", "none"] }, { token_endpoint_auth_method: "none" }],
-    [{ grant_types: ["authorization_code", "implicit"], scope: "admin", x: 1 }, { grant_types: ["authorization_code", "refresh_token"] }],
-    [{ application_type: "web", redirect_uris: ["editor://vendor.app/callback"], client_name: " A\u202e\nB " }, { client_name: "A B" }],
+    [
+      {},
+      {
+        token_endpoint_auth_method: "client_secret_basic",
+        client_secret: expect.any(String),
+        client_name: "app.example",
+      },
+    ],
+    [
+      {
+        token_endpoint_auth_method: "private_key_jwt",
+        token_endpoint_auth_methods_supported: ["private_key_jwt", "none"],
+      },
+      { token_endpoint_auth_method: "none" },
+    ],
+    [
+      { grant_types: ["authorization_code", "implicit"], scope: "admin", x: 1 },
+      { grant_types: ["authorization_code", "refresh_token"] },
+    ],
+    [
+      { application_type: "web", redirect_uris: ["editor://vendor.app/callback"], client_name: " A\u202e\nB " },
+      { client_name: "A B" },
+    ],
     [{ token_endpoint_auth_method: "private_key_jwt" }, { error: "invalid_client_metadata" }],
     [{ client_name: 7 }, { error: "invalid_client_metadata" }],
     [{ redirect_uris: [] }, { error: "invalid_redirect_uri" }],
@@ -82,8 +134,14 @@ describe("a client that registers itself", () => {
   });
 
   test("is unverified, is no first party, is mailed about by host, and stops when open clients are switched off", async () => {
-    const [ann, client] = [await signUp(site), await registerClient(site, { client_name: "Visit evil.example", firstParty: true })];
-    expect(await ok(ann.post("/oauth/request", { request: await client.request() }))).toMatchObject({ step: "ask", client: { verified: false } });
+    const [ann, client] = [
+      await signUp(site),
+      await registerClient(site, { client_name: "Visit evil.example", firstParty: true }),
+    ];
+    expect(await ok(ann.post("/oauth/request", { request: await client.request() }))).toMatchObject({
+      step: "ask",
+      client: { verified: false },
+    });
     const tokens = await client.tokens(ann);
     expect((await site.mailsTo(ann.email)).at(-1).text).toContain("“app.example”");
     expect((await client.at(site.with({ OAUTH_OPEN_CLIENTS: "" })).refresh(tokens)).status).toBe(401);
@@ -92,13 +150,19 @@ describe("a client that registers itself", () => {
   test("is limited to 60 an hour for a network", async () => {
     const browser = site.browser();
     const replies = await Promise.all(times(61, () => register({}, browser)));
-    expect(replies.filter(({ status }) => status !== 201).map(({ status, json }) => [status, json.error])).toEqual([[429, "temporarily_unavailable"]]);
+    expect(replies.filter(({ status }) => status !== 201).map(({ status, json }) => [status, json.error])).toEqual([
+      [429, "temporarily_unavailable"],
+    ]);
   });
 
   test("is pruned after a week, unless someone has allowed it", async () => {
     const clients = [await registerClient(site), await registerClient(site), await addClient(site)];
     await clients[1].tokens(await signUp(site));
-    for (const [days, left] of [[6, [true, true, true]], [2, [false, true, true]], [400, [false, false, true]]]) {
+    for (const [days, left] of [
+      [6, [true, true, true]],
+      [2, [false, true, true]],
+      [400, [false, false, true]],
+    ]) {
       passTime(days * DAY);
       await site.runSchedule();
       expect(await Promise.all(clients.map(listed))).toEqual(left);
@@ -116,12 +180,17 @@ describe("a client with a metadata document", () => {
   }
 
   test("signs in as a public client, is fetched once an hour, and stays out once removed", async () => {
-    const methods = { token_endpoint_auth_method: "private_key_jwt", token_endpoint_auth_methods_supported: ["none", "private_key_jwt"] };
+    const methods = {
+      token_endpoint_auth_method: "private_key_jwt",
+      token_endpoint_auth_methods_supported: ["none", "private_key_jwt"],
+    };
     const [ann, client] = [await signUp(site), publish(methods)];
     const { client: shown } = await ok(ann.post("/oauth/request", { request: await client.request() }));
     expect(shown).toEqual({ id: client.id, name: "Tool", verified: false, documentHost: "tool.example" });
     const tokens = await client.tokens(ann);
-    expect(fetch.mock.calls).toEqual([[client.id, expect.objectContaining({ redirect: "manual", signal: expect.anything() })]]);
+    expect(fetch.mock.calls).toEqual([
+      [client.id, expect.objectContaining({ redirect: "manual", signal: expect.anything() })],
+    ]);
     await ok(ann.delete(`/apps/${encodeURIComponent(client.id)}`));
     expect(await judge(site, tokens)).toBe("notfound");
     passTime(HOUR);
@@ -144,10 +213,31 @@ describe("a client with a metadata document", () => {
   });
 
   test("is never fetched from plain HTTP, an address, a local name or an odd spelling", async () => {
-    const hosts = ["192.0.2.1", "[2001:db8::1]", "3221225985", "localhost", "a.localhost", "printer.local", "intranet", "tool.example:8443", "a@tool.example", "tool.example."];
-    const ids = [...hosts.map((host) => `https://${host}/c.json`), "http://tool.example/c.json", "https://tool.example/", "https://tool.example/a/../c.json", "https://tool.example/c#x", API];
-    for (const clientId of ids) expect(fragmentOf(await actAs(site, { clientId }).authorize()).error, clientId).toBe("invalid_client");
-    await publish().at(site.with({ OAUTH_OPEN_CLIENTS: "" })).authorize();
+    const hosts = [
+      "192.0.2.1",
+      "[2001:db8::1]",
+      "3221225985",
+      "localhost",
+      "a.localhost",
+      "printer.local",
+      "intranet",
+      "tool.example:8443",
+      "a@tool.example",
+      "tool.example.",
+    ];
+    const ids = [
+      ...hosts.map((host) => `https://${host}/c.json`),
+      "http://tool.example/c.json",
+      "https://tool.example/",
+      "https://tool.example/a/../c.json",
+      "https://tool.example/c#x",
+      API,
+    ];
+    for (const clientId of ids)
+      expect(fragmentOf(await actAs(site, { clientId }).authorize()).error, clientId).toBe("invalid_client");
+    await publish()
+      .at(site.with({ OAUTH_OPEN_CLIENTS: "" }))
+      .authorize();
     expect(fetch).not.toHaveBeenCalled();
   });
 });
@@ -162,13 +252,25 @@ describe("signing out from a client", () => {
   const follow = async (next) => (await site.browser().get(next)).headers.get("Location");
 
   test("leads to the page that asks, and back only to a URI of the operator's client that the hint names", async () => {
-    const [ann, client, other] = [await signUp(site), await addClient(site, { postLogoutRedirectUris: [BYE] }), await registerClient(site)];
+    const [ann, client, other] = [
+      await signUp(site),
+      await addClient(site, { postLogoutRedirectUris: [BYE] }),
+      await registerClient(site),
+    ];
     const { id_token } = await client.tokens(ann, { scope: "openid" });
     passTime(HOUR);
     const good = { id_token_hint: id_token, post_logout_redirect_uri: BYE, state: "s" };
     expect([await follow(await nextOf(good)), await ann.check()]).toEqual([`${BYE}?state=s`, "200"]);
-    const wrong = [{ post_logout_redirect_uri: `${BYE}/` }, { id_token_hint: id_token.slice(0, -9) }, { id_token_hint: undefined }, { client_id: other.id }, { id_token_hint: undefined, client_id: other.id, post_logout_redirect_uri: BACK }];
+    const wrong = [
+      { post_logout_redirect_uri: `${BYE}/` },
+      { id_token_hint: id_token.slice(0, -9) },
+      { id_token_hint: undefined },
+      { client_id: other.id },
+      { id_token_hint: undefined, client_id: other.id, post_logout_redirect_uri: BACK },
+    ];
     for (const changes of wrong) expect(await nextOf({ ...good, ...changes })).toBeUndefined();
-    expect(await follow(`/oauth/logout/return?${encode({ client_id: client.id, uri: "https://evil.example/" })}`)).toBe("https://example.com/auth/login");
+    expect(await follow(`/oauth/logout/return?${encode({ client_id: client.id, uri: "https://evil.example/" })}`)).toBe(
+      "https://example.com/auth/login",
+    );
   });
 });

@@ -1,31 +1,43 @@
-import { describe, expect, test, vi } from "vitest";
-import { countD1, cutOffFrom, interceptObjects, through } from "../../support/calls.ts";
-import { DAY, HOUR, MINUTE, passTime } from "../../support/clock.ts";
-import { API, AS_BACKEND, actAs, addClient, BACK, DEVICE_GRANT, encode, fragmentOf, judge, makeKey, OTHER_API, PROVIDING, postForm, queryOf, registerClient, tokenIdOf, VERIFIER } from "../../support/oauth.ts";
-import { askForLink, askToMove, eventsOf, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
-import { openSite, SETTINGS } from "../../support/site.ts";
-import { everythingStored, putToSleep, query } from "../../support/storage.ts";
+import { expect, test } from "vitest";
+import { MINUTE, passTime } from "../../support/clock.ts";
+import { API, addClient, DEVICE_GRANT, judge, PROVIDING, registerClient } from "../../support/oauth.ts";
+import { ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
+import { openSite } from "../../support/site.ts";
 
 const site = openSite(PROVIDING);
 
 async function waiting(details) {
   const [ann, client] = [await signUp(site), await addClient(site, details)];
   const device = await ok(client.post("/oauth/device", { scope: "notes:read", resource: API }));
-  const answer = (allow, person = ann, userCode = device.user_code) => person.post("/oauth/device/consent", { userCode, allow });
+  const answer = (allow, person = ann, userCode = device.user_code) =>
+    person.post("/oauth/device/consent", { userCode, allow });
   return { ann, client, device, answer };
 }
 
 test("a device waits, is told to slow down, and gets its tokens once, for a code as people type it", async () => {
   const { ann, client, device, answer } = await waiting();
-  expect(device).toMatchObject({ user_code: expect.stringMatching(/^[B-Z]{4}-[B-Z]{4}$/), verification_uri: "https://example.com/auth/device", interval: 5 });
-  expect([(await client.poll(device)).outcome, (await client.poll(device)).outcome]).toEqual(["400 authorization_pending", "400 slow_down"]);
+  expect(device).toMatchObject({
+    user_code: expect.stringMatching(/^[B-Z]{4}-[B-Z]{4}$/),
+    verification_uri: "https://example.com/auth/device",
+    interval: 5,
+  });
+  expect([(await client.poll(device)).outcome, (await client.poll(device)).outcome]).toEqual([
+    "400 authorization_pending",
+    "400 slow_down",
+  ]);
   const userCode = ` ${device.user_code.toLowerCase().replace("-", " – ")}\n`;
-  expect(await ok(ann.post("/oauth/device/request", { userCode }))).toMatchObject({ client: { name: "Notes" }, resources: [API] });
+  expect(await ok(ann.post("/oauth/device/request", { userCode }))).toMatchObject({
+    client: { name: "Notes" },
+    resources: [API],
+  });
   await ok(answer(true, ann, userCode));
   expect((await (await addClient(site)).poll(device)).outcome).toBe("400 invalid_grant");
   const tokens = await ok(client.poll(device));
   expect(await judge(site, await ok(client.refresh(tokens)))).toBe("valid");
-  expect([(await answer(true)).json.error.reason, (await client.poll(device)).outcome]).toEqual(["wrongUserCode", "400 invalid_grant"]);
+  expect([(await answer(true)).json.error.reason, (await client.poll(device)).outcome]).toEqual([
+    "wrongUserCode",
+    "400 invalid_grant",
+  ]);
 });
 
 test("a denial and the end of ten minutes are told to the device", async () => {
@@ -43,13 +55,17 @@ test("every device takes a fresh sign-in and is mailed about, even a first party
   await ok(answer(true));
   expect((await site.mailsTo(ann.email)).at(-1).subject).toContain("An app");
   passTime(11 * MINUTE);
-  expect((await answer(true, ann, (await ok(client.post("/oauth/device"))).user_code)).outcome).toBe("403 fresh_login_required");
+  expect((await answer(true, ann, (await ok(client.post("/oauth/device"))).user_code)).outcome).toBe(
+    "403 fresh_login_required",
+  );
 });
 
 test("of two people who answer at once, one is heard", async () => {
   const { ann, answer } = await waiting();
   const bob = await signUp(site);
-  expect((await Promise.all([answer(true, ann), answer(true, bob)])).map(({ status }) => status).sort()).toEqual([200, 400]);
+  expect((await Promise.all([answer(true, ann), answer(true, bob)])).map(({ status }) => status).sort()).toEqual([
+    200, 400,
+  ]);
 });
 
 test("withdrawn consent ends a device's code before it has asked", async () => {
@@ -67,6 +83,12 @@ test("a user has ten guesses an hour at a user code, and then the right one is r
 });
 
 test("a client that registered itself must have asked for the device flow", async () => {
-  const [web, tool] = [await registerClient(site), await registerClient(site, { redirect_uris: undefined, grant_types: [DEVICE_GRANT] })];
-  expect([(await web.post("/oauth/device")).outcome, (await tool.post("/oauth/device")).outcome]).toEqual(["400 unauthorized_client", "200"]);
+  const [web, tool] = [
+    await registerClient(site),
+    await registerClient(site, { redirect_uris: undefined, grant_types: [DEVICE_GRANT] }),
+  ];
+  expect([(await web.post("/oauth/device")).outcome, (await tool.post("/oauth/device")).outcome]).toEqual([
+    "400 unauthorized_client",
+    "200",
+  ]);
 });

@@ -1,11 +1,24 @@
 import * as fc from "fast-check";
 import { createLocalJWKSet, jwtVerify } from "jose";
+import { describe, expect, test } from "vitest";
 import { routes } from "../../../../src/worker/entry/routes.ts";
-import { describe, expect, test, vi } from "vitest";
-import { countD1, cutOffFrom, interceptObjects, through } from "../../support/calls.ts";
-import { DAY, HOUR, MINUTE, passTime } from "../../support/clock.ts";
-import { API, AS_BACKEND, actAs, addClient, BACK, DEVICE_GRANT, encode, fragmentOf, judge, makeKey, OTHER_API, PROVIDING, postForm, queryOf, registerClient, tokenIdOf, VERIFIER } from "../../support/oauth.ts";
-import { askForLink, askToMove, eventsOf, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
+import { DAY, HOUR, passTime } from "../../support/clock.ts";
+import {
+  API,
+  addClient,
+  BACK,
+  DEVICE_GRANT,
+  encode,
+  judge,
+  makeKey,
+  OTHER_API,
+  PROVIDING,
+  postForm,
+  queryOf,
+  tokenIdOf,
+  VERIFIER,
+} from "../../support/oauth.ts";
+import { ok, signUp, tally, times } from "../../support/people.ts";
 import { openSite, SETTINGS } from "../../support/site.ts";
 import { everythingStored, putToSleep, query } from "../../support/storage.ts";
 
@@ -27,7 +40,10 @@ describe("a code", () => {
     expect((await client.redeem(code.slice(0, -43) + "A".repeat(43))).outcome).toBe(INVALID);
     expect((await client.redeem(code, { resource: OTHER_API })).outcome).toBe("400 invalid_target");
     const reply = await client.redeem(code, { redirect_uri: undefined, resource: `${API}/` });
-    expect([reply.json, reply.headers.get("Cache-Control")]).toMatchObject([{ token_type: "Bearer", expires_in: 3600 }, "no-store"]);
+    expect([reply.json, reply.headers.get("Cache-Control")]).toMatchObject([
+      { token_type: "Bearer", expires_in: 3600 },
+      "no-store",
+    ]);
   });
 
   test("lasts five minutes, and its grant much longer", async () => {
@@ -72,12 +88,16 @@ describe("a code", () => {
 test("a confidential client proves itself in the header or the form, and not in both", async () => {
   const { client, tokens } = await granted({}, { confidential: true });
   const basic = (secret) => ({ Authorization: `Basic ${btoa(`${client.id.replaceAll("-", "%2D")}:${secret}`)}` });
-  const refresh = (parameters, headers) => postForm(site, "/oauth/token", { grant_type: "refresh_token", ...tokens, ...parameters }, headers);
+  const refresh = (parameters, headers) =>
+    postForm(site, "/oauth/token", { grant_type: "refresh_token", ...tokens, ...parameters }, headers);
   for (const client_secret of [undefined, "wrong"]) {
     expect((await refresh({ client_id: client.id, client_secret })).outcome).toBe("401 invalid_client");
   }
   const refused = await refresh({}, basic("wrong"));
-  expect([refused.outcome, refused.headers.get("WWW-Authenticate")]).toEqual(["401 invalid_client", 'Basic realm="clients"']);
+  expect([refused.outcome, refused.headers.get("WWW-Authenticate")]).toEqual([
+    "401 invalid_client",
+    'Basic realm="clients"',
+  ]);
   expect((await refresh({}, { Authorization: "Basic %%%" })).outcome).toBe("401 invalid_client");
   expect((await refresh({ client_secret: client.secret }, basic(client.secret))).outcome).toBe("400 invalid_request");
   await ok(refresh({}, basic(client.secret)));
@@ -103,17 +123,20 @@ describe("a refresh token", () => {
     await ok(client.refresh(replies[0]));
   });
 
-  test.each([1, 3])("that is used again after a minute and %i rotations ends its grant and no other", async (rotations) => {
-    const { ann, client, tokens } = await granted();
-    const secondDevice = await client.tokens(ann);
-    let newest = tokens;
-    for (const _ of times(rotations, () => 0)) newest = await ok(client.refresh(newest));
-    passTime(61);
-    expect((await client.refresh(tokens)).outcome).toBe(INVALID);
-    expect([await judge(site, newest), (await client.refresh(newest)).outcome]).toEqual(["notfound", INVALID]);
-    expect(await judge(site, secondDevice)).toBe("valid");
-    expect((await ok(ann.get("/events"))).events[0].type).toBe("grant_reused");
-  });
+  test.each([1, 3])(
+    "that is used again after a minute and %i rotations ends its grant and no other",
+    async (rotations) => {
+      const { ann, client, tokens } = await granted();
+      const secondDevice = await client.tokens(ann);
+      let newest = tokens;
+      for (const _ of times(rotations, () => 0)) newest = await ok(client.refresh(newest));
+      passTime(61);
+      expect((await client.refresh(tokens)).outcome).toBe(INVALID);
+      expect([await judge(site, newest), (await client.refresh(newest)).outcome]).toEqual(["notfound", INVALID]);
+      expect(await judge(site, secondDevice)).toBe("valid");
+      expect((await ok(ann.get("/events"))).events[0].type).toBe("grant_reused");
+    },
+  );
 
   test("that is made up from an access token, or sent by another client, ends nothing", async () => {
     const { client, tokens } = await granted();
@@ -128,7 +151,11 @@ describe("a refresh token", () => {
     const { client, tokens } = await granted({ scope: "email notes:read", resource: [API, OTHER_API] });
     expect((await client.refresh(tokens, { scope: "notes:write" })).outcome).toBe("400 invalid_scope");
     const narrow = await ok(client.refresh(tokens, { scope: "notes:read notes:write", resource: OTHER_API }));
-    expect([narrow.scope, await judge(site, narrow), await judge(site, narrow, { resource: OTHER_API })]).toEqual(["notes:read", "wrong_resource", "valid"]);
+    expect([narrow.scope, await judge(site, narrow), await judge(site, narrow, { resource: OTHER_API })]).toEqual([
+      "notes:read",
+      "wrong_resource",
+      "valid",
+    ]);
     expect((await ok(client.refresh(narrow))).scope).toBe("email notes:read");
   });
 
@@ -141,7 +168,11 @@ describe("a refresh token", () => {
       tokens = await ok(client.refresh(tokens));
       await putToSleep(tokenIdOf(tokens));
     }
-    expect([(await client.refresh(unused)).outcome, await judge(short, tokens), tokens.expires_in <= 30]).toEqual([INVALID, "valid", true]);
+    expect([(await client.refresh(unused)).outcome, await judge(short, tokens), tokens.expires_in <= 30]).toEqual([
+      INVALID,
+      "valid",
+      true,
+    ]);
     passTime(31);
     expect([(await client.refresh(tokens)).outcome, await judge(short, tokens)]).toEqual([INVALID, "expired"]);
   });
@@ -150,7 +181,12 @@ describe("a refresh token", () => {
 describe("an ID token", () => {
   const keys = async (at = site) => (await ok(at.browser().get("/oauth/jwks"))).keys;
   const verify = async (token, audience, at) =>
-    jwtVerify(token, createLocalJWKSet({ keys: await keys(at) }), { issuer: "https://example.com/auth", audience, algorithms: ["RS256"], currentDate: new Date(Date.now()) });
+    jwtVerify(token, createLocalJWKSet({ keys: await keys(at) }), {
+      issuer: "https://example.com/auth",
+      audience,
+      algorithms: ["RS256"],
+      currentDate: new Date(Date.now()),
+    });
 
   test("has the nonce, the time of sign-in and the claims of its scopes, as userinfo does", async () => {
     const { ann, client, tokens } = await granted({ scope: "openid profile", nonce: "n-1" });
@@ -171,7 +207,9 @@ describe("an ID token", () => {
     const { client, tokens } = await granted({ scope: "openid" });
     await rotate();
     const { id_token } = await ok(client.refresh(tokens));
-    const used = await Promise.all([id_token, tokens.id_token].map(async (token) => (await verify(token)).protectedHeader.kid));
+    const used = await Promise.all(
+      [id_token, tokens.id_token].map(async (token) => (await verify(token)).protectedHeader.kid),
+    );
     expect((await keys()).map(({ kid }) => kid)).toEqual(used);
     expect(Object.keys((await keys())[0]).sort()).toEqual(["alg", "e", "kid", "kty", "n", "use"]);
     passTime(7 * DAY + 1);
@@ -196,29 +234,91 @@ test("no code, token, secret or private key is stored", async () => {
   const [ann, client] = [await signUp(site), await addClient(site, { confidential: true })];
   const { code } = await client.answer(ann, { scope: "openid" });
   const tokens = await ok(client.redeem(code));
-  const [next, key, device] = [await ok(client.refresh(tokens)), await makeKey(ann), await ok(client.post("/oauth/device"))];
-  const texts = [code, key.token, client.secret, device.device_code, ...[tokens, next].flatMap((each) => [each.access_token, each.refresh_token])];
+  const [next, key, device] = [
+    await ok(client.refresh(tokens)),
+    await makeKey(ann),
+    await ok(client.post("/oauth/device")),
+  ];
+  const texts = [
+    code,
+    key.token,
+    client.secret,
+    device.device_code,
+    ...[tokens, next].flatMap((each) => [each.access_token, each.refresh_token]),
+  ];
   const stored = JSON.stringify(await everythingStored());
   expect(stored).toContain("accesses");
-  const secrets = [...texts.map((text) => text.slice(-43)), next.refresh_token.slice(-86, -43), device.user_code, "dp\\"];
+  const secrets = [
+    ...texts.map((text) => text.slice(-43)),
+    next.refresh_token.slice(-86, -43),
+    device.user_code,
+    "dp\\",
+  ];
   expect(secrets.filter((secret) => stored.includes(secret))).toEqual([]);
 });
 
 test("any input gets an RFC's error, never a 500, and any site may read it", async () => {
   const { client, tokens } = await granted({ scope: "openid" });
-  const good = ["code", "refresh_token", "authorization_code", DEVICE_GRANT, "S256", client.id, BACK, API, tokens.id_token, tokens.access_token];
-  const value = fc.oneof(fc.constantFrom(...good, "%", "\0", "__proto__", `skc_${"0".repeat(64)}_${"A".repeat(43)}`), fc.string({ unit: "binary" }));
+  const good = [
+    "code",
+    "refresh_token",
+    "authorization_code",
+    DEVICE_GRANT,
+    "S256",
+    client.id,
+    BACK,
+    API,
+    tokens.id_token,
+    tokens.access_token,
+  ];
+  const value = fc.oneof(
+    fc.constantFrom(...good, "%", "\0", "__proto__", `skc_${"0".repeat(64)}_${"A".repeat(43)}`),
+    fc.string({ unit: "binary" }),
+  );
   const name = fc.constantFrom(
-    ...["grant_type", "code", "refresh_token", "device_code", "token", "client_id", "client_secret", "redirect_uri", "resource"],
-    ...["scope", "state", "response_type", "id_token_hint", "post_logout_redirect_uri", "uri", "redirect_uris", "max_age"],
+    ...[
+      "grant_type",
+      "code",
+      "refresh_token",
+      "device_code",
+      "token",
+      "client_id",
+      "client_secret",
+      "redirect_uri",
+      "resource",
+    ],
+    ...[
+      "scope",
+      "state",
+      "response_type",
+      "id_token_hint",
+      "post_logout_redirect_uri",
+      "uri",
+      "redirect_uris",
+      "max_age",
+    ],
   );
   const route = fc.constantFrom(...routes.filter(({ reply }) => reply === "rfc"));
-  const holds = fc.asyncProperty(route, fc.dictionary(name, value), fc.boolean(), async ({ method, path }, given, isJson) => {
-    const parameters = { client_id: client.id, ...given };
-    const reply = await (method === "GET" ? site.browser().get(`${path}?${encode(parameters)}`) : isJson ? site.browser().post(path, parameters) : postForm(site, path, parameters));
-    expect([reply.status < 500, reply.headers.get("Access-Control-Allow-Origin"), reply.headers.has("Set-Cookie")]).toEqual([true, "*", false]);
-    if (reply.status === 400) expect(`${reply.json.error} ${reply.json.error_description}`).toMatch(/^[a-z_]+ [ !#-[\]-~]+$/);
-  });
+  const holds = fc.asyncProperty(
+    route,
+    fc.dictionary(name, value),
+    fc.boolean(),
+    async ({ method, path }, given, isJson) => {
+      const parameters = { client_id: client.id, ...given };
+      const reply = await (method === "GET"
+        ? site.browser().get(`${path}?${encode(parameters)}`)
+        : isJson
+          ? site.browser().post(path, parameters)
+          : postForm(site, path, parameters));
+      expect([
+        reply.status < 500,
+        reply.headers.get("Access-Control-Allow-Origin"),
+        reply.headers.has("Set-Cookie"),
+      ]).toEqual([true, "*", false]);
+      if (reply.status === 400)
+        expect(`${reply.json.error} ${reply.json.error_description}`).toMatch(/^[a-z_]+ [ !#-[\]-~]+$/);
+    },
+  );
   await fc.assert(holds, { seed: 1, numRuns: 300 });
   expect((await client.post("/oauth/token", { grant_type: "password" })).outcome).toBe("400 unsupported_grant_type");
 });
