@@ -45,7 +45,8 @@ export function planBindings(plan: Plan, path: string, config: WorkerConfig, wan
     const rules = wanted.forwards ? missingRules(plan, where, own, wanted) : [];
     const isForOAuth = rules.every((rule) => OUTER_PATHS.includes(rule));
     const addition = { table: [...table, "assets"], name: "run_worker_first", items: rules };
-    if (rules.length > 0) add(assetsFirst(where, isForOAuth ? METADATA : OURS), addition, isForOAuth && !wanted.hasOAuth);
+    if (rules.length > 0)
+      add(assetsFirst(where, isForOAuth ? METADATA : OURS), addition, isForOAuth && !wanted.hasOAuth);
     const published = own.assets?.directory;
     if (
       published !== undefined &&

@@ -91,7 +91,9 @@ function inHono(source: Source, app: Expression | undefined, paths: Paths[]): In
   // In a chain, `all` would lose the methods of a subclass.
   if (made !== "Hono") return undefined;
   const indent = /^\r?\n([ \t]*)\./.exec(text.slice(spanOf(start).end))?.[1];
-  return [[spanOf(start).end, routes.map((route) => (indent === undefined ? "" : `\n${indent}`) + styled(route)).join("")]];
+  return [
+    [spanOf(start).end, routes.map((route) => (indent === undefined ? "" : `\n${indent}`) + styled(route)).join("")],
+  ];
 }
 
 function startOfChain(node: Expression | undefined): Expression | undefined {

@@ -17,7 +17,8 @@ export async function metadataProblem(
       faults.push(`${path} answers with something else than Splitkey's metadata.`);
   }
   if (faults.length === 0) return undefined;
-  const byApp = "The app must forward such a path, and list it in assets.run_worker_first: `npx splitkey add` does both.";
+  const byApp =
+    "The app must forward such a path, and list it in assets.run_worker_first: `npx splitkey add` does both.";
   const byRoute = "On a route of its own, Splitkey needs one for each: `npx splitkey deploy --dry-run` prints them.";
   return `${faults.join(" ")} OAuth clients look there. ${byApp} ${byRoute}`;
 }
