@@ -44,6 +44,16 @@ const NAMES = [
   "events",
   "exportAccount",
   "deleteAccount",
+  "inspectConsent",
+  "answerConsent",
+  "inspectDevice",
+  "answerDevice",
+  "apps",
+  "removeApp",
+  "jwt",
+  "keys",
+  "createKey",
+  "removeKey",
 ] as const;
 
 /** The same client, for an app that mostly shows its user: the journeys' code is fetched when one is first called. */

@@ -10,6 +10,8 @@ export const PAGE_NAMES = [
   "invitation",
   "second-factor",
   "finish",
+  "consent",
+  "device",
   "account",
   "sign-out",
   "inbox",
@@ -17,7 +19,7 @@ export const PAGE_NAMES = [
 export type PageName = (typeof PAGE_NAMES)[number];
 
 /** The account page is the first of these. Each other one is at `/auth/account/<name>`. */
-export const ACCOUNT_SECTIONS = ["profile", "security", "devices"] as const;
+export const ACCOUNT_SECTIONS = ["profile", "security", "devices", "apps"] as const;
 export type AccountSection = (typeof ACCOUNT_SECTIONS)[number];
 
 /** The oldest browsers that the pages and the client are built for. */

@@ -1,7 +1,9 @@
 import type { Api } from "../api.ts";
 import { accountMethods } from "./account.ts";
+import { apiKeyMethods } from "./api-keys.ts";
 import { emailMethods } from "./email.ts";
 import { invitationMethods } from "./invitations.ts";
+import { oauthMethods } from "./oauth.ts";
 import { passkeyMethods } from "./passkeys.ts";
 import { passwordMethods } from "./password.ts";
 import { providerMethods } from "./providers.ts";
@@ -19,5 +21,7 @@ export function journeyMethods(api: Api) {
     ...passkeyMethods(api),
     ...totpMethods(api),
     ...accountMethods(api),
+    ...oauthMethods(api),
+    ...apiKeyMethods(api),
   };
 }

@@ -3,11 +3,12 @@ import { jot } from "../shell/jot.ts";
 import { go, pageUrl } from "../shell/navigate.ts";
 import { client } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
+import { WillEnd } from "./delegated.tsx";
 import { download } from "./download.ts";
 import type { SectionProps } from "./overview.ts";
 import { Drawer, Section } from "./parts.tsx";
 
-export function Data({ account }: SectionProps) {
+export function Data({ account, delegated }: SectionProps) {
   const { emailVerified } = account.user;
   return (
     <Section title={t.account.data} intro={emailVerified ? t.account.dataIntro : undefined}>
@@ -15,6 +16,7 @@ export function Data({ account }: SectionProps) {
         {emailVerified && <ActionButton action={exportData}>{t.account.export}</ActionButton>}
         <Drawer opener={t.account.delete} submit={t.account.deleteForGood} look="danger" action={deleteAccount}>
           <p>{t.account.deleteWarning}</p>
+          <WillEnd {...delegated} />
         </Drawer>
       </div>
     </Section>

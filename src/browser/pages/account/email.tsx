@@ -10,6 +10,7 @@ import { client } from "../shell/site.ts";
 import { beginStep, stepInProgress } from "../shell/step.ts";
 import { t } from "../shell/texts.ts";
 import { CodeForm, InboxLink } from "../signin/check-mail.tsx";
+import { WillEnd } from "./delegated.tsx";
 import type { SectionProps } from "./overview.ts";
 import { CurrentPassword, Drawer, Section } from "./parts.tsx";
 
@@ -41,7 +42,7 @@ export function Unverified({ account: { user } }: SectionProps) {
   );
 }
 
-export function Email({ account: { user, hasPassword, pendingEmail }, reload }: SectionProps) {
+export function Email({ account: { user, hasPassword, pendingEmail }, delegated, reload }: SectionProps) {
   async function change(value: Values): Promise<void> {
     await client.changeEmail({ email: value("email"), currentPassword: value("currentPassword") });
     await reload();
@@ -54,6 +55,7 @@ export function Email({ account: { user, hasPassword, pendingEmail }, reload }: 
         <Drawer opener={t.account.changeEmail} submit={t.pages.sendLink} action={change}>
           <EmailField label={t.account.newEmail} autocomplete="email" />
           {hasPassword && <CurrentPassword />}
+          <WillEnd {...delegated} />
         </Drawer>
         {pendingEmail && <InboxLink />}
       </div>

@@ -1,5 +1,6 @@
 import { useState } from "hono/jsx/dom";
-import type { EventPage } from "../../client/index.ts";
+import type { AccountEvent, EventPage } from "../../client/index.ts";
+import { GivenName } from "../consent/given-name.tsx";
 import { ActionButton } from "../form/button.tsx";
 import { client } from "../shell/site.ts";
 import { lookUp, t } from "../shell/texts.ts";
@@ -10,6 +11,8 @@ import { reasonText } from "./wording.ts";
 
 const AT_FIRST = 5;
 const AT_EACH_CLICK = 20;
+/** Their `reason` is a name, and no word of ours: a key may be called "admin". */
+const NAMING: AccountEvent["type"][] = ["app_allowed", "app_removed", "grant_reused", "key_created", "key_removed"];
 
 export function Events({ account, activity }: SectionProps) {
   const [limit, setLimit] = useState(AT_FIRST);
@@ -28,14 +31,23 @@ export function Events({ account, activity }: SectionProps) {
   return (
     <Section title={t.account.events}>
       <ul class="rows">
-        {events.slice(0, limit).map(({ type, reason, at, ip, count }) => (
-          <Row
-            title={`${lookUp(t.events, type) ?? type}${count > 1 ? ` (${count}×)` : ""}`}
-            facts={[formatTime(at, account.user.timezone), reasonText(reason), ip]}
-          />
+        {events.slice(0, limit).map((event) => (
+          <EventRow event={event} timezone={account.user.timezone} />
         ))}
       </ul>
       {(cursor || events.length > limit) && <ActionButton action={showMore}>{t.account.showMore}</ActionButton>}
     </Section>
   );
+}
+
+function EventRow({ event, timezone }: { event: AccountEvent; timezone: string | null }) {
+  const { type, reason, at, ip, count } = event;
+  const name = NAMING.includes(type) ? reason : undefined;
+  const title = (
+    <>
+      {`${lookUp(t.events, type) ?? type}${count > 1 ? ` (${count}×)` : ""}${name ? ": " : ""}`}
+      {name && <GivenName name={name} />}
+    </>
+  );
+  return <Row title={title} facts={[formatTime(at, timezone), name ? undefined : reasonText(reason), ip]} />;
 }

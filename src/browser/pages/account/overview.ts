@@ -3,12 +3,14 @@ import { go, goForSecondFactor, nextUrl, pageUrl } from "../shell/navigate.ts";
 import { client } from "../shell/site.ts";
 import { loadTexts } from "../shell/texts.ts";
 import { currentAccount } from "../signin/onward.tsx";
+import { type Delegated, loadDelegated, NOTHING_DELEGATED } from "./delegated.tsx";
 
 /** All that the account page shows. */
 export interface Overview {
   account: OwnAccount;
   sessions: ListedSession[];
   activity: EventPage;
+  delegated: Delegated;
 }
 
 export interface SectionProps extends Overview {
@@ -23,8 +25,10 @@ export async function loadOverview(): Promise<Overview> {
   const isSection = location.pathname !== pageUrl("account", { next: undefined });
   if (!account) return go(pageUrl("login", isSection && !nextUrl() ? { next: location.pathname } : {}));
   await loadTexts(account.user.locale);
-  if (!account.user.emailVerified) return { account, sessions: [], activity: { events: [], cursor: null } };
+  if (!account.user.emailVerified) {
+    return { account, sessions: [], activity: { events: [], cursor: null }, delegated: NOTHING_DELEGATED };
+  }
   if (account.secondFactorMissing) return goForSecondFactor();
-  const [sessions, activity] = await Promise.all([client.sessions(), client.events()]);
-  return { account, sessions, activity };
+  const [sessions, activity, delegated] = await Promise.all([client.sessions(), client.events(), loadDelegated()]);
+  return { account, sessions, activity, delegated };
 }

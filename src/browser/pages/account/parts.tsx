@@ -28,16 +28,20 @@ export function Section({ title, intro, children }: PropsWithChildren<{ title: s
   );
 }
 
+interface RowProps {
+  title: Child;
+  facts: (string | null | undefined)[];
+  /** What an app or a key may do. */
+  rights?: string[];
+}
+
 /** One entry of a list: what it is, the facts about it, and its buttons. */
-export function Row({
-  title,
-  facts,
-  children,
-}: PropsWithChildren<{ title: Child; facts: (string | null | undefined)[] }>) {
+export function Row({ title, facts, rights = [], children }: PropsWithChildren<RowProps>) {
   return (
     <li>
       <div class="what">
         <p>{title}</p>
+        {rights.length > 0 && <p class="small">{rights.join(" · ")}</p>}
         <p class="muted small">{facts.filter(Boolean).join(" · ")}</p>
       </div>
       {children}

@@ -3,10 +3,11 @@ import type { Values } from "../form/form.tsx";
 import { NewPasswordField } from "../form/new-password.tsx";
 import { client } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
+import { WillEnd } from "./delegated.tsx";
 import type { SectionProps } from "./overview.ts";
 import { CurrentPassword, Drawer, Section } from "./parts.tsx";
 
-export function Password({ account: { user, hasPassword }, reload }: SectionProps) {
+export function Password({ account: { user, hasPassword }, delegated, reload }: SectionProps) {
   async function change(value: Values): Promise<string> {
     await client.changePassword({ currentPassword: value("currentPassword"), password: value("password") });
     await reload();
@@ -20,6 +21,7 @@ export function Password({ account: { user, hasPassword }, reload }: SectionProp
         <Username email={user.email} />
         {hasPassword && <CurrentPassword />}
         <NewPasswordField label={t.pages.newPassword} email={user.email} />
+        <WillEnd {...delegated} />
       </Drawer>
     </Section>
   );

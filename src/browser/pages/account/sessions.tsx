@@ -3,12 +3,13 @@ import { go, pageUrl } from "../shell/navigate.ts";
 import { client } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
+import { WillEnd } from "./delegated.tsx";
 import type { SectionProps } from "./overview.ts";
-import { Row, Section } from "./parts.tsx";
+import { Drawer, Row, Section } from "./parts.tsx";
 import { reasonText } from "./wording.ts";
 
-export function Sessions({ account, sessions, reload }: SectionProps) {
-  const { signOut, lastUsed, thisDevice, unknownDevice } = t.account;
+export function Sessions({ account, sessions, delegated, reload }: SectionProps) {
+  const { signOut, signOutEverywhere: everywhere, lastUsed, thisDevice, unknownDevice } = t.account;
   return (
     <Section title={t.account.sessions}>
       <ul class="rows">
@@ -28,7 +29,13 @@ export function Sessions({ account, sessions, reload }: SectionProps) {
           );
         })}
       </ul>
-      <ActionButton action={signOutEverywhere}>{t.account.signOutEverywhere}</ActionButton>
+      {delegated.apps.length + delegated.keys.length > 0 ? (
+        <Drawer opener={everywhere} submit={everywhere} action={signOutEverywhere}>
+          <WillEnd {...delegated} />
+        </Drawer>
+      ) : (
+        <ActionButton action={signOutEverywhere}>{everywhere}</ActionButton>
+      )}
     </Section>
   );
 }

@@ -10,17 +10,24 @@ export interface ButtonProps {
   mark?: string;
 }
 
-/** A busy button is not `disabled`, which would drop the keyboard's focus. */
-export function Button(props: PropsWithChildren<ButtonProps & { busy?: boolean; onClick?: () => void }>) {
-  const { look = "", label, mark, busy, onClick, children } = props;
+interface State {
+  busy?: boolean;
+  /** It takes no click for now. */
+  inactive?: boolean;
+  onClick?: () => void;
+}
+
+/** A busy or inactive button is not `disabled`, which would drop the keyboard's focus. */
+export function Button(props: PropsWithChildren<ButtonProps & State>) {
+  const { look = "", label, mark, busy, inactive, onClick, children } = props;
   return (
     <button
       type={onClick ? "button" : "submit"}
-      class={`button ${look}`}
+      class={`button ${look}${inactive && !busy ? " inactive" : ""}`}
       data-mark={mark}
       aria-label={label}
-      aria-disabled={busy ? "true" : undefined}
-      onClick={onClick}
+      aria-disabled={busy || inactive ? "true" : undefined}
+      onClick={() => inactive || onClick?.()}
     >
       {children}
     </button>

@@ -1,6 +1,8 @@
 import { type FC, useLayoutEffect, useState } from "hono/jsx/dom";
 import { shownAddress } from "../../../protocol/shown-address.ts";
 import { initials } from "../../client/initials.ts";
+import { ApiKeys } from "../account/api-keys.tsx";
+import { Apps } from "../account/apps.tsx";
 import { Data } from "../account/data.tsx";
 import { Email, Unverified } from "../account/email.tsx";
 import { Events } from "../account/events.tsx";
@@ -19,7 +21,7 @@ import { showFailure } from "../shell/failure.tsx";
 import { nextUrl, pageUrl, query } from "../shell/navigate.ts";
 import { PageLink } from "../shell/page-link.tsx";
 import { Heading, Note, show } from "../shell/screen.tsx";
-import { client } from "../shell/site.ts";
+import { client, config } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 import { goOnward, goToApp } from "../signin/onward.tsx";
 import { SignOut } from "../signin/sign-out.tsx";
@@ -29,6 +31,7 @@ const PARTS: Record<AccountSection, FC<SectionProps>[]> = {
   profile: [Profile, Email, Username, Data],
   security: [Password, Passkeys, Totp, Identities],
   devices: [Sessions, Events],
+  apps: [Apps, ApiKeys],
 };
 
 export async function open(): Promise<void> {
@@ -46,7 +49,9 @@ function Account({ first }: { first: Overview }) {
   if (query("review")) return <Review {...props} />;
   const { user } = overview.account;
   const next = nextUrl();
-  const section = ACCOUNT_SECTIONS.find((name) => location.pathname.endsWith(`/${name}`)) ?? "profile";
+  const { oauth, apiKeys } = config.features;
+  const sections = ACCOUNT_SECTIONS.filter((name) => name !== "apps" || oauth || apiKeys);
+  const section = sections.find((name) => location.pathname.endsWith(`/${name}`)) ?? "profile";
   const parts = user.emailVerified ? PARTS[section] : [Unverified, Email, Data];
   return (
     <div class="wide stack">
@@ -67,13 +72,13 @@ function Account({ first }: { first: Overview }) {
       </div>
       {user.emailVerified && (
         <nav class="tabs" aria-label={t.pages.yourAccount}>
-          {ACCOUNT_SECTIONS.map((name) => (
+          {sections.map((name) => (
             <PageLink
               key={name}
               href={pageUrl(name === "profile" ? "account" : `account/${name}`)}
               current={name === section}
             >
-              {t.account.sections[name]}
+              {name === "apps" && !oauth ? t.access.keys : t.account.sections[name]}
             </PageLink>
           ))}
         </nav>

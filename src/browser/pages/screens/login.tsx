@@ -21,8 +21,9 @@ import { tripError } from "../signin/trip-error.ts";
 export async function open(): Promise<void> {
   const account = await currentAccount();
   if (account) await loadTexts(account.user.locale);
-  if (account && query("fresh")) jot("email", shownAddress(account.user.email));
-  if (!account || query("fresh") || query("error")) return show(<Login account={account} />);
+  const email = query("hint") ?? (account && query("fresh") ? shownAddress(account.user.email) : undefined);
+  if (email) jot("email", email);
+  if (!account || query("fresh") || query("error")) return show(<Login account={account} email={email} />);
   if (query("next") && isBouncing()) return show(<SentBack account={account} />);
   await goOnward(account);
 }
@@ -48,12 +49,12 @@ function SentBack({ account }: { account: OwnAccount }) {
 }
 
 /** `account` is there when someone who is signed in is asked to sign in again. */
-function Login({ account }: { account: OwnAccount | undefined }) {
+function Login({ account, email }: { account: OwnAccount | undefined; email: string | undefined }) {
   useFollowOtherTabs();
   const error = tripError() ?? appProblem(query("next"));
   const again = query("fresh") ? account : undefined;
   const why = again?.secondFactorMissing ? t.pages.factorNeedsSignIn : t.errors.fresh_login_required;
-  const notice = again ? why : lookUp(t.pages.notices, pageName() ? query("notice") : "lost");
+  const notice = lookUp(t.pages.notices, pageName() ? query("notice") : "lost") ?? (again && why);
   const passkeys = config.features.passkeys && "PublicKeyCredential" in window;
 
   const { usernames } = config.features;
@@ -86,7 +87,7 @@ function Login({ account }: { account: OwnAccount | undefined }) {
             label={usernames ? t.pages.emailOrUsername : t.pages.email}
             takesUsername={usernames}
             autocomplete="username webauthn"
-            value={again && shownAddress(again.user.email)}
+            value={email}
             autofocus={!again}
           />
           <PasswordField autofocus={Boolean(again)} aside={<a href={pageUrl("forgot")}>{t.pages.forgot}</a>} />

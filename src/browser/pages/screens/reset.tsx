@@ -2,7 +2,7 @@ import { RememberBox, remembered, Username } from "../form/fields.tsx";
 import { Form, type Values } from "../form/form.tsx";
 import { NewPasswordField } from "../form/new-password.tsx";
 import { Screen, show } from "../shell/screen.tsx";
-import { client } from "../shell/site.ts";
+import { client, config } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 import { BackToSignIn, complete } from "../signin/complete.tsx";
 import { readPageLink } from "../signin/link.tsx";
@@ -15,10 +15,12 @@ export async function open(): Promise<void> {
   const reset = (value: Values): Promise<void> =>
     complete(client.resetPassword({ link, password: value("password"), remember: remembered() }), { afterReset: true });
 
+  const { oauth, apiKeys } = config.features;
+  const intro = [t.pages.resetIntro, oauth && t.access.resetEndsApps, apiKeys && t.access.resetEndsKeys];
   show(
     <Screen title={t.pages.resetTitle} footer={<BackToSignIn />}>
       <p class="muted">
-        <strong class="own-line">{shown}</strong> {t.pages.resetIntro}
+        <strong class="own-line">{shown}</strong> {intro.filter(Boolean).join(" ")}
       </p>
       <Form submit={t.pages.savePassword} action={reset}>
         <Username email={email} />

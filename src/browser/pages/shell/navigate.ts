@@ -50,20 +50,32 @@ export function go(target: string): Promise<never> {
   return new Promise(() => {});
 }
 
+export function isConsentPage(url: URL): boolean {
+  return isHostedPage(url) && url.pathname === `${PAGES_PATH}/consent`;
+}
+
+/**
+ * A hosted page as a `next`, which servers see. The consent page's fragment goes along: its request opens nothing
+ * without a sign-in, and must outlast a mail. Any other fragment is a mailed link, and does not.
+ */
+export function asNext(url: URL): string {
+  return url.pathname + url.search + (isConsentPage(url) ? url.hash : "");
+}
+
 /** For a change that needs a recent sign-in: asks for one, and then comes back here. */
-export function goSignInAgain(): Promise<never> {
+export function goSignInAgain(wording: { notice?: string; hint?: string } = {}): Promise<never> {
   const here = new URL(location.href);
   here.searchParams.delete("error");
   here.searchParams.set("retry", "1");
-  return go(pageUrl("login", { fresh: "1", next: here.pathname + here.search }));
+  return go(pageUrl("login", { fresh: "1", next: asNext(here), ...wording }));
 }
 
 /** For a sign-in that lacks a required second factor: asks for it, and then goes on to `url`. */
 export function goForSecondFactor(url = new URL(location.href)): Promise<never> {
   if (!isHostedPage(url)) return go(pageUrl("second-factor", { next: url.href }));
   if (url.pathname === `${PAGES_PATH}/second-factor`) return go(url.href);
-  // A hosted page's fragment is a mailed link, and must stay where no server sees it.
-  return go(pageUrl("second-factor", { next: url.pathname + url.search }) + url.hash);
+  // A mailed link stays in the fragment, where no server sees it.
+  return go(pageUrl("second-factor", { next: asNext(url) }) + (isConsentPage(url) ? "" : url.hash));
 }
 
 export function keyIsInMemory(): boolean {

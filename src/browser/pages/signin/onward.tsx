@@ -5,7 +5,7 @@ import { hasCode } from "../../client/error.ts";
 import { HANDOVER } from "../../client/handover.ts";
 import type { OwnAccount, SignedIn } from "../../client/index.ts";
 import { jot } from "../shell/jot.ts";
-import { go, goForSecondFactor, isHostedPage, keyIsInMemory, nextUrl, pageUrl } from "../shell/navigate.ts";
+import { go, goForSecondFactor, isConsentPage, isHostedPage, keyIsInMemory, nextUrl, pageUrl } from "../shell/navigate.ts";
 import { PageLink } from "../shell/page-link.tsx";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
@@ -79,10 +79,17 @@ export function useFollowOtherTabs(): void {
   useLayoutEffect(
     () =>
       client.subscribe(async ({ signedIn, otherTab }) => {
+        if (!signedIn || !otherTab) return;
+        // An app's request is answered once, and that is for the tab that the person is looking at.
+        if (document.hidden && isConsentPage(new URL(nextUrl() ?? "/", location.href))) await untilSeen();
         // If the check fails, the page as it stands still works.
-        const account = signedIn && otherTab ? await currentAccount().catch(() => undefined) : undefined;
+        const account = await currentAccount().catch(() => undefined);
         if (account) await goOnward(account);
       }),
     [],
   );
+}
+
+function untilSeen(): Promise<unknown> {
+  return new Promise((seen) => document.addEventListener("visibilitychange", seen, { once: true }));
 }

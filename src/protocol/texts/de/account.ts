@@ -3,7 +3,7 @@ import type * as english from "../en/account.ts";
 export const account: typeof english.account = {
   signOut: "Abmelden",
   backToApp: "Zurück zur App",
-  sections: { profile: "Profil", security: "Sicherheit", devices: "Geräte" },
+  sections: { profile: "Profil", security: "Sicherheit", devices: "Geräte", apps: "Apps" },
   save: "Speichern",
   saved: "Gespeichert.",
   retry: "Sie sind neu angemeldet. Geändert wurde noch nichts: Bitte wiederholen Sie Ihre Änderung.",

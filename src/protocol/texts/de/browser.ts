@@ -1,4 +1,5 @@
 /** All that the hosted pages load for this language. */
+export { access } from "./access.ts";
 export { account } from "./account.ts";
 export { clientErrors } from "./client.ts";
 export { errors, reasons } from "./errors.ts";

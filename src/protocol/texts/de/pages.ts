@@ -46,6 +46,8 @@ export const pages: typeof english.pages = {
     lost: "Unter dieser Adresse gibt es keine Seite. Hat ein Link Sie hergeführt, kopieren Sie ihn ganz aus der E-Mail oder melden Sie sich an.",
     deleted: "Ihr Konto ist gelöscht.",
     confirmEmail: "Melden Sie sich mit Ihrer bisherigen Adresse an, um die neue zu bestätigen.",
+    forApp: "Melden Sie sich an, um zu der App zurückzukehren, von der Sie kommen.",
+    forDevice: "Melden Sie sich an, um Ihr Gerät zu verbinden.",
   },
 
   register: "Konto erstellen",

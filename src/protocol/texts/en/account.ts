@@ -2,7 +2,7 @@
 export const account = {
   signOut: "Sign out",
   backToApp: "Back to the app",
-  sections: { profile: "Profile", security: "Security", devices: "Devices" },
+  sections: { profile: "Profile", security: "Security", devices: "Devices", apps: "Apps" },
   save: "Save",
   saved: "Saved.",
   retry: "You are signed in again. Nothing has changed yet, so make your change once more.",

@@ -42,6 +42,8 @@ export const pages = {
     lost: "There is no page at this address. If a link led you here, copy all of it from the email, or sign in.",
     deleted: "Your account is deleted.",
     confirmEmail: "Sign in with your current address to confirm the new one.",
+    forApp: "Sign in to go on to the app that sent you here.",
+    forDevice: "Sign in to connect your device.",
   },
 
   register: "Create account",

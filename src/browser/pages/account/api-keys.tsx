@@ -1,0 +1,48 @@
+import { useState } from "hono/jsx/dom";
+import type { ApiKey } from "../../client/index.ts";
+import { GivenName } from "../consent/given-name.tsx";
+import { scopeText } from "../consent/scopes.ts";
+import { client, config } from "../shell/site.ts";
+import { t } from "../shell/texts.ts";
+import { formatTime } from "../shell/time.ts";
+import { NewKey, ShownOnce } from "./new-key.tsx";
+import type { SectionProps } from "./overview.ts";
+import { Drawer, Row, Section } from "./parts.tsx";
+
+export function ApiKeys(props: SectionProps) {
+  const [token, setToken] = useState<string | undefined>(undefined);
+  if (!config.features.apiKeys) return null;
+
+  // The token exists only in this reply, so it is shown before anything else can fail.
+  async function showToken(made: string): Promise<void> {
+    setToken(made);
+    await props.reload();
+  }
+
+  return (
+    <Section title={t.access.keys} intro={t.access.keysIntro}>
+      <ul class="rows">
+        {props.delegated.keys.map((apiKey) => (
+          <KeyRow key={apiKey.id} apiKey={apiKey} {...props} />
+        ))}
+      </ul>
+      {token ? <ShownOnce token={token} onDone={() => setToken(undefined)} /> : <NewKey onMade={showToken} />}
+    </Section>
+  );
+}
+
+function KeyRow({ apiKey, account, reload }: SectionProps & { apiKey: ApiKey }) {
+  const { id, name, scopes, createdAt, expiresAt, lastUsedAt } = apiKey;
+  const { added, lastUsed, remove } = t.account;
+  const at = (time: string): string => formatTime(time, account.user.timezone);
+  const use = lastUsedAt ? lastUsed(at(lastUsedAt)) : t.access.neverUsed;
+  const facts = [added(at(createdAt)), t.access.expires(at(expiresAt)), use];
+  const onRemove = (): Promise<void> => client.removeKey(id).finally(reload);
+  return (
+    <Row title={<GivenName name={name} />} facts={facts} rights={scopes.map(scopeText)}>
+      <Drawer opener={remove} label={`${remove}: ${name}`} submit={remove} look="danger" action={onRemove}>
+        <p>{t.access.removeKeyWarning}</p>
+      </Drawer>
+    </Row>
+  );
+}

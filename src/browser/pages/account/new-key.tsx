@@ -1,0 +1,77 @@
+import { useId, useLayoutEffect, useRef } from "hono/jsx/dom";
+import { scopeText } from "../consent/scopes.ts";
+import { ActionButton, Button } from "../form/button.tsx";
+import { Field } from "../form/fields.tsx";
+import type { Values } from "../form/form.tsx";
+import { Objection } from "../shell/explain.ts";
+import { client, config } from "../shell/site.ts";
+import { t } from "../shell/texts.ts";
+import { Drawer } from "./parts.tsx";
+
+const DAYS = [7, 30, 90, 365];
+const USUAL_DAYS = 90;
+
+export function NewKey({ onMade }: { onMade(token: string): Promise<void> }) {
+  const id = useId();
+  const offered = [...Object.keys(config.scopes ?? {}), "email", "profile"];
+
+  async function create(value: Values): Promise<void> {
+    const name = value("name").trim();
+    if (!name) throw new Objection(t.pages.required, "name");
+    const scopes = offered.filter((scope) => value(`scope ${scope}`));
+    const { token } = await client.createKey({ name, scopes, expiresInDays: Number(value("days")) });
+    await onMade(token);
+  }
+
+  return (
+    <Drawer opener={t.access.newKey} submit={t.access.createKey} action={create}>
+      <div class="pair">
+        <Field name="name" label={t.access.keyName} autocomplete="off" maxlength={60} />
+        <div class="select">
+          <label for={id}>{t.access.keyExpiry}</label>
+          <select id={id} name="days">
+            {DAYS.map((days) => (
+              <option value={String(days)} selected={days === USUAL_DAYS}>
+                {t.access.days(days)}
+              </option>
+            ))}
+          </select>
+        </div>
+      </div>
+      <fieldset>
+        <legend>{t.access.keyScopes}</legend>
+        {offered.map((scope) => (
+          <label class="check">
+            <input type="checkbox" name={`scope ${scope}`} /> {scopeText(scope)}
+          </label>
+        ))}
+      </fieldset>
+    </Drawer>
+  );
+}
+
+export function ShownOnce({ token, onDone }: { token: string; onDone(): void }) {
+  const intro = useRef<HTMLParagraphElement>(null);
+  // The form that had the focus is gone.
+  useLayoutEffect(() => intro.current?.focus(), []);
+
+  async function copy(): Promise<string> {
+    await navigator.clipboard.writeText(token).catch(() => Promise.reject(new Objection(t.access.copyFailed)));
+    return t.access.copied;
+  }
+
+  return (
+    <div class="stack">
+      <p ref={intro} tabindex={-1}>
+        {t.access.tokenIntro}
+      </p>
+      <code class="token">{token}</code>
+      <div class="buttons">
+        <ActionButton look="primary" action={copy}>
+          {t.access.copy}
+        </ActionButton>
+        <Button onClick={onDone}>{t.access.tokenSaved}</Button>
+      </div>
+    </div>
+  );
+}
