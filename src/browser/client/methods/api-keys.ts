@@ -1,7 +1,7 @@
 import type { ApiKey, NewApiKey } from "../../../protocol/oauth-shapes.ts";
 import type { Api } from "../api.ts";
 
-interface KeyRequest {
+export interface KeyRequest {
   name: string;
   scopes?: readonly string[];
   /** From 1 to 366. By default, 90. */

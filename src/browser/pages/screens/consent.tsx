@@ -52,7 +52,13 @@ function Consent({ request, asked, account }: { request: string; asked: ConsentR
   const notice = asked.needsFresh ? needsFresh : query("retry") && retry;
   const tie = <Fact term={destination}>{asked.destination}</Fact>;
   return (
-    <Question title={consentTitle} account={account} asking={asked} tie={tie} answer={(allow) => answer(request, allow)}>
+    <Question
+      title={consentTitle}
+      account={account}
+      asking={asked}
+      tie={tie}
+      answer={(allow) => answer(request, allow)}
+    >
       {asked.isLocal && <Note kind="caution">{localWarning}</Note>}
       {notice && <Note>{notice}</Note>}
     </Question>

@@ -40,7 +40,10 @@ export function Screen({ title, footer, children }: PropsWithChildren<{ title: s
 }
 
 /** A line that is announced as it appears. */
-export function Note({ kind = "info", children }: PropsWithChildren<{ kind?: "info" | "caution" | "error" | "success" }>) {
+export function Note({
+  kind = "info",
+  children,
+}: PropsWithChildren<{ kind?: "info" | "caution" | "error" | "success" }>) {
   return (
     <p class={`note ${kind}`} role={kind === "error" ? "alert" : "status"}>
       {children}

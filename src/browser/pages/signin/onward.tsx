@@ -5,7 +5,15 @@ import { hasCode } from "../../client/error.ts";
 import { HANDOVER } from "../../client/handover.ts";
 import type { OwnAccount, SignedIn } from "../../client/index.ts";
 import { jot } from "../shell/jot.ts";
-import { go, goForSecondFactor, isConsentPage, isHostedPage, keyIsInMemory, nextUrl, pageUrl } from "../shell/navigate.ts";
+import {
+  go,
+  goForSecondFactor,
+  isConsentPage,
+  isHostedPage,
+  keyIsInMemory,
+  nextUrl,
+  pageUrl,
+} from "../shell/navigate.ts";
 import { PageLink } from "../shell/page-link.tsx";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
