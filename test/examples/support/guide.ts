@@ -1,0 +1,42 @@
+import { readFileSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "vitest";
+import { choosePort } from "../../../src/cli/dev/port.ts";
+import { COMMAND, launch, makeProject, root, splitkey, writeFiles } from "../../support/command.ts";
+import { snippets } from "../../support/docs.ts";
+
+/** A Hono app before it meets Splitkey. */
+const APP = {
+  "wrangler.toml": 'name = "app"\nmain = "app.ts"\ncompatibility_date = "2026-08-01"\n',
+  "package.json": '{ "scripts": { "dev": "wrangler dev" } }',
+  "app.ts": 'import { Hono } from "hono";\n\nconst app = new Hono();\n\nexport default app;\n',
+};
+
+/** Runs `add` on that app, pastes the guide's settings and main file, runs `commands`, and starts both Workers. */
+export async function followGuide(guide: string, commands = "") {
+  const cwd = await makeProject({ init: false });
+  for (const name of ["hono", "@modelcontextprotocol"])
+    symlinkSync(join(root, "node_modules", name), join(cwd, "node_modules", name), "junction");
+  writeFiles(cwd, APP);
+  await splitkey(["add"], { cwd });
+  const read = (name: string) => readFileSync(join(cwd, name), "utf8");
+  const [[settings], [main]] = [snippets(guide, "toml"), snippets(guide, "ts")];
+  expect(main, "the lines that `add` wrote").toContain(
+    read("app.ts")
+      .match(/^app\.all.*\n/gm)
+      .join(""),
+  );
+  const config = read("auth/wrangler.toml").replace("[vars]\n", `$&${settings}`);
+  writeFiles(cwd, { "app.ts": main, "auth/wrangler.toml": config });
+
+  const port = await choosePort("0", 0);
+  /** Runs the guide's shell commands, on the port that was free. */
+  async function shell(lines: string, env = {}): Promise<string> {
+    return (await launch("sh", ["-ec", lines.replaceAll(":8787", `:${port}`)], { cwd, env }).ended).stdout;
+  }
+  await shell(commands);
+  const both = launch(process.execPath, [COMMAND, "dev", `--port=${port}`, "--", "--inspector-port=0"], { cwd });
+  const origin = await both.waitFor(/Splitkey is ready: (\S+)\/auth\/login\n/);
+  expect(await splitkey(["doctor"], { cwd })).toMatchObject({ code: 0 });
+  return { origin, shell };
+}
