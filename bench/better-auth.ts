@@ -1,4 +1,5 @@
 import { demand, PUBLIC_URL } from "./http.ts";
+import type { Work } from "./load.ts";
 import type { Person } from "./people.ts";
 import { type Runtime, startRuntime } from "./runtime.ts";
 
@@ -33,4 +34,13 @@ export function login({ port }: Runtime, { email, headers: { Cookie: _, ...heade
 
 export function check({ port }: Runtime, { email, headers }: Person): Promise<unknown> {
   return demand<Reply>(port, { path: "/api/auth/get-session", headers }, (json) => json?.user.email === email);
+}
+
+/** It needs the variable `API_KEYS`. Gives the check of a new key. */
+export async function makeKey({ port }: Runtime, { headers }: Person): Promise<Work> {
+  const ask = { path: "/api/auth/api-key/create", headers, body: { name: "CI" } };
+  const { id, key } = (await demand<{ id: string; key: string }>(port, ask)).json;
+  type Verdict = { valid: boolean; key: { id: string } };
+  return () =>
+    demand<Verdict>(port, { path: "/verify-key", body: { key } }, (json) => json.valid && json.key.id === id);
 }

@@ -1,5 +1,6 @@
 /** Splitkey against Better Auth, in one run. */
 import { join } from "node:path";
+import * as bearers from "./bearers.ts";
 import * as theirs from "./better-auth.ts";
 import { hash } from "./hash.ts";
 import { demand } from "./http.ts";
@@ -29,16 +30,19 @@ export async function compare(plan: Plan, { routed = false } = {}): Promise<obje
     reached(await theirs.start(theirScript)),
     reached(await theirs.start(theirScript, { COOKIE_CACHE: "true" })),
     reached(await theirs.start(theirFarScript, FAR)),
+    reached(await ours.startSplitkey(ourScript, { variables: bearers.PROVIDING })),
+    reached(await theirs.start(theirScript, { API_KEYS: "true" })),
   ] as const;
 
   console.error(`Registering ${USERS} users with each…`);
-  const [usual, cold, far, plain, cached, plainFar] = await Promise.all([
+  const [usual, cold, far, plain, cached, plainFar, held] = await Promise.all([
     withUsers(ours, starting[0]),
     withUsers(ours, starting[1]),
     withUsers(ours, starting[2]),
     withUsers(theirs, starting[3]),
     withUsers(theirs, starting[4]),
     withUsers(theirs, starting[5]),
+    withBearers(starting[6], starting[7]),
   ]);
   const names = Array.from({ length: USERS }, (_, number) => `${number}`);
   const echo = inTurn(names, (name) =>
@@ -54,6 +58,10 @@ export async function compare(plan: Plan, { routed = false } = {}): Promise<obje
       "Splitkey check, in memory": usual.check,
       "Better Auth check": plain.check,
       "Splitkey check, reading D1": cold.check,
+      "Splitkey access token": held.token,
+      "Splitkey check, by a backend": held.session,
+      "Splitkey API key": held.key,
+      "Better Auth API key": held.theirKey,
     },
     plan,
   );
@@ -66,6 +74,8 @@ export async function compare(plan: Plan, { routed = false } = {}): Promise<obje
       "Splitkey check, asleep": usual.check,
       "Splitkey check, asleep, far D1 (simulated)": far.check,
       "Better Auth check, far D1 (simulated)": plainFar.check,
+      "Splitkey API key, asleep": held.key,
+      "Better Auth API key after a pause": held.theirKey,
     },
     USERS,
     plan,
@@ -84,6 +94,10 @@ export async function compare(plan: Plan, { routed = false } = {}): Promise<obje
     checkVsCookieCache: ratio("Splitkey check, in memory", "Better Auth check, cookie cache"),
     checkCold: ratio("Splitkey check, reading D1", "Better Auth check"),
     login: ratio("Splitkey sign-in", "Better Auth sign-in"),
+    keyAsleep: ratio("Splitkey API key, asleep", "Better Auth API key after a pause"),
+    key: ratio("Splitkey API key", "Better Auth API key"),
+    keyVsSession: ratio("Splitkey API key", "Splitkey check, by a backend"),
+    tokenVsSession: ratio("Splitkey access token", "Splitkey check, by a backend"),
   };
   const limits = {
     checkAsleep: ratio("Empty object, asleep", "Better Auth check after a pause"),
@@ -91,7 +105,12 @@ export async function compare(plan: Plan, { routed = false } = {}): Promise<obje
     checkVsCookieCache: ratio("Empty object, in memory", "Better Auth check, cookie cache"),
   };
   printSpeeds(speeds);
-  console.table({ Splitkey: ratios, "An empty object": limits });
+  const limitOf: Record<string, number> = limits;
+  const rows = Object.entries(ratios).map(([key, Splitkey]) => [
+    key,
+    { Splitkey, "An empty object": limitOf[key] ?? "" },
+  ]);
+  console.table(Object.fromEntries(rows));
   console.log(`checkFar is simulated: a ratio of median latencies, with ${FAR.D1_DELAY_MS} ms added to each D1 call.`);
   console.log("Better Auth's sign-in includes its password hash. Splitkey's does not: that runs in the browser.");
   await hash(plan).catch((error: unknown) => console.log(`It was not timed there. ${error}`));
@@ -108,5 +127,21 @@ async function withUsers<Started>(
   return {
     check: inTurn(people, (person) => side.check(runtime, person)),
     login: inTurn(people, (person) => side.login(runtime, person)),
+  };
+}
+
+async function withBearers(
+  splitkey: ours.Splitkey,
+  peer: Runtime,
+): Promise<Record<"session" | "token" | "key" | "theirKey", Work>> {
+  const clientId = await bearers.addClient(splitkey);
+  const people = await makeMany(USERS, (number) => ours.signUp(splitkey, personNumbered(number)));
+  const forEach = async (make: (number: number) => Promise<Work>): Promise<Work> =>
+    inTurn(await makeMany(USERS, make), (check) => check());
+  return {
+    session: inTurn(people, (person) => bearers.verifySession(splitkey, person)),
+    token: await forEach((number) => bearers.grant(splitkey, people[number] as Person, clientId)),
+    key: await forEach((number) => bearers.makeKey(splitkey, people[number] as Person)),
+    theirKey: await forEach(async (number) => theirs.makeKey(peer, await theirs.signUp(peer, personNumbered(number)))),
   };
 }

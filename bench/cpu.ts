@@ -1,5 +1,6 @@
 /** Each route's time in the Worker's isolate: once warm, and as a new isolate's first request. */
 import { API_PATH } from "../src/protocol/names.ts";
+import { PROVIDING } from "./bearers.ts";
 import { demand } from "./http.ts";
 import { INSPECTABLE } from "./inspector.ts";
 import { answerAsIssuer, BREACHED_PASSWORDS_URL, PROVIDER_SETTINGS } from "./issuer.ts";
@@ -8,12 +9,12 @@ import { type Busy, openProfiler, type Profile } from "./profiler.ts";
 import { median, round } from "./report.ts";
 import { bundle, CONFIG, startRuntime, stopRuntimes } from "./runtime.ts";
 import { SETTINGS, type Splitkey, startSplitkey } from "./splitkey.ts";
-import { ADMIN_TOKEN, tour } from "./tour.ts";
+import { tour } from "./tour.ts";
 
 const WARM_UP_TOURS = 30;
 const NEW_ISOLATES = 3;
 
-const variables = { ...PROVIDER_SETTINGS, ADMIN_TOKEN, BREACHED_PASSWORDS_URL, USERNAMES_ENABLED: "true" };
+const variables = { ...PROVIDER_SETTINGS, ...PROVIDING, BREACHED_PASSWORDS_URL, USERNAMES_ENABLED: "true" };
 // Cloudflare counts the time of an object or a queue's consumer apart from the request's.
 const SETUP = { variables, options: INSPECTABLE, apart: true, outside: answerAsIssuer };
 

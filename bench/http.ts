@@ -23,7 +23,8 @@ const agent = new Agent({ keepAlive: true, timeout: 4000 });
 
 export function send<Json>(port: number, { path, headers, body, ...ask }: Ask): Promise<Answer<Json>> {
   const method = ask.method ?? (body ? "POST" : "GET");
-  const write = method === "GET" ? {} : { Origin: PUBLIC_URL, "Content-Type": "application/json" };
+  const type = body instanceof URLSearchParams ? "application/x-www-form-urlencoded" : "application/json";
+  const write = method === "GET" ? {} : { Origin: PUBLIC_URL, "Content-Type": type };
   return new Promise((resolve, reject) => {
     const options = { agent, host: "127.0.0.1", port, method, path, headers: { ...write, ...headers } };
     request(options, (response) => {

@@ -3,12 +3,11 @@ import { TOTP } from "otpauth";
 import { type ImportedUser, USERS_PER_IMPORT } from "../src/protocol/import.ts";
 import { API_PATH, KEY_HEADER } from "../src/protocol/names.ts";
 import { newPasskey, type Options } from "../test/support/passkey.ts";
+import { ADMIN_TOKEN, authorization, REDIRECT_URI, RESOURCE, redemption } from "./bearers.ts";
 import { type Answer, type Ask, PUBLIC_URL, send } from "./http.ts";
 import { idToken } from "./issuer.ts";
 import { personNumbered } from "./people.ts";
 import { HASH, type Splitkey } from "./splitkey.ts";
-
-export const ADMIN_TOKEN = "an-admin-token-for-the-benchmark-alone";
 
 /** Whichever of these a route's reply has. */
 interface Json {
@@ -21,7 +20,14 @@ interface Json {
   challenge?: { id: string; key: string };
   user: { uid: string };
   session?: { handle: string };
+  clientId: string;
+  token: string;
+  access_token: string;
+  id_token: string;
+  user_code: string;
 }
+
+type Caller = (route: string, body?: object, part?: string, changes?: Partial<Ask>) => Promise<Answer<Json>>;
 
 /** Runs one request. `route` is as the OpenAPI document has it, with `:name` for a parameter. */
 export type Watch = <Result>(route: string, request: (port?: number) => Promise<Result>) => Promise<Result>;
@@ -90,6 +96,8 @@ export async function tour(splitkey: Splitkey, number: number, watch: Watch): Pr
   }
   await call("POST /login/:provider", { idtoken: await idToken(email) }, "acme");
 
+  await asProvider(call, headers);
+
   const passkey = await newPasskey(PUBLIC_URL);
   const adding = (await call("POST /passkeys/register/options")).json;
   await call("POST /passkeys/register", { ...adding, credential: await passkey.create(adding.options) });
@@ -127,4 +135,44 @@ export async function tour(splitkey: Splitkey, number: number, watch: Watch): Pr
   const invitation = await splitkey.link(`invited-${email}`, "invitation");
   await call("POST /invitations/inspect", invitation);
   await call("POST /invitations/register", { ...invitation, passwordHash });
+}
+
+async function asProvider(call: Caller, { Authorization: _, ...headers }: Record<string, string>): Promise<void> {
+  /** As a client, which has no admin token. */
+  function send(method: string, path: string, form: Record<string, string> | URLSearchParams, token?: string) {
+    const body = new URLSearchParams(form);
+    const ask = method === "GET" ? { path: `${API_PATH}${path}?${body}` } : { body };
+    const bearer = token && { Authorization: `Bearer ${token}` };
+    return call(`${method} ${path}`, undefined, "", { ...ask, headers: { ...headers, ...bearer } });
+  }
+  await call("POST /admin/signing-keys/rotate", {});
+  for (const path of ["/oauth/metadata", "/oauth/jwks", "/admin/clients"]) await call(`GET ${path}`);
+  await call("POST /oauth/register", { redirect_uris: [REDIRECT_URI] });
+  const described = { name: "App", redirectUris: [REDIRECT_URI] };
+  const { clientId: client_id } = (await call("POST /admin/clients", described)).json;
+  const withSecret = (await call("POST /admin/clients", { ...described, confidential: true })).json;
+  await call("POST /admin/clients/:id/rotate", undefined, withSecret.clientId);
+
+  for (const method of ["GET", "POST"]) {
+    const led = await send(method, "/oauth/authorize", authorization(client_id));
+    const request = led.headers.location?.split("#request=")[1];
+    await call("POST /oauth/request", { request });
+    const { url } = (await call("POST /oauth/consent", { request, allow: true })).json;
+    const { access_token: token, id_token } = (await send("POST", "/oauth/token", redemption(client_id, url))).json;
+    await send(method, "/oauth/userinfo", {}, token);
+    await call("POST /verify/token", { token, resource: RESOURCE }, "", { headers });
+    for (const path of ["/oauth/introspect", "/oauth/revoke"]) await send("POST", path, { client_id, token });
+    await send(method, "/oauth/logout", { id_token_hint: id_token, post_logout_redirect_uri: REDIRECT_URI });
+  }
+  await send("GET", "/oauth/logout/return", { client_id, uri: REDIRECT_URI });
+  const userCode = (await send("POST", "/oauth/device", { client_id })).json.user_code;
+  await call("POST /oauth/device/request", { userCode });
+  await call("POST /oauth/device/consent", { userCode, allow: true });
+  await call("POST /jwt", { audience: RESOURCE });
+
+  const key = (await call("POST /keys", { name: "CI" })).json;
+  for (const path of ["/keys", "/apps"]) await call(`GET ${path}`);
+  await call("DELETE /keys/:id", undefined, key.id);
+  await call("DELETE /apps/:id", undefined, client_id);
+  await call("DELETE /admin/clients/:id", undefined, client_id);
 }

@@ -1,10 +1,11 @@
-/** Better Auth on D1, with one instance for the isolate. Its rate limit is off, which only helps it. */
+/** Better Auth on D1, with one instance for the isolate. Its rate limits are off, which only helps it. */
 import { env } from "cloudflare:workers";
+import { apiKey } from "@better-auth/api-key";
 import { type BetterAuthOptions, betterAuth } from "better-auth";
 import { getMigrations } from "better-auth/db/migration";
 import { Hono } from "hono";
 
-const { DB, PUBLIC_URL, SECRET, COOKIE_CACHE } = env as { DB: D1Database } & Record<string, string>;
+const { DB, PUBLIC_URL, SECRET, COOKIE_CACHE, API_KEYS } = env as { DB: D1Database } & Record<string, string>;
 
 const options = {
   database: DB,
@@ -16,11 +17,15 @@ const options = {
   telemetry: { enabled: false },
 } satisfies BetterAuthOptions;
 
-const auth = betterAuth(options);
+// The plugin hooks into every request, so sessions are checked without it.
+const withKeys = { ...options, plugins: [apiKey({ rateLimit: { enabled: false } })] };
+const keys = API_KEYS === "true" ? betterAuth(withKeys) : undefined;
+const auth = keys ?? betterAuth(options);
 
 export default new Hono()
   .post("/migrate", async (c) => {
-    await (await getMigrations(options)).runMigrations();
+    await (await getMigrations(keys ? withKeys : options)).runMigrations();
     return c.json({});
   })
+  .post("/verify-key", async (c) => c.json(await keys?.api.verifyApiKey({ body: await c.req.json() })))
   .on(["GET", "POST"], "/api/auth/*", (c) => auth.handler(c.req.raw));

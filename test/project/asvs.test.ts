@@ -27,10 +27,10 @@ test("a requirement that is met quotes a test, unless it asks for docs", () => {
   expect(unproven.filter(({ number }) => !/^[67]\.1\./.test(number))).toEqual([]);
 });
 
-test("the counts and the list at the top match the 66 rows", () => {
+test("the counts and the list at the top match the 86 rows", () => {
   const stated = [...page.matchAll(/^\| ([^|]+) \| ([1-9]\d*) \|$/gm)].map(([, status, n]) => [status, Number(n)]);
   const counted = rows.map(({ status }) => [status, numbersWith(status).length]);
-  expect(new Set(rows.map(({ number }) => number)).size).toBe(66);
+  expect(new Set(rows.map(({ number }) => number)).size).toBe(86);
   expect(Object.fromEntries(stated)).toEqual({ ...Object.fromEntries(counted), All: rows.length });
   expect([...page.matchAll(/^- \*\*([\d.]+)\*\*/gm)].map(([, number]) => number)).toEqual(numbersWith("Not met"));
 });
