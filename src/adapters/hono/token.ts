@@ -102,6 +102,10 @@ function metadataUrl(resource: string): string {
   return origin + WELL_KNOWN + resource.slice(origin.length);
 }
 
-function ask<Answer>(question: () => Promise<Answer>): Promise<Answer | "unavailable"> {
-  return question().catch((cause: unknown) => reportOutage(new Outage("Splitkey could not check a token.", { cause })));
+async function ask<Answer>(question: () => Promise<Answer>): Promise<Answer | "unavailable"> {
+  try {
+    return await question();
+  } catch (cause) {
+    return reportOutage(new Outage("Splitkey could not check a token.", { cause }));
+  }
 }

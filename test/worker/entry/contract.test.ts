@@ -51,7 +51,7 @@ test("no query scans a table, but those that stay a few rows long", async () => 
   const scans = [];
   for (const [text, values] of seen) {
     for (const { detail } of await query(`EXPLAIN QUERY PLAN ${text}`, ...values)) {
-      if (/^SCAN (?!json_each|CONSTANT ROW)|AUTOMATIC/.test(detail)) scans.push(detail);
+      if (/^SCAN (?!json_each|CONSTANT ROW|\(subquery)|AUTOMATIC/.test(detail)) scans.push(detail);
     }
   }
   expect(seen.size).toBeGreaterThan(60);

@@ -1,5 +1,6 @@
 import { env } from "cloudflare:workers";
 import { expect, test, vi } from "vitest";
+import { routes } from "../../../../src/worker/entry/routes.ts";
 import { countD1, through } from "../../support/calls.ts";
 import { HOUR, MINUTE, passTime } from "../../support/clock.ts";
 import {
