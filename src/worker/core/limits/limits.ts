@@ -103,13 +103,15 @@ export async function limitMailedCodes(
 ): Promise<void> {
   // A right code counts here too, or the count would tell it from a wrong one while the day's limit refuses both.
   const tries: Budget = { from: "anywhere", limit: 5, seconds: DAY };
-  if (await report(service, `attempt ${attempt}`, { source: "", strike: true }, [tries])) {
-    throw new Refusal("invalid_credentials", { reason: "mailedCodeOver", field: "code" });
-  }
+  if (await report(service, `attempt ${attempt}`, { source: "", strike: true }, [tries])) throw codeOver();
   const name = `mailed codes ${await addressDigest(service.keyring[0], address)}`;
   if (await report(service, name, { source: "", strike: wrong }, [{ from: "anywhere", limit: 20, seconds: DAY }])) {
     throw new Refusal("invalid_credentials", { reason: "mailedCodesBlocked", field: "code" });
   }
+}
+
+export function codeOver(): Refusal {
+  return new Refusal("invalid_credentials", { reason: "mailedCodeOver", field: "code" });
 }
 
 /** Reports a look-up that is already made. A user code has 34 bits, and lasts 10 minutes (RFC 8628 §5.1). */

@@ -7,14 +7,28 @@ import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import { hmac, sha256 } from "../../base/crypto/primitives.ts";
 import { seal, unseal } from "../../base/crypto/seal.ts";
 import type { Service } from "../../base/service.ts";
-import { limitMailedCodes } from "../limits/limits.ts";
+import type { LinkJob } from "../jobs/job.ts";
+import { requestLink } from "../jobs/queue.ts";
+import { codeOver, limitMailedCodes } from "../limits/limits.ts";
 import type { AttemptData, TokenRef } from "./kinds.ts";
 import { createToken, peekToken, spendToken } from "./stubs.ts";
 
 export const CODE_SECONDS = 900;
 
+/** With an `attempt`, the mail has a code too. Both mails that registering can cause serve one purpose. */
+export async function requestLinkAndCode(
+  service: Service,
+  what: LinkKind | "exists",
+  address: string,
+  { attempt, next }: { attempt?: string; next?: string | null },
+  more: Pick<LinkJob, "hadPassword" | "countedAs"> = {},
+): Promise<void> {
+  const bound = attempt && (await bindAttempt(service, attempt, address, what === "exists" ? "verify" : what));
+  await requestLink(service, what, address, { next, attempt: bound, ...more });
+}
+
 /** Gives the attempt's digest, unless it is already another address's or purpose's: the mail then has no code. */
-export async function bindAttempt(
+async function bindAttempt(
   service: Service,
   attempt: string,
   address: string,
@@ -57,10 +71,6 @@ export async function spendMailedCode(service: Service, attempt: string, code: s
   if (!found) throw new Refusal("invalid_credentials", { reason: "wrongMailedCode", field: "code" });
   if (!(await spendToken(AUTH_TOKENS, ref, "code").catch(ifDead))) throw codeOver();
   return JSON.parse((await unseal(service.keyring, digest, found.sealedLink)).text) as TokenRef;
-}
-
-export function codeOver(): Refusal {
-  return new Refusal("invalid_credentials", { reason: "mailedCodeOver", field: "code" });
 }
 
 function findAttempt({ env }: Service, digest: string): Promise<AttemptData | undefined> {

@@ -20,6 +20,12 @@ export async function mailInvitation(service: Service, { id, address, locale }: 
   const texts = textsFor(reader);
   const { subject, body, button } = texts.links.invitation(settings.appName);
   const footer = texts.invitationFooter(formatTime(invitation.expiresAt, reader));
-  const mail = render(settings, reader, { subject, body, button: { label: button, url: link }, footer });
+  const mail = render(settings, reader, {
+    isProved: false,
+    subject,
+    body,
+    button: { label: button, url: link },
+    footer,
+  });
   await sendMail(service, { ...mail, to: address, link, code: null }, id);
 }

@@ -44,9 +44,8 @@ export async function mailLink(service: Service, job: LinkJob, jobId: string): P
   const texts = textsFor(user);
   const { subject, body, button } = texts.links[what](settings.appName);
   const footer = texts.linkFooter(formatTime(Date.now() + seconds * 1000, user));
-  // Anyone can type a name, and have it mailed to an address that is not theirs.
-  const reader = user.emailVerified && user.email === address ? user : { ...user, name: null };
-  const mail = render(settings, reader, { subject, body, button: { label: button, url: link }, code, footer });
+  const isProved = user.emailVerified && user.email === address;
+  const mail = render(settings, user, { isProved, subject, body, button: { label: button, url: link }, code, footer });
   await sendMail(service, { ...mail, to: address, link, code: digits ?? null }, jobId);
 }
 

@@ -22,6 +22,6 @@ export async function mailNotice(service: Service, job: NoticeJob): Promise<void
     ? { label: texts.review, url: `${settings.publicUrl}${PAGES_PATH}/account/${section}` }
     : undefined;
   const footer = `${texts.when(formatTime(job.at, job))} ${canReview ? texts.ifNotYou : texts.ifNotYouAsk}`;
-  const mail = render(settings, job.verified ? job : { ...job, name: null }, { subject, body, button, footer });
+  const mail = render(settings, job, { isProved: job.verified, subject, body, button, footer });
   await sendMail(service, { ...mail, to: job.address, link: null, code: null }, job.id);
 }

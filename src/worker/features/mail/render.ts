@@ -17,6 +17,8 @@ export interface Mail {
 }
 
 interface Content {
+  /** The reader has proved the address. Anyone can type a name, and have it mailed to an address that is not theirs. */
+  isProved: boolean;
   subject: string;
   body: string;
   button?: { label: string; url: string };
@@ -49,7 +51,7 @@ export function formatTime(ms: number, reader: Reader): string {
 export function render(settings: Settings, reader: Reader, content: Content): Pick<Mail, "subject" | "text" | "html"> {
   const { subject, body, button, code, footer } = content;
   const texts = textsFor(reader);
-  const greeting = texts.greeting(reader.name);
+  const greeting = texts.greeting(content.isProved ? reader.name : null);
   const accent = settings.accentColor ?? "#2f5bea";
   const logo =
     settings.logoUrl && html`<img src="${settings.logoUrl}" alt="" height="28" style="vertical-align:middle"> `;

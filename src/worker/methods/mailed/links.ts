@@ -4,9 +4,8 @@ import { LINK_KINDS } from "../../../protocol/names.ts";
 import { isRefusal } from "../../../protocol/refusal.ts";
 import { LinkInfo, LinkToken, Success } from "../../../protocol/shapes.ts";
 import { randomKey } from "../../base/crypto/primitives.ts";
-import { requestLink } from "../../core/jobs/queue.ts";
-import { limitMails } from "../../core/limits/limits.ts";
-import { bindAttempt, codeOver, spendMailedCode } from "../../core/tokens/codes.ts";
+import { codeOver, limitMails } from "../../core/limits/limits.ts";
+import { requestLinkAndCode, spendMailedCode } from "../../core/tokens/codes.ts";
 import { openLink } from "../../core/tokens/links.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 
@@ -21,8 +20,7 @@ export const resendVerification = route({
   async handle(c, { user, body }) {
     const countedAs = randomKey();
     if (!user.emailVerified) await limitMails(c, user.email, countedAs);
-    const bound = body.attempt && (await bindAttempt(c, body.attempt, user.email, "verify"));
-    await requestLink(c, "verify", user.email, { next: body.next, attempt: bound, countedAs });
+    await requestLinkAndCode(c, "verify", user.email, body, { countedAs });
     return SUCCESS;
   },
 });

@@ -1,10 +1,9 @@
 import * as z from "zod/mini";
 import { attempt, captcha, email, next, remember, tokenRef } from "../../../protocol/fields.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
-import { requestLink } from "../../core/jobs/queue.ts";
 import { requireCaptcha } from "../../core/limits/captcha.ts";
 import { startSignin } from "../../core/signin/start.ts";
-import { bindAttempt } from "../../core/tokens/codes.ts";
+import { requestLinkAndCode } from "../../core/tokens/codes.ts";
 import { openLink } from "../../core/tokens/links.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 
@@ -19,8 +18,7 @@ export const requestMagicLink = route({
   status: 202,
   async handle(c, { body }) {
     await requireCaptcha(c, "magic-link", body.captcha);
-    const bound = body.attempt && (await bindAttempt(c, body.attempt, body.email, "magic-link"));
-    await requestLink(c, "magic-link", body.email, { next: body.next, attempt: bound });
+    await requestLinkAndCode(c, "magic-link", body.email, body);
     return SUCCESS;
   },
 });

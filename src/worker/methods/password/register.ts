@@ -4,9 +4,8 @@ import { askedLocale } from "../../../protocol/language.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { compareVerifier, makeVerifier } from "../../base/crypto/verifier.ts";
 import { findUserByEmail } from "../../base/store/users.ts";
-import { requestLink } from "../../core/jobs/queue.ts";
 import { requireCaptcha } from "../../core/limits/captcha.ts";
-import { bindAttempt } from "../../core/tokens/codes.ts";
+import { requestLinkAndCode } from "../../core/tokens/codes.ts";
 import { createUser } from "../../core/users/create.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 
@@ -40,12 +39,7 @@ export const register = route({
     // New or taken, the same steps follow. Only the password that the account has gets a link that verifies it.
     const user = await findUserByEmail(c.env.DB, body.email);
     const isOwn = (await compareVerifier(c, user?.verifier, body)) !== "wrong" && !user?.emailVerified;
-    const bound = body.attempt && (await bindAttempt(c, body.attempt, body.email, "verify"));
-    await requestLink(c, isOwn ? "verify" : "exists", body.email, {
-      next: body.next,
-      attempt: bound,
-      hadPassword: isOwn,
-    });
+    await requestLinkAndCode(c, isOwn ? "verify" : "exists", body.email, body, { hadPassword: isOwn });
     return SUCCESS;
   },
 });

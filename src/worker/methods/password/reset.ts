@@ -11,10 +11,9 @@ import {
 } from "../../../protocol/fields.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
 import { makeVerifier } from "../../base/crypto/verifier.ts";
-import { requestLink } from "../../core/jobs/queue.ts";
 import { requireCaptcha } from "../../core/limits/captcha.ts";
 import { startSignin } from "../../core/signin/start.ts";
-import { bindAttempt } from "../../core/tokens/codes.ts";
+import { requestLinkAndCode } from "../../core/tokens/codes.ts";
 import { openLink } from "../../core/tokens/links.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { makeUsernameVerifier } from "./username-verifier.ts";
@@ -29,8 +28,7 @@ export const forgotPassword = route({
   status: 202,
   async handle(c, { body }) {
     await requireCaptcha(c, "forgot", body.captcha);
-    const bound = body.attempt && (await bindAttempt(c, body.attempt, body.email, "reset"));
-    await requestLink(c, "reset", body.email, { next: body.next, attempt: bound });
+    await requestLinkAndCode(c, "reset", body.email, body);
     return SUCCESS;
   },
 });
