@@ -82,7 +82,7 @@ It names the fix for each mistake, and exits with 1 if it finds one.
   show USER           Show a user, their ways of signing in, their sign-ins, and their apps' grants and API keys
   suspend USER        End their sign-ins and refuse new ones
   unsuspend USER      Let them sign in again
-  logout USER         End their sign-ins, emailed links, grants and API keys
+  logout USER         End their sign-ins, their apps' access, their API keys and most emailed links
   clear-factors USER  Remove their authenticator app, recovery codes and passkeys
   delete USER --yes   Delete the account for good
   invite ADDRESS      Let it sign up, and mail it a link; with --locale de, in German
@@ -91,6 +91,7 @@ It names the fix for each mistake, and exits with 1 if it finds one.
   export [FILE]       Write every profile as CSV, to a new FILE or to standard output.
                       With --json, or to a FILE named *.jsonl, as JSON lines
 
+A reset or sign-in link to an unverified account outlasts logout.
 USER is an address or a uid.
 
 ${ADMIN_OPTIONS}`,
@@ -156,8 +157,8 @@ ${DATABASE_OPTIONS}`,
 
   restore: `Usage: splitkey restore FILE [OPTIONS]
 
-Replaces Splitkey's database with a backup, and signs everyone out. It says what it will replace, asks,
-and saves what was there.
+Replaces Splitkey's database with a backup, signs everyone out, and ends every app's access and API key.
+It says what it will replace, asks, and saves what was there.
 
   --yes             Do not ask
 ${DATABASE_OPTIONS}`,

@@ -1,5 +1,5 @@
 import { Misuse } from "./shared/failure.ts";
-import { valuesOf, without } from "./shared/options.ts";
+import { takeSelection } from "./shared/options.ts";
 import { readProject } from "./shared/project.ts";
 import { showWrangler } from "./shared/wrangler.ts";
 
@@ -10,6 +10,7 @@ export async function run(args: string[]): Promise<void> {
 
 /** Runs wrangler on Splitkey's configuration, whichever one it would have found by itself. */
 export async function runAimed(args: string[], options?: { isEndless: boolean }): Promise<void> {
-  const project = await readProject(valuesOf(args, "--config", "-c")[0], valuesOf(args, "--env", "-e")[0]);
-  await showWrangler([...without(args, "--config", "-c", "--env", "-e"), ...project.selection], "", options);
+  const { config, env, rest } = takeSelection(args);
+  const project = await readProject(config, env);
+  await showWrangler([...rest, ...project.selection], "", options);
 }

@@ -54,7 +54,7 @@ test("removal asks first, and goes on until the last of many grants has ended", 
   const { DB, AUTH_TOKENS } = await server.env();
   const insert = DB.prepare(`INSERT INTO signins
     (uid, token_id, handle, method, remember, device, created_at, last_used_at, expires_at, kind, client_id)
-    VALUES (?1, ?1, ?2, 'password', 0, '', 0, 0, ?3, 'grant', ?4)`);
+    VALUES (?1, ?2, ?1, 'password', 0, '', 0, 0, ?3, 'grant', ?4)`);
   const row = () => insert.bind(crypto.randomUUID(), `${AUTH_TOKENS.newUniqueId()}`, Date.now() + 3_600_000, clientId);
   await DB.batch(Array.from({ length: 201 }, row));
   const left = () => DB.prepare("SELECT count(*) AS n FROM signins WHERE client_id = ?").bind(clientId).first("n");

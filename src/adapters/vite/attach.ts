@@ -1,8 +1,8 @@
 import type { AddressInfo } from "node:net";
 import { dirname } from "node:path";
 import type { CommonServerOptions, PreviewServer, ViteDevServer } from "vite";
-import { findAppFiles, forwardsTo, otherWorkers, readWorkerConfig } from "../../cli/shared/app.ts";
-import { awaitForwarding } from "../../cli/shared/forwarding.ts";
+import { findAppFiles, forwardsTo, hasRoute, otherWorkers, readWorkerConfig } from "../../cli/shared/app.ts";
+import { awaitForwarding, readyLines } from "../../cli/shared/forwarding.ts";
 import { howToJoin, usePrivateRegistry } from "../../cli/shared/registry.ts";
 import { isLoopback } from "../../protocol/loopback.ts";
 import { PAGES_PATH } from "../../protocol/names.ts";
@@ -46,10 +46,7 @@ export function attach(
     const problem = viaApp ? await awaitForwarding(origin, { [PROBE]: "1" }) : undefined;
     if (others.length > 0) vite.logger.info(howToJoin(registry, others));
     if (problem) vite.logger.warn(`Splitkey runs, but ${problem}`);
-    else
-      vite.logger.info(
-        `Splitkey is ready: ${origin}${PAGES_PATH}/login\nIts mail arrives at ${origin}${PAGES_PATH}/inbox`,
-      );
+    else vite.logger.info(readyLines(origin));
     return url;
   }
 
@@ -79,6 +76,5 @@ function inspect(config: string, { root, plugins }: ViteDevServer["config"]) {
   const appConfig =
     plugins.some(({ name }) => name.startsWith("vite-plugin-cloudflare")) && findAppFiles(root).wrangler;
   const [own, app] = [readWorkerConfig(config), appConfig ? readWorkerConfig(appConfig) : {}];
-  const hasRoute = "routes" in own || "route" in own;
-  return { viaApp: !hasRoute && forwardsTo(own.name, app), others: otherWorkers(own.name, app) };
+  return { viaApp: !hasRoute(own) && forwardsTo(own.name, app), others: otherWorkers(own.name, app) };
 }

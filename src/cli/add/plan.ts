@@ -1,5 +1,5 @@
 import { dirname, join, relative, resolve } from "node:path";
-import { findAppFiles, readWorkerConfig, type WorkerConfig } from "../shared/app.ts";
+import { findAppFiles, hasRoute, readWorkerConfig, type WorkerConfig } from "../shared/app.ts";
 import { readEnvFile } from "../shared/env-file.ts";
 import { enablesOAuth } from "../shared/oauth.ts";
 import { isForeign, planBindings } from "./bindings.ts";
@@ -17,7 +17,6 @@ export function planWiring(appFolder: string, splitkeyConfig: string): Plan | un
   if (!appConfig && !viteConfig) return undefined;
   const plan: Plan = { edits: [], byHand: [], notes: [] };
   const [splitkey, app] = [readWorkerConfig(splitkeyConfig), appConfig ? readWorkerConfig(appConfig) : {}];
-  const hasRoute = "routes" in splitkey || "route" in splitkey;
 
   if (appConfig && app.main) {
     const main = join(dirname(appConfig), app.main);
@@ -25,7 +24,7 @@ export function planWiring(appFolder: string, splitkeyConfig: string): Plan | un
       own.main ? join(dirname(appConfig), own.main) : [],
     );
     // Without Vite, nothing but the app can serve /auth/* in development.
-    const forwards = !hasRoute || !viteConfig;
+    const forwards = !hasRoute(splitkey) || !viteConfig;
     const [worker, splitkeyFolder] = [splitkey.name ?? "splitkey", resolve(dirname(splitkeyConfig))];
     const hasOAuth = usesOAuth(splitkey, splitkeyFolder);
     planBindings(plan, appConfig, app, { worker, forwards, hasOAuth, splitkeyFolder, paths: survey(main).rules });
@@ -39,7 +38,7 @@ export function planWiring(appFolder: string, splitkeyConfig: string): Plan | un
     const advice = `Write a Worker such as this one, name it as main in ${appConfig}, and run this again:`;
     const paste = "export default { fetch(request) { return new Response(null, { status: 404 }); } };";
     plan.byHand.push({ fault: "The app has no Worker that could forward /auth/* to Splitkey.", advice, paste });
-  } else if (!hasRoute) {
+  } else if (!hasRoute(splitkey)) {
     plan.notes.push(
       `This app has no Worker. To deploy, give Splitkey a route for /auth/* in ${relative(".", splitkeyConfig)}.`,
     );

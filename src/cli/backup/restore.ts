@@ -36,9 +36,8 @@ export async function run(args: string[]): Promise<void> {
   console.log(
     `This replaces all of ${describeDatabase(database)} (users: ${usersNow}) with ${file} (users: ${users}).`,
   );
-  console.log(
-    "Every change since the backup is undone, suspensions and new passwords too, and everyone is signed out.",
-  );
+  console.log("Every change since the backup is undone, suspensions and new passwords too.");
+  console.log("Everyone is signed out, and every app's access and API key ends.");
   if (!values.yes && !/^y(es)?$/i.test((await ask("Replace it? [y/N] ")).trim())) {
     throw new Failure("Nothing was changed. To go on without this question, give --yes.");
   }

@@ -1,7 +1,8 @@
 import { PAGES_PATH } from "../../protocol/names.ts";
 import { bullets, Misuse } from "../shared/failure.ts";
+import { readyLines } from "../shared/forwarding.ts";
 import { readOrigin } from "../shared/http.ts";
-import { refuseOptionsKeptByNpm, valuesOf, without } from "../shared/options.ts";
+import { refuseOptionsKeptByNpm, takeSelection, valuesOf, without } from "../shared/options.ts";
 import { readProject } from "../shared/project.ts";
 import { type DevServer, startSplitkey } from "./start.ts";
 import { findApp, startWithApp } from "./with-app.ts";
@@ -10,15 +11,15 @@ export async function run(all: string[]): Promise<void> {
   refuseOptionsKeptByNpm(["port", "persist-to", "var", "env", "config"]);
   const cut = all.includes("--") ? all.indexOf("--") : all.length;
   const [args, appArgs] = [all.slice(0, cut), all.slice(cut + 1)];
-  const option = (...spellings: string[]): string | undefined => valuesOf(args, ...spellings)[0];
-  const [config, appUrl] = [option("--config", "-c"), option("--app")];
-  const project = await readProject(config, option("--env", "-e"), !appUrl);
+  const { config, env, rest } = takeSelection(args);
+  const [appUrl] = valuesOf(args, "--app");
+  const project = await readProject(config, env, !appUrl);
   const app = config || appUrl ? undefined : findApp(project);
   if (!app && appArgs.length > 0) throw new Misuse("Options after -- are for an app, and there is none to run here.");
 
   const server = app
-    ? await startWithApp(project, app, args, appArgs)
-    : await startSplitkey(project, without(args, "--app"), appUrl && readOrigin(appUrl).origin);
+    ? await startWithApp(project, app, rest, appArgs)
+    : await startSplitkey(project, without(rest, "--app"), appUrl && readOrigin(appUrl).origin);
   // Vite's plugin says that it is ready itself, once the app has reached it.
   const isVites = appUrl !== undefined && process.connected;
   if (isVites) process.send?.({ url: server.url });
@@ -32,9 +33,7 @@ function report({ url, parsed: { settings, problems } }: DevServer, hasApp: bool
     console.error(`\nSplitkey runs on ${url}, but answers 500 until this is fixed in .dev.vars or --var:\n${fixes}`);
     return;
   }
-  const pages = settings.publicUrl + PAGES_PATH;
-  console.log(`\nSplitkey is ready: ${pages}/login`);
-  if (settings.mail.transport === "inbox") console.log(`Its mail arrives at ${pages}/inbox`);
+  console.log(`\n${readyLines(settings.publicUrl, { hasInbox: settings.mail.transport === "inbox" })}`);
   if (!hasApp && new URL(settings.publicUrl).port !== new URL(url).port) {
     console.log(`It listens on ${url}, so the server at PUBLIC_URL must forward ${PAGES_PATH}/* there.`);
   }

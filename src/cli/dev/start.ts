@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { parseSettings } from "../../worker/entry/settings.ts";
 import { readEnvFile } from "../shared/env-file.ts";
-import { parseVars, valuesOf, varOptions, without } from "../shared/options.ts";
+import { parseVars, unlessGiven, valuesOf, varOptions, without } from "../shared/options.ts";
 import { devVarsPath, type Project } from "../shared/project.ts";
 import { announce } from "../shared/running.ts";
 import { warnAbout } from "../shared/warnings.ts";
@@ -23,8 +23,7 @@ export interface DevServer extends Server {
  * @param appUrl The origin of an app that serves Splitkey's pages, and whose own lines matter more.
  */
 export async function startSplitkey(project: Project, args: string[], appUrl?: string): Promise<DevServer> {
-  const option = (...spellings: string[]): string | undefined => valuesOf(args, ...spellings)[0];
-  const unlessGiven = (name: string, value: unknown): string[] => (option(name) ? [] : [`${name}=${value}`]);
+  const option = (name: string): string | undefined => valuesOf(args, name)[0];
   const askedVars = parseVars(valuesOf(args, "--var"));
   const { dev, vars } = project.config;
   const askedPort = appUrl ? "0" : (option("--port") ?? dev.port?.toString());
@@ -52,15 +51,15 @@ export async function startSplitkey(project: Project, args: string[], appUrl?: s
     ...project.selection,
     ...(envFiles.length > 1 ? [`--env-file=${envFiles[0]}`] : []),
     ...varOptions({ ...ourVars, ...provider?.vars }),
-    ...unlessGiven("--persist-to", state),
+    ...unlessGiven(args, "--persist-to", state),
     // Two copies that start together would both pick the usual inspector port.
-    ...unlessGiven("--inspector-port", dev.inspector_port ?? 0),
+    ...unlessGiven(args, "--inspector-port", dev.inspector_port ?? 0),
     // With `routes` set, wrangler would tell the Worker that it runs on the production host.
-    ...unlessGiven("--infer-origin-from-routes", false),
+    ...unlessGiven(args, "--infer-origin-from-routes", false),
     `--port=${port}`,
   ];
   try {
-    const theirArgs = without(args, "--port", "--config", "-c", "--env", "-e");
+    const theirArgs = without(args, "--port");
     const shows = option("--log-level") ? undefined : appUrl ? isWorkersOwn : isNews;
     const server = await serveWrangler([...ourArgs, ...theirArgs], { shows });
     const retract = announce(project.folder, { url, publicUrl: publicUrl ?? url, state });

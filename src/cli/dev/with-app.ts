@@ -3,7 +3,7 @@ import { dirname, resolve } from "node:path";
 import { findAppFiles, forwardsTo, otherWorkers, readWorkerConfig, type WorkerConfig } from "../shared/app.ts";
 import { awaitForwarding } from "../shared/forwarding.ts";
 import { appFolderOf } from "../shared/locate.ts";
-import { valuesOf, without } from "../shared/options.ts";
+import { unlessGiven, valuesOf, without } from "../shared/options.ts";
 import type { Project } from "../shared/project.ts";
 import { howToJoin, usePrivateRegistry } from "../shared/registry.ts";
 import { choosePort } from "./port.ts";
@@ -37,13 +37,11 @@ export async function startWithApp(project: Project, app: App, args: string[], a
   if (others.length > 0) console.log(howToJoin(registry, others));
 
   const splitkey = await startSplitkey(project, args, url);
-  const unlessGiven = (...option: string[]): string[] =>
-    appArgs.some((arg) => arg.startsWith(option[0] ?? "")) ? [] : [option.join("=")];
   const wranglerArgs = [
     ...without(appArgs, "--port"),
     `--port=${port}`,
     // With `routes`, wrangler would show the app its production host, and Splitkey would refuse that origin.
-    ...unlessGiven("--infer-origin-from-routes", "false"),
+    ...unlessGiven(appArgs, "--infer-origin-from-routes", false),
   ];
   const theirs = await serveWrangler(wranglerArgs, { cwd: dirname(app.path) }).catch(async (error: unknown) => {
     splitkey.stop();

@@ -65,6 +65,11 @@ export function findAppFiles(folder: string): { wrangler?: string; vite?: string
   return { wrangler, vite: runsWrangler && wrangler ? undefined : vite };
 }
 
+/** Whether Splitkey is reached by a route of its own. */
+export function hasRoute(splitkey: Environment): boolean {
+  return "routes" in splitkey || "route" in splitkey;
+}
+
 /** Whether the app has the binding through which it serves /auth/* itself. */
 export function forwardsTo(splitkey: string | undefined, { services = [] }: Environment): boolean {
   return services.some(({ service, entrypoint }) => service === splitkey && !entrypoint);

@@ -30,6 +30,12 @@ export function pageProblem({ status, html }: { status: number; html: string }):
   return `${LOGIN_PATH} ${fact}. ${fix} On a route of its own, Splitkey needs all of ${PAGES_PATH}/*, and its [assets].`;
 }
 
+/** What a development server says once people can open its pages. */
+export function readyLines(origin: string, { hasInbox = true } = {}): string {
+  const inbox = hasInbox ? `\nIts mail arrives at ${origin}${PAGES_PATH}/inbox` : "";
+  return `Splitkey is ready: ${origin}${LOGIN_PATH}${inbox}`;
+}
+
 /** Two development servers take a moment to find each other. Gives what is wrong if they never do. */
 export async function awaitForwarding(origin: string, headers = {}): Promise<string | undefined> {
   const deadline = Date.now() + PATIENCE_MS;

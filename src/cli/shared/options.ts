@@ -45,6 +45,20 @@ export function without(args: string[], ...spellings: string[]): string[] {
   return args.filter((arg, index) => !isOurs(arg.split("=")[0]) && !isOurs(args[index - 1]));
 }
 
+/** The configuration and the environment that a command line meant for wrangler chooses, and the rest of it. */
+export function takeSelection(args: string[]): { config?: string; env?: string; rest: string[] } {
+  const [config, env] = [
+    ["--config", "-c"],
+    ["--env", "-e"],
+  ] as const;
+  return { config: valuesOf(args, ...config)[0], env: valuesOf(args, ...env)[0], rest: without(args, ...config, ...env) };
+}
+
+/** A default of ours for wrangler, which a command line that has this option goes without. */
+export function unlessGiven(args: string[], name: string, value: unknown): string[] {
+  return args.some((arg) => arg.split("=")[0] === name) ? [] : [`${name}=${value}`];
+}
+
 /** The settings given as `--var NAME:VALUE`. */
 export function parseVars(pairs: string[]): Record<string, string> {
   const entries = pairs.map((pair) => {

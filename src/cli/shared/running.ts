@@ -24,7 +24,7 @@ export function announce(folder: string, copy: RunningCopy): () => void {
   return () => rmSync(path, { force: true });
 }
 
-export function runningCopies(folder: string): RunningCopy[] {
+function runningCopies(folder: string): RunningCopy[] {
   const pids = existsSync(notesIn(folder)) ? readdirSync(notesIn(folder)) : [];
   return pids
     .filter((pid) => /^\d+$/.test(pid) && isRunning(Number(pid)))
