@@ -9,7 +9,7 @@ import { useSite } from "../support/site.ts";
 import { heading } from "../support/steps.ts";
 import { tour } from "../support/tour.ts";
 
-/** A tour has some twenty stops. */
+/** A tour has some fifty stops. */
 const LONG = { timeout: 600_000 };
 const SCHEMES = ["light", "dark"];
 

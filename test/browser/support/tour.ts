@@ -1,5 +1,7 @@
 import type { Page } from "playwright-core";
 import type * as english from "../../../src/protocol/texts/en/browser.ts";
+import { accessTour } from "./access-tour.ts";
+import { ADMIN_TOKEN } from "./oauth.ts";
 import { NEW_PASSWORD, newAddress, PASSWORD, type Site } from "./site.ts";
 import {
   addAuthenticator,
@@ -14,10 +16,9 @@ import {
   withoutAutofill,
 } from "./steps.ts";
 
-const ADMIN_TOKEN = "an-admin-token-for-tests-and-nothing-else";
-
 /** Walks through every page and state in the language of these texts, and stops at each to yield its name. */
-export async function* tour(site: Site, page: Page, { pages, account, errors, clientErrors }: typeof english) {
+export async function* tour(site: Site, page: Page, texts: typeof english) {
+  const { pages, account, errors, clientErrors } = texts;
   const [email, moved] = [newAddress(), newAddress()];
   await addAuthenticator(page);
   await withoutAutofill(page);
@@ -132,6 +133,8 @@ export async function* tour(site: Site, page: Page, { pages, account, errors, cl
   yield "factor-app";
   await page.goto("/auth/logout");
   await see(page, pages.lastUsed);
+
+  yield* accessTour(site, page, texts);
 
   await page.route("**/api/openid/finish", () => {});
   await open("/auth/finish#id=a&key=b", pages.finishing);

@@ -7,9 +7,11 @@ import { client } from "../shell/site.ts";
 
 const notice = (): string => (pageName() === "device" ? "forDevice" : "forApp");
 
-function here(): string {
+/** `renewed` tells this page that it has already asked for a newer sign-in. */
+function here({ renewed = false } = {}): string {
   const url = new URL(location.href);
   url.searchParams.delete("retry");
+  if (renewed) url.searchParams.set("renewed", "1");
   return asNext(url);
 }
 
@@ -20,13 +22,14 @@ function here(): string {
 export function goForSignIn(account: OwnAccount | undefined, hint?: string): Promise<never> {
   if (!account) return go(pageUrl("login", { next: here(), notice: notice(), hint }));
   if (!account.user.emailVerified) return go(pageUrl("account", { next: here() }));
-  return account.secondFactorMissing ? goForSecondFactor() : goSignInAgain({ notice: notice(), hint });
+  if (account.secondFactorMissing) return goForSecondFactor();
+  return go(pageUrl("login", { fresh: "1", next: here({ renewed: true }), notice: notice(), hint }));
 }
 
 /** For a call that fails because the sign-in has ended or aged since the page was drawn. */
 export function detourOrThrow(error: unknown): Promise<never> {
   if (hasCode(error, "unauthenticated")) return goForSignIn(undefined);
-  if (hasCode(error, "fresh_login_required")) return goSignInAgain({ notice: notice() });
+  if (hasCode(error, "fresh_login_required")) return goSignInAgain(notice());
   throw error;
 }
 

@@ -9,6 +9,7 @@ import { explain } from "../shell/explain.ts";
 import { go, pageUrl, query } from "../shell/navigate.ts";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
+import { beginStep, stepInProgress } from "../shell/step.ts";
 import { loadTexts, t } from "../shell/texts.ts";
 import { AccountLink, currentAccount } from "../signin/onward.tsx";
 
@@ -19,8 +20,10 @@ const MARGIN_SECONDS = 120;
 export async function open(): Promise<void> {
   if (!config.features.oauth) return go(pageUrl("login", { notice: "lost" }));
   const account = await currentAccount();
+  if (account) await loadTexts(account.user.locale);
+  const answered = stepInProgress("deviceAnswered");
+  if (answered) return show(<Answered {...answered} />);
   if (!account || !canAnswer(account)) return goForSignIn(account);
-  await loadTexts(account.user.locale);
   const code = query("code");
   if (!code) return show(<EnterCode account={account} />);
   await ask(account, code).catch((error: unknown) => {
@@ -32,7 +35,7 @@ export async function open(): Promise<void> {
 function canAnswer({ user, session, secondFactorMissing }: OwnAccount): boolean {
   const age = (Date.now() - Date.parse(session.createdAt)) / 1000;
   // This device's clock may be wrong, so it asks for one sign-in at most. The Worker has the last word.
-  const seemsFresh = age < FRESH_SECONDS - MARGIN_SECONDS || Boolean(query("retry"));
+  const seemsFresh = age < FRESH_SECONDS - MARGIN_SECONDS || Boolean(query("renewed") ?? query("retry"));
   return user.emailVerified && !secondFactorMissing && seemsFresh;
 }
 
@@ -44,6 +47,7 @@ function EnterCode({ account, problem }: { account: OwnAccount; problem?: string
         <Field
           name="userCode"
           label={t.pages.code}
+          value={query("code")}
           autocomplete="off"
           maxlength={40}
           autofocus
@@ -56,14 +60,15 @@ function EnterCode({ account, problem }: { account: OwnAccount; problem?: string
 }
 
 async function ask(account: OwnAccount, typed: string): Promise<void> {
-  const userCode = tidyCode(typed);
+  const [userCode, isRetry] = [tidyCode(typed), Boolean(query("retry"))];
   // A reload and a sign-in in between find it there.
-  history.replaceState(null, "", pageUrl("device", { code: userCode, retry: query("retry") }));
+  history.replaceState(null, "", pageUrl("device", { code: userCode, renewed: query("renewed") ?? query("retry") }));
   const asking = await client.inspectDevice(userCode).catch(detourOrThrow);
 
   async function answer(allow: boolean): Promise<void> {
     await client.answerDevice({ userCode, allow }).catch(detourOrThrow);
     history.replaceState(null, "", pageUrl("device"));
+    beginStep("deviceAnswered", { allow });
     show(<Answered allow={allow} />);
   }
 
@@ -75,6 +80,7 @@ async function ask(account: OwnAccount, typed: string): Promise<void> {
   show(
     <Question title={t.access.deviceAskTitle} account={account} asking={asking} tie={tie} answer={answer}>
       <Note kind="caution">{t.access.deviceWarning}</Note>
+      {isRetry && <Note>{t.access.retry}</Note>}
     </Question>,
   );
 }

@@ -63,11 +63,11 @@ export function asNext(url: URL): string {
 }
 
 /** For a change that needs a recent sign-in: asks for one, and then comes back here. */
-export function goSignInAgain(wording: { notice?: string; hint?: string } = {}): Promise<never> {
+export function goSignInAgain(notice?: string): Promise<never> {
   const here = new URL(location.href);
   here.searchParams.delete("error");
   here.searchParams.set("retry", "1");
-  return go(pageUrl("login", { fresh: "1", next: asNext(here), ...wording }));
+  return go(pageUrl("login", { fresh: "1", next: asNext(here), notice }));
 }
 
 /** For a sign-in that lacks a required second factor: asks for it, and then goes on to `url`. */

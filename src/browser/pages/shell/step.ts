@@ -8,6 +8,7 @@ export interface Steps {
   checkMail: { email: string; attempt: string };
   secondFactor: { challenge: Challenge; afterReset: boolean; until: number };
   totpSetup: true;
+  deviceAnswered: { allow: boolean };
 }
 
 export function beginStep<Name extends keyof Steps>(name: Name, data: Steps[Name]): void {
