@@ -1,5 +1,5 @@
 import { useState } from "hono/jsx/dom";
-import type { ApiKey } from "../../client/index.ts";
+import type { ApiKey, NewApiKey } from "../../client/index.ts";
 import { GivenName } from "../consent/given-name.tsx";
 import { scopeText } from "../consent/scopes.ts";
 import { client, config } from "../shell/site.ts";
@@ -10,12 +10,12 @@ import type { SectionProps } from "./overview.ts";
 import { Drawer, Row, Section } from "./parts.tsx";
 
 export function ApiKeys(props: SectionProps) {
-  const [token, setToken] = useState<string | undefined>(undefined);
+  const [made, setMade] = useState<NewApiKey | undefined>(undefined);
   if (!config.features.apiKeys) return null;
 
   // The token exists only in this reply, so it is shown before anything else can fail.
-  async function showToken(made: string): Promise<void> {
-    setToken(made);
+  async function showToken(apiKey: NewApiKey): Promise<void> {
+    setMade(apiKey);
     await props.reload();
   }
 
@@ -26,7 +26,7 @@ export function ApiKeys(props: SectionProps) {
           <KeyRow key={apiKey.id} apiKey={apiKey} {...props} />
         ))}
       </ul>
-      {token ? <ShownOnce token={token} onDone={() => setToken(undefined)} /> : <NewKey onMade={showToken} />}
+      {made ? <ShownOnce made={made} onDone={() => setMade(undefined)} /> : <NewKey onMade={showToken} />}
     </Section>
   );
 }

@@ -1,4 +1,6 @@
 import { useId, useLayoutEffect, useRef } from "hono/jsx/dom";
+import type { NewApiKey } from "../../client/index.ts";
+import { GivenName } from "../consent/given-name.tsx";
 import { scopeText } from "../consent/scopes.ts";
 import { ActionButton, Button } from "../form/button.tsx";
 import { Field } from "../form/fields.tsx";
@@ -11,7 +13,7 @@ import { Drawer } from "./parts.tsx";
 const DAYS = [7, 30, 90, 365];
 const USUAL_DAYS = 90;
 
-export function NewKey({ onMade }: { onMade(token: string): Promise<void> }) {
+export function NewKey({ onMade }: { onMade(made: NewApiKey): Promise<void> }) {
   const id = useId();
   const offered = [...Object.keys(config.scopes ?? {}), "email", "profile"];
 
@@ -19,8 +21,7 @@ export function NewKey({ onMade }: { onMade(token: string): Promise<void> }) {
     const name = value("name").trim();
     if (!name) throw new Objection(t.pages.required, "name");
     const scopes = offered.filter((scope) => value(`scope ${scope}`));
-    const { token } = await client.createKey({ name, scopes, expiresInDays: Number(value("days")) });
-    await onMade(token);
+    await onMade(await client.createKey({ name, scopes, expiresInDays: Number(value("days")) }));
   }
 
   return (
@@ -50,7 +51,7 @@ export function NewKey({ onMade }: { onMade(token: string): Promise<void> }) {
   );
 }
 
-export function ShownOnce({ token, onDone }: { token: string; onDone(): void }) {
+export function ShownOnce({ made: { name, token }, onDone }: { made: NewApiKey; onDone(): void }) {
   const intro = useRef<HTMLParagraphElement>(null);
   // The form that had the focus is gone.
   useLayoutEffect(() => intro.current?.focus(), []);
@@ -61,8 +62,11 @@ export function ShownOnce({ token, onDone }: { token: string; onDone(): void }) 
   }
 
   return (
-    <div class="stack">
+    <div class="stack shown-once">
       <p ref={intro} tabindex={-1}>
+        <strong class="own-line">
+          <GivenName name={name} />
+        </strong>{" "}
         {t.access.tokenIntro}
       </p>
       <code class="token">{token}</code>

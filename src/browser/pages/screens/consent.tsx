@@ -9,7 +9,7 @@ import { go, pageUrl, query } from "../shell/navigate.ts";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
 import { loadTexts, t } from "../shell/texts.ts";
-import { currentAccount } from "../signin/onward.tsx";
+import { AccountLink, currentAccount } from "../signin/onward.tsx";
 
 /** Where `/oauth/authorize` leads, with a request or with a fault that must not go to the app. */
 export async function open(): Promise<void> {
@@ -41,7 +41,7 @@ function overOrThrow(error: unknown): undefined {
 
 function showOver(): void {
   show(
-    <Screen title={t.access.overTitle}>
+    <Screen title={t.access.overTitle} footer={<AccountLink />}>
       <p>{t.access.over}</p>
     </Screen>,
   );

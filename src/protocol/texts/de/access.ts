@@ -21,7 +21,7 @@ export const access: typeof english.access = {
   retry: "Sie sind neu angemeldet. Erlaubt ist noch nichts: Bitte antworten Sie noch einmal.",
   allow: "Erlauben",
   deny: "Ablehnen",
-  endLater: "Sie können den Zugriff jederzeit in Ihrem Konto beenden.",
+  endLater: "Die App kann den Zugriff behalten, bis Sie ihn in Ihrem Konto beenden.",
 
   leftTitle: "Zurück zur App",
   left: "Ihre Antwort ist auf dem Weg zur App. Sie können diese Seite schließen.",

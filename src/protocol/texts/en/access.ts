@@ -19,7 +19,7 @@ export const access = {
   retry: "You are signed in again. Nothing is allowed yet, so answer once more.",
   allow: "Allow",
   deny: "Deny",
-  endLater: "You can end its access at any time, in your account.",
+  endLater: "It can keep this access until you end it in your account.",
 
   leftTitle: "Go back to the app",
   left: "Your answer is on its way to the app. You can close this page.",

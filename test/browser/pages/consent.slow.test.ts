@@ -1,0 +1,189 @@
+import { expect, onTestFinished, test, vi } from "vitest";
+import { describeInBrowser } from "../../support/browser.ts";
+import { addClient, answerAt, BACK, PROVIDING, queryOf, registerClient, serveBack } from "../support/oauth.ts";
+import { newAddress, PASSWORD, useSite } from "../support/site.ts";
+import { alert, atProvider, button, follow, heading, press, see, signIn, submit, totpCode } from "../support/steps.ts";
+
+const ASKS = "Allow this app?";
+
+describeInBrowser("/auth/consent", () => {
+  const site = useSite(PROVIDING);
+
+  async function visitor(options = {}) {
+    const profile = await site.visitor(options);
+    await serveBack(profile.context);
+    return profile;
+  }
+
+  async function signedIn(user?: Awaited<ReturnType<typeof site.newUser>>) {
+    const person = await site.signedIn(user);
+    await serveBack(person.context);
+    return person;
+  }
+
+  test("a newcomer registers, gives the mail's code, and arrives at consent and then at the client", async () => {
+    const [{ page }, app, email] = [await visitor(), await registerClient(site), newAddress()];
+    await page.goto(app.url({ login_hint: email }));
+    await follow(page, "Create account");
+    await heading(page, "Create account");
+    await submit(page, { Password: PASSWORD }, "Create account");
+    await submit(page, { Code: await site.server.mailedCode(email, "verify") }, "Continue");
+    await heading(page, ASKS);
+    await page.reload();
+    await heading(page, ASKS);
+    expect(await page.locator(".asker").innerText()).toMatch(/^Editor\s+Unverified/);
+    const facts = await page.locator(".facts").innerText();
+    expect(facts).toMatch(/^Your answer goes to\s+app\.example/);
+    for (const fact of [email, "See your email address", "Read your notes"]) expect(facts).toContain(fact);
+    expect(facts).not.toContain("Change your notes");
+
+    await press(page, "Allow");
+    const answer = await answerAt(page);
+    expect(answer).toMatchObject({ state: "a b&c", iss: `${site.server.url}/auth` });
+    expect((await app.redeem(answer)).scope).toBe("openid email notes:read");
+  });
+
+  test("the request outlasts an unconfirmed address, a link in another browser and a required second factor", async () => {
+    await site.withVars({ REQUIRE_SECOND_FACTOR: "true" });
+    const [first, { page }, app, email] = [await visitor(), await visitor(), await addClient(site), newAddress()];
+    await site.client().register({ email, password: PASSWORD });
+    await site.server.mailedLink(email, "verify");
+    await first.page.goto(app.url());
+    await signIn(first.page, { email, password: PASSWORD });
+    await press(first.page, "Send the link again");
+
+    await page.goto(await site.server.mailedLink(email, "verify"));
+    await submit(page, { Password: PASSWORD }, "Confirm email");
+    await press(page, "Use an authenticator app");
+    await submit(page, { Code: totpCode(await page.locator(".secret code").innerText()) }, "Turn on");
+    await press(page, "I have saved them");
+    await press(page, "Allow");
+    expect(await app.redeem(await answerAt(page))).toHaveProperty("id_token");
+  });
+
+  test("a first party is asked nothing, also after a sign-in through a provider", async () => {
+    const [{ page }, app] = [await visitor(), await addClient(site, { firstParty: true })];
+    await page.goto(app.url());
+    await press(page, "Continue with Local provider");
+    await atProvider(page, newAddress());
+    expect(await app.redeem(await answerAt(page))).toHaveProperty("access_token");
+  });
+
+  test("a denial reaches the client and ends the request; a consent is remembered, unless prompt asks again", async () => {
+    const [{ page }, app] = [await signedIn(), await registerClient(site)];
+    await page.goto(app.url({ prompt: "none" }));
+    expect((await answerAt(page)).error).toBe("consent_required");
+    await page.goto(app.url());
+    await heading(page, ASKS);
+    const asked = page.url();
+    await press(page, "Deny");
+    expect(await answerAt(page)).toEqual({ error: "access_denied", state: "a b&c", iss: expect.any(String) });
+    await page.goto(asked);
+    await heading(page, "This request is over");
+
+    await page.goto(app.url());
+    await press(page, "Allow");
+    await answerAt(page);
+    for (const parameters of [{}, { prompt: "none" }, { max_age: "3600" }]) {
+      await page.goto(app.url(parameters));
+      expect(await answerAt(page)).toHaveProperty("code");
+    }
+    for (const parameters of [{ prompt: "consent" }, { scope: "notes:write" }]) {
+      await page.goto(app.url(parameters));
+      await heading(page, ASKS);
+    }
+  });
+
+  test("prompt=login and max_age ask for the password again, and another account can take the request over", async () => {
+    const [{ page, email, password }, other, app] = [await signedIn(), await site.newUser(), await addClient(site)];
+    for (const parameters of [{ prompt: "login" }, { max_age: "0" }]) {
+      await page.goto(app.url(parameters));
+      await heading(page, "Confirm it is you");
+      expect(await page.getByLabel("Email", { exact: true }).inputValue()).toBe(email);
+      await submit(page, { Password: password }, "Sign in");
+      await heading(page, ASKS);
+      expect(await page.getByText("answer once more").count()).toBe(0);
+    }
+    await press(page, "Use another account");
+    await signIn(page, other);
+    await see(page, other.email);
+    await press(page, "Allow");
+    await answerAt(page);
+    expect(await other.auth.apps()).toMatchObject([{ id: app.id }]);
+  });
+
+  test("a first consent from an old sign-in leads through a new one, and is then asked once more", async () => {
+    const [user, app] = [await site.newUser(), await addClient(site)];
+    const { page } = await site.minutesAgo(60, () => signedIn(user));
+    await page.goto(app.url());
+    await see(page, "you will be asked to sign in again");
+    await press(page, "Allow");
+    await submit(page, { Password: user.password }, "Sign in");
+    await see(page, "Nothing is allowed yet");
+    expect(await user.auth.apps()).toEqual([]);
+    await press(page, "Allow");
+    expect(await answerAt(page)).toHaveProperty("code");
+  });
+
+  test("a program on the device is asked for every time, and its own scheme gets a link", async () => {
+    const back = "editor://vendor.app/callback";
+    const [user, app] = [await site.newUser(), await registerClient(site, { back })];
+    await app.allowedBy(user.auth);
+    const { page } = await site.signedIn(user, { expectedProblems: /Failed to launch 'editor:/ });
+    await page.goto(app.url());
+    await see(page, "any program can pose as it");
+    await press(page, "Allow");
+    const link = await page.getByRole("link", { name: "Open the app" }).getAttribute("href");
+    expect(link).toContain(`${back}?code=`);
+    expect(await app.redeem(queryOf(link))).toHaveProperty("access_token");
+  });
+
+  test("a fault is shown and leads nowhere, or to a registered address only by a click", async () => {
+    const [{ page }, app] = [await visitor(), await registerClient(site)];
+    for (const [url, words] of [
+      [app.url({ client_id: "nobody" }), "is not known to this site"],
+      [app.url({ redirect_uri: `${BACK}/elsewhere` }), "an address that it has not registered"],
+      ["/auth/consent#error=Call+us&description=Call+us", "The app’s request is not valid"],
+    ]) {
+      await page.goto(url);
+      await alert(page, words);
+      expect(await page.locator("main").locator("a, button").count()).toBe(0);
+      expect(await page.locator("main").innerText()).not.toContain("Call us");
+    }
+    await page.goto(app.url({ response_type: "token" }));
+    await press(page, "Back to app.example");
+    expect((await answerAt(page)).error).toBe("unsupported_response_type");
+  });
+
+  test("a client that is known by a document shows its host, its name stays text, and it can be removed", async () => {
+    const [id, name] = ["https://maker.example/client.json?v=1", "<b>Bank</b>"];
+    const realFetch = fetch;
+    const document = { client_id: id, client_name: name, redirect_uris: [BACK] };
+    const mock = vi.spyOn(globalThis, "fetch");
+    mock.mockImplementation(async (url, init) => (url === id ? Response.json(document) : realFetch(url, init)));
+    onTestFinished(() => mock.mockRestore());
+
+    const [{ page, auth }, app] = [await signedIn(), await addClient(site)];
+    await page.goto(app.url({ client_id: id }));
+    await heading(page, ASKS);
+    expect(await page.locator(".app-name").innerText()).toBe(name);
+    expect(await page.locator(".facts").innerText()).toMatch(/Described by\s+maker\.example/);
+    await press(page, "Allow");
+    await answerAt(page);
+    await auth.removeApp(id);
+    expect(await auth.apps()).toEqual([]);
+  });
+
+  test("Allow takes no click in the moment after the window comes to the front", async () => {
+    const [{ page }, app] = [await signedIn(), await addClient(site)];
+    await page.clock.install();
+    await page.goto(app.url());
+    await page.locator(".answers .primary:not([aria-disabled])").waitFor();
+    await page.clock.pauseAt(Date.now() + 60_000);
+    await page.evaluate(() => dispatchEvent(new Event("focus")));
+    await button(page, "Allow").click({ force: true });
+    await page.clock.resume();
+    await press(page, "Deny");
+    expect((await answerAt(page)).error).toBe("access_denied");
+  });
+});
