@@ -1,6 +1,6 @@
 /** `splitkey/client`. Everything exported here is public API. */
 export type { ErrorCode } from "../../protocol/errors.ts";
-export type { ApiKey, App, Asking, ConsentRequest, NewApiKey } from "../../protocol/oauth-shapes.ts";
+export type { ApiKey, App, Asking, ConsentRequest, NewApiKey, TokenVerdict } from "../../protocol/oauth-shapes.ts";
 export type { HashParameters } from "../../protocol/password.ts";
 export type {
   AccountExport,

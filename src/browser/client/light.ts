@@ -54,6 +54,7 @@ const NAMES = [
   "keys",
   "createKey",
   "removeKey",
+  "verifyToken",
 ] as const;
 
 /** The same client, for an app that mostly shows its user: the journeys' code is fetched when one is first called. */

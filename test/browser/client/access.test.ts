@@ -42,6 +42,7 @@ describe("the client's methods for apps, devices and API keys", () => {
     expect((Date.parse(listed.expiresAt) - Date.parse(listed.createdAt)) / 86_400_000).toBeCloseTo(7);
     expect(JSON.stringify(listed)).not.toContain(token);
     expect((await verdictOn(site, token)).valid).toBe(true);
+    expect((await auth.verifyToken({ token, scopes: ["notes:write"] })).reason).toBe("insufficient_scope");
     await auth.removeKey(id);
     expect([await auth.keys(), (await verdictOn(site, token)).valid]).toEqual([[], false]);
     await expect(auth.removeKey(id)).rejects.toMatchObject({ code: "not_found" });

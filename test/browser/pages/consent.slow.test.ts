@@ -61,6 +61,26 @@ describeInBrowser("/auth/consent", () => {
     expect(await app.redeem(await answerAt(page))).toHaveProperty("id_token");
   });
 
+  test("a tab that is out of sight leaves the request to the one that opens the mail's link", async () => {
+    const [{ page, context }, email] = [await visitor(), newAddress()];
+    const app = await addClient(site, { firstParty: true });
+    await page.goto(app.url());
+    await follow(page, "Create account");
+    await heading(page, "Create account");
+    await submit(page, { Email: email, Password: PASSWORD }, "Create account");
+    await heading(page, "Check your email");
+    // Without a window, every tab counts as seen.
+    await page.evaluate(() => Object.defineProperty(document, "hidden", { value: true }));
+
+    const tab = await context.newPage();
+    await tab.goto(await site.server.mailedLink(email, "verify"));
+    await press(tab, "Confirm email");
+    expect(await app.redeem(await answerAt(tab))).toHaveProperty("access_token");
+    expect(new URL(page.url()).pathname).toBe("/auth/register");
+    await page.evaluate(() => document.dispatchEvent(new Event("visibilitychange")));
+    await heading(page, "This request is over");
+  });
+
   test("a first party is asked nothing, also after a sign-in through a provider", async () => {
     const [{ page }, app] = [await visitor(), await addClient(site, { firstParty: true })];
     await page.goto(app.url());

@@ -77,7 +77,7 @@ export async function registerClient(site: Site, { name = "Editor", back = BACK 
 }
 
 /** What an app's server learns of an access token or a key. */
-export const verdictOn = (site: Site, token: string) => post(site, "/verify/token", { token, resource: API });
+export const verdictOn = (site: Site, token: string) => site.client().verifyToken({ token, resource: API });
 
 export const queryOf = (url: string): Record<string, string> => Object.fromEntries(new URL(url).searchParams);
 

@@ -1,4 +1,4 @@
-import type { ApiKey, NewApiKey } from "../../../protocol/oauth-shapes.ts";
+import type { ApiKey, NewApiKey, TokenVerdict } from "../../../protocol/oauth-shapes.ts";
 import type { Api } from "../api.ts";
 
 export interface KeyRequest {
@@ -6,6 +6,13 @@ export interface KeyRequest {
   scopes?: readonly string[];
   /** From 1 to 366. By default, 90. */
   expiresInDays?: number;
+}
+
+export interface TokenQuestion {
+  token: string;
+  /** An access token passes only if this is one of its own. */
+  resource?: string;
+  scopes?: readonly string[];
 }
 
 export function apiKeyMethods(api: Api) {
@@ -20,5 +27,9 @@ export function apiKeyMethods(api: Api) {
       api.call("POST", "/keys", { name, scopes, expiresInDays }),
 
     removeKey: (id: string): Promise<void> => api.act("DELETE", `/keys/${encodeURIComponent(id)}`),
+
+    /** Judges an API key or an access token. It needs no sign-in, and `user` holds only what the scopes allow. */
+    verifyToken: ({ token, resource, scopes }: TokenQuestion): Promise<TokenVerdict> =>
+      api.call("POST", "/verify/token", { token, resource, scopes }),
   };
 }
