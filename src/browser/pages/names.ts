@@ -22,6 +22,9 @@ export type PageName = (typeof PAGE_NAMES)[number];
 export const ACCOUNT_SECTIONS = ["profile", "security", "devices", "apps"] as const;
 export type AccountSection = (typeof ACCOUNT_SECTIONS)[number];
 
+/** The pages that speak of apps and API keys. */
+export const ACCESS_PAGES: readonly PageName[] = ["consent", "device", "account", "confirm-email", "reset"];
+
 /** The oldest browsers that the pages and the client are built for. */
 export const OLDEST_BROWSERS = { Safari: 16, Chrome: 105, Firefox: 121 };
 

@@ -1,6 +1,5 @@
 import type { Page } from "playwright-core";
-import type * as english from "../../../src/protocol/texts/en/browser.ts";
-import { accessTour } from "./access-tour.ts";
+import { accessTour, type Texts } from "./access-tour.ts";
 import { ADMIN_TOKEN } from "./oauth.ts";
 import { NEW_PASSWORD, newAddress, PASSWORD, type Site } from "./site.ts";
 import {
@@ -17,7 +16,7 @@ import {
 } from "./steps.ts";
 
 /** Walks through every page and state in the language of these texts, and stops at each to yield its name. */
-export async function* tour(site: Site, page: Page, texts: typeof english) {
+export async function* tour(site: Site, page: Page, texts: Texts) {
   const { pages, account, errors, clientErrors } = texts;
   const [email, moved] = [newAddress(), newAddress()];
   await addAuthenticator(page);

@@ -3,7 +3,7 @@ import type { ApiKey, NewApiKey } from "../../client/index.ts";
 import { GivenName } from "../consent/given-name.tsx";
 import { scopeText } from "../consent/scopes.ts";
 import { client, config } from "../shell/site.ts";
-import { t } from "../shell/texts.ts";
+import { access, t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
 import { NewKey, ShownOnce } from "./new-key.tsx";
 import type { SectionProps } from "./overview.ts";
@@ -20,7 +20,7 @@ export function ApiKeys(props: SectionProps) {
   }
 
   return (
-    <Section title={t.access.keys} intro={t.access.keysIntro}>
+    <Section title={access.keys} intro={access.keysIntro}>
       <ul class="rows">
         {props.delegated.keys.map((apiKey) => (
           <KeyRow key={apiKey.id} apiKey={apiKey} {...props} />
@@ -35,13 +35,13 @@ function KeyRow({ apiKey, account, reload }: SectionProps & { apiKey: ApiKey }) 
   const { id, name, scopes, createdAt, expiresAt, lastUsedAt } = apiKey;
   const { added, lastUsed, remove } = t.account;
   const at = (time: string): string => formatTime(time, account.user.timezone);
-  const use = lastUsedAt ? lastUsed(at(lastUsedAt)) : t.access.neverUsed;
-  const facts = [added(at(createdAt)), t.access.expires(at(expiresAt)), use];
+  const use = lastUsedAt ? lastUsed(at(lastUsedAt)) : access.neverUsed;
+  const facts = [added(at(createdAt)), access.expires(at(expiresAt)), use];
   const onRemove = (): Promise<void> => client.removeKey(id).finally(reload);
   return (
     <Row title={<GivenName name={name} />} facts={facts} rights={scopes.map(scopeText)}>
       <Drawer opener={remove} label={`${remove}: ${name}`} submit={remove} look="danger" action={onRemove}>
-        <p>{t.access.removeKeyWarning}</p>
+        <p>{access.removeKeyWarning}</p>
       </Drawer>
     </Row>
   );

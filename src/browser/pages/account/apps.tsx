@@ -3,7 +3,7 @@ import { GivenName } from "../consent/given-name.tsx";
 import { scopeText } from "../consent/scopes.ts";
 import { Unverified } from "../consent/unverified.tsx";
 import { client, config } from "../shell/site.ts";
-import { t } from "../shell/texts.ts";
+import { access, t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
 import type { SectionProps } from "./overview.ts";
 import { Drawer, Row, Section } from "./parts.tsx";
@@ -12,7 +12,7 @@ export function Apps(props: SectionProps) {
   if (!config.features.oauth) return null;
   const { apps } = props.delegated;
   return (
-    <Section title={t.access.apps} intro={apps.length > 0 ? t.access.appsIntro : t.access.noApps}>
+    <Section title={access.apps} intro={apps.length > 0 ? access.appsIntro : access.noApps}>
       <ul class="rows">
         {apps.map((app) => (
           <AppRow key={app.id} app={app} {...props} />
@@ -24,7 +24,7 @@ export function Apps(props: SectionProps) {
 
 function AppRow({ app, account, reload }: SectionProps & { app: App }) {
   const { id, name, verified, host, scopes, resources, createdAt, lastUsedAt } = app;
-  const { allowed, endAccess, endAccessWarning } = t.access;
+  const { allowed, endAccess, endAccessWarning } = access;
   const at = (time: string): string => formatTime(time, account.user.timezone);
   const title = (
     <>

@@ -2,7 +2,7 @@
 import type { ApiKey, App } from "../../client/index.ts";
 import { GivenName } from "../consent/given-name.tsx";
 import { client, config } from "../shell/site.ts";
-import { t } from "../shell/texts.ts";
+import { access } from "../shell/texts.ts";
 
 export interface Delegated {
   apps: App[];
@@ -22,8 +22,8 @@ export function WillEnd({ apps, keys }: Delegated) {
   if (apps.length + keys.length === 0) return null;
   return (
     <div class="note caution will-end">
-      <Names intro={t.access.endsApps} entries={apps} />
-      <Names intro={t.access.endsKeys} entries={keys} />
+      <Names intro={access.endsApps} entries={apps} />
+      <Names intro={access.endsKeys} entries={keys} />
     </div>
   );
 }

@@ -7,7 +7,7 @@ import { Field } from "../form/fields.tsx";
 import type { Values } from "../form/form.tsx";
 import { Objection } from "../shell/explain.ts";
 import { client, config } from "../shell/site.ts";
-import { t } from "../shell/texts.ts";
+import { access, t } from "../shell/texts.ts";
 import { Drawer } from "./parts.tsx";
 
 const DAYS = [7, 30, 90, 365];
@@ -25,22 +25,22 @@ export function NewKey({ onMade }: { onMade(made: NewApiKey): Promise<void> }) {
   }
 
   return (
-    <Drawer opener={t.access.newKey} submit={t.access.createKey} action={create}>
+    <Drawer opener={access.newKey} submit={access.createKey} action={create}>
       <div class="pair">
-        <Field name="name" label={t.access.keyName} autocomplete="off" maxlength={60} />
+        <Field name="name" label={access.keyName} autocomplete="off" maxlength={60} />
         <div class="select">
-          <label for={id}>{t.access.keyExpiry}</label>
+          <label for={id}>{access.keyExpiry}</label>
           <select id={id} name="days">
             {DAYS.map((days) => (
               <option value={String(days)} selected={days === USUAL_DAYS}>
-                {t.access.days(days)}
+                {access.days(days)}
               </option>
             ))}
           </select>
         </div>
       </div>
       <fieldset>
-        <legend>{t.access.keyScopes}</legend>
+        <legend>{access.keyScopes}</legend>
         {offered.map((scope) => (
           <label class="check">
             <input type="checkbox" name={`scope ${scope}`} /> {scopeText(scope)}
@@ -57,8 +57,8 @@ export function ShownOnce({ made: { name, token }, onDone }: { made: NewApiKey; 
   useLayoutEffect(() => intro.current?.focus(), []);
 
   async function copy(): Promise<string> {
-    await navigator.clipboard.writeText(token).catch(() => Promise.reject(new Objection(t.access.copyFailed)));
-    return t.access.copied;
+    await navigator.clipboard.writeText(token).catch(() => Promise.reject(new Objection(access.copyFailed)));
+    return access.copied;
   }
 
   return (
@@ -67,14 +67,14 @@ export function ShownOnce({ made: { name, token }, onDone }: { made: NewApiKey; 
         <strong class="own-line">
           <GivenName name={name} />
         </strong>{" "}
-        {t.access.tokenIntro}
+        {access.tokenIntro}
       </p>
       <code class="token">{token}</code>
       <div class="buttons">
         <ActionButton look="primary" action={copy}>
-          {t.access.copy}
+          {access.copy}
         </ActionButton>
-        <Button onClick={onDone}>{t.access.tokenSaved}</Button>
+        <Button onClick={onDone}>{access.tokenSaved}</Button>
       </div>
     </div>
   );

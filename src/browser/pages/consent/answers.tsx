@@ -2,7 +2,7 @@ import { useLayoutEffect, useState } from "hono/jsx/dom";
 import { useAction } from "../form/action.ts";
 import { Button } from "../form/button.tsx";
 import { Note } from "../shell/screen.tsx";
-import { t } from "../shell/texts.ts";
+import { access } from "../shell/texts.ts";
 
 /** Longer than the gap in a double click. */
 const SETTLE_MS = 600;
@@ -22,10 +22,10 @@ export function Answers({ answer }: { answer(allow: boolean): Promise<unknown> }
       {problem && <Note kind="error">{problem.message}</Note>}
       <div class="answers">
         <Button busy={busy && !chosen} onClick={choose(false)}>
-          {t.access.deny}
+          {access.deny}
         </Button>
         <Button look="primary" busy={busy && chosen} inactive={!isSettled} onClick={choose(true)}>
-          {t.access.allow}
+          {access.allow}
         </Button>
       </div>
     </>

@@ -1,7 +1,7 @@
 import { parseUrl } from "../../../protocol/url.ts";
 import { clientError } from "../../client/error.ts";
 import { Screen, show } from "../shell/screen.tsx";
-import { t } from "../shell/texts.ts";
+import { access } from "../shell/texts.ts";
 
 /** The Worker refuses these as redirect URIs. One that got past it would run or show in this origin's name. */
 const NO_APP = /^(?:javascript|vbscript|data|blob|file|filesystem|about|view-source):$/;
@@ -13,10 +13,10 @@ export async function leave(target: string | undefined): Promise<never> {
   // An app's own scheme leaves this page open, and a browser may want a click before it starts the app.
   if (!/^https?:$/.test(url.protocol)) {
     show(
-      <Screen title={t.access.leftTitle}>
-        <p>{t.access.left}</p>
+      <Screen title={access.leftTitle}>
+        <p>{access.left}</p>
         <a class="button" href={url.href}>
-          {t.access.openApp}
+          {access.openApp}
         </a>
       </Screen>,
     );

@@ -5,7 +5,7 @@ import { ActionButton } from "../form/button.tsx";
 import { go } from "../shell/navigate.ts";
 import { Screen } from "../shell/screen.tsx";
 import { client } from "../shell/site.ts";
-import { t } from "../shell/texts.ts";
+import { access, t } from "../shell/texts.ts";
 import { Answers } from "./answers.tsx";
 import { switchAccount } from "./detour.ts";
 import { GivenName } from "./given-name.tsx";
@@ -29,28 +29,28 @@ export function Question({ title, account, asking, tie, answer, children }: Prop
   // Every token names its user, with or without `openid`.
   const named = scopes.filter(({ name }) => name !== "openid").map(({ name, sentence }) => sentence ?? scopeText(name));
   return (
-    <Screen title={title} footer={t.access.endLater}>
+    <Screen title={title} footer={access.endLater}>
       <div class="asker">
         <p class="app-name">
           <GivenName name={app.name} />
         </p>
         {!app.verified && (
           <p class="small">
-            <Unverified /> {t.access.unverifiedHint}
+            <Unverified /> {access.unverifiedHint}
           </p>
         )}
       </div>
       <dl class="facts">
         {tie}
-        {app.documentHost && <Fact term={t.access.describedBy}>{app.documentHost}</Fact>}
-        <Fact term={t.access.signedInAs}>
+        {app.documentHost && <Fact term={access.describedBy}>{app.documentHost}</Fact>}
+        <Fact term={access.signedInAs}>
           <span class="own-line">{shownAddress(account.user.email)}</span>
           <ActionButton look="plain" action={switchAccount}>
             {t.pages.otherAccount}
           </ActionButton>
         </Fact>
-        <List term={t.access.mayDo} entries={[t.access.scopes.openid, ...named]} />
-        {resources.length > 0 && <List term={t.access.resources} entries={resources} />}
+        <List term={access.mayDo} entries={[access.scopes.openid, ...named]} />
+        {resources.length > 0 && <List term={access.resources} entries={resources} />}
       </dl>
       {children}
       <Answers answer={answer} />

@@ -22,7 +22,7 @@ import { nextUrl, pageUrl, query } from "../shell/navigate.ts";
 import { PageLink } from "../shell/page-link.tsx";
 import { Heading, Note, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
-import { t } from "../shell/texts.ts";
+import { access, t } from "../shell/texts.ts";
 import { goOnward, goToApp } from "../signin/onward.tsx";
 import { SignOut } from "../signin/sign-out.tsx";
 import { tripError } from "../signin/trip-error.ts";
@@ -78,7 +78,7 @@ function Account({ first }: { first: Overview }) {
               href={pageUrl(name === "profile" ? "account" : `account/${name}`)}
               current={name === section}
             >
-              {name === "apps" && !oauth ? t.access.keys : t.account.sections[name]}
+              {name === "apps" && !oauth ? access.keys : t.account.sections[name]}
             </PageLink>
           ))}
         </nav>

@@ -8,7 +8,7 @@ import { ActionButton } from "../form/button.tsx";
 import { go, pageUrl, query } from "../shell/navigate.ts";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
-import { loadTexts, t } from "../shell/texts.ts";
+import { access, loadTexts } from "../shell/texts.ts";
 import { AccountLink, currentAccount } from "../signin/onward.tsx";
 
 /** Where `/oauth/authorize` leads, with a request or with a fault that must not go to the app. */
@@ -41,14 +41,14 @@ function overOrThrow(error: unknown): undefined {
 
 function showOver(): void {
   show(
-    <Screen title={t.access.overTitle} footer={<AccountLink />}>
-      <p>{t.access.over}</p>
+    <Screen title={access.overTitle} footer={<AccountLink />}>
+      <p>{access.over}</p>
     </Screen>,
   );
 }
 
 function Consent({ request, asked, account }: { request: string; asked: ConsentRequest; account: OwnAccount }) {
-  const { consentTitle, destination, localWarning, needsFresh, retry } = t.access;
+  const { consentTitle, destination, localWarning, needsFresh, retry } = access;
   const notice = asked.needsFresh ? needsFresh : query("retry") && retry;
   const tie = <Fact term={destination}>{asked.destination}</Fact>;
   return (
@@ -69,7 +69,7 @@ function Consent({ request, asked, account }: { request: string; asked: ConsentR
 function Refused({ error, url, destination }: ConsentRequest) {
   return (
     <Fault error="" detail={error}>
-      <ActionButton action={() => leave(url)}>{t.access.backTo(destination)}</ActionButton>
+      <ActionButton action={() => leave(url)}>{access.backTo(destination)}</ActionButton>
     </Fault>
   );
 }

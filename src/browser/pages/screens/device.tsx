@@ -10,7 +10,7 @@ import { go, pageUrl, query } from "../shell/navigate.ts";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
 import { beginStep, stepInProgress } from "../shell/step.ts";
-import { loadTexts, t } from "../shell/texts.ts";
+import { access, loadTexts, t } from "../shell/texts.ts";
 import { AccountLink, currentAccount } from "../signin/onward.tsx";
 
 /** Time to type the code and to read what is asked. */
@@ -41,8 +41,8 @@ function canAnswer({ user, session, secondFactorMissing }: OwnAccount): boolean 
 
 function EnterCode({ account, problem }: { account: OwnAccount; problem?: string }) {
   return (
-    <Screen title={t.access.deviceTitle} footer={<AccountLink />}>
-      {problem ? <Note kind="error">{problem}</Note> : <p class="muted">{t.access.deviceIntro}</p>}
+    <Screen title={access.deviceTitle} footer={<AccountLink />}>
+      {problem ? <Note kind="error">{problem}</Note> : <p class="muted">{access.deviceIntro}</p>}
       <Form submit={t.pages.continue} action={(value) => ask(account, value("userCode"))}>
         <Field
           name="userCode"
@@ -73,14 +73,14 @@ async function ask(account: OwnAccount, typed: string): Promise<void> {
   }
 
   const tie = (
-    <Fact term={t.access.deviceCode}>
+    <Fact term={access.deviceCode}>
       <code class="user-code">{userCode}</code>
     </Fact>
   );
   show(
-    <Question title={t.access.deviceAskTitle} account={account} asking={asking} tie={tie} answer={answer}>
-      <Note kind="caution">{t.access.deviceWarning}</Note>
-      {isRetry && <Note>{t.access.retry}</Note>}
+    <Question title={access.deviceAskTitle} account={account} asking={asking} tie={tie} answer={answer}>
+      <Note kind="caution">{access.deviceWarning}</Note>
+      {isRetry && <Note>{access.retry}</Note>}
     </Question>,
   );
 }
@@ -93,8 +93,8 @@ function tidyCode(typed: string): string {
 
 function Answered({ allow }: { allow: boolean }) {
   return (
-    <Screen title={allow ? t.access.deviceAllowedTitle : t.access.deviceDeniedTitle} footer={<AccountLink />}>
-      <p>{allow ? t.access.deviceAllowed : t.access.deviceDenied}</p>
+    <Screen title={allow ? access.deviceAllowedTitle : access.deviceDeniedTitle} footer={<AccountLink />}>
+      <p>{allow ? access.deviceAllowed : access.deviceDenied}</p>
     </Screen>
   );
 }

@@ -3,7 +3,7 @@ import { Form, type Values } from "../form/form.tsx";
 import { NewPasswordField } from "../form/new-password.tsx";
 import { Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
-import { t } from "../shell/texts.ts";
+import { access, t } from "../shell/texts.ts";
 import { BackToSignIn, complete } from "../signin/complete.tsx";
 import { readPageLink } from "../signin/link.tsx";
 
@@ -16,7 +16,7 @@ export async function open(): Promise<void> {
     complete(client.resetPassword({ link, password: value("password"), remember: remembered() }), { afterReset: true });
 
   const { oauth, apiKeys } = config.features;
-  const intro = [t.pages.resetIntro, oauth && t.access.resetEndsApps, apiKeys && t.access.resetEndsKeys];
+  const intro = [t.pages.resetIntro, oauth && access.resetEndsApps, apiKeys && access.resetEndsKeys];
   show(
     <Screen title={t.pages.resetTitle} footer={<BackToSignIn />}>
       <p class="muted">

@@ -1,5 +1,4 @@
-/** All that the hosted pages load for this language. */
-export { access } from "./access.ts";
+/** What every hosted page loads for this language. */
 export { account } from "./account.ts";
 export { clientErrors } from "./client.ts";
 export { errors, reasons } from "./errors.ts";
