@@ -1,17 +1,19 @@
 import { useId, useLayoutEffect, useRef } from "hono/jsx/dom";
+import type { NewApiKey } from "../../client/index.ts";
+import { GivenName } from "../consent/given-name.tsx";
 import { scopeText } from "../consent/scopes.ts";
 import { ActionButton, Button } from "../form/button.tsx";
 import { Field } from "../form/fields.tsx";
 import type { Values } from "../form/form.tsx";
 import { Objection } from "../shell/explain.ts";
 import { client, config } from "../shell/site.ts";
-import { t } from "../shell/texts.ts";
+import { access, t } from "../shell/texts.ts";
 import { Drawer } from "./parts.tsx";
 
 const DAYS = [7, 30, 90, 365];
 const USUAL_DAYS = 90;
 
-export function NewKey({ onMade }: { onMade(token: string): Promise<void> }) {
+export function NewKey({ onMade }: { onMade(made: NewApiKey): Promise<void> }) {
   const id = useId();
   const offered = [...Object.keys(config.scopes ?? {}), "email", "profile"];
 
@@ -19,27 +21,26 @@ export function NewKey({ onMade }: { onMade(token: string): Promise<void> }) {
     const name = value("name").trim();
     if (!name) throw new Objection(t.pages.required, "name");
     const scopes = offered.filter((scope) => value(`scope ${scope}`));
-    const { token } = await client.createKey({ name, scopes, expiresInDays: Number(value("days")) });
-    await onMade(token);
+    await onMade(await client.createKey({ name, scopes, expiresInDays: Number(value("days")) }));
   }
 
   return (
-    <Drawer opener={t.access.newKey} submit={t.access.createKey} action={create}>
+    <Drawer opener={access.newKey} submit={access.createKey} action={create}>
       <div class="pair">
-        <Field name="name" label={t.access.keyName} autocomplete="off" maxlength={60} />
+        <Field name="name" label={access.keyName} autocomplete="off" maxlength={60} />
         <div class="select">
-          <label for={id}>{t.access.keyExpiry}</label>
+          <label for={id}>{access.keyExpiry}</label>
           <select id={id} name="days">
             {DAYS.map((days) => (
               <option value={String(days)} selected={days === USUAL_DAYS}>
-                {t.access.days(days)}
+                {access.days(days)}
               </option>
             ))}
           </select>
         </div>
       </div>
       <fieldset>
-        <legend>{t.access.keyScopes}</legend>
+        <legend>{access.keyScopes}</legend>
         {offered.map((scope) => (
           <label class="check">
             <input type="checkbox" name={`scope ${scope}`} /> {scopeText(scope)}
@@ -50,27 +51,30 @@ export function NewKey({ onMade }: { onMade(token: string): Promise<void> }) {
   );
 }
 
-export function ShownOnce({ token, onDone }: { token: string; onDone(): void }) {
+export function ShownOnce({ made: { name, token }, onDone }: { made: NewApiKey; onDone(): void }) {
   const intro = useRef<HTMLParagraphElement>(null);
   // The form that had the focus is gone.
   useLayoutEffect(() => intro.current?.focus(), []);
 
   async function copy(): Promise<string> {
-    await navigator.clipboard.writeText(token).catch(() => Promise.reject(new Objection(t.access.copyFailed)));
-    return t.access.copied;
+    await navigator.clipboard.writeText(token).catch(() => Promise.reject(new Objection(access.copyFailed)));
+    return access.copied;
   }
 
   return (
-    <div class="stack">
+    <div class="stack shown-once">
       <p ref={intro} tabindex={-1}>
-        {t.access.tokenIntro}
+        <strong class="own-line">
+          <GivenName name={name} />
+        </strong>{" "}
+        {access.tokenIntro}
       </p>
       <code class="token">{token}</code>
       <div class="buttons">
         <ActionButton look="primary" action={copy}>
-          {t.access.copy}
+          {access.copy}
         </ActionButton>
-        <Button onClick={onDone}>{t.access.tokenSaved}</Button>
+        <Button onClick={onDone}>{access.tokenSaved}</Button>
       </div>
     </div>
   );
