@@ -196,7 +196,7 @@ describe("the Worker", () => {
     test("is at fault only once OAuth is on, in the configuration or in development", async () => {
       const doctor = async (more) => {
         const cwd = await makeProject({ init: false });
-        const off = { "auth/wrangler.toml": 'name = "splitkey"\n# AUTH_TOKENS' };
+        const off = { "auth/wrangler.toml": 'name = "splitkey"\n# AUTH_TOKENS class_name = "AuthToken"' };
         writeFiles(cwd, { ...wired(`${IMPORT}${HONO}app${ROUTE};`), ...off, ...more });
         return splitkey(["doctor"], { cwd });
       };

@@ -1,4 +1,4 @@
-import { afterAll, expect, test } from "vitest";
+import { afterAll, expect, test, vi } from "vitest";
 import { createClient } from "../../src/browser/client/index.ts";
 import { press, signIn, submit } from "../browser/support/steps.ts";
 import { describeInBrowser, newProfile } from "../support/browser.ts";
@@ -6,6 +6,8 @@ import { cleanUp, PASSWORD, signUp } from "../support/command.ts";
 import { snippets } from "../support/docs.ts";
 import { followGuide } from "./support/guide.ts";
 
+// It starts two wranglers.
+vi.setConfig({ testTimeout: 300_000 });
 const GUIDE = "docs/guides/api-keys.md";
 const [CALL_API, VERIFY] = snippets(GUIDE, "sh");
 const ann = { email: "ann@example.com", password: PASSWORD };

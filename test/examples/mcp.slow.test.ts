@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { Client, StreamableHTTPClientTransport, UnauthorizedError } from "@modelcontextprotocol/client";
-import { afterEach, expect, onTestFinished, test } from "vitest";
+import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { createClient } from "../../src/browser/client/index.ts";
 import { press, see, signIn } from "../browser/support/steps.ts";
 import { describeInBrowser, newProfile } from "../support/browser.ts";
@@ -10,6 +10,8 @@ import { listenForAnswer } from "./support/callback.ts";
 import { followGuide } from "./support/guide.ts";
 import { registerThrough } from "./support/register.ts";
 
+// Each test starts two wranglers.
+vi.setConfig({ testTimeout: 300_000 });
 const ANN = "ann@example.com";
 
 /** The official client, which is told nothing but the server's URL. `seen` lists its requests. */

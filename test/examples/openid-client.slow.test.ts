@@ -13,7 +13,7 @@ import { listenForAnswer } from "./support/callback.ts";
 
 const ADMIN_TOKEN = "an-admin-token-for-tests-and-nothing-else";
 const DATA = "https://data.example.com";
-const [SITE_CODE, DEVICE_CODE, JWT_CODE] = snippets("docs/guides/other-sites.md", "js");
+const [SITE_CODE, DEVICE_CODE] = snippets("docs/guides/other-sites.md", "js");
 const LOOPBACK = ["--redirect-uri", "http://127.0.0.1/callback"];
 /** The second makes it check the signature of each ID token against the published keys. */
 const execute = [openid.allowInsecureRequests, openid.enableNonRepudiationChecks];
@@ -146,9 +146,9 @@ describeInBrowser("openid-client", () => {
     expect(await terminal.ended).toMatchObject({ code: 0, stdout: expect.stringContaining(`Hello, ${ann.email}.`) });
   });
 
-  test("the guide's JWT passes a check of its signature, issuer and audience", async () => {
+  test("a JWT from the client passes a check of its signature, issuer and audience", async () => {
     const { auth } = await site.newUser();
-    const jwt = await new Function("auth", `return (async () => { ${JWT_CODE}; return jwt; })()`)(auth);
+    const jwt = await auth.jwt({ audience: DATA });
     const keys = createRemoteJWKSet(new URL(`${issuer()}/api/oauth/jwks`));
     const { payload } = await jwtVerify(jwt, keys, { issuer: issuer(), audience: DATA });
     expect([payload.sub, payload.exp - payload.iat]).toEqual([(await auth.session()).user.uid, 60]);

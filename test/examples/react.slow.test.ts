@@ -72,11 +72,13 @@ describeInBrowser("the React example, from a packed tarball", () => {
     }
   });
 
-  test("a second project of the same name has a Splitkey of its own, also when its port is taken", async () => {
+  test("a second project of the same name has a Splitkey of its own, with OAuth on, also when its port is taken", async () => {
     const twin = makeFolder();
     cpSync(cwd, twin, { recursive: true, filter: (path) => !/node_modules|\.wrangler$|\.dev\.vars/.test(path) });
     symlinkSync(join(cwd, "node_modules"), join(twin, "node_modules"), "junction");
+    writeFiles(twin, { "auth/.dev.vars": "OAUTH_ENABLED=true\n" });
     const other = await serve(twin, "dev", new URL(dev.url).port);
+    expect(await npx(twin, "splitkey", "doctor")).toContain(`OAuth clients find the issuer ${other.url}/auth.`);
     const clients = [await signUp(createClient, other.url, "bob@example.com"), createClient({ baseUrl: dev.url })];
     await clients[1].login(ann);
     const found = await Promise.all(clients.map(async (auth) => (await (await auth.fetch("/api/me")).json()).email));

@@ -51,7 +51,11 @@ export function takeSelection(args: string[]): { config?: string; env?: string; 
     ["--config", "-c"],
     ["--env", "-e"],
   ] as const;
-  return { config: valuesOf(args, ...config)[0], env: valuesOf(args, ...env)[0], rest: without(args, ...config, ...env) };
+  return {
+    config: valuesOf(args, ...config)[0],
+    env: valuesOf(args, ...env)[0],
+    rest: without(args, ...config, ...env),
+  };
 }
 
 /** A default of ours for wrangler, which a command line that has this option goes without. */
