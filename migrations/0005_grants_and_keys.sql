@@ -28,6 +28,8 @@ CREATE TABLE oauth_consents (
   user_token TEXT NOT NULL,
   scope TEXT NOT NULL,
   resources TEXT NOT NULL,
+  -- The hosts and schemes that the user was shown. Empty for the operator's clients.
+  destinations TEXT NOT NULL,
   created_at INTEGER NOT NULL,
   PRIMARY KEY (uid, client_id)
 ) STRICT, WITHOUT ROWID;

@@ -53,8 +53,8 @@ export const OF_GRANTS: Record<string, Guard> = {
   },
   "a stranger's client's redirect": {
     file: `${OAUTH}/authorize.ts`,
-    code: "if (isTrusted)",
-    without: "if (true)",
+    code: "if (mayLeave) return",
+    without: "return",
     tests: "features/oauth/authorize",
   },
   "a client's secret": {
@@ -116,6 +116,12 @@ export const OF_GRANTS: Record<string, Guard> = {
     code: "AND user_token = ",
     without: "AND user_token || 'x' <> ",
     tests: "features/oauth/authorize",
+  },
+  "a consent's host": {
+    file: `${OAUTH}/consents.ts`,
+    code: "[destinationOf(redirectUri)]",
+    without: "[]",
+    tests: "features/oauth/strangers",
   },
   "a consent's second look": {
     file: `${OAUTH}/consents.ts`,

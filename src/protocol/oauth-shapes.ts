@@ -44,7 +44,7 @@ export const App = z.object({
   id: z.string(),
   name: z.string(),
   verified: z.boolean(),
-  /** For a client that is not verified: the host of its document, or where its answers go. */
+  /** For a client that is not verified: the host of its document, or where its answers may go. */
   host: text,
   scopes: list,
   resources: list,
@@ -76,6 +76,7 @@ export const OAuthClient = z.object({
   postLogoutRedirectUris: list,
   confidential: z.boolean(),
   firstParty: z.boolean(),
+  deviceFlow: z.boolean(),
   /** It is removed, and some of its grants have yet to be ended. */
   removing: z.boolean(),
   createdAt: time,

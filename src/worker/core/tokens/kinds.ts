@@ -81,6 +81,8 @@ export interface AuthorizationData {
   loginHint?: string;
   /** From `prompt=login` or `max_age`: an earlier sign-in will not do. */
   signedInSince?: number;
+  /** From `id_token_hint`: no other user will do. Another who was signed in before `since` is asked to sign in again. */
+  expected?: { uid: string; since: number };
   /** The request is wrong, and its client is not trusted with a redirect that nobody has clicked. */
   refusal?: { error: string; description: string };
 }

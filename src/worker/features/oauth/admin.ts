@@ -30,14 +30,21 @@ export const addClient = route({
   level: "admin",
   summary: "Add an OAuth client. A confidential one's secret is shown this once.",
   enabled,
-  body: z.object({ name, redirectUris: uris, postLogoutRedirectUris: uris, confidential: flag, firstParty: flag }),
+  body: z.object({
+    name,
+    redirectUris: uris,
+    postLogoutRedirectUris: uris,
+    confidential: flag,
+    firstParty: flag,
+    deviceFlow: z._default(z.boolean(), true),
+  }),
   reply: ClientCredentials,
-  async handle(c, { body: { name, confidential, ...rest } }) {
+  async handle(c, { body: { name, confidential, deviceFlow, ...rest } }) {
     if (!name) throw new Refusal("invalid_request", { field: "name", message: "Give the client a name." });
     const [clientId, clientSecret] = [uuidv7(), confidential ? randomKey() : undefined];
     const digest = clientSecret ? await sha256(clientSecret) : null;
     await commit(c.env.DB, [
-      saveClient(clientId, "operator", { name, ...rest, mayUseDevices: true }, digest),
+      saveClient(clientId, "operator", { name, ...rest, mayUseDevices: deviceFlow }, digest),
       insertEvent({ type: "client_added", reason: clientId }),
     ]);
     return { ...SUCCESS, clientId, clientSecret };
@@ -59,7 +66,12 @@ export const listClients = route({
     const { rows, cursor } = page(await clientsWhere(c.env.DB, clauses), limit, ({ id }) => id);
     const clients = rows.map(({ id, name, source, redirectUris, postLogoutRedirectUris, firstParty, ...row }) => ({
       ...{ clientId: id, name, source, redirectUris, postLogoutRedirectUris, firstParty },
-      ...{ confidential: row.secretDigest !== null, removing: row.removed, createdAt: showTime(row.createdAt) },
+      ...{
+        confidential: row.secretDigest !== null,
+        deviceFlow: row.mayUseDevices,
+        removing: row.removed,
+        createdAt: showTime(row.createdAt),
+      },
     }));
     return { clients, cursor };
   },

@@ -24,12 +24,12 @@ export const listApps = route({
       all(env.DB, listSignins(user.uid, "grant")),
     ]);
     const clients = await clientsWhere(env.DB, sql`id IN ${listOf(consents.map(({ clientId }) => clientId))}`);
-    const apps = consents.flatMap(({ clientId: id, scopes, resources, createdAt }) => {
+    const apps = consents.flatMap(({ clientId: id, scopes, resources, destinations, createdAt }) => {
       const [client, grant] = [clients.find((each) => each.id === id), grants.find((each) => each.clientId === id)];
       if (!client || (client.removed && !grant)) return [];
       const times = { createdAt: showTime(createdAt), lastUsedAt: showTime(grant?.lastUsedAt ?? null) };
       const verified = client.source === "operator";
-      return [{ id, name: client.name, verified, host: hostOf(client), scopes, resources, ...times }];
+      return [{ id, name: client.name, verified, host: hostOf(client, destinations), scopes, resources, ...times }];
     });
     return { apps };
   },

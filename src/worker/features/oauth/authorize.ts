@@ -1,4 +1,5 @@
 /** A navigation has no key, so this decides nothing. It checks the request, stores it and leads to the consent page. */
+import { decodeJwt } from "jose";
 import { PAGES_PATH } from "../../../protocol/names.ts";
 import { words } from "../../../protocol/oauth.ts";
 import type { Call } from "../../base/service.ts";
@@ -6,10 +7,10 @@ import { sidsOf } from "../../core/signin/cookie.ts";
 import type { AuthorizationData } from "../../core/tokens/kinds.ts";
 import { createToken } from "../../core/tokens/stubs.ts";
 import type { Reply } from "../../http/reply.ts";
-import { answerUrl } from "./answer.ts";
+import { answerUrl, needsNoClick } from "./answer.ts";
 import { readAsked } from "./asked.ts";
 import { discoverClient } from "./clients/document.ts";
-import { isAmong, isLocal } from "./clients/redirect-uri.ts";
+import { isAmong } from "./clients/redirect-uri.ts";
 import type { Client } from "./clients/store.ts";
 import { describeError, type Form, limitCalls, oauthError, readForm, redirectTo, rfcRoute } from "./rfc.ts";
 
@@ -20,6 +21,7 @@ const PROMPTS = ["none", "login", "consent", "select_account"];
 const described = {
   path: "/oauth/authorize",
   summary: "Begin the code flow, and lead to the consent page (OAuth 2.1 §4.1.1, OpenID Core §3.1.2.1).",
+  isNavigation: true,
   // RFC 6749 §4.1.2.1: until client and URI are known to be good, a fault is shown and nobody is sent there.
   handle: (c: Call) => authorize(c).catch((cause) => toPage(c, describeError(c, cause))),
 };
@@ -36,20 +38,23 @@ async function authorize(c: Call): Promise<Reply> {
   if (!redirectUri || !isAmong(redirectUri, client.redirectUris)) {
     throw oauthError("invalid_redirect_uri", "The redirect_uri is not one that the client has registered.");
   }
+  // Our pages trust a navigation that comes from their own origin, as the one from the consent page would.
+  if (new URL(redirectUri).href.startsWith(`${c.settings.publicUrl}${PAGES_PATH}/`)) {
+    throw oauthError("invalid_redirect_uri", "The redirect_uri is one of this provider's own pages.");
+  }
 
   const base = { kind: "authorization", clientId: client.id, redirectUri, state: form.get("state") } as const;
+  const mayLeave = needsNoClick(client, redirectUri);
   let request: AuthorizationData;
   try {
     request = { ...base, ...readRequest(c, form, client) };
   } catch (cause) {
     const { error, description } = describeError(c, cause);
-    // RFC 9700 §4.11.2: anyone can register a client, and would have a redirect from this site to theirs.
-    const isTrusted = client.source === "operator" || isLocal(redirectUri);
-    if (isTrusted) return redirectTo(answerUrl(c, base, { error, description }));
+    if (mayLeave) return redirectTo(answerUrl(c, base, { error, description }));
     request = { ...base, scopes: [], resources: [], prompt: [], refusal: { error, description } };
   }
   // Another site's POST comes without the cookie, so there only the page can tell.
-  if (request.prompt.includes("none") && c.request.method === "GET" && sidsOf(c).length === 0) {
+  if (mayLeave && request.prompt.includes("none") && c.request.method === "GET" && sidsOf(c).length === 0) {
     return redirectTo(answerUrl(c, request, { error: "login_required" }));
   }
   const { id, key } = await createToken(c.env.AUTH_TOKENS, request, Date.now() + REQUEST_MS);
@@ -87,5 +92,16 @@ function readRequest(
   const maxAge = prompt.includes("login") ? "0" : form.get("max_age");
   if (maxAge && !/^\d{1,10}$/.test(maxAge)) throw oauthError("invalid_request", "max_age must be a number of seconds.");
   const signedInSince = maxAge ? Date.now() - Number(maxAge) * 1000 : undefined;
-  return { ...asked, nonce, challenge, prompt, signedInSince, loginHint: form.get("login_hint")?.slice(0, 254) };
+  const hints = { loginHint: form.get("login_hint")?.slice(0, 254), expected: readExpected(form) };
+  return { ...asked, nonce, challenge, prompt, signedInSince, ...hints };
+}
+
+/** The hint only narrows who may answer, so its signature and its age do not matter. */
+function readExpected(form: Form): AuthorizationData["expected"] {
+  const hint = form.get("id_token_hint");
+  try {
+    return hint ? { uid: `${decodeJwt(hint).sub}`, since: Date.now() } : undefined;
+  } catch {
+    throw oauthError("invalid_request", "id_token_hint is not an ID token.");
+  }
 }

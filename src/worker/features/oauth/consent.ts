@@ -11,11 +11,11 @@ import { bearerText } from "../../core/tokens/bearer.ts";
 import type { AuthorizationData, TokenRef } from "../../core/tokens/kinds.ts";
 import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
 import { route, SUCCESS } from "../../http/route.ts";
-import { answerUrl } from "./answer.ts";
+import { answerUrl, needsNoClick } from "./answer.ts";
 import { showAsked } from "./asked.ts";
 import { destinationOf, isAmong, isLocal } from "./clients/redirect-uri.ts";
 import { type Client, findClient } from "./clients/store.ts";
-import { type Consent, covers, listConsents } from "./consents.ts";
+import { type Consent, covers, listConsents, toAllow } from "./consents.ts";
 import { openGrant, requestOver } from "./grants/open.ts";
 import { enabled } from "./rfc.ts";
 
@@ -87,28 +87,34 @@ async function weigh(c: Call, ref: TokenRef, signin: Signin | undefined): Promis
   if (asked.refusal) return { asked, client, step: "refused", needsFresh: false, refusal: asked.refusal };
 
   const [consent] = signin ? await listConsents(c.env.DB, signin.user, client.id) : [];
-  const step = stepFor(asked, client, consent, signin);
+  const isCovered = covers(consent, toAllow(client, asked, asked.redirectUri));
+  const step = stepFor(asked, client, isCovered, signin);
   // A stolen sign-in must not mint a lasting way in.
-  const isNew = !client.firstParty && !covers(consent, asked);
+  const isNew = !client.firstParty && !isCovered;
   const needsFresh = step === "sign-in-again" || (isNew && !!signin && !isFresh(signin.token));
-  if (step === "allow" || !asked.prompt.includes("none")) return { asked, client, consent, step, needsFresh };
+  const mustNotAsk = step === "leave" || (step !== "allow" && asked.prompt.includes("none"));
+  if (!mustNotAsk) return { asked, client, consent, step, needsFresh };
   // OpenID Core §3.1.2.6.
   const refusal = { error: step === "ask" ? "consent_required" : "login_required" };
-  return { asked, client, step: "leave", needsFresh, refusal };
+  const mayLeave = needsNoClick(client, asked.redirectUri, consent);
+  return { asked, client, step: mayLeave ? "leave" : "refused", needsFresh, refusal };
 }
 
 function stepFor(
-  asked: AuthorizationData,
+  { signedInSince = 0, expected, prompt, redirectUri }: AuthorizationData,
   client: Client,
-  consent: Consent | undefined,
+  isCovered: boolean,
   signin: Signin | undefined,
 ): Weighed["step"] {
   if (!signin) return "sign-in";
-  if (signin.token.signedInAt < (asked.signedInSince ?? 0)) return "sign-in-again";
-  if (asked.prompt.includes("consent") || asked.prompt.includes("select_account")) return "ask";
+  const { user, token } = signin;
+  if (token.signedInAt < signedInSince) return "sign-in-again";
+  // OpenID Core §3.1.2.2.
+  if (expected && expected.uid !== user.uid) return token.signedInAt < expected.since ? "sign-in-again" : "leave";
+  if (prompt.includes("consent") || prompt.includes("select_account")) return "ask";
   // RFC 8252 §8.6: any program on the device can use such a client's id.
-  const canBePosedAs = !client.secretDigest && isLocal(asked.redirectUri);
-  return client.firstParty || (covers(consent, asked) && !canBePosedAs) ? "allow" : "ask";
+  const canBePosedAs = !client.secretDigest && isLocal(redirectUri);
+  return client.firstParty || (isCovered && !canBePosedAs) ? "allow" : "ask";
 }
 
 function asOver(error: unknown): never {

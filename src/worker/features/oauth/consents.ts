@@ -3,10 +3,22 @@ import { words } from "../../../protocol/oauth.ts";
 import { all, precondition, type Statement, sql } from "../../base/store/database.ts";
 import type { UserRecord } from "../../base/store/users.ts";
 import type { Asked } from "./asked.ts";
+import { destinationOf } from "./clients/redirect-uri.ts";
+import type { Client } from "./clients/store.ts";
 
-export interface Consent extends Asked {
+const LISTS = ["scopes", "resources", "destinations"] as const;
+type List = (typeof LISTS)[number];
+export type Allowed = Record<List, string[]>;
+
+export interface Consent extends Allowed {
   clientId: string;
   createdAt: number;
+}
+
+/** Nobody has checked a stranger's URIs, so a consent to one of its hosts is none to another. A device has no URI. */
+export function toAllow(client: Client, { scopes, resources }: Asked, redirectUri: string | undefined): Allowed {
+  const destinations = redirectUri && client.source !== "operator" ? [destinationOf(redirectUri)] : [];
+  return { scopes, resources, destinations };
 }
 
 function of({ uid, userToken }: UserRecord, clientId?: string): Statement {
@@ -15,33 +27,38 @@ function of({ uid, userToken }: UserRecord, clientId?: string): Statement {
 }
 
 export async function listConsents(db: D1Database, user: UserRecord, clientId?: string): Promise<Consent[]> {
-  const query = sql<{ clientId: string; scope: string; resources: string; createdAt: number }>`SELECT scope, resources,
-    client_id AS clientId, created_at AS createdAt FROM ${of(user, clientId)} ORDER BY created_at DESC LIMIT 200`;
-  const rows = await all(db, query);
-  return rows.map(({ scope, resources, ...row }) => ({ ...row, scopes: words(scope), resources: words(resources) }));
+  const query = sql<Omit<Consent, List> & Record<List, string>>`SELECT scope AS scopes, resources, destinations,
+    client_id AS clientId, created_at AS createdAt FROM ${of(user, clientId)} ORDER BY created_at DESC`;
+  return (await all(db, query)).map(({ scopes, resources, destinations, ...row }) => ({
+    ...row,
+    ...{ scopes: words(scopes), resources: words(resources), destinations: words(destinations) },
+  }));
 }
 
-export function covers(consent: Consent | undefined, { scopes, resources }: Asked): boolean {
-  const isWithin = (asked: string[], given: string[]): boolean => asked.every((each) => given.includes(each));
-  return !!consent && isWithin(scopes, consent.scopes) && isWithin(resources, consent.resources);
+export function covers(consent: Consent | undefined, wanted: Allowed): boolean {
+  return !!consent && LISTS.every((list) => wanted[list].every((each) => consent[list].includes(each)));
 }
 
-/** Adds `asked` to the consent that was read. The batch is aborted if that has been withdrawn since. */
+/** Adds to the consent that was read, and loses none given beside it. The batch is aborted if it has been withdrawn. */
 export function widenConsent(
   user: UserRecord,
   clientId: string,
   before: Consent | undefined,
-  asked: Asked,
+  wanted: Allowed,
 ): Statement[] {
   const stands = before
     ? [precondition(sql`EXISTS (SELECT 1 FROM ${of(user, clientId)} AND created_at = ${before.createdAt})`)]
     : [];
-  if (covers(before, asked)) return stands;
-  const joined = (list: keyof Asked): string => [...new Set([...(before?.[list] ?? []), ...asked[list]])].join(" ");
+  if (covers(before, wanted)) return stands;
+  const added = (list: List): string => wanted[list].filter((each) => !before?.[list].includes(each)).join(" ");
   return [
     ...stands,
-    sql`INSERT OR REPLACE INTO oauth_consents (uid, client_id, user_token, scope, resources, created_at) VALUES (${user.uid},
-      ${clientId}, ${user.userToken}, ${joined("scopes")}, ${joined("resources")}, ${before?.createdAt ?? Date.now()})`,
+    sql`DELETE FROM oauth_consents WHERE uid = ${user.uid} AND client_id = ${clientId} AND user_token <> ${user.userToken}`,
+    sql`INSERT INTO oauth_consents (uid, client_id, user_token, scope, resources, destinations, created_at)
+      VALUES (${user.uid}, ${clientId}, ${user.userToken}, ${added("scopes")}, ${added("resources")},
+        ${added("destinations")}, ${Date.now()})
+      ON CONFLICT DO UPDATE SET scope = scope || ' ' || excluded.scope,
+        resources = resources || ' ' || excluded.resources, destinations = destinations || ' ' || excluded.destinations`,
   ];
 }
 

@@ -24,8 +24,7 @@ export const startDevice = rfcRoute({
     await limitCalls(c);
     const form = await readForm(c);
     const client = await authenticateClient(c, form, discoverClient);
-    if (!client.mayUseDevices)
-      throw oauthError("unauthorized_client", "The client's grant_types lack the device flow.");
+    if (!client.mayUseDevices) throw oauthError("unauthorized_client", "This client may not use the device flow.");
     const { deviceCode, userCode } = await addDevice(c, client.id, readAsked(c, form));
     const page = `${c.settings.publicUrl}${PAGES_PATH}/device`;
     const codes = {
@@ -60,7 +59,7 @@ export const inspectDevice = route({
 export const answerDeviceRequest = route({
   method: "POST",
   path: "/oauth/device/consent",
-  // RFC 8628 §5.4: the code may be a stranger's, so no consent is remembered and no client is exempt.
+  // RFC 8628 §5.4: the code may be a stranger's, so no earlier consent counts and no client is exempt.
   level: "fresh",
   summary: "Allow or deny the device with this user code.",
   enabled,

@@ -1,6 +1,7 @@
 /** Devices that wait for their user (RFC 8628). */
 
 import { words } from "../../../protocol/oauth.ts";
+import type { Refusal } from "../../../protocol/refusal.ts";
 import { hmac, randomBytes, randomKey, sha256 } from "../../base/crypto/primitives.ts";
 import type { Service } from "../../base/service.ts";
 import { commit, first, mustChange, type Statement, sql } from "../../base/store/database.ts";
@@ -41,13 +42,8 @@ function newUserCode(): string {
 
 /** Keyed, since the code is short. Case, dashes and spaces do not count (§6.1). */
 function userCodeDigest({ keyring }: Service, typed: string): Promise<string> {
-  return hmac(
-    keyring[0].grant,
-    `user code ${typed
-      .normalize("NFKC")
-      .toUpperCase()
-      .replace(/[^A-Z\d]/g, "")}`,
-  );
+  const letters = typed.normalize("NFKC").toUpperCase();
+  return hmac(keyring[0].grant, `user code ${letters.replace(/[^A-Z\d]/g, "")}`);
 }
 
 const waiting = (): Statement => sql`answer IS NULL AND expires_at > ${Date.now()}`;
@@ -78,7 +74,11 @@ export async function pollDevice(service: Service, client: Client, text: string)
   if (row.answer) return readHeld(service, { kind: "code", tokenId: row.answer, secret: text, text });
   if (row.expiresAt <= Date.now()) throw oauthError("expired_token", "Nobody answered in time. Start again.");
   // A second less, for a poll that was sent on time and travelled faster than the last.
-  if (Date.now() - row.polledAt < (INTERVAL_SECONDS - 1) * 1000) throw oauthError("slow_down", "Ask less often.");
+  if (Date.now() - row.polledAt < (INTERVAL_SECONDS - 1) * 1000) throw slowDown();
   await commit(service.env.DB, [sql`UPDATE oauth_devices SET polled_at = ${Date.now()} WHERE ${own}`]);
   throw oauthError("authorization_pending", "The user has not answered yet.");
+}
+
+export function slowDown(): Refusal {
+  return oauthError("slow_down", "Ask less often.");
 }

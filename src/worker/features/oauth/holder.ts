@@ -1,6 +1,5 @@
 /** What the holder of a token can ask about it. */
 import { issuerAt } from "../../../protocol/oauth.ts";
-import { sameDigest } from "../../base/crypto/compare.ts";
 import type { Call } from "../../base/service.ts";
 import { checkBearer } from "../../core/signin/check.ts";
 import { endSignins } from "../../core/signin/revoke.ts";
@@ -8,6 +7,7 @@ import { checkAccess } from "../../core/signin/token-verdict.ts";
 import { requireBearer } from "../../http/guard.ts";
 import type { Reply } from "../../http/reply.ts";
 import { authenticateClient } from "./clients/authenticate.ts";
+import { isUsable } from "./grants/exchange.ts";
 import { findHeld } from "./grants/find.ts";
 import { claimsOf } from "./id-token.ts";
 import { limitCalls, oauthError, readForm, rfcRoute } from "./rfc.ts";
@@ -64,14 +64,15 @@ export const introspect = rfcRoute({
     if (isBackend) {
       const refusal = oauthError("invalid_client", "The bearer token is not SERVICE_TOKEN.");
       await requireBearer(c, c.settings.serviceToken, "SERVICE_TOKEN").catch(() => Promise.reject(refusal));
-    } else await limitCalls(c, held?.grant.handle);
+    } else if (!held) await limitCalls(c);
     const client = isBackend ? undefined : await authenticateClient(c, form);
     // §2.2: a token that the caller may not know of looks like a dead one. A resource is never sent a refresh token.
     const inactive = { status: 200, json: { active: false } };
     if (!held || (client ? held.grant.clientId !== client.id : held.kind !== "access")) return inactive;
 
     const { grant, kind, digest } = held;
-    if (kind === "refresh" && !sameDigest(grant.refresh?.current ?? "", digest)) return inactive;
+    // Active to the end of its grace, or a thief would learn from this when to use it unnoticed.
+    if (kind === "refresh" && !isUsable(held)) return inactive;
     const checked = await checkBearer(c, held.tokenId, kind === "access" ? digest : null);
     if (typeof checked === "string") return inactive;
     const { access } = checked;

@@ -14,6 +14,7 @@ const RETURN_PATH = "/oauth/logout/return";
 const described = {
   path: "/oauth/logout",
   summary: "Lead to the sign-out page, and from there back to the client (RP-Initiated Logout §2).",
+  isNavigation: true,
   handle: logout,
 };
 export const logoutByGet = rfcRoute({ method: "GET", ...described });
@@ -34,6 +35,7 @@ export const returnFromLogout = rfcRoute({
   method: "GET",
   path: RETURN_PATH,
   summary: "Lead from the sign-out page to the client (RP-Initiated Logout §3).",
+  isNavigation: true,
   async handle(c) {
     await limitCalls(c);
     const form = await readForm(c);
@@ -60,7 +62,6 @@ async function clientIdIn(c: Call, form: Form): Promise<string | undefined> {
 /** Only the operator's clients: any other would have a redirect from this site to its own (RFC 9700 §4.11.2). */
 async function mayReturn(c: Call, clientId: string | undefined, uri: string | undefined): Promise<boolean> {
   const client = clientId && uri ? await findClient(c, clientId) : undefined;
-  return (
-    client?.source === "operator" && isAmong(uri ?? "", [...client.postLogoutRedirectUris, ...client.redirectUris])
-  );
+  if (!uri || client?.source !== "operator") return false;
+  return isAmong(uri, client.postLogoutRedirectUris.length > 0 ? client.postLogoutRedirectUris : client.redirectUris);
 }

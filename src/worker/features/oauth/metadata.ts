@@ -50,7 +50,7 @@ export const jwks = rfcRoute({
   path: "/oauth/jwks",
   summary: "Give the public signing keys, the newest first (RFC 7517 §5).",
   async handle(c) {
-    await limitCalls(c);
+    await limitCalls(c, "keys");
     return { status: 200, json: { keys: await publicKeys(c) } };
   },
 });

@@ -10,14 +10,17 @@ import type { Route } from "../../http/route.ts";
 export const enabled = (c: Call): boolean => c.settings.features.oauth;
 
 interface RfcRoute extends Pick<Route, "method" | "path" | "summary" | "alsoAt" | "enabled"> {
+  /** A browser is sent there, and no other site's script may read the reply (RFC 9700 §2.6). */
+  isNavigation?: boolean;
   handle(c: Call): Promise<Reply>;
 }
 
 /** The handler applies its own limit, so that being over it is answered in the RFC's format too. */
-export function rfcRoute({ handle, ...description }: RfcRoute): Route {
+export function rfcRoute({ handle, isNavigation, ...description }: RfcRoute): Route {
+  const isForAnyOrigin = isNavigation ? undefined : true;
   return {
     ...{ level: "public", reply: "rfc", limited: false, UNSAFE_anyOrigin: true, enabled, ...description },
-    handle: async (c) => ({ ...(await handle(c).catch((error) => rfcReply(c, error))), isForAnyOrigin: true }),
+    handle: async (c) => ({ ...(await handle(c).catch((error) => rfcReply(c, error))), isForAnyOrigin }),
   };
 }
 
@@ -75,9 +78,9 @@ export async function readForm({ request }: Call): Promise<Form> {
   return { get, require, all };
 }
 
-/** Apart from the limit on signing in. `who` is the caller's network, unless they hold a token. */
-export function limitCalls(c: Call, who = networkOf(c.ip)): Promise<void> {
-  return limitWrites(c, `${who} oauth`);
+/** Apart from the limit on signing in. Each `purpose` is counted apart, so that junk for one cannot stop another. */
+export function limitCalls(c: Call, purpose: "calls" | "keys" | "polls" = "calls"): Promise<void> {
+  return limitWrites(c, `${networkOf(c.ip)} oauth ${purpose}`);
 }
 
 /** A client's URI with more parameters. Its own query stays as it is (RFC 6749 §3.1.2). */

@@ -5,6 +5,7 @@ import { sha256 } from "../../base/crypto/primitives.ts";
 import type { Call } from "../../base/service.ts";
 import { commit, mustChange } from "../../base/store/database.ts";
 import { extendSignin } from "../../base/store/signins.ts";
+import { limitWrites } from "../../core/limits/limits.ts";
 import { checkBearer } from "../../core/signin/check.ts";
 import { revokeOne } from "../../core/signin/revoke.ts";
 import type { Exchange } from "../../core/tokens/auth-token.ts";
@@ -14,7 +15,7 @@ import { type Asked, readResources } from "./asked.ts";
 import { authenticateClient } from "./clients/authenticate.ts";
 import { DEVICE_GRANT } from "./clients/describe.ts";
 import type { Client } from "./clients/store.ts";
-import { pollDevice } from "./devices.ts";
+import { pollDevice, slowDown } from "./devices.ts";
 import { redeem, rotate } from "./grants/exchange.ts";
 import { findHeld, type Held, readHeld } from "./grants/find.ts";
 import { signIdToken } from "./id-token.ts";
@@ -31,8 +32,10 @@ export const token = rfcRoute({
     if (type === "authorization_code") held = await findHeld(c, form.require("code"), ["code"]);
     else if (type === "refresh_token") held = await findHeld(c, form.require("refresh_token"), ["refresh"]);
     else if (type !== DEVICE_GRANT) throw oauthError("unsupported_grant_type", "See grant_types_supported.");
-    // One server makes the calls of all its users, so whoever holds a token is counted by its grant.
-    await limitCalls(c, held?.grant.handle);
+    // RFC 8628 §3.5: a device gives up at any other error.
+    if (type === DEVICE_GRANT) await limitCalls(c, "polls").catch(() => Promise.reject(slowDown()));
+    // One server makes the calls of all its users, so only those that hold nothing are counted by network.
+    else if (!held) await limitCalls(c);
     const client = await authenticateClient(c, form);
     if (type === DEVICE_GRANT) held = await pollDevice(c, client, form.require("device_code"));
     if (held?.grant.clientId !== client.id) throw noGrant();
@@ -78,6 +81,8 @@ async function exchange(c: Call, client: Client, first: Held, asked: Asked): Pro
       await revokeOne(c, grant.uid, grant.handle, "grant_reused");
       throw noGrant();
     }
+    // Only now, so that nobody but the token's holder can use the limit up, and no limit hides a reuse.
+    if (kind === "refresh" && tries === 0) await limitWrites(c, `${grant.handle} refresh`);
     // Signed first, so that a failure here spends nothing.
     const nonce = kind === "code" ? grant.code.nonce : undefined;
     const idToken = asked.scopes.includes("openid")

@@ -243,15 +243,20 @@ test.each(["access_token", "refresh_token"])(
   },
 );
 
-test("a user's 101st grant ends the one that was used least recently", async () => {
+test("a user's 101st grant ends the least recently used of the client that has most", async () => {
   const { ann, client, tokens } = await holder();
+  const busy = await addClient(site);
+  passTime(MINUTE);
+  const oldest = await busy.tokens(ann);
   await query(
-    `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 99)
-     INSERT INTO signins (uid, token_id, handle, method, remember, device, created_at, last_used_at, expires_at, kind)
-     SELECT ?, i, i, 'grant', 1, '', 0, 9e15, 9e15, 'grant' FROM n`,
+    `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 98)
+     INSERT INTO signins (uid, token_id, handle, method, remember, device, created_at, last_used_at, expires_at, kind, client_id)
+     SELECT ?, i, i, 'grant', 1, '', 0, 9e15, 9e15, 'grant', ? FROM n`,
     ann.uid,
+    busy.id,
   );
-  expect([await judge(site, await client.tokens(ann)), await judge(site, tokens)]).toEqual(["valid", "notfound"]);
+  const verdicts = [await client.tokens(ann), tokens, oldest].map((each) => judge(site, each));
+  expect(await Promise.all(verdicts)).toEqual(["valid", "valid", "notfound"]);
 });
 
 test("where two factors are required, what a sign-in with one has made stops working", async () => {

@@ -263,6 +263,7 @@ describe("signing out from a client", () => {
     expect([await follow(await nextOf(good)), await ann.check()]).toEqual([`${BYE}?state=s`, "200"]);
     const wrong = [
       { post_logout_redirect_uri: `${BYE}/` },
+      { post_logout_redirect_uri: BACK },
       { id_token_hint: id_token.slice(0, -9) },
       { id_token_hint: undefined },
       { client_id: other.id },

@@ -92,3 +92,8 @@ test("a client that registered itself must have asked for the device flow", asyn
     "200",
   ]);
 });
+
+test("the operator can keep a client from the device flow", async () => {
+  const client = await addClient(site, { deviceFlow: false });
+  expect((await client.post("/oauth/device", {})).outcome).toBe("400 unauthorized_client");
+});

@@ -257,7 +257,7 @@ test("no code, token, secret or private key is stored", async () => {
   expect(secrets.filter((secret) => stored.includes(secret))).toEqual([]);
 });
 
-test("any input gets an RFC's error, never a 500, and any site may read it", async () => {
+test("any input gets an RFC's error, never a 500, and any site may read it, unless it is a navigation", async () => {
   const { client, tokens } = await granted({ scope: "openid" });
   const good = [
     "code",
@@ -314,7 +314,7 @@ test("any input gets an RFC's error, never a 500, and any site may read it", asy
         reply.status < 500,
         reply.headers.get("Access-Control-Allow-Origin"),
         reply.headers.has("Set-Cookie"),
-      ]).toEqual([true, "*", false]);
+      ]).toEqual([true, /authorize|logout/.test(path) ? null : "*", false]);
       if (reply.status === 400)
         expect(`${reply.json.error} ${reply.json.error_description}`).toMatch(/^[a-z_]+ [ !#-[\]-~]+$/);
     },

@@ -9,6 +9,8 @@ export const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";
 export const GRANT_TYPES = ["authorization_code", "refresh_token", DEVICE_GRANT];
 export const AUTH_METHODS = ["none", "client_secret_basic", "client_secret_post"];
 
+const MOST_STORED = 3000;
+
 const list = z.nullish(z.array(z.string()));
 const Described = z.object({
   client_name: z.nullish(z.string()),
@@ -30,6 +32,10 @@ export function readDescription(json: unknown, methods: string[]): { metadata: M
   const mayUseDevices = data.grant_types?.includes(DEVICE_GRANT) ?? false;
   if (redirectUris.length > MOST_URIS || (redirectUris.length === 0 && !mayUseDevices)) {
     throw oauthError("invalid_redirect_uri", `Give 1 to ${MOST_URIS} redirect_uris.`);
+  }
+  // A stranger's request must not store much.
+  if (JSON.stringify(redirectUris).length > MOST_STORED) {
+    throw oauthError("invalid_redirect_uri", `The redirect_uris may have ${MOST_STORED} characters in all.`);
   }
   if (!redirectUris.every(isRedirectUri)) throw oauthError("invalid_redirect_uri", `Each must be ${URI_RULE}.`);
 

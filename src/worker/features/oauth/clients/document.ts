@@ -7,7 +7,7 @@ import { commit } from "../../../base/store/database.ts";
 import { limitNewClients } from "../../../core/limits/limits.ts";
 import { oauthError } from "../rfc.ts";
 import { readDescription } from "./describe.ts";
-import { type Client, findClient, saveClient, storedClient } from "./store.ts";
+import { type Client, findClient, namesResource, saveClient, storedClient } from "./store.ts";
 
 const KEEP_MS = 3_600_000;
 const MOST_BYTES = 16 * 1024;
@@ -15,7 +15,7 @@ const TIMEOUT_MS = 5000;
 
 /** For the start of a flow. Its later steps use what is stored here. */
 export async function discoverClient(c: Call, id: string): Promise<Client | undefined> {
-  if (!c.settings.oauth.openClients || !isDocumentUrl(c, id)) return findClient(c, id);
+  if (!c.settings.oauth.openClients || !isDocumentUrl(id) || namesResource(c, id)) return findClient(c, id);
   const known = await storedClient(c.env.DB, id);
   if (known?.removed) return undefined;
   if (known && Date.now() - known.updatedAt < KEEP_MS) return known;
@@ -28,14 +28,13 @@ export async function discoverClient(c: Call, id: string): Promise<Client | unde
 }
 
 /** HTTPS on its usual port, a public name and a path, in the one spelling that a parser leaves alone. */
-function isDocumentUrl({ settings }: Call, id: string): boolean {
+function isDocumentUrl(id: string): boolean {
   const url = id.length <= 500 ? parseUrl(id) : undefined;
   if (url?.href !== id || id !== `https://${url.hostname}${url.pathname}${url.search}` || url.pathname === "/") {
     return false;
   }
   const isPublicName = /\.[a-z][a-z\d-]*$/.test(url.hostname) && !/\.(?:local|internal|arpa)$/.test(url.hostname);
-  // An ID token for such a client would have a resource as its audience.
-  return isPublicName && !isLoopback(url.hostname) && !settings.resources.includes(id.replace(/\/$/, ""));
+  return isPublicName && !isLoopback(url.hostname);
 }
 
 async function fetchDocument(url: string): Promise<unknown> {

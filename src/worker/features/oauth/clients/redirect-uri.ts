@@ -30,6 +30,11 @@ export function isLocal(uri: string): boolean {
   return !isWeb(url) || isLoopback(url.hostname);
 }
 
+/** A port of the person's own machine. Unlike a scheme, it leads to no site and starts no program. */
+export function isOnLoopback(uri: string): boolean {
+  return LOOPBACK_PORT.test(uri);
+}
+
 /** What a person is shown of it. A host stays in ASCII, where a look-alike letter shows. */
 export function destinationOf(uri: string): string {
   const url = new URL(uri);

@@ -1,7 +1,7 @@
+import { canonicalResource } from "../../../../protocol/oauth.ts";
 import type { OAuthClient } from "../../../../protocol/oauth-shapes.ts";
 import type { Service } from "../../../base/service.ts";
 import { all, precondition, type Statement, sql } from "../../../base/store/database.ts";
-import { destinationOf } from "./redirect-uri.ts";
 
 /** Stored as JSON: add optional members, and change none. */
 export interface Metadata {
@@ -23,7 +23,7 @@ export interface Client extends Metadata {
 }
 
 /** How long a client that the operator did not add is kept, if nobody allows it. */
-const UNUSED_MS = 7 * 86_400_000;
+export const UNUSED_MS = 7 * 86_400_000;
 
 export async function clientsWhere(db: D1Database, clauses: Statement): Promise<Client[]> {
   const query = sql<Omit<Client, keyof Metadata> & { metadata: string }>`SELECT id, source, metadata, removed,
@@ -41,9 +41,15 @@ export async function storedClient(db: D1Database, id: string): Promise<Client |
 }
 
 /** One that may be served now. */
-export async function findClient({ env, settings }: Service, id: string): Promise<Client | undefined> {
-  const client = await storedClient(env.DB, id);
-  return client && !client.removed && (client.source === "operator" || settings.oauth.openClients) ? client : undefined;
+export async function findClient(service: Service, id: string): Promise<Client | undefined> {
+  const client = namesResource(service, id) ? undefined : await storedClient(service.env.DB, id);
+  const isOpen = client?.source === "operator" || service.settings.oauth.openClients;
+  return client && !client.removed && isOpen ? client : undefined;
+}
+
+/** Such a client's ID tokens would have a resource as their audience, and pass there as those of `/jwt`. */
+export function namesResource({ settings }: Service, id: string): boolean {
+  return settings.resources.includes(canonicalResource(id) ?? "");
 }
 
 /** A metadata document replaces its earlier self. */
@@ -64,12 +70,11 @@ export function saveClient(
 export function keepClient(id: string, until: number): Statement[] {
   return [
     precondition(sql`EXISTS (SELECT 1 FROM oauth_clients WHERE id = ${id} AND NOT removed)`),
-    sql`UPDATE oauth_clients SET prune_at = ${until + UNUSED_MS} WHERE id = ${id} AND prune_at < ${until}`,
+    sql`UPDATE oauth_clients SET prune_at = ${until + UNUSED_MS} WHERE id = ${id} AND prune_at < ${until + UNUSED_MS}`,
   ];
 }
 
-/** What stands beside a name that the client chose itself. */
-export function hostOf({ source, id, redirectUris: [uri] }: Client): string | null {
-  if (source === "operator") return null;
-  return source === "document" ? new URL(id).hostname : uri ? destinationOf(uri) : null;
+/** What stands beside a name that the client chose itself: its document's host, or where its answers were allowed to go. */
+export function hostOf({ source, id }: Client, destinations: string[] = []): string | null {
+  return source === "document" ? new URL(id).hostname : destinations.join(", ") || null;
 }

@@ -11,7 +11,7 @@ import { oauthError } from "../rfc.ts";
 import { FAMILY_LENGTH, type Held } from "./find.ts";
 
 /** A replaced refresh token works this much longer, for a retry or a second tab. */
-export const GRACE_MS = 60_000;
+const GRACE_MS = 60_000;
 /** Of a grant's access tokens, and of its replaced refresh tokens, the newest so many are kept. */
 const MOST_KEPT = 20;
 
@@ -46,14 +46,20 @@ export async function redeem(
   return { accessToken, access, refreshToken, changes: { accesses: [access], refresh, endsAt } };
 }
 
+const isInGrace = ({ at }: { at: number }): boolean => Date.now() - at <= GRACE_MS;
+
+/** Whether this refresh token is the current one, or was replaced a moment ago. */
+export function isUsable({ grant: { refresh }, digest }: Held): boolean {
+  const usable = refresh ? [refresh.current, ...refresh.replaced.filter(isInGrace).map((each) => each.digest)] : [];
+  return usable.some((each) => sameDigest(each, digest));
+}
+
 /** The successors follow from the token by a keyed hash. So a retry gets the same, and a thief starts no second chain. */
 export async function rotate(service: Service, held: Held, asked: Asked): Promise<Decision> {
   const { grant, digest } = held;
   const { refresh, endsAt } = grant;
-  if (!refresh) return "reused";
-  const replaced = refresh.replaced.filter(({ at }) => Date.now() - at <= GRACE_MS);
+  if (!refresh || !isUsable(held)) return "reused";
   const isCurrent = sameDigest(refresh.current, digest);
-  if (!isCurrent && !replaced.some((each) => sameDigest(each.digest, digest))) return "reused";
 
   const next = isCurrent ? await successors(service.keyring[0].grant, held, asked) : await again(service, held, asked);
   const access = await newAccess(service, next.accessToken, asked, endsAt);
@@ -64,7 +70,7 @@ export async function rotate(service: Service, held: Held, asked: Asked): Promis
   const rotated = {
     family: refresh.family,
     current: await sha256(next.refreshToken),
-    replaced: [...replaced, { digest, at: Date.now() }].slice(-MOST_KEPT),
+    replaced: [...refresh.replaced.filter(isInGrace), { digest, at: Date.now() }].slice(-MOST_KEPT),
   };
   return { ...next, access, changes: { accesses, refresh: rotated, endsAt } };
 }

@@ -9,7 +9,7 @@ import { endSignins } from "../../../core/signin/revoke.ts";
 import type { GrantData } from "../../../core/tokens/kinds.ts";
 import type { Asked } from "../asked.ts";
 import { type Client, hostOf, keepClient } from "../clients/store.ts";
-import { type Consent, covers, widenConsent } from "../consents.ts";
+import { type Consent, covers, toAllow, widenConsent } from "../consents.ts";
 
 const CODE_MS = 300_000;
 const MOST_GRANTS = 100;
@@ -26,13 +26,13 @@ interface Opening extends Asked {
 export async function openGrant(c: Call, signin: Signin, opening: Opening): Promise<void> {
   const { tokenId, client, consent, code, scopes, resources } = opening;
   const { idleSeconds, maxSeconds } = c.settings.oauth;
-  const surplus = await all(c.env.DB, listSignins(signin.user.uid, "grant", [], MOST_GRANTS - 1));
-  if (surplus.length > 0) await endSignins(c, surplus);
+  await makeRoom(c, signin.user.uid);
 
+  const allowed = toAllow(client, opening, code.redirectUri);
   // A name that the client chose is no text for a mail.
-  const reason = client.source === "operator" ? client.name : (hostOf(client) ?? client.id);
+  const reason = client.source === "operator" ? client.name : (hostOf(client, allowed.destinations) ?? client.id);
   // A device has no redirect URI, and the owner hears of each one.
-  const isRoutine = code.redirectUri && (client.firstParty || covers(consent, opening));
+  const isRoutine = code.redirectUri && (client.firstParty || covers(consent, allowed));
   const lifetime = { idleMs: idleSeconds * 1000, endsAt: Date.now() + CODE_MS };
   await delegate(c, signin, {
     ...{ tokenId, name: client.name, scopes },
@@ -40,10 +40,18 @@ export async function openGrant(c: Call, signin: Signin, opening: Opening): Prom
     events: isRoutine ? [] : [{ type: "app_allowed", reason }],
     writes: [
       ...keepClient(client.id, lifetime.endsAt + maxSeconds * 1000),
-      ...widenConsent(signin.user, client.id, consent, opening),
+      ...widenConsent(signin.user, client.id, consent, allowed),
       ...(opening.writes ?? []),
     ],
   });
+}
+
+/** The client with the most grants loses its least recently used, so that none can push another's out. */
+async function makeRoom(c: Call, uid: string): Promise<void> {
+  const grants = await all(c.env.DB, listSignins(uid, "grant"));
+  if (grants.length < MOST_GRANTS) return;
+  const countOf = (id: string | null | undefined): number => grants.filter(({ clientId }) => clientId === id).length;
+  await endSignins(c, grants.toSorted((a, b) => countOf(a.clientId) - countOf(b.clientId)).slice(MOST_GRANTS - 1));
 }
 
 export function requestOver(): Refusal {
