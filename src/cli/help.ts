@@ -115,9 +115,10 @@ Manages the sites and apps that sign people in through OAuth. It needs OAUTH_ENA
 
 For add:
   --redirect-uri URI  Where a code may be sent. Repeat it for each. With none, only the device flow works
-  --logout-uri URI    Where people may return after signing out, beside those. Repeat it for each
+  --logout-uri URI    Where people may return after signing out, in place of those. Repeat it for each
   --confidential      It runs on a server, and gets a secret, which is shown this once
   --first-party       It is your own, so people are not asked to allow it
+  --no-device-flow    It may not use the device flow, which anyone can start in a public client's name
 
 ${ADMIN_OPTIONS}`,
 

@@ -35,7 +35,7 @@ test("a confidential client's secret is printed once, and a rotation ends it", a
     ...{ redirectUris: [BACK, `${BACK}2`], postLogoutRedirectUris: ["https://shop.example/"] },
   });
   const table = (await run("clients list")).stdout;
-  expect(table).toMatch(new RegExp(`${id} +Shop +operator +yes +yes +${BACK} ${BACK}2`));
+  expect(table).toMatch(new RegExp(`${id} +Shop +operator +yes +yes +yes +${BACK} ${BACK}2`));
   expect(table).not.toContain(secret);
 
   const { clientSecret } = await json(`clients rotate ${id}`);
@@ -47,6 +47,16 @@ test("a public client has no secret to print or to rotate", async () => {
   expect([stdout, stderr]).toEqual([expect.stringMatching(/^Client id +\S+\n$/), expect.stringMatching(/device flow/)]);
   const rotation = await run(`clients rotate ${stdout.trim().split(" ").at(-1)}`);
   expect(rotation).toMatchObject({ code: 1, stderr: expect.stringContaining("has no secret") });
+});
+
+test("a client with --no-device-flow cannot start that flow", async () => {
+  const start = async (more) => {
+    const { clientId } = await json(`clients add Phone --redirect-uri com.example.app:/callback${more}`);
+    const { error } = await (await post("device", new URLSearchParams({ client_id: clientId }))).json();
+    return [(await listed(clientId)).deviceFlow, error];
+  };
+  expect(await start("")).toEqual([true, undefined]);
+  expect(await start(" --no-device-flow")).toEqual([false, "unauthorized_client"]);
 });
 
 test("removal asks first, and goes on until the last of many grants has ended", async () => {
@@ -114,6 +124,7 @@ test.each([
   ["clients remove --yes", 2, "needs the client's id"],
   ["clients list Shop", 2, "takes no argument"],
   ["clients rotate x --confidential", 2, "only for `clients add`"],
+  ["clients add Phone --no-device-flow", 2, "give a --redirect-uri"],
   ["signing-keys", 2, "Usage: splitkey signing-keys"],
   ["clients add Shop --redirect-uri http://shop.example/back", 1, "redirectUris"],
   ["clients rotate nobody", 1, "no client with this id"],

@@ -13,6 +13,7 @@ const ADD_OPTIONS = {
   "logout-uri": { type: "string", multiple: true },
   confidential: { type: "boolean" },
   "first-party": { type: "boolean" },
+  "no-device-flow": { type: "boolean" },
 } as const;
 const OPTIONS = { ...ADMIN_OPTIONS, ...ADD_OPTIONS, yes: { type: "boolean" } } as const;
 type Options = ReturnType<typeof readOptions<typeof OPTIONS>>["values"];
@@ -23,6 +24,7 @@ const COLUMNS = {
   SOURCE: (client: OAuthClient) => (client.removing ? "being removed" : client.source),
   SECRET: (client: OAuthClient) => client.confidential,
   "FIRST PARTY": (client: OAuthClient) => client.firstParty,
+  "DEVICE FLOW": (client: OAuthClient) => client.deviceFlow,
   "REDIRECT URIS": (client: OAuthClient) => client.redirectUris.join(" "),
 };
 
@@ -38,6 +40,8 @@ export async function run(args: string[]): Promise<void> {
     throw new Misuse(`\`clients ${action}\` needs the client's ${action === "add" ? "name" : "id"}.`);
   const stray = action !== "add" && Object.keys(ADD_OPTIONS).find((name) => name in values);
   if (stray) throw new Misuse(`--${stray} is only for \`clients add\`.`);
+  if (values["no-device-flow"] && !values["redirect-uri"])
+    throw new Misuse("With --no-device-flow, give a --redirect-uri, or the client could sign nobody in.");
   await act(await connectToProvider(values.url), subject, values);
 }
 
@@ -48,6 +52,7 @@ async function add(api: AdminApi, name: string, options: Options): Promise<void>
     postLogoutRedirectUris: options["logout-uri"],
     confidential: options.confidential,
     firstParty: options["first-party"],
+    deviceFlow: !options["no-device-flow"],
   });
   const credentials = await api("POST", "/clients", ClientCredentials, {}, body);
   if (options.json) return printJson(credentials);
