@@ -92,6 +92,8 @@ describeInBrowser("/auth/consent", () => {
   test("a denial reaches the client and ends the request; a consent is remembered, unless prompt asks again", async () => {
     const [{ page }, app] = [await signedIn(), await registerClient(site)];
     await page.goto(app.url({ prompt: "none" }));
+    await alert(page, "you have not allowed it");
+    await press(page, "Back to app.example");
     expect((await answerAt(page)).error).toBe("consent_required");
     await page.goto(app.url());
     await heading(page, ASKS);
@@ -108,6 +110,8 @@ describeInBrowser("/auth/consent", () => {
       await page.goto(app.url(parameters));
       expect(await answerAt(page)).toHaveProperty("code");
     }
+    await page.goto(app.url({ prompt: "none", scope: "notes:write" }));
+    expect((await answerAt(page)).error).toBe("consent_required");
     for (const parameters of [{ prompt: "consent" }, { scope: "notes:write" }]) {
       await page.goto(app.url(parameters));
       await heading(page, ASKS);

@@ -8,7 +8,7 @@ import { ActionButton } from "../form/button.tsx";
 import { go, pageUrl, query } from "../shell/navigate.ts";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
-import { access, loadTexts } from "../shell/texts.ts";
+import { access, loadTexts, lookUp } from "../shell/texts.ts";
 import { AccountLink, currentAccount } from "../signin/onward.tsx";
 
 /** Where `/oauth/authorize` leads, with a request or with a fault that must not go to the app. */
@@ -66,9 +66,9 @@ function Consent({ request, asked, account }: { request: string; asked: ConsentR
 }
 
 /** Anyone can register an app, so only a click may lead from a faulty request to it (RFC 9700 §4.11.2). */
-function Refused({ error, url, destination }: ConsentRequest) {
+function Refused({ error = "", url, destination }: ConsentRequest) {
   return (
-    <Fault error="" detail={error}>
+    <Fault error={error} detail={lookUp(access.faults, error) ? undefined : error}>
       <ActionButton action={() => leave(url)}>{access.backTo(destination)}</ActionButton>
     </Fault>
   );

@@ -35,6 +35,9 @@ export const access: typeof english.access = {
       "Die App will Ihre Antwort an eine Adresse, die sie nicht registriert hat. Informieren Sie ihren Anbieter.",
     invalid_request:
       "Die Anfrage der App ist ungültig. Beginnen Sie in der App von vorn. Hilft das nicht, informieren Sie ihren Anbieter.",
+    login_required: "Die App wollte Sie ohne Nachfrage anmelden, und das ging nicht. Beginnen Sie in der App von vorn.",
+    consent_required:
+      "Die App wollte Sie ohne Nachfrage anmelden, hat aber keine Erlaubnis. Beginnen Sie in der App von vorn.",
     temporarily_unavailable: "Die Anmeldung ist gerade nicht möglich. Beginnen Sie gleich in der App von vorn.",
     server_error: "Bei uns ist etwas schiefgegangen. Beginnen Sie in der App von vorn.",
   },

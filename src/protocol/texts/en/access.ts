@@ -31,6 +31,9 @@ export const access = {
     invalid_client: "The app that sent you here is not known to this site. Tell its maker.",
     invalid_redirect_uri: "The app wants your answer sent to an address that it has not registered. Tell its maker.",
     invalid_request: "The app’s request is not valid. Start again in the app, and if that fails, tell its maker.",
+    login_required: "The app tried to sign you in without asking, and that did not work. Start again in the app.",
+    consent_required:
+      "The app tried to sign you in without asking, but you have not allowed it. Start again in the app.",
     temporarily_unavailable: "Signing in is not possible right now. Wait a moment, and start again in the app.",
     server_error: "Something went wrong on our side. Start again in the app.",
   },
