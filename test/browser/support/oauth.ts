@@ -63,7 +63,7 @@ function actAs(site: Site, id: string, back: string) {
 /** A client of the operator's. */
 export async function addClient(site: Site, { name = "Notes", back = BACK, firstParty = false } = {}) {
   const headers = { Authorization: `Bearer ${ADMIN_TOKEN}` };
-  const details = { name, redirectUris: [back], firstParty, deviceFlow: true };
+  const details = { name, redirectUris: [back], firstParty };
   const { clientId } = await post(site, "/admin/clients", details, headers);
   return actAs(site, clientId, back);
 }
