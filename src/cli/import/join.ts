@@ -1,4 +1,5 @@
 /** Puts each user together from their rows, and leaves out those who cannot go. */
+import { createClaims } from "./claims.ts";
 import { type Part, type Place, showPlace } from "./gather.ts";
 import { combine } from "./sources/source.ts";
 import type { Spool } from "./spool.ts";
@@ -16,6 +17,15 @@ const MOST_RELATIVES = 100;
 
 /** The users in the order of the files, and then the rows that none of them has taken. */
 export function* entries(spool: Spool<Part>, choices: Choices): Iterable<Entry> {
+  const claims = createClaims();
+  try {
+    for (const entry of joined(spool, choices)) yield { ...entry, ...claims.withFreeParts(entry, entry.place) };
+  } finally {
+    claims.close();
+  }
+}
+
+function* joined(spool: Spool<Part>, choices: Choices): Iterable<Entry> {
   const isTaken = new Uint8Array(spool.size());
   const ownerOf = addressOwners(spool);
 

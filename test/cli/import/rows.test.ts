@@ -77,6 +77,26 @@ test("an address goes to the user who had verified it, wherever their row is", a
   expect(result.users).toMatchObject([{ externalId: "2" }]);
 });
 
+test("a username or a provider's account goes to the first who can have it, however the requests are cut", async () => {
+  const user = [
+    "id,email,emailVerified,username,image",
+    "1,a@example.com,0,ann,",
+    "2,b@example.com,1,Ann,",
+    "3,c@example.com,1,ann,",
+  ].join("\n");
+  const account = "userId,providerId,accountId\n1,google,7\n3,google,7\n3,github,7";
+  const { users, notes } = await readFiles({ user, account }, "better-auth");
+  expect(users.map(({ username, identities }) => [username, identities?.map(({ provider }) => provider)])).toEqual([
+    ["ann", ["google"]],
+    ["Ann", undefined],
+    [undefined, ["github"]],
+  ]);
+  expect(notes).toEqual([
+    "user:4: the username is left behind: the user at user:3 has the same",
+    "user:4: the link to google is left behind: the user at user:2 has the same",
+  ]);
+});
+
 test("no reason quotes a secret that has slipped into another column", async () => {
   const { rejected } = await csv([
     "email,created_at,suspended",
