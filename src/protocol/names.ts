@@ -63,7 +63,14 @@ export type EventType = (typeof EVENT_TYPES)[number];
 
 /** The reasons of a `login_failed` event. */
 export type LoginFailure =
-  "bad_password" | "unknown_user" | "suspended" | "unverified" | "bad_code" | "bad_passkey" | "old_hash_failed";
+  | "bad_password"
+  | "unknown_user"
+  | "suspended"
+  | "unverified"
+  | "bad_code"
+  | "bad_passkey"
+  | "old_hash_failed"
+  | "extra_try";
 
 /** The reasons of a `mail_failed` event. */
 export type MailFailureReason = "mail_refused" | "plan_restricted" | "sender_refused" | "quota" | "unreachable";

@@ -43,6 +43,7 @@ export const eventReasons: typeof english.eventReasons = {
   suspended: "Konto gesperrt",
   unverified: "Adresse nicht bestätigt",
   old_hash_failed: "Altes Passwort ließ sich nicht prüfen",
+  extra_try: "Zusatzversuch für importierte Passwörter",
   bad_code: "Falscher Code",
   bad_passkey: "Passkey abgewiesen",
   password: "Passwort",

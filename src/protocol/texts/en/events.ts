@@ -47,6 +47,7 @@ export const eventReasons: Record<
   suspended: "Account suspended",
   unverified: "Email not confirmed",
   old_hash_failed: "Old password could not be checked",
+  extra_try: "Extra try for imported passwords",
   bad_code: "Wrong code",
   bad_passkey: "Passkey refused",
   password: "Password",

@@ -4,6 +4,7 @@ import { addressDigest } from "../../base/crypto/keyring.ts";
 import {
   compareVerifier,
   isCurrent,
+  isOldHash,
   makeVerifier,
   type PasswordHashes,
   rowSaltOf,
@@ -48,6 +49,13 @@ export async function prove(
   const heldBack = isRight && mustBeVerified && !user?.emailVerified;
   if (!old) await limitPasswords(c, name, !isRight || heldBack);
 
+  // A client tries the hash and then the typed password, and one of the two cannot be right. To show that one to the
+  // user would make every first sign-in look like a wrong password. It is still written, so that it takes as long.
+  const takesTyped = isOldHash(user?.verifier);
+  if (c.settings.features.importedPasswords && (typed ? !takesTyped : takesTyped && (byAddress || !own))) {
+    await noteEvent(c, { type: "login_failed", reason: "extra_try" });
+    return undefined;
+  }
   if (!user) {
     const digest = await addressDigest(c.keyring[0], name);
     await noteEvent(c, { type: "login_failed", reason: "unknown_user", addressDigest: digest });

@@ -25,6 +25,25 @@ test("the first sign-in replaces the old hash, and a typed try never opens anyth
   for (const person of [ann, await signUp(site)]) expect((await tryTyped(person)).outcome).toBe(REFUSED);
 });
 
+test("of a client's two tries, only one that could have been right counts as the user's wrong password", async () => {
+  const ann = await bringUser(site);
+  const wrongPasswords = async () => {
+    const { events } = await ok(site.operator().get(`/admin/events?uid=${ann.uid}&type=login_failed`));
+    return events.reduce((sum, { count }) => sum + count, 0);
+  };
+  const counts = [];
+  for (const [hash, password] of [
+    [NEW_HASH, "a slip"],
+    [HASH, OLD_PASSWORD],
+    [NEW_HASH, "a slip"],
+  ]) {
+    await tryLogin(site, ann.email, hash);
+    await tryTyped(ann, password, { email: ann.email, passwordHash: hash });
+    counts.push(await wrongPasswords());
+  }
+  expect(counts).toEqual([1, 1, 2]);
+});
+
 test("the old hash stays until the second factor has passed, and the password is stored nowhere", async () => {
   const totp = { secret: "JBSWY3DPEHPK3PXP", digits: 6, period: 30, algorithm: "SHA1" };
   const ann = await bringUser(site, { totp });
