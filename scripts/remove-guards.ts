@@ -261,6 +261,12 @@ const GUARDS: Record<string, Guard> = {
     without: "sql`1 OR (",
     tests: "core/signin/factors",
   },
+  "a provider's link's wait for the passkey": {
+    file: "src/worker/core/signin/start.ts",
+    code: "isHeldBack && identity",
+    without: "false && identity",
+    tests: "core/signin/factors",
+  },
   "a rewritten password's wait for the passkey": {
     file: "src/worker/core/signin/start.ts",
     code: "isHeldBack ? {}",

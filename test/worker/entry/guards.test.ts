@@ -93,7 +93,7 @@ describe("the route table", () => {
   });
 
   test("refuses one factor where two are required, but for a look at the account and a first set-up", async () => {
-    const setUp = /^POST \/(totp\/(setup|enable)|passkeys\/register)/;
+    const setUp = /^POST \/(totp\/(setup|enable)|passkeys\/register|password\/sync)/;
     const guarded = at("user", "full", "fresh").filter((route) => nameOf(route) !== "GET /account");
     const strict = site.with({ REQUIRE_SECOND_FACTOR: "true" });
     const [ann, bob] = [await signUp(strict), await signUp(site)];

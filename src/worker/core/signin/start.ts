@@ -41,7 +41,7 @@ export async function startSignin(
   factors: "one factor" | "two factors",
 ): Promise<SignedIn> {
   const { uid } = user;
-  const { method, remember, next, rewrittenVerifier, usedIdentity, usedPasskeyId } = arrival;
+  const { method, remember, next, rewrittenVerifier, identity, usedPasskeyId } = arrival;
   const usernameVerifier = arrival.rewrittenUsernameVerifier;
   if (user.suspended) {
     await noteEvent(c, { type: "login_failed", reason: "suspended", uid });
@@ -51,11 +51,15 @@ export async function startSignin(
     const ref = await issueOneTime(c, user, { kind: "second-factor", arrival }, CHALLENGE_SECONDS);
     throw new Refusal("second_factor_required", { challenge: { ...ref, methods: ["totp", "recovery"] } });
   }
-  const arrived = await applyArrival(c, user, arrival);
+  const how = { method, twoFactors: factors === "two factors" };
+  // Each is a lasting way in: the caller chose these hashes, and only says that they are of the same password.
+  const bringsWayIn = rewrittenVerifier || usernameVerifier || identity;
+  const isHeldBack = bringsWayIn && (await owesOwnFactor(c, { user, token: how }));
+  const allowed = isHeldBack && identity ? { ...arrival, identity: undefined, usedIdentity: undefined } : arrival;
+  const { usedIdentity } = allowed;
+  const arrived = await applyArrival(c, user, allowed);
   const now = Date.now();
-  const origin = { method, remember, signedInAt: now, twoFactors: factors === "two factors" };
-  // The caller chose these hashes, and only says that they are of the same password.
-  const isHeldBack = (rewrittenVerifier || usernameVerifier) && (await owesOwnFactor(c, { user, token: origin }));
+  const origin = { ...how, remember, signedInAt: now };
   const rewritten = isHeldBack ? {} : { verifier: rewrittenVerifier, usernameVerifier };
   const signedIn = await issue(c, { ...arrived, lastLoginAt: now }, origin, [
     ...(usedIdentity ? [requireIdentity(uid, usedIdentity)] : []),

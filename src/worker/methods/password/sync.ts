@@ -14,6 +14,8 @@ export const syncPassword = route({
   method: "POST",
   path: "/password/sync",
   level: "full",
+  // The sign-in has stored one name's hash by the same rule. After a first passkey, no password would get this far.
+  withOneFactor: "to set the first up",
   summary: "After a sign-in that says `needsSync`, make the same password work under both address and username.",
   enabled: (c) => c.settings.features.usernames,
   body: z.object({ passwordHash, usernamePasswordHash: passwordHash }),

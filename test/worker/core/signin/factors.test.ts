@@ -8,7 +8,7 @@ import { standIn } from "../../methods/providers/stand-in.ts";
 import { signInThrough } from "../../methods/providers/trip.ts";
 import { addPasskey, tryAddPasskey, tryPasskey } from "../../support/authenticator.ts";
 import { countD1, holdNextAnswer } from "../../support/calls.ts";
-import { bringUser, MOVING, OLD_PASSWORD } from "../../support/imported.ts";
+import { bringUser, MOVING, OLD_PASSWORD, tryTyped } from "../../support/imported.ts";
 import {
   askForLink,
   askToMove,
@@ -51,6 +51,17 @@ describe("an account with no second factor", () => {
     await putToSleep(ann.tokenId);
     expect([await ann.check(), await other.check()]).toEqual(["200", MISSING]);
     expect(await ok(ann.get("/account"))).not.toHaveProperty("secondFactorMissing");
+  });
+
+  test("brings its imported password under both names before it has one, and not after", async () => {
+    const ann = await bringUser(site.with(MOVING), { username: "both" });
+    const hashes = { passwordHash: HASH, usernamePasswordHash: NEW_HASH };
+    await ok(tryTyped(ann));
+    await ok(ann.post("/password/sync", hashes));
+    await addPasskey(ann);
+    const other = ann.site.browser();
+    await ok(other.post("/login", { username: "both", passwordHash: NEW_HASH }));
+    expect((await other.post("/password/sync", hashes)).outcome).toBe(MISSING);
   });
 
   test("first proves its address, and may correct it", async () => {
@@ -103,6 +114,20 @@ describe("an account with a passkey", () => {
       await ok(tryPasskey(browser, passkey));
       expect(await browser.check()).toBe("200");
     }
+  });
+
+  test("gets no provider from someone who has only its mailbox, unlike one with no factor", async () => {
+    const acme = await standIn({ options: { trustEmail: true } });
+    const [ann, bob] = [await signUp(site.with(acme.variables)), await signUp(site.with(acme.variables))];
+    await addPasskey(ann);
+    const linked = [];
+    for (const person of [ann, bob]) {
+      await ok(
+        signInThrough(person.site.browser(), acme, { sub: person.uid, email: person.email, email_verified: true }),
+      );
+      linked.push((await ok(person.get("/account"))).identities.length);
+    }
+    expect(linked).toEqual([0, 1]);
   });
 
   test("keeps its imported password from someone who has only that, unlike one with no factor", async () => {
