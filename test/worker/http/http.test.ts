@@ -3,12 +3,13 @@ import { describe, expect, test, vi } from "vitest";
 import { routes } from "../../../src/worker/entry/routes.ts";
 import { standIn } from "../methods/providers/stand-in.ts";
 import { interceptD1 } from "../support/calls.ts";
+import { PROVIDING } from "../support/oauth.ts";
 import { HASH, newAddress, signUp } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
 
 const APP = "https://app.example.com";
 const site = openSite({ APP_ORIGINS: APP });
-const ALL_ON = { USERNAMES_ENABLED: "true", BREACHED_PASSWORDS_URL: "https://ranges.example/range/" };
+const ALL_ON = { ...PROVIDING, USERNAMES_ENABLED: "true", BREACHED_PASSWORDS_URL: "https://ranges.example/range/" };
 
 describe("replies", () => {
   test.each(["/config", "/session", "/nowhere"])(
