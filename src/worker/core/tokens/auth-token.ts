@@ -1,5 +1,6 @@
 import { isRefusal } from "../../../protocol/refusal.ts";
 import { sameDigest } from "../../base/crypto/compare.ts";
+import { newRsaKey } from "../../base/crypto/rsa.ts";
 import { logFailure } from "../../base/log.ts";
 import { SelfDeleting } from "../../base/self-deleting.ts";
 import { commit, mustChange } from "../../base/store/database.ts";
@@ -109,6 +110,11 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
   lastUse(): { lastUsedAt: number; expiresAt: number } | null {
     const record = this.unexpired();
     return isLasting(record) ? { lastUsedAt: record.usedAt, expiresAt: record.expiresAt } : null;
+  }
+
+  /** It stores nothing. A request on the free plan has 10 ms of CPU, and an object has 30 seconds. */
+  newRsaKey(): Promise<string> {
+    return newRsaKey();
   }
 
   async #check(keyDigest: string | null, terms: Terms): Promise<SigninState> {

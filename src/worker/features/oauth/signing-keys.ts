@@ -1,15 +1,7 @@
 /** The RS256 keys of ID tokens and of `/jwt`. The first is made when it is needed. */
-import {
-  calculateJwkThumbprint,
-  exportJWK,
-  generateKeyPair,
-  importJWK,
-  type JWK,
-  type JWTPayload,
-  SignJWT,
-} from "jose";
+import { calculateJwkThumbprint, importJWK, type JWK, type JWTPayload, SignJWT } from "jose";
 import { issuerAt } from "../../../protocol/oauth.ts";
-import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
+import { isRefusal, Refusal, reach } from "../../../protocol/refusal.ts";
 import { seal, unseal } from "../../base/crypto/seal.ts";
 import type { Service } from "../../base/service.ts";
 import { all, commit, first, type Statement, sql } from "../../base/store/database.ts";
@@ -44,11 +36,12 @@ export async function publicKeys(service: Service): Promise<JWK[]> {
 }
 
 /** Retires the key `replaced`, or whichever signs, and stores a new one. Two at once cannot both commit. */
-export async function rotation({ keyring }: Service, replaced?: string | null): Promise<Statement[]> {
-  const { publicKey, privateKey } = await generateKeyPair(ALGORITHM, { extractable: true });
-  const jwk = await exportJWK(publicKey);
+export async function rotation({ env, keyring }: Service, replaced?: string | null): Promise<Statement[]> {
+  const text = await reach(() => env.AUTH_TOKENS.get(env.AUTH_TOKENS.newUniqueId()).newRsaKey());
+  const { kty, n, e } = JSON.parse(text) as JWK;
+  const jwk = { kty, n, e };
   const kid = await calculateJwkThumbprint(jwk);
-  const sealed = await seal(keyring, `signing key ${kid}`, JSON.stringify(await exportJWK(privateKey)));
+  const sealed = await seal(keyring, `signing key ${kid}`, text);
   return [
     sql`UPDATE signing_keys SET retired_at = ${Date.now()}, private_sealed = NULL
       WHERE retired_at IS NULL AND ${replaced === undefined ? sql`1` : sql`id = ${replaced}`}`,

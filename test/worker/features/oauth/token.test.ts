@@ -188,6 +188,10 @@ describe("an ID token", () => {
       currentDate: new Date(Date.now()),
     });
 
+  test("is verified by a published key that has no private part", async () => {
+    expect(Object.keys((await keys())[0]).sort()).toEqual(["alg", "e", "kid", "kty", "n", "use"]);
+  });
+
   test("has the nonce, the time of sign-in and the claims of its scopes, as userinfo does", async () => {
     const { ann, client, tokens } = await granted({ scope: "openid profile", nonce: "n-1" });
     const auth_time = Math.floor(Date.parse((await ok(ann.get("/session"))).session.createdAt) / 1000);
