@@ -18,5 +18,6 @@ export const DAY = 86400;
 
 /** No alarm runs: the runtime keeps its own clock. */
 export function passTime(seconds) {
-  aheadMs += seconds * 1000;
+  // `Date.now()` is a whole number, and D1 refuses any other as a time.
+  aheadMs += Math.round(seconds * 1000);
 }
