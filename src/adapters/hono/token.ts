@@ -1,5 +1,7 @@
 /** An app as a protected resource: it takes OAuth access tokens and API keys. */
+
 import type { Context, MiddlewareHandler } from "hono";
+import { bearerIn } from "../../protocol/bearer-header.ts";
 import { canonicalResource, SCOPE_NAME } from "../../protocol/oauth.ts";
 import { type ScopedUser, type Token, TokenVerdict } from "../../protocol/oauth-shapes.ts";
 import type { User } from "../../protocol/shapes.ts";
@@ -44,7 +46,7 @@ export function requireToken(options: TokenOptions = {}): TokenGuard<User> | Tok
 
   const guard: TokenGuard<ScopedUser> = async (c, next) => {
     const binding = splitkey(c.env);
-    const token = /^Bearer +(.+)$/i.exec(c.req.header("Authorization") ?? "")?.[1];
+    const token = bearerIn(c.req.raw);
     if (!token) return challenge(c, 401);
     if (token.length > 512) return challenge(c, 401, "invalid_token");
     const verdict = await ask(async () => TokenVerdict.parse(await binding.verifyToken({ token, resource, scopes })));

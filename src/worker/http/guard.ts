@@ -1,3 +1,4 @@
+import { bearerIn } from "../../protocol/bearer-header.ts";
 import { Refusal } from "../../protocol/refusal.ts";
 import { sameDigest } from "../base/crypto/compare.ts";
 import { sha256 } from "../base/crypto/primitives.ts";
@@ -40,7 +41,7 @@ export function requireFresh({ token }: Signin): void {
 
 /** Refuses everyone while `expected` is unset. */
 export async function requireBearer(c: Call, expected: string | undefined, setting: string): Promise<void> {
-  const given = /^Bearer +(.+)$/i.exec(c.request.headers.get("Authorization") ?? "")?.[1];
+  const given = bearerIn(c.request);
   if (given && expected && sameDigest(await sha256(given), await sha256(expected))) return;
   throw new Refusal("unauthenticated", { message: `Send the header "Authorization: Bearer <${setting}>".` });
 }

@@ -1,4 +1,5 @@
 /** What the holder of a token can ask about it. */
+import { bearerIn } from "../../../protocol/bearer-header.ts";
 import { issuerAt } from "../../../protocol/oauth.ts";
 import type { Call } from "../../base/service.ts";
 import { checkBearer } from "../../core/signin/check.ts";
@@ -22,7 +23,7 @@ export const userinfoByPost = rfcRoute({ method: "POST", ...described });
 
 async function userinfo(c: Call): Promise<Reply> {
   // Never from the query, which is logged (RFC 9700 §4.3.2).
-  const typed = /^Bearer +(.+)$/i.exec(c.request.headers.get("Authorization") ?? "")?.[1];
+  const typed = bearerIn(c.request);
   if (!typed) return { status: 401, headers: [["WWW-Authenticate", "Bearer"]] };
   const checked = await checkAccess(c, typed);
   if (typeof checked === "string" || checked.token.kind !== "grant") return challenge(401, "invalid_token");
@@ -60,7 +61,7 @@ export const introspect = rfcRoute({
   async handle(c) {
     const form = await readForm(c);
     const held = await findHeld(c, form.require("token"), ["access", "refresh"]);
-    const isBackend = /^Bearer /i.test(c.request.headers.get("Authorization") ?? "");
+    const isBackend = bearerIn(c.request) !== undefined;
     if (isBackend) {
       const refusal = oauthError("invalid_client", "The bearer token is not SERVICE_TOKEN.");
       await requireBearer(c, c.settings.serviceToken, "SERVICE_TOKEN").catch(() => Promise.reject(refusal));
