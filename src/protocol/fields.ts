@@ -2,6 +2,8 @@
 import * as z from "zod/mini";
 import { canonicalAddress, foldsToOtherMailbox } from "./address.ts";
 import type { ErrorCode } from "./errors.ts";
+import { canonicalRole, ROLE_RULE } from "./roles.ts";
+import { canonicalSlug } from "./slug.ts";
 import { canonicalUsername } from "./username.ts";
 
 const NAME_LENGTH = 100;
@@ -34,6 +36,13 @@ export const newEmail = z.pipe(
 
 export const username = cleaned(canonicalUsername, "must be 3 to 32 of a-z 0-9 . _ -", "invalid_username");
 
+export const role = cleaned(canonicalRole, `must be ${ROLE_RULE}`);
+
+/** Empty text counts as left out. */
+export const slug = z.nullish(
+  cleaned((text) => (text.trim() ? canonicalSlug(text) : null), "must be a slug", "invalid_slug"),
+);
+
 /** Made up by the browser that asks for a mail. The mail's code works only together with it. */
 export const attempt = z.string().check(z.regex(/^[\w-]{43}$/, "must be 43 random characters of base64url"));
 
@@ -62,10 +71,14 @@ export const eventCursor = z.optional(
   z.string().check(z.regex(/^[0-9a-f-]{36}$/, "must be a cursor from an earlier page")),
 );
 
-export const pageSize = z._default(
-  cleaned((text) => (/^([1-9]\d?|100)$/.test(text.trim()) ? Number(text) : undefined), "must be from 1 to 100"),
-  50,
-);
+/** A whole number in a query. */
+export function countUpTo(most: number, fallback: number) {
+  const clean = (text: string): number | undefined =>
+    /^[1-9]\d*$/.test(text.trim()) && Number(text) <= most ? Number(text) : undefined;
+  return z._default(cleaned(clean, `must be from 1 to ${most}`), fallback);
+}
+
+export const pageSize = countUpTo(100, 50);
 
 function cleanName(text: string): string {
   return text.replace(/\s/g, " ").replace(UNPRINTABLE, "").trim();
@@ -119,4 +132,9 @@ export function tidyCode(typed: string): string {
     .normalize("NFKC")
     .replace(/[\s\p{Dash}\p{Default_Ignorable_Code_Point}]/gu, "")
     .toUpperCase();
+}
+
+/** A uid or another id, as it is pasted. */
+export function tidyId(typed: string): string {
+  return typed.trim().toLowerCase();
 }

@@ -67,6 +67,19 @@ export const EVENT_TYPES = [
   "client_rotated",
   "client_removed",
   "signing_key_rotated",
+  "roles_changed",
+  "org_created",
+  "org_changed",
+  "org_deleted",
+  "member_added",
+  "member_changed",
+  "member_removed",
+  "member_left",
+  "account_unlocked",
+  "password_removed",
+  "verification_resent",
+  "users_imported",
+  "webhook_failed",
 ] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
 
@@ -84,7 +97,7 @@ export type LoginFailure =
 /** The reasons of a `mail_failed` event. */
 export type MailFailureReason = "mail_refused" | "plan_restricted" | "sender_refused" | "quota" | "unreachable";
 
-/** The events that the owner is mailed about: every change to how they sign in. */
+/** The events that the owner is mailed about: every change to how they sign in, and to what they may do. */
 export const NOTICE_TYPES = [
   "email_changed",
   "password_set",
@@ -105,5 +118,29 @@ export const NOTICE_TYPES = [
   "account_deleted",
   "app_allowed",
   "key_created",
+  "password_removed",
+  "roles_changed",
+  "org_deleted",
+  "member_changed",
+  "member_removed",
 ] as const satisfies EventType[];
 export type NoticeType = (typeof NOTICE_TYPES)[number];
+
+export const WEBHOOK_TYPES = [
+  "user.created",
+  "user.verified",
+  "user.changed",
+  "user.deleted",
+  "org.created",
+  "org.changed",
+  "org.deleted",
+  "member.added",
+  "member.changed",
+  "member.removed",
+  "invitation.sent",
+  "invitation.withdrawn",
+] as const;
+export type WebhookType = (typeof WEBHOOK_TYPES)[number];
+
+/** Stands in an event for whoever used that secret. */
+export const BY_ADMIN_TOKEN = "ADMIN_TOKEN";

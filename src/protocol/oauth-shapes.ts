@@ -1,6 +1,6 @@
 /** The replies about apps, API keys and clients. Those that an RFC defines are not here. */
 import * as z from "zod/mini";
-import { Success, time, User } from "./shapes.ts";
+import { Membership, Success, time, User } from "./shapes.ts";
 
 const text = z.nullable(z.string());
 const list = z.array(z.string());
@@ -58,6 +58,8 @@ export const ApiKey = z.object({
   id: z.string(),
   name: z.string(),
   scopes: list,
+  /** The id of the one organisation that it is for. */
+  org: text,
   createdAt: time,
   expiresAt: time,
   lastUsedAt: z.nullable(time),
@@ -107,8 +109,19 @@ export type ScopedUser = z.infer<typeof ScopedUser>;
 
 export const TokenVerdict = z.object({
   valid: z.boolean(),
-  reason: z.enum(["", "notfound", "expired", "revoked", "suspended", "wrong_resource", "insufficient_scope"]),
+  reason: z.enum([
+    "",
+    "notfound",
+    "expired",
+    "revoked",
+    "suspended",
+    "wrong_resource",
+    "insufficient_scope",
+    "not_member",
+    "forbidden",
+  ]),
   user: z.optional(ScopedUser),
   token: z.optional(Token),
+  membership: z.optional(Membership),
 });
 export type TokenVerdict = z.infer<typeof TokenVerdict>;

@@ -11,6 +11,9 @@ export const METADATA_PATHS = [
 
 export const OPENID_SCOPES = ["openid", "email", "profile", "offline_access"] as const;
 
+/** Lets a client learn which organisations its user is in, and with what role. */
+export const ORGS_SCOPE = "orgs";
+
 /** RFC 6749 §3.3, with a bound. */
 export const SCOPE_NAME = /^[!#-[\]-~]{1,100}$/;
 

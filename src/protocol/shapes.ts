@@ -21,10 +21,29 @@ export const User = z.object({
   name: text,
   locale: text,
   timezone: text,
+  /** Set by the operator, and outside any organisation. */
+  roles: z.array(z.string()),
   createdAt: time,
   lastLoginAt: z.nullable(time),
 });
 export type User = z.infer<typeof User>;
+
+export const Org = z.object({ id: z.string(), slug: z.string(), name: z.string() });
+export type Org = z.infer<typeof Org>;
+
+export const Membership = z.object({ org: Org, role: z.string(), permissions: z.array(z.string()) });
+export type Membership = z.infer<typeof Membership>;
+
+/** An organisation in a list of one user's. */
+export const OwnOrg = z.extend(Org, {
+  role: z.string(),
+  permissions: z.array(z.string()),
+  /** It has other members and no other owner, so this user's account cannot be deleted. */
+  needsSuccessor: z.boolean(),
+  /** When they joined. */
+  createdAt: time,
+});
+export type OwnOrg = z.infer<typeof OwnOrg>;
 
 export const Session = z.object({
   handle: z.string(),
@@ -90,8 +109,12 @@ export type OwnAccount = z.infer<typeof OwnAccount>;
 
 export const Event = z.object({
   type: z.enum(EVENT_TYPES),
-  /** Why a sign-in failed, the method of one that worked, the provider linked, or `admin`. */
+  /** Why a sign-in failed, the method of one that worked, the provider linked, an organisation's name, or `admin`. */
   reason: z.optional(z.string()),
+  /** The id of the organisation that it concerns. */
+  org: z.optional(z.string()),
+  /** The role or roles that were given, or what a webhook's receiver answered. */
+  detail: z.optional(z.string()),
   at: time,
   ip: text,
   /** How many times it happened: events that anyone can cause are coalesced. */
@@ -104,9 +127,6 @@ export type EventPage = z.infer<typeof EventPage>;
 
 export const AdminUser = z.extend(User, { suspended: z.boolean(), lastLoginIp: text, lastUsedAt: z.nullable(time) });
 export type AdminUser = z.infer<typeof AdminUser>;
-
-export const AdminUserPage = z.object({ users: z.array(AdminUser), cursor: text });
-export type AdminUserPage = z.infer<typeof AdminUserPage>;
 
 /** An app's grant or an API key. */
 export const ListedToken = z.object({
@@ -124,14 +144,9 @@ export const AdminAccount = z.extend(Account, {
   user: AdminUser,
   sessions: z.array(ListedSession),
   tokens: z.array(ListedToken),
+  orgs: z.array(OwnOrg),
 });
 export type AdminAccount = z.infer<typeof AdminAccount>;
-
-export const AdminEventPage = z.object({
-  events: z.array(z.extend(Event, { uid: text, addressDigest: z.optional(z.string()) })),
-  cursor: text,
-});
-export type AdminEventPage = z.infer<typeof AdminEventPage>;
 
 export const AccountExport = z.extend(AdminAccount, EventPage.shape);
 export type AccountExport = z.infer<typeof AccountExport>;
@@ -165,12 +180,16 @@ export const Config = z.object({
     breachedPasswords: z.boolean(),
     oauth: z.boolean(),
     apiKeys: z.boolean(),
+    orgs: z.boolean(),
+    createOrgs: z.boolean(),
     inbox: z.boolean(),
   }),
   /** `domains` admits some domains and invited addresses. Which ones is not published. */
   signup: z.enum(["open", "domains", "invite"]),
   /** `OAUTH_SCOPES`, while OAuth or API keys are on. */
   scopes: z.optional(z.record(z.string(), z.string())),
+  /** While organisations are on: the roles that can be given, the highest first. */
+  orgRoles: z.optional(z.array(z.string())),
   turnstileSiteKey: z.optional(z.string()),
 });
 export type Config = z.infer<typeof Config>;
@@ -187,12 +206,15 @@ export type LinkInfo = z.infer<typeof LinkInfo>;
 export const LinkToken = z.object({ kind: z.enum(LINK_KINDS), id: z.string(), key: z.string() });
 export type LinkToken = z.infer<typeof LinkToken>;
 
-export const Invitation = z.object({ email: z.string(), createdAt: time, expiresAt: time });
-export type Invitation = z.infer<typeof Invitation>;
-
-export const InvitationPage = z.object({ invitations: z.array(Invitation), cursor: text });
-
-export const InvitationInfo = z.object({ email: z.string() });
+export const InvitationInfo = z.object({
+  email: z.string(),
+  /** The address has a verified account, which must sign in to accept. */
+  hasAccount: z.boolean(),
+  /** These three come with an invitation to an organisation. `invitedBy` is an address, or null for the operator. */
+  org: z.optional(Org),
+  role: z.optional(z.string()),
+  invitedBy: z.optional(text),
+});
 export type InvitationInfo = z.infer<typeof InvitationInfo>;
 
 export const BreachedRange = z.object({
@@ -205,12 +227,13 @@ export type BreachedRange = z.infer<typeof BreachedRange>;
 
 export const Verdict = z.object({
   valid: z.boolean(),
-  /** `stale` answers only a question about level `fresh`. */
-  reason: z.enum(["", "notfound", "expired", "revoked", "suspended", "unverified", "stale"]),
+  /** `stale` answers only a question about level `fresh`, and the last two only one about a role or an organisation. */
+  reason: z.enum(["", "notfound", "expired", "revoked", "suspended", "unverified", "stale", "not_member", "forbidden"]),
   /** Says more than `reason`, whose values are fixed. `second_factor_missing` comes with `notfound`. */
   detail: z.optional(z.string()),
   user: z.optional(User),
   session: z.optional(Session),
+  membership: z.optional(Membership),
 });
 export type Verdict = z.infer<typeof Verdict>;
 

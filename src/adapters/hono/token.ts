@@ -4,13 +4,15 @@ import type { Context, MiddlewareHandler } from "hono";
 import { bearerIn } from "../../protocol/bearer-header.ts";
 import { canonicalResource, SCOPE_NAME } from "../../protocol/oauth.ts";
 import { type ScopedUser, type Token, TokenVerdict } from "../../protocol/oauth-shapes.ts";
+import { unmet } from "../../protocol/roles.ts";
 import type { User } from "../../protocol/shapes.ts";
-import type { CookieOptions } from "../server/checker.ts";
+import { type CookieOptions, requireServiceToken } from "../server/checker.ts";
 import { Outage } from "../server/judge.ts";
 import { bindingIn, httpVerifier, type TokenBinding } from "../server/verifier.ts";
+import { type InOrg, type NeedOf, needOf, type OrgOf } from "./need.ts";
 import { refuse, reportOutage } from "./refuse.ts";
 
-export interface TokenOptions extends Pick<CookieOptions, "binding" | "url" | "serviceToken"> {
+export interface TokenOptions extends Pick<CookieOptions, "binding" | "url" | "serviceToken">, NeedOf {
   /** This API's URL, as in `OAUTH_RESOURCES`. Without it, only API keys pass. */
   resource?: string;
   /** A token must have all of these. */
@@ -19,20 +21,24 @@ export interface TokenOptions extends Pick<CookieOptions, "binding" | "url" | "s
 
 const WELL_KNOWN = "/.well-known/oauth-protected-resource";
 
-type TokenGuard<Shown> = MiddlewareHandler<{ Variables: { user: Shown; token: Token } }>;
+type TokenGuard<Shown, More = unknown> = MiddlewareHandler<{ Variables: { user: Shown; token: Token } & More }>;
+type AsBackend = TokenOptions & ({ url?: undefined } | { serviceToken: string });
 
 /**
  * Lets a request through only with `Authorization: Bearer` and an access token or an API key, and sets `c.var.user`
  * and `c.var.token`. With `url` and no `serviceToken`, the user holds only what the token's scopes allow.
+ * With `org` it also sets `c.var.membership`.
  *
  * @example app.all("/mcp", requireToken({ resource: "https://example.com/mcp", scopes: ["notes:read"] }), handle);
  */
-export function requireToken(
-  options?: TokenOptions & ({ url?: undefined } | { serviceToken: string }),
-): TokenGuard<User>;
+export function requireToken(options: AsBackend & { org: OrgOf }): TokenGuard<User, InOrg>;
+export function requireToken(options: TokenOptions & { org: OrgOf }): TokenGuard<ScopedUser, InOrg>;
+export function requireToken(options?: AsBackend): TokenGuard<User>;
 export function requireToken(options: TokenOptions): TokenGuard<ScopedUser>;
-export function requireToken(options: TokenOptions = {}): TokenGuard<User> | TokenGuard<ScopedUser> {
+export function requireToken(options: TokenOptions = {}): MiddlewareHandler {
   const { resource, scopes, splitkey } = readOptions(options);
+  const needIn = needOf(options);
+  if (options.role && !options.org) requireServiceToken(options);
   // RFC 9728 §5.1 and RFC 6750 §3: a client learns from these where to sign in, and what to ask for.
   const hints = [
     resource && `resource_metadata="${metadataUrl(resource)}"`,
@@ -44,20 +50,26 @@ export function requireToken(options: TokenOptions = {}): TokenGuard<User> | Tok
     return error ? c.json({ error }, status, headers) : c.body(null, status, headers);
   }
 
-  const guard: TokenGuard<ScopedUser> = async (c, next) => {
+  return async (c, next) => {
     const binding = splitkey(c.env);
     const token = bearerIn(c.req.raw);
     if (!token) return challenge(c, 401);
     if (token.length > 512) return challenge(c, 401, "invalid_token");
-    const verdict = await ask(async () => TokenVerdict.parse(await binding.verifyToken({ token, resource, scopes })));
+    const need = await needIn(c);
+    const verdict = await ask(async () =>
+      TokenVerdict.parse(await binding.verifyToken({ ...need, token, resource, scopes })),
+    );
     if (verdict === "unavailable") return refuse(c, verdict);
     if (verdict.reason === "insufficient_scope") return challenge(c, 403, verdict.reason);
+    // No new token would help, so these two are no challenge.
+    const lacks = verdict.valid ? unmet(need, verdict) : verdict.reason;
+    if (lacks === "not_member" || lacks === "forbidden") return refuse(c, lacks === "forbidden" ? lacks : "not_found");
     if (!verdict.valid || !verdict.user || !verdict.token) return challenge(c, 401, "invalid_token");
     c.set("user", verdict.user);
     c.set("token", verdict.token);
+    if (verdict.membership) c.set("membership", verdict.membership);
     return next();
   };
-  return guard;
 }
 
 /**

@@ -1,8 +1,8 @@
 import type { ErrorCode } from "../../protocol/errors.ts";
 import { isSecureUrl } from "../../protocol/loopback.ts";
 import { SIGNIN_LEVELS, type SigninLevel } from "../../protocol/names.ts";
-import type { CurrentSession } from "../../protocol/shapes.ts";
-import { judge } from "./judge.ts";
+import type { Need } from "../../protocol/roles.ts";
+import { judge, type Passed } from "./judge.ts";
 import { bindingIn, httpVerifier, type SplitkeyBinding } from "./verifier.ts";
 
 export interface CheckOptions {
@@ -21,7 +21,7 @@ export interface CookieOptions extends CheckOptions {
   serviceToken?: string;
 }
 
-export type Outcome = CurrentSession | ErrorCode;
+export type Outcome = Passed | ErrorCode;
 
 /** The two checks that every adapter is made of. A wrong option is thrown at once, and an outage as an `Outage`. */
 export function createChecker({ level = "full", binding = "SPLITKEY", url, serviceToken, origins }: CookieOptions) {
@@ -32,14 +32,16 @@ export function createChecker({ level = "full", binding = "SPLITKEY", url, servi
   return {
     origins: origins?.map(readOrigin) ?? [],
 
-    async withKey(request: Request, env: unknown, key: string | undefined): Promise<Outcome> {
+    async withKey(request: Request, env: unknown, key: string | undefined, need: Need): Promise<Outcome> {
       const splitkey = verifier(env);
-      return key ? judge(request, (cookie) => splitkey.verifySession({ cookie, key, level })) : "unauthenticated";
+      return key
+        ? judge(request, need, (cookie) => splitkey.verifySession({ ...need, cookie, key, level }))
+        : "unauthenticated";
     },
 
-    async withCookieAlone(request: Request, env: unknown): Promise<Outcome> {
+    async withCookieAlone(request: Request, env: unknown, need: Need): Promise<Outcome> {
       const splitkey = verifier(env);
-      return judge(request, (cookie) => splitkey.verifyNavigation({ cookie, level }));
+      return judge(request, need, (cookie) => splitkey.verifyNavigation({ ...need, cookie, level }));
     },
   };
 }

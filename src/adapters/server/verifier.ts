@@ -2,19 +2,20 @@ import { isSecureUrl } from "../../protocol/loopback.ts";
 import { API_PATH, type SigninLevel } from "../../protocol/names.ts";
 import { issuerAt } from "../../protocol/oauth.ts";
 import type { TokenVerdict } from "../../protocol/oauth-shapes.ts";
+import type { Need } from "../../protocol/roles.ts";
 import { ErrorReply, type Verdict } from "../../protocol/shapes.ts";
 
 const TIMEOUT_MS = 10_000;
 
 /** A service binding to the `Splitkey` entrypoint. `cookie` is a Cookie header; `level` defaults to `full`. */
 export interface SplitkeyBinding {
-  verifySession(question: { cookie: string; key: string; level?: SigninLevel }): Promise<Verdict>;
-  verifyNavigation(question: { cookie: string; level?: SigninLevel }): Promise<Verdict>;
+  verifySession(question: Need & { cookie: string; key: string; level?: SigninLevel }): Promise<Verdict>;
+  verifyNavigation(question: Need & { cookie: string; level?: SigninLevel }): Promise<Verdict>;
 }
 
 /** The same binding, for access tokens and API keys. */
 export interface TokenBinding {
-  verifyToken(question: { token: string; resource?: string; scopes?: readonly string[] }): Promise<TokenVerdict>;
+  verifyToken(question: Need & { token: string; resource?: string; scopes?: readonly string[] }): Promise<TokenVerdict>;
   issuer(): Promise<string>;
 }
 

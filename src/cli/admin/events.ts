@@ -1,5 +1,5 @@
+import { AdminEventPage } from "../../protocol/admin-shapes.ts";
 import { EVENT_TYPES } from "../../protocol/names.ts";
-import { AdminEventPage } from "../../protocol/shapes.ts";
 import { Misuse } from "../shared/failure.ts";
 import { readOptions } from "../shared/options.ts";
 import { connect, findUid } from "./api.ts";

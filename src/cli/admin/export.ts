@@ -1,6 +1,7 @@
 import { createWriteStream, existsSync, renameSync, rmSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
-import { type AdminUser, AdminUserPage } from "../../protocol/shapes.ts";
+import { AdminUserPage } from "../../protocol/admin-shapes.ts";
+import type { AdminUser } from "../../protocol/shapes.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
 import type { Cell } from "../shared/print.ts";
 import { formatOf, headerLine, openPrivate, rowLine } from "../shared/table-file.ts";

@@ -1,5 +1,6 @@
 import { canonicalAddress } from "../../protocol/address.ts";
-import { type Invitation, InvitationPage, Success } from "../../protocol/shapes.ts";
+import { type Invitation, InvitationPage } from "../../protocol/admin-shapes.ts";
+import { Success } from "../../protocol/shapes.ts";
 import { Misuse } from "../shared/failure.ts";
 import { printable, printJson } from "../shared/print.ts";
 import { connect } from "./api.ts";

@@ -1,5 +1,6 @@
 import * as z from "zod/mini";
-import { AdminAccount, type AdminUser, AdminUserPage, Success } from "../../protocol/shapes.ts";
+import { AdminUserPage } from "../../protocol/admin-shapes.ts";
+import { AdminAccount, type AdminUser, Success } from "../../protocol/shapes.ts";
 import { HELP } from "../help.ts";
 import { Misuse } from "../shared/failure.ts";
 import { readOptions } from "../shared/options.ts";

@@ -14,7 +14,9 @@ export interface Service extends VerifierKeys {
 export interface Actor extends Service {
   ip: string | null;
   /** The sign-in on whose authority it acts. A change commits only while that one stands. */
-  authority?: { uid: string; id: string };
+  authority?: { uid: string; id: string; asOperator?: boolean };
+  /** Who acts on another's account, for the events: a uid, or `BY_ADMIN_TOKEN`. */
+  by?: string;
 }
 
 /** One HTTP request. */

@@ -3,12 +3,14 @@ import { logFailure } from "../base/log.ts";
 import type { Service } from "../base/service.ts";
 import type { Job } from "../core/jobs/job.ts";
 import { secondsAfterFailure, secondsAfterQuota, TRIES } from "../core/jobs/pace.ts";
-import { sendWebhook } from "../core/jobs/webhook.ts";
+import { noteWebhookFailure, sendWebhook } from "../core/jobs/webhook.ts";
 import { keepTelling } from "../core/tokens/tell.ts";
 import { mailInvitation } from "../features/invitations/mail.ts";
 import { MailFailure, noteMailFailure } from "../features/mail/failure.ts";
 import { mailLink } from "../features/mail/link.ts";
 import { mailNotice } from "../features/mail/notice.ts";
+import { mailOrgInvitation } from "../features/orgs/mail.ts";
+import { keepSweeping } from "../features/orgs/sweep.ts";
 import { openService } from "./open.ts";
 
 /** Each job succeeds or is tried again by itself, so one slow webhook or bad address holds up no other. */
@@ -31,6 +33,8 @@ function run(service: Service, { body: job, id }: Message<Job>): Promise<void> {
   if (job.what === "tell") return keepTelling(service, job);
   if (job.what === "notice") return mailNotice(service, job);
   if (job.what === "invitation") return mailInvitation(service, job);
+  if (job.what === "org-invitation") return mailOrgInvitation(service, job);
+  if (job.what === "org") return keepSweeping(service, job);
   return mailLink(service, job, id);
 }
 
@@ -46,6 +50,11 @@ async function settleFailure(env: Env, message: Message<Job>, error: unknown): P
     } catch (cause) {
       logFailure("A failed mail got no event", cause);
     }
+  }
+  if (job.what === "webhook") {
+    await noteWebhookFailure(env, job, attempts, error).catch((cause) =>
+      logFailure("A failed webhook got no event", cause),
+    );
   }
   message.retry({ delaySeconds: reason === "quota" ? secondsAfterQuota() : secondsAfterFailure(attempts) });
 }

@@ -6,6 +6,7 @@ import * as invitations from "../features/invitations/routes.ts";
 import * as keys from "../features/keys/routes.ts";
 import * as mail from "../features/mail/routes.ts";
 import * as oauth from "../features/oauth/routes.ts";
+import * as orgs from "../features/orgs/routes.ts";
 import * as service from "../features/service/routes.ts";
 import { describeApi } from "../http/openapi.ts";
 import { type Route, route } from "../http/route.ts";
@@ -39,6 +40,7 @@ const folders = [
   invitations,
   oauth,
   keys,
+  orgs,
   mail,
 ];
 

@@ -2,6 +2,7 @@ import { WorkerEntrypoint } from "cloudflare:workers";
 import { SIGNIN_LEVELS, type SigninLevel } from "../../protocol/names.ts";
 import { issuerAt } from "../../protocol/oauth.ts";
 import type { TokenVerdict } from "../../protocol/oauth-shapes.ts";
+import { type Need, orgNamedIn } from "../../protocol/roles.ts";
 import type { Verdict } from "../../protocol/shapes.ts";
 import type { Env } from "../base/env.ts";
 import { logFailure } from "../base/log.ts";
@@ -12,7 +13,7 @@ import { type TokenQuestion, verdictOnToken } from "../core/signin/token-verdict
 import { verdictOn } from "../core/signin/verdict.ts";
 import { openService } from "./open.ts";
 
-interface Question {
+interface Question extends Need {
   /** A `Cookie` header. */
   cookie: string | null | undefined;
   /** `full` unless given. */
@@ -26,7 +27,7 @@ interface Question {
  */
 export class Splitkey extends WorkerEntrypoint<Env> {
   verifySession(question: Question & { key: string | null | undefined }): Promise<Verdict> {
-    return answer(this.env, question, (c, sids) => checkWithKey(c, sids, question.key ?? null));
+    return answer(this.env, question, (c, sids, org) => checkWithKey(c, sids, question.key ?? null, org));
   }
 
   /** Goes without the key, so another site can cause it. Use it to render a page, and never for a write. */
@@ -47,13 +48,18 @@ export class Splitkey extends WorkerEntrypoint<Env> {
 
 async function answer(
   env: Env,
-  { cookie, level = "full" }: Question,
-  check: (c: Actor, sids: string[]) => Promise<Checked>,
+  question: Question,
+  check: (c: Actor, sids: string[], org: string | undefined) => Promise<Checked>,
 ): Promise<Verdict> {
+  const { cookie, level = "full" } = question;
   if (!SIGNIN_LEVELS.includes(level)) throw new TypeError(`level must be one of ${SIGNIN_LEVELS.join(", ")}.`);
   return withService(env, async (service) => {
-    const checked = await check({ ...service, ip: null }, sidsIn(cookie ?? null, service.settings));
-    return verdictOn(service, checked, level);
+    const checked = await check(
+      { ...service, ip: null },
+      sidsIn(cookie ?? null, service.settings),
+      orgNamedIn(question),
+    );
+    return verdictOn(service, checked, question);
   });
 }
 

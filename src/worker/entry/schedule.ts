@@ -1,3 +1,4 @@
+import { DAY_MS } from "../../protocol/time.ts";
 import type { Env } from "../base/env.ts";
 import { logFailure } from "../base/log.ts";
 import type { Service } from "../base/service.ts";
@@ -15,9 +16,9 @@ import { flushOutbox } from "../core/jobs/queue.ts";
 import { publish } from "../core/users/publish.ts";
 import { removalOfUnverified } from "../core/users/remove.ts";
 import { pruneOAuth } from "../features/oauth/prune.ts";
+import { tendOrgs } from "../features/orgs/sweep.ts";
 import { openService } from "./open.ts";
 
-const DAY_MS = 86_400_000;
 /** D1 has one thread, so each delete is kept short. */
 export const ROWS_PER_BATCH = 5000;
 /** These three keep a run within the free plan's 10 ms of CPU. `npm run bench -- cron` measures it. */
@@ -39,6 +40,7 @@ export async function runSchedule(env: Env): Promise<void> {
     async () => prune(service, pruneEvents(Date.now() - (await daysOfEvents(service)) * DAY_MS, ROWS_PER_BATCH), extra),
     () => prune(service, pruneMarks(), extra),
     ...(service.settings.features.oauth ? [() => pruneOAuth(service.env.DB)] : []),
+    ...(service.settings.features.orgs ? [() => tendOrgs(service)] : []),
     () => removeNeverVerified(service),
   ];
   let failed = false;

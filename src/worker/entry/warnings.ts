@@ -4,7 +4,7 @@ import { readSite } from "../base/config/site.ts";
 import { parseSettings } from "./settings.ts";
 
 /** Settings that are read only when another one calls for them. */
-const DEPENDENT = ["MAIL_FROM", "RESEND_API_KEY", "WEBHOOK_SECRET"];
+const DEPENDENT = ["MAIL_FROM", "RESEND_API_KEY", "WEBHOOK_SECRET", "WEBHOOK_EVENTS"];
 const MOST_TYPOS = 3;
 const PROVIDER_SECRET = /^OPENID_[A-Z0-9_]+_SECRET$/;
 

@@ -1,4 +1,4 @@
-/** The cursor of a list in order of address: a page's last one, in base64url so that it survives being pasted into a URL. */
+/** The cursor of a list in order of address, uid or slug: a page's last one, in base64url so that it survives being pasted into a URL. */
 import { base64url } from "jose";
 import * as z from "zod/mini";
 

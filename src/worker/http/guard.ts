@@ -4,7 +4,7 @@ import { sameDigest } from "../base/crypto/compare.ts";
 import { sha256 } from "../base/crypto/primitives.ts";
 import type { Call } from "../base/service.ts";
 import { checkRequest, isFresh, type Signin, shortfall } from "../core/signin/check.ts";
-import { lacksSecondFactor, requireMayAddFactor } from "../core/signin/factors.ts";
+import { hadTwoFactors, isOperator, lacksSecondFactor, requireMayAddFactor } from "../core/signin/factors.ts";
 import type { Route } from "./route.ts";
 
 /** Refuses a request that is below the route's level. Returns the sign-in, on a route that takes one. */
@@ -13,8 +13,25 @@ export async function guard(c: Call, route: Route): Promise<Signin | undefined> 
   if (level === "public") return undefined;
   if (level !== "admin") return requireSignin(c, level, route);
   if (!c.settings.adminToken) throw new Refusal("not_found");
+  const signin = c.request.headers.has("Authorization") ? "notfound" : await checkRequest(c);
+  if (typeof signin !== "string") return requireOperator(signin, route);
   await requireBearer(c, c.settings.adminToken, "ADMIN_TOKEN");
   return undefined;
+}
+
+function requireOperator(signin: Signin, { method }: Route): Signin {
+  // A 401, as for anyone without the token. The reason tells a client that its key is still good.
+  if (!isOperator(signin)) throw new Refusal("unauthenticated", { reason: "notOperator" });
+  requireOperatorsFactors(signin);
+  if (method !== "GET") requireFresh(signin);
+  return signin;
+}
+
+/** Every change to a way in is at level `fresh`, so an operator's password alone cannot lead to a second factor. */
+function requireOperatorsFactors(signin: Signin): void {
+  if (isOperator(signin) && !hadTwoFactors(signin.token)) {
+    throw new Refusal("second_factor_missing", { reason: "operatorOneFactor" });
+  }
 }
 
 export async function requireSignin(
@@ -31,7 +48,9 @@ export async function requireSignin(
   if (!withOneFactor && checked.user.emailVerified && lacksSecondFactor(c, checked)) {
     throw new Refusal("second_factor_missing");
   }
-  if (level === "fresh") requireFresh(checked);
+  if (level !== "fresh") return checked;
+  requireOperatorsFactors(checked);
+  requireFresh(checked);
   return checked;
 }
 

@@ -11,7 +11,7 @@ const SECURITY: Record<Level, object[]> = {
   user: SIGNIN,
   full: SIGNIN,
   fresh: SIGNIN,
-  admin: [{ admin: [] }],
+  admin: [{ admin: [] }, ...SIGNIN],
 };
 
 const AS_ITS_RFC = { description: "Parameters, replies and errors are those of the specification in the summary." };

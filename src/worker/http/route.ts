@@ -5,9 +5,9 @@ import type { Signin } from "../core/signin/check.ts";
 
 export type Level = "public" | SigninLevel | "admin";
 
-type Schema = z.ZodMiniType;
-type Parsed<Maybe> = Maybe extends Schema ? z.output<Maybe> : undefined;
-type ParamsOf<Path> = Path extends `${string}:${infer Name}/${infer Rest}`
+export type Schema = z.ZodMiniType;
+export type Parsed<Maybe> = Maybe extends Schema ? z.output<Maybe> : undefined;
+export type ParamsOf<Path> = Path extends `${string}:${infer Name}/${infer Rest}`
   ? Name | ParamsOf<Rest>
   : Path extends `${string}:${infer Name}`
     ? Name

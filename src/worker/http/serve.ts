@@ -1,4 +1,5 @@
 import { ERROR_STATUS } from "../../protocol/errors.ts";
+import { BY_ADMIN_TOKEN } from "../../protocol/names.ts";
 import { Refusal } from "../../protocol/refusal.ts";
 import type { Call, Service } from "../base/service.ts";
 import { limitWrites } from "../core/limits/limits.ts";
@@ -35,7 +36,10 @@ export async function runRoute(c: Call, route: Route, params: Record<string, str
   // The body comes first, or a caller could pass the guard and then hold it back for as long as they liked.
   const text = route.body ? await readText(c.request) : "";
   const signin = await guard(c, route);
-  c.authority = signin?.token;
+  const asOperator = route.level === "admin";
+  c.authority = signin && { uid: signin.user.uid, id: signin.token.id, asOperator };
+  // Users read their own events, and the operator's IP address is not theirs to see.
+  if (asOperator) [c.by, c.ip] = [signin?.user.uid ?? BY_ADMIN_TOKEN, null];
   const query = route.query && parse(route.query, readQuery(c.request));
   const body = route.body && parse(route.body, parseJson(c.request, text));
   // A reissued token has a new handle, and the same time of sign-in.

@@ -8,6 +8,7 @@ import { comeBack, signInThrough } from "../methods/providers/trip.ts";
 import { addPasskey, tryPasskey } from "../support/authenticator.ts";
 import { DAY, MINUTE, passTime } from "../support/clock.ts";
 import { PROVIDING } from "../support/oauth.ts";
+import { newOperator, TEAMS } from "../support/orgs.ts";
 import {
   askForLink,
   askToMove,
@@ -25,6 +26,7 @@ import { GONE, query, runAlarm, storedIn } from "../support/storage.ts";
 
 const site = openSite({
   ...PROVIDING,
+  ...TEAMS,
   USERNAMES_ENABLED: "true",
   BREACHED_PASSWORDS_URL: "https://ranges.example/range/",
 });
@@ -42,18 +44,27 @@ const LEVELS = {
     GET /oauth/metadata, GET /oauth/jwks, GET /oauth/authorize, POST /oauth/authorize, POST /oauth/request, POST /oauth/token,
     GET /oauth/userinfo, POST /oauth/userinfo, POST /oauth/revoke, POST /oauth/introspect, POST /oauth/register,
     POST /oauth/device, GET /oauth/logout, POST /oauth/logout, GET /oauth/logout/return, POST /verify/token`,
-  user: "GET /account, POST /logout/everywhere, POST /email/resend, POST /email/change/confirm",
+  user: "GET /account, POST /logout/everywhere, POST /email/resend, POST /email/change/confirm, POST /invitations/accept",
   full: `GET /session, POST /password/change, GET /sessions, DELETE /sessions/:handle, GET /events, PATCH /account,
     POST /password/sync, POST /oauth/consent, POST /oauth/device/request, GET /apps, DELETE /apps/:id, GET /keys,
-    DELETE /keys/:id, POST /jwt`,
+    DELETE /keys/:id, POST /jwt, POST /orgs, GET /orgs, GET /orgs/:org, PATCH /orgs/:org, GET /orgs/:org/members,
+    PATCH /orgs/:org/members/:uid, DELETE /orgs/:org/members/:uid, POST /orgs/:org/invitations,
+    GET /orgs/:org/invitations, POST /orgs/:org/invitations/:id/resend, DELETE /orgs/:org/invitations/:id`,
   fresh: `DELETE /identities/:provider, POST /email/change, GET /account/export, DELETE /account, POST /totp/setup,
     POST /totp/enable, POST /totp/recovery-codes, DELETE /totp, POST /passkeys/register, POST /passkeys/register/options,
-    PATCH /passkeys/:id, DELETE /passkeys/:id, PUT /username, DELETE /username, POST /keys, POST /oauth/device/consent`,
+    PATCH /passkeys/:id, DELETE /passkeys/:id, PUT /username, DELETE /username, POST /keys, POST /oauth/device/consent,
+    DELETE /orgs/:org`,
   admin: `GET /admin/users, GET /admin/events, GET /admin/users/:uid, DELETE /admin/users/:uid,
     POST /admin/users/:uid/suspend, POST /admin/users/:uid/unsuspend, POST /admin/users/:uid/logout,
     POST /admin/users/:uid/clear-factors, POST /admin/import, GET /admin/import, POST /admin/invitations,
     GET /admin/invitations, POST /admin/invitations/withdraw, POST /admin/clients, GET /admin/clients,
-    POST /admin/clients/:id/rotate, DELETE /admin/clients/:id, POST /admin/signing-keys/rotate`,
+    POST /admin/clients/:id/rotate, DELETE /admin/clients/:id, POST /admin/signing-keys/rotate,
+    PUT /admin/users/:uid/roles, POST /admin/users/:uid/unlock, POST /admin/users/:uid/verify, POST /admin/users/:uid/resend,
+    DELETE /admin/users/:uid/password, DELETE /admin/users/:uid/identities/:provider, GET /admin/stats,
+    GET /admin/orgs, POST /admin/orgs, GET /admin/orgs/:org, PATCH /admin/orgs/:org, DELETE /admin/orgs/:org,
+    GET /admin/orgs/:org/members, PUT /admin/orgs/:org/members/:uid, PATCH /admin/orgs/:org/members/:uid,
+    DELETE /admin/orgs/:org/members/:uid, POST /admin/orgs/:org/invitations, GET /admin/orgs/:org/invitations,
+    POST /admin/orgs/:org/invitations/:id/resend, DELETE /admin/orgs/:org/invitations/:id`,
 };
 const at = (...levels) => routes.filter(({ level }) => levels.includes(level));
 
@@ -116,12 +127,25 @@ describe("the route table", () => {
     await expectAll(guarded, bob.copy(strict), "403 second_factor_missing");
   });
 
-  test("admits to admin by ADMIN_TOKEN alone, and has no admin while that is unset", async () => {
+  test("admits to admin no user and no other token, and has no admin while ADMIN_TOKEN is unset", async () => {
     await expectAll(at("admin"), await signUp(site), "401 unauthenticated");
     await expectAll(at("admin"), site.browser(), "401 unauthenticated", {
       headers: { Authorization: `Bearer ${SETTINGS.SERVICE_TOKEN}` },
     });
     await expectAll(at("admin"), site.with({ ADMIN_TOKEN: "" }).operator(), "404 not_found");
+    await expectAll(at("admin"), (await newOperator(site)).copy(site.with({ ADMIN_TOKEN: "" })), "404 not_found");
+  });
+
+  test("admits an operator with cookie, key and two factors, and to a change only while fresh", async () => {
+    const operator = await newOperator(site);
+    for (const headers of [{ Cookie: undefined }, { "X-Signin-Key": undefined }, { Authorization: "Bearer wrong" }]) {
+      await expectAll(at("admin"), operator, "401 unauthenticated", { headers });
+    }
+    await expectAll(at("admin", "fresh"), operator.first, "403 second_factor_missing");
+    passTime(10 * MINUTE + 1);
+    const changes = at("admin").filter(({ method }) => method !== "GET");
+    await expectAll(changes, operator, "403 fresh_login_required");
+    await ok(operator.get("/admin/stats"));
   });
 
   test.each([

@@ -9,7 +9,12 @@ import { openSite } from "../support/site.ts";
 
 const APP = "https://app.example.com";
 const site = openSite({ APP_ORIGINS: APP });
-const ALL_ON = { ...PROVIDING, USERNAMES_ENABLED: "true", BREACHED_PASSWORDS_URL: "https://ranges.example/range/" };
+const ALL_ON = {
+  ...PROVIDING,
+  ORGS_ENABLED: "true",
+  USERNAMES_ENABLED: "true",
+  BREACHED_PASSWORDS_URL: "https://ranges.example/range/",
+};
 
 describe("replies", () => {
   test.each(["/config", "/session", "/nowhere"])(

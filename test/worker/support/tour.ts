@@ -3,6 +3,7 @@ import { callBack, setOut, signInThrough } from "../methods/providers/trip.ts";
 import { addPasskey, tryPasskey } from "./authenticator.ts";
 import { bringUser, MOVING, tryTyped } from "./imported.ts";
 import { API, addClient, BACK, judge, makeKey, PROVIDING, registerClient } from "./oauth.ts";
+import { giveRoles, inviteTo, join, makeOrg, newOperator, TEAMS } from "./orgs.ts";
 import {
   askForLink,
   askToMove,
@@ -28,7 +29,7 @@ export function serves(route, { method, path }) {
 /** Uses every route successfully, and a few of them wrongly. Gives all requests with their replies. */
 export async function tour() {
   const acme = await standIn({ options: { trustEmail: true, idTokenLogin: true } });
-  const site = openSite({ ...acme.variables, ...MOVING, ...PROVIDING, BREACHED_PASSWORDS_URL: acme.issuer });
+  const site = openSite({ ...acme.variables, ...MOVING, ...PROVIDING, ...TEAMS, BREACHED_PASSWORDS_URL: acme.issuer });
   const [guest, operator] = [site.browser(), site.operator()];
   for (const path of ["/health", "/config", "/openapi.json"]) await ok(guest.get(path));
   await ok(site.with({ PUBLIC_URL: "http://localhost", MAIL_TRANSPORT: "inbox" }).browser().get("/dev/inbox"));
@@ -107,6 +108,8 @@ export async function tour() {
   await ok(operator.delete(`/admin/users/${ann.uid}`));
   await ok((await signUp(site)).delete("/account"));
   await provide(await signUp(site));
+  await organise(await signUp(site));
+  await operate(await newOperator(site), acme);
   await site.deliver();
   return site.exchanges;
 }
@@ -137,4 +140,44 @@ async function provide(ann) {
   await ok(operator.get("/admin/clients"));
   for (const path of [`clients/${client.id}`, "signing-keys"]) await ok(operator.post(`/admin/${path}/rotate`));
   await ok(operator.delete(`/admin/clients/${client.id}`));
+}
+
+async function organise(ann) {
+  const { site } = ann;
+  const operator = site.operator();
+  const { org: given } = await ok(operator.post("/admin/orgs", { name: "Given", owner: ann.uid }));
+  for (const [actor, org, root] of [
+    [ann, await makeOrg(ann), ""],
+    [operator, given, "/admin"],
+  ]) {
+    const [at, bob, email] = [`${root}/orgs/${org.id}`, await join(ann, org), newAddress()];
+    await makeKey(bob, { org: org.slug });
+    await ok(site.browser().post("/verify/session", { sid: bob.sid, key: bob.key, org: org.slug }));
+    await ok(actor.post(`${at}/invitations`, { email, role: "editor" }));
+    await ok(bob.post("/invitations/inspect", await inviteTo(ann, org, email)));
+    const [{ id }] = (await ok(actor.get(`${at}/invitations`))).invitations;
+    await ok(actor.post(`${at}/invitations/${id}/resend`));
+    await ok(actor.delete(`${at}/invitations/${id}`));
+    for (const path of [`${root}/orgs`, at, `${at}/members`, `${at}/members?email=${bob.email}`])
+      await ok(actor.get(path));
+    await ok(actor.patch(at, { name: "Renamed", slug: `${org.slug}-2` }));
+    await ok(actor.patch(`${at}/members/${bob.uid}`, { role: "admin" }));
+    await ok(actor.delete(`${at}/members/${bob.uid}`));
+    await ok(operator.put(`/admin/orgs/${org.id}/members/${bob.uid}`, { role: "owner" }));
+    await makeOrg(bob);
+    await ok(bob.delete("/account"));
+    await ok(operator.get(`/admin/events?org=${org.id}`));
+    await ok(actor.delete(at));
+  }
+}
+
+async function operate(operator, acme) {
+  const { site } = operator;
+  const [ann, bob] = [await signUp(site), await signUp(site, { verified: false })];
+  await ok(signInThrough(site.browser(), acme, { sub: ann.uid, email: ann.email, email_verified: true }));
+  await ok(giveRoles(ann, "editor"));
+  for (const action of ["resend", "verify", "unlock"]) await ok(operator.post(`/admin/users/${bob.uid}/${action}`));
+  for (const way of ["password", "identities/acme"]) await ok(operator.delete(`/admin/users/${ann.uid}/${way}`));
+  for (const path of ["stats", "users?role=editor", `events?by=${operator.uid}`])
+    await ok(operator.get(`/admin/${path}`));
 }

@@ -1,6 +1,8 @@
 /** What a source's mapping is, and the few things that several of them need. */
+
 import { Secret } from "otpauth";
 import type { ImportedUser } from "../../../protocol/import.ts";
+import { DAY_MS } from "../../../protocol/time.ts";
 import type { Password } from "../hashes.ts";
 import { type Row, text } from "../read/row.ts";
 
@@ -84,7 +86,7 @@ export function leftBehind(what: string, why: string): Facts {
 export function ban(isBanned: boolean | undefined, until: number | undefined): Facts {
   if (!isBanned || (until !== undefined && until <= Date.now())) return {};
   // Supabase writes a ban for good as one of a hundred years.
-  if (until === undefined || until > Date.now() + 50 * 365 * 86_400_000) return { suspended: true };
+  if (until === undefined || until > Date.now() + 50 * 365 * DAY_MS) return { suspended: true };
   const note = `the ban's end, ${new Date(until).toISOString()}, is left behind: run \`users unsuspend\` then`;
   return { suspended: true, notes: [note] };
 }

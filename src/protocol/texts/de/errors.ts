@@ -5,6 +5,8 @@ export const errors: Record<ErrorCode, string> = {
   invalid_request: "Die Anfrage ist ungültig. Prüfen Sie Ihre Eingabe und versuchen Sie es erneut.",
   invalid_email: "Geben Sie eine E-Mail-Adresse ein, etwa name@example.com.",
   invalid_username: "Verwenden Sie 3 bis 32 Buchstaben von a bis z, Ziffern, Punkte, Binde- oder Unterstriche.",
+  invalid_slug:
+    "Verwenden Sie bis zu 48 Buchstaben von a bis z, Ziffern und einzelne Bindestriche, nicht in Form einer ID.",
   invalid_link: "Dieser Link ist abgelaufen oder wurde schon verwendet. Fordern Sie einen neuen an.",
   email_required:
     "Der Anbieter hat keine E-Mail-Adresse übermittelt. Erlauben Sie es dort oder melden Sie sich anders an.",
@@ -23,11 +25,14 @@ export const errors: Record<ErrorCode, string> = {
     "Diese Website verlangt einen zweiten Faktor. Öffnen Sie die Anmeldeseite, um Ihren zu verwenden oder einen einzurichten.",
   signup_closed:
     "Diese Adresse braucht hier eine Einladung. Nehmen Sie eine andere Adresse oder bitten Sie den Betreiber um eine.",
+  forbidden: "Ihre Rolle erlaubt das nicht.",
   origin_not_allowed:
     "Diese Website darf den Anmeldedienst nicht aufrufen. Ihr Origin muss PUBLIC_URL sein oder in APP_ORIGINS stehen.",
   not_found: "Hier gibt es nichts. Prüfen Sie die Adresse oder laden Sie die Seite neu.",
   account_exists: "Das gehört schon zu einem Konto. Melden Sie sich dort wie gewohnt an.",
   username_taken: "Dieser Benutzername ist vergeben. Wählen Sie einen anderen.",
+  slug_taken: "Dieser Kurzname ist oder war vergeben. Wählen Sie einen anderen.",
+  last_owner: "Eine Organisation braucht einen Inhaber. Ernennen Sie zuerst einen anderen oder löschen Sie sie.",
   last_login_method:
     "Das ist Ihre letzte Anmeldemöglichkeit. Legen Sie zuerst ein Passwort fest oder fügen Sie eine weitere hinzu.",
   conflict: "Das Konto hat sich inzwischen geändert. Laden Sie die Seite neu und versuchen Sie es erneut.",
@@ -72,6 +77,13 @@ export const reasons: typeof english.reasons = {
   wrongUserCode: "Der Code ist falsch oder abgelaufen. Geben Sie den ein, den Ihr Gerät jetzt zeigt.",
   tooManyKeys: "Dieses Konto hat die höchste Zahl an API-Schlüsseln. Entfernen Sie zuerst einen.",
   moreToEnd: "Der Client ist entfernt, hat aber mehr Freigaben, als eine Anfrage beenden kann. Wiederholen Sie sie.",
+  tooManyOrgs: "Ein Konto kann in 100 Organisationen sein. Verlassen Sie zuerst eine.",
+  isMember: "Diese Adresse ist schon Mitglied.",
+  goesOn: "Die Änderung ist gespeichert und erreicht die übrigen Mitglieder im Hintergrund.",
+  notVerified: "Die Adresse dieses Kontos ist noch nicht bestätigt.",
+  notOperator: "Das ist Betreibern vorbehalten.",
+  operatorNeedsFactor: "Betreiber brauchen einen Passkey oder eine Authenticator-App. Richten Sie das zuerst ein.",
+  operatorOneFactor: "Melden Sie sich als Betreiber dafür mit Passkey oder Authenticator-App an.",
   sameAddress: "Das ist bereits Ihre Adresse. Geben Sie die neue ein.",
   otherAccount: "Dieser Link gehört zu einem anderen Konto. Melden Sie sich zuerst dort an.",
 };

@@ -44,6 +44,19 @@ export const events: typeof english.events = {
   signing_key_rotated: "Signaturschlüssel ersetzt",
   invitation_sent: "Einladung gesendet",
   invitation_withdrawn: "Einladung zurückgezogen",
+  roles_changed: "Rollen geändert",
+  org_created: "Organisation erstellt",
+  org_changed: "Organisation umbenannt",
+  org_deleted: "Organisation gelöscht",
+  member_added: "Einer Organisation beigetreten",
+  member_changed: "Rolle in einer Organisation geändert",
+  member_removed: "Aus einer Organisation entfernt",
+  member_left: "Organisation verlassen",
+  account_unlocked: "Sperre nach Fehlversuchen aufgehoben",
+  password_removed: "Passwort entfernt",
+  verification_resent: "Bestätigungslink erneut gesendet",
+  users_imported: "Benutzer importiert",
+  webhook_failed: "Ein Webhook konnte nicht zugestellt werden",
 };
 
 export const eventReasons: typeof english.eventReasons = {

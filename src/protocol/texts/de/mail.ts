@@ -36,6 +36,14 @@ export const mail: MailTexts = {
   },
   invitationFooter: (until) =>
     `Der Link gilt einmal, bis zum ${until}. Möchten Sie kein Konto, ignorieren Sie diese E-Mail.`,
+  orgInvitation: (app, org, role, inviter) => ({
+    subject: `Sie sind zu einer Organisation bei ${app} eingeladen`,
+    body: `${inviter ?? "Der Betreiber"} lädt Sie ein, „${org}“ bei ${app} mit der Rolle ${role} beizutreten. Geben Sie diesen Link nicht weiter.`,
+  }),
+  orgInvitationFooter: (until) =>
+    `Der Link gilt einmal, bis zum ${until}. Möchten Sie nicht beitreten, ignorieren Sie diese E-Mail.`,
+  roles: { owner: "Inhaber", admin: "Admin", member: "Mitglied" },
+  yourOrgs: "Ihre Organisationen",
   orCopy: "Falls die Schaltfläche nicht funktioniert, kopieren Sie diese Adresse in Ihren Browser:",
   orCode: (minutes) =>
     `Oder geben Sie diesen Code binnen ${minutes} Minuten auf der Seite ein, auf der Sie ihn angefordert haben. Geben Sie ihn nie weiter:`,
@@ -110,9 +118,29 @@ export const mail: MailTexts = {
       subject: `Der Support hat die zweiten Faktoren Ihres Kontos bei ${app} entfernt`,
       body: "Ihre Authenticator-App, Wiederherstellungscodes und Passkeys wurden entfernt. Sie können sie neu einrichten.",
     }),
-    account_claimed: (app) => ({
+    account_claimed: (app, by) => ({
       subject: `Ihr Konto bei ${app} gehört jetzt Ihnen allein`,
-      body: "Sie haben nachgewiesen, dass diese Adresse Ihnen gehört. Zuvor eingerichtete Namen, Passwörter und Anbieter wurden entfernt, falls sie von jemand anderem stammten.",
+      body: `${by === "admin" ? "Der Support hat bestätigt" : "Sie haben nachgewiesen"}, dass diese Adresse Ihnen gehört. Zuvor eingerichtete Namen, Passwörter und Anbieter wurden entfernt, falls sie von jemand anderem stammten.${by === "admin" ? " Unter „Passwort vergessen?“ wählen Sie ein Passwort." : ""}`,
+    }),
+    password_removed: (app) => ({
+      subject: `Der Support hat das Passwort Ihres Kontos bei ${app} entfernt`,
+      body: "Ihr Passwort gilt nicht mehr, und alle Geräte wurden abgemeldet. Unter „Passwort vergessen?“ wählen Sie ein neues.",
+    }),
+    roles_changed: (app, _, roles) => ({
+      subject: `Ihre Rollen bei ${app} wurden geändert`,
+      body: roles ? `Ihre Rollen sind jetzt: ${roles}.` : "Sie haben jetzt keine Rollen mehr.",
+    }),
+    org_deleted: (app, org) => ({
+      subject: `Eine Ihrer Organisationen bei ${app} wurde gelöscht`,
+      body: `„${org}“ wurde gelöscht. Ihr Konto bleibt bestehen.`,
+    }),
+    member_changed: (app, org, role) => ({
+      subject: `Ihre Rolle in einer Organisation bei ${app} wurde geändert`,
+      body: `Ihre Rolle in „${org}“ ist jetzt ${role}.`,
+    }),
+    member_removed: (app, org) => ({
+      subject: `Sie wurden aus einer Organisation bei ${app} entfernt`,
+      body: `Sie sind nicht mehr Mitglied von „${org}“. Ihr Konto bleibt bestehen.`,
     }),
     account_deleted: (app) => ({
       subject: `Ihr Konto bei ${app} wurde gelöscht`,

@@ -44,6 +44,19 @@ export const events: Record<EventType, string> = {
   signing_key_rotated: "Signing key replaced",
   invitation_sent: "Invitation sent",
   invitation_withdrawn: "Invitation withdrawn",
+  roles_changed: "Roles changed",
+  org_created: "Organisation created",
+  org_changed: "Organisation renamed",
+  org_deleted: "Organisation deleted",
+  member_added: "Joined an organisation",
+  member_changed: "Role in an organisation changed",
+  member_removed: "Removed from an organisation",
+  member_left: "Left an organisation",
+  account_unlocked: "Lock-out lifted",
+  password_removed: "Password removed",
+  verification_resent: "Confirmation link sent again",
+  users_imported: "Users imported",
+  webhook_failed: "A webhook could not be delivered",
 };
 
 /** The `reason` of an event, or the `method` of a sign-in. */

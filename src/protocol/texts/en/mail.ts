@@ -7,8 +7,13 @@ export interface MailTexts {
   orCode(minutes: number): string;
   linkFooter(until: string): string;
   invitationFooter(until: string): string;
-  /** `detail` is a provider's name, or the new address. */
-  notices: Record<NoticeType, (app: string, detail: string) => { subject: string; body: string }>;
+  /** `inviter` is an address, or null for the operator. */
+  orgInvitation(app: string, org: string, role: string, inviter: string | null): { subject: string; body: string };
+  orgInvitationFooter(until: string): string;
+  /** `detail` is a provider's, an app's or an organisation's name, or the new address. */
+  notices: Record<NoticeType, (app: string, detail: string, role: string) => { subject: string; body: string }>;
+  roles: Record<string, string>;
+  yourOrgs: string;
   review: string;
   when(time: string): string;
   ifNotYou: string;
@@ -50,6 +55,13 @@ export const mail: MailTexts = {
     }),
   },
   invitationFooter: (until) => `The link works once, until ${until}. If you want no account, ignore this email.`,
+  orgInvitation: (app, org, role, inviter) => ({
+    subject: `You are invited to an organisation at ${app}`,
+    body: `${inviter ?? "The operator"} invites you to join “${org}” at ${app}, with the role ${role}. Do not pass this link on.`,
+  }),
+  orgInvitationFooter: (until) => `The link works once, until ${until}. If you do not want to join, ignore this email.`,
+  roles: { owner: "Owner", admin: "Admin", member: "Member" },
+  yourOrgs: "Your organisations",
   orCopy: "If the button does not work, copy this address into your browser:",
   orCode: (minutes) =>
     `Or enter this code on the page where you asked for it, within ${minutes} minutes. Never give it to anyone:`,
@@ -123,9 +135,29 @@ export const mail: MailTexts = {
       subject: `Support removed the second factors of your ${app} account`,
       body: "Your authenticator app, recovery codes and passkeys were removed. You can set them up again.",
     }),
-    account_claimed: (app) => ({
+    account_claimed: (app, by) => ({
       subject: `Your ${app} account is now yours alone`,
-      body: "You proved that this address is yours. Any name, password or provider that was set up before that was removed, in case it was someone else's.",
+      body: `${by === "admin" ? "Support confirmed" : "You proved"} that this address is yours. Any name, password or provider that was set up before that was removed, in case it was someone else's.${by === "admin" ? " “Forgot password?” lets you choose a password." : ""}`,
+    }),
+    password_removed: (app) => ({
+      subject: `Support removed the password of your ${app} account`,
+      body: "Your password no longer works, and all devices were signed out. “Forgot password?” lets you choose a new one.",
+    }),
+    roles_changed: (app, _, roles) => ({
+      subject: `Your roles at ${app} were changed`,
+      body: roles ? `Your roles are now: ${roles}.` : "You now have no roles.",
+    }),
+    org_deleted: (app, org) => ({
+      subject: `One of your organisations at ${app} was deleted`,
+      body: `“${org}” was deleted. Your account stays as it is.`,
+    }),
+    member_changed: (app, org, role) => ({
+      subject: `Your role in an organisation at ${app} was changed`,
+      body: `Your role in “${org}” is now ${role}.`,
+    }),
+    member_removed: (app, org) => ({
+      subject: `You were removed from an organisation at ${app}`,
+      body: `You are no longer a member of “${org}”. Your account stays as it is.`,
     }),
     account_deleted: (app) => ({
       subject: `Your ${app} account was deleted`,

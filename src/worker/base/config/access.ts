@@ -1,5 +1,5 @@
 /** What apps and API keys may be given access to. */
-import { canonicalResource, OPENID_SCOPES, SCOPE_NAME } from "../../../protocol/oauth.ts";
+import { canonicalResource, OPENID_SCOPES, ORGS_SCOPE, SCOPE_NAME } from "../../../protocol/oauth.ts";
 import type { Reader } from "./reader.ts";
 
 const MOST_SCOPES = 100;
@@ -13,6 +13,8 @@ export function readScopes(read: Reader): ReadonlyMap<string, string> {
       read.refuse("OAUTH_SCOPES", `has the name "${name}". Use up to 100 of ASCII, without spaces, " or \\.`);
     } else if (OPENID_SCOPES.some((own) => own === name)) {
       read.refuse("OAUTH_SCOPES", `has "${name}", which is OpenID's own and always there. Leave it out.`);
+    } else if (name === ORGS_SCOPE) {
+      read.refuse("OAUTH_SCOPES", `has "${name}", which is Splitkey's own and comes with ORGS_ENABLED. Rename it.`);
     } else if (typeof sentence !== "string" || !sentence.trim()) {
       const example = '{ "notes.read" = "Read your notes" }';
       read.refuse("OAUTH_SCOPES", `needs a sentence for "${name}". Quote a name with a dot: ${example}.`);

@@ -1,11 +1,12 @@
+import { DAY } from "../../../protocol/time.ts";
 import { readResources, readScopes } from "./access.ts";
+import { readOrgRoles } from "./org-roles.ts";
 import { readSecondFactorRule, readSignup } from "./policy.ts";
 import type { Reader } from "./reader.ts";
 import { readSite } from "./site.ts";
 import { readWebhook } from "./webhook.ts";
 
 const HOUR = 3600;
-const DAY = 24 * HOUR;
 /** Browsers keep no cookie longer. */
 const LONGEST = 400 * DAY;
 const SECRET_HINT = "Make one with `openssl rand -base64 32` and set it with `npx splitkey secret NAME`.";
@@ -19,6 +20,7 @@ export interface Settings extends CoreSettings {
 type CoreSettings = ReturnType<typeof readCore>;
 
 export function readCore(read: Reader) {
+  const [orgs, usersCreateOrgs] = [read.flag("ORGS_ENABLED", false), read.flag("USERS_CREATE_ORGS", true)];
   const features = {
     passkeys: read.flag("PASSKEYS_ENABLED", true),
     totp: read.flag("TOTP_ENABLED", true),
@@ -27,6 +29,8 @@ export function readCore(read: Reader) {
     importedPasswords: read.flag("IMPORTED_PASSWORDS", false),
     oauth: read.flag("OAUTH_ENABLED", false),
     apiKeys: read.flag("API_KEYS_ENABLED", false),
+    orgs,
+    createOrgs: orgs && usersCreateOrgs,
   };
   return {
     ...readSite(read),
@@ -36,6 +40,7 @@ export function readCore(read: Reader) {
     features,
     scopes: readScopes(read),
     resources: readResources(read),
+    orgRoles: readOrgRoles(read),
     signup: readSignup(read),
     requireSecondFactor: readSecondFactorRule(read, features),
     /** Whether ending other sign-ins takes level `fresh`. */
@@ -69,6 +74,7 @@ function readNumbers(read: Reader) {
     wrongCodesPerChallenge: read.integer("WRONG_CODES_PER_CHALLENGE", 5, 1, 100),
     wrongCodesPerDay: read.integer("WRONG_CODES_PER_DAY", 20, 1, 1000),
     linkMailsPerHour: read.integer("LINK_MAILS_PER_HOUR", 5, 1, 1000),
+    invitationsPerDay: read.integer("ORG_INVITATIONS_PER_DAY", 100, 1, 10000),
     databaseLimitMb: read.integer("DATABASE_LIMIT_MB", 8000, 1, 1_000_000),
     eventRetentionDays: read.integer("EVENT_RETENTION_DAYS", 90, 1, 3650),
     unverifiedRetentionDays: read.integer("UNVERIFIED_RETENTION_DAYS", 30, 1, 3650),

@@ -1,9 +1,11 @@
+import { WEBHOOK_TYPES, type WebhookType } from "../../../protocol/names.ts";
 import type { Reader } from "./reader.ts";
 
 export interface WebhookSettings {
   url: string;
   /** The signing key in base64, without its `whsec_` prefix. */
   secret: string;
+  types: WebhookType[];
 }
 
 export function readWebhook(read: Reader): WebhookSettings | undefined {
@@ -14,5 +16,16 @@ export function readWebhook(read: Reader): WebhookSettings | undefined {
   if (!/^(?:[A-Za-z0-9+/]{4}){8,}(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/.test(secret)) {
     read.refuse("WEBHOOK_SECRET", `must be whsec_ and at least 24 bytes in base64. ${hint}`);
   }
-  return { url: url.href, secret };
+  return { url: url.href, secret, types: readTypes(read) };
+}
+
+/** A receiver gets no type that it has not asked for, beyond those about users. */
+function readTypes(read: Reader): WebhookType[] {
+  const asked = read.list("WEBHOOK_EVENTS", /[\s,;[\]]/).map((entry) => entry.toLowerCase());
+  return (asked.length > 0 ? asked : ["user.*"]).flatMap((entry) => {
+    const types = WEBHOOK_TYPES.filter((type) => [type, type.replace(/\w+$/, "*"), "*"].includes(entry));
+    if (types.length === 0)
+      read.refuse("WEBHOOK_EVENTS", `has "${entry}". Use *, org.* or of: ${WEBHOOK_TYPES.join(", ")}.`);
+    return types;
+  });
 }

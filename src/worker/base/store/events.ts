@@ -9,6 +9,10 @@ export interface NewEvent {
   ip?: string | null;
   /** A keyed digest of an address that no user has. The address itself may be a mistyped password. */
   addressDigest?: string;
+  orgId?: string;
+  detail?: string;
+  /** As an `Actor` has it. */
+  by?: string;
 }
 
 export interface EventRow {
@@ -18,30 +22,43 @@ export interface EventRow {
   uid: string | null;
   ip: string | null;
   addressDigest: string | null;
+  orgId: string | null;
+  detail: string | null;
+  by: string | null;
   count: number;
   at: number;
 }
 
 const COALESCE_MS = 15 * 60_000;
 
-export function insertEvent({ type, reason, uid, ip, addressDigest }: NewEvent): Statement {
-  return onlyOnce(sql`INSERT INTO events (id, uid, type, reason, ip, address_digest, at)
-    VALUES (${uuidv7()}, ${uid}, ${type}, ${reason}, ${ip}, ${addressDigest}, ${Date.now()})`);
+export function insertEvent({ type, reason, uid, ip, addressDigest, orgId, detail, by }: NewEvent): Statement {
+  return onlyOnce(sql`INSERT INTO events (id, uid, type, reason, ip, address_digest, org_id, detail, actor, at)
+    VALUES (${uuidv7()}, ${uid}, ${type}, ${reason}, ${ip}, ${addressDigest}, ${orgId}, ${detail}, ${by}, ${Date.now()})`);
+}
+
+/** Many events in one statement: the free plan allows a request fifty. */
+export function insertEvents(events: Pick<NewEvent, "type" | "reason" | "uid" | "orgId" | "by">[]): Statement {
+  const rows = events.map(({ uid, type, reason, orgId, by }) => [uuidv7(), uid, type, reason, orgId, by]);
+  return sql`INSERT INTO events (id, uid, type, reason, org_id, actor, at)
+    SELECT value ->> 0, value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5, ${Date.now()}
+    FROM json_each(${JSON.stringify(rows)})`;
 }
 
 /** For events that anyone can cause: like ones from one network share a row for a quarter of an hour. */
-export function countEvent({ type, reason, uid, ip, addressDigest }: NewEvent, network: string): Statement {
+export function countEvent({ type, reason, uid, ip, addressDigest, detail }: NewEvent, network: string): Statement {
   // The address is no part of it, since anyone can make up more of those. The row keeps the first.
   const bucket = [type, reason, uid, network, Math.floor(Date.now() / COALESCE_MS)].join(" ");
   // A user who was deleted a moment ago gets no event.
-  return sql`INSERT INTO events (id, uid, type, reason, ip, address_digest, bucket, at)
-    SELECT ${uuidv7()}, ${uid}, ${type}, ${reason}, ${ip}, ${addressDigest}, ${bucket}, ${Date.now()}
+  return sql`INSERT INTO events (id, uid, type, reason, ip, address_digest, detail, bucket, at)
+    SELECT ${uuidv7()}, ${uid}, ${type}, ${reason}, ${ip}, ${addressDigest}, ${detail}, ${bucket}, ${Date.now()}
     WHERE ${uid} IS NULL OR EXISTS (SELECT 1 FROM users WHERE uid = ${uid})
     ON CONFLICT (bucket) WHERE bucket IS NOT NULL DO UPDATE SET count = count + 1`;
 }
 
 export interface EventFilter {
   uid?: string;
+  orgId?: string;
+  by?: string;
   type?: EventType;
   /** The id of the last event already seen. */
   before?: string;
@@ -50,12 +67,18 @@ export interface EventFilter {
 /** Newest first. */
 export async function pageOfEvents(db: D1Database, filter: EventFilter, size: number): Promise<Page<EventRow>> {
   // "g" sorts after every id.
-  const { uid, type, before = "g" } = filter;
-  const ofUser = uid ? sql`AND uid = ${uid}` : sql``;
-  // The + keeps SQLite on the user's index, which is the narrower one.
-  const ofType = type ? sql`AND ${uid ? sql`+type` : sql`type`} = ${type}` : sql``;
-  const query = sql<EventRow>`SELECT id, type, reason, uid, ip, address_digest AS addressDigest, count, at FROM events
-    WHERE id < ${before} ${ofUser} ${ofType} ORDER BY id DESC LIMIT ${size + 1}`;
+  const { uid, orgId, by, type, before = "g" } = filter;
+  // The narrowest first. The + before each of the others keeps SQLite on that one's index.
+  const conditions = [
+    uid && sql`uid = ${uid}`,
+    orgId && sql`org_id = ${orgId}`,
+    by && sql`actor = ${by}`,
+    type && sql`type = ${type}`,
+  ]
+    .flatMap((condition) => condition || [])
+    .reduce((list, next, index) => (index === 0 ? sql`AND ${next}` : sql`${list} AND +${next}`), sql``);
+  const query = sql<EventRow>`SELECT id, type, reason, uid, ip, address_digest AS addressDigest, org_id AS orgId, detail,
+    actor AS "by", count, at FROM events WHERE id < ${before} ${conditions} ORDER BY id DESC LIMIT ${size + 1}`;
   return page(await all(db, query), size, ({ id }) => id);
 }
 
@@ -63,8 +86,12 @@ export function deleteEventsOfAddresses(addressDigests: string[]): Statement {
   return sql`DELETE FROM events WHERE address_digest IN ${listOf(addressDigests)}`;
 }
 
-/** A uuidv7 starts with its time, so the old events are a range of the primary key. */
+/** A uuidv7 starts with its time, so the events before a moment are a range of the primary key. */
+export function eventIdAt(ms: number): string {
+  return uuidv7({ msecs: Math.max(ms, 0) }).slice(0, 13);
+}
+
 export function pruneEvents(before: number, limit: number): Statement {
   return sql`DELETE FROM events WHERE id IN
-    (SELECT id FROM events WHERE id < ${uuidv7({ msecs: Math.max(before, 0) })} LIMIT ${limit})`;
+    (SELECT id FROM events WHERE id < ${eventIdAt(before)} LIMIT ${limit})`;
 }

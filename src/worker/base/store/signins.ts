@@ -1,7 +1,8 @@
 import { LONGEST_COPY_SECONDS } from "../config/settings.ts";
 import { first, listOf, precondition, type Statement, sql } from "./database.ts";
 import { hasMark } from "./marks.ts";
-import { USER_COLUMNS, type UserRecord, withBooleans } from "./users.ts";
+import { type Held, heldBy } from "./memberships.ts";
+import { fromRow, USER_COLUMNS, type UserRecord, type UserRow } from "./users.ts";
 
 export type RowKind = "signin" | "grant" | "key";
 
@@ -19,6 +20,7 @@ export interface SigninRow {
   clientId?: string | null;
   /** Divided by spaces. */
   scope?: string | null;
+  orgId?: string | null;
   createdAt: number;
   lastUsedAt: number;
   expiresAt: number;
@@ -47,13 +49,18 @@ export function requireLiveSignin(uid: string, tokenId: string): Statement {
 
 export function insertSignin(row: SigninRow): Statement {
   return sql`INSERT INTO signins (uid, token_id, handle, method, remember, ip, device, created_at, last_used_at,
-    expires_at, kind, client_id, scope) VALUES (${row.uid}, ${row.tokenId}, ${row.handle}, ${row.method}, ${row.remember}, ${row.ip},
-    ${row.device}, ${row.createdAt}, ${row.lastUsedAt}, ${row.expiresAt}, ${row.kind}, ${row.clientId}, ${row.scope})`;
+    expires_at, kind, client_id, scope, org_id) VALUES (${row.uid}, ${row.tokenId}, ${row.handle}, ${row.method}, ${row.remember}, ${row.ip},
+    ${row.device}, ${row.createdAt}, ${row.lastUsedAt}, ${row.expiresAt}, ${row.kind}, ${row.clientId}, ${row.scope},
+    ${row.orgId})`;
+}
+
+export interface CopiedUser extends UserRecord {
+  memberships: Held[];
 }
 
 export interface Reading {
   /** There if the token's row is live. */
-  user?: UserRecord;
+  user?: CopiedUser;
   /** When that row expires. */
   indexedUntil?: number;
   /** A change to the user is under way, so this is good for the checks that waited for it, and for no other. */
@@ -61,18 +68,23 @@ export interface Reading {
 }
 
 export async function readSignedInUser(db: D1Database, uid: string, tokenId: string): Promise<Reading> {
-  const query = sql<UserRecord & { marked: 0 | 1; indexedUntil: number | null }>`SELECT ${hasMark(uid)} AS marked,
-    (SELECT expires_at ${liveRow(uid, tokenId)}) AS indexedUntil, ${USER_COLUMNS} FROM users WHERE uid = ${uid}`;
+  type Row = UserRow & { marked: 0 | 1; indexedUntil: number | null; held: string };
+  const query = sql<Row>`SELECT ${hasMark(uid)} AS marked, (SELECT expires_at ${liveRow(uid, tokenId)}) AS indexedUntil,
+    ${heldBy(uid)} AS held, ${USER_COLUMNS} FROM users WHERE uid = ${uid}`;
   const row = await first(db, query);
   if (!row?.indexedUntil) return {};
-  const { marked, indexedUntil, ...user } = row;
-  return { user: withBooleans(user), indexedUntil, isMarked: marked === 1 };
+  const { marked, indexedUntil, held, ...user } = row;
+  return {
+    user: { ...fromRow<UserRecord>(user), memberships: JSON.parse(held) },
+    indexedUntil,
+    isMarked: marked === 1,
+  };
 }
 
 /** The last used first, as far as D1 knows, and without these handles and the first `skipped` of the rest. */
 export function listSignins(uid: string, kind: RowKind, leftOut: string[] = [], skipped = 0): Statement<SigninRow> {
   return sql`SELECT kind, uid, token_id AS tokenId, handle, method, remember, ip, device, client_id AS clientId, scope,
-    created_at AS createdAt, last_used_at AS lastUsedAt, expires_at AS expiresAt
+    org_id AS orgId, created_at AS createdAt, last_used_at AS lastUsedAt, expires_at AS expiresAt
     FROM signins WHERE uid = ${uid} AND kind = ${kind} AND ${live()} AND handle NOT IN ${listOf(leftOut)}
     ORDER BY last_used_at DESC, handle DESC LIMIT -1 OFFSET ${skipped}`;
 }
@@ -117,12 +129,17 @@ export function revokeSignins(audience: Audience, kind?: RowKind): Statement {
   return revoke(kind ? sql`${among(audience)} AND kind = ${kind}` : among(audience));
 }
 
-export function revokeByMethod(uid: string, method: string, sparedId: string | undefined): Statement {
+export function revokeByMethod(uid: string, method: string, sparedId?: string): Statement {
   return revoke(sql`uid = ${uid} AND method = ${method} AND token_id IS NOT ${sparedId}`);
 }
 
 export function revokeByClient(uid: string, clientId: string): Statement {
   return revoke(sql`uid = ${uid} AND +client_id = ${clientId}`);
+}
+
+/** A key for one organisation ends with the membership, and a new one does not bring it back. */
+export function revokeByOrg(uids: string[], orgId: string): Statement {
+  return revoke(sql`uid IN ${listOf(uids)} AND org_id = ${orgId}`);
 }
 
 export function signinsToTell(audience: Audience): Statement<TokenToTell> {

@@ -1,4 +1,6 @@
+import { OPERATOR } from "../../../protocol/roles.ts";
 import { isOldHash } from "../crypto/verifier.ts";
+import { counted } from "./counts.ts";
 import { all, listOf, precondition, type Statement, sql } from "./database.ts";
 
 export interface UserRecord {
@@ -11,6 +13,7 @@ export interface UserRecord {
   name: string | null;
   locale: string | null;
   timezone: string | null;
+  roles: string[];
   suspended: boolean;
   hasTotp: boolean;
   createdAt: number;
@@ -31,19 +34,22 @@ export interface FullUser extends UserRecord {
 
 export const USER_COLUMNS = sql`uid, email, email_verified AS emailVerified, user_token AS userToken, name, locale,
   timezone, suspended, totp_enabled AS hasTotp, created_at AS createdAt, last_login_at AS lastLoginAt, username,
-  external_id AS externalId`;
+  external_id AS externalId, roles`;
 
 const FULL_COLUMNS = sql`${USER_COLUMNS}, verifier, totp_sealed AS totpSealed, totp_last_step AS totpLastStep,
   last_login_ip AS lastLoginIp, last_used_at AS lastUsedAt, username_verifier AS usernameVerifier,
   imported_as AS importedAs`;
 
-/** SQLite has no booleans: the row holds 0 and 1. */
-export function withBooleans<Row extends UserRecord>(row: Row): Row {
-  return { ...row, emailVerified: !!row.emailVerified, suspended: !!row.suspended, hasTotp: !!row.hasTotp };
+export type UserRow<User extends UserRecord = UserRecord> = Omit<User, "roles"> & { roles: string | null };
+
+/** SQLite has neither booleans nor lists. */
+export function fromRow<User extends UserRecord>(row: UserRow<User>): User {
+  const flags = { emailVerified: !!row.emailVerified, suspended: !!row.suspended, hasTotp: !!row.hasTotp };
+  return { ...row, ...flags, roles: row.roles?.split(" ") ?? [] } as User;
 }
 
 export async function usersWhere(db: D1Database, clauses: Statement): Promise<FullUser[]> {
-  return (await all(db, sql<FullUser>`SELECT ${FULL_COLUMNS} FROM users WHERE ${clauses}`)).map(withBooleans);
+  return (await all(db, sql<UserRow<FullUser>>`SELECT ${FULL_COLUMNS} FROM users WHERE ${clauses}`)).map(fromRow);
 }
 
 export async function findUser(db: D1Database, uid: string): Promise<FullUser | undefined> {
@@ -68,10 +74,13 @@ export function findNeverVerified(db: D1Database, createdBefore: number, limit: 
   return usersWhere(db, sql`uid IN (${uids})`);
 }
 
-export function insertUser(user: UserRecord, verifier: string | null): Statement {
-  return sql`INSERT INTO users (uid, email, email_verified, user_token, verifier, name, locale, timezone, created_at)
+export function insertUser(user: UserRecord, verifier: string | null): Statement[] {
+  return counted(
+    1,
+    sql`INSERT INTO users (uid, email, email_verified, user_token, verifier, name, locale, timezone, created_at)
     VALUES (${user.uid}, ${user.email}, ${user.emailVerified}, ${user.userToken}, ${verifier}, ${user.name},
-      ${user.locale}, ${user.timezone}, ${user.createdAt})`;
+      ${user.locale}, ${user.timezone}, ${user.createdAt})`,
+  );
 }
 
 const UPDATABLE = {
@@ -84,6 +93,7 @@ const UPDATABLE = {
   name: sql`name`,
   locale: sql`locale`,
   timezone: sql`timezone`,
+  roles: sql`roles`,
   suspended: sql`suspended`,
   hasTotp: sql`totp_enabled`,
   totpSealed: sql`totp_sealed`,
@@ -96,9 +106,10 @@ const UPDATABLE = {
 export type UserUpdate = Partial<Pick<FullUser, keyof typeof UPDATABLE>>;
 
 export function updateUser(uid: string, update: UserUpdate): Statement[] {
+  const values = { ...update, roles: update.roles && (update.roles.join(" ") || null) };
   const assignments = (Object.keys(UPDATABLE) as (keyof UserUpdate)[])
     .filter((field) => update[field] !== undefined)
-    .map((field) => sql`${UPDATABLE[field]} = ${update[field]}`);
+    .map((field) => sql`${UPDATABLE[field]} = ${values[field]}`);
   if (assignments.length === 0) return [];
   // Multiplying keeps the null of a user who was not imported.
   if (update.verifier !== undefined && !isOldHash(update.verifier))
@@ -117,6 +128,13 @@ export function requireUser(uid: string, condition = sql`1`): Statement {
   return precondition(sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND ${condition})`);
 }
 
+/** A condition on a row of `users`. */
+export function hasRole(role: string): Statement {
+  return sql`instr(' ' || ifnull(roles, '') || ' ', ${` ${role} `})`;
+}
+
+export const IS_OPERATOR = hasRole(OPERATOR);
+
 /** Aborts the batch if one of them is verified or suspended. */
 export function requireUnverified(uids: string[]): Statement {
   return precondition(
@@ -125,6 +143,6 @@ export function requireUnverified(uids: string[]): Statement {
 }
 
 /** Foreign keys take the users' identities, passkeys, codes, address changes and events along. */
-export function deleteUsers(uids: string[]): Statement {
-  return sql`DELETE FROM users WHERE uid IN ${listOf(uids)}`;
+export function deleteUsers(uids: string[]): Statement[] {
+  return counted(-1, sql`DELETE FROM users WHERE uid IN ${listOf(uids)}`);
 }

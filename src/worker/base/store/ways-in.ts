@@ -1,5 +1,6 @@
 import { listOf, precondition, type Statement, sql } from "./database.ts";
 import { type IdentityRow, identityAt } from "./identities.ts";
+import { IS_OPERATOR } from "./users.ts";
 
 /** Aborts the batch unless a password, an identity at one of `providers` or a usable passkey is left. */
 export function requireWayIn(uid: string, providers: string[], passkeysCount: boolean): Statement {
@@ -20,4 +21,10 @@ export function requirePasskey(uid: string, id: string): Statement {
 export function hasSecondFactor(uid: string, passkeysCount: boolean): Statement {
   return sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND totp_enabled)
     OR (${passkeysCount} AND EXISTS (SELECT 1 FROM passkeys WHERE uid = ${uid}))`;
+}
+
+/** Aborts the batch if it leaves an operator without a second factor. */
+export function requireOperatorsFactor(uid: string, passkeysCount: boolean): Statement {
+  return precondition(sql`NOT EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND ${IS_OPERATOR})
+    OR ${hasSecondFactor(uid, passkeysCount)}`);
 }

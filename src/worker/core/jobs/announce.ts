@@ -1,16 +1,19 @@
 /** Notices and webhooks follow from what changed, so that no route can forget one. */
 import { v7 as uuidv7 } from "uuid";
-import { type EventType, NOTICE_TYPES } from "../../../protocol/names.ts";
+import { NOTICE_TYPES, type WebhookType } from "../../../protocol/names.ts";
 import type { Service } from "../../base/service.ts";
+import type { NewEvent } from "../../base/store/events.ts";
 import { showTime, showUser } from "../../base/store/show.ts";
 import type { UserRecord } from "../../base/store/users.ts";
-import type { NoticeJob, WebhookJob, WebhookType } from "./job.ts";
+import type { NoticeJob, Reader, WebhookData, WebhookJob } from "./job.ts";
+
+export type Addressee = Reader & Pick<UserRecord, "email" | "emailVerified">;
 
 export function noticesOf(
   { settings }: Service,
-  { type, reason = "" }: { type: EventType; reason?: string },
-  before: UserRecord,
-  after: UserRecord,
+  { type, reason = "", detail: role }: Pick<NewEvent, "type" | "reason" | "detail">,
+  before: Addressee,
+  after: Addressee,
 ): NoticeJob[] {
   const notice = NOTICE_TYPES.find((candidate) => candidate === type);
   if (!notice) return [];
@@ -19,7 +22,8 @@ export function noticesOf(
   return (moved ? [before, after] : [after]).map(({ email: address, emailVerified: verified }) => {
     // An old address that was never verified may be a stranger's, who must not learn the new one.
     const newAddress = verified ? after.email : "…";
-    const detail = moved ? newAddress : (settings.providerNames.get(reason) ?? reason);
+    const provider = type.startsWith("identity_") ? settings.providerNames.get(reason) : undefined;
+    const detail = moved ? newAddress : (provider ?? reason);
     return {
       what: "notice",
       id: uuidv7(),
@@ -28,6 +32,7 @@ export function noticesOf(
       verified,
       at: Date.now(),
       detail,
+      role,
       name,
       locale,
       timezone,
@@ -35,23 +40,27 @@ export function noticesOf(
   });
 }
 
-const WATCHED = ["email", "username", "name", "locale", "timezone", "suspended"] as const;
+const WATCHED = ["email", "username", "name", "locale", "timezone", "roles", "suspended"] as const;
 
 /** `before` is undefined for a new user, and `after` for a deleted one. */
 export function webhooksOf(
-  { settings }: Service,
+  service: Service,
   before: UserRecord | undefined,
   after: UserRecord | undefined,
 ): WebhookJob[] {
-  if (!settings.webhook) return [];
-  if (!after) return before ? [webhook("user.deleted", { uid: before.uid })] : [];
+  if (!service.settings.webhook) return [];
+  if (!after) return before ? webhook(service, "user.deleted", { uid: before.uid }) : [];
   const types: WebhookType[] = [];
   if (!before) types.push("user.created");
   if (after.emailVerified && !before?.emailVerified) types.push("user.verified");
-  if (before && WATCHED.some((field) => before[field] !== after[field])) types.push("user.changed");
-  return types.map((type) => webhook(type, { ...showUser(after), suspended: after.suspended }));
+  const differs = (field: keyof UserRecord): boolean =>
+    JSON.stringify(before?.[field]) !== JSON.stringify(after[field]);
+  if (before && WATCHED.some(differs)) types.push("user.changed");
+  return types.flatMap((type) => webhook(service, type, { ...showUser(after), suspended: after.suspended }));
 }
 
-function webhook(type: WebhookType, data: WebhookJob["body"]["data"]): WebhookJob {
-  return { what: "webhook", id: uuidv7(), body: { type, timestamp: showTime(Date.now()), data } };
+/** None, unless the receiver has asked for this type. */
+export function webhook({ settings }: Service, type: WebhookType, data: WebhookData): WebhookJob[] {
+  if (!settings.webhook?.types.includes(type)) return [];
+  return [{ what: "webhook", id: uuidv7(), body: { type, timestamp: showTime(Date.now()), data } }];
 }

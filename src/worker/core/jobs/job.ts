@@ -1,6 +1,6 @@
 /** What goes on the queue. No job holds a secret. Jobs outlive a deploy: add optional members, and change none. */
-import type { LinkKind, NoticeType } from "../../../protocol/names.ts";
-import type { User } from "../../../protocol/shapes.ts";
+import type { LinkKind, NoticeType, WebhookType } from "../../../protocol/names.ts";
+import type { Org, User } from "../../../protocol/shapes.ts";
 import type { TokenToTell } from "../../base/store/signins.ts";
 
 /** A wish for a link. The consumer finds out whether anyone has the address, so the request cannot tell. */
@@ -31,8 +31,10 @@ export interface NoticeJob extends Reader {
   /** Whether the address is known to be the user's. */
   verified: boolean;
   at: number;
-  /** The provider's name, or the new address. */
+  /** The name of a provider, an app or an organisation, or the new address. */
   detail: string;
+  /** One role, or several divided by spaces. */
+  role?: string;
 }
 
 export interface InvitationJob {
@@ -42,12 +44,28 @@ export interface InvitationJob {
   locale: string | null;
 }
 
-export type WebhookType = "user.created" | "user.verified" | "user.changed" | "user.deleted";
+export interface OrgInvitationJob extends Omit<InvitationJob, "what"> {
+  what: "org-invitation";
+  invitationId: string;
+}
+
+/** An organisation whose members have yet to hear of a change. Its row says how far that has come. */
+export interface OrgJob {
+  what: "org";
+  orgId: string;
+}
+
+export type WebhookData =
+  | { uid: string }
+  | (User & { suspended: boolean })
+  | Org
+  | { org: Org; uid: string; role: string }
+  | { org: Org; id: string; email: string; role: string };
 
 export interface WebhookJob {
   what: "webhook";
   id: string;
-  body: { type: WebhookType; timestamp: string; data: { uid: string } | (User & { suspended: boolean }) };
+  body: { type: WebhookType; timestamp: string; data: WebhookData };
 }
 
 /** Tokens that did not hear of a change in time. */
@@ -60,5 +78,5 @@ export interface TellJob {
   until: number;
 }
 
-export type OutboxJob = NoticeJob | InvitationJob | WebhookJob | TellJob;
-export type Job = LinkJob | OutboxJob;
+export type OutboxJob = NoticeJob | InvitationJob | OrgInvitationJob | WebhookJob | TellJob;
+export type Job = LinkJob | OrgJob | OutboxJob;

@@ -1,7 +1,7 @@
 /** When a failed job is tried again. Each try is one of the free plan's 10,000 queue operations a day. */
+import { DAY } from "../../../protocol/time.ts";
 
 const HOUR = 3600;
-const DAY = 24 * HOUR;
 /** A configuration that allows 20 retries still reaches its dead-letter queue within a message's four days. */
 const LONGEST_WAIT = 6 * HOUR;
 /** Ten hours in all. `max_retries` in wrangler.toml is their number. */

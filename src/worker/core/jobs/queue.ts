@@ -22,11 +22,16 @@ export async function requestLink(
   await reach(() => env.JOBS.send({ what, address, requestedAt: Date.now(), next: safeNext(next, settings), ...more }));
 }
 
-/** Moves up to 100 committed jobs to the queue. It never fails: the schedule sends what stays in the outbox. */
+/** The most that the queue takes in one batch. */
+const JOBS_PER_BATCH = 100;
+
+/** Moves committed jobs to the queue. It never fails: the schedule sends what stays in the outbox. */
 export async function flushOutbox({ env }: Service, jobs: OutboxJob[]): Promise<void> {
   if (jobs.length === 0) return;
   try {
-    await env.JOBS.sendBatch(jobs.map((body) => ({ body })));
+    for (let start = 0; start < jobs.length; start += JOBS_PER_BATCH) {
+      await env.JOBS.sendBatch(jobs.slice(start, start + JOBS_PER_BATCH).map((body) => ({ body })));
+    }
     await commit(env.DB, [removeFromOutbox(jobs.map(({ id }) => id))]);
   } catch (error) {
     logFailure("Jobs stay in the outbox for now", error);

@@ -1,7 +1,14 @@
 import { decodeBase64, encodeBase64 } from "hono/utils/encode";
 import { hmacBytes, importHmacKey } from "../../base/crypto/primitives.ts";
+import type { Env } from "../../base/env.ts";
 import type { Service } from "../../base/service.ts";
+import { commit } from "../../base/store/database.ts";
+import { countEvent } from "../../base/store/events.ts";
 import type { WebhookJob } from "./job.ts";
+import { TRIES } from "./pace.ts";
+
+/** Two tries in a row can fail on a deploy of the receiver. */
+const NOTED_TRY = 3;
 
 /** Posts in the Standard Webhooks format. The id is the same on every try, for the receiver to drop repeats by. */
 export async function sendWebhook({ env, settings: { webhook } }: Service, { id, body }: WebhookJob): Promise<void> {
@@ -26,4 +33,17 @@ export async function sendWebhook({ env, settings: { webhook } }: Service, { id,
   });
   await response.body?.cancel();
   if (!response.ok) throw new Error(`WEBHOOK_URL answered ${response.status}`);
+}
+
+/** Like failures share a row. An error's own text could hold the URL, and that a secret. */
+export async function noteWebhookFailure(
+  env: Env,
+  { body }: WebhookJob,
+  attempts: number,
+  error: unknown,
+): Promise<void> {
+  if (attempts !== NOTED_TRY && attempts !== TRIES) return;
+  const answer = /WEBHOOK_URL answered (\d+)$/.exec(String(error))?.[1] ?? "unreachable";
+  const event = { reason: attempts === TRIES ? "given_up" : "delayed", detail: `${body.type} ${answer}` };
+  await commit(env.DB, [countEvent({ type: "webhook_failed", ...event }, event.detail)]);
 }

@@ -1,10 +1,10 @@
 import { SelfDeleting } from "../../base/self-deleting.ts";
 
-/** At most `limit` strikes in any `seconds`, from this source or from all together. */
+/** At most `limit` strikes in any `seconds`, from this source or from all together. `worst` asks about the source that must wait longest. */
 export interface Budget {
   limit: number;
   seconds: number;
-  from: "source" | "anywhere";
+  from: "source" | "anywhere" | "worst";
 }
 
 export interface Attempt {
@@ -30,9 +30,12 @@ export class Throttle extends SelfDeleting<{ strikes: Strike[]; expiresAt: numbe
     const own = strikes.filter((earlier) => earlier.source === source);
     if (repeatsAreFree && own.length > 0) return 0;
 
-    const freeAt = budgets.map(({ limit, seconds, from }) => {
-      const oldestCounted = (from === "source" ? own : strikes).at(-limit);
-      return oldestCounted ? oldestCounted.at + seconds * 1000 : now;
+    const freeAt = budgets.flatMap(({ limit, seconds, from }) => {
+      const groups =
+        from === "worst"
+          ? [...Map.groupBy(strikes, (each) => each.source).values()]
+          : [from === "source" ? own : strikes];
+      return groups.map((counted) => (counted.at(-limit)?.at ?? -Infinity) + seconds * 1000);
     });
     const wait = Math.ceil((Math.max(now, ...freeAt) - now) / 1000);
     if (wait === 0 && strike) await this.save({ strikes: [...strikes, { at: now, source }], expiresAt: now + keepMs });

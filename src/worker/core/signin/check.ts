@@ -4,6 +4,7 @@ import { FRESH_SECONDS, KEY_HEADER, type SigninLevel } from "../../../protocol/n
 import { reach } from "../../../protocol/refusal.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
 import type { Actor, Call, Service } from "../../base/service.ts";
+import type { Held } from "../../base/store/memberships.ts";
 import type { UserRecord } from "../../base/store/users.ts";
 import type { BearerState, SigninState } from "../tokens/auth-token.ts";
 import type { SigninData } from "../tokens/kinds.ts";
@@ -14,6 +15,8 @@ import { hasGoodTag, sidsOf } from "./cookie.ts";
 export interface Signin {
   user: UserRecord;
   token: SigninData & { id: string; expiresAt: number };
+  /** Their membership of the organisation that the check named. */
+  held?: Held;
 }
 
 /** A sign-in that meets level `user`, or why there is none. */
@@ -25,19 +28,19 @@ export function checkRequest(c: Call): Promise<Checked> {
   return checkWithKey(c, sidsOf(c), c.request.headers.get(KEY_HEADER));
 }
 
-export async function checkWithKey(c: Actor, sids: string[], key: string | null): Promise<Checked> {
+export async function checkWithKey(c: Actor, sids: string[], key: string | null, org?: string): Promise<Checked> {
   if (sids.length === 0 || !key) return "notfound";
   const tokenIds = sids.map((sid) => sid.split(".", 1)[0] ?? "");
-  return checkFirstFitting(c, tokenIds, await sha256(key));
+  return checkFirstFitting(c, tokenIds, await sha256(key), org);
 }
 
 /** For a navigation, which carries no header. The cookie's tag stands in for the key. */
-export async function checkWithoutKey(c: Actor, sids: string[]): Promise<Checked> {
+export async function checkWithoutKey(c: Actor, sids: string[], org?: string): Promise<Checked> {
   const tokenIds: string[] = [];
   for (const [tokenId, tag, ...rest] of sids.map((sid) => sid.split("."))) {
     if (tokenId && tag && rest.length === 0 && (await hasGoodTag(c, tokenId, tag))) tokenIds.push(tokenId);
   }
-  return checkFirstFitting(c, tokenIds, null);
+  return checkFirstFitting(c, tokenIds, null, org);
 }
 
 /** Whether a sign-in that was checked earlier, and whose id we kept ourselves, still stands. */
@@ -45,11 +48,16 @@ export function checkAgain(c: Actor, tokenId: string): Promise<Checked> {
   return checkFirstFitting(c, [tokenId], null);
 }
 
-async function checkFirstFitting(c: Actor, tokenIds: string[], keyDigest: string | null): Promise<Checked> {
+async function checkFirstFitting(
+  c: Actor,
+  tokenIds: string[],
+  keyDigest: string | null,
+  org?: string,
+): Promise<Checked> {
   let mismatched: string | undefined;
   for (const tokenId of tokenIds) {
     const answer = await reach(() =>
-      askObject(c.env.AUTH_TOKENS, tokenId, (stub) => stub.check(keyDigest, ...termsOf(c))),
+      askObject(c.env.AUTH_TOKENS, tokenId, (stub) => stub.check(keyDigest, ...termsOf(c), org)),
     );
     if (!answer) continue;
     const state: SigninState = JSON.parse(answer);
@@ -62,13 +70,20 @@ async function checkFirstFitting(c: Actor, tokenIds: string[], keyDigest: string
 
 function judge(state: Exclude<SigninState, { status: "wrong_key" }>, tokenId: string): Checked {
   if (state.status !== "found") return state.status;
-  return fault(state) ?? { user: state.user, token: { ...state.token, id: tokenId } };
+  // A token that still runs the released code knows of none.
+  state.user.roles ??= [];
+  return fault(state) ?? { user: state.user, token: { ...state.token, id: tokenId }, held: state.held };
 }
 
 /** `digest` is that of an access token or an API key, or null if the caller has other proof. */
-export async function checkBearer(c: Service, tokenId: string, digest: string | null): Promise<Bearer | Failure> {
+export async function checkBearer(
+  c: Service,
+  tokenId: string,
+  digest: string | null,
+  org?: string,
+): Promise<Bearer | Failure> {
   const answer = await reach(() =>
-    askObject(c.env.AUTH_TOKENS, tokenId, (stub) => stub.checkBearer(digest, ...termsOf(c))),
+    askObject(c.env.AUTH_TOKENS, tokenId, (stub) => stub.checkBearer(digest, ...termsOf(c), org)),
   );
   const state: BearerState = answer ? JSON.parse(answer) : { status: "notfound" };
   if (state.status !== "found") return state.status;

@@ -1,5 +1,6 @@
 /** Whether a sign-in had two factors, and what follows where two are required. */
 import { Refusal } from "../../../protocol/refusal.ts";
+import { OPERATOR } from "../../../protocol/roles.ts";
 import { logFailure } from "../../base/log.ts";
 import type { Service } from "../../base/service.ts";
 import { first, precondition, type Statement, sql } from "../../base/store/database.ts";
@@ -20,8 +21,13 @@ export function lacksSecondFactor({ settings }: Service, { token }: { token: Rec
   return settings.requireSecondFactor && !hadTwoFactors(token);
 }
 
+export function isOperator({ user }: OfOwner): boolean {
+  return user.roles.includes(OPERATOR);
+}
+
 /** The account has a second factor, which this sign-in must use and has not. */
 export async function owesOwnFactor(service: Service, signin: OfOwner & { token: Recorded }): Promise<boolean> {
+  if (isOperator(signin)) return !hadTwoFactors(signin.token);
   return lacksSecondFactor(service, signin) && ownsFactor(service, signin);
 }
 

@@ -4,6 +4,7 @@ import { v7 as uuidv7 } from "uuid";
 import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import type { SignedIn } from "../../../protocol/shapes.ts";
 import type { Call } from "../../base/service.ts";
+import { countToday } from "../../base/store/counts.ts";
 import { commit, type Statement } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
 import {
@@ -16,7 +17,7 @@ import {
 } from "../../base/store/signins.ts";
 import { requireUnchanged, type UserRecord, updateUser } from "../../base/store/users.ts";
 import { requireIdentity, requirePasskey } from "../../base/store/ways-in.ts";
-import { CHALLENGE_SECONDS } from "../limits/limits.ts";
+import { CHALLENGE_SECONDS } from "../limits/guesses.ts";
 import type { Arrival, SigninData } from "../tokens/kinds.ts";
 import { issueOneTime } from "../tokens/one-time.ts";
 import { createToken, destroyToken } from "../tokens/stubs.ts";
@@ -66,6 +67,7 @@ export async function startSignin(
     ...(usedPasskeyId ? [requirePasskey(uid, usedPasskeyId)] : []),
     ...updateUser(uid, { lastLoginAt: now, lastLoginIp: c.ip, lastUsedAt: now, ...rewritten }),
     insertEvent({ type: "login", reason: method, uid, ip: c.ip }),
+    countToday("login", method),
   ]);
   return { ...signedIn, next, needsSync: arrival.needsSync };
 }

@@ -1,6 +1,7 @@
 /** The check of an access token or an API key, as an app's backend gets it. */
-import { canonicalResource } from "../../../protocol/oauth.ts";
+import { canonicalResource, ORGS_SCOPE } from "../../../protocol/oauth.ts";
 import type { ScopedUser, TokenVerdict } from "../../../protocol/oauth-shapes.ts";
+import { type Need, orgNamedIn } from "../../../protocol/roles.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
 import type { Service } from "../../base/service.ts";
 import { showTime, showUser } from "../../base/store/show.ts";
@@ -8,8 +9,9 @@ import type { UserRecord } from "../../base/store/users.ts";
 import { readBearer } from "../tokens/bearer.ts";
 import type { Access } from "../tokens/kinds.ts";
 import { type Bearer, checkBearer, type Failure } from "./check.ts";
+import { judgeNeed } from "./need.ts";
 
-export interface TokenQuestion {
+export interface TokenQuestion extends Need {
   token: string | null | undefined;
   /** An access token passes only if this is one of its own. An API key is for all. */
   resource?: string | null;
@@ -17,11 +19,15 @@ export interface TokenQuestion {
   scopes?: readonly string[] | null;
 }
 
-export async function checkAccess(service: Service, typed: string): Promise<(Bearer & { access: Access }) | Failure> {
+export async function checkAccess(
+  service: Service,
+  typed: string,
+  org?: string,
+): Promise<(Bearer & { access: Access }) | Failure> {
   const { oauth, apiKeys } = service.settings.features;
   const bearer = readBearer(typed, ["access", "key"]);
   if (!bearer || !(bearer.kind === "key" ? apiKeys : oauth)) return "notfound";
-  const checked = await checkBearer(service, bearer.tokenId, await sha256(bearer.text));
+  const checked = await checkBearer(service, bearer.tokenId, await sha256(bearer.text), org);
   if (typeof checked === "string") return checked;
   return checked.access ? { ...checked, access: checked.access } : "notfound";
 }
@@ -32,7 +38,7 @@ export async function verdictOnToken(
   question: TokenQuestion,
   asker: "backend" | "anyone",
 ): Promise<TokenVerdict> {
-  const checked = await checkAccess(service, question.token ?? "");
+  const checked = await checkAccess(service, question.token ?? "", orgNamedIn(question));
   if (typeof checked === "string") return { valid: false, reason: checked };
   const { user, token, access } = checked;
   const { scopes, resources } = access;
@@ -40,6 +46,16 @@ export async function verdictOnToken(
     return { valid: false, reason: "wrong_resource" };
   }
   if (question.scopes?.some((scope) => !scopes.includes(scope))) return { valid: false, reason: "insufficient_scope" };
+  // Any other answer would tell a client whether its user is a member.
+  if (token.kind === "grant" && asker === "anyone" && "org" in question && !scopes.includes(ORGS_SCOPE)) {
+    return { valid: false, reason: "insufficient_scope" };
+  }
+  // A key for one organisation opens nothing outside it, not even its user's own things.
+  if (token.orgId && checked.held?.id !== token.orgId) {
+    return { valid: false, reason: "org" in question ? "not_member" : "forbidden" };
+  }
+  const { lacks, membership } = judgeNeed(service, question, checked);
+  if (lacks) return { valid: false, reason: lacks };
   const kind = token.kind === "grant" ? "access" : "key";
   return {
     valid: true,
@@ -53,6 +69,7 @@ export async function verdictOnToken(
       resources,
       expiresAt: showTime(access.until),
     },
+    membership,
   };
 }
 

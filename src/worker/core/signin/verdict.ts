@@ -1,17 +1,22 @@
 import type { SigninLevel } from "../../../protocol/names.ts";
+import type { Need } from "../../../protocol/roles.ts";
 import type { Verdict } from "../../../protocol/shapes.ts";
 import type { Service } from "../../base/service.ts";
 import { type Checked, shortfall } from "./check.ts";
 import { lacksSecondFactor } from "./factors.ts";
+import { judgeNeed } from "./need.ts";
 import { showSignin } from "./show.ts";
 
 /** A check's result as an app's backend gets it. Only a valid one names the user. */
-export function verdictOn(service: Service, checked: Checked, level: SigninLevel = "full"): Verdict {
+export function verdictOn(service: Service, checked: Checked, question: Need & { level?: SigninLevel }): Verdict {
   if (typeof checked === "string") return { valid: false, reason: checked };
-  const reason = shortfall(checked, level);
+  const reason = shortfall(checked, question.level ?? "full");
   // A released middleware knows no other reasons. On this one it leads to the sign-in page, which asks for the factor.
   if (reason !== "unverified" && lacksSecondFactor(service, checked)) {
     return { valid: false, reason: "notfound", detail: "second_factor_missing" };
   }
-  return reason ? { valid: false, reason } : { valid: true, reason: "", ...showSignin(checked) };
+  if (reason === "unverified") return { valid: false, reason };
+  // Before `stale`: nobody should sign in again only to be refused.
+  const { lacks = reason, membership } = judgeNeed(service, question, checked);
+  return lacks ? { valid: false, reason: lacks } : { valid: true, reason: "", ...showSignin(checked), membership };
 }

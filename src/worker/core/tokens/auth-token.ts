@@ -4,7 +4,8 @@ import { newRsaKey } from "../../base/crypto/rsa.ts";
 import { logFailure } from "../../base/log.ts";
 import { SelfDeleting } from "../../base/self-deleting.ts";
 import { commit, mustChange } from "../../base/store/database.ts";
-import { extendSignin, type Reading, readSignedInUser } from "../../base/store/signins.ts";
+import type { Held } from "../../base/store/memberships.ts";
+import { type CopiedUser, extendSignin, type Reading, readSignedInUser } from "../../base/store/signins.ts";
 import { type UserRecord, updateUser } from "../../base/store/users.ts";
 import { type Copy, keepCopy, type Terms } from "./copy.ts";
 import {
@@ -20,20 +21,25 @@ import {
 
 export type Stored<Data> = Data & { keyDigest: string; expiresAt: number; copy?: Copy };
 
+/** `held` is their membership of the organisation that was asked about. The others stay in the token. */
+interface Found {
+  status: "found";
+  user: UserRecord;
+  held?: Held;
+}
+
 export type SigninState =
   | { status: "notfound" | "expired" | "revoked" }
   /** `uid` is given once a minute at most, so that a flood of wrong keys is not a flood of events. */
   | { status: "wrong_key"; uid?: string }
-  | { status: "found"; token: SigninData & { expiresAt: number }; user: UserRecord };
+  | (Found & { token: SigninData & { expiresAt: number } });
 
 export type BearerState =
   | { status: "notfound" | "expired" | "revoked" }
-  | {
-      status: "found";
-      token: Pick<BearerData, "kind" | "handle" | "userToken" | "twoFactors"> & { clientId?: string };
+  | (Found & {
+      token: Pick<BearerData, "kind" | "handle" | "userToken" | "twoFactors"> & { clientId?: string; orgId?: string };
       access?: Access;
-      user: UserRecord;
-    };
+    });
 
 /** What an exchange at the token endpoint changes. */
 export type Exchange = Pick<GrantData, "accesses" | "refresh" | "endsAt">;
@@ -72,13 +78,13 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
    * A `SigninState` in JSON, for the caller to judge. `keyDigest` is null if the caller has other proof.
    * This is the hot path, and text crosses RPC faster than an object, which comes with a disposer.
    */
-  async check(keyDigest: string | null, leaseMs: number, copyMs = 0): Promise<string> {
-    return JSON.stringify(await this.#check(keyDigest, { leaseMs, copyMs }));
+  async check(keyDigest: string | null, leaseMs: number, copyMs = 0, org?: string): Promise<string> {
+    return JSON.stringify(await this.#check(keyDigest, { leaseMs, copyMs }, org));
   }
 
   /** The same for a grant or an API key, as a `BearerState`. A sign-in never answers here, nor do they above. */
-  async checkBearer(digest: string | null, leaseMs: number, copyMs: number): Promise<string> {
-    return JSON.stringify(await this.#checkBearer(digest, { leaseMs, copyMs }));
+  async checkBearer(digest: string | null, leaseMs: number, copyMs: number, org?: string): Promise<string> {
+    return JSON.stringify(await this.#checkBearer(digest, { leaseMs, copyMs }, org));
   }
 
   /** For the Worker to compare a code or a refresh token with. It says nothing of whether the grant still stands. */
@@ -117,7 +123,7 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     return newRsaKey();
   }
 
-  async #check(keyDigest: string | null, terms: Terms): Promise<SigninState> {
+  async #check(keyDigest: string | null, terms: Terms, org?: string): Promise<SigninState> {
     this.#copy.countCheck();
     const record = this.record;
     if (record?.kind !== "signin") return { status: "notfound" };
@@ -127,10 +133,10 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     if (!user) return { status: "revoked" };
     const { keyDigest: _, copy: __, ...token } = record;
     if (usedAt) Object.assign(token, { usedAt, expiresAt: Math.min(usedAt + token.idleMs, token.endsAt) });
-    return { status: "found", token, user };
+    return { ...found(user, org), token };
   }
 
-  async #checkBearer(digest: string | null, terms: Terms): Promise<BearerState> {
+  async #checkBearer(digest: string | null, terms: Terms, org?: string): Promise<BearerState> {
     this.#copy.countCheck();
     const record = this.record;
     if (record?.kind !== "grant" && record?.kind !== "key") return { status: "notfound" };
@@ -140,12 +146,12 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     const { user } = await this.#userOf(record, terms);
     if (!user) return { status: "revoked" };
     const { kind, handle, userToken, twoFactors } = record;
-    const clientId = kind === "grant" ? record.clientId : undefined;
-    return { status: "found", token: { kind, handle, userToken, twoFactors, clientId }, access, user };
+    const own = kind === "grant" ? { clientId: record.clientId } : { orgId: record.orgId };
+    return { ...found(user, org), token: { kind, handle, userToken, twoFactors, ...own }, access };
   }
 
   /** Counts as use. A token whose row has gone deletes itself. */
-  async #userOf(record: LastingData, terms: Terms): Promise<{ user?: UserRecord; usedAt?: number }> {
+  async #userOf(record: LastingData, terms: Terms): Promise<{ user?: CopiedUser; usedAt?: number }> {
     const user = await this.#copy.userOn(terms, () => this.#read(record));
     if (!user) await this.destroy();
     return { user, usedAt: user?.userToken === record.userToken && !user.suspended ? this.#use(terms) : undefined };
@@ -202,4 +208,13 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     const expiresAt = Math.min(next.usedAt + next.idleMs, next.indexedUntil ?? next.expiresAt, next.endsAt);
     this.replace({ ...next, expiresAt });
   }
+}
+
+/** `org` is an id or a slug, and no slug has the form of an id. */
+function found({ memberships, ...user }: CopiedUser, org: string | undefined): Found {
+  return {
+    status: "found",
+    user,
+    held: org ? memberships.find(({ id, slug }) => id === org || slug === org) : undefined,
+  };
 }

@@ -9,7 +9,7 @@ import { seal, unseal } from "../../base/crypto/seal.ts";
 import type { Service } from "../../base/service.ts";
 import type { LinkJob } from "../jobs/job.ts";
 import { requestLink } from "../jobs/queue.ts";
-import { codeOver, limitMailedCodes } from "../limits/limits.ts";
+import { codeOver, limitMailedCodes } from "../limits/guesses.ts";
 import type { AttemptData, TokenRef } from "./kinds.ts";
 import { createToken, peekToken, spendToken } from "./stubs.ts";
 

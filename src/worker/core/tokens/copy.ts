@@ -1,15 +1,14 @@
 /** What a sign-in's token remembers of its user, so that a check need not read D1. core/users/publish.ts ends it. */
-import type { Reading } from "../../base/store/signins.ts";
-import type { UserRecord } from "../../base/store/users.ts";
+import type { CopiedUser, Reading } from "../../base/store/signins.ts";
 
-/** Raise it when `UserRecord` changes: a stored copy of another shape is then read again. */
-export const COPY_SHAPE = 2;
+/** Raise it when `CopiedUser` changes: a stored copy of another shape is then read again. */
+export const COPY_SHAPE = 3;
 /** A token that is too busy to be told of a change finds out by itself. */
 export const CHECKS_PER_COPY = 1000;
 
 export interface Copy {
   shape: number;
-  user: UserRecord;
+  user: CopiedUser;
   /** From before the read began. */
   readAt: number;
   /** The setting of that time. A later, higher one must not revive what was revoked meanwhile. */
@@ -26,7 +25,7 @@ export interface CopyKeeper {
   /** Also one with a wrong key, which keeps the token just as busy. */
   countCheck(): void;
   /** `undefined` if the sign-in has no live row. */
-  userOn(terms: Terms, read: () => Promise<Reading>): Promise<UserRecord | undefined>;
+  userOn(terms: Terms, read: () => Promise<Reading>): Promise<CopiedUser | undefined>;
   /** Forgets the copy, and the read that is under way. */
   drop(): void;
 }

@@ -48,6 +48,8 @@ export interface Access {
 export interface KeyData extends Lasting {
   kind: "key";
   accesses: Access[];
+  /** It passes only for this organisation. */
+  orgId?: string;
 }
 
 /** One authorization of one client, from its code on. */
@@ -102,6 +104,8 @@ export interface LinkData extends OfUser {
 export interface InvitationData {
   kind: "invitation";
   address: string;
+  /** For an organisation's invitation, which it works for as long as that is open. */
+  toOrg?: { invitationId: string; orgId: string };
 }
 
 /** What a browser's attempt is for. It is stored whether or not the address has an account. */
@@ -125,7 +129,7 @@ export interface Arrival {
   /** They have shown that the account's address is theirs. */
   provesAddress?: boolean;
   /** What the owner gave, in place of what a claim wipes. */
-  claimedAs?: { verifier: string; name: string | null; locale: string | null; timezone: string | null };
+  claimedAs?: { verifier: string | null; name: string | null; locale: string | null; timezone: string | null };
   /** The new password of a reset. */
   resetVerifier?: string;
   resetUsernameVerifier?: string | null;

@@ -1,20 +1,21 @@
-import type { EventType } from "../../../protocol/names.ts";
 import type { Actor } from "../../base/service.ts";
 import type { Statement } from "../../base/store/database.ts";
-import { insertEvent } from "../../base/store/events.ts";
-import { deleteInvitation } from "../../base/store/invitations.ts";
+import { insertEvent, type NewEvent } from "../../base/store/events.ts";
 import { revokeSignins } from "../../base/store/signins.ts";
 import { requireUnchanged, type UserRecord, type UserUpdate, updateUser } from "../../base/store/users.ts";
 import { noticesOf, webhooksOf } from "../jobs/announce.ts";
 import { type Batch, publish, together } from "./publish.ts";
+import { spendInvitations } from "./signup.ts";
 import { newUserToken } from "./user-token.ts";
 
 export interface Change {
   /** They also decide which notices the owner is mailed. */
-  events: { type: EventType; reason?: string }[];
+  events: Pick<NewEvent, "type" | "reason" | "orgId" | "detail">[];
   update?: UserUpdate;
   /** Further statements of the same batch. They run after the check of the user and before `update`. */
   writes?: Statement[];
+  /** A precondition that must hold once all else is written. */
+  ensures?: Statement;
   /** Rotates the UserToken, which ends every sign-in, link and challenge. */
   signOutEverywhere?: boolean;
   /** What must still hold of the user, where that is less than all that was read. */
@@ -39,10 +40,10 @@ export async function changeUser(c: Actor, user: UserRecord, change: Change, ...
       change.requires ?? requireUnchanged(user),
       ...(change.writes ?? []),
       ...updateUser(uid, update),
-      // An invitation lets one account in, which could otherwise move on and leave the address free for another.
-      ...(update.emailVerified ? [deleteInvitation(changed.email)] : []),
+      ...(change.ensures ? [change.ensures] : []),
+      ...(update.emailVerified ? spendInvitations(c, changed.email) : []),
       ...(change.signOutEverywhere ? [revokeSignins({ uids: [uid] })] : []),
-      ...change.events.map((event) => insertEvent({ ...event, uid, ip: c.ip })),
+      ...change.events.map((event) => insertEvent({ ...event, uid, ip: c.ip, by: c.by })),
     ],
     jobs: [...change.events.flatMap((event) => noticesOf(c, event, user, changed)), ...webhooksOf(c, user, changed)],
   };

@@ -3,15 +3,15 @@ import { v7 as uuidv7 } from "uuid";
 import { foldsToOtherMailbox } from "../../../protocol/address.ts";
 import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import type { Actor } from "../../base/service.ts";
+import { countToday } from "../../base/store/counts.ts";
 import { commit, precondition } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
 import { type IdentityRow, insertIdentity } from "../../base/store/identities.ts";
-import { deleteInvitation } from "../../base/store/invitations.ts";
 import { addToOutbox } from "../../base/store/outbox.ts";
 import { findUserByEmail, insertUser, type UserRecord } from "../../base/store/users.ts";
 import { webhooksOf } from "../jobs/announce.ts";
 import { flushOutbox } from "../jobs/queue.ts";
-import { isInvited, needsInvitation, requireInvited } from "./signup.ts";
+import { isInvited, needsInvitation, requireInvited, spendInvitations } from "./signup.ts";
 import { newUserToken } from "./user-token.ts";
 
 type Newcomer = Pick<UserRecord, "email" | "emailVerified" | "name" | "locale" | "timezone">;
@@ -29,16 +29,17 @@ export async function createUser(
   const { email, emailVerified } = newcomer;
   const isByInvitation = needsInvitation(c, email);
   const uid = uuidv7();
-  const fresh = { suspended: false, hasTotp: false, createdAt: Date.now(), lastLoginAt: null };
+  const fresh = { roles: [], suspended: false, hasTotp: false, createdAt: Date.now(), lastLoginAt: null };
   const user = { ...newcomer, ...fresh, uid, username: null, externalId: null, userToken: newUserToken() };
   const jobs = webhooksOf(c, undefined, user);
   try {
     await commit(c.env.DB, [
-      ...(isByInvitation ? [precondition(isInvited(email))] : []),
-      insertUser(user, verifier ?? null),
-      ...(emailVerified ? [deleteInvitation(email)] : []),
+      ...(isByInvitation ? [precondition(isInvited(c, email))] : []),
+      ...insertUser(user, verifier ?? null),
+      ...(emailVerified ? spendInvitations(c, email) : []),
       ...(identity ? [insertIdentity(uid, identity)] : []),
       insertEvent({ type: "register", reason: identity?.provider, uid, ip: c.ip }),
+      countToday("register", identity?.provider),
       ...addToOutbox(jobs),
     ]);
   } catch (error) {

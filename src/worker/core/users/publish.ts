@@ -11,6 +11,7 @@ import {
   type TokenToTell,
   takeToldSignins,
 } from "../../base/store/signins.ts";
+import { IS_OPERATOR, requireUser } from "../../base/store/users.ts";
 import type { OutboxJob } from "../jobs/job.ts";
 import { flushOutbox } from "../jobs/queue.ts";
 import { dropCopies, requireTold, tellLater, tellTokens } from "../tokens/tell.ts";
@@ -37,6 +38,8 @@ export async function publish(service: Service & Pick<Actor, "authority">, batch
   const untold = holders.filter(({ tokenId }) => !dropped.has(tokenId));
   const jobs = [...batch.jobs, ...tellLater(untold)];
   const standing = authority ? [requireLiveSignin(authority.uid, authority.id)] : [];
+  // Or an operator could keep their role by giving it to themselves over and over.
+  if (authority?.asOperator) standing.push(requireUser(authority.uid, IS_OPERATOR));
   const writes = [...spendMark(mark), ...standing, ...batch.writes, ...addToOutbox(jobs)];
   const { ended, signins, oneTime } = await commit(env.DB, writes, {
     ended: takeToldSignins(batch, [...dropped]),

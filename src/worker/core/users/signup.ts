@@ -2,12 +2,19 @@
 import { Refusal } from "../../../protocol/refusal.ts";
 import type { Service } from "../../base/service.ts";
 import { first, type Statement, sql } from "../../base/store/database.ts";
-import { invitationOf } from "../../base/store/invitations.ts";
+import { deleteInvitation, invitationOf } from "../../base/store/invitations.ts";
+import { closeSignup, openOrgInvitations } from "../../base/store/org-invitations.ts";
 import type { FullUser } from "../../base/store/users.ts";
 
 /** A condition, so that a batch can rest on it. Every kind of invitation that opens sign-up belongs here. */
-export function isInvited(email: string): Statement {
-  return sql`EXISTS (${invitationOf(email)})`;
+export function isInvited({ settings }: Service, email: string): Statement {
+  const toOrg = openOrgInvitations(sql`email = ${email} AND opens_signup`);
+  return sql`(EXISTS (${invitationOf(email)}) ${settings.features.orgs ? sql`OR EXISTS (${toOrg})` : sql``})`;
+}
+
+/** An invitation lets one account in, which could otherwise move on and leave the address free for another. */
+export function spendInvitations({ settings }: Service, email: string): Statement[] {
+  return [deleteInvitation(email), ...(settings.features.orgs ? [closeSignup(email)] : [])];
 }
 
 /** Follows from the settings alone, and so tells nothing about anyone. */
@@ -28,8 +35,9 @@ export function awaitsProof(service: Service, user: FullUser): boolean {
 }
 
 /** Only for someone who has proved the address, since the answer shows whether it is invited. */
-export async function requireInvited({ env }: Service, email: string): Promise<void> {
-  if (!(await first(env.DB, sql`SELECT 1 WHERE ${isInvited(email)}`))) throw new Refusal("signup_closed");
+export async function requireInvited(service: Service, email: string): Promise<void> {
+  if (!(await first(service.env.DB, sql`SELECT 1 WHERE ${isInvited(service, email)}`)))
+    throw new Refusal("signup_closed");
 }
 
 export async function requireMayMove(service: Service, user: FullUser, email: string): Promise<void> {

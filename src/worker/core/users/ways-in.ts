@@ -14,19 +14,23 @@ interface WayIn {
   find: Statement;
   remove: Statement;
   events: Change["events"];
+  ensures?: Statement;
 }
 
 /** Refuses if it is the last way in. The batch decides, so two removals cannot both pass. */
-export async function removeWayIn(c: Actor, user: UserRecord, { method, find, remove, events }: WayIn): Promise<void> {
+export async function removeWayIn(
+  c: Actor,
+  user: UserRecord,
+  { method, find, remove, ...change }: WayIn,
+): Promise<void> {
   const oneIsLeft = requireWayIn(user.uid, [...c.settings.providerNames.keys()], c.settings.features.passkeys);
   try {
-    await changeUser(c, user, { events, writes: [...mustChange(remove), oneIsLeft, endOthers(c, user, method)] });
+    await changeUser(c, user, {
+      ...change,
+      writes: [...mustChange(remove), oneIsLeft, revokeByMethod(user.uid, method, c.authority?.id)],
+    });
   } catch (error) {
     if (!isRefusal(error, "conflict")) throw error;
     throw new Refusal((await first(c.env.DB, find)) ? "last_login_method" : "not_found");
   }
-}
-
-export function endOthers({ authority }: Actor, { uid }: UserRecord, method: string): Statement {
-  return revokeByMethod(uid, method, authority?.id);
 }

@@ -5,7 +5,8 @@ import type { Service } from "../../base/service.ts";
 import { all, commit } from "../../base/store/database.ts";
 import { pendingEmailChange } from "../../base/store/email-changes.ts";
 import { listIdentities } from "../../base/store/identities.ts";
-import { showAdminUser, showTime, showUser } from "../../base/store/show.ts";
+import { listMemberships } from "../../base/store/memberships.ts";
+import { showAdminUser, showOwnOrg, showTime, showUser } from "../../base/store/show.ts";
 import { listSignins } from "../../base/store/signins.ts";
 import type { FullUser } from "../../base/store/users.ts";
 import { stillInUse } from "../../core/signin/in-use.ts";
@@ -34,7 +35,8 @@ export async function describeInFull(service: Service, user: FullUser, currentHa
   // A suspended user's rows stay in the index, and none of them signs in.
   const sessions = user.suspended ? [] : await describeSignins(service, user.uid, currentHandle);
   const tokens = user.suspended ? [] : await describeTokens(service, user.uid);
-  return { ...(await describeAccount(service, user)), user: showAdminUser(user), sessions, tokens };
+  const orgs = (await all(service.env.DB, listMemberships(user.uid))).map((row) => showOwnOrg(service, row));
+  return { ...(await describeAccount(service, user)), user: showAdminUser(user), sessions, tokens, orgs };
 }
 
 async function describeTokens({ env }: Service, uid: string): Promise<ListedToken[]> {

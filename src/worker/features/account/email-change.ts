@@ -2,13 +2,14 @@ import * as z from "zod/mini";
 import { newEmail, passwordHash, tokenRef, usernamePasswordHash } from "../../../protocol/fields.ts";
 import { Refusal } from "../../../protocol/refusal.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
+import { DAY } from "../../../protocol/time.ts";
 import { randomKey } from "../../base/crypto/primitives.ts";
 import { isOldHash, makeVerifier } from "../../base/crypto/verifier.ts";
 import { first } from "../../base/store/database.ts";
 import { deleteEmailChange, pendingEmailChange, saveEmailChange } from "../../base/store/email-changes.ts";
 import { findUserByEmail } from "../../base/store/users.ts";
 import { requestLink } from "../../core/jobs/queue.ts";
-import { limitMails } from "../../core/limits/limits.ts";
+import { limitMails } from "../../core/limits/mails.ts";
 import { reissueSignin } from "../../core/signin/start.ts";
 import { openLink } from "../../core/tokens/links.ts";
 import { changeUser } from "../../core/users/change.ts";
@@ -42,7 +43,7 @@ export const changeEmail = route({
     const usernameVerifier = await makeUsernameVerifier(c, { ...user, verifier }, usernameHash);
     await limitMails(c, user.uid, randomKey());
     // It outlasts its link by a day, for a mail that waited in the queue.
-    const expiresAt = Date.now() + (c.settings.verifyLinkSeconds + 86400) * 1000;
+    const expiresAt = Date.now() + (c.settings.verifyLinkSeconds + DAY) * 1000;
     const writes = [saveEmailChange(user, { email: body.email, verifier, usernameVerifier }, expiresAt)];
     await changeUser(c, user, { events: [{ type: "email_change_requested" }], writes, UNSAFE_tellsNoToken: true });
     await requestLink(c, "confirm-email", body.email, { uid: user.uid });

@@ -1,6 +1,8 @@
 /** The parts that a user can come without. Each adds a note if it stays behind. */
+
 import { canonicalAddress } from "../../../protocol/address.ts";
 import type { ImportedUser } from "../../../protocol/import.ts";
+import { DAY_MS } from "../../../protocol/time.ts";
 import { canonicalUsername } from "../../../protocol/username.ts";
 import { randomKey } from "../../base/crypto/primitives.ts";
 import type { IdentityRow } from "../../base/store/identities.ts";
@@ -27,7 +29,7 @@ export function readCreatedAt({ createdAt }: ImportedUser, notes: string[]): num
   const now = Date.now();
   if (createdAt === undefined) return now;
   // A day allows for an export in local time.
-  if (createdAt >= 0 && createdAt <= now + 86_400_000) return createdAt;
+  if (createdAt >= 0 && createdAt <= now + DAY_MS) return createdAt;
   notes.push(leftOut("the time of creation", "it is before 1970 or in the future"));
   return now;
 }

@@ -2,8 +2,9 @@ import { v7 as uuidv7 } from "uuid";
 import { checkingMs } from "../../../protocol/hash-cost.ts";
 import type { ImportResult } from "../../../protocol/import.ts";
 import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
-import type { Service } from "../../base/service.ts";
+import type { Actor } from "../../base/service.ts";
 import { commit } from "../../base/store/database.ts";
+import { insertEvent } from "../../base/store/events.ts";
 import { newUserToken } from "../../core/users/user-token.ts";
 import { raiseCost, sealOldHash } from "../../methods/password/imported/stored.ts";
 import { sealTotp } from "../../methods/totp/totp.ts";
@@ -11,11 +12,11 @@ import { plan } from "./plan.ts";
 import { type Row, readRow } from "./row.ts";
 import { findTaken, insertImported, type SealedRow } from "./store.ts";
 
-/** Each round is eight statements, and the free plan allows a request fifty. */
-const ROUNDS = 5;
+/** Each round is at most ten statements, and the free plan allows a request fifty. */
+const ROUNDS = 4;
 
 /** One batch reads what is taken and one writes. If another request comes between them, the rows are judged anew. */
-export async function importUsers(service: Service, users: unknown[], dryRun: boolean): Promise<ImportResult[]> {
+export async function importUsers(service: Actor, users: unknown[], dryRun: boolean): Promise<ImportResult[]> {
   const rows = await Promise.all(users.map(readRow));
   const usable = rows.filter((row) => typeof row !== "string");
   for (let round = 0; round < ROUNDS; round++) {
@@ -25,12 +26,13 @@ export async function importUsers(service: Service, users: unknown[], dryRun: bo
   throw new Refusal("unavailable", { cause: "Other requests kept taking the addresses or names of an import's rows." });
 }
 
-/** False if something was taken meanwhile. It writes no event: that would be three more rows for each user. */
-async function write(service: Service, rows: Row[]): Promise<boolean> {
+/** False if something was taken meanwhile. No user gets an event: that would be three more rows for each. */
+async function write(service: Actor, rows: Row[]): Promise<boolean> {
   const sealed = await Promise.all(rows.map((row) => sealRow(service, row)));
   const cost = Math.max(...rows.map(({ password }) => (password ? checkingMs(password) : 0)));
+  const event = insertEvent({ type: "users_imported", detail: `${rows.length}`, by: service.by });
   try {
-    await commit(service.env.DB, [...insertImported(sealed), raiseCost(cost)]);
+    await commit(service.env.DB, [...insertImported(sealed), raiseCost(cost), ...(service.authority ? [event] : [])]);
     return true;
   } catch (error) {
     if (isRefusal(error, "conflict")) return false;
@@ -38,7 +40,7 @@ async function write(service: Service, rows: Row[]): Promise<boolean> {
   }
 }
 
-async function sealRow(service: Service, row: Row): Promise<SealedRow> {
+async function sealRow(service: Actor, row: Row): Promise<SealedRow> {
   const uid = uuidv7();
   return {
     ...row,

@@ -1,4 +1,5 @@
 /** Each statement takes all rows as one JSON value, since D1 binds only 100. */
+import { counted } from "../../base/store/counts.ts";
 import { commit, first, listOf, precondition, type Statement, sql } from "../../base/store/database.ts";
 import type { IdentityRow } from "../../base/store/identities.ts";
 import { keyOf, type Row } from "./row.ts";
@@ -48,11 +49,14 @@ export function insertImported(rows: SealedRow[]): Statement[] {
   );
   return [
     precondition(sql`NOT EXISTS (SELECT 1 FROM ${importedBefore(rows)})`),
-    sql`INSERT INTO users (uid, email, email_verified, user_token, verifier, name, suspended, totp_sealed,
+    ...counted(
+      1,
+      sql`INSERT INTO users (uid, email, email_verified, user_token, verifier, name, suspended, totp_sealed,
         totp_enabled, created_at, username, external_id, imported_as, has_old_hash)
       SELECT value ->> 0, value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5, value ->> 6, value ->> 7,
         value ->> 8, value ->> 9, value ->> 10, value ->> 11, value ->> 12, value ->> 13
       FROM json_each(${JSON.stringify(users)})`,
+    ),
     sql`INSERT INTO identities (provider, subject, uid, email, created_at)
       SELECT value ->> 0, value ->> 1, value ->> 2, value ->> 3, ${Date.now()}
       FROM json_each(${JSON.stringify(identities)})`,

@@ -1,21 +1,19 @@
 import { v7 as uuidv7 } from "uuid";
 import * as z from "zod/mini";
+import { InvitationPage } from "../../../protocol/admin-shapes.ts";
 import { email, locale, newEmail, pageSize } from "../../../protocol/fields.ts";
 import { onConflict, Refusal } from "../../../protocol/refusal.ts";
-import { InvitationPage, Success } from "../../../protocol/shapes.ts";
+import { Success } from "../../../protocol/shapes.ts";
 import { addressDigest } from "../../base/crypto/keyring.ts";
 import { commit, first, precondition, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
 import { deleteInvitation, invitationOf, pageOfInvitations, saveInvitation } from "../../base/store/invitations.ts";
 import { addToOutbox } from "../../base/store/outbox.ts";
 import { showTime } from "../../base/store/show.ts";
-import { findUserByEmail } from "../../base/store/users.ts";
 import type { InvitationJob } from "../../core/jobs/job.ts";
 import { flushOutbox } from "../../core/jobs/queue.ts";
-import { limitMails } from "../../core/limits/limits.ts";
-import { publish, together } from "../../core/users/publish.ts";
-import { removalOfUnverified } from "../../core/users/remove.ts";
-import { awaitsProof } from "../../core/users/signup.ts";
+import { limitMails } from "../../core/limits/mails.ts";
+import { uninvite } from "../../core/users/uninvite.ts";
 import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 
@@ -32,7 +30,7 @@ export const invite = route({
     await commit(c.env.DB, [
       precondition(sql`NOT EXISTS (SELECT 1 FROM users WHERE email = ${email} AND (email_verified OR suspended))`),
       saveInvitation(email, Date.now() + c.settings.invitationSeconds * 1000),
-      insertEvent({ type: "invitation_sent", addressDigest: await addressDigest(c.keyring[0], email) }),
+      insertEvent({ type: "invitation_sent", addressDigest: await addressDigest(c.keyring[0], email), by: c.by }),
       ...addToOutbox([job]),
     ]).catch(onConflict(new Refusal("account_exists", { field: "email", message: "This address has an account." })));
     await flushOutbox(c, [job]);
@@ -72,15 +70,9 @@ export const withdrawInvitation = route({
     const event = insertEvent({
       type: "invitation_withdrawn",
       addressDigest: await addressDigest(c.keyring[0], email),
+      by: c.by,
     });
-    const holder = await findUserByEmail(c.env.DB, email);
-    // Its verification link would still let it in.
-    const isEvicted = holder && !holder.suspended && holder.createdAt >= invitation.createdAt && awaitsProof(c, holder);
-    const eviction = isEvicted ? [await removalOfUnverified(c, [holder])] : [];
-    const asRead = precondition(
-      sql`(SELECT uid FROM users WHERE email = ${email}) IS ${isEvicted ? null : holder?.uid}`,
-    );
-    await publish(c, together(...eviction, { uids: [], writes: [asRead, deleteInvitation(email), event], jobs: [] }));
+    await uninvite(c, invitation, { uids: [], writes: [deleteInvitation(email), event], jobs: [] });
     return SUCCESS;
   },
 });

@@ -3,10 +3,13 @@ import { name } from "../../../protocol/fields.ts";
 import { SCOPE_NAME, words } from "../../../protocol/oauth.ts";
 import { ApiKey, NewApiKey } from "../../../protocol/oauth-shapes.ts";
 import { onConflict, Refusal } from "../../../protocol/refusal.ts";
+import { orgNamedIn } from "../../../protocol/roles.ts";
 import { Success } from "../../../protocol/shapes.ts";
+import { DAY_MS } from "../../../protocol/time.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
 import type { Call } from "../../base/service.ts";
-import { all, precondition, sql } from "../../base/store/database.ts";
+import { all, first, precondition, sql } from "../../base/store/database.ts";
+import { type Held, heldIn, requireRole } from "../../base/store/memberships.ts";
 import { showTime } from "../../base/store/show.ts";
 import { listSignins } from "../../base/store/signins.ts";
 import { delegate } from "../../core/signin/delegate.ts";
@@ -16,37 +19,51 @@ import { bearerText } from "../../core/tokens/bearer.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 
 const MOST_KEYS = 50;
-const DAY_MS = 86_400_000;
 const enabled = (c: Call): boolean => c.settings.features.apiKeys;
 
 export const createKey = route({
   method: "POST",
   path: "/keys",
   level: "fresh",
-  summary: "Make an API key. Its token is shown this once.",
+  summary: "Make an API key. Its token is shown this once. With `org`, it passes only for that organisation.",
   enabled,
   body: z.object({
     name,
     scopes: z.nullish(z.array(z.string().check(z.trim(), z.regex(SCOPE_NAME))).check(z.maxLength(100))),
+    org: z.optional(z.string()),
     expiresInDays: z.nullish(z.int().check(z.minimum(1), z.maximum(366))),
   }),
   reply: NewApiKey,
   async handle(c, { body: { name, expiresInDays, ...body }, ...signin }) {
     if (!name) throw new Refusal("invalid_request", { field: "name", message: "Give the key a name." });
     const scopes = knownScopes(c, [...new Set(body.scopes)]);
+    const held = body.org === undefined ? undefined : await requireHeld(c, signin.user.uid, body.org);
     const tokenId = `${c.env.AUTH_TOKENS.newUniqueId()}`;
     const token = bearerText("key", tokenId);
     const [now, idleMs] = [Date.now(), (expiresInDays ?? 90) * DAY_MS];
     const access = { digest: await sha256(token), scopes, resources: [], issuedAt: now, until: now + idleMs };
     const hasRoom = precondition(sql`(SELECT count(*) FROM (${listSignins(signin.user.uid, "key")})) < ${MOST_KEYS}`);
     const { handle: id, usedAt } = await delegate(c, signin, {
-      ...{ tokenId, name, scopes, writes: [hasRoom], events: [{ type: "key_created", reason: name }] },
-      data: { kind: "key", accesses: [access], idleMs, endsAt: access.until },
-    }).catch(onConflict(new Refusal("conflict", { reason: "tooManyKeys" })));
+      ...{ tokenId, name, scopes, events: [{ type: "key_created", reason: name, orgId: held?.id }] },
+      writes: [hasRoom, ...(held ? [requireRole(signin.user.uid, held)] : [])],
+      data: { kind: "key", accesses: [access], idleMs, endsAt: access.until, orgId: held?.id },
+    }).catch(async (error: unknown) => {
+      if (held) await requireHeld(c, signin.user.uid, held.id);
+      return onConflict(new Refusal("conflict", { reason: "tooManyKeys" }))(error);
+    });
     const times = { createdAt: showTime(usedAt), expiresAt: showTime(access.until), lastUsedAt: null };
-    return { ...SUCCESS, id, token, name, scopes, ...times };
+    return { ...SUCCESS, id, token, name, scopes, org: held?.id ?? null, ...times };
   },
 });
+
+async function requireHeld({ env, settings }: Call, uid: string, org: string): Promise<Held> {
+  const held = settings.features.orgs && (await first(env.DB, heldIn(uid, orgNamedIn({ org }) ?? "")));
+  if (held) return held;
+  throw new Refusal("not_found", {
+    field: "org",
+    message: "There is no such organisation, or you are no member of it.",
+  });
+}
 
 /** With no `OAUTH_SCOPES`, the names are the app's own business. */
 function knownScopes({ settings }: Call, scopes: string[]): string[] {
@@ -66,8 +83,9 @@ export const listKeys = route({
     const rows = await stillInUse(c, await all(c.env.DB, listSignins(user.uid, "key")));
     const keys = rows
       .sort((a, b) => b.createdAt - a.createdAt)
-      .map(({ handle: id, device: name, scope, createdAt, expiresAt, lastUsedAt }) => ({
+      .map(({ handle: id, device: name, scope, orgId, createdAt, expiresAt, lastUsedAt }) => ({
         ...{ id, name, scopes: words(scope), createdAt: showTime(createdAt), expiresAt: showTime(expiresAt) },
+        org: orgId ?? null,
         lastUsedAt: lastUsedAt > createdAt ? showTime(lastUsedAt) : null,
       }));
     return { keys };

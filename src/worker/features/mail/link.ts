@@ -3,7 +3,7 @@ import type { Settings } from "../../base/config/settings.ts";
 import type { Service } from "../../base/service.ts";
 import { findUser, findUserByEmail } from "../../base/store/users.ts";
 import type { LinkJob } from "../../core/jobs/job.ts";
-import { mayMail } from "../../core/limits/limits.ts";
+import { mayMail } from "../../core/limits/mails.ts";
 import { CODE_SECONDS, issueCode } from "../../core/tokens/codes.ts";
 import { linkApplies } from "../../core/tokens/links.ts";
 import { issueOneTime } from "../../core/tokens/one-time.ts";

@@ -39,6 +39,11 @@ export function textsFor({ locale }: Reader): MailTexts {
   return { en, de }[pickLanguage([locale])];
 }
 
+/** A role of `ORG_ROLES` has only the operator's name for it. */
+export function roleName({ roles }: MailTexts, role: string): string {
+  return (Object.hasOwn(roles, role) && roles[role]) || role;
+}
+
 /** A moment in the reader's language and time zone. */
 export function formatTime(ms: number, reader: Reader): string {
   const language = pickLanguage([reader.locale]);

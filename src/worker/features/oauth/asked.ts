@@ -1,5 +1,5 @@
 /** What a client asks for, and how a person is shown it. */
-import { canonicalResource, OPENID_SCOPES, words } from "../../../protocol/oauth.ts";
+import { canonicalResource, OPENID_SCOPES, ORGS_SCOPE, words } from "../../../protocol/oauth.ts";
 import type { Asking } from "../../../protocol/oauth-shapes.ts";
 import type { Service } from "../../base/service.ts";
 import { type Client, hostOf } from "./clients/store.ts";
@@ -11,7 +11,7 @@ export interface Asked {
 }
 
 export function scopeNames({ settings }: Service): string[] {
-  return [...OPENID_SCOPES, ...settings.scopes.keys()];
+  return [...OPENID_SCOPES, ...(settings.features.orgs ? [ORGS_SCOPE] : []), ...settings.scopes.keys()];
 }
 
 /** RFC 6749 §3.3 allows a default, and granting less than was asked. So an unknown scope is dropped. */

@@ -5,7 +5,7 @@ import { onConflict, Refusal } from "../../../protocol/refusal.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import type { Call } from "../../base/service.ts";
 import { commit } from "../../base/store/database.ts";
-import { limitUserCodes } from "../../core/limits/limits.ts";
+import { limitUserCodes } from "../../core/limits/guesses.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { readAsked, showAsked } from "./asked.ts";
 import { authenticateClient } from "./clients/authenticate.ts";

@@ -1,7 +1,9 @@
 /** What the holder of a token can ask about it. */
 import { bearerIn } from "../../../protocol/bearer-header.ts";
-import { issuerAt } from "../../../protocol/oauth.ts";
+import { issuerAt, ORGS_SCOPE } from "../../../protocol/oauth.ts";
 import type { Call } from "../../base/service.ts";
+import { all } from "../../base/store/database.ts";
+import { listMemberships } from "../../base/store/memberships.ts";
 import { checkBearer } from "../../core/signin/check.ts";
 import { endSignins } from "../../core/signin/revoke.ts";
 import { checkAccess } from "../../core/signin/token-verdict.ts";
@@ -29,7 +31,13 @@ async function userinfo(c: Call): Promise<Reply> {
   if (typeof checked === "string" || checked.token.kind !== "grant") return challenge(401, "invalid_token");
   const { scopes, resources } = checked.access;
   if (resources.length > 0 && !scopes.includes("openid")) return challenge(403, "insufficient_scope");
-  return { status: 200, json: claimsOf(checked.user, scopes) };
+  // Here and in no ID token, which would go on showing a membership that has ended.
+  const rows =
+    scopes.includes(ORGS_SCOPE) && c.settings.features.orgs
+      ? await all(c.env.DB, listMemberships(checked.user.uid))
+      : undefined;
+  const orgs = rows?.map(({ id, slug, name, role }) => ({ id, slug, name, role }));
+  return { status: 200, json: { ...claimsOf(checked.user, scopes), orgs } };
 }
 
 /** RFC 6750 §3. */

@@ -1,6 +1,6 @@
-export * from "./admin.ts";
 export * from "./apps.ts";
 export * from "./authorize.ts";
+export * from "./clients/admin.ts";
 export * from "./consent.ts";
 export * from "./device.ts";
 export * from "./holder.ts";
@@ -8,4 +8,5 @@ export * from "./jwt.ts";
 export * from "./logout.ts";
 export * from "./metadata.ts";
 export * from "./register.ts";
+export * from "./rotate.ts";
 export * from "./token.ts";

@@ -1,3 +1,4 @@
+import { DAY } from "../../../protocol/time.ts";
 import type { Reader } from "../../base/config/reader.ts";
 
 declare module "../../base/config/settings.ts" {
@@ -5,8 +6,6 @@ declare module "../../base/config/settings.ts" {
     oauth: ReturnType<typeof readOAuth>;
   }
 }
-
-const DAY = 86400;
 
 export function readOAuth(read: Reader) {
   return {

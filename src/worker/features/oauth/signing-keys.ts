@@ -1,14 +1,16 @@
 /** The RS256 keys of ID tokens and of `/jwt`. The first is made when it is needed. */
+
 import { calculateJwkThumbprint, importJWK, type JWK, type JWTPayload, SignJWT } from "jose";
 import { issuerAt } from "../../../protocol/oauth.ts";
 import { isRefusal, Refusal, reach } from "../../../protocol/refusal.ts";
+import { DAY_MS } from "../../../protocol/time.ts";
 import { seal, unseal } from "../../base/crypto/seal.ts";
 import type { Service } from "../../base/service.ts";
 import { all, commit, first, type Statement, sql } from "../../base/store/database.ts";
 
 const ALGORITHM = "RS256";
 /** A retired key stays published for this long, so that what it signed can still be verified. */
-export const OVERLAP_MS = 7 * 86_400_000;
+export const OVERLAP_MS = 7 * DAY_MS;
 
 interface Signer {
   id: string;

@@ -2,7 +2,7 @@ import type { Env } from "../../base/env.ts";
 import { first, missingMigration, sql } from "../../base/store/database.ts";
 
 /** The number of the newest file in migrations/. */
-export const SCHEMA_VERSION = 5;
+export const SCHEMA_VERSION = 7;
 
 const KEEP_MS = 1000;
 const POLL_MS = 25;

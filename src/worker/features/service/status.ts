@@ -33,13 +33,14 @@ export const config = route({
     const { appName, logoUrl, accentColor, publicUrl, appOrigins, appLandings } = c.settings;
     const { stylesheetUrl, termsUrl, privacyUrl } = c.settings;
     const { current, previous, minLength, breachedUrl } = c.settings.password;
-    const { oauth, apiKeys } = c.settings.features;
+    const { oauth, apiKeys, orgs } = c.settings.features;
     return {
       ...{ appName, logoUrl, accentColor, stylesheetUrl, termsUrl, privacyUrl, publicUrl, appOrigins, appLandings },
       password: { ...current, parallelism: 1, minLength, previous },
       providers: [...c.settings.providers.values()].map(({ id, name }) => ({ id, name })),
       features: { ...c.settings.features, breachedPasswords: Boolean(breachedUrl), inbox: hasInbox(c) },
       scopes: oauth || apiKeys ? Object.fromEntries(c.settings.scopes) : undefined,
+      orgRoles: orgs ? [...c.settings.orgRoles.keys()] : undefined,
       signup: signupMode(c.settings.signup),
       turnstileSiteKey: c.settings.turnstile?.siteKey,
     };

@@ -2,6 +2,7 @@ import * as z from "zod/mini";
 import { SIGNIN_LEVELS } from "../../../protocol/names.ts";
 import { TokenVerdict } from "../../../protocol/oauth-shapes.ts";
 import { Refusal } from "../../../protocol/refusal.ts";
+import { type Need, orgNamedIn } from "../../../protocol/roles.ts";
 import { Verdict } from "../../../protocol/shapes.ts";
 import { checkWithKey, checkWithoutKey } from "../../core/signin/check.ts";
 import { sidsIn } from "../../core/signin/cookie.ts";
@@ -9,6 +10,20 @@ import { verdictOnToken } from "../../core/signin/token-verdict.ts";
 import { verdictOn } from "../../core/signin/verdict.ts";
 import { requireBearer } from "../../http/guard.ts";
 import { route } from "../../http/route.ts";
+
+const need = {
+  org: z.optional(z.nullable(z.string())),
+  role: z.optional(z.string()),
+  permission: z.optional(z.string()),
+};
+
+function requireOrgForPermission(asked: Need): void {
+  if (asked.permission === undefined || "org" in asked) return;
+  throw new Refusal("invalid_request", {
+    field: "org",
+    message: 'A permission is held in an organisation. Send "org".',
+  });
+}
 
 export const verifySession = route({
   method: "POST",
@@ -22,17 +37,20 @@ export const verifySession = route({
     cookie: z.optional(z.string()),
     key: z.nullish(z.string()),
     level: z.optional(z.enum(SIGNIN_LEVELS)),
+    ...need,
   }),
   reply: Verdict,
-  async handle(c, { body: { cookie, key, level, ...body } }) {
+  async handle(c, { body: { cookie, key, ...body } }) {
+    requireOrgForPermission(body);
     if (body.sid === undefined && cookie === undefined) {
       throw new Refusal("invalid_request", { field: "sid", message: 'Send "sid", the value of the sign-in cookie.' });
     }
     const sids = body.sid === undefined ? sidsIn(cookie ?? null, c.settings) : [body.sid.trim()];
     // A null key is what a backend gets from a missing header. It must not pick the weaker check.
-    if (key !== undefined) return verdictOn(c, await checkWithKey(c, sids, key?.trim() ?? null), level);
+    if (key !== undefined)
+      return verdictOn(c, await checkWithKey(c, sids, key?.trim() ?? null, orgNamedIn(body)), body);
     await requireBearer(c, c.settings.serviceToken, "SERVICE_TOKEN");
-    return verdictOn(c, await checkWithoutKey(c, sids), level);
+    return verdictOn(c, await checkWithoutKey(c, sids, orgNamedIn(body)), body);
   },
 });
 
@@ -47,10 +65,14 @@ export const verifyToken = route({
     token: z.nullable(z.string()),
     resource: z.nullish(z.string()),
     scopes: z.nullish(z.array(z.string())),
+    ...need,
   }),
   reply: TokenVerdict,
   async handle(c, { body }) {
-    if (!c.request.headers.has("Authorization")) return verdictOnToken(c, body, "anyone");
+    requireOrgForPermission(body);
+    // No scope shows a user's own roles.
+    const asksOwnRole = body.role !== undefined && !("org" in body);
+    if (!c.request.headers.has("Authorization") && !asksOwnRole) return verdictOnToken(c, body, "anyone");
     await requireBearer(c, c.settings.serviceToken, "SERVICE_TOKEN");
     return verdictOnToken(c, body, "backend");
   },

@@ -5,7 +5,7 @@ import { PasskeyOptions, SignedIn } from "../../../protocol/shapes.ts";
 import { LoginResponse } from "../../../protocol/webauthn.ts";
 import { commit, first } from "../../base/store/database.ts";
 import { findUser } from "../../base/store/users.ts";
-import { CHALLENGE_SECONDS } from "../../core/limits/limits.ts";
+import { CHALLENGE_SECONDS } from "../../core/limits/guesses.ts";
 import { startSignin } from "../../core/signin/start.ts";
 import { createToken, spendToken } from "../../core/tokens/stubs.ts";
 import { noteEvent } from "../../core/users/events.ts";

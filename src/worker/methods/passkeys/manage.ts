@@ -1,12 +1,13 @@
 import * as z from "zod/mini";
 import { name, tokenRef } from "../../../protocol/fields.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
+import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import { Passkey, PasskeyOptions, Success } from "../../../protocol/shapes.ts";
 import { RegistrationResponse } from "../../../protocol/webauthn.ts";
 import { all, first } from "../../base/store/database.ts";
-import { CHALLENGE_SECONDS } from "../../core/limits/limits.ts";
+import { requireOperatorsFactor } from "../../base/store/ways-in.ts";
+import { CHALLENGE_SECONDS } from "../../core/limits/guesses.ts";
 import { deviceOf } from "../../core/signin/device.ts";
-import { afterFactorAdded, afterFactorRemoved, stillMayAddFactor } from "../../core/signin/factors.ts";
+import { afterFactorAdded, afterFactorRemoved, isOperator, stillMayAddFactor } from "../../core/signin/factors.ts";
 import { issueOneTime } from "../../core/tokens/one-time.ts";
 import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
 import { changeUser } from "../../core/users/change.ts";
@@ -100,6 +101,10 @@ export const removePasskey = route({
       find: passkeyOf(user.uid, id),
       remove: deletePasskey(user.uid, id),
       events: [{ type: "passkey_removed" }],
+      ensures: requireOperatorsFactor(user.uid, c.settings.features.passkeys),
+    }).catch((error: unknown) => {
+      const isTheirFactor = isOperator({ user }) && isRefusal(error, "last_login_method") && !user.hasTotp;
+      throw isTheirFactor ? new Refusal("conflict", { reason: "operatorNeedsFactor" }) : error;
     });
     await afterFactorRemoved(c, { user, token });
     return SUCCESS;

@@ -13,7 +13,7 @@ import { logFailure } from "../../base/log.ts";
 import type { Actor } from "../../base/service.ts";
 import type { FullUser } from "../../base/store/users.ts";
 import { requestLink } from "../../core/jobs/queue.ts";
-import { limitPasswords } from "../../core/limits/limits.ts";
+import { limitPasswords } from "../../core/limits/guesses.ts";
 import type { Arrival } from "../../core/tokens/kinds.ts";
 import { noteEvent } from "../../core/users/events.ts";
 import { checkOldPassword } from "./imported/check.ts";

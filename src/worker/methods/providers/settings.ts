@@ -1,3 +1,4 @@
+import { DAY } from "../../../protocol/time.ts";
 import type { Reader } from "../../base/config/reader.ts";
 import { isClaims } from "./claims.ts";
 import { createOptions, type Options } from "./options.ts";
@@ -54,7 +55,7 @@ function readProvider(read: Reader, id: string, table: Claims): Provider {
     trustEmail: options.flag("trustEmail", isReadyMade),
     idTokenLogin: options.flag("idTokenLogin", false),
     audiences: options.list("audiences"),
-    maxAgeSeconds: options.integer("maxAgeSeconds", 0, 86400),
+    maxAgeSeconds: options.integer("maxAgeSeconds", 0, DAY),
     exactIssuer: !isReadyMade && options.flag("exactIssuer", false) ? options.text("issuer") : undefined,
   };
   if (provider.maxAgeSeconds !== undefined && provider.fetchPerson) {

@@ -1,12 +1,13 @@
 import * as z from "zod/mini";
 import { tokenRef } from "../../../protocol/fields.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
+import { onConflict, Refusal } from "../../../protocol/refusal.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
 import { shownAddress } from "../../../protocol/shown-address.ts";
 import { commit } from "../../base/store/database.ts";
 import { requireUnchanged, updateUser } from "../../base/store/users.ts";
-import { limitCodes } from "../../core/limits/limits.ts";
-import { afterFactorAdded, afterFactorRemoved, stillMayAddFactor } from "../../core/signin/factors.ts";
+import { requireOperatorsFactor } from "../../base/store/ways-in.ts";
+import { limitCodes } from "../../core/limits/guesses.ts";
+import { afterFactorAdded, afterFactorRemoved, isOperator, stillMayAddFactor } from "../../core/signin/factors.ts";
 import { startSignin } from "../../core/signin/start.ts";
 import { ownerOf } from "../../core/tokens/one-time.ts";
 import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
@@ -104,7 +105,10 @@ export const disableTotp = route({
   async handle(c, signin) {
     const { user } = signin;
     const events = user.hasTotp ? [{ type: "totp_disabled" as const }] : [];
-    await changeUser(c, user, { events, update: NO_TOTP, writes: [deleteRecoveryCodes(user.uid)] });
+    const ensures = requireOperatorsFactor(user.uid, c.settings.features.passkeys);
+    await changeUser(c, user, { events, update: NO_TOTP, writes: [deleteRecoveryCodes(user.uid)], ensures }).catch(
+      onConflict(new Refusal("conflict", isOperator(signin) ? { reason: "operatorNeedsFactor" } : {})),
+    );
     await afterFactorRemoved(c, signin);
     return SUCCESS;
   },

@@ -4,7 +4,7 @@ import { sameDigest } from "../../base/crypto/compare.ts";
 import type { Actor } from "../../base/service.ts";
 import { all, commit } from "../../base/store/database.ts";
 import { type FullUser, requireUnchanged, updateUser } from "../../base/store/users.ts";
-import { limitCodes, limitRecoveryCodes } from "../../core/limits/limits.ts";
+import { limitCodes, limitRecoveryCodes } from "../../core/limits/guesses.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { noteEvent } from "../../core/users/events.ts";
 import { RECOVERY_CODE_LENGTH, recoveryDigest } from "./recovery.ts";

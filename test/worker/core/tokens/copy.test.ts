@@ -90,13 +90,13 @@ test("a copy holds no secret, and a change to what it holds raises COPY_SHAPE", 
   const ann = await signUp(site);
   await ann.check();
   const members =
-    "createdAt email emailVerified externalId hasTotp lastLoginAt locale name suspended timezone uid userToken username";
+    "createdAt email emailVerified externalId hasTotp lastLoginAt locale memberships name roles suspended timezone uid userToken username";
   expect([
     COPY_SHAPE,
     Object.keys((await recordOf(ann)).copy.user)
       .sort()
       .join(" "),
-  ]).toEqual([2, members]);
+  ]).toEqual([3, members]);
 });
 
 describe("use", () => {

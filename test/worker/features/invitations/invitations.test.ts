@@ -26,7 +26,7 @@ describe("an invitation's link", () => {
   test("makes a verified account and signs in, with one mail, and once among many", async () => {
     const email = newAddress();
     const link = await invite(site, email, { locale: "de" });
-    expect(await ok(site.browser().post("/invitations/inspect", link))).toEqual({ email });
+    expect(await ok(site.browser().post("/invitations/inspect", link))).toEqual({ email, hasAccount: false });
     expect(await tally(times(5, () => accept(link, { name: "Ann" })))).toEqual({ 200: 1, [DEAD]: 4 });
     expect((await ok(tryLogin(site, email, NEW_HASH))).user).toMatchObject({ emailVerified: true, name: "Ann" });
     expect((await site.mailsTo(email)).map(({ subject }) => subject)).toEqual(["Sie sind zu Notes eingeladen"]);

@@ -1,5 +1,6 @@
 import { canonicalResource } from "../../../../protocol/oauth.ts";
 import type { OAuthClient } from "../../../../protocol/oauth-shapes.ts";
+import { DAY_MS } from "../../../../protocol/time.ts";
 import type { Service } from "../../../base/service.ts";
 import { all, precondition, type Statement, sql } from "../../../base/store/database.ts";
 
@@ -23,7 +24,7 @@ export interface Client extends Metadata {
 }
 
 /** How long a client that the operator did not add is kept, if nobody allows it. */
-export const UNUSED_MS = 7 * 86_400_000;
+export const UNUSED_MS = 7 * DAY_MS;
 
 export async function clientsWhere(db: D1Database, clauses: Statement): Promise<Client[]> {
   const query = sql<Omit<Client, keyof Metadata> & { metadata: string }>`SELECT id, source, metadata, removed,

@@ -5,7 +5,7 @@ import { isOldHash } from "../../../base/crypto/verifier.ts";
 import { logFailure } from "../../../base/log.ts";
 import type { Actor, Service } from "../../../base/service.ts";
 import type { FullUser } from "../../../base/store/users.ts";
-import { limitTypedPasswords } from "../../../core/limits/limits.ts";
+import { limitTypedPasswords } from "../../../core/limits/guesses.ts";
 import { highestCost, openOldHash, sealOldHash } from "./stored.ts";
 
 /** Objects in different isolates work side by side. */

@@ -1,21 +1,20 @@
 import { v7 as uuidv7 } from "uuid";
 import * as z from "zod/mini";
-import { name, pageSize } from "../../../protocol/fields.ts";
-import { ClientCredentials, OAuthClientPage } from "../../../protocol/oauth-shapes.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
-import { Success } from "../../../protocol/shapes.ts";
-import { randomKey, sha256 } from "../../base/crypto/primitives.ts";
-import type { Call } from "../../base/service.ts";
-import { all, commit, page, sql } from "../../base/store/database.ts";
-import { insertEvent } from "../../base/store/events.ts";
-import { showTime } from "../../base/store/show.ts";
-import type { SigninName } from "../../base/store/signins.ts";
-import { endSignins } from "../../core/signin/revoke.ts";
-import { route, SUCCESS } from "../../http/route.ts";
-import { isRedirectUri, MOST_URIS, URI_RULE } from "./clients/redirect-uri.ts";
-import { type Client, clientsWhere, saveClient, storedClient } from "./clients/store.ts";
-import { enabled } from "./rfc.ts";
-import { rotation } from "./signing-keys.ts";
+import { name, pageSize } from "../../../../protocol/fields.ts";
+import { ClientCredentials, OAuthClientPage } from "../../../../protocol/oauth-shapes.ts";
+import { Refusal } from "../../../../protocol/refusal.ts";
+import { Success } from "../../../../protocol/shapes.ts";
+import { randomKey, sha256 } from "../../../base/crypto/primitives.ts";
+import type { Call } from "../../../base/service.ts";
+import { all, commit, page, sql } from "../../../base/store/database.ts";
+import { insertEvent } from "../../../base/store/events.ts";
+import { showTime } from "../../../base/store/show.ts";
+import type { SigninName } from "../../../base/store/signins.ts";
+import { endSignins } from "../../../core/signin/revoke.ts";
+import { route, SUCCESS } from "../../../http/route.ts";
+import { enabled } from "../rfc.ts";
+import { isRedirectUri, MOST_URIS, URI_RULE } from "./redirect-uri.ts";
+import { type Client, clientsWhere, saveClient, storedClient } from "./store.ts";
 
 /** Each takes two of a request's 1,000 calls. */
 const GRANTS_PER_REQUEST = 200;
@@ -45,7 +44,7 @@ export const addClient = route({
     const digest = clientSecret ? await sha256(clientSecret) : null;
     await commit(c.env.DB, [
       saveClient(clientId, "operator", { name, ...rest, mayUseDevices: deviceFlow }, digest),
-      insertEvent({ type: "client_added", reason: clientId }),
+      insertEvent({ type: "client_added", reason: clientId, by: c.by }),
     ]);
     return { ...SUCCESS, clientId, clientSecret };
   },
@@ -91,7 +90,7 @@ export const rotateClient = route({
     const clientSecret = randomKey();
     await commit(c.env.DB, [
       sql`UPDATE oauth_clients SET secret_digest = ${await sha256(clientSecret)} WHERE id = ${id}`,
-      insertEvent({ type: "client_rotated", reason: id }),
+      insertEvent({ type: "client_rotated", reason: id, by: c.by }),
     ]);
     return { ...SUCCESS, clientId: id, clientSecret };
   },
@@ -108,7 +107,7 @@ export const removeClient = route({
     const { id, removed } = await requireClient(c, params.id);
     const removal = [
       sql`UPDATE oauth_clients SET removed = 1, prune_at = NULL WHERE id = ${id}`,
-      insertEvent({ type: "client_removed", reason: id }),
+      insertEvent({ type: "client_removed", reason: id, by: c.by }),
     ];
     if (!removed) await commit(c.env.DB, removal);
     // The row of a token that has been told is gone. One that could not be told goes last, and holds up no other.
@@ -128,18 +127,3 @@ async function requireClient({ env }: Call, id: string): Promise<Client> {
 function noSuchClient(): Refusal {
   return new Refusal("not_found", { message: "There is no client with this id." });
 }
-
-export const rotateSigningKey = route({
-  method: "POST",
-  path: "/admin/signing-keys/rotate",
-  level: "admin",
-  summary: "Sign with a new key. The earlier ones stay published for 7 days, unless `withdraw` is true.",
-  enabled,
-  body: z.object({ withdraw: flag }),
-  reply: Success,
-  async handle(c, { body }) {
-    const withdrawal = body.withdraw ? [sql`DELETE FROM signing_keys WHERE retired_at IS NOT NULL`] : [];
-    await commit(c.env.DB, [...(await rotation(c)), ...withdrawal, insertEvent({ type: "signing_key_rotated" })]);
-    return SUCCESS;
-  },
-});

@@ -1,0 +1,34 @@
+import { Refusal } from "../../../protocol/refusal.ts";
+import type { Actor } from "../../base/service.ts";
+import { all } from "../../base/store/database.ts";
+import { insertEvents } from "../../base/store/events.ts";
+import { deleteOrgs, leaveOrgs, listMemberships, requireOwners } from "../../base/store/memberships.ts";
+import { showOrg } from "../../base/store/show.ts";
+import { webhook } from "../jobs/announce.ts";
+import type { Batch } from "./publish.ts";
+
+/**
+ * The batch that takes a user out of their organisations, so that they can be deleted. One with no other member goes
+ * along. This holds while organisations are off too: the rows may be from before.
+ */
+export async function departureOf(c: Actor, uid: string): Promise<Batch> {
+  const rows = await all(c.env.DB, listMemberships(uid));
+  if (rows.some((row) => row.isLastOwner && row.hasOthers)) throw new Refusal("last_owner");
+  const ids = rows.map(({ id }) => id);
+  const writes = [leaveOrgs(uid, ids)];
+  if (rows.length > 0) {
+    // The user's own events go with them, so these name nobody.
+    const events = rows.map(({ id: orgId, name: reason, hasOthers }) => ({
+      type: hasOthers ? ("member_left" as const) : ("org_deleted" as const),
+      ...{ reason, orgId, by: c.by },
+    }));
+    const alone = rows.filter(({ hasOthers }) => !hasOthers).map(({ id }) => id);
+    writes.push(deleteOrgs(alone), requireOwners(ids), insertEvents(events));
+  }
+  const jobs = rows.flatMap((row) =>
+    row.hasOthers
+      ? webhook(c, "member.removed", { org: showOrg(row), uid, role: row.role })
+      : webhook(c, "org.deleted", showOrg(row)),
+  );
+  return { uids: [], writes, jobs };
+}

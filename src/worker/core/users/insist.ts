@@ -1,0 +1,16 @@
+import { isRefusal } from "../../../protocol/refusal.ts";
+
+/**
+ * Reads, judges and writes again while `attempt` loses a race, so that nobody shakes a change off by making their own.
+ * A conflict that has its own wording is an answer, not a race.
+ */
+export async function insist<Result>(attempt: () => Promise<Result>): Promise<Result> {
+  for (let triesLeft = 4; ; triesLeft--) {
+    try {
+      return await attempt();
+    } catch (error) {
+      const isRace = isRefusal(error, "conflict") && !error.details.reason && !error.details.message;
+      if (!isRace || triesLeft === 0) throw error;
+    }
+  }
+}

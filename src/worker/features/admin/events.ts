@@ -1,0 +1,45 @@
+import * as z from "zod/mini";
+import { AdminEventPage } from "../../../protocol/admin-shapes.ts";
+import { eventCursor, pageSize, tidyId } from "../../../protocol/fields.ts";
+import { BY_ADMIN_TOKEN, EVENT_TYPES } from "../../../protocol/names.ts";
+import { DAY_MS } from "../../../protocol/time.ts";
+import { all, listOf, sql } from "../../base/store/database.ts";
+import { eventIdAt, pageOfEvents } from "../../base/store/events.ts";
+import { showEvent } from "../../base/store/show.ts";
+import { route } from "../../http/route.ts";
+
+const id = z.optional(z.string().check(z.maxLength(1024), z.overwrite(tidyId)));
+
+export const listAllEvents = route({
+  method: "GET",
+  path: "/admin/events",
+  level: "admin",
+  summary: "Page through the event log, newest first. `by` is who did it, and `until` the last day (UTC).",
+  query: z.object({
+    uid: id,
+    org: id,
+    by: id,
+    type: z.optional(z.enum(EVENT_TYPES)),
+    until: z.optional(z.iso.date("must be a day, such as 2026-12-24")),
+    cursor: eventCursor,
+    limit: pageSize,
+  }),
+  reply: AdminEventPage,
+  async handle(c, { query: { uid, org: orgId, type, until, ...query } }) {
+    const by = query.by?.toUpperCase() === BY_ADMIN_TOKEN ? BY_ADMIN_TOKEN : query.by;
+    const before = query.cursor ?? (until && eventIdAt(Date.parse(until) + DAY_MS));
+    const { rows, cursor } = await pageOfEvents(c.env.DB, { uid, orgId, by, type, before }, query.limit);
+    const uids = listOf(rows.flatMap((row) => [row.uid ?? "", row.by ?? ""]));
+    const named = await all(
+      c.env.DB,
+      sql<{ uid: string; email: string }>`SELECT uid, email FROM users WHERE uid IN ${uids}`,
+    );
+    const addresses = new Map<string | null, string>(named.map((user) => [user.uid, user.email]));
+    const events = rows.map((row) => ({
+      ...showEvent(row),
+      ...{ uid: row.uid, email: addresses.get(row.uid), addressDigest: row.addressDigest ?? undefined },
+      ...{ by: row.by ?? undefined, byEmail: addresses.get(row.by) },
+    }));
+    return { events, cursor };
+  },
+});

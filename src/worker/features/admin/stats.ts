@@ -1,0 +1,54 @@
+import * as z from "zod/mini";
+import { Stats } from "../../../protocol/admin-shapes.ts";
+import { countUpTo } from "../../../protocol/fields.ts";
+import { DAY_MS } from "../../../protocol/time.ts";
+import { type CountedType, dayOf } from "../../base/store/counts.ts";
+import { commit, sql } from "../../base/store/database.ts";
+import { route } from "../../http/route.ts";
+
+/** Up to here the users are counted, which is also right after a hand edit. */
+const MOST_COUNTED = 5000;
+
+interface Count {
+  day: string;
+  type: CountedType;
+  kind: string;
+  count: number;
+}
+
+export const stats = route({
+  method: "GET",
+  path: "/admin/stats",
+  level: "admin",
+  summary: "Count the users, and the sign-ups, sign-ins and failures of each of the last `days`.",
+  query: z.object({ days: countUpTo(366, 30) }),
+  reply: Stats,
+  async handle(c, { query }) {
+    const period = Array.from({ length: query.days }, (_, index) =>
+      dayOf(Date.now() - (query.days - 1 - index) * DAY_MS),
+    );
+    const { counts, totals } = await commit(c.env.DB, [], {
+      // An extra try belongs to a sign-in that is counted by its other one.
+      counts: sql<Count>`SELECT day, type, kind, count FROM daily_counts WHERE day >= ${period[0]} AND kind != 'extra_try'`,
+      totals: sql<{ users: number }>`SELECT iif(count(*) < ${MOST_COUNTED}, count(*),
+        max(count(*), (SELECT count FROM user_count WHERE id = 1))) AS users FROM (SELECT 1 FROM users LIMIT ${MOST_COUNTED})`,
+    });
+    const byDay = Map.groupBy(counts, ({ day }) => day);
+    const days = period.map((day) => {
+      const of = (type: CountedType): number => sum(byDay.get(day)?.filter((each) => each.type === type) ?? []);
+      return { day, signups: of("register"), logins: of("login"), failures: of("login_failed") };
+    });
+    const byMethod = Map.groupBy(
+      counts.filter(({ type }) => type === "login"),
+      ({ kind }) => kind,
+    );
+    const methods = [...byMethod]
+      .map(([method, own]) => ({ method, logins: sum(own) }))
+      .sort((a, b) => b.logins - a.logins);
+    return { users: totals[0]?.users ?? 0, days, methods };
+  },
+});
+
+function sum(counts: Count[]): number {
+  return counts.reduce((total, { count }) => total + count, 0);
+}

@@ -1,0 +1,72 @@
+import { validate as isUuid } from "uuid";
+import * as z from "zod/mini";
+import { canonicalAddress, foldAddress } from "../../../protocol/address.ts";
+import { AdminDetail, AdminUserPage } from "../../../protocol/admin-shapes.ts";
+import { pageSize, role, tidyId } from "../../../protocol/fields.ts";
+import { Refusal } from "../../../protocol/refusal.ts";
+import { isOldHash } from "../../base/crypto/verifier.ts";
+import { pageOfEvents } from "../../base/store/events.ts";
+import { showAdminUser, showTime } from "../../base/store/show.ts";
+import { findUser } from "../../base/store/users.ts";
+import { awaitsProof } from "../../core/users/signup.ts";
+import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
+import { route } from "../../http/route.ts";
+import { describeInFull } from "../account/describe.ts";
+import { locksOf } from "./locks.ts";
+import { searchUsers } from "./search.ts";
+import { pageOfUsers } from "./store.ts";
+import { noSuchUser } from "./target.ts";
+
+const text = z._default(z.string().check(z.maxLength(1024)), "");
+
+export const listUsers = route({
+  method: "GET",
+  path: "/admin/users",
+  level: "admin",
+  summary:
+    "Page through users. `q` is a uid, or the start of an address. " +
+    "`search` finds part of an address, a name, a username or an externalId, and `role` those who have it.",
+  query: z.object({ q: text, search: text, role: z.optional(role), cursor: addressCursor, limit: pageSize }),
+  reply: AdminUserPage,
+  async handle(c, { query: { search, role, limit: size, ...query } }) {
+    const after = addressAt(query.cursor);
+    if (search || role) {
+      if (query.q)
+        throw new Refusal("invalid_request", { field: "q", message: 'Send "q" without "search" and "role".' });
+      const { rows, cursor, incomplete } = await searchUsers(c.env.DB, { text: search, role, after, size });
+      return { users: rows.map(showAdminUser), cursor: cursor && cursorAt(cursor), incomplete };
+    }
+    const q = canonicalAddress(query.q) ?? foldAddress(query.q);
+    const byUid = isUuid(q) && (await findUser(c.env.DB, q));
+    if (byUid) return { users: [showAdminUser(byUid)], cursor: null };
+    const { rows, cursor } = await pageOfUsers(c.env.DB, q, after, size);
+    return { users: rows.map(showAdminUser), cursor: cursor && cursorAt(cursor) };
+  },
+});
+
+export const showOneUser = route({
+  method: "GET",
+  path: "/admin/users/:uid",
+  level: "admin",
+  summary: "Show a user, their ways of signing in, their sign-ins, and what may keep them out.",
+  reply: AdminDetail,
+  async handle(c, { params }) {
+    const user = await findUser(c.env.DB, tidyId(params.uid));
+    if (!user) throw noSuchUser();
+    const [account, locks, newest] = await Promise.all([
+      describeInFull(c, user),
+      locksOf(c, user),
+      pageOfEvents(c.env.DB, { uid: user.uid }, 100),
+    ]);
+    // A refusal of an earlier address says nothing of this one.
+    const mail = newest.rows.find(({ type }) => type === "mail_failed" || type === "email_changed");
+    return {
+      ...account,
+      locks,
+      lockedUntil: locks[0]?.until ?? null,
+      mailRefusedAt: mail?.type === "mail_failed" ? showTime(mail.at) : null,
+      hasOldPassword: isOldHash(user.verifier),
+      mustVerify: !user.emailVerified && (!c.settings.password.unverifiedLogin || awaitsProof(c, user)),
+    };
+  },
+});

@@ -1,0 +1,26 @@
+import * as z from "zod/mini";
+import { Success } from "../../../protocol/shapes.ts";
+import { commit, sql } from "../../base/store/database.ts";
+import { insertEvent } from "../../base/store/events.ts";
+import { route, SUCCESS } from "../../http/route.ts";
+import { enabled } from "./rfc.ts";
+import { rotation } from "./signing-keys.ts";
+
+export const rotateSigningKey = route({
+  method: "POST",
+  path: "/admin/signing-keys/rotate",
+  level: "admin",
+  summary: "Sign with a new key. The earlier ones stay published for 7 days, unless `withdraw` is true.",
+  enabled,
+  body: z.object({ withdraw: z._default(z.boolean(), false) }),
+  reply: Success,
+  async handle(c, { body }) {
+    const withdrawal = body.withdraw ? [sql`DELETE FROM signing_keys WHERE retired_at IS NOT NULL`] : [];
+    await commit(c.env.DB, [
+      ...(await rotation(c)),
+      ...withdrawal,
+      insertEvent({ type: "signing_key_rotated", by: c.by }),
+    ]);
+    return SUCCESS;
+  },
+});

@@ -1,0 +1,151 @@
+import { v7 as uuidv7 } from "uuid";
+import * as z from "zod/mini";
+import { locale, newEmail, pageSize, role, tidyId } from "../../../protocol/fields.ts";
+import { askedLocale } from "../../../protocol/language.ts";
+import { OrgInvitationPage } from "../../../protocol/org-shapes.ts";
+import { Refusal } from "../../../protocol/refusal.ts";
+import { mayManage } from "../../../protocol/roles.ts";
+import { Success } from "../../../protocol/shapes.ts";
+import { addressDigest } from "../../base/crypto/keyring.ts";
+import type { Call } from "../../base/service.ts";
+import { all, first, page, precondition, type Statement, sql } from "../../base/store/database.ts";
+import { insertEvent } from "../../base/store/events.ts";
+import { type OrgInvitationRow, openOrgInvitations, orgInvitation } from "../../base/store/org-invitations.ts";
+import { showTime } from "../../base/store/show.ts";
+import { webhook } from "../../core/jobs/announce.ts";
+import type { OrgInvitationJob } from "../../core/jobs/job.ts";
+import { limitInvitations } from "../../core/limits/mails.ts";
+import { publish } from "../../core/users/publish.ts";
+import { uninvite } from "../../core/users/uninvite.ts";
+import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
+import { SUCCESS } from "../../http/route.ts";
+import { orgRoutes, requireKnownRole, type Standing } from "./standing.ts";
+import { deleteOrgInvitation, memberAt } from "./store.ts";
+
+export const [inviteMember, adminInviteMember] = orgRoutes({
+  method: "POST",
+  path: "/invitations",
+  least: "admin",
+  summary: "Mail an address an invitation, to a role that is not above the caller's. It replaces an earlier one.",
+  body: z.object({ email: newEmail, role: z._default(role, "member"), locale }),
+  reply: Success,
+  status: 202,
+  async handle(c, { body, ...standing }) {
+    requireKnownRole(c, body.role);
+    await invite(c, standing, body);
+    return SUCCESS;
+  },
+});
+
+export const [listOrgInvitations, adminListOrgInvitations] = orgRoutes({
+  method: "GET",
+  path: "/invitations",
+  least: "admin",
+  summary: "Page through the open invitations in order of address.",
+  query: z.object({ cursor: addressCursor, limit: pageSize }),
+  reply: OrgInvitationPage,
+  async handle(c, { org, query: { cursor: after, limit } }) {
+    const onPage = sql`org_id = ${org.id} AND email > ${addressAt(after)} ORDER BY email LIMIT ${limit + 1}`;
+    const { rows, cursor } = page(await all(c.env.DB, openOrgInvitations(onPage)), limit, ({ email }) =>
+      cursorAt(email),
+    );
+    const invitations = rows.map(({ id, email, role, createdAt, expiresAt }) => ({
+      ...{ id, email, role },
+      ...{ createdAt: showTime(createdAt), expiresAt: showTime(expiresAt) },
+    }));
+    return { invitations, cursor };
+  },
+});
+
+export const [resendInvitation, adminResendInvitation] = orgRoutes({
+  method: "POST",
+  path: "/invitations/:id/resend",
+  least: "admin",
+  summary: "Mail an invitation again. It starts anew, and the new link replaces the old one.",
+  reply: Success,
+  status: 202,
+  async handle(c, { params, ...standing }) {
+    const { id, email, role } = await requireInvitation(c, standing, params.id);
+    await invite(c, standing, { email, role }, precondition(sql`EXISTS (${orgInvitation(id)})`));
+    return SUCCESS;
+  },
+});
+
+export const [withdrawOrgInvitation, adminWithdrawOrgInvitation] = orgRoutes({
+  method: "DELETE",
+  path: "/invitations/:id",
+  least: "admin",
+  summary: "Withdraw an invitation.",
+  reply: Success,
+  async handle(c, { params, ...standing }) {
+    const invitation = await requireInvitation(c, standing, params.id);
+    const { id, email, role } = invitation;
+    await uninvite(c, invitation, {
+      uids: [],
+      writes: [
+        standing.still,
+        ...deleteOrgInvitation(invitation),
+        await eventOf(c, standing, "invitation_withdrawn", invitation),
+      ],
+      jobs: webhook(c, "invitation.withdrawn", { org: standing.org, id, email, role }),
+    });
+    return SUCCESS;
+  },
+});
+
+type Invited = Pick<OrgInvitationRow, "email" | "role">;
+
+/** It does the same whether or not the address has an account, which is not the inviter's to learn. */
+async function invite(
+  c: Call,
+  standing: Standing,
+  invited: Invited & { locale?: string | null },
+  ...checks: Statement[]
+): Promise<void> {
+  const { org, member, still } = standing;
+  const { email, role } = invited;
+  const open = openOrgInvitations(sql`org_id = ${org.id} AND email = ${email}`);
+  const [earlier, joined] = await Promise.all([first(c.env.DB, open), first(c.env.DB, memberAt(org.id, email))]);
+  if (![role, earlier?.role ?? role].every((each) => mayManage(standing.role, each))) throw new Refusal("forbidden");
+  if (joined) throw new Refusal("conflict", { reason: "isMember", field: "email" });
+  await limitInvitations(c, member?.uid, email);
+
+  // The id names the link's token. One that is no longer open gets a new id, so that its link stays dead.
+  const [id, now] = [earlier?.id ?? uuidv7(), Date.now()];
+  const locale = invited.locale ?? (member ? (member.locale ?? askedLocale(c.request)) : null);
+  const mail: OrgInvitationJob = { what: "org-invitation", id: uuidv7(), invitationId: id, address: email, locale };
+  const writes = [
+    ...[still, ...checks],
+    precondition(sql`(SELECT id || role FROM (${open})) IS ${earlier && earlier.id + earlier.role}
+      AND NOT EXISTS (${memberAt(org.id, email)})`),
+    sql`INSERT OR REPLACE INTO org_invitations (org_id, email, id, role, inviter, opens_signup, created_at, expires_at)
+      VALUES (${org.id}, ${email}, ${id}, ${role}, ${member?.uid},
+      NOT EXISTS (SELECT 1 FROM users WHERE email = ${email} AND email_verified),
+      ${earlier?.createdAt ?? now}, ${now + c.settings.invitationSeconds * 1000})`,
+    await eventOf(c, standing, "invitation_sent", invited),
+  ];
+  await publish(c, { uids: [], writes, jobs: [mail, ...webhook(c, "invitation.sent", { org, id, email, role })] });
+}
+
+async function requireInvitation(c: Call, { org, role }: Standing, id: string): Promise<OrgInvitationRow> {
+  const invitation = await first(c.env.DB, orgInvitation(tidyId(id)));
+  if (invitation?.orgId !== org.id)
+    throw new Refusal("not_found", { message: "There is no open invitation with this id." });
+  if (!mayManage(role, invitation.role)) throw new Refusal("forbidden");
+  return invitation;
+}
+
+async function eventOf(
+  { keyring, ip, by }: Call,
+  { org, member }: Standing,
+  type: "invitation_sent" | "invitation_withdrawn",
+  { email, role }: Invited,
+): Promise<Statement> {
+  const about = {
+    reason: org.name,
+    orgId: org.id,
+    detail: role,
+    addressDigest: await addressDigest(keyring[0], email),
+  };
+  return insertEvent({ type, ...about, uid: member?.uid, ip, by });
+}

@@ -1,0 +1,117 @@
+import * as z from "zod/mini";
+import { name, slug } from "../../../protocol/fields.ts";
+import { BY_ADMIN_TOKEN } from "../../../protocol/names.ts";
+import { OrgReply, OwnOrgs } from "../../../protocol/org-shapes.ts";
+import { Refusal } from "../../../protocol/refusal.ts";
+import { Membership, type Org, Success } from "../../../protocol/shapes.ts";
+import type { Call } from "../../base/service.ts";
+import { all, mustChange, type Statement, sql } from "../../base/store/database.ts";
+import { insertEvent } from "../../base/store/events.ts";
+import { listMemberships } from "../../base/store/memberships.ts";
+import { showMembership, showOwnOrg } from "../../base/store/show.ts";
+import { webhook } from "../../core/jobs/announce.ts";
+import { limitSlugs } from "../../core/limits/limits.ts";
+import { route, SUCCESS } from "../../http/route.ts";
+import { createOrg, requireName } from "./create.ts";
+import { requireFree } from "./slugs.ts";
+import { enabled, noSuchOrg, orgRoutes, type Standing } from "./standing.ts";
+import { findOrg } from "./store.ts";
+import { changeForAll, requireAllTold } from "./sweep.ts";
+
+export const createOwnOrg = route({
+  method: "POST",
+  path: "/orgs",
+  level: "full",
+  summary: "Make an organisation, with this user as its owner.",
+  enabled,
+  body: z.object({ name, slug }),
+  reply: OrgReply,
+  async handle(c, { user, body }) {
+    if (!c.settings.features.createOrgs)
+      throw new Refusal("forbidden", { message: "Only the operator makes organisations here." });
+    const name = requireName(body.name);
+    await limitSlugs(c, user.uid);
+    return { ...SUCCESS, org: await createOrg(c, user, name, body.slug) };
+  },
+});
+
+export const listOwnOrgs = route({
+  method: "GET",
+  path: "/orgs",
+  level: "full",
+  summary: "List this user's organisations in order of name, each with their role.",
+  enabled,
+  reply: OwnOrgs,
+  async handle(c, { user }) {
+    return { orgs: (await all(c.env.DB, listMemberships(user.uid))).map((row) => showOwnOrg(c, row)), cursor: null };
+  },
+});
+
+export const [showOrg, adminShowOrg] = orgRoutes({
+  method: "GET",
+  path: "",
+  least: "member",
+  summary: "Show an organisation, and the caller's role in it.",
+  reply: Membership,
+  async handle(c, { org, role }) {
+    return showMembership(c, { ...org, role });
+  },
+});
+
+export const [renameOrg, adminRenameOrg] = orgRoutes({
+  method: "PATCH",
+  path: "",
+  least: "admin",
+  summary: "Change the name or the slug. It answers 503 until every member is told.",
+  body: z.object({ name, slug }),
+  reply: OrgReply,
+  async handle(c, { body, ...standing }) {
+    const { org: before, member, still } = standing;
+    const org = {
+      id: before.id,
+      slug: body.slug ?? before.slug,
+      name: body.name === undefined ? before.name : requireName(body.name),
+    };
+    if (org.slug === before.slug && org.name === before.name) {
+      const row = await findOrg(c.env.DB, org.id);
+      if (!row) throw noSuchOrg();
+      await requireAllTold(c, row);
+      return { ...SUCCESS, org };
+    }
+    const taking = org.slug === before.slug ? [] : [(await requireFree(c, org.slug)).take];
+    if (member) await limitSlugs(c, member.uid);
+    const update = sql`UPDATE orgs SET slug = ${org.slug}, name = ${org.name}
+      WHERE id = ${org.id} AND slug = ${before.slug} AND name = ${before.name}`;
+    const writes = [still, ...taking, ...mustChange(update), eventOf(c, standing, "org_changed", org)];
+    await changeForAll(c, { ...org, deletedBy: null }, { writes, jobs: webhook(c, "org.changed", org) });
+    return { ...SUCCESS, org };
+  },
+});
+
+export const [deleteOrg, adminDeleteOrg] = orgRoutes({
+  method: "DELETE",
+  path: "",
+  least: "owner",
+  level: "fresh",
+  summary: "Delete an organisation. A large one answers 503, and goes on in the background until every member is told.",
+  reply: Success,
+  async handle(c, standing) {
+    const { org, member, still } = standing;
+    const deletedBy = member?.uid ?? c.by ?? BY_ADMIN_TOKEN;
+    const writes = [
+      still,
+      sql`UPDATE orgs SET deleted_by = ${deletedBy} WHERE id = ${org.id}`,
+      eventOf(c, standing, "org_deleted", org),
+    ];
+    await changeForAll(c, { ...org, deletedBy }, { writes, jobs: webhook(c, "org.deleted", org) });
+    return SUCCESS;
+  },
+  async whileDeleting(c, org) {
+    await requireAllTold(c, org);
+    return SUCCESS;
+  },
+});
+
+function eventOf({ ip, by }: Call, { member }: Standing, type: "org_changed" | "org_deleted", org: Org): Statement {
+  return insertEvent({ type, reason: org.name, orgId: org.id, uid: member?.uid, ip, by });
+}
