@@ -1,24 +1,21 @@
 /** The calls and rows of each thing that a person does, from which the bill is worked out. */
-import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { API_PATH } from "../src/protocol/names.ts";
+import { bundleCounting, countsOf } from "./cost.ts";
 import { demand } from "./http.ts";
 import { personNumbered } from "./people.ts";
-import { bundle, CONFIG } from "./runtime.ts";
 import { check, login, signUp, startSplitkey } from "./splitkey.ts";
 
 /** Short enough to wait for: use is recorded after a tenth of the idle time. */
 const variables = { USER_LEASE_SECONDS: "1", USER_COPY_SECONDS: "10", SESSION_IDLE_SECONDS: "60" };
 
 export async function counts(): Promise<object> {
-  const script = await bundle(CONFIG, join(import.meta.dirname, "workers/counted.ts"));
-  const splitkey = await startSplitkey(script, { variables });
+  const splitkey = await startSplitkey(await bundleCounting(), { variables });
   const table: Record<string, unknown> = {};
   async function counted<Result>(name: string, afterMs: number, act: () => Promise<Result>): Promise<Result> {
     await sleep(afterMs);
     const result = await act();
-    await sleep(300);
-    table[name] = (await demand(splitkey.port, { path: "/counts" })).json;
+    table[name] = await countsOf(splitkey);
     return result;
   }
 

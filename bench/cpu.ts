@@ -9,12 +9,13 @@ import { type Busy, openProfiler, type Profile } from "./profiler.ts";
 import { median, round } from "./report.ts";
 import { bundle, CONFIG, startRuntime, stopRuntimes } from "./runtime.ts";
 import { SETTINGS, type Splitkey, startSplitkey } from "./splitkey.ts";
+import { TEAMS } from "./teams.ts";
 import { tour } from "./tour.ts";
 
 const WARM_UP_TOURS = 30;
 const NEW_ISOLATES = 3;
 
-const variables = { ...PROVIDER_SETTINGS, ...PROVIDING, BREACHED_PASSWORDS_URL, USERNAMES_ENABLED: "true" };
+const variables = { ...PROVIDER_SETTINGS, ...PROVIDING, ...TEAMS, BREACHED_PASSWORDS_URL, USERNAMES_ENABLED: "true" };
 // Cloudflare counts the time of an object or a queue's consumer apart from the request's.
 const SETUP = { variables, options: INSPECTABLE, apart: true, outside: answerAsIssuer };
 

@@ -1,4 +1,5 @@
 /** How fast `splitkey import` fills an empty Splitkey, and how much memory the command takes for it. */
+
 import { execFileSync, spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
@@ -7,12 +8,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { packageRoot } from "../src/cli/shared/package.ts";
+import { ADMIN_TOKEN } from "./bearers.ts";
 import type { Plan } from "./load.ts";
 import { round } from "./report.ts";
 import { bundle, CONFIG, stopRuntimes } from "./runtime.ts";
 import { startSplitkey } from "./splitkey.ts";
 
-const ADMIN_TOKEN = "an-admin-token-for-the-benchmark-and-nothing-else";
 const ROWS_PER_WRITE = 10_000;
 /** Makes the command's own process report its peak memory and its CPU time as it ends. */
 const REPORT_USE = "data:text/javascript,process.on('exit',()=>console.log(JSON.stringify(process.resourceUsage())))";

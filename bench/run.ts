@@ -6,10 +6,12 @@ import { cron } from "./cron.ts";
 import { hash } from "./hash.ts";
 import { importing } from "./import.ts";
 import type { Plan } from "./load.ts";
+import { operate } from "./operate.ts";
 import { stopRuntimes } from "./runtime.ts";
 import { scale } from "./scale.ts";
 import { size } from "./size.ts";
 import { soak } from "./soak.ts";
+import { teams } from "./teams.ts";
 
 const routed = (plan: Plan): Promise<object> => compare(plan, { routed: true });
 const PARTS: Record<string, (plan: Plan) => Promise<object>> = {
@@ -22,6 +24,8 @@ const PARTS: Record<string, (plan: Plan) => Promise<object>> = {
   scale,
   soak,
   counts,
+  teams,
+  operate,
   import: importing,
 };
 const USAGE = `Usage: npm run bench -- [${Object.keys(PARTS).join("|")}] [--quick] [--json]`;

@@ -2,32 +2,14 @@
 import { TOTP } from "otpauth";
 import { type ImportedUser, USERS_PER_IMPORT } from "../src/protocol/import.ts";
 import { API_PATH, KEY_HEADER } from "../src/protocol/names.ts";
-import { newPasskey, type Options } from "../test/support/passkey.ts";
+import { newPasskey } from "../test/support/passkey.ts";
 import { ADMIN_TOKEN, authorization, REDIRECT_URI, RESOURCE, redemption } from "./bearers.ts";
+import type { Caller, Json } from "./caller.ts";
 import { type Answer, type Ask, PUBLIC_URL, send } from "./http.ts";
 import { idToken } from "./issuer.ts";
 import { personNumbered } from "./people.ts";
 import { HASH, type Splitkey } from "./splitkey.ts";
-
-/** Whichever of these a route's reply has. */
-interface Json {
-  id: string;
-  key: string;
-  url: string;
-  secret: string;
-  recoveryCodes: string[];
-  options: Options;
-  challenge?: { id: string; key: string };
-  user: { uid: string };
-  session?: { handle: string };
-  clientId: string;
-  token: string;
-  access_token: string;
-  id_token: string;
-  user_code: string;
-}
-
-type Caller = (route: string, body?: object, part?: string, changes?: Partial<Ask>) => Promise<Answer<Json>>;
+import { asSupport, inTeams } from "./tour-teams.ts";
 
 /** Runs one request. `route` is as the OpenAPI document has it, with `:name` for a parameter. */
 export type Watch = <Result>(route: string, request: (port?: number) => Promise<Result>) => Promise<Result>;
@@ -44,7 +26,8 @@ export async function tour(splitkey: Splitkey, number: number, watch: Watch): Pr
   headers.Authorization = `Bearer ${ADMIN_TOKEN}`;
 
   async function call(route: string, body?: object, part = "", changes: Partial<Ask> = {}): Promise<Answer<Json>> {
-    const [method, path = ""] = route.replace(/:\w+/, part).split(" ");
+    const parts = part.split(" ");
+    const [method, path = ""] = route.replace(/:\w+/g, () => parts.shift() ?? "").split(" ");
     const ask = { method, path: API_PATH + path, headers, body, ...changes };
     const answer = await watch(route, (port = splitkey.port) => send<Json>(port, ask));
     const { status, json, cookie } = answer;
@@ -134,7 +117,9 @@ export async function tour(splitkey: Splitkey, number: number, watch: Watch): Pr
   await call("POST /admin/invitations/withdraw", { email: `unwanted-${email}` });
   const invitation = await splitkey.link(`invited-${email}`, "invitation");
   await call("POST /invitations/inspect", invitation);
-  await call("POST /invitations/register", { ...invitation, passwordHash });
+  const invited = (await call("POST /invitations/register", { ...invitation, passwordHash })).json.user;
+  await inTeams(splitkey, call, invited.uid, email);
+  await asSupport(call, email);
 }
 
 async function asProvider(call: Caller, { Authorization: _, ...headers }: Record<string, string>): Promise<void> {

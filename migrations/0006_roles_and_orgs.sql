@@ -1,6 +1,8 @@
 -- Divided by spaces, and null for a user who has none.
 ALTER TABLE users ADD COLUMN roles TEXT;
 CREATE INDEX users_with_roles ON users (uid) WHERE roles IS NOT NULL;
+-- Set for an account that only an invitation let in. It can be verified only while one is open.
+ALTER TABLE users ADD COLUMN by_invitation INTEGER;
 
 CREATE TABLE orgs (
   id TEXT PRIMARY KEY,

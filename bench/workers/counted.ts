@@ -1,4 +1,4 @@
-/** Splitkey, counting what Cloudflare bills. `/counts` gives the totals since it was last asked. */
+/** Splitkey, counting what Cloudflare bills. `/counts` gives the totals since it was last asked, and `/token-ids` new ids. */
 import { env } from "cloudflare:workers";
 import worker from "../../src/index.ts";
 import type { Env } from "../../src/worker/base/env.ts";
@@ -48,6 +48,8 @@ watch(SelfDeleting.prototype, "destroy", () => count("object deletions"));
 export default {
   ...worker,
   fetch(request: Request, env: Env, context: ExecutionContext) {
+    const [, wanted] = /\/token-ids\?count=(\d+)$/.exec(request.url) ?? [];
+    if (wanted) return Response.json(Array.from({ length: Number(wanted) }, () => `${AUTH_TOKENS.newUniqueId()}`));
     if (!request.url.endsWith("/counts")) return worker.fetch(request, env, context);
     const totals = counts;
     counts = {};

@@ -3,12 +3,13 @@ import * as z from "zod/mini";
 import { AdminAccount, AdminUser, Event, time } from "./shapes.ts";
 
 const text = z.nullable(z.string());
+/** The search stopped before it had filled the page or read everything. `cursor` goes on from there. */
+const incomplete = z.optional(z.literal(true));
 
 export const AdminUserPage = z.object({
   users: z.array(AdminUser),
   cursor: text,
-  /** The search stopped before it had filled the page or read everyone. `cursor` goes on from there. */
-  incomplete: z.optional(z.literal(true)),
+  incomplete,
 });
 export type AdminUserPage = z.infer<typeof AdminUserPage>;
 
@@ -45,7 +46,7 @@ export const AdminEvent = z.extend(Event, {
 });
 export type AdminEvent = z.infer<typeof AdminEvent>;
 
-export const AdminEventPage = z.object({ events: z.array(AdminEvent), cursor: text });
+export const AdminEventPage = z.object({ events: z.array(AdminEvent), cursor: text, incomplete });
 export type AdminEventPage = z.infer<typeof AdminEventPage>;
 
 export const Invitation = z.object({ email: z.string(), createdAt: time, expiresAt: time });

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import type { Need } from "../../protocol/roles.ts";
+import { type Need, orgNamedIn } from "../../protocol/roles.ts";
 import type { Membership } from "../../protocol/shapes.ts";
 import { type NeedOptions, readNeed } from "../server/need.ts";
 
@@ -19,5 +19,5 @@ export function needOf(options: NeedOf): (c: Context) => Promise<Need> {
   if (!("org" in options)) return async () => need;
   const { org } = options;
   if (typeof org !== "function") throw new Error('org must be a function, such as (c) => c.req.param("org").');
-  return async (c) => ({ ...need, org: (await org(c)) ?? null });
+  return async (c) => ({ ...need, org: orgNamedIn({ org: await org(c) }) ?? null });
 }

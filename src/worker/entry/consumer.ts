@@ -18,7 +18,7 @@ export async function consume(batch: MessageBatch<Job>, env: Env): Promise<void>
   await Promise.all(
     batch.messages.map(async (message) => {
       try {
-        await run(await openService(env), message);
+        await run(await openService(env), message, batch.messages);
         message.ack();
       } catch (error) {
         logFailure(`A "${message.body.what}" job failed on try ${message.attempts}`, error);
@@ -28,13 +28,18 @@ export async function consume(batch: MessageBatch<Job>, env: Env): Promise<void>
   );
 }
 
-function run(service: Service, { body: job, id }: Message<Job>): Promise<void> {
+function run(service: Service, { body: job, id }: Message<Job>, batch: readonly Message<Job>[]): Promise<void> {
   if (job.what === "webhook") return sendWebhook(service, job);
   if (job.what === "tell") return keepTelling(service, job);
   if (job.what === "notice") return mailNotice(service, job);
   if (job.what === "invitation") return mailInvitation(service, job);
   if (job.what === "org-invitation") return mailOrgInvitation(service, job);
-  if (job.what === "org") return keepSweeping(service, job);
+  if (job.what === "org")
+    return keepSweeping(
+      service,
+      job,
+      batch.map(({ body }) => body),
+    );
   return mailLink(service, job, id);
 }
 

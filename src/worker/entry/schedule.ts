@@ -40,7 +40,7 @@ export async function runSchedule(env: Env): Promise<void> {
     async () => prune(service, pruneEvents(Date.now() - (await daysOfEvents(service)) * DAY_MS, ROWS_PER_BATCH), extra),
     () => prune(service, pruneMarks(), extra),
     ...(service.settings.features.oauth ? [() => pruneOAuth(service.env.DB)] : []),
-    ...(service.settings.features.orgs ? [() => tendOrgs(service)] : []),
+    () => tendOrgs(service),
     () => removeNeverVerified(service),
   ];
   let failed = false;

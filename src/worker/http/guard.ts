@@ -27,7 +27,7 @@ function requireOperator(signin: Signin, { method }: Route): Signin {
   return signin;
 }
 
-/** Every change to a way in is at level `fresh`, so an operator's password alone cannot lead to a second factor. */
+/** Every change to a factor is at level `fresh`, so an operator's password alone cannot lead to a second factor. */
 function requireOperatorsFactors(signin: Signin): void {
   if (isOperator(signin) && !hadTwoFactors(signin.token)) {
     throw new Refusal("second_factor_missing", { reason: "operatorOneFactor" });

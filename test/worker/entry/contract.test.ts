@@ -55,7 +55,13 @@ test("no query scans a table, but those that stay a few rows long", async () => 
     }
   }
   expect(seen.size).toBeGreaterThan(60);
-  expect(scans.filter((scan) => !scan.startsWith("SCAN signing_keys"))).toEqual(["SCAN outbox", "SCAN marks"]);
+  // The overview counts the first few thousand users.
+  expect(scans.filter((scan) => !scan.startsWith("SCAN signing_keys"))).toEqual([
+    expect.stringMatching(/^SCAN users USING COVERING INDEX/),
+    "SCAN outbox",
+    "SCAN marks",
+    "SCAN orgs USING INDEX orgs_untold",
+  ]);
 });
 
 test("/health asks for the newest migration", async () => {

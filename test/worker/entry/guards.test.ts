@@ -8,7 +8,7 @@ import { comeBack, signInThrough } from "../methods/providers/trip.ts";
 import { addPasskey, tryPasskey } from "../support/authenticator.ts";
 import { DAY, MINUTE, passTime } from "../support/clock.ts";
 import { PROVIDING } from "../support/oauth.ts";
-import { newOperator, TEAMS } from "../support/orgs.ts";
+import { inviteTo, makeOrg, newOperator, TEAMS } from "../support/orgs.ts";
 import {
   askForLink,
   askToMove,
@@ -167,6 +167,7 @@ async function everyToken() {
   const acme = await standIn({ options: { trustEmail: true } });
   const ann = await signUp(site.with(acme.variables));
   const unverified = await signUp(site, { verified: false });
+  const host = await signUp(site);
   const passkey = await addPasskey(ann);
   const { nextCode } = await enrolTotp(ann);
   const [adding, entering] = [
@@ -180,6 +181,7 @@ async function everyToken() {
     "magic-link": await askForLink(ann, "magic-link"),
     "confirm-email": await askToMove(ann, newAddress()),
     invitation: await invite(site, newAddress()),
+    "org-invitation": await inviteTo(host, await makeOrg(host), ann.email),
     "second-factor": (await tryLogin(site, ann.email)).json.challenge,
     "passkey-register": adding,
     "passkey-login": entering,
@@ -200,7 +202,8 @@ const TAKES = {
   "/password/reset": ["reset"],
   "/magic-link/confirm": ["magic-link"],
   "/email/change/confirm": ["confirm-email"],
-  "/invitations/inspect": ["invitation"],
+  "/invitations/inspect": ["invitation", "org-invitation"],
+  "/invitations/accept": ["org-invitation"],
   "/invitations/register": ["invitation"],
   "/second-factor": ["second-factor"],
   "/passkeys/register": ["passkey-register"],
@@ -219,6 +222,8 @@ describe("tokens", () => {
     "%s takes %j, refuses every other kind and every wrong key, and spends none of those",
     async (path, kinds) => {
       const { tokens, present } = await everyToken();
+      // That route takes it too, and refuses this one because its address has an account.
+      if (path === "/invitations/register") delete tokens["org-invitation"];
       for (const [kind, token] of Object.entries(tokens)) {
         const wrong = kinds.includes(kind) ? { ...token, key: tokens.signin.key } : token;
         expect((await present(path, wrong)).outcome, kind).toBe("400 invalid_link");
@@ -228,7 +233,8 @@ describe("tokens", () => {
         expect((await present(path, { id, key: "k" })).outcome).toBe("400 invalid_link");
       for (const kind of kinds) {
         expect((await present(path, tokens[kind])).outcome).toMatch(/^(200|401 second_factor_required)$/);
-        if (!path.endsWith("/inspect")) expect(await storedIn(tokens[kind].id, namespaceOf(kind))).toEqual(GONE);
+        // An organisation's invitation is spent in D1.
+        if (!/inspect|accept/.test(path)) expect(await storedIn(tokens[kind].id, namespaceOf(kind))).toEqual(GONE);
       }
     },
   );

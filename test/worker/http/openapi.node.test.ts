@@ -16,7 +16,9 @@ test("an outside validator accepts the document as OpenAPI 3.1", async () => {
 });
 
 test("the docs have every route with its level, every error code and every event type", () => {
-  const docs = ["api", "oauth"].map((name) => readFileSync(`docs/reference/${name}.md`, "utf8")).join();
+  const docs = ["api", "oauth", "orgs", "admin"]
+    .map((name) => readFileSync(`docs/reference/${name}.md`, "utf8"))
+    .join();
   const rows = Object.entries(document.paths).flatMap(([path, methods]) =>
     Object.entries(methods).map(
       ([method, operation]) =>

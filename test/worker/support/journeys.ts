@@ -2,6 +2,7 @@ import { standIn } from "../methods/providers/stand-in.ts";
 import { comeBack, signInThrough } from "../methods/providers/trip.ts";
 import { addPasskey, tryPasskey } from "./authenticator.ts";
 import { HOUR, passTime } from "./clock.ts";
+import { ask, inviteTo, join, makeOrg, TEAMS } from "./orgs.ts";
 import {
   askForLink,
   askToMove,
@@ -28,6 +29,16 @@ async function busyUser(site, options) {
   const other = await signInAgain(ann);
   await ok(other.get("/account"));
   return { ann, other };
+}
+
+/** An organisation whose `member` holds a copy. */
+async function busyTeam(site) {
+  const owner = await signUp(site);
+  const org = await makeOrg(owner);
+  const bob = await join(owner, org);
+  await ask(bob, { org: org.id });
+  const state = async () => [await ask(bob, { org: org.id }), (await ok(bob.get("/orgs"))).orgs.length];
+  return { owner, org: { ...org, member: bob.uid }, state };
 }
 
 /** A way in that changes nothing else: the index row and the event come together. */
@@ -253,6 +264,32 @@ export const JOURNEYS = {
       before: [true, true, 0],
       after: [false, false, 1],
     });
+  },
+
+  async "accepting an invitation"(open) {
+    const { ann, other } = await busyUser(open(TEAMS));
+    const owner = await signUp(ann.site);
+    const org = await makeOrg(owner);
+    const link = await inviteTo(owner, org, ann.email);
+    const state = async () => [
+      await ask(other, { org: org.id }),
+      await events(ann, "member_added"),
+      await count("org_invitations WHERE org_id = ?", org.id),
+    ];
+    const states = { before: ["not_member", 0, 1], after: ["valid", 1, 0] };
+    return repeatable(ann, () => ann.post("/invitations/accept", link), state, states);
+  },
+
+  async "removing a member"(open) {
+    const { owner, org, state } = await busyTeam(open(TEAMS));
+    const states = { before: ["valid", 1], after: ["not_member", 0] };
+    return repeatable(owner, () => owner.delete(`/orgs/${org.id}/members/${org.member}`), state, states, /removed/);
+  },
+
+  async "deleting an organisation"(open) {
+    const { owner, org, state } = await busyTeam(open(TEAMS));
+    const states = { before: ["valid", 1], after: ["not_member", 0] };
+    return repeatable(owner, () => owner.delete(`/orgs/${org.id}`), state, states, /organisations.*deleted/);
   },
 
   async "deleting the account"(open) {

@@ -66,12 +66,24 @@ export async function first<Row>(db: D1Database, statement: Statement<Row>): Pro
 export interface Page<Row> {
   rows: Row[];
   cursor: string | null;
+  /** The search stopped early, so the page may be short or empty and still have a cursor. */
+  incomplete?: true;
 }
 
 /** One page, from a query that asked for `size + 1` rows: the extra row shows whether there is another. */
 export function page<Row>(rows: Row[], size: number, cursorOf: (row: Row) => string): Page<Row> {
   const last = rows.length > size ? rows[size - 1] : undefined;
   return { rows: rows.slice(0, size), cursor: last ? cursorOf(last) : null };
+}
+
+/** Where a search goes on that has read `count` rows of `inTurn`, if there are more. */
+export async function stopAfter(
+  db: D1Database,
+  inTurn: Statement<{ last: string }>,
+  count: number,
+): Promise<Omit<Page<never>, "rows">> {
+  const [row, next] = await all(db, sql<{ last: string }>`${inTurn} LIMIT 2 OFFSET ${count - 1}`);
+  return row && next ? { cursor: row.last, incomplete: true } : { cursor: null };
 }
 
 export async function countChanges(db: D1Database, statement: Statement): Promise<number> {

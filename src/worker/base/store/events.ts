@@ -1,6 +1,6 @@
 import { v7 as uuidv7 } from "uuid";
 import type { EventType } from "../../../protocol/names.ts";
-import { all, listOf, onlyOnce, type Page, page, type Statement, sql } from "./database.ts";
+import { all, listOf, onlyOnce, type Page, page, type Statement, sql, stopAfter } from "./database.ts";
 
 export interface NewEvent {
   type: EventType;
@@ -64,22 +64,33 @@ export interface EventFilter {
   before?: string;
 }
 
+/** Only one filter has its index. Of that one's events, a request reads so many to test the others. */
+export const EVENTS_PER_SEARCH = 10_000;
+
 /** Newest first. */
 export async function pageOfEvents(db: D1Database, filter: EventFilter, size: number): Promise<Page<EventRow>> {
   // "g" sorts after every id.
   const { uid, orgId, by, type, before = "g" } = filter;
-  // The narrowest first. The + before each of the others keeps SQLite on that one's index.
-  const conditions = [
+  const [narrowest = sql`1`, ...others] = [
     uid && sql`uid = ${uid}`,
     orgId && sql`org_id = ${orgId}`,
     by && sql`actor = ${by}`,
     type && sql`type = ${type}`,
-  ]
-    .flatMap((condition) => condition || [])
-    .reduce((list, next, index) => (index === 0 ? sql`AND ${next}` : sql`${list} AND +${next}`), sql``);
+  ].flatMap((condition) => condition || []);
+  const inTurn = sql`FROM events WHERE id < ${before} AND ${narrowest} ORDER BY id DESC`;
+  const fitting = others.reduce((list, next) => sql`${list} AND ${next}`, sql`1`);
+  const source =
+    others.length > 0 ? sql`FROM (SELECT * ${inTurn} LIMIT ${EVENTS_PER_SEARCH}) WHERE ${fitting}` : inTurn;
   const query = sql<EventRow>`SELECT id, type, reason, uid, ip, address_digest AS addressDigest, org_id AS orgId, detail,
-    actor AS "by", count, at FROM events WHERE id < ${before} ${conditions} ORDER BY id DESC LIMIT ${size + 1}`;
-  return page(await all(db, query), size, ({ id }) => id);
+    actor AS "by", count, at ${source} LIMIT ${size + 1}`;
+  const found = page(await all(db, query), size, ({ id }) => id);
+  if (found.cursor || others.length === 0) return found;
+  return { ...found, ...(await stopAfter(db, sql`SELECT id AS last ${inTurn}`, EVENTS_PER_SEARCH)) };
+}
+
+/** What others did to these users stays on record, without them. An operator could otherwise hide it with the account. */
+export function detachEvents(uids: string[]): Statement {
+  return sql`UPDATE events SET uid = NULL WHERE uid IN ${listOf(uids)} AND +actor IS NOT NULL`;
 }
 
 export function deleteEventsOfAddresses(addressDigests: string[]): Statement {

@@ -1,4 +1,3 @@
-import { OPERATOR } from "../../../protocol/roles.ts";
 import { isOldHash } from "../crypto/verifier.ts";
 import { counted } from "./counts.ts";
 import { all, listOf, precondition, type Statement, sql } from "./database.ts";
@@ -74,12 +73,12 @@ export function findNeverVerified(db: D1Database, createdBefore: number, limit: 
   return usersWhere(db, sql`uid IN (${uids})`);
 }
 
-export function insertUser(user: UserRecord, verifier: string | null): Statement[] {
+export function insertUser(user: UserRecord, verifier: string | null, byInvitation: boolean): Statement[] {
   return counted(
     1,
-    sql`INSERT INTO users (uid, email, email_verified, user_token, verifier, name, locale, timezone, created_at)
-    VALUES (${user.uid}, ${user.email}, ${user.emailVerified}, ${user.userToken}, ${verifier}, ${user.name},
-      ${user.locale}, ${user.timezone}, ${user.createdAt})`,
+    sql`INSERT INTO users (uid, email, email_verified, user_token, verifier, name, locale, timezone, created_at,
+    by_invitation) VALUES (${user.uid}, ${user.email}, ${user.emailVerified}, ${user.userToken}, ${verifier}, ${user.name},
+      ${user.locale}, ${user.timezone}, ${user.createdAt}, ${byInvitation || null})`,
   );
 }
 
@@ -132,8 +131,6 @@ export function requireUser(uid: string, condition = sql`1`): Statement {
 export function hasRole(role: string): Statement {
   return sql`instr(' ' || ifnull(roles, '') || ' ', ${` ${role} `})`;
 }
-
-export const IS_OPERATOR = hasRole(OPERATOR);
 
 /** Aborts the batch if one of them is verified or suspended. */
 export function requireUnverified(uids: string[]): Statement {

@@ -1,6 +1,7 @@
+import { OPERATOR } from "../../../protocol/roles.ts";
 import { listOf, precondition, type Statement, sql } from "./database.ts";
 import { type IdentityRow, identityAt } from "./identities.ts";
-import { IS_OPERATOR } from "./users.ts";
+import { hasRole } from "./users.ts";
 
 /** Aborts the batch unless a password, an identity at one of `providers` or a usable passkey is left. */
 export function requireWayIn(uid: string, providers: string[], passkeysCount: boolean): Statement {
@@ -25,6 +26,6 @@ export function hasSecondFactor(uid: string, passkeysCount: boolean): Statement 
 
 /** Aborts the batch if it leaves an operator without a second factor. */
 export function requireOperatorsFactor(uid: string, passkeysCount: boolean): Statement {
-  return precondition(sql`NOT EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND ${IS_OPERATOR})
+  return precondition(sql`NOT EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND ${hasRole(OPERATOR)})
     OR ${hasSecondFactor(uid, passkeysCount)}`);
 }

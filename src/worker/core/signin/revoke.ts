@@ -4,6 +4,7 @@ import { isRefusal } from "../../../protocol/refusal.ts";
 import type { Actor } from "../../base/service.ts";
 import { mustChange, type Statement, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
+import { deleteInvitationsBy } from "../../base/store/org-invitations.ts";
 import { type RowKind, revokeSignins, type SigninName } from "../../base/store/signins.ts";
 import { requireUser, type UserRecord } from "../../base/store/users.ts";
 import { changeUser } from "../users/change.ts";
@@ -50,7 +51,12 @@ export async function suspend(c: Actor, user: UserRecord): Promise<void> {
   if (user.suspended) return retell(c, [user.uid]);
   const update = { suspended: true, userToken: newUserToken() };
   const requires = requireUser(user.uid, sql`NOT suspended`);
-  await changeUser(c, user, { events: [{ type: "account_suspended", reason: "admin" }], requires, update });
+  await changeUser(c, user, {
+    events: [{ type: "account_suspended", reason: "admin" }],
+    requires,
+    update,
+    writes: [deleteInvitationsBy(user.uid)],
+  });
 }
 
 export async function unsuspend(c: Actor, user: UserRecord): Promise<void> {

@@ -1,11 +1,12 @@
+import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import type { Actor } from "../../base/service.ts";
-import type { Statement } from "../../base/store/database.ts";
+import { first, precondition, type Statement, sql } from "../../base/store/database.ts";
 import { insertEvent, type NewEvent } from "../../base/store/events.ts";
 import { revokeSignins } from "../../base/store/signins.ts";
 import { requireUnchanged, type UserRecord, type UserUpdate, updateUser } from "../../base/store/users.ts";
 import { noticesOf, webhooksOf } from "../jobs/announce.ts";
 import { type Batch, publish, together } from "./publish.ts";
-import { spendInvitations } from "./signup.ts";
+import { spendInvitations, stillInvited } from "./signup.ts";
 import { newUserToken } from "./user-token.ts";
 
 export interface Change {
@@ -30,14 +31,17 @@ export interface Change {
  *
  * @example await changeUser(c, user, { events: [{ type: "logout_everywhere" }], signOutEverywhere: true });
  */
-export async function changeUser(c: Actor, user: UserRecord, change: Change, ...first: Batch[]): Promise<UserRecord> {
+export async function changeUser(c: Actor, user: UserRecord, change: Change, ...earlier: Batch[]): Promise<UserRecord> {
   const { uid } = user;
   const update = { ...change.update, ...(change.signOutEverywhere && { userToken: newUserToken() }) };
   const changed = { ...user, ...Object.fromEntries(Object.entries(update).filter(([, value]) => value !== undefined)) };
+  // The operator's word lets anyone in.
+  const invited = update.emailVerified && !c.by ? stillInvited(c, user, changed.email) : undefined;
   const batch = {
     uids: change.UNSAFE_tellsNoToken ? [] : [uid],
     writes: [
       change.requires ?? requireUnchanged(user),
+      ...(invited ? [precondition(invited)] : []),
       ...(change.writes ?? []),
       ...updateUser(uid, update),
       ...(change.ensures ? [change.ensures] : []),
@@ -47,6 +51,10 @@ export async function changeUser(c: Actor, user: UserRecord, change: Change, ...
     ],
     jobs: [...change.events.flatMap((event) => noticesOf(c, event, user, changed)), ...webhooksOf(c, user, changed)],
   };
-  await publish(c, together(...first, batch));
+  await publish(c, together(...earlier, batch)).catch(async (error: unknown) => {
+    const isUninvited =
+      invited && isRefusal(error, "conflict") && !(await first(c.env.DB, sql`SELECT 1 WHERE ${invited}`));
+    throw isUninvited ? new Refusal("signup_closed") : error;
+  });
   return changed;
 }

@@ -35,7 +35,7 @@ export async function createUser(
   try {
     await commit(c.env.DB, [
       ...(isByInvitation ? [precondition(isInvited(c, email))] : []),
-      ...insertUser(user, verifier ?? null),
+      ...insertUser(user, verifier ?? null, isByInvitation),
       ...(emailVerified ? spendInvitations(c, email) : []),
       ...(identity ? [insertIdentity(uid, identity)] : []),
       insertEvent({ type: "register", reason: identity?.provider, uid, ip: c.ip }),

@@ -13,7 +13,10 @@ import type { Batch } from "./publish.ts";
  */
 export async function departureOf(c: Actor, uid: string): Promise<Batch> {
   const rows = await all(c.env.DB, listMemberships(uid));
-  if (rows.some((row) => row.isLastOwner && row.hasOthers)) throw new Refusal("last_owner");
+  if (rows.some((row) => row.isLastOwner && row.hasOthers)) {
+    const message = "This account is an organisation's last owner. Naming another takes ORGS_ENABLED, which is off.";
+    throw new Refusal("last_owner", c.settings.features.orgs ? {} : { message });
+  }
   const ids = rows.map(({ id }) => id);
   const writes = [leaveOrgs(uid, ids)];
   if (rows.length > 0) {

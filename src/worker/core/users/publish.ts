@@ -4,17 +4,11 @@ import { all, commit, type Statement } from "../../base/store/database.ts";
 import { deleteMark, insertMark, MARK_MS, type Mark, newMark, spendMark } from "../../base/store/marks.ts";
 import { takeDeadOneTimeTokens } from "../../base/store/one-time-tokens.ts";
 import { addToOutbox } from "../../base/store/outbox.ts";
-import {
-  type Audience,
-  requireLiveSignin,
-  signinsToTell,
-  type TokenToTell,
-  takeToldSignins,
-} from "../../base/store/signins.ts";
-import { IS_OPERATOR, requireUser } from "../../base/store/users.ts";
+import { type Audience, signinsToTell, type TokenToTell, takeToldSignins } from "../../base/store/signins.ts";
 import type { OutboxJob } from "../jobs/job.ts";
 import { flushOutbox } from "../jobs/queue.ts";
 import { dropCopies, requireTold, tellLater, tellTokens } from "../tokens/tell.ts";
+import { requireAuthority } from "./authority.ts";
 
 /** A change, ready to commit, and whose tokens must hear of it. */
 export interface Batch extends Audience {
@@ -28,7 +22,7 @@ export interface Batch extends Audience {
  * dropped its copy can show the old state, even if this Worker dies. It returns only if that is all of them.
  */
 export async function publish(service: Service & Pick<Actor, "authority">, batch: Batch): Promise<void> {
-  const { env, authority } = service;
+  const { env } = service;
   const mark = newMark(batch.uids);
   const holders =
     batch.uids.length > 0 ? (await commit(env.DB, [insertMark(mark)], { tokens: signinsToTell(batch) })).tokens : [];
@@ -37,10 +31,7 @@ export async function publish(service: Service & Pick<Actor, "authority">, batch
 
   const untold = holders.filter(({ tokenId }) => !dropped.has(tokenId));
   const jobs = [...batch.jobs, ...tellLater(untold)];
-  const standing = authority ? [requireLiveSignin(authority.uid, authority.id)] : [];
-  // Or an operator could keep their role by giving it to themselves over and over.
-  if (authority?.asOperator) standing.push(requireUser(authority.uid, IS_OPERATOR));
-  const writes = [...spendMark(mark), ...standing, ...batch.writes, ...addToOutbox(jobs)];
+  const writes = [...spendMark(mark), ...requireAuthority(service), ...batch.writes, ...addToOutbox(jobs)];
   const { ended, signins, oneTime } = await commit(env.DB, writes, {
     ended: takeToldSignins(batch, [...dropped]),
     signins: signinsToTell(batch),

@@ -1,7 +1,7 @@
 import { addressDigest } from "../../base/crypto/keyring.ts";
 import { logFailure } from "../../base/log.ts";
 import type { Actor, Service } from "../../base/service.ts";
-import { deleteEventsOfAddresses, insertEvent } from "../../base/store/events.ts";
+import { deleteEventsOfAddresses, detachEvents, insertEvent } from "../../base/store/events.ts";
 import { revokeSignins } from "../../base/store/signins.ts";
 import {
   deleteUsers,
@@ -43,6 +43,7 @@ async function removal(service: Service, users: UserRecord[], reason: string | u
     uids,
     writes: [
       revokeSignins({ uids }),
+      detachEvents(uids),
       ...deleteUsers(uids),
       deleteEventsOfAddresses(await Promise.all(digests)),
       insertEvent({ type: "account_deleted", reason, by }),

@@ -4,7 +4,7 @@ import type { Service } from "../../base/service.ts";
 import { first, type Statement, sql } from "../../base/store/database.ts";
 import { deleteInvitation, invitationOf } from "../../base/store/invitations.ts";
 import { closeSignup, openOrgInvitations } from "../../base/store/org-invitations.ts";
-import type { FullUser } from "../../base/store/users.ts";
+import type { FullUser, UserRecord } from "../../base/store/users.ts";
 
 /** A condition, so that a batch can rest on it. Every kind of invitation that opens sign-up belongs here. */
 export function isInvited({ settings }: Service, email: string): Statement {
@@ -32,6 +32,16 @@ function isInDomains({ settings: { signup } }: Service, email: string): boolean 
  */
 export function awaitsProof(service: Service, user: FullUser): boolean {
   return !user.emailVerified && !user.importedAs && needsInvitation(service, user.email);
+}
+
+/**
+ * A condition for the batch that verifies `user` at `email`, if one is needed. Whatever has ended the invitation that
+ * they registered under, their verification link must not let them in.
+ */
+export function stillInvited(service: Service, user: UserRecord, email: string): Statement | undefined {
+  if (user.emailVerified || !needsInvitation(service, email)) return undefined;
+  return sql`NOT EXISTS (SELECT 1 FROM users WHERE uid = ${user.uid} AND by_invitation AND NOT email_verified)
+    OR ${isInvited(service, email)}`;
 }
 
 /** Only for someone who has proved the address, since the answer shows whether it is invited. */

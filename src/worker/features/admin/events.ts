@@ -28,7 +28,7 @@ export const listAllEvents = route({
   async handle(c, { query: { uid, org: orgId, type, until, ...query } }) {
     const by = query.by?.toUpperCase() === BY_ADMIN_TOKEN ? BY_ADMIN_TOKEN : query.by;
     const before = query.cursor ?? (until && eventIdAt(Date.parse(until) + DAY_MS));
-    const { rows, cursor } = await pageOfEvents(c.env.DB, { uid, orgId, by, type, before }, query.limit);
+    const { rows, ...rest } = await pageOfEvents(c.env.DB, { uid, orgId, by, type, before }, query.limit);
     const uids = listOf(rows.flatMap((row) => [row.uid ?? "", row.by ?? ""]));
     const named = await all(
       c.env.DB,
@@ -40,6 +40,6 @@ export const listAllEvents = route({
       ...{ uid: row.uid, email: addresses.get(row.uid), addressDigest: row.addressDigest ?? undefined },
       ...{ by: row.by ?? undefined, byEmail: addresses.get(row.by) },
     }));
-    return { events, cursor };
+    return { events, ...rest };
   },
 });

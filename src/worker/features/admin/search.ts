@@ -3,7 +3,7 @@
  * newest first, and stops after so many: D1's one thread also signs people in.
  */
 import { asciiDomain, canonicalAddress, foldAddress } from "../../../protocol/address.ts";
-import { all, listOf, type Page, type Statement, sql } from "../../base/store/database.ts";
+import { all, listOf, type Page, type Statement, sql, stopAfter } from "../../base/store/database.ts";
 import { type FullUser, hasRole, usersWhere } from "../../base/store/users.ts";
 
 export const USERS_PER_SEARCH = 10_000;
@@ -20,7 +20,7 @@ export interface Search {
 }
 
 /** Whoever the text names in whole is found by an index, however old, and comes first. */
-export async function searchUsers(db: D1Database, search: Search): Promise<Page<FullUser> & { incomplete?: true }> {
+export async function searchUsers(db: D1Database, search: Search): Promise<Page<FullUser>> {
   const { text, role, after, size } = search;
   const withRole = role ? hasRole(role) : sql`1`;
   const named = text ? await usersWhere(db, sql`uid IN (${namedInWhole(text)}) AND ${withRole}`) : [];
@@ -40,8 +40,7 @@ export async function searchUsers(db: D1Database, search: Search): Promise<Page<
   const uids = hits.slice(0, room).map(({ uid }) => uid);
   const rows = [...ahead, ...(await usersWhere(db, sql`uid IN ${listOf(uids)} ORDER BY uid DESC`))];
   if (hits.length > room) return { rows, cursor: uids.at(-1) ?? "g" };
-  const [last, next] = await all(db, sql<{ uid: string }>`SELECT uid ${inTurn} LIMIT 2 OFFSET ${USERS_PER_SEARCH - 1}`);
-  return last && next ? { rows, cursor: last.uid, incomplete: true } : { rows, cursor: null };
+  return { rows, ...(await stopAfter(db, sql`SELECT uid AS last ${inTurn}`, USERS_PER_SEARCH)) };
 }
 
 function namedInWhole(text: string): Statement {

@@ -23,7 +23,6 @@ import { requireRoles } from "./store.ts";
 export async function clearFactors(c: Actor, user: FullUser): Promise<void> {
   const roles = user.roles.filter((role) => role !== OPERATOR);
   const demotion = isOperator({ user }) ? [{ type: "roles_changed" as const, detail: roles.join(" ") }] : [];
-  await forgetWrongCodes(c, user.uid);
   await changeUser(c, user, {
     events: [{ type: "factors_cleared", reason: "admin" }, ...demotion],
     update: { ...NO_TOTP, roles },
@@ -36,6 +35,7 @@ export async function clearFactors(c: Actor, user: FullUser): Promise<void> {
     // Any sign-in may owe its second factor to the device that was lost, or to one that an intruder set up.
     signOutEverywhere: c.settings.requireSecondFactor || isOperator({ user }),
   });
+  await forgetWrongCodes(c, user.uid);
 }
 
 export async function removePassword(c: Actor, user: FullUser): Promise<void> {

@@ -5,6 +5,7 @@ import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import type { Actor } from "../../base/service.ts";
 import { commit } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
+import { requireAuthority } from "../../core/users/authority.ts";
 import { newUserToken } from "../../core/users/user-token.ts";
 import { raiseCost, sealOldHash } from "../../methods/password/imported/stored.ts";
 import { sealTotp } from "../../methods/totp/totp.ts";
@@ -12,7 +13,7 @@ import { plan } from "./plan.ts";
 import { type Row, readRow } from "./row.ts";
 import { findTaken, insertImported, type SealedRow } from "./store.ts";
 
-/** Each round is at most ten statements, and the free plan allows a request fifty. */
+/** Each round is at most twelve statements, and the free plan allows a request fifty. */
 const ROUNDS = 4;
 
 /** One batch reads what is taken and one writes. If another request comes between them, the rows are judged anew. */
@@ -32,7 +33,7 @@ async function write(service: Actor, rows: Row[]): Promise<boolean> {
   const cost = Math.max(...rows.map(({ password }) => (password ? checkingMs(password) : 0)));
   const event = insertEvent({ type: "users_imported", detail: `${rows.length}`, by: service.by });
   try {
-    await commit(service.env.DB, [...insertImported(sealed), raiseCost(cost), ...(service.authority ? [event] : [])]);
+    await commit(service.env.DB, [...requireAuthority(service), ...insertImported(sealed), raiseCost(cost), event]);
     return true;
   } catch (error) {
     if (isRefusal(error, "conflict")) return false;

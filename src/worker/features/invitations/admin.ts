@@ -5,15 +5,13 @@ import { email, locale, newEmail, pageSize } from "../../../protocol/fields.ts";
 import { onConflict, Refusal } from "../../../protocol/refusal.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { addressDigest } from "../../base/crypto/keyring.ts";
-import { commit, first, precondition, sql } from "../../base/store/database.ts";
+import { first, precondition, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
 import { deleteInvitation, invitationOf, pageOfInvitations, saveInvitation } from "../../base/store/invitations.ts";
-import { addToOutbox } from "../../base/store/outbox.ts";
 import { showTime } from "../../base/store/show.ts";
 import type { InvitationJob } from "../../core/jobs/job.ts";
-import { flushOutbox } from "../../core/jobs/queue.ts";
 import { limitMails } from "../../core/limits/mails.ts";
-import { uninvite } from "../../core/users/uninvite.ts";
+import { publish } from "../../core/users/publish.ts";
 import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 
@@ -27,13 +25,14 @@ export const invite = route({
   async handle(c, { body: { email, locale = null } }) {
     const job: InvitationJob = { what: "invitation", id: uuidv7(), address: email, locale };
     await limitMails(c, `invitation ${email}`, job.id);
-    await commit(c.env.DB, [
+    const writes = [
       precondition(sql`NOT EXISTS (SELECT 1 FROM users WHERE email = ${email} AND (email_verified OR suspended))`),
       saveInvitation(email, Date.now() + c.settings.invitationSeconds * 1000),
       insertEvent({ type: "invitation_sent", addressDigest: await addressDigest(c.keyring[0], email), by: c.by }),
-      ...addToOutbox([job]),
-    ]).catch(onConflict(new Refusal("account_exists", { field: "email", message: "This address has an account." })));
-    await flushOutbox(c, [job]);
+    ];
+    await publish(c, { uids: [], writes, jobs: [job] }).catch(
+      onConflict(new Refusal("account_exists", { field: "email", message: "This address has an account." })),
+    );
     return SUCCESS;
   },
 });
@@ -60,7 +59,7 @@ export const withdrawInvitation = route({
   method: "POST",
   path: "/admin/invitations/withdraw",
   level: "admin",
-  summary: "End an address's invitation, and delete an unverified account that was registered under it.",
+  summary: "End an address's invitation. An account that was registered under it can no longer be verified.",
   body: z.object({ email }),
   reply: Success,
   async handle(c, { body: { email } }) {
@@ -72,7 +71,7 @@ export const withdrawInvitation = route({
       addressDigest: await addressDigest(c.keyring[0], email),
       by: c.by,
     });
-    await uninvite(c, invitation, { uids: [], writes: [deleteInvitation(email), event], jobs: [] });
+    await publish(c, { uids: [], writes: [deleteInvitation(email), event], jobs: [] });
     return SUCCESS;
   },
 });

@@ -46,6 +46,7 @@ export const registerInvited = route({
       throw new Refusal("password_required", { field: "passwordHash" });
     const { email, holder, toOrg } = await openInvitation(c, body);
     if (holder?.emailVerified) throw new Refusal("account_exists");
+    if (toOrg && !toOrg.opensSignup) throw new Refusal("invalid_link");
     const profile = {
       name: body.name ?? null,
       locale: body.locale ?? askedLocale(c.request),

@@ -2,6 +2,7 @@ import * as z from "zod/mini";
 import { Success } from "../../../protocol/shapes.ts";
 import { commit, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
+import { requireAuthority } from "../../core/users/authority.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { enabled } from "./rfc.ts";
 import { rotation } from "./signing-keys.ts";
@@ -17,6 +18,7 @@ export const rotateSigningKey = route({
   async handle(c, { body }) {
     const withdrawal = body.withdraw ? [sql`DELETE FROM signing_keys WHERE retired_at IS NOT NULL`] : [];
     await commit(c.env.DB, [
+      ...requireAuthority(c),
       ...(await rotation(c)),
       ...withdrawal,
       insertEvent({ type: "signing_key_rotated", by: c.by }),

@@ -16,7 +16,6 @@ import { webhook } from "../../core/jobs/announce.ts";
 import type { OrgInvitationJob } from "../../core/jobs/job.ts";
 import { limitInvitations } from "../../core/limits/mails.ts";
 import { publish } from "../../core/users/publish.ts";
-import { uninvite } from "../../core/users/uninvite.ts";
 import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
 import { SUCCESS } from "../../http/route.ts";
 import { orgRoutes, requireKnownRole, type Standing } from "./standing.ts";
@@ -80,7 +79,7 @@ export const [withdrawOrgInvitation, adminWithdrawOrgInvitation] = orgRoutes({
   async handle(c, { params, ...standing }) {
     const invitation = await requireInvitation(c, standing, params.id);
     const { id, email, role } = invitation;
-    await uninvite(c, invitation, {
+    await publish(c, {
       uids: [],
       writes: [
         standing.still,

@@ -4,11 +4,11 @@ import { first } from "../../base/store/database.ts";
 import { orgInvitation } from "../../base/store/org-invitations.ts";
 import { findUserByEmail } from "../../base/store/users.ts";
 import type { OrgInvitationJob } from "../../core/jobs/job.ts";
-import { defuse } from "../mail/defuse.ts";
+import { defuse, defuseAddress } from "../mail/defuse.ts";
 import { sendInvitation } from "../mail/invitation.ts";
 import { roleName } from "../mail/render.ts";
 
-/** The organisation's name is the only typed text in it. The inviter's address has been proved. */
+/** Of what the inviter has typed, it holds only the organisation's name and their own, proved address. */
 export async function mailOrgInvitation(service: Service, job: OrgInvitationJob): Promise<void> {
   const { env, settings } = service;
   const invitation = await first(env.DB, orgInvitation(job.invitationId));
@@ -28,7 +28,7 @@ export async function mailOrgInvitation(service: Service, job: OrgInvitationJob)
           settings.appName,
           defuse(name),
           roleName(texts, role),
-          invitedBy && shownAddress(invitedBy),
+          invitedBy && defuseAddress(shownAddress(invitedBy)),
         ),
         footer: texts.orgInvitationFooter(until),
       }),

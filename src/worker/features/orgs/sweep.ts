@@ -10,7 +10,7 @@ import { insertEvents } from "../../base/store/events.ts";
 import { addToOutbox } from "../../base/store/outbox.ts";
 import { revokeByOrg } from "../../base/store/signins.ts";
 import { type Addressee, noticesOf } from "../../core/jobs/announce.ts";
-import type { OrgJob } from "../../core/jobs/job.ts";
+import type { Job, OrgJob } from "../../core/jobs/job.ts";
 import { flushOutbox } from "../../core/jobs/queue.ts";
 import { type Batch, publish, retell } from "../../core/users/publish.ts";
 import { findOrg, type OrgRow } from "./store.ts";
@@ -54,7 +54,11 @@ export async function requireAllTold(service: Service, org: State): Promise<void
   if (!(await step(service, org))) throw goesOn();
 }
 
-export async function keepSweeping(service: Service, job: OrgJob): Promise<void> {
+/** The jobs of a `batch` share one request's limits. So only its first takes a step, and two for one organisation merge. */
+export async function keepSweeping(service: Service, job: OrgJob, batch: Job[]): Promise<void> {
+  const earlier = batch.slice(0, batch.indexOf(job)).filter((other) => other.what === "org");
+  if (earlier.some(({ orgId }) => orgId === job.orgId)) return;
+  if (earlier.length > 0) return void (await service.env.JOBS.send(job, { delaySeconds: earlier.length }));
   const org = await findOrg(service.env.DB, job.orgId);
   if (org && !(await step(service, org))) await service.env.JOBS.send(job);
 }

@@ -97,7 +97,7 @@ test.for([totp, { ...totp, digits: 8, period: 60, algorithm: "SHA256" }, { ...to
   },
 );
 
-test("a full request makes nine statements, and writes three rows for a user", async () => {
+test("a full request makes ten statements, and writes three rows for a user", async () => {
   const [statements, written] = [[], []];
   interceptD1(async (batch, run) => {
     statements.push(...batch);
@@ -109,8 +109,8 @@ test("a full request makes nine statements, and writes three rows for a user", a
     site,
     times(100, () => oldUser()),
   );
-  expect(statements).toHaveLength(9);
-  expect(written.reduce((sum, rows) => sum + rows)).toBe(301);
+  expect(statements).toHaveLength(10);
+  expect(written.reduce((sum, rows) => sum + rows)).toBe(3 * 100 + 5);
   expect((await site.operator().post("/admin/import", { users: times(101, () => ({})) })).outcome).toBe(
     "400 invalid_request",
   );

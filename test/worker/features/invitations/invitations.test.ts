@@ -68,13 +68,15 @@ describe("an invitation's link", () => {
 });
 
 describe("the operator", () => {
-  test("withdraws an invitation, with its link and the account that was registered under it", async () => {
+  test("withdraws an invitation, with its link and that of an account which was registered under it", async () => {
     const email = newAddress();
     const link = await invite(site, email);
     await ok(site.browser().post("/register", { email, passwordHash: HASH }));
     const verify = await site.link(email, "verify");
     await ok(withdraw(email));
-    expect((await site.browser().post("/email/verify", { ...verify, passwordHash: HASH })).outcome).toBe(DEAD);
+    expect((await site.browser().post("/email/verify", { ...verify, passwordHash: HASH })).outcome).toBe(
+      "403 signup_closed",
+    );
     expect([(await accept(link, {}, open.browser())).outcome, (await withdraw(email)).outcome]).toEqual([
       DEAD,
       "404 not_found",
@@ -83,12 +85,11 @@ describe("the operator", () => {
     expect(events).toMatchObject([{ uid: null, addressDigest: expect.any(String) }]);
   });
 
-  test("deletes no account by withdrawing, if that was there before", async () => {
+  test("keeps out no account that was there before sign-up was closed", async () => {
     const ann = await signUp(open, { verified: false });
-    await query("UPDATE users SET created_at = created_at - 1000 WHERE uid = ?", ann.uid);
     await invite(site, ann.email);
     await ok(withdraw(ann.email));
-    expect((await ann.get("/account")).outcome).toBe("200");
+    await ok(ann.copy(site).post("/email/verify", await open.link(ann.email, "verify")));
   });
 
   test("is told of an address that has an account, and of a sixth mail in an hour", async () => {

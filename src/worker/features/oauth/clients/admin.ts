@@ -11,6 +11,7 @@ import { insertEvent } from "../../../base/store/events.ts";
 import { showTime } from "../../../base/store/show.ts";
 import type { SigninName } from "../../../base/store/signins.ts";
 import { endSignins } from "../../../core/signin/revoke.ts";
+import { requireAuthority } from "../../../core/users/authority.ts";
 import { route, SUCCESS } from "../../../http/route.ts";
 import { enabled } from "../rfc.ts";
 import { isRedirectUri, MOST_URIS, URI_RULE } from "./redirect-uri.ts";
@@ -43,6 +44,7 @@ export const addClient = route({
     const [clientId, clientSecret] = [uuidv7(), confidential ? randomKey() : undefined];
     const digest = clientSecret ? await sha256(clientSecret) : null;
     await commit(c.env.DB, [
+      ...requireAuthority(c),
       saveClient(clientId, "operator", { name, ...rest, mayUseDevices: deviceFlow }, digest),
       insertEvent({ type: "client_added", reason: clientId, by: c.by }),
     ]);
@@ -89,6 +91,7 @@ export const rotateClient = route({
     if (!secretDigest) throw new Refusal("conflict", { message: "This client is public, and has no secret." });
     const clientSecret = randomKey();
     await commit(c.env.DB, [
+      ...requireAuthority(c),
       sql`UPDATE oauth_clients SET secret_digest = ${await sha256(clientSecret)} WHERE id = ${id}`,
       insertEvent({ type: "client_rotated", reason: id, by: c.by }),
     ]);
@@ -106,6 +109,7 @@ export const removeClient = route({
   async handle(c, { params }) {
     const { id, removed } = await requireClient(c, params.id);
     const removal = [
+      ...requireAuthority(c),
       sql`UPDATE oauth_clients SET removed = 1, prune_at = NULL WHERE id = ${id}`,
       insertEvent({ type: "client_removed", reason: id, by: c.by }),
     ];

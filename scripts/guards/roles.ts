@@ -1,0 +1,142 @@
+import type { Guard } from "./guard.ts";
+
+export const OF_ROLES: Record<string, Guard> = {
+  "an org route's lowest role": {
+    file: "src/worker/features/orgs/standing.ts",
+    code: "standing && !meetsRole(standing.role, least)",
+    without: "false",
+    tests: "features/orgs/members",
+  },
+  "the org role that may be given": {
+    file: "src/worker/features/orgs/membership.ts",
+    code: '!mayManage(standing.role, role ?? "member")',
+    without: "false",
+    tests: "features/orgs/members",
+  },
+  "the org role that may be taken": {
+    file: "src/worker/features/orgs/membership.ts",
+    code: "!mayManage(standing.role, held.role)",
+    without: "false",
+    tests: "features/orgs/members",
+  },
+  "the org role of a change's maker, at its commit": {
+    file: "src/worker/features/orgs/membership.ts",
+    code: "writes: [still]",
+    without: "writes: []",
+    tests: "features/orgs/members",
+  },
+  "the org role of a change's member, at its commit": {
+    file: "src/worker/features/orgs/membership.ts",
+    code: "requires: requireRole(uid, held),",
+    without: "",
+    tests: "features/orgs/members",
+  },
+  "an org's last owner, at the commit": {
+    file: "src/worker/features/orgs/membership.ts",
+    code: "ensures: requireOwners([org.id]),",
+    without: "",
+    tests: "features/orgs/members",
+  },
+  "an org's last owner, at an account's deletion": {
+    file: "src/worker/core/users/departure.ts",
+    code: "requireOwners(ids), ",
+    without: "",
+    tests: "features/orgs/orgs",
+  },
+  "an org's permission": {
+    file: "src/protocol/roles.ts",
+    code: "membership.permissions.includes(permission.trim())",
+    without: "true",
+    tests: "features/orgs/members",
+  },
+  "orgs being off, in a check": {
+    file: "src/worker/core/signin/need.ts",
+    code: " && service.settings.features.orgs",
+    without: "",
+    tests: "features/orgs/orgs",
+  },
+  "an org invitation's address": {
+    file: "src/worker/features/orgs/accept.ts",
+    code: "user.email !== address",
+    without: "false",
+    tests: "features/orgs/invitations",
+  },
+  "an org invitation's rank": {
+    file: "src/worker/features/orgs/invitations.ts",
+    code: "mayManage(standing.role, each)",
+    without: "each",
+    tests: "features/orgs/invitations",
+  },
+  "ending a demoted org inviter's invitations": {
+    file: "src/worker/features/orgs/membership.ts",
+    code: "[...writes, theirInvitations]",
+    without: "writes",
+    tests: "features/orgs/invitations",
+  },
+  "an open org invitation, when its account is verified": {
+    file: "src/worker/core/users/change.ts",
+    code: "...(invited ? [precondition(invited)] : []),",
+    without: "",
+    tests: "features/orgs/invitations",
+  },
+  "an org name's defusing": {
+    file: "src/worker/features/orgs/mail.ts",
+    code: "defuse(name)",
+    without: "name",
+    tests: "features/orgs/invitations",
+  },
+  "a key's org": {
+    file: "src/worker/core/signin/token-verdict.ts",
+    code: "token.orgId && checked.held?.id !== token.orgId",
+    without: "false",
+    tests: "features/orgs/bearers",
+  },
+  "the scope orgs": {
+    file: "src/worker/core/signin/token-verdict.ts",
+    code: "!scopes.includes(ORGS_SCOPE)",
+    without: "false",
+    tests: "features/orgs/bearers",
+  },
+  "telling a large org's later members": {
+    file: "src/worker/features/orgs/sweep.ts",
+    code: "await retell(service, share.uids);",
+    without: "",
+    tests: "features/orgs/sweep",
+  },
+  "an org's first share being whole": {
+    file: "src/worker/features/orgs/sweep.ts",
+    code: "requireWhole(org.id, share), ",
+    without: "",
+    tests: "features/orgs/sweep",
+  },
+  "an operator's role": {
+    file: "src/worker/http/guard.ts",
+    code: "if (!isOperator(signin)) throw",
+    without: "if (false) throw",
+    tests: "entry/guards",
+  },
+  "an operator's two factors": {
+    file: "src/worker/http/guard.ts",
+    code: "isOperator(signin) && !hadTwoFactors(signin.token)",
+    without: "false",
+    tests: "features/admin/roles",
+  },
+  "an operator's fresh sign-in": {
+    file: "src/worker/http/guard.ts",
+    code: 'if (method !== "GET") requireFresh(signin);',
+    without: "",
+    tests: "entry/guards",
+  },
+  "an operator's role, at the commit": {
+    file: "src/worker/core/users/authority.ts",
+    code: "asOperator ? hasRole(OPERATOR) : 1",
+    without: "1",
+    tests: "features/admin/roles",
+  },
+  "a new operator's factor, at the commit": {
+    file: "src/worker/features/admin/roles.ts",
+    code: "promotes ? [precondition(hasFactor)] : []",
+    without: "[]",
+    tests: "features/admin/roles",
+  },
+};

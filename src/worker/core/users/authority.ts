@@ -1,0 +1,13 @@
+import { OPERATOR } from "../../../protocol/roles.ts";
+import type { Actor } from "../../base/service.ts";
+import { type Statement, sql } from "../../base/store/database.ts";
+import { requireLiveSignin } from "../../base/store/signins.ts";
+import { hasRole, requireUser } from "../../base/store/users.ts";
+
+/** Aborts the batch unless the sign-in that asked for it still stands, and an operator still is one. */
+export function requireAuthority({ authority }: Pick<Actor, "authority">): Statement[] {
+  if (!authority) return [];
+  const { uid, id, asOperator } = authority;
+  // A suspension leaves the rows of its sign-ins in place.
+  return [requireLiveSignin(uid, id), requireUser(uid, sql`NOT suspended AND ${asOperator ? hasRole(OPERATOR) : 1}`)];
+}

@@ -1,0 +1,57 @@
+import { expect, test } from "vitest";
+import { DAY, passTime } from "../../support/clock.ts";
+import { bringUser, MOVING, tryTyped } from "../../support/imported.ts";
+import { askForLink, HASH, newAddress, ok, signUp, tryLogin, WRONG_HASH } from "../../support/people.ts";
+import { openSite } from "../../support/site.ts";
+import { query } from "../../support/storage.ts";
+
+const site = openSite({ EVENT_RETENTION_DAYS: "1" });
+const stats = (days = "") => ok(site.operator().get(`/admin/stats?days=${days}`));
+const today = () => new Date().toISOString().slice(0, 10);
+
+test("the overview counts each day, and outlives the events and the users behind it", async () => {
+  passTime(DAY - ((Date.now() / 1000) % DAY) + 1);
+  const empty = await stats();
+  expect([empty.users, empty.days.length, empty.days.at(-1), empty.methods]).toEqual([
+    0,
+    30,
+    { day: today(), signups: 0, logins: 0, failures: 0 },
+    [],
+  ]);
+
+  const [first, ann, bob] = [today(), await signUp(site), await signUp(site)];
+  await ok(site.browser().post("/register", { email: ann.email, passwordHash: HASH }));
+  await ok(site.browser().post("/magic-link/confirm", await askForLink(ann, "magic-link")));
+  for (const email of [ann.email, ann.email, newAddress()])
+    await tryLogin(site, email, WRONG_HASH, { ip: "192.0.2.1" });
+  await ok(bob.delete("/account"));
+  passTime(2 * DAY);
+  await site.runSchedule();
+  expect(await query("SELECT 1 FROM events")).toEqual([]);
+  const old = await bringUser(site.with(MOVING));
+  await tryLogin(old.site, old.email, WRONG_HASH);
+  await ok(tryTyped(old));
+
+  expect(await stats(3)).toEqual({
+    users: 2,
+    days: [
+      { day: first, signups: 2, logins: 3, failures: 3 },
+      { day: expect.any(String), signups: 0, logins: 0, failures: 0 },
+      { day: today(), signups: 0, logins: 1, failures: 0 },
+    ],
+    methods: [
+      { method: "password", logins: 3 },
+      { method: "magic-link", logins: 1 },
+    ],
+  });
+  expect(await query("SELECT count FROM user_count")).toEqual([{ count: 2 }]);
+});
+
+test("past a few thousand users, it gives the count that is kept", async () => {
+  await query(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 6000)
+    INSERT INTO users (uid, email, email_verified, user_token, created_at) SELECT i, i || '@crowd.example', 1, 'x', 0 FROM n`);
+  await query("UPDATE user_count SET count = (SELECT count(*) FROM users)");
+  const { users } = await stats();
+  await signUp(site);
+  expect([users > 6000 - 1, (await stats()).users]).toEqual([true, users + 1]);
+});

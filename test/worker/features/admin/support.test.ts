@@ -1,0 +1,164 @@
+import { describe, expect, test, vi } from "vitest";
+import { standIn } from "../../methods/providers/stand-in.ts";
+import { signInThrough } from "../../methods/providers/trip.ts";
+import { DAY, MINUTE, passTime } from "../../support/clock.ts";
+import { bringUser, MOVING, tryTyped } from "../../support/imported.ts";
+import {
+  askForLink,
+  enrolTotp,
+  HASH,
+  hashOf,
+  NEW_HASH,
+  ok,
+  signUp,
+  tryLogin,
+  WRONG_HASH,
+} from "../../support/people.ts";
+import { openSite } from "../../support/site.ts";
+
+const site = openSite({ WRONG_PASSWORDS_PER_NETWORK: "2", WRONG_PASSWORDS_PER_DAY: "6", WRONG_CODES_PER_DAY: "2" });
+const detailOf = ({ site, uid }) => ok(site.operator().get(`/admin/users/${uid}`));
+const act = ({ site, uid }, action) => site.operator().post(`/admin/users/${uid}/${action}`);
+const minutesUntil = (time) => Math.round((Date.parse(time) - Date.now()) / 60_000);
+
+describe("a lock-out", () => {
+  test("from one network shows until when, ends by itself, and is not made worse by looking", async () => {
+    const [ann, from] = [await signUp(site), { ip: "192.0.2.7" }];
+    await tryLogin(site, ann.email, WRONG_HASH);
+    await tryLogin(site, ann.email, WRONG_HASH, from);
+    expect(await detailOf(ann)).toMatchObject({ lockedUntil: null, locks: [] });
+    await tryLogin(site, ann.email, WRONG_HASH, from);
+    const { lockedUntil, locks } = await detailOf(ann);
+    expect([minutesUntil(lockedUntil), locks]).toEqual([
+      15,
+      [{ what: "password", until: lockedUntil, everywhere: false }],
+    ]);
+    expect((await tryLogin(site, ann.email, HASH, from)).status).toBe(429);
+    passTime(15 * MINUTE + 1);
+    expect([(await detailOf(ann)).lockedUntil, (await tryLogin(site, ann.email, HASH, from)).status]).toEqual([
+      null,
+      200,
+    ]);
+  });
+
+  test("of every kind shows, and is lifted", async () => {
+    const here = site.with({ USERNAMES_ENABLED: "true" });
+    const ann = await signUp(here);
+    await ok(ann.put("/username", { username: "locked", currentPasswordHash: HASH, usernamePasswordHash: NEW_HASH }));
+    const { nextCode } = await enrolTotp(ann);
+    const enter = async (code) =>
+      here.browser().post("/second-factor", { ...(await tryLogin(here, ann.email)).json.challenge, code });
+    const byName = (passwordHash) => here.browser().post("/login", { username: "locked", passwordHash });
+    for (const _ of [1, 2]) await enter("000000");
+    for (let count = 0; count < 6; count++)
+      await Promise.all([tryLogin(here, ann.email, WRONG_HASH), byName(WRONG_HASH)]);
+    for (let count = 0; count < 20; count++) {
+      const attempt = hashOf(`attempt ${count >> 2}`);
+      if (count % 4 === 0) await ok(here.browser().post("/magic-link", { email: ann.email, attempt }));
+      await here.browser().post("/code", { attempt, code: "00000000" });
+    }
+    const { locks } = await detailOf(ann);
+    expect(locks.map(({ what, until, everywhere }) => [what, minutesUntil(until), everywhere]).sort()).toEqual(
+      ["mailed_code", "password", "totp", "username"].map((what) => [what, DAY / 60, true]),
+    );
+    await ok(act(ann, "unlock"));
+    expect([(await detailOf(ann)).locks, (await byName(NEW_HASH)).outcome]).toEqual([[], "401 second_factor_required"]);
+    await ok(enter(nextCode()));
+  });
+});
+
+test("a user's page says that their password has not moved, until it has", async () => {
+  const old = await bringUser(site.with(MOVING));
+  const {
+    users: [{ uid }],
+  } = await ok(site.operator().get(`/admin/users?q=${old.email}`));
+  expect((await detailOf({ site, uid })).hasOldPassword).toBe(true);
+  await ok(tryTyped(old));
+  expect((await detailOf({ site, uid })).hasOldPassword).toBe(false);
+});
+
+test("a user's page says that their mail was refused, and whether they must verify first", async () => {
+  vi.spyOn(console, "error").mockReturnValue();
+  const ann = await signUp(site, { verified: false });
+  expect(await detailOf(ann)).toMatchObject({ mailRefusedAt: null, mustVerify: false });
+  const EMAIL = { send: () => Promise.reject(Object.assign(new Error("No."), { code: "E_RECIPIENT_SUPPRESSED" })) };
+  const refusing = { site: site.with({ EMAIL, SIGNUP: "invite" }), uid: ann.uid };
+  await ok(act(refusing, "resend"));
+  await refusing.site.deliver();
+  expect(await detailOf(refusing)).toMatchObject({ mailRefusedAt: expect.any(String), mustVerify: true });
+});
+
+describe("the operator", () => {
+  test("resends a verification link that works, and none to a verified or suspended user", async () => {
+    const [ann, banned] = [await signUp(site, { verified: false }), await signUp(site, { verified: false })];
+    await ok(act(ann, "resend"));
+    const links = await site.links(ann.email, "verify");
+    expect(links).toHaveLength(2);
+    await ok(ann.post("/email/verify", links[1]));
+    await ok(act(banned, "suspend"));
+    for (const reply of [await act(ann, "resend"), await act(banned, "resend"), await act(banned, "verify")]) {
+      expect([reply.outcome, reply.json.error.message]).toEqual([
+        "409 conflict",
+        expect.stringMatching(/verified already|suspended/),
+      ]);
+    }
+  });
+
+  test("claims an account by verifying it, and leaves a verified one as it is", async () => {
+    const [squatter, ann] = [await signUp(site, { verified: false, name: "Buy now" }), await signUp(site)];
+    for (const person of [squatter, ann]) await ok(act(person, "verify"));
+    expect(await detailOf(squatter)).toMatchObject({
+      user: { emailVerified: true, name: null },
+      hasPassword: false,
+      sessions: [],
+    });
+    expect([await squatter.check(), await ann.check()]).toEqual(["401 unauthenticated", "200"]);
+    expect((await site.mailsTo(squatter.email)).at(-1).text).toMatch(/Support confirmed.*Forgot password/);
+    await ok(
+      site.browser().post("/password/reset", { ...(await askForLink(squatter, "reset")), passwordHash: NEW_HASH }),
+    );
+  });
+
+  test("removes a password under both names, with every sign-in", async () => {
+    const here = site.with({ USERNAMES_ENABLED: "true" });
+    const ann = await signUp(here);
+    await ok(ann.put("/username", { username: "removed", currentPasswordHash: HASH, usernamePasswordHash: NEW_HASH }));
+    for (const _ of [1, 2]) await ok(here.operator().delete(`/admin/users/${ann.uid}/password`));
+    const byName = await here.browser().post("/login", { username: "removed", passwordHash: NEW_HASH });
+    expect([await ann.check(), (await tryLogin(here, ann.email)).status, byName.status]).toEqual([
+      "401 unauthenticated",
+      401,
+      401,
+    ]);
+    expect(
+      (await here.mailsTo(ann.email)).filter(({ subject }) => subject.includes("removed the password")),
+    ).toHaveLength(1);
+  });
+
+  test("unlinks a provider, with the sign-ins that came by it and no others", async () => {
+    const acme = await standIn({ options: { trustEmail: true } });
+    const ann = await signUp(site.with(acme.variables));
+    const intruder = ann.site.browser();
+    await ok(signInThrough(intruder, acme, { sub: "intruder", email: ann.email, email_verified: true }));
+    const unlink = async () => (await site.operator().delete(`/admin/users/${ann.uid}/identities/acme`)).status;
+    expect([await unlink(), await unlink(), await intruder.check(), await ann.check()]).toEqual([
+      200,
+      404,
+      "401 unauthenticated",
+      "200",
+    ]);
+  });
+
+  test("reads the log up to a day", async () => {
+    const [ann, day] = [await signUp(site), new Date().toISOString().slice(0, 10)];
+    passTime(DAY);
+    await ok(act(ann, "logout"));
+    const newest = async (until) =>
+      (await ok(site.operator().get(`/admin/events?uid=${ann.uid}&until=${until}`))).events[0];
+    expect([await newest(day), await newest("")]).toMatchObject([
+      { type: "login", email: ann.email },
+      { type: "logout_everywhere" },
+    ]);
+    expect((await site.operator().get("/admin/events?until=yesterday")).outcome).toBe("400 invalid_request");
+  });
+});
