@@ -155,7 +155,7 @@ export const OF_GRANTS: Record<string, Guard> = {
   },
   "the limit on keys": {
     file: "src/worker/features/keys/routes.ts",
-    code: "writes: [hasRoom], ",
+    code: "hasRoom, ...",
     without: "",
     tests: "features/keys/keys",
   },

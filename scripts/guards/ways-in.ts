@@ -63,7 +63,7 @@ export const OF_WAYS_IN: Record<string, Guard> = {
   },
   "the need for an invitation": {
     file: "src/worker/core/users/create.ts",
-    code: "[precondition(isInvited(email))]",
+    code: "[precondition(isInvited(c, email))]",
     without: "[]",
     tests: "core/users/signup",
   },
@@ -75,7 +75,7 @@ export const OF_WAYS_IN: Record<string, Guard> = {
   },
   "an invitation's one use": {
     file: "src/worker/core/users/change.ts",
-    code: "[deleteInvitation(changed.email)]",
+    code: "spendInvitations(c, changed.email)",
     without: "[]",
     tests: "core/users/signup",
   },
@@ -111,7 +111,7 @@ export const OF_WAYS_IN: Record<string, Guard> = {
   },
   "an invitation's end at a verified account": {
     file: "src/worker/features/invitations/link.ts",
-    code: " || holder?.emailVerified",
+    code: "!holder?.emailVerified && ",
     without: "",
     tests: "features/invitations/invitations",
   },
