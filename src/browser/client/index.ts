@@ -1,7 +1,9 @@
 /** `splitkey/client`. Everything exported here is public API. */
 export type { ErrorCode } from "../../protocol/errors.ts";
 export type { ApiKey, App, Asking, ConsentRequest, NewApiKey, TokenVerdict } from "../../protocol/oauth-shapes.ts";
+export type { Joined, Member, MemberPage, OrgInvitation, OrgInvitationPage } from "../../protocol/org-shapes.ts";
 export type { HashParameters } from "../../protocol/password.ts";
+export type { Need } from "../../protocol/roles.ts";
 export type {
   AccountExport,
   Challenge,
@@ -15,7 +17,10 @@ export type {
   LinkInfo,
   LinkToken,
   ListedSession,
+  Membership,
+  Org,
   OwnAccount,
+  OwnOrg,
   Passkey,
   Session,
   SignedIn,

@@ -1,10 +1,10 @@
 /** What makes the components read and look like the hosted pages. */
 import { type CSSProperties, type ReactNode, useEffect, useState, useSyncExternalStore } from "react";
 import { textOn } from "../../protocol/color.ts";
-import { pickLanguage } from "../../protocol/language.ts";
+import { type Language, pickLanguage } from "../../protocol/language.ts";
 import { components as de } from "../../protocol/texts/de/components.ts";
 import { components as en } from "../../protocol/texts/en/components.ts";
-import type { Client } from "../client/index.ts";
+import type { Client, Config } from "../client/index.ts";
 
 /** Dark colours follow the app's `color-scheme`, so that the components are dark only in an app that is. */
 const CSS = `
@@ -29,32 +29,35 @@ export function Styles(): ReactNode {
   return <style href="splitkey" precedence="default" dangerouslySetInnerHTML={{ __html: CSS }} />;
 }
 
-/** In the language of the page around them. */
-export function useTexts(): typeof en {
-  const language = useSyncExternalStore(
+/** That of the page around them. */
+export function useLanguage(): Language {
+  return useSyncExternalStore(
     () => () => {},
     () => pickLanguage([document.documentElement.lang]),
-    () => "en" as const,
+    () => "en",
   );
-  return { en, de }[language];
 }
 
-const accents = new WeakMap<Client, Promise<string | undefined>>();
+export function useTexts(): typeof en {
+  return { en, de }[useLanguage()];
+}
+
+const configs = new WeakMap<Client, Promise<Config>>();
+
+/** `undefined` until it has loaded. A failure is not kept, so the next component asks again. */
+export function useConfig(auth: Client): Config | undefined {
+  const [config, setConfig] = useState<Config>();
+  useEffect(() => {
+    const found = configs.get(auth) ?? auth.config();
+    configs.set(auth, found);
+    found.then(setConfig, () => configs.delete(auth));
+  }, [auth]);
+  return config;
+}
 
 /** `APP_ACCENT_COLOR`, as a style. */
 export function useAccent(auth: Client): CSSProperties | undefined {
-  const [accent, setAccent] = useState<string>();
-  useEffect(() => {
-    // Without it the usual colour stays.
-    const found =
-      accents.get(auth) ??
-      auth.config().then(
-        ({ accentColor }) => accentColor,
-        () => undefined,
-      );
-    accents.set(auth, found);
-    found.then(setAccent);
-  }, [auth]);
+  const accent = useConfig(auth)?.accentColor;
   if (!accent) return undefined;
   const [fill, text] = [`var(--splitkey-accent,${accent})`, `var(--splitkey-on-accent,${textOn(accent)})`];
   return { "--sk-accent": fill, "--sk-on": text } as CSSProperties;

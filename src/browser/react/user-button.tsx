@@ -1,8 +1,9 @@
-import { type PropsWithChildren, type ReactNode, useEffect, useLayoutEffect, useRef, useState } from "react";
+import { type PropsWithChildren, type ReactNode, useEffect, useState } from "react";
 import type { Client, User } from "../client/index.ts";
 import { initials } from "../client/initials.ts";
 import { useAuth } from "./auth.tsx";
 import { Styles, useAccent, useTexts } from "./look.tsx";
+import { useInWindow, usePopup } from "./popup.ts";
 
 interface Props {
   /** A page to load after signing out, for an app whose server has rendered the user's data into this one. */
@@ -18,24 +19,8 @@ export function UserButton(props: PropsWithChildren<Props>): ReactNode {
 type MenuProps = PropsWithChildren<Props & { user: User; auth: Client }>;
 
 function Avatar(props: MenuProps): ReactNode {
-  const [open, setOpen] = useState(false);
-  const root = useRef<HTMLDivElement>(null);
+  const { root, open, setOpen } = usePopup();
   const [texts, accent] = [useTexts(), useAccent(props.auth)];
-
-  useEffect(() => {
-    if (!open) return;
-    const stop = new AbortController();
-    const closeIfOutside = ({ target }: Event): void => setOpen(root.current?.contains(target as Node) === true);
-    const closeOnEscape = ({ key }: KeyboardEvent): void => {
-      if (key !== "Escape") return;
-      root.current?.querySelector("button")?.focus();
-      setOpen(false);
-    };
-    document.addEventListener("pointerdown", closeIfOutside, { signal: stop.signal });
-    document.addEventListener("focusin", closeIfOutside, { signal: stop.signal });
-    document.addEventListener("keydown", closeOnEscape, { signal: stop.signal });
-    return () => stop.abort();
-  }, [open]);
 
   return (
     <div ref={root} className="splitkey splitkey-user" style={accent}>
@@ -57,7 +42,7 @@ function Avatar(props: MenuProps): ReactNode {
 function Menu({ user, auth, afterSignOut, children }: MenuProps): ReactNode {
   const [failed, setFailed] = useState(false);
   const [accountUrl] = useState(auth.accountUrl);
-  const menu = useRef<HTMLDivElement>(null);
+  const menu = useInWindow();
   const texts = useTexts();
 
   const [address, setAddress] = useState(user.email);
@@ -66,18 +51,6 @@ function Menu({ user, auth, afterSignOut, children }: MenuProps): ReactNode {
     const decoder = user.email.includes("xn--") ? import("../../protocol/shown-address.ts") : undefined;
     decoder?.then(({ shownAddress }) => setAddress(shownAddress(user.email))).catch(() => {});
   }, [user.email]);
-
-  // It hangs to the left of its button, as far as the window lets it.
-  useLayoutEffect(() => {
-    function place(): void {
-      if (!menu.current) return;
-      menu.current.style.translate = "";
-      menu.current.style.translate = `${Math.max(0, 8 - menu.current.getBoundingClientRect().left)}px`;
-    }
-    place();
-    addEventListener("resize", place);
-    return () => removeEventListener("resize", place);
-  }, []);
 
   async function signOut(): Promise<void> {
     await auth.logout();

@@ -1,4 +1,4 @@
-import type { AccountExport, EventPage, OwnAccount, User } from "../../../protocol/shapes.ts";
+import type { AccountExport, EventPage, ListedSession, OwnAccount, User } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
 
 /** A field that is left out stays; `null` or `""` clears it. */
@@ -12,6 +12,13 @@ export function accountMethods(api: Api) {
     async updateProfile({ name, locale, timezone }: ProfileChange): Promise<User> {
       return (await api.call<{ user: User }>("PATCH", "/account", { name, locale, timezone })).user;
     },
+
+    async sessions(): Promise<ListedSession[]> {
+      return (await api.call<{ sessions: ListedSession[] }>("GET", "/sessions")).sessions;
+    },
+
+    /** Ends one of the sign-ins that `sessions` lists. */
+    endSession: (handle: string): Promise<void> => api.act("DELETE", `/sessions/${encodeURIComponent(handle)}`),
 
     /** Security events, newest first. Pass a page's `cursor` for the next page. */
     events: ({ cursor }: { cursor?: string | null } = {}): Promise<EventPage> =>

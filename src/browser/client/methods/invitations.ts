@@ -5,7 +5,7 @@ import { loadHasher } from "../password/hasher.ts";
 import type { Remember } from "./options.ts";
 import type { Registration } from "./password.ts";
 
-type Acceptance = { link: Link } & Pick<Registration, "password" | "name" | "locale" | "timezone"> & Remember;
+type Acceptance = { link: Link } & Partial<Pick<Registration, "password" | "name" | "locale" | "timezone">> & Remember;
 
 export function invitationMethods(api: Api) {
   /** Whom an invitation's link is for. It spends nothing. */
@@ -16,10 +16,13 @@ export function invitationMethods(api: Api) {
   return {
     inspectInvitation,
 
-    /** Spends an invitation's link on a verified account, and signs in. */
+    /**
+     * Makes a verified account with an invitation's link, and signs in. `password` may be left out while sign-in links
+     * are on. Joining an organisation takes `acceptInvitation` as well.
+     */
     async registerInvited({ link, password, name, locale, timezone, remember }: Acceptance): Promise<SignedIn> {
       const { email } = await inspectInvitation(link);
-      const passwordHash = await (await loadHasher(api, email)).chosen(password);
+      const passwordHash = password === undefined ? undefined : await (await loadHasher(api, email)).chosen(password);
       return api.signIn("/invitations/register", { ...readLink(link), passwordHash, name, locale, timezone, remember });
     },
   };

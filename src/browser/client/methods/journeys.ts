@@ -4,11 +4,13 @@ import { apiKeyMethods } from "./api-keys.ts";
 import { emailMethods } from "./email.ts";
 import { invitationMethods } from "./invitations.ts";
 import { oauthMethods } from "./oauth.ts";
+import { orgMethods } from "./orgs.ts";
 import { passkeyMethods } from "./passkeys.ts";
 import { passwordMethods } from "./password.ts";
 import { providerMethods } from "./providers.ts";
 import { totpMethods } from "./totp.ts";
 import { usernameMethods } from "./username.ts";
+import { verifyMethods } from "./verify.ts";
 
 /** Every way of signing in and of changing an account. */
 export function journeyMethods(api: Api) {
@@ -23,5 +25,7 @@ export function journeyMethods(api: Api) {
     ...accountMethods(api),
     ...oauthMethods(api),
     ...apiKeyMethods(api),
+    ...orgMethods(api),
+    ...verifyMethods(api),
   };
 }

@@ -1,4 +1,4 @@
-import type { CurrentSession, ListedSession, Verdict } from "../../../protocol/shapes.ts";
+import type { CurrentSession } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
 import { hasCode } from "../error.ts";
 
@@ -28,16 +28,5 @@ export function sessionMethods(api: Api) {
       await api.act("POST", "/logout/everywhere");
       api.keys.set(null);
     },
-
-    async sessions(): Promise<ListedSession[]> {
-      return (await api.call<{ sessions: ListedSession[] }>("GET", "/sessions")).sessions;
-    },
-
-    /** Ends one of the sign-ins that `sessions` lists. */
-    endSession: (handle: string): Promise<void> => api.act("DELETE", `/sessions/${encodeURIComponent(handle)}`),
-
-    /** For a backend: judges the cookie value and key that came with a request. */
-    verifySession: (input: { sid: string; key: string }): Promise<Verdict> =>
-      api.call("POST", "/verify/session", input),
   };
 }
