@@ -5,7 +5,9 @@ export const OVERVIEW = `Usage: splitkey COMMAND [OPTIONS]
   dev           Run it on this machine
   deploy        Check the settings and deploy to Cloudflare
   doctor        Look for the usual mistakes in a running Splitkey
-  users         Find, suspend, sign out, delete and export users
+  users         Find, help, suspend, delete and export users, and set their roles
+  orgs          Manage organisations, their members and their invitations
+  stats         Count users, sign-ups and sign-ins
   events        Read the event log
   clients       Add, list and remove OAuth clients
   signing-keys  Replace the key that signs ID tokens
@@ -77,31 +79,83 @@ It names the fix for each mistake, and exits with 1 if it finds one.
 
   users: `Usage: splitkey users ACTION [OPTIONS]
 
-  list                List users
-  search TEXT         List users whose address starts with TEXT
-  show USER           Show a user, their ways of signing in, their sign-ins, and their apps' grants and API keys
-  suspend USER        End their sign-ins and refuse new ones
-  unsuspend USER      Let them sign in again
-  logout USER         End their sign-ins, their apps' access, their API keys and most emailed links
-  clear-factors USER  Remove their authenticator app, recovery codes and passkeys
-  delete USER --yes   Delete the account for good
-  invite ADDRESS      Let it sign up, and mail it a link; with --locale de, in German
-  uninvite ADDRESS    Withdraw that invitation
-  invitations         List the open ones
-  export [FILE]       Write every profile as CSV, to a new FILE or to standard output.
-                      With --json, or to a FILE named *.jsonl, as JSON lines
+  list                  List users
+  search TEXT           Find part of an address, a name, a username or an old id
+  show USER             Say what keeps them from signing in, and show their account, organisations, sign-ins and keys
+  roles USER [ROLE...]  Show their own roles, or replace them with these
+  suspend USER          End their sign-ins and refuse new ones
+  unsuspend USER        Let them sign in again
+  unlock USER           Forget their wrong passwords and codes
+  logout USER           End their sign-ins, their apps' access, their API keys and most emailed links
+  resend USER           Mail them a new link to verify their address
+  verify USER           Count their address as verified. That removes the account's password, providers and name
+  remove-password USER  Remove their password, and end their sign-ins
+  unlink USER PROVIDER  Remove a provider, such as google, and end the sign-ins that came by it
+  clear-factors USER    Remove their authenticator app, recovery codes and passkeys, and the role operator
+  delete USER --yes     Delete the account for good
+  invite ADDRESS        Let it sign up, and mail it a link; with --locale de, in German
+  uninvite ADDRESS      Withdraw that invitation
+  invitations           List the open ones
+  export [FILE]         Write every profile as CSV, to a new FILE or to standard output.
+                        With --json, or to a FILE named *.jsonl, as JSON lines
 
+USER is an address or a uid. verify, remove-password and unlink ask, unless you give --yes.
 A reset or sign-in link to an unverified account outlasts logout.
-USER is an address or a uid.
+
+For list and search:
+  --role ROLE       Only those who have this role
+  --prefix          With search: only addresses that start with TEXT, which is quick among any number of users
+
+For roles:
+  --add ROLE        Give this role, and keep the others
+  --remove ROLE     Take this role, and keep the others
+  --clear           Take them all
+
+For delete, if they are the last owner of an organisation that has other members:
+  --successor USER  Make this user its owner
+  --delete-orgs     Delete it too
 
 ${ADMIN_OPTIONS}`,
 
+  orgs: `Usage: splitkey orgs ACTION [OPTIONS]
+
+Manages organisations, with an owner's rights in each. It needs ORGS_ENABLED.
+
+  list [TEXT]                List organisations, or those whose slug starts with TEXT
+  show ORG                   Show one, with its first members and invitations
+  create NAME --owner USER   Make one
+  rename ORG [NAME]          Change its name, its slug or both
+  delete ORG                 Delete it for good. It asks, unless you give --yes
+  members ORG                List its members
+  add ORG USER [ROLE]        Make a verified user a member, without an invitation
+  role ORG USER ROLE         Give a member another role
+  remove ORG USER            Remove a member
+  invite ORG ADDRESS [ROLE]  Mail an invitation; with --locale de, in German
+  invitations ORG            List the open ones
+  resend ORG ADDRESS         Mail one again, with a new link
+  withdraw ORG ADDRESS       Withdraw one
+
+ORG is a slug or an id, and USER an address or a uid. ROLE is owner, admin, member (the default) or one of ORG_ROLES.
+
+  --slug SLUG      For create and rename: its name in URLs. No slug can be used a second time
+${ADMIN_OPTIONS}`,
+
+  stats: `Usage: splitkey stats [OPTIONS]
+
+Counts the users, each day's sign-ups, sign-ins and failed sign-ins, and the ways in that people used. Days are in UTC.
+
+  --days N         How many days, up to 366 (30)
+${SERVER_OPTIONS}`,
+
   events: `Usage: splitkey events [OPTIONS]
 
-Lists events, newest first.
+Lists events, newest first. BY is who did it, if not the user.
 
   --user USER      Only this user's (an address or a uid)
+  --org ORG        Only this organisation's (a slug or an id)
+  --by USER        Only what this user did to others, or with the word ADMIN_TOKEN what was done with that token
   --type TYPE      Only this type, such as login_failed
+  --until DAY      Only up to the end of this day in UTC, such as 2026-12-24
 ${ADMIN_OPTIONS}`,
 
   clients: `Usage: splitkey clients ACTION [OPTIONS]

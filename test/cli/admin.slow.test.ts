@@ -94,7 +94,10 @@ test.each([
   expect(await run(line)).toMatchObject({ code: 2, stdout: "", stderr: expect.stringContaining(message) });
 });
 
-test.each(["init", "dev", "deploy", "doctor", "users", "events"])("`%s --help` explains it", async (command) => {
-  const usage = expect.stringContaining(`Usage: splitkey ${command}`);
-  expect(await run(`${command} --help`)).toMatchObject({ code: 0, stdout: usage });
-});
+test.each(["init", "dev", "deploy", "doctor", "users", "orgs", "stats", "events"])(
+  "`%s --help` explains it",
+  async (command) => {
+    const usage = expect.stringContaining(`Usage: splitkey ${command}`);
+    expect(await run(`${command} --help`)).toMatchObject({ code: 0, stdout: usage });
+  },
+);

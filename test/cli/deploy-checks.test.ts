@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { findLockouts } from "../../src/cli/deploy/lockouts.ts";
@@ -26,7 +26,17 @@ test("good settings pass, with the salt as a variable or as a secret", async () 
   expect(await findMistakes(project, { ...GOOD, PASSWORD_SALT: "production-salt" })).toEqual([]);
 });
 
+test("ORG_ROLES passes as a TOML table of its own", async () => {
+  const path = join(project.folder, "teams.toml");
+  const table = '[vars.ORG_ROLES]\neditor = ["notes:read", "notes:write"]\n';
+  writeFileSync(path, `${readFileSync(project.configPath, "utf8")}\n${table}`);
+  const teams = await readProject(path);
+  expect(teams.config.vars.ORG_ROLES).toEqual({ editor: ["notes:read", "notes:write"] });
+  expect(await findMistakes(teams, { ...teams.config.vars, ...GOOD, ORGS_ENABLED: true })).toEqual([]);
+});
+
 test.each([
+  [{ ORG_ROLES: { editor: true } }, "ORG_ROLES needs a list"],
   [{ PUBLIC_URL: "" }, "PUBLIC_URL is not set"],
   [{ MAIL_TRANSPORT: "inbox" }, "needs a PUBLIC_URL on localhost"],
   [{ APP_ORIGINS: "https://app.example.com,http://localhost:3000" }, "APP_ORIGINS has the development value"],

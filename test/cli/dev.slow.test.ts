@@ -55,6 +55,18 @@ test("a later run keeps .dev.vars, and the providers that it names", async () =>
   await copy.stop();
 });
 
+test("it warns of a misspelt setting, and names the console only while ADMIN_TOKEN is set", async () => {
+  const start = async (setting) => {
+    const copy = launch(process.execPath, [COMMAND, "dev", "--port=0", `--var=${setting}`], { cwd });
+    return { url: await copy.waitFor(READY), ...(await copy.stop()) };
+  };
+  const { url, stdout, stderr } = await start("ORGS_ENABLD:true");
+  expect(stderr).toMatch(/Warning: .*Did you mean ORGS_ENABLED\?/);
+  expect(stdout).toContain(`Its console is at ${url}/auth/admin\n`);
+  expect(stdout).toContain("npx splitkey users roles you@example.com operator\n");
+  expect((await start("ADMIN_TOKEN:")).stdout).not.toContain("console");
+});
+
 test("plain wrangler dev works afterwards", async () => {
   const url = await wranglerDev(0, { cwd });
   expect(await get(url, "/health")).toMatchObject({ success: true, mailTransport: "inbox" });

@@ -41,10 +41,16 @@ const read = (name) => readFileSync(join(cwd, name), "utf8");
 const refusal = (words, code = 1) => ({ code, stderr: expect.stringContaining(words) });
 
 test("a local backup is private and ignored, and a restore brings users back but no revoked sign-in", async () => {
-  const dev = launch(process.execPath, [COMMAND, "dev", "--port=0", "--persist-to=elsewhere"], { cwd });
+  const args = ["dev", "--port=0", "--persist-to=elsewhere", "--var=ORGS_ENABLED:true"];
+  const dev = launch(process.execPath, [COMMAND, ...args], { cwd });
   const url = await dev.waitFor(/Splitkey is ready: (\S+)\/auth\/login\n/);
   const name = "O'Neil; -- \\n 李";
   const ann = await signUp(createClient, url, "ann@example.com", name);
+  await run("users roles ann@example.com staff");
+  await run("orgs create Acme --owner ann@example.com");
+  await run("orgs invite acme eve@example.com");
+  const acme = (await run("orgs show acme")).stdout;
+  expect(acme).toMatch(/ann@example.com +owner.*eve@example.com/s);
   expect(await run("backup saved/a[1].sql --local")).toMatchObject({
     code: 0,
     stdout: expect.stringContaining("Users: 1."),
@@ -56,6 +62,7 @@ test("a local backup is private and ignored, and a restore brings users back but
   // A suspension leaves the token's object in place.
   expect((await run("users suspend ann@example.com", "", "auth")).code).toBe(0);
   await signUp(createClient, url, "bob@example.com");
+  await run("orgs add acme bob@example.com owner");
   const declined = await run("restore saved/a[1].sql --local", "\n");
   expect(declined).toMatchObject({
     ...refusal("Nothing was changed"),
@@ -68,7 +75,11 @@ test("a local backup is private and ignored, and a restore brings users back but
     stdout: expect.stringContaining("USER_COPY_SECONDS=0"),
   });
   expect(await ann.session()).toBeNull();
-  expect((await ann.login({ email: "ann@example.com", password: PASSWORD })).user.name).toBe(name);
+  expect((await ann.login({ email: "ann@example.com", password: PASSWORD })).user).toMatchObject({
+    name,
+    roles: ["staff"],
+  });
+  expect((await run("orgs show acme")).stdout).toBe(acme);
   expect((await run("users list")).stdout).not.toContain("bob@");
   const [before] = readdirSync(join(cwd, "auth/.wrangler")).filter((file) => file.startsWith("before-restore"));
   expect(read(`auth/.wrangler/${before}`)).toContain("bob@example.com");
@@ -102,10 +113,13 @@ test("in a new account a restore makes the database, and later mends one that ha
   expect([account.changes.splice(0), emails()]).toEqual([["create database", "import"], ["ann@example.com"]]);
 
   account.dump = read("saved/a[1].sql");
-  account.database.exec("DROP TABLE users; CREATE TABLE orders (id)");
+  account.database.exec("PRAGMA foreign_keys = OFF; DROP TABLE users; PRAGMA foreign_keys = ON");
+  account.database.exec("CREATE TABLE orders (id)");
   expect(await run("restore edited.sql --yes")).toMatchObject(refusal("has the table orders"));
   account.database.exec("DROP TABLE orders");
   expect([(await run("restore edited.sql --yes")).code, emails()]).toEqual([0, ["ann@example.com"]]);
+  const counts = "SELECT count AS users, (SELECT count(*) FROM memberships) AS members FROM user_count";
+  expect(account.database.prepare(counts).all()).toEqual([{ users: 1, members: 1 }]);
 });
 
 test("a backup that fails leaves no file, and one that works is the deployed database's", async () => {

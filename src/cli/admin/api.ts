@@ -2,21 +2,23 @@ import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type * as z from "zod/mini";
 import { canonicalAddress } from "../../protocol/address.ts";
-import { AdminUserPage } from "../../protocol/admin-shapes.ts";
+import { AdminDetail, AdminUserPage } from "../../protocol/admin-shapes.ts";
 import { isLoopback } from "../../protocol/loopback.ts";
 import { API_PATH } from "../../protocol/names.ts";
 import { ErrorReply } from "../../protocol/shapes.ts";
 import { tidy } from "../../worker/base/config/reader.ts";
 import { readEnvFile } from "../shared/env-file.ts";
 import { Failure, Misuse, Outage } from "../shared/failure.ts";
+import { hasFeature } from "../shared/features.ts";
 import { readOrigin, send } from "../shared/http.ts";
 import { findSplitkeyConfig } from "../shared/locate.ts";
-import { servesOAuth } from "../shared/oauth.ts";
 import { printable } from "../shared/print.ts";
 import { runningCopy } from "../shared/running.ts";
 
-const UID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
+export const UUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 const RETRY_WAITS_MS = [250, 1000, 4000];
+const UNFINISHED = ["moreToEnd", "goesOn"];
+const SWITCHES = { oauth: "OAUTH_ENABLED", orgs: "ORGS_ENABLED" };
 
 export type Query = Record<string, string | undefined>;
 export type AdminApi = <Shape>(
@@ -28,7 +30,12 @@ export type AdminApi = <Shape>(
 ) => Promise<Shape>;
 
 /** The request did a part of its work, and the same one again does the next. */
-export class Unfinished extends Outage {}
+class Unfinished extends Outage {}
+
+/** The Worker said no. `why` is its reason, or else its error code. */
+class Refused extends Failure {
+  why = "";
+}
 
 export function connect(url: string | undefined): AdminApi & { origin: URL } {
   const folder = dirname(findSplitkeyConfig() ?? "wrangler.toml");
@@ -48,18 +55,45 @@ export function connect(url: string | undefined): AdminApi & { origin: URL } {
     const { status, body } = await send(target, { method, headers, body: json });
     const reply = shape.safeParse(body);
     if (status === 200 && reply.success) return reply.data;
-    if (status === 503 && ErrorReply.safeParse(body).data?.error.reason === "moreToEnd") throw new Unfinished();
-    throw new (status === 429 || status >= 500 ? Outage : Failure)(explain(origin.origin, path, status, body));
+    const error = ErrorReply.safeParse(body).data?.error;
+    if (status === 503 && UNFINISHED.includes(error?.reason ?? "")) throw new Unfinished();
+    const message = explain(origin.origin, path, status, body);
+    if (status === 429 || status >= 500) throw new Outage(message);
+    throw Object.assign(new Refused(message), { why: error?.reason ?? error?.code ?? "" });
   };
   return Object.assign(api, { origin });
 }
 
 /** A route that is switched off answers as one that is not there, so this asks first. */
-export async function connectToProvider(url: string | undefined): Promise<AdminApi> {
+export async function connectTo(feature: keyof typeof SWITCHES, url: string | undefined): Promise<AdminApi> {
   const api = connect(url);
-  if ((await servesOAuth(api.origin)) !== false) return api;
-  const fix = "Set OAUTH_ENABLED = true under [vars] in Splitkey's wrangler.toml, and deploy or restart it.";
-  throw new Failure(`OAUTH_ENABLED is off at ${api.origin.origin}. ${fix}`);
+  if ((await hasFeature(api.origin, feature)) !== false) return api;
+  const fix = `Set ${SWITCHES[feature]} = true under [vars] in Splitkey's wrangler.toml, and deploy or restart it.`;
+  throw new Failure(`${SWITCHES[feature]} is off at ${api.origin.origin}. ${fix}`);
+}
+
+export function isRefused(error: unknown, why: string): boolean {
+  return error instanceof Refused && error.why === why;
+}
+
+/** For `.catch`. The Worker words a refusal for the user, and the operator needs to hear what they can do. */
+export function reword(messages: Record<string, string>): (error: unknown) => never {
+  return (error) => {
+    const message = error instanceof Refused && messages[error.why];
+    throw message ? new Failure(printable(message)) : error;
+  };
+}
+
+/** Repeats a request that does only so much at a time, until it has done all. */
+export async function untilFinished<Reply>(request: () => Promise<Reply>, progress: string): Promise<Reply> {
+  for (;;) {
+    try {
+      return await request();
+    } catch (error) {
+      if (!(error instanceof Unfinished)) throw error;
+      console.error(progress);
+    }
+  }
 }
 
 /** For one of many requests, each safe to repeat: a moment's outage should not end the whole run. */
@@ -77,6 +111,9 @@ export async function patiently<Reply>(request: () => Promise<Reply>): Promise<R
 
 function explain(origin: string, path: string, status: number, body: unknown): string {
   const error = ErrorReply.safeParse(body).data?.error;
+  if (status === 200 && body !== undefined) {
+    return `${origin} answered in a form that this command does not know. If it runs an earlier Splitkey, deploy first.`;
+  }
   if (!error) return `${origin} answered ${status}, and not as Splitkey does. Try \`splitkey doctor ${origin}\`.`;
   if (status === 401) return `${origin} refused the token. Check ADMIN_TOKEN.`;
   const off = `${origin} has no ADMIN_TOKEN, which switches its admin routes off.`;
@@ -89,7 +126,7 @@ function explain(origin: string, path: string, status: number, body: unknown): s
 /** The uid that an address or a uid stands for. Only a whole address counts: the search matches starts. */
 export async function findUid(api: AdminApi, user: string): Promise<string> {
   const uid = user.trim().toLowerCase();
-  if (UID.test(uid)) return uid;
+  if (UUID.test(uid)) return uid;
   const address = canonicalAddress(user);
   if (!address) throw new Misuse(`"${printable(user)}" is neither an address nor a uid.`);
   let cursor: string | undefined;
@@ -100,4 +137,8 @@ export async function findUid(api: AdminApi, user: string): Promise<string> {
     cursor = page.cursor ?? undefined;
   } while (cursor);
   throw new Failure(`There is no user with the address ${address}.`);
+}
+
+export async function findAccount(api: AdminApi, user: string): Promise<AdminDetail> {
+  return api("GET", `/users/${await findUid(api, user)}`, AdminDetail);
 }

@@ -1,11 +1,11 @@
 import { ClientCredentials, type OAuthClient, OAuthClientPage } from "../../protocol/oauth-shapes.ts";
 import { Success } from "../../protocol/shapes.ts";
 import { HELP } from "../help.ts";
-import { ask } from "../shared/ask.ts";
-import { Failure, Misuse } from "../shared/failure.ts";
+import { confirm } from "../shared/ask.ts";
+import { Misuse } from "../shared/failure.ts";
 import { readOptions } from "../shared/options.ts";
 import { printable, printJson, printTable } from "../shared/print.ts";
-import { type AdminApi, connectToProvider, Unfinished } from "./api.ts";
+import { type AdminApi, connectTo, untilFinished } from "./api.ts";
 import { ADMIN_OPTIONS, printList } from "./list.ts";
 
 const ADD_OPTIONS = {
@@ -42,7 +42,7 @@ export async function run(args: string[]): Promise<void> {
   if (stray) throw new Misuse(`--${stray} is only for \`clients add\`.`);
   if (values["no-device-flow"] && !values["redirect-uri"])
     throw new Misuse("With --no-device-flow, give a --redirect-uri, or the client could sign nobody in.");
-  await act(await connectToProvider(values.url), subject, values);
+  await act(await connectTo("oauth", values.url), subject, values);
 }
 
 async function add(api: AdminApi, name: string, options: Options): Promise<void> {
@@ -73,20 +73,9 @@ async function rotate(api: AdminApi, id: string, { json }: Options): Promise<voi
 }
 
 async function remove(api: AdminApi, id: string, { json, yes }: Options): Promise<void> {
-  const question = `Remove ${printable(id)}, and end its tokens for every user? [y/N] `;
-  if (!yes && !/^y(es)?$/i.test((await ask(question)).trim())) {
-    throw new Failure("Nothing was changed. To go on without this question, give --yes.");
-  }
-  while (!(await removeSome(api, id))) console.error("It has more grants to end.");
+  if (!yes) await confirm(`Remove ${id}, and end its tokens for every user?`);
+  await untilFinished(() => api("DELETE", pathOf(id), Success), "It has more grants to end.");
   return json ? printJson({ success: true, clientId: id }) : console.log(printable(`Removed ${id}.`));
-}
-
-/** One request ends only so many grants. Answers whether those were the last. */
-function removeSome(api: AdminApi, id: string): Promise<boolean> {
-  return api("DELETE", pathOf(id), Success).then(
-    () => true,
-    (error: unknown) => (error instanceof Unfinished ? false : Promise.reject(error)),
-  );
 }
 
 /** The id of a client that is known by its metadata document is a URL. */

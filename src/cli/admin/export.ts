@@ -6,6 +6,7 @@ import { Failure, Misuse } from "../shared/failure.ts";
 import type { Cell } from "../shared/print.ts";
 import { formatOf, headerLine, openPrivate, rowLine } from "../shared/table-file.ts";
 import { connect, patiently } from "./api.ts";
+import type { Options } from "./list.ts";
 
 const COLUMNS: Record<string, (user: AdminUser) => Cell> = {
   // The id that an app's own rows have, which the next import keeps as the old id.
@@ -20,14 +21,8 @@ const COLUMNS: Record<string, (user: AdminUser) => Cell> = {
   locale: (user) => user.locale,
   timezone: (user) => user.timezone,
   last_login_at: (user) => user.lastLoginAt,
+  roles: (user) => user.roles.join(" "),
 };
-
-interface Options {
-  url?: string;
-  json?: boolean;
-  limit?: string;
-  cursor?: string;
-}
 
 /** Writes to standard output if `file` is empty. */
 export async function exportUsers(file: string, options: Options): Promise<void> {

@@ -11,29 +11,48 @@ export const ADMIN_OPTIONS = {
   cursor: { type: "string" },
 } as const;
 
-interface Listing<Name extends string, Row> {
+export interface Options {
+  url?: string;
+  json?: boolean;
+  limit?: string;
+  cursor?: string;
+  yes?: boolean;
+}
+
+export interface Listing<Name extends string, Row> {
   name: Name;
+  /** What people call the rows, if not `name`. */
+  noun?: string;
   fetchPage(query: Query): Promise<Record<Name, Row[]> & { cursor: string | null }>;
   columns: Record<string, (row: Row) => Cell>;
 }
 
-/** Reads as many pages as `--limit` takes, and prints them as one. */
 export async function printList<Name extends string, Row>(
-  { name, fetchPage, columns }: Listing<Name, Row>,
-  options: { json?: boolean; limit?: string; cursor?: string },
+  listing: Listing<Name, Row>,
+  options: Options,
 ): Promise<void> {
-  const { json, limit = "50" } = options;
+  const { rows, cursor } = await readList(listing, options);
+  if (options.json) return printJson({ [listing.name]: rows, cursor: cursor ?? null });
+  printRows(listing, rows);
+  if (cursor) console.error(`There are more. Raise --limit, or go on with --cursor=${printable(cursor)}`);
+}
+
+/** Reads as many pages as `--limit` takes, and gives them as one. */
+export async function readList<Name extends string, Row>(
+  { name, fetchPage }: Listing<Name, Row>,
+  { limit = "50", cursor }: Options,
+): Promise<{ rows: Row[]; cursor?: string }> {
   if (!/^[1-9]\d*$/.test(limit)) throw new Misuse(`--limit takes a whole number from 1 up, not "${limit}".`);
   const rows: Row[] = [];
-  let { cursor } = options;
   do {
     const page = await fetchPage({ cursor, limit: String(Math.min(Number(limit) - rows.length, LARGEST_PAGE)) });
     rows.push(...page[name]);
     cursor = page.cursor ?? undefined;
   } while (cursor && rows.length < Number(limit));
+  return { rows, cursor };
+}
 
-  if (json) return printJson({ [name]: rows, cursor: cursor ?? null });
-  if (rows.length === 0) return console.log(`No ${name}.`);
-  printTable([Object.keys(columns), ...rows.map((row) => Object.values(columns).map((cell) => cell(row)))]);
-  if (cursor) console.error(`There are more. Raise --limit, or go on with --cursor=${printable(cursor)}`);
+export function printRows<Name extends string, Row>({ name, noun, columns }: Listing<Name, Row>, rows: Row[]): void {
+  if (rows.length === 0) console.log(`No ${noun ?? name}.`);
+  else printTable([Object.keys(columns), ...rows.map((row) => Object.values(columns).map((cell) => cell(row)))]);
 }

@@ -3,7 +3,7 @@ import { HELP } from "../help.ts";
 import { Misuse } from "../shared/failure.ts";
 import { readOptions } from "../shared/options.ts";
 import { printJson } from "../shared/print.ts";
-import { connectToProvider } from "./api.ts";
+import { connectTo } from "./api.ts";
 
 const OPTIONS = { url: { type: "string" }, json: { type: "boolean" }, withdraw: { type: "boolean" } } as const;
 
@@ -11,7 +11,7 @@ export async function run(args: string[]): Promise<void> {
   const { values, positionals } = readOptions(args, OPTIONS, 1);
   if (positionals[0] !== "rotate") throw new Misuse(HELP["signing-keys"]);
   const { url, json, withdraw = false } = values;
-  const api = await connectToProvider(url);
+  const api = await connectTo("oauth", url);
   const reply = await api("POST", "/signing-keys/rotate", Success, {}, JSON.stringify({ withdraw }));
   if (json) return printJson(reply);
   console.log(

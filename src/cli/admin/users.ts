@@ -1,25 +1,52 @@
-import * as z from "zod/mini";
 import { AdminUserPage } from "../../protocol/admin-shapes.ts";
-import { AdminAccount, type AdminUser, Success } from "../../protocol/shapes.ts";
+import { type AdminUser, Success } from "../../protocol/shapes.ts";
 import { HELP } from "../help.ts";
 import { Misuse } from "../shared/failure.ts";
-import { readOptions } from "../shared/options.ts";
-import { type Cell, printable, printJson, printTable } from "../shared/print.ts";
+import { readOptions, refuseStrayOptions } from "../shared/options.ts";
+import { printable, printDone } from "../shared/print.ts";
+import { showAccount, statusOf } from "./account.ts";
 import { connect, findUid } from "./api.ts";
+import { deleteUser } from "./delete-user.ts";
 import { exportUsers } from "./export.ts";
 import { INVITATION_ACTIONS, runInvitations } from "./invitations.ts";
 import { ADMIN_OPTIONS, printList } from "./list.ts";
+import { readRole, runRoles } from "./roles.ts";
+import { removePassword, unlink, verify } from "./ways-in.ts";
 
-const CHANGES = new Map([
-  ["suspend", { method: "POST", path: "/suspend", done: "Suspended" }],
-  ["unsuspend", { method: "POST", path: "/unsuspend", done: "Unsuspended" }],
-  ["logout", { method: "POST", path: "/logout", done: "Signed out" }],
-  ["clear-factors", { method: "POST", path: "/clear-factors", done: "Cleared the factors of" }],
-  ["delete", { method: "DELETE", path: "", done: "Deleted" }],
+const OPTIONS = {
+  ...ADMIN_OPTIONS,
+  yes: { type: "boolean" },
+  locale: { type: "string" },
+  role: { type: "string" },
+  prefix: { type: "boolean" },
+  add: { type: "string", multiple: true },
+  remove: { type: "string", multiple: true },
+  clear: { type: "boolean" },
+  successor: { type: "string" },
+  "delete-orgs": { type: "boolean" },
+} as const;
+const OWNERS = {
+  ...{ role: ["list", "search"], prefix: ["search"] },
+  ...{ add: ["roles"], remove: ["roles"], clear: ["roles"] },
+  ...{ successor: ["delete"], "delete-orgs": ["delete"] },
+};
+type Options = ReturnType<typeof readOptions<typeof OPTIONS>>["values"];
+type Action = (user: string, options: Options, more: string[]) => Promise<void>;
+
+const ON_ONE_USER = new Map<string, Action>([
+  ["show", showAccount],
+  ["roles", runRoles],
+  ["suspend", change("suspend", "Suspended")],
+  ["unsuspend", change("unsuspend", "Unsuspended")],
+  ["unlock", change("unlock", "Unlocked")],
+  ["logout", change("logout", "Signed out")],
+  ["resend", change("resend", "Mailed a new link to")],
+  ["clear-factors", change("clear-factors", "Cleared the factors of")],
+  ["verify", verify],
+  ["remove-password", removePassword],
+  ["unlink", unlink],
+  ["delete", deleteUser],
 ]);
-
-/** The deployed Splitkey may be older than this command, and list no tokens. */
-const Shown = z.extend(AdminAccount, { tokens: z._default(AdminAccount.shape.tokens, []) });
 
 const COLUMNS = {
   UID: (user: AdminUser) => user.uid,
@@ -28,74 +55,43 @@ const COLUMNS = {
   "LAST SIGN-IN": (user: AdminUser) => user.lastLoginAt,
   USERNAME: (user: AdminUser) => user.username,
   "OLD ID": (user: AdminUser) => user.externalId,
+  ROLES: (user: AdminUser) => user.roles.join(","),
   NAME: (user: AdminUser) => user.name,
 };
 
 export async function run(args: string[]): Promise<void> {
-  const { values, positionals } = readOptions(
-    args,
-    { ...ADMIN_OPTIONS, yes: { type: "boolean" }, locale: { type: "string" } },
-    2,
-  );
-  const [action = "", subject = ""] = positionals;
+  const { values, positionals } = readOptions(args, OPTIONS, Infinity);
+  const [action = "", subject = "", ...more] = positionals;
+  const act = ON_ONE_USER.get(action);
+  if (!act && !["list", "search", "export", ...INVITATION_ACTIONS].includes(action)) throw new Misuse(HELP.users);
+  refuseStrayOptions("users", action, values, OWNERS);
+  const extra = ["search", "roles"].includes(action) ? undefined : more[action === "unlink" ? 1 : 0];
+  if (extra !== undefined) throw new Misuse(`Unexpected argument '${printable(extra)}'. See --help.`);
+
   if (action === "export") return exportUsers(subject, values);
   if (INVITATION_ACTIONS.includes(action)) return runInvitations(action, subject, values);
-  const change = CHANGES.get(action);
-  if (!change && !["list", "search", "show"].includes(action)) throw new Misuse(HELP.users);
   if (action === "list" && subject) throw new Misuse("`users list` takes no argument. Try `users search`.");
-  if (action !== "list" && !subject.trim()) throw new Misuse(`\`users ${action}\` needs an address or a uid.`);
-  if (action === "delete" && !values.yes) throw new Misuse("Deleting cannot be undone. Add --yes to go ahead.");
-  const api = connect(values.url);
-
-  if (action === "list" || action === "search") {
-    const fetchPage = (query: object) => api("GET", "/users", AdminUserPage, { ...query, q: subject || undefined });
-    return printList({ name: "users", fetchPage, columns: COLUMNS }, values);
+  if (action !== "list" && !subject.trim()) {
+    throw new Misuse(`\`users ${action}\` needs ${act ? "an address or a uid" : "the text to look for"}.`);
   }
-  const uid = await findUid(api, subject);
-  if (change) {
-    await api(change.method, `/users/${uid}${change.path}`, Success);
-    return values.json ? printJson({ success: true, uid }) : console.log(printable(`${change.done} ${subject}.`));
-  }
-  const account = await api("GET", `/users/${uid}`, Shown);
-  return values.json ? printJson(account) : printAccount(account);
+  return act ? act(subject, values, more) : list([subject, ...more].join(" "), values);
 }
 
-function statusOf(user: AdminUser): string {
-  if (user.suspended) return "suspended";
-  return user.emailVerified ? "active" : "unverified";
+/** A search that stopped early gives a cursor as a full page does, so the list goes on by itself. */
+function list(text: string, options: Options): Promise<void> {
+  const role = options.role === undefined ? undefined : readRole(options.role);
+  if (role && options.prefix) throw new Misuse("Give --role or --prefix, and not both.");
+  const api = connect(options.url);
+  const wanted = { [options.prefix ? "q" : "search"]: text || undefined, role };
+  const fetchPage = (query: object) => api("GET", "/users", AdminUserPage, { ...query, ...wanted });
+  return printList({ name: "users", fetchPage, columns: COLUMNS }, options);
 }
 
-function printAccount({ user, sessions, tokens, ...account }: AdminAccount): void {
-  printTable([
-    ["Uid", user.uid],
-    ["Email", user.email],
-    ["Pending email", account.pendingEmail],
-    ["Name", user.name],
-    ["Username", user.username],
-    ["Old id", user.externalId],
-    ["Status", statusOf(user)],
-    ["Created", user.createdAt],
-    ["Last sign-in", user.lastLoginAt],
-    ["Last sign-in from", user.lastLoginIp],
-    ["Last used", user.lastUsedAt],
-    ["Password", account.hasPassword],
-    ["Providers", account.identities.map((identity) => identity.provider).join(", ")],
-    ["Passkeys", account.passkeys.map((passkey) => passkey.name).join(", ")],
-    ["Authenticator app", account.hasTotp],
-    ["Recovery codes", account.recoveryCodesLeft],
-  ]);
-  printSection(
-    ["SIGNED IN", "LAST USED", "METHOD", "IP", "DEVICE"],
-    sessions.map(({ createdAt, lastUsedAt, method, ip, device }) => [createdAt, lastUsedAt, method, ip, device]),
-  );
-  printSection(
-    ["GRANTED", "LAST USED", "KIND", "NAME", "CLIENT ID", "SCOPES"],
-    tokens.map((each) => [each.createdAt, each.lastUsedAt, each.kind, each.name, each.clientId, each.scopes.join(" ")]),
-  );
-}
-
-function printSection(heading: string[], rows: Cell[][]): void {
-  if (rows.length === 0) return;
-  console.log();
-  printTable([heading, ...rows]);
+function change(path: string, done: string): Action {
+  return async (user, options) => {
+    const api = connect(options.url);
+    const uid = await findUid(api, user);
+    await api("POST", `/users/${uid}/${path}`, Success);
+    printDone(options, `${done} ${user}.`, { uid });
+  };
 }

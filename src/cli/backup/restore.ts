@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { v7 as uuidv7 } from "uuid";
-import { ask } from "../shared/ask.ts";
+import { confirm } from "../shared/ask.ts";
 import { aimAt, createDatabase, type Database, describeDatabase, migrate, select } from "../shared/database.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
 import { readOptions, refuseOptionsKeptByNpm } from "../shared/options.ts";
@@ -36,11 +36,9 @@ export async function run(args: string[]): Promise<void> {
   console.log(
     `This replaces all of ${describeDatabase(database)} (users: ${usersNow}) with ${file} (users: ${users}).`,
   );
-  console.log("Every change since the backup is undone, suspensions and new passwords too.");
+  console.log("Every change since the backup is undone, also suspensions, new passwords and removed roles.");
   console.log("Everyone is signed out, and every app's access and API key ends.");
-  if (!values.yes && !/^y(es)?$/i.test((await ask("Replace it? [y/N] ")).trim())) {
-    throw new Failure("Nothing was changed. To go on without this question, give --yes.");
-  }
+  if (!values.yes) await confirm("Replace it?");
 
   if (found === "no database") await createDatabase(database.project);
   if (tables.length > 0) {

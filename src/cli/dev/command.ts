@@ -33,7 +33,8 @@ function report({ url, parsed: { settings, problems } }: DevServer, hasApp: bool
     console.error(`\nSplitkey runs on ${url}, but answers 500 until this is fixed in .dev.vars or --var:\n${fixes}`);
     return;
   }
-  console.log(`\n${readyLines(settings.publicUrl, { hasInbox: settings.mail.transport === "inbox" })}`);
+  const has = { hasInbox: settings.mail.transport === "inbox", hasConsole: Boolean(settings.adminToken) };
+  console.log(`\n${readyLines(settings.publicUrl, has)}`);
   if (!hasApp && new URL(settings.publicUrl).port !== new URL(url).port) {
     console.log(`It listens on ${url}, so the server at PUBLIC_URL must forward ${PAGES_PATH}/* there.`);
   }

@@ -4,9 +4,9 @@ import { API_PATH, PAGES_PATH } from "../../protocol/names.ts";
 import { issuerAt } from "../../protocol/oauth.ts";
 import { ErrorReply } from "../../protocol/shapes.ts";
 import { Failure } from "../shared/failure.ts";
+import { hasFeature } from "../shared/features.ts";
 import { LOGIN_PATH, navigate, pageProblem } from "../shared/forwarding.ts";
 import { type Reply, send } from "../shared/http.ts";
-import { servesOAuth } from "../shared/oauth.ts";
 import { otherSiteProblem } from "../shared/sites.ts";
 import { metadataProblem } from "./metadata.ts";
 
@@ -55,7 +55,7 @@ export async function examine(url: URL, app: URL | undefined): Promise<Check[]> 
         mailTransport === "inbox" && !isLoopback(url.hostname) && MAIL_FIX,
       ),
       await checkPages(url),
-      ...((await servesOAuth(url)) ? [await checkMetadata(get, publicUrl)] : []),
+      ...((await hasFeature(url, "oauth")) ? [await checkMetadata(get, publicUrl)] : []),
       ...[...apps].map((origin) => checkApp(origin, health)),
       ...warnings.map((message) => warning("setup", message)),
     ];

@@ -1,5 +1,7 @@
 import { createInterface } from "node:readline";
 import { Writable } from "node:stream";
+import { Failure } from "./failure.ts";
+import { printable } from "./print.ts";
 
 /** One line from the person. Ctrl-C and the end of the input give `""`. */
 export function ask(question: string, { hidden = false } = {}): Promise<string> {
@@ -19,4 +21,10 @@ export function ask(question: string, { hidden = false } = {}): Promise<string> 
       resolve(typed.join("\n"));
     });
   });
+}
+
+/** Ends the command unless the person says yes. */
+export async function confirm(question: string): Promise<void> {
+  if (/^y(es)?$/i.test((await ask(`${printable(question)} [y/N] `)).trim())) return;
+  throw new Failure("Nothing was changed. To go on without this question, give --yes.");
 }

@@ -5,6 +5,7 @@ import { get as getSecurely } from "node:https";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { PAGES_PATH } from "../../protocol/names.ts";
+import { OPERATOR } from "../../protocol/roles.ts";
 
 export const LOGIN_PATH = `${PAGES_PATH}/login`;
 const PATIENCE_MS = 15_000;
@@ -31,9 +32,16 @@ export function pageProblem({ status, html }: { status: number; html: string }):
 }
 
 /** What a development server says once people can open its pages. */
-export function readyLines(origin: string, { hasInbox = true } = {}): string {
-  const inbox = hasInbox ? `\nIts mail arrives at ${origin}${PAGES_PATH}/inbox` : "";
-  return `Splitkey is ready: ${origin}${LOGIN_PATH}${inbox}`;
+export function readyLines(origin: string, { hasInbox = true, hasConsole = true } = {}): string {
+  const lines = [`Splitkey is ready: ${origin}${LOGIN_PATH}`];
+  if (hasInbox) lines.push(`Its mail arrives at ${origin}${PAGES_PATH}/inbox`);
+  if (hasConsole) {
+    lines.push(
+      `Its console is at ${origin}${PAGES_PATH}/admin`,
+      `  To get in, set up a second factor at ${PAGES_PATH}/account, then: npx splitkey users roles you@example.com ${OPERATOR}`,
+    );
+  }
+  return lines.join("\n");
 }
 
 /** Two development servers take a moment to find each other. Gives what is wrong if they never do. */

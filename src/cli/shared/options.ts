@@ -17,6 +17,19 @@ export function readOptions<const Options extends ParseArgsOptionsConfig>(
   }
 }
 
+/** An option that an action would ignore is more likely a mistake. `owners` has the actions that read each. */
+export function refuseStrayOptions(
+  command: string,
+  action: string,
+  given: object,
+  owners: Record<string, string[]>,
+): void {
+  for (const [option, actions] of Object.entries(owners)) {
+    if (!(option in given) || actions.includes(action)) continue;
+    throw new Misuse(`--${option} is only for ${actions.map((each) => `\`${command} ${each}\``).join(" and ")}.`);
+  }
+}
+
 /** In `npm run deploy --dry-run`, npm keeps the option for itself, and the deploy would be a real one. */
 export function refuseOptionsKeptByNpm(names: string[]): void {
   const script = process.env.npm_lifecycle_event;

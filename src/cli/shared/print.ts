@@ -29,3 +29,16 @@ function cellText(cell: Cell): string {
   if (typeof cell === "boolean") return cell ? "yes" : "no";
   return printable(String(cell ?? "")) || "-";
 }
+
+/** A further table, if it has rows. */
+export function printSection(heading: string[], rows: Cell[][]): void {
+  if (rows.length === 0) return;
+  console.log();
+  printTable([heading, ...rows]);
+}
+
+/** Reports a change: as a sentence, or with `--json` as what a script needs of it. */
+export function printDone(options: { json?: boolean }, sentence: string, facts: object): void {
+  if (options.json) printJson({ success: true, ...facts });
+  else console.log(printable(sentence));
+}
