@@ -93,7 +93,7 @@ describeInBrowser("the official MCP client", () => {
   });
 
   test("calls the tool of a server that was made as the guide says, in the newest protocol", async () => {
-    const { origin } = await followGuide("docs/guides/mcp.md", snippets("docs/guides/mcp.md", "sh")[1]);
+    const { origin } = await followGuide("docs/guides/mcp.md", { commands: snippets("docs/guides/mcp.md", "sh")[1] });
     const { uid } = (await (await signUp(createClient, origin, ANN)).session()).user;
     const { connect, whoami } = await mcpClient(`${origin}/mcp`, "auto");
     const { page } = await newProfile();

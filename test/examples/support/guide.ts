@@ -12,8 +12,8 @@ const APP = {
   "app.ts": 'import { Hono } from "hono";\n\nconst app = new Hono();\n\nexport default app;\n',
 };
 
-/** Runs `add` on that app, pastes the guide's settings and main file, runs `commands`, and starts both Workers. */
-export async function followGuide(guide: string, commands = "") {
+/** Runs `add` on that app, pastes the guide's settings, main file and `routes`, runs `commands`, and starts both Workers. */
+export async function followGuide(guide: string, { commands = "", routes = "" } = {}) {
   const cwd = await makeProject({ init: false });
   for (const name of ["hono", "@modelcontextprotocol"])
     symlinkSync(join(root, "node_modules", name), join(cwd, "node_modules", name), "junction");
@@ -27,12 +27,15 @@ export async function followGuide(guide: string, commands = "") {
       .join(""),
   );
   const config = read("auth/wrangler.toml").replace("[vars]\n", `$&${settings}`);
-  writeFiles(cwd, { "app.ts": main, "auth/wrangler.toml": config });
+  writeFiles(cwd, { "app.ts": main + routes, "auth/wrangler.toml": config });
 
   const port = await choosePort("0", 0);
-  /** Runs the guide's shell commands, on the port that was free. */
+  /** Runs the guide's shell commands, on the port that was free and with this checkout's command. */
   async function shell(lines: string, env = {}): Promise<string> {
-    return (await launch("sh", ["-ec", lines.replaceAll(":8787", `:${port}`)], { cwd, env }).ended).stdout;
+    const script = lines
+      .replaceAll(":8787", `:${port}`)
+      .replaceAll("npx splitkey", `"${process.execPath}" "${COMMAND}"`);
+    return (await launch("sh", ["-ec", script], { cwd, env }).ended).stdout;
   }
   await shell(commands);
   const both = launch(process.execPath, [COMMAND, "dev", `--port=${port}`, "--", "--inspector-port=0"], { cwd });
