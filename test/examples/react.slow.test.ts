@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { createClient } from "../../src/browser/client/index.ts";
 import { choosePort } from "../../src/cli/dev/port.ts";
-import { button, press, see, signIn } from "../browser/support/steps.ts";
+import { button, follow, press, see, signIn, submit } from "../browser/support/steps.ts";
 import { describeInBrowser, newProfile } from "../support/browser.ts";
 import { cleanUp, launch, makeFolder, PASSWORD, signUp, writeFiles } from "../support/command.ts";
 import { snippets } from "../support/docs.ts";
@@ -36,13 +36,16 @@ describeInBrowser("the React example, from a packed tarball", () => {
 
   beforeAll(async () => {
     cwd = await installExample("react", asUsual);
+    const [settings] = snippets("examples/react/README.md", "toml");
+    const config = readFileSync(join(cwd, "auth/wrangler.toml"), "utf8");
+    writeFiles(cwd, { "auth/wrangler.toml": config.replace("[vars]\n", `$&${settings}`) });
     dev = await serve(cwd, "dev", await freePort());
   });
   afterAll(cleanUp);
 
   test("one terminal prints a few lines, and a newcomer registers, calls the API and signs out", async () => {
     const lines = (dev.printed.stdout + dev.printed.stderr).split("\n").filter(Boolean);
-    expect(lines.length, lines.join("\n")).toBeLessThan(12);
+    expect(lines.length, lines.join("\n")).toBeLessThan(14);
     const { page } = await newProfile({ baseURL: dev.url });
     await page.goto("/some/page");
     await press(page, "Sign in");
@@ -63,6 +66,32 @@ describeInBrowser("the React example, from a packed tarball", () => {
     expect(await npx(join(cwd, "auth"), "splitkey", "doctor")).toMatch(/^(ok .*\n){5}$/);
     await npx(join(cwd, "auth"), "splitkey", "backup", "users.sql", "--local");
     expect(readFileSync(join(cwd, "auth/users.sql"), "utf8")).toContain(ann.email);
+  });
+
+  test("a team's note outlasts a new slug, and a member's next request fails once their role or place is gone", async () => {
+    const cy = { email: "cy@example.com", password: PASSWORD };
+    await signUp(createClient, dev.url, cy.email);
+    const orgs = (line) => npx(cwd, "splitkey", "orgs", ...line.split(" "));
+    await orgs(`create Acme --owner ${ann.email}`);
+    await orgs(`add acme ${cy.email} editor`);
+    const { page } = await newProfile({ baseURL: dev.url, expectedProblems: /status of 40[34].*\/api\/teams/ });
+    await page.goto("/auth/login?next=/");
+    await signIn(page, cy);
+    await press(page, "Choose organisation");
+    await follow(page, "Acme");
+    await page.waitForURL("/teams/acme");
+    await submit(page, { "Team note": "Ship on Friday" }, "Save");
+    await see(page, "Saved.");
+
+    await orgs("rename acme --slug acme-inc");
+    await page.goto("/teams/acme-inc");
+    expect(await page.getByLabel("Team note").inputValue()).toBe("Ship on Friday");
+    await orgs(`role acme-inc ${cy.email} member`);
+    await press(page, "Save");
+    await see(page, "Your role may only read this.");
+    await orgs(`remove acme-inc ${cy.email}`);
+    await press(page, "Save");
+    await see(page, "You are not in this team.");
   });
 
   test("Vite serves none of Splitkey's secrets", async () => {
@@ -107,8 +136,15 @@ describeInBrowser("the React example, from a packed tarball", () => {
       ${snippets("docs/reference/middleware.md", "ts").at(-1)}
       // @ts-expect-error The binding has no such method.
       await env.SPLITKEY.verifyNothing();
-      return verdict.user?.email ?? forPage.user?.email;
-    }`;
+      const inOrg = await env.SPLITKEY.verifyNavigation({ cookie: "", org: "acme", permission: "notes:write" });
+      return verdict.user?.email ?? forPage.user?.email ?? inOrg.membership?.org.id;
+    }
+    import { Hono } from "hono";
+    import { requireUser } from "splitkey/hono";
+    // @ts-expect-error Only a check with org sets it.
+    new Hono().get("/", requireUser(), (c) => c.text(c.var.membership.role));
+    // @ts-expect-error It is a Membership, and not any.
+    new Hono().get("/", requireUser({ org: () => "acme" }), (c) => c.text(c.var.membership.rank));`;
     writeFiles(cwd, { "worker/who.ts": source });
     await succeed(cwd, "npm", "run", "check");
   });

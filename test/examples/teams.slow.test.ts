@@ -34,7 +34,7 @@ test("an app that was made as the guide to teams says lets in a role, a member a
   expect([await write(ann), await write(bob)]).toMatchObject([{ savedIn: id, as: "owner" }, 404]);
   const isInvitation = ({ link }) => link?.includes("/auth/invitation#");
   const mailed = async () => (await bob.devInbox({ to: "bob@example.com" })).find(isInvitation);
-  await bob.acceptInvitation(await vi.waitUntil(mailed, { timeout: 90_000 }));
+  await bob.acceptInvitation((await vi.waitUntil(mailed, { timeout: 90_000 })).link);
   expect([await write(bob), await get(bob, "/plain?org=acme"), await get(bob, "/plain")]).toMatchObject([
     { savedIn: id, as: "editor" },
     { org: { id }, permissions: ["notes:read", "notes:write"] },

@@ -65,12 +65,19 @@ test("every path in backticks under src/ or test/ exists", () => {
 });
 
 test.for([
-  ["react", ["src/App.tsx", "worker/index.ts"]],
   ["react-router", ["app/root.tsx", "app/motto.tsx"]],
   ["mcp", ["src/index.ts"]],
 ])("the code in the guide to %s is that of its example, which a test runs", ([name, files]) => {
   const blocks = ["tsx", "ts"].flatMap((language) => snippets(`docs/guides/${name}.md`, language));
   expect(blocks).toEqual(files.map((file) => readFileSync(`examples/${name}/${file}`, "utf8")));
+});
+
+test("the React example is its guide's code, with the teams added", () => {
+  const [[app, team], [worker, routes]] = ["tsx", "ts"].map((language) => snippets("docs/guides/react.md", language));
+  const read = (file) => readFileSync(`examples/react/${file}`, "utf8");
+  expect([read("src/App.tsx").replace(/^.*\bTeam\b.*\n/gm, ""), read("src/Team.tsx")]).toEqual([app, team]);
+  expect(read("worker/index.ts")).toBe(worker.replace("export default", `${routes}\n$&`));
+  expect(snippets("examples/react/README.md", "toml")).toEqual(snippets("docs/guides/react.md", "toml"));
 });
 
 test("the README adds sign-in to an app in about 15 lines", () => {

@@ -1,5 +1,6 @@
 import { useState } from "react";
 import { SignedIn, SignedOut, SignInButton, UserButton, useAuth } from "splitkey/react";
+import { Team } from "./Team";
 
 export function App() {
   const { status } = useAuth();
@@ -16,6 +17,7 @@ export function App() {
         {status === "unavailable" && <p role="alert">Sign-in is unavailable. Trying again.</p>}
         <SignedIn>
           <Greeting />
+          <Team />
         </SignedIn>
       </main>
     </>

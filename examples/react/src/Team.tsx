@@ -1,0 +1,45 @@
+import { useEffect, useState } from "react";
+import { OrgSwitcher, useAuth } from "splitkey/react";
+
+export function Team() {
+  // With a router, this is the parameter of /teams/:org.
+  const org = /^\/teams\/([\w-]+)/.exec(location.pathname)?.[1];
+  return (
+    <section>
+      <OrgSwitcher current={org} href={({ slug }) => `/teams/${slug}`} />
+      {org && <Note url={`/api/teams/${org}/note`} />}
+    </section>
+  );
+}
+
+const REFUSALS: Record<number, string> = { 403: "Your role may only read this.", 404: "You are not in this team." };
+const explain = ({ status }: Response) => REFUSALS[status] ?? `The API answered ${status}.`;
+
+function Note({ url }: { url: string }) {
+  const { auth } = useAuth();
+  const [text, setText] = useState<string>();
+  const [message, setMessage] = useState("");
+
+  useEffect(() => {
+    auth.fetch(url).then(async (reply) => (reply.ok ? setText(await reply.text()) : setMessage(explain(reply))));
+  }, [auth, url]);
+
+  async function save(): Promise<void> {
+    const reply = await auth.fetch(url, { method: "PUT", body: text });
+    setMessage(reply.ok ? "Saved." : explain(reply));
+  }
+
+  return (
+    <form action={save}>
+      {text !== undefined && (
+        <p>
+          <label>
+            Team note <input value={text} onChange={(event) => setText(event.target.value)} />
+          </label>{" "}
+          <button type="submit">Save</button>
+        </p>
+      )}
+      <p role="status">{message}</p>
+    </form>
+  );
+}
