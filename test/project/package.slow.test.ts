@@ -27,11 +27,18 @@ test("the tarball holds no secrets, source or tests, and the lock file names no 
     "README.md",
     "dist",
     "docs",
+    "examples",
     "migrations",
     "package.json",
     "wrangler.toml",
   ]);
   expect(readFileSync(join(root, "package-lock.json"), "utf8")).not.toContain('"resolved"');
+});
+
+test("the examples that the docs link to are packed whole, and nothing that running them leaves", async () => {
+  const tracked = (await succeed("git", ["ls-files", "examples"], root)).trim().split("\n");
+  const paths = packed.files.map(({ path }) => path).filter((path) => path.startsWith("examples/"));
+  expect(paths.sort()).toEqual(tracked.sort());
 });
 
 test("in an empty project, npm start signs a user in", async () => {
