@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { median, quantile, type Speed } from "./report.ts";
 
-export const CONNECTIONS = 8;
+const CONNECTIONS = 8;
 /** An object leaves memory after 10. */
 const IDLE_SECONDS = 16;
 
@@ -45,7 +45,7 @@ export function forSeconds(seconds: number): () => boolean {
   return () => performance.now() < end;
 }
 
-export function forCount(count: number): () => boolean {
+function forCount(count: number): () => boolean {
   let left = count;
   return () => left-- > 0;
 }

@@ -80,7 +80,8 @@ It names the fix for each mistake, and exits with 1 if it finds one.
   users: `Usage: splitkey users ACTION [OPTIONS]
 
   list                  List users
-  search TEXT           Find part of an address, a name, a username or an old id
+  find TEXT             Find part of an address, a name, a username or an old id
+  search START          List the addresses that start with START, which is quick among any number of users
   show USER             Say what keeps them from signing in, and show their account, organisations, sign-ins and keys
   roles USER [ROLE...]  Show their own roles, or replace them with these
   suspend USER          End their sign-ins and refuse new ones
@@ -102,9 +103,8 @@ It names the fix for each mistake, and exits with 1 if it finds one.
 USER is an address or a uid. verify, remove-password and unlink ask, unless you give --yes.
 A reset or sign-in link to an unverified account outlasts logout.
 
-For list and search:
+For list and find:
   --role ROLE       Only those who have this role
-  --prefix          With search: only addresses that start with TEXT, which is quick among any number of users
 
 For roles:
   --add ROLE        Give this role, and keep the others

@@ -2,7 +2,7 @@
 import type { OldHash } from "./old-hash.ts";
 
 /** Each admits the default of every system that can be imported. */
-export const MOST_COST = {
+const MOST_COST = {
   bcrypt: 14,
   pbkdf2: { sha1: 2_000_000, sha256: 2_000_000, sha512: 500_000 },
   /** scrypt takes 128 · N · r bytes. */

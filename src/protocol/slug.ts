@@ -1,6 +1,6 @@
 import { foldAddress } from "./address.ts";
 
-export const SLUG_LENGTH = 48;
+const SLUG_LENGTH = 48;
 /** With or without its dashes. */
 const LIKE_AN_ID = /^[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$/;
 

@@ -35,7 +35,7 @@ test("roles are shown, replaced, added, removed and cleared, as people type them
   await run("users roles --remove staff,A --add=c ann@example.com");
   expect(await roles()).toEqual(["editor", "beta", "b", "c"]);
   expect(await emails("users list --role Beta")).toEqual(["ann@example.com"]);
-  expect(await emails("users search ann --role staff")).toEqual([]);
+  expect(await emails("users find ann --role staff")).toEqual([]);
   expect(await json("users export")).toMatchObject({ roles: "editor beta b c" });
 
   expect(await run(["users", "roles", "ann@example.com", ""])).toMatchObject(refusal("--clear", 2));
@@ -111,9 +111,10 @@ test("a search finds part of a name behind more users than one request reads", a
   await query(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 10050)
     INSERT INTO users (uid, email, email_verified, user_token, name, created_at)
     SELECT printf('00000000-0000-7000-8000-%012d', i), iif(i = 1, 'c.smith', i) || '@acme.example', 1, '', iif(i = 1, 'Carol', NULL), 0 FROM n`);
-  expect(await json("users search SMITH carol")).toMatchObject({ users: [{ name: "Carol" }], cursor: null });
-  expect(await emails("users search smith --prefix")).toEqual([]);
-  expect(await emails("users search c.s --prefix")).toEqual(["c.smith@acme.example"]);
+  expect(await json("users find SMITH carol")).toMatchObject({ users: [{ name: "Carol" }], cursor: null });
+  expect(await emails("users search smith")).toEqual([]);
+  expect(await said("users search smith")).toContain("c.smith@acme.example");
+  expect(await emails("users search c.s")).toEqual(["c.smith@acme.example"]);
 });
 
 test.each([
@@ -121,7 +122,7 @@ test.each([
   ["users roles ann@example.com a --clear", "goes with no other"],
   ["users roles ann@example.com --add a b --remove c", "as a,b"],
   ["users suspend ann@example.com bob@example.com", "Unexpected argument 'bob@"],
-  ["users suspend ann@example.com --role staff", "only for `users list` and `users search`"],
+  ["users suspend ann@example.com --role staff", "only for `users list` and `users find`"],
   ["users search", "the text to look for"],
   ["users unlink ann@example.com", "needs the provider"],
   ["users delete ann@example.com --yes --successor bob@example.com --delete-orgs", "not both"],

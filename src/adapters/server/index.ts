@@ -9,7 +9,7 @@ import { bindingIn } from "./verifier.ts";
 export type { SigninLevel } from "../../protocol/names.ts";
 export type { CurrentSession, Membership, Org, Session, User, Verdict } from "../../protocol/shapes.ts";
 export { Outage } from "./judge.ts";
-export type { SplitkeyBinding } from "./verifier.ts";
+export type { SplitkeyBinding, TokenBinding } from "./verifier.ts";
 
 export interface GetUserOptions extends CookieOptions, NeedOptions<string | null> {}
 

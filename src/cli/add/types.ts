@@ -10,7 +10,7 @@ export function planTypes(plan: Plan, folder: string, main: string, forwards: bo
   if (!/\.[cm]?tsx?$/.test(main) || !existsSync(main) || isBuilt(main) || existsSync(path)) return;
   const name = /--env-interface[ =]+(\w+)/.exec(readText(join(folder, "package.json")))?.[1] ?? "Env";
   const members = [
-    'SPLITKEY: Service & import("splitkey/server").SplitkeyBinding;',
+    'SPLITKEY: Service & import("splitkey/server").SplitkeyBinding & import("splitkey/server").TokenBinding;',
     ...(forwards ? ["AUTH: Fetcher;"] : []),
   ];
   const block = (heading: string, lines: string[]): string[] => [

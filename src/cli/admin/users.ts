@@ -5,7 +5,7 @@ import { Misuse } from "../shared/failure.ts";
 import { readOptions, refuseStrayOptions } from "../shared/options.ts";
 import { printable, printDone } from "../shared/print.ts";
 import { showAccount, statusOf } from "./account.ts";
-import { connect, findUid } from "./api.ts";
+import { connect, findUid, type Query } from "./api.ts";
 import { deleteUser } from "./delete-user.ts";
 import { exportUsers } from "./export.ts";
 import { INVITATION_ACTIONS, runInvitations } from "./invitations.ts";
@@ -18,7 +18,6 @@ const OPTIONS = {
   yes: { type: "boolean" },
   locale: { type: "string" },
   role: { type: "string" },
-  prefix: { type: "boolean" },
   add: { type: "string", multiple: true },
   remove: { type: "string", multiple: true },
   clear: { type: "boolean" },
@@ -26,7 +25,7 @@ const OPTIONS = {
   "delete-orgs": { type: "boolean" },
 } as const;
 const OWNERS = {
-  ...{ role: ["list", "search"], prefix: ["search"] },
+  ...{ role: ["list", "find"] },
   ...{ add: ["roles"], remove: ["roles"], clear: ["roles"] },
   ...{ successor: ["delete"], "delete-orgs": ["delete"] },
 };
@@ -63,26 +62,40 @@ export async function run(args: string[]): Promise<void> {
   const { values, positionals } = readOptions(args, OPTIONS, Infinity);
   const [action = "", subject = "", ...more] = positionals;
   const act = ON_ONE_USER.get(action);
-  if (!act && !["list", "search", "export", ...INVITATION_ACTIONS].includes(action)) throw new Misuse(HELP.users);
+  if (!act && !["list", "find", "search", "export", ...INVITATION_ACTIONS].includes(action))
+    throw new Misuse(HELP.users);
   refuseStrayOptions("users", action, values, OWNERS);
-  const extra = ["search", "roles"].includes(action) ? undefined : more[action === "unlink" ? 1 : 0];
+  const extra = ["find", "roles"].includes(action) ? undefined : more[action === "unlink" ? 1 : 0];
   if (extra !== undefined) throw new Misuse(`Unexpected argument '${printable(extra)}'. See --help.`);
 
   if (action === "export") return exportUsers(subject, values);
   if (INVITATION_ACTIONS.includes(action)) return runInvitations(action, subject, values);
-  if (action === "list" && subject) throw new Misuse("`users list` takes no argument. Try `users search`.");
+  if (action === "list" && subject) throw new Misuse("`users list` takes no argument. Try `users find`.");
   if (action !== "list" && !subject.trim()) {
     throw new Misuse(`\`users ${action}\` needs ${act ? "an address or a uid" : "the text to look for"}.`);
   }
-  return act ? act(subject, values, more) : list([subject, ...more].join(" "), values);
+  if (act) return act(subject, values, more);
+  return action === "search" ? search(subject, values) : find([subject, ...more].join(" "), values);
+}
+
+/** A script may act on every user that this gives, so only a person's search falls back on the wider one. */
+async function search(start: string, options: Options): Promise<void> {
+  const { users } = await connect(options.url)("GET", "/users", AdminUserPage, { q: start, limit: "1" });
+  if (users.length > 0 || options.json) return list({ q: start }, options);
+  console.error(printable(`No address starts with "${start}". This is what \`users find\` gives.`));
+  return find(start, options);
 }
 
 /** A search that stopped early gives a cursor as a full page does, so the list goes on by itself. */
-function list(text: string, options: Options): Promise<void> {
-  const role = options.role === undefined ? undefined : readRole(options.role);
-  if (role && options.prefix) throw new Misuse("Give --role or --prefix, and not both.");
+function find(text: string, options: Options): Promise<void> {
+  return list(
+    { search: text || undefined, role: options.role === undefined ? undefined : readRole(options.role) },
+    options,
+  );
+}
+
+function list(wanted: Query, options: Options): Promise<void> {
   const api = connect(options.url);
-  const wanted = { [options.prefix ? "q" : "search"]: text || undefined, role };
   const fetchPage = (query: object) => api("GET", "/users", AdminUserPage, { ...query, ...wanted });
   return printList({ name: "users", fetchPage, columns: COLUMNS }, options);
 }

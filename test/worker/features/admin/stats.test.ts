@@ -1,3 +1,4 @@
+import { env } from "cloudflare:workers";
 import { expect, test } from "vitest";
 import { DAY, passTime } from "../../support/clock.ts";
 import { bringUser, MOVING, tryTyped } from "../../support/imported.ts";
@@ -54,4 +55,13 @@ test("past a few thousand users, it gives the count that is kept", async () => {
   const { users } = await stats();
   await signUp(site);
   expect([users > 6000 - 1, (await stats()).users]).toEqual([true, users + 1]);
+});
+
+test("its migration takes the counts from what was there before", async () => {
+  const ann = await signUp(site);
+  for (const _ of [1, 2]) await tryLogin(site, ann.email, WRONG_HASH, { ip: "192.0.2.2" });
+  const before = await stats(1);
+  const undo = ["DROP TABLE daily_counts", "DROP TABLE user_count", "DELETE FROM schema_versions WHERE version = 7"];
+  for (const text of [...undo, ...env.TEST_MIGRATIONS[6].queries]) await query(text);
+  expect([await stats(1), before.days[0].failures]).toEqual([before, 2]);
 });
