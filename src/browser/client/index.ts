@@ -27,6 +27,7 @@ export type {
   User,
   Verdict,
 } from "../../protocol/shapes.ts";
+export { type AdminClient, createAdminClient } from "./admin.ts";
 export { newAttempt } from "./attempt.ts";
 export { type Client, type ClientOptions, createClient } from "./client.ts";
 export { type ClientErrorCode, SplitkeyError } from "./error.ts";

@@ -33,9 +33,11 @@ export function createSend({ origin, ours, keys, fetch, storage }: SendOptions):
     const response = await fetch(request ?? url.href, { credentials: "include", ...confine(url), ...init, headers });
     if (url.origin === origin) jar.take(response);
     if (key && response.status === 401) {
-      const reply = await readErrorReply(response.clone());
+      const error = (await readErrorReply(response.clone()))?.error;
+      // Whoever is refused for being no operator is still signed in.
+      const isOver = error?.code === "unauthenticated" && error.reason !== "notOperator";
       // Another tab may have signed in meanwhile, and its key is good.
-      if (reply?.error.code === "unauthenticated" && keys.get() === key) keys.set(null);
+      if (isOver && keys.get() === key) keys.set(null);
     }
     return response;
   };
