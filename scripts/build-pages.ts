@@ -1,4 +1,4 @@
-/** Builds the browser side: the hosted pages, and the client as a library. */
+/** Builds the browser side: the hosted pages, the console, and the client as a library. */
 import { mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -11,6 +11,11 @@ import { PAGES_PATH } from "../src/protocol/names.ts";
 const root = fileURLToPath(new URL("..", import.meta.url));
 const ASSETS_PATH = `${PAGES_PATH}/assets`;
 const FRAMEWORKS = ["react", "vue", "svelte"];
+
+interface OutputFile {
+  path: string;
+  contents: string | Uint8Array;
+}
 
 const shared = {
   absWorkingDir: root,
@@ -32,12 +37,15 @@ export async function buildPages(outDir: string): Promise<void> {
     format: "iife",
   });
   const workerUrl = assetUrl(outputOf(worker.metafile, "src/browser/client/password/worker.ts"));
-  const { outputFiles, metafile } = await build({
+  const options = {
     ...assets,
-    entryPoints: ["src/browser/pages/main.tsx", "src/browser/pages/style/index.css"],
     splitting: true,
     loader: { ".svg": "file" },
     plugins: [workerAt(JSON.stringify(workerUrl))],
+  } satisfies BuildOptions;
+  const { outputFiles, metafile } = await build({
+    ...options,
+    entryPoints: ["src/browser/pages/main.tsx", "src/browser/pages/style/index.css"],
   });
 
   const script = outputOf(metafile, "src/browser/pages/main.tsx");
@@ -54,7 +62,19 @@ export async function buildPages(outDir: string): Promise<void> {
     path: resolve(outDir, `.${ASSETS_PATH}/icons-licence.txt`),
     contents: await readFile(join(root, "node_modules/bootstrap-icons/LICENSE")),
   };
-  await replaceContents(outDir, [...worker.outputFiles, ...outputFiles, ...documents, headers, licence]);
+  const pages = [...outputFiles, ...documents, ...(await buildConsole(outDir, options))];
+  await replaceContents(outDir, [...worker.outputFiles, ...pages, headers, licence]);
+}
+
+/** A build of its own, so that it neither adds to the pages' modules nor splits them further. */
+async function buildConsole(outDir: string, options: BuildOptions): Promise<OutputFile[]> {
+  const [main, css] = ["src/browser/console/main.tsx", "src/browser/console/style/index.css"];
+  const entryNames = "console-[hash]";
+  const { outputFiles, metafile } = await build({ ...options, ...shared, entryNames, entryPoints: [main, css] });
+  const script = outputOf(metafile, main);
+  const preload = withImports(metafile, [script]).slice(1).map(assetUrl);
+  const contents = htmlDocument({ script: assetUrl(script), style: assetUrl(outputOf(metafile, css)), preload });
+  return [...outputFiles, { path: resolve(outDir, `.${PAGES_PATH}/admin.html`), contents }];
 }
 
 /**
@@ -106,7 +126,7 @@ function withImports({ outputs }: Metafile, starts: string[]): string[] {
 }
 
 /** Writes the new files and only then drops what an earlier build left, so that a running server never misses one. */
-async function replaceContents(directory: string, files: { path: string; contents: string | Uint8Array }[]) {
+async function replaceContents(directory: string, files: OutputFile[]) {
   for (const { path, contents } of files) {
     await mkdir(dirname(path), { recursive: true });
     await writeFile(`${path}.${process.pid}`, contents);

@@ -19,6 +19,7 @@ const ALLOWED = [
   ["worker/features/one", "worker/features/account"],
   ["worker/methods/one/inner", "worker/methods/one"],
   ["browser/pages", "browser/client"],
+  ["browser/console", "browser/pages"],
   ["cli/dev", "cli/shared"],
   ["cli/dev", "worker/base/config"],
 ];
@@ -30,6 +31,8 @@ const REFUSED = [
   ["worker/methods/one", "worker/methods/other"],
   ["worker/methods/one/inner", "worker/methods/other"],
   ["browser/client", "browser/pages"],
+  ["browser/client", "browser/console"],
+  ["browser/pages", "browser/console"],
   ["cli/shared", "cli/dev"],
 ];
 

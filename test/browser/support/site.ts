@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, onTestFinished } from "vitest";
-import { createClient } from "../../../src/browser/client/index.ts";
+import { type ClientStorage, createClient } from "../../../src/browser/client/index.ts";
 import { type DevProvider, startDevProvider } from "../../../src/cli/dev/provider.ts";
 import { newProfile } from "../../support/browser.ts";
 import { ownNetwork, startServer, type TestServer } from "../../support/server.ts";
@@ -38,10 +38,11 @@ export function useSite(vars: Record<string, string> = {}) {
   }
 
   /** The client in Node, for what a test is not about. */
-  function client() {
+  function client(storage?: ClientStorage) {
     const network = ownNetwork();
     return createClient({
       baseUrl: server.url,
+      storage,
       fetch: (url, init) => fetch(url, { ...init, headers: { ...Object.fromEntries(init.headers), ...network } }),
     });
   }

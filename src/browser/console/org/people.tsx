@@ -1,0 +1,96 @@
+import { canonicalAddress } from "../../../protocol/address.ts";
+import type { Member, OrgInvitation } from "../../../protocol/org-shapes.ts";
+import type { Org } from "../../../protocol/shapes.ts";
+import { shownAddress } from "../../../protocol/shown-address.ts";
+import { Drawer, Row, Section } from "../../pages/account/parts.tsx";
+import { Form, type Values } from "../../pages/form/form.tsx";
+import { Objection } from "../../pages/shell/explain.ts";
+import { query } from "../../pages/shell/navigate.ts";
+import { config } from "../../pages/shell/site.ts";
+import { t } from "../../pages/shell/texts.ts";
+import { Confirm, Input, Select } from "../parts/controls.tsx";
+import { InvitationForm, InvitationRow } from "../parts/invitation.tsx";
+import { List, type Listing } from "../parts/list.tsx";
+import { UserLink } from "../parts/names.tsx";
+import { admin, uidOf } from "../shell/admin.ts";
+import { change } from "../shell/change.ts";
+import { viewUrl, visit } from "../shell/route.tsx";
+import { w } from "../shell/wording.ts";
+
+export function Members({ org, members }: { org: Org; members: Listing<Member> }) {
+  const add = async (value: Values) => admin.putMember(org.id, await uidOf(value("email"), "email"), value("role"));
+  function find(value: Values): Promise<void> {
+    const member = value("member").trim();
+    if (member && !canonicalAddress(member)) throw new Objection(t.errors.invalid_email, "member");
+    return visit(viewUrl("org", { org: org.id, member }));
+  }
+  return (
+    <Section title={w.orgs.members}>
+      {(members.more || query("member")) && (
+        <search class="filters">
+          <Form submit={w.search} action={find}>
+            <Input name="member" label={w.orgs.findMember} value={query("member")} required={false} />
+          </Form>
+        </search>
+      )}
+      <List of={members} empty={w.none} row={(member) => <MemberRow key={member.uid} org={org} member={member} />} />
+      <Drawer opener={w.orgs.addMember} submit={w.orgs.addMember} action={change(add)}>
+        <div class="pair">
+          <Input name="email" label={t.pages.email} inputmode="email" hint={<p>{w.orgs.addMemberHint}</p>} />
+          <RoleSelect />
+        </div>
+      </Drawer>
+    </Section>
+  );
+}
+
+function MemberRow({ org, member }: { org: Org; member: Member }) {
+  const { uid, email, name, role } = member;
+  const address = shownAddress(email);
+  const setRole = (value: Values) => admin.setMemberRole(org.id, uid, value("role"));
+  return (
+    <Row title={<UserLink uid={uid} email={email} />} facts={[role, name]}>
+      <Drawer
+        opener={w.orgs.changeRole}
+        label={`${w.orgs.changeRole}: ${address}`}
+        submit={t.account.save}
+        action={change(setRole)}
+      >
+        <RoleSelect value={role} />
+      </Drawer>
+      <Confirm
+        verb={t.account.remove}
+        subject={address}
+        warning={w.orgs.removeMemberWarning}
+        call={() => admin.removeMember(org.id, uid)}
+      />
+    </Row>
+  );
+}
+
+export function Invitations({ org, invitations }: { org: Org; invitations: Listing<OrgInvitation> }) {
+  const invite = (value: Values) =>
+    admin.inviteMember(org.id, { email: value("email"), role: value("role"), locale: value("locale") });
+  const row = (invitation: OrgInvitation) => (
+    <InvitationRow
+      key={invitation.id}
+      invitation={invitation}
+      resend={() => admin.resendOrgInvitation(org.id, invitation.id)}
+      withdraw={() => admin.withdrawOrgInvitation(org.id, invitation.id)}
+    />
+  );
+  return (
+    <Section title={w.tabs.invitations}>
+      <InvitationForm invite={invite}>
+        <RoleSelect />
+      </InvitationForm>
+      <List of={invitations} empty={w.invitations.noneOpen} row={row} />
+    </Section>
+  );
+}
+
+/** A role that `ORG_ROLES` no longer has is offered too. The first, `owner`, would otherwise stand in for it. */
+function RoleSelect({ value = "member" }: { value?: string }) {
+  const roles = [...new Set([...(config.orgRoles ?? []), value])];
+  return <Select name="role" label={w.role} options={roles.map((role) => [role, role] as const)} value={value} />;
+}

@@ -1,0 +1,69 @@
+import { type PropsWithChildren, useId } from "hono/jsx/dom";
+import { Drawer } from "../../pages/account/parts.tsx";
+import type { Action } from "../../pages/form/action.ts";
+import { Field, VERBATIM } from "../../pages/form/fields.tsx";
+import type { Values } from "../../pages/form/form.tsx";
+import { change } from "../shell/change.ts";
+
+interface ConfirmProps {
+  /** The text of the button, both before and after the warning. */
+  verb: string;
+  /** What it acts on, where several buttons read the same. */
+  subject?: string;
+  warning: string;
+  call: Action<Values>;
+  success?: string;
+}
+
+/** A button for what cannot be undone. It first says what will happen, and the keyboard starts on Cancel. */
+export function Confirm({ verb, subject, warning, call, success, children }: PropsWithChildren<ConfirmProps>) {
+  const label = subject && `${verb}: ${subject}`;
+  return (
+    <Drawer opener={verb} label={label} submit={verb} look="danger" action={change(call, success)}>
+      <p class="note caution">{warning}</p>
+      {children}
+    </Drawer>
+  );
+}
+
+/** A field about someone else: the browser must not offer the operator's own details, nor correct what is typed. */
+export function Input(props: Parameters<typeof Field>[0]) {
+  return <Field autocomplete="off" {...VERBATIM} {...props} />;
+}
+
+interface SelectProps {
+  name: string;
+  label: string;
+  /** Each value with its text. */
+  options: (readonly [string, string])[];
+  value?: string;
+}
+
+export function Select({ name, label, options, value }: SelectProps) {
+  const id = useId();
+  return (
+    <div class="select">
+      <label for={id}>{label}</label>
+      <select id={id} name={name}>
+        {options.map(([each, text]) => (
+          <option value={each} selected={each === value}>
+            {text}
+          </option>
+        ))}
+      </select>
+    </div>
+  );
+}
+
+export function Check({ name, label, checked }: { name: string; label: string; checked?: boolean }) {
+  return (
+    <label class="check">
+      <input type="checkbox" name={name} checked={checked} /> {label}
+    </label>
+  );
+}
+
+/** The entries of a field that takes several. */
+export function wordsIn(typed: string, separator = /\s+/): string[] {
+  return typed.split(separator).filter(Boolean);
+}

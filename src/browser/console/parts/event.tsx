@@ -1,0 +1,58 @@
+import type { Child } from "hono/jsx/dom";
+import type { AdminEvent } from "../../../protocol/admin-shapes.ts";
+import type { EventType } from "../../../protocol/names.ts";
+import { reasonText } from "../../pages/account/wording.ts";
+import { GivenName } from "../../pages/consent/given-name.tsx";
+import { lookUp, t } from "../../pages/shell/texts.ts";
+import { formatTime } from "../../pages/shell/time.ts";
+import { formatCount, w } from "../shell/wording.ts";
+import { OrgLink, UserLink } from "./names.tsx";
+
+/** Their `reason` is a name, and no word of ours: a key may be called "admin". */
+const NAMING: EventType[] = ["app_allowed", "app_removed", "grant_reused", "key_created", "key_removed"];
+
+export function eventRow(event: AdminEvent): Child {
+  const { type, reason, detail, count, at, ip, uid, email, by, byEmail } = event;
+  const advice = type === "mail_failed" ? lookUp(w.mailAdvice, reason) : undefined;
+  const facts = [reasonOf(event), detail, ip].filter(Boolean);
+  return (
+    <li class="event">
+      <time class="muted small" datetime={at}>
+        {formatTime(at)}
+      </time>
+      <div>
+        <p>{`${lookUp(t.events, type) ?? type}${count > 1 ? ` (${formatCount(count)}×)` : ""}`}</p>
+        <p class="muted small">
+          {facts.map((fact, index) => (
+            <span>
+              {index > 0 && " · "}
+              {fact}
+            </span>
+          ))}
+        </p>
+        {advice && <p class="small">{advice}</p>}
+      </div>
+      <div class="people small">
+        {uid && (
+          <p>
+            <UserLink uid={uid} email={email} />
+          </p>
+        )}
+        {by && (
+          <p class="muted">
+            {w.events.by} <UserLink uid={by} email={byEmail} />
+          </p>
+        )}
+      </div>
+    </li>
+  );
+}
+
+function reasonOf({ type, reason, org, by }: AdminEvent): Child {
+  if (!reason) return undefined;
+  if (org && type !== "org_deleted" && !NAMING.includes(type)) return <OrgLink id={org} name={reason} />;
+  if (org || NAMING.includes(type)) return <GivenName name={reason} />;
+  // The row names the operator, which says more.
+  if (reason === "admin" && by) return undefined;
+  return lookUp(w.eventReasons, reason) ?? reasonText(reason);
+}

@@ -1,0 +1,53 @@
+/** What an invitation to the site and one to an organisation have in common. */
+import type { PropsWithChildren } from "hono/jsx/dom";
+import { LANGUAGES } from "../../../protocol/language.ts";
+import { shownAddress } from "../../../protocol/shown-address.ts";
+import { Row } from "../../pages/account/parts.tsx";
+import { ActionButton } from "../../pages/form/button.tsx";
+import { Form, type Values } from "../../pages/form/form.tsx";
+import { locale, t } from "../../pages/shell/texts.ts";
+import { formatTime } from "../../pages/shell/time.ts";
+import { change } from "../shell/change.ts";
+import { w } from "../shell/wording.ts";
+import { Confirm, Input, Select } from "./controls.tsx";
+
+/** `invite` reads the fields `email` and `locale`, and any that the children add. */
+export function InvitationForm({ invite, children }: PropsWithChildren<{ invite(value: Values): Promise<void> }>) {
+  const names = new Intl.DisplayNames(locale, { type: "language" });
+  const languages = LANGUAGES.map((tag) => [tag, names.of(tag) ?? tag] as const);
+  return (
+    <div class="filters">
+      <Form submit={w.invitations.send} action={change(invite, w.invitations.sent)}>
+        <Input name="email" label={t.pages.email} inputmode="email" />
+        {children}
+        <Select name="locale" label={t.account.language} options={languages} value={document.documentElement.lang} />
+      </Form>
+    </div>
+  );
+}
+
+interface RowProps {
+  invitation: { email: string; role?: string; expiresAt: string };
+  resend?(): Promise<void>;
+  withdraw(): Promise<void>;
+}
+
+export function InvitationRow({ invitation: { email, role, expiresAt }, resend, withdraw }: RowProps) {
+  const address = shownAddress(email);
+  const { again, sent, expires } = w.invitations;
+  return (
+    <Row title={<bdi>{address}</bdi>} facts={[role, expires(formatTime(expiresAt))]}>
+      {resend && (
+        <ActionButton label={`${again}: ${address}`} action={change(resend, sent)}>
+          {again}
+        </ActionButton>
+      )}
+      <Confirm
+        verb={w.invitations.withdraw}
+        subject={address}
+        warning={w.invitations.withdrawWarning}
+        call={withdraw}
+      />
+    </Row>
+  );
+}

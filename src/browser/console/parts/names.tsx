@@ -1,0 +1,39 @@
+/** Users, organisations and states, as they appear in any list. */
+
+import type { AdminUser } from "../../../protocol/shapes.ts";
+import { shownAddress } from "../../../protocol/shown-address.ts";
+import { GivenName } from "../../pages/consent/given-name.tsx";
+import { config } from "../../pages/shell/site.ts";
+import { Link, viewUrl } from "../shell/route.tsx";
+import { w } from "../shell/wording.ts";
+
+/** A user who is deleted has only a uid, and no page. */
+export function UserLink({ uid, email }: { uid: string; email: string | undefined }) {
+  if (!email) return <code>{uid}</code>;
+  return (
+    <Link to={viewUrl("user", { uid })}>
+      <bdi>{shownAddress(email)}</bdi>
+    </Link>
+  );
+}
+
+export function OrgLink({ id, name }: { id: string; name: string }) {
+  if (!config.features.orgs) return <GivenName name={name} />;
+  return (
+    <Link to={viewUrl("org", { org: id })}>
+      <bdi>{name}</bdi>
+    </Link>
+  );
+}
+
+export function Badges({ user }: { user: AdminUser }) {
+  return (
+    <span class="badges">
+      {user.suspended && <span class="badge bad">{w.users.suspended}</span>}
+      {!user.emailVerified && <span class="badge caution">{w.users.unverified}</span>}
+      {user.roles.map((role) => (
+        <span class="badge quiet">{role}</span>
+      ))}
+    </span>
+  );
+}

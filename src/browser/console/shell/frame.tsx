@@ -1,0 +1,34 @@
+import type { PropsWithChildren } from "hono/jsx/dom";
+import { shownAddress } from "../../../protocol/shown-address.ts";
+import type { User } from "../../client/index.ts";
+import { pageUrl, query } from "../../pages/shell/navigate.ts";
+import { Note } from "../../pages/shell/screen.tsx";
+import { lookUp, t } from "../../pages/shell/texts.ts";
+import { SignOut } from "../../pages/signin/sign-out.tsx";
+import { Link, tabs, viewName, viewUrl } from "./route.tsx";
+import { w } from "./wording.ts";
+
+/** What stands around every view: the tabs, who is signed in, and what the way here has to say. */
+export function Frame({ operator, children }: PropsWithChildren<{ operator: User }>) {
+  const view = viewName();
+  const notice = lookUp(w.notices, query("notice"));
+  return (
+    <div class="console stack">
+      <div class="operator">
+        <a href={pageUrl("account")}>{shownAddress(operator.email)}</a>
+        <SignOut look="plain" to={pageUrl("login", { notice: "signedOut", next: viewUrl("overview") })} />
+      </div>
+      <nav class="tabs" aria-label={w.title}>
+        {tabs().map((tab) => (
+          <Link to={viewUrl(tab)} current={tab === view || tab === `${view}s`}>
+            {w.tabs[tab]}
+          </Link>
+        ))}
+      </nav>
+      <div class="arrival">
+        {query("retry") ? <Note>{t.account.retry}</Note> : notice && <Note kind="success">{notice}</Note>}
+      </div>
+      {children}
+    </div>
+  );
+}

@@ -1,0 +1,47 @@
+/** The console is one static page, and its query says what it shows. So a deep link needs no rule on the server. */
+import type { PropsWithChildren } from "hono/jsx/dom";
+import { PAGES_PATH } from "../../../protocol/names.ts";
+import { query, REDRAW } from "../../pages/shell/navigate.ts";
+import { config } from "../../pages/shell/site.ts";
+
+const TABS = ["overview", "users", "invitations", "orgs", "clients", "events", "delivery", "imports"] as const;
+type Tab = (typeof TABS)[number];
+export type ViewName = Tab | "user" | "org";
+
+/** The tabs of the features that are on. */
+export function tabs(): Tab[] {
+  const { orgs, oauth } = config.features;
+  return TABS.filter((tab) => (tab !== "orgs" || orgs) && (tab !== "clients" || oauth));
+}
+
+export function viewName(): ViewName {
+  const offered: ViewName[] = [...tabs(), "user", ...(config.features.orgs ? ["org" as const] : [])];
+  return offered.find((name) => name === query("view")) ?? "overview";
+}
+
+export function viewUrl(view: ViewName, parameters: Record<string, string | undefined> = {}): string {
+  const search = new URLSearchParams(view === "overview" ? {} : { view });
+  for (const [name, value] of Object.entries(parameters)) if (value?.trim()) search.set(name, value.trim());
+  return `${PAGES_PATH}/admin${String(search) && `?${search}`}`;
+}
+
+/** Shows another view, from which Back returns. The promise never settles, so that a form stays busy until then. */
+export function visit(url: string): Promise<never> {
+  if (url !== location.pathname + location.search) history.pushState(null, "", url);
+  dispatchEvent(new Event(REDRAW));
+  return new Promise(() => {});
+}
+
+export function Link({ to, current, children }: PropsWithChildren<{ to: string; current?: boolean }>) {
+  function onClick(event: MouseEvent): void {
+    // These ask the browser for a new tab or window.
+    if (event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+    event.preventDefault();
+    visit(to);
+  }
+  return (
+    <a href={to} aria-current={current ? "page" : undefined} onClick={onClick}>
+      {children}
+    </a>
+  );
+}

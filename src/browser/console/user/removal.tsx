@@ -1,0 +1,71 @@
+import type { AdminDetail } from "../../../protocol/admin-shapes.ts";
+import type { Org } from "../../../protocol/shapes.ts";
+import { shownAddress } from "../../../protocol/shown-address.ts";
+import { Drawer, Row, Section } from "../../pages/account/parts.tsx";
+import type { Values } from "../../pages/form/form.tsx";
+import { Objection } from "../../pages/shell/explain.ts";
+import { go } from "../../pages/shell/navigate.ts";
+import { t } from "../../pages/shell/texts.ts";
+import { Confirm, Input } from "../parts/controls.tsx";
+import { OrgLink } from "../parts/names.tsx";
+import { admin, uidOf } from "../shell/admin.ts";
+import { change, untilDone } from "../shell/change.ts";
+import { viewUrl } from "../shell/route.tsx";
+import { w } from "../shell/wording.ts";
+
+export function Suspension({ user }: AdminDetail) {
+  async function suspend(): Promise<void> {
+    await admin.suspend(user.uid);
+    // This section goes, and the top of the page says how things stand.
+    document.querySelector("h1")?.focus();
+  }
+  return (
+    <Section title={w.user.suspension} intro={w.user.suspensionIntro}>
+      <Confirm verb={w.user.suspend} warning={w.user.suspendWarning} call={suspend} />
+    </Section>
+  );
+}
+
+export function Deletion({ user, orgs }: AdminDetail) {
+  const owned = orgs.filter(({ needsSuccessor }) => needsSuccessor);
+  const remove = () => admin.deleteUser(user.uid).then(() => go(viewUrl("users", { notice: "userDeleted" })));
+  return (
+    <Section title={w.user.deletion} intro={owned.length > 0 ? w.user.lastOwner : w.user.deletionIntro}>
+      {owned.length > 0 ? (
+        <ul class="rows">
+          {owned.map((org) => (
+            <Succession key={org.id} org={org} owner={user.uid} />
+          ))}
+        </ul>
+      ) : (
+        <Confirm verb={t.account.delete} warning={w.user.deleteWarning(shownAddress(user.email))} call={remove} />
+      )}
+    </Section>
+  );
+}
+
+function Succession({ org, owner }: { org: Org; owner: string }) {
+  async function name(value: Values): Promise<void> {
+    const successor = await uidOf(value("successor"), "successor");
+    if (successor === owner) throw new Objection(w.user.sameOwner, "successor");
+    await admin.putMember(org.id, successor, "owner");
+  }
+  return (
+    <Row title={<OrgLink {...org} />} facts={[org.slug]}>
+      <Drawer
+        opener={w.user.nameSuccessor}
+        label={`${w.user.nameSuccessor}: ${org.name}`}
+        submit={w.user.makeOwner}
+        action={change(name)}
+      >
+        <Input name="successor" label={w.user.successor} inputmode="email" />
+      </Drawer>
+      <Confirm
+        verb={w.orgs.delete}
+        subject={org.name}
+        warning={w.orgs.deleteWarning}
+        call={() => untilDone(() => admin.deleteOrg(org.id))}
+      />
+    </Row>
+  );
+}

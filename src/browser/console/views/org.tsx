@@ -1,0 +1,65 @@
+import type { Org } from "../../../protocol/shapes.ts";
+import { Drawer, Section } from "../../pages/account/parts.tsx";
+import type { Values } from "../../pages/form/form.tsx";
+import { Objection } from "../../pages/shell/explain.ts";
+import { go, query } from "../../pages/shell/navigate.ts";
+import { Heading } from "../../pages/shell/screen.tsx";
+import { t } from "../../pages/shell/texts.ts";
+import { Invitations, Members } from "../org/people.tsx";
+import { Confirm, Input } from "../parts/controls.tsx";
+import { listing } from "../parts/list.tsx";
+import { admin } from "../shell/admin.ts";
+import { change, untilDone } from "../shell/change.ts";
+import { Link, viewUrl } from "../shell/route.tsx";
+import { defineView } from "../shell/view.tsx";
+import { w } from "../shell/wording.ts";
+
+async function load() {
+  const [named, email] = [query("org"), query("member")];
+  if (!named) throw new Objection(w.errors.not_found);
+  const org = await admin.org(named);
+  const [members, invitations] = await Promise.all([
+    listing("members", (cursor) => admin.members(org.id, { email, cursor })),
+    listing("invitations", (cursor) => admin.orgInvitations(org.id, { cursor })),
+  ]);
+  return { org, members, invitations };
+}
+
+export const org = defineView(load, ({ org, members, invitations }) => (
+  <>
+    <div class="top">
+      <div>
+        <Heading title={org.name} />
+        <p class="muted">{`${org.slug} · ${org.id}`}</p>
+      </div>
+      <Link to={viewUrl("events", { org: org.id })}>{w.events.all}</Link>
+    </div>
+    <div class="card parts">
+      <Members org={org} members={members} />
+      <Invitations org={org} invitations={invitations} />
+      <Settings {...org} />
+    </div>
+  </>
+));
+
+function Settings({ id, name, slug }: Org) {
+  async function rename(value: Values): Promise<void> {
+    await untilDone(() => admin.updateOrg(id, { name: value("name"), slug: value("slug") }));
+    // The URL may name it by the slug that it has just lost.
+    history.replaceState(null, "", viewUrl("org", { org: id }));
+  }
+  const remove = () => untilDone(() => admin.deleteOrg(id)).then(() => go(viewUrl("orgs", { notice: "orgDeleted" })));
+  return (
+    <Section title={w.orgs.settings}>
+      <div class="buttons">
+        <Drawer opener={t.account.rename} submit={t.account.save} action={change(rename, t.account.saved)}>
+          <div class="pair">
+            <Input name="name" label={w.name} value={name} />
+            <Input name="slug" label={w.orgs.slug} value={slug} hint={<p>{w.orgs.slugHint}</p>} />
+          </div>
+        </Drawer>
+        <Confirm verb={w.orgs.delete} warning={w.orgs.deleteWarning} call={remove} />
+      </div>
+    </Section>
+  );
+}

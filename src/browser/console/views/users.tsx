@@ -1,0 +1,48 @@
+import { canonicalRole } from "../../../protocol/roles.ts";
+import type { AdminUser } from "../../../protocol/shapes.ts";
+import { GivenName } from "../../pages/consent/given-name.tsx";
+import { query } from "../../pages/shell/navigate.ts";
+import { Heading } from "../../pages/shell/screen.tsx";
+import { formatTime } from "../../pages/shell/time.ts";
+import { List, type Listing, listing } from "../parts/list.tsx";
+import { Badges, UserLink } from "../parts/names.tsx";
+import { UserSearch } from "../parts/search.tsx";
+import { admin } from "../shell/admin.ts";
+import { defineView } from "../shell/view.tsx";
+import { w } from "../shell/wording.ts";
+
+async function load(): Promise<Listing<AdminUser>> {
+  const [search, role] = [query("search"), query("role")];
+  // Nobody has what is no role, and the API would refuse the question.
+  if (role && !canonicalRole(role)) return { items: [] };
+  return listing("users", (cursor) => admin.users({ search, role, cursor }));
+}
+
+export const users = defineView(load, (found) => (
+  <>
+    <Heading title={w.tabs.users} />
+    <UserSearch withRole />
+    <div class="card flush">
+      <List of={found} empty={w.users.none} row={(user) => <UserRow key={user.uid} user={user} />} />
+    </div>
+  </>
+));
+
+function UserRow({ user }: { user: AdminUser }) {
+  const { name, username, lastLoginAt } = user;
+  return (
+    <li>
+      <div class="what">
+        <p>
+          <UserLink {...user} /> <Badges user={user} />
+        </p>
+        <p class="muted small">
+          {name && <GivenName name={name} />}
+          {name && username && " · "}
+          {username}
+        </p>
+      </div>
+      <p class="muted small">{lastLoginAt ? w.users.lastLogin(formatTime(lastLoginAt)) : w.users.neverSignedIn}</p>
+    </li>
+  );
+}

@@ -1,0 +1,106 @@
+import { join } from "node:path";
+import axe from "axe-core";
+import { expect, test } from "vitest";
+import * as germanPages from "../../../src/protocol/texts/de/browser.ts";
+import { wording as german } from "../../../src/protocol/texts/de/console.ts";
+import * as englishPages from "../../../src/protocol/texts/en/browser.ts";
+import { wording as english } from "../../../src/protocol/texts/en/console.ts";
+import { describeInBrowser } from "../../support/browser.ts";
+import { follow, heading, press, see, submit } from "../support/steps.ts";
+import { fillWithExamples } from "./example.ts";
+import { EVERYTHING, useConsole } from "./support.ts";
+
+const LONG = { timeout: 600_000 };
+const WIDE = { viewport: { width: 1100, height: 720 } };
+const NARROW = { viewport: { width: 320, height: 568 }, locale: "de-DE" };
+
+/** With SCREENSHOTS set to a directory, each stop is saved there. */
+async function inspect(page, name: string, schemes: string[]): Promise<void> {
+  const { width } = page.viewportSize();
+  expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), name).toBe(width);
+  if (await page.evaluate(() => !globalThis.axe)) await page.evaluate(axe.source);
+  for (const colorScheme of schemes) {
+    await page.emulateMedia({ colorScheme });
+    const { violations } = await page.evaluate(() =>
+      globalThis.axe.run({ resultTypes: ["violations"], preload: false }),
+    );
+    const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+    expect.soft(found, `${name}, ${colorScheme}`).toEqual([]);
+    const { SCREENSHOTS } = process.env;
+    if (SCREENSHOTS)
+      await page.screenshot({ path: join(SCREENSHOTS, `console-${name}-${width}-${colorScheme}.png`), fullPage: true });
+  }
+}
+
+async function* everyTab(page, w) {
+  await page.goto("/auth/admin");
+  for (const [name, title] of Object.entries(w.tabs)) {
+    await follow(page.getByRole("navigation", { name: w.title }), title);
+    await heading(page, title);
+    yield name;
+  }
+}
+
+async function* everyForm(page, w, t, { carol, org, unverified }) {
+  await page.goto("/auth/admin?days=7");
+  await page.getByText(w.overview.asTable).click();
+  yield "table";
+  await page.goto(`/auth/admin?view=user&uid=${carol.uid}`);
+  await heading(page, carol.email);
+  yield "user";
+  await page.goto(`/auth/admin?view=user&uid=${unverified.uid}`);
+  await press(page, w.why.verify);
+  await press(page, t.account.delete);
+  yield "user-asked";
+  await page.goto(`/auth/admin?view=org&org=${org.slug}`);
+  await press(page, t.account.rename);
+  await submit(page, { [t.pages.email]: "nobody" }, w.invitations.send);
+  await page.getByRole("alert").waitFor();
+  yield "org";
+  await page.goto("/auth/admin?view=clients");
+  await press(page, w.clients.new);
+  await press(page, w.clients.rotateKey);
+  yield "client-new";
+  await page.getByLabel(w.clients.confidential).check();
+  await submit(page, { [w.name]: "Example Shop" }, w.clients.add);
+  await see(page, w.clients.secretIntro);
+  yield "client-secret";
+}
+
+describeInBrowser("how the console looks", () => {
+  const desk = useConsole(EVERYTHING);
+
+  test("empty and full, axe finds nothing in light or dark, and German fits 320 px", LONG, async () => {
+    const operator = await desk.newOperator({ email: "operator@example.com" });
+    const wide = await desk.browserOf(operator, WIDE);
+    const narrow = await desk.browserOf(operator, NARROW);
+    await desk.sql("DELETE FROM daily_counts");
+    for await (const stop of everyTab(wide.page, english)) await inspect(wide.page, `empty-${stop}`, ["light"]);
+
+    const examples = await fillWithExamples(desk);
+    for (const [{ page }, w, t, schemes] of [
+      [wide, english, englishPages, ["light", "dark"]],
+      [narrow, german, germanPages, ["light"]],
+    ]) {
+      for await (const stop of everyTab(page, w)) await inspect(page, stop, schemes);
+      for await (const stop of everyForm(page, w, t, examples)) await inspect(page, stop, schemes);
+    }
+  });
+
+  test("so it is with the screens that turn someone away", async () => {
+    const { page } = await desk.site.visitor(NARROW);
+    await page.goto("/auth/admin");
+    await heading(page, german.title);
+    await inspect(page, "signed-out", ["light"]);
+
+    const { email, password } = await desk.site.newUser();
+    await follow(page, germanPages.pages.signIn);
+    await submit(
+      page,
+      { [germanPages.pages.emailOrUsername]: email, [germanPages.pages.password]: password },
+      germanPages.pages.signIn,
+    );
+    await heading(page, german.gate.notOperatorTitle);
+    await inspect(page, "not-operator", ["light", "dark"]);
+  });
+});

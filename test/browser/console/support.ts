@@ -1,0 +1,105 @@
+import { hashSync } from "bcryptjs";
+import { createAdminClient } from "../../../src/browser/client/index.ts";
+import { KEY_NAME } from "../../../src/browser/client/key.ts";
+import { ownNetwork } from "../../support/server.ts";
+import { newAddress, useSite } from "../support/site.ts";
+import { button, press, totpCode } from "../support/steps.ts";
+
+export const ADMIN_TOKEN = "an-admin-token-for-tests-and-nothing-else";
+export const EVERYTHING = {
+  ORGS_ENABLED: "true",
+  OAUTH_ENABLED: "true",
+  API_KEYS_ENABLED: "true",
+  USERNAMES_ENABLED: "true",
+  IMPORTED_PASSWORDS: "true",
+};
+export const OLD_HASH = { algorithm: "bcrypt", hash: hashSync("an old password", 4) };
+
+/** A site whose admin routes are on. Its `admin` has the token, and sets up what a test is not about. */
+export function useConsole(vars: Record<string, string> = {}) {
+  const site = useSite({ ADMIN_TOKEN, WRONG_PASSWORDS_PER_NETWORK: "2", ...vars });
+
+  function admin() {
+    const headers = { Authorization: `Bearer ${ADMIN_TOKEN}`, ...ownNetwork() };
+    return createAdminClient({
+      baseUrl: site.server.url,
+      fetch: (url, init) => fetch(url, { ...init, headers: { ...Object.fromEntries(init.headers), ...headers } }),
+    });
+  }
+
+  async function find(email: string) {
+    return (await admin().users({ q: email })).users[0];
+  }
+
+  /** A user who costs no hashing. Without `password` they have none. */
+  async function imported(fields = {}) {
+    const user = { email: newAddress(), emailVerified: true, ...fields };
+    const [result] = (await admin().importUsers([user])).results;
+    if (result.status !== "imported") throw new Error(result.reason);
+    return find(user.email);
+  }
+
+  /** A user with a password and an authenticator app. Each of `codes` signs them in once. */
+  async function withTotp(profile = {}) {
+    const user = await site.newUser(profile);
+    const codes = await user.auth.enableTotp({ code: totpCode((await user.auth.setupTotp()).secret) });
+    return { ...user, codes, uid: (await find(user.email)).uid };
+  }
+
+  async function newOperator(profile = {}) {
+    const user = await withTotp(profile);
+    await admin().setRoles(user.uid, ["operator"]);
+    return user;
+  }
+
+  /** A browser that holds a sign-in of this operator's, with two factors. */
+  async function browserOf({ email, password, codes }, options = {}) {
+    const stored = new Map();
+    const auth = site.client({
+      getItem: (name) => stored.get(name) ?? null,
+      setItem: (name, value) => stored.set(name, value),
+      removeItem: (name) => stored.delete(name),
+    });
+    const { challenge } = await auth.login({ email, password }).catch((error) => error);
+    await auth.secondFactor({ challenge, code: codes.pop() });
+    const cookies = stored
+      .get("splitkey.cookies")
+      .split("; ")
+      .map((pair) => ({ name: pair.split("=")[0], value: pair.split("=")[1], url: site.server.url }));
+    const origins = [{ origin: site.server.url, localStorage: [{ name: KEY_NAME, value: auth.key() }] }];
+    const profile = await site.visitor({ storageState: { cookies: [], origins }, ...options });
+    await profile.context.addCookies(cookies);
+    return profile;
+  }
+
+  /** A new operator, with the console open at this query. */
+  async function open(search = "", options = {}) {
+    const operator = await newOperator();
+    const profile = await browserOf(operator, options);
+    await profile.page.goto(`/auth/admin${search}`);
+    return { operator, ...profile };
+  }
+
+  /** Uses up one network's wrong passwords. */
+  async function lockOut(email: string): Promise<void> {
+    const auth = site.client();
+    for (const password of ["wrong once", "wrong twice", "wrong again"])
+      await auth.login({ email, password }).catch(() => {});
+  }
+
+  async function sql(query: string, ...values: unknown[]): Promise<void> {
+    const { DB } = await site.server.env();
+    await DB.prepare(query)
+      .bind(...values)
+      .run();
+  }
+
+  return { site, admin, find, imported, withTotp, newOperator, browserOf, open, lockOut, sql };
+}
+
+/** Presses a button that asks first, and answers once its warning shows. */
+export async function confirm(page, verb: string, subject?: string): Promise<void> {
+  await press(page, subject ? `${verb}: ${subject}` : verb);
+  await press(page.locator(".drawer"), verb);
+  await button(page, "Cancel").waitFor({ state: "detached" });
+}
