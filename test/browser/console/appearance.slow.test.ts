@@ -75,7 +75,9 @@ describeInBrowser("how the console looks", () => {
     const wide = await desk.browserOf(operator, WIDE);
     const narrow = await desk.browserOf(operator, NARROW);
     await desk.sql("DELETE FROM daily_counts");
-    for await (const stop of everyTab(wide.page, english)) await inspect(wide.page, `empty-${stop}`, ["light"]);
+    await narrow.page.setViewportSize(WIDE.viewport);
+    for await (const stop of everyTab(narrow.page, german)) await inspect(narrow.page, `empty-${stop}`, ["light"]);
+    await narrow.page.setViewportSize(NARROW.viewport);
 
     const examples = await fillWithExamples(desk);
     for (const [{ page }, w, t, schemes] of [
@@ -93,14 +95,19 @@ describeInBrowser("how the console looks", () => {
     await heading(page, german.title);
     await inspect(page, "signed-out", ["light"]);
 
-    const { email, password } = await desk.site.newUser();
+    const user = await desk.site.newUser();
     await follow(page, germanPages.pages.signIn);
     await submit(
       page,
-      { [germanPages.pages.emailOrUsername]: email, [germanPages.pages.password]: password },
+      { [germanPages.pages.emailOrUsername]: user.email, [germanPages.pages.password]: user.password },
       germanPages.pages.signIn,
     );
     await heading(page, german.gate.notOperatorTitle);
     await inspect(page, "not-operator", ["light", "dark"]);
+
+    await desk.admin().setRoles((await desk.withTotp(user)).uid, ["operator"]);
+    await page.reload();
+    await heading(page, german.gate.oneFactorTitle);
+    await inspect(page, "one-factor", ["light"]);
   });
 });

@@ -20,7 +20,7 @@ export async function fillWithExamples({
     const email = `${name.toLowerCase().replace(" ", ".")}@example.com`;
     people.push(await imported({ email, name, password: index % 3 ? undefined : OLD_HASH, suspended: index === 5 }));
   }
-  const carol = await withTotp({ email: "carol.smith@example.com", name: "Carol Smith" });
+  const carol = await withTotp(await site.newUser({ email: "carol.smith@example.com", name: "Carol Smith" }));
   await carol.auth.createKey({ name: "Nightly export", scopes: ["email"] });
   await admin().setRoles(carol.uid, ["billing", "beta"]);
   await lockOut(carol.email);

@@ -5,7 +5,7 @@ import { ownNetwork } from "../../support/server.ts";
 import { newAddress, useSite } from "../support/site.ts";
 import { button, press, totpCode } from "../support/steps.ts";
 
-export const ADMIN_TOKEN = "an-admin-token-for-tests-and-nothing-else";
+const ADMIN_TOKEN = "an-admin-token-for-tests-and-nothing-else";
 export const EVERYTHING = {
   ORGS_ENABLED: "true",
   OAUTH_ENABLED: "true",
@@ -39,15 +39,14 @@ export function useConsole(vars: Record<string, string> = {}) {
     return find(user.email);
   }
 
-  /** A user with a password and an authenticator app. Each of `codes` signs them in once. */
-  async function withTotp(profile = {}) {
-    const user = await site.newUser(profile);
+  /** Gives a user an authenticator app. Each of `codes` signs them in once. */
+  async function withTotp(user) {
     const codes = await user.auth.enableTotp({ code: totpCode((await user.auth.setupTotp()).secret) });
     return { ...user, codes, uid: (await find(user.email)).uid };
   }
 
   async function newOperator(profile = {}) {
-    const user = await withTotp(profile);
+    const user = await withTotp(await site.newUser(profile));
     await admin().setRoles(user.uid, ["operator"]);
     return user;
   }

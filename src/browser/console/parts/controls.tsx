@@ -3,6 +3,7 @@ import { Drawer } from "../../pages/account/parts.tsx";
 import type { Action } from "../../pages/form/action.ts";
 import { Field, VERBATIM } from "../../pages/form/fields.tsx";
 import type { Values } from "../../pages/form/form.tsx";
+import { Note } from "../../pages/shell/screen.tsx";
 import { change } from "../shell/change.ts";
 
 interface ConfirmProps {
@@ -20,7 +21,7 @@ export function Confirm({ verb, subject, warning, call, success, children }: Pro
   const label = subject && `${verb}: ${subject}`;
   return (
     <Drawer opener={verb} label={label} submit={verb} look="danger" action={change(call, success)}>
-      <p class="note caution">{warning}</p>
+      <Note kind="caution">{warning}</Note>
       {children}
     </Drawer>
   );

@@ -45,7 +45,7 @@ export function List<Item>({ of: first, empty, row }: ListProps<Item>) {
   }, [longer]);
 
   return (
-    <div class="stack" ref={list} tabindex={-1}>
+    <div class="list stack" ref={list} tabindex={-1}>
       <ul class="rows">{items.map(row)}</ul>
       {items.length === 0 && !more && <p class="muted">{empty}</p>}
       {incomplete && <Note kind="caution">{w.users.incomplete}</Note>}

@@ -68,7 +68,7 @@ function OneFactor() {
     <Screen title={w.gate.oneFactorTitle} footer={<AccountLink />}>
       <p class="muted">{w.gate.oneFactor}</p>
       <a class="button primary" href={loginUrl("1")}>
-        {t.pages.signInAgain}
+        {w.gate.signInAgain}
       </a>
     </Screen>
   );

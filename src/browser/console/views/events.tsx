@@ -1,4 +1,5 @@
 import { BY_ADMIN_TOKEN, EVENT_TYPES } from "../../../protocol/names.ts";
+import { orgNamedIn } from "../../../protocol/roles.ts";
 import { hasCode } from "../../client/error.ts";
 import { Form, type Values } from "../../pages/form/form.tsx";
 import { Objection } from "../../pages/shell/explain.ts";
@@ -32,8 +33,9 @@ async function filterOf(typed: (name: string) => string | undefined) {
 
 /** An organisation that is deleted still has events, under its id. */
 async function orgIdOf(typed: string): Promise<string> {
+  const named = orgNamedIn({ org: typed });
   try {
-    return (await admin.org(typed.replaceAll(".", "-"))).id;
+    return named ? (await admin.org(named)).id : typed;
   } catch (error) {
     if (hasCode(error, "not_found")) return typed;
     throw error;

@@ -42,6 +42,7 @@ export const wording: typeof english.wording = {
     notOperator:
       "Richten Sie in Ihrem Konto einen Passkey oder eine Authenticator-App ein. Dann kann Ihnen ein Betreiber die Rolle geben, oder wer ADMIN_TOKEN hat, führt dies aus:",
     address: "ADRESSE",
+    signInAgain: "Neu anmelden",
     oneFactorTitle: "Mit zwei Faktoren anmelden",
     oneFactor:
       "Diese Anmeldung hatte nur einen Faktor. Die Konsole braucht Ihren Passkey oder einen Code aus Ihrer Authenticator-App.",

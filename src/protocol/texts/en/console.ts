@@ -44,6 +44,7 @@ export const wording = {
     notOperator:
       "Set up a passkey or an authenticator app in your account. Then another operator can give you the role, or whoever has ADMIN_TOKEN can run:",
     address: "ADDRESS",
+    signInAgain: "Sign in again",
     oneFactorTitle: "Sign in with two factors",
     oneFactor: "This sign-in had one factor. The console needs your passkey, or a code from your authenticator app.",
   },

@@ -1,0 +1,35 @@
+import { expect, test, vi } from "vitest";
+import { createAdminClient } from "../../../src/browser/client/index.ts";
+import { KEY_NAME } from "../../../src/browser/client/key.ts";
+
+function clientAt(answer: () => Response) {
+  const stored = new Map([[KEY_NAME, "the-key"]]);
+  const storage = {
+    getItem: (name) => stored.get(name) ?? null,
+    setItem: (name, value) => stored.set(name, value),
+    removeItem: (name) => stored.delete(name),
+  };
+  const fetch = vi.fn(async () => answer());
+  return { admin: createAdminClient({ baseUrl: "https://example.com", storage, fetch }), fetch, stored };
+}
+
+test.for([
+  ["notOperator", true],
+  [undefined, false],
+])("after a 401 with the reason %s, that the key is kept is %s", async ([reason, isKept]) => {
+  const error = { code: "unauthenticated", message: "No.", reason };
+  const { admin, stored } = clientAt(() => Response.json({ error }, { status: 401 }));
+  await expect(admin.stats()).rejects.toMatchObject({ code: "unauthenticated", reason });
+  expect(stored.has(KEY_NAME)).toBe(isKept);
+});
+
+test("no id or search reaches another route, and empty filters are left out", async () => {
+  const { admin, fetch } = clientAt(() => Response.json({}));
+  await admin.unlinkProvider("a/b", "c?d");
+  await admin.users({ search: "a+b&role=c", role: "", cursor: undefined });
+  for (const id of ["", ".", ".."]) expect(() => admin.unlinkProvider("uid", id)).toThrow(TypeError);
+  expect(fetch.mock.calls.map(([url]) => url)).toEqual([
+    "https://example.com/auth/api/admin/users/a%2Fb/identities/c%3Fd",
+    "https://example.com/auth/api/admin/users?search=a%2Bb%26role%3Dc",
+  ]);
+});
