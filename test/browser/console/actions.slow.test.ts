@@ -1,3 +1,4 @@
+import { v7 as uuidv7 } from "uuid";
 import { expect, test } from "vitest";
 import { describeInBrowser } from "../../support/browser.ts";
 import { newAddress, PASSWORD } from "../support/site.ts";
@@ -215,5 +216,24 @@ describeInBrowser("what an operator does in the console", () => {
     expect(await bars.evaluateAll((all) => all.map((bar) => `${bar.getBBox().height}`))).toEqual(logins);
     expect(await page.locator("td:nth-of-type(2)").allInnerTexts()).toEqual(logins.toReversed());
     expect(await page.title()).toBe("Overview · Splitkey");
+  });
+
+  test("failed mail and webhooks are listed, and each thing that keeps an imported user out is named", async () => {
+    const user = await imported({ password: OLD_HASH, emailVerified: false });
+    const event = "INSERT INTO events (id, at, type, reason, uid, detail) VALUES (?, ?, ?, ?, ?, ?)";
+    await sql(event, uuidv7(), Date.now(), "mail_failed", "mail_refused", user.uid, null);
+    await sql(event, uuidv7(), Date.now(), "webhook_failed", "given_up", null, "user.created 502");
+    await site.withVars({ IMPORTED_PASSWORDS: "false", UNVERIFIED_LOGIN: "false" });
+    const { page } = await open("?view=delivery");
+    await see(section(page, "Failed webhooks"), "Given up · user.created 502");
+    await follow(section(page, "Failed email"), user.email);
+    await heading(page, "Email to them was refused");
+    const blocking = await page.locator(".blocks h3").allInnerTexts();
+    expect(blocking).toEqual(["The address is not confirmed", "The password has not moved yet"]);
+
+    await follow(page, "Import");
+    await see(page, "these people must reset their password");
+    const { imported: all, waiting } = await admin().importStatus();
+    expect(await page.getByRole("definition").allInnerTexts()).toEqual([`${all}`, `${waiting}`]);
   });
 });
