@@ -21,6 +21,7 @@ const screens: Record<PageName, () => Promise<{ open(): void | Promise<void> }>>
   consent: () => import("./screens/consent.tsx"),
   device: () => import("./screens/device.tsx"),
   account: () => import("./screens/account.tsx"),
+  orgs: () => import("./screens/orgs.tsx"),
   "sign-out": () => import("./screens/sign-out.tsx"),
   inbox: () => import("./screens/inbox.tsx"),
 };

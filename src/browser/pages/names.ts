@@ -13,6 +13,7 @@ export const PAGE_NAMES = [
   "consent",
   "device",
   "account",
+  "orgs",
   "sign-out",
   "inbox",
 ] as const;
@@ -24,6 +25,9 @@ export type AccountSection = (typeof ACCOUNT_SECTIONS)[number];
 
 /** The pages that speak of apps and API keys. */
 export const ACCESS_PAGES: readonly PageName[] = ["consent", "device", "account", "confirm-email", "reset"];
+
+/** The pages that speak of organisations and roles. */
+export const ORG_PAGES: readonly PageName[] = ["orgs", "invitation", "account"];
 
 /** The oldest browsers that the pages and the client are built for. */
 export const OLDEST_BROWSERS = { Safari: 16, Chrome: 105, Firefox: 121 };

@@ -3,7 +3,7 @@ import type { ApiKey, NewApiKey } from "../../client/index.ts";
 import { GivenName } from "../consent/given-name.tsx";
 import { scopeText } from "../consent/scopes.ts";
 import { client, config } from "../shell/site.ts";
-import { access, t } from "../shell/texts.ts";
+import { access, orgTexts, t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
 import { NewKey, ShownOnce } from "./new-key.tsx";
 import type { SectionProps } from "./overview.ts";
@@ -26,20 +26,34 @@ export function ApiKeys(props: SectionProps) {
           <KeyRow key={apiKey.id} apiKey={apiKey} {...props} />
         ))}
       </ul>
-      {made ? <ShownOnce made={made} onDone={() => setMade(undefined)} /> : <NewKey onMade={showToken} />}
+      {made ? (
+        <ShownOnce made={made} onDone={() => setMade(undefined)} />
+      ) : (
+        <NewKey orgs={props.orgs} onMade={showToken} />
+      )}
     </Section>
   );
 }
 
-function KeyRow({ apiKey, account, reload }: SectionProps & { apiKey: ApiKey }) {
+function KeyRow({ apiKey, account, orgs, reload }: SectionProps & { apiKey: ApiKey }) {
   const { id, name, scopes, createdAt, expiresAt, lastUsedAt } = apiKey;
   const { added, lastUsed, remove } = t.account;
   const at = (time: string): string => formatTime(time, account.user.timezone);
   const use = lastUsedAt ? lastUsed(at(lastUsedAt)) : access.neverUsed;
   const facts = [added(at(createdAt)), access.expires(at(expiresAt)), use];
   const onRemove = (): Promise<void> => client.removeKey(id).finally(reload);
+  const title = (
+    <>
+      <GivenName name={name} />
+      {apiKey.org && (
+        <span class="own-line small">
+          {orgTexts.keyOnlyFor}: <GivenName name={orgs.find((org) => org.id === apiKey.org)?.name ?? apiKey.org} />
+        </span>
+      )}
+    </>
+  );
   return (
-    <Row title={<GivenName name={name} />} facts={facts} rights={scopes.map(scopeText)}>
+    <Row title={title} facts={facts} rights={scopes.map(scopeText)}>
       <Drawer opener={remove} label={`${remove}: ${name}`} submit={remove} look="danger" action={onRemove}>
         <p>{access.removeKeyWarning}</p>
       </Drawer>

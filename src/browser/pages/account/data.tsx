@@ -5,10 +5,11 @@ import { client } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 import { WillEnd } from "./delegated.tsx";
 import { download } from "./download.ts";
+import { OrgsAtDeletion } from "./orgs.tsx";
 import type { SectionProps } from "./overview.ts";
 import { Drawer, Section } from "./parts.tsx";
 
-export function Data({ account, delegated }: SectionProps) {
+export function Data({ account, delegated, orgs }: SectionProps) {
   const { emailVerified } = account.user;
   return (
     <Section title={t.account.data} intro={emailVerified ? t.account.dataIntro : undefined}>
@@ -16,6 +17,7 @@ export function Data({ account, delegated }: SectionProps) {
         {emailVerified && <ActionButton action={exportData}>{t.account.export}</ActionButton>}
         <Drawer opener={t.account.delete} submit={t.account.deleteForGood} look="danger" action={deleteAccount}>
           <p>{t.account.deleteWarning}</p>
+          <OrgsAtDeletion orgs={orgs} />
           <WillEnd {...delegated} />
         </Drawer>
       </div>

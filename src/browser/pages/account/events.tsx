@@ -2,8 +2,9 @@ import { useState } from "hono/jsx/dom";
 import type { AccountEvent, EventPage } from "../../client/index.ts";
 import { GivenName } from "../consent/given-name.tsx";
 import { ActionButton } from "../form/button.tsx";
+import { roleName } from "../orgs/roles.tsx";
 import { client } from "../shell/site.ts";
-import { lookUp, t } from "../shell/texts.ts";
+import { eventTexts, lookUp, t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
 import type { SectionProps } from "./overview.ts";
 import { Row, Section } from "./parts.tsx";
@@ -11,7 +12,7 @@ import { reasonText } from "./wording.ts";
 
 const AT_FIRST = 5;
 const AT_EACH_CLICK = 20;
-/** Their `reason` is a name, and no word of ours: a key may be called "admin". */
+/** Their `reason` is a name, and no word of ours: a key may be called "admin". So is that of an event with `org`. */
 const NAMING: AccountEvent["type"][] = ["app_allowed", "app_removed", "grant_reused", "key_created", "key_removed"];
 
 export function Events({ account, activity }: SectionProps) {
@@ -41,13 +42,14 @@ export function Events({ account, activity }: SectionProps) {
 }
 
 function EventRow({ event, timezone }: { event: AccountEvent; timezone: string | null }) {
-  const { type, reason, at, ip, count } = event;
-  const name = NAMING.includes(type) ? reason : undefined;
+  const { type, reason, org, detail, at, ip, count } = event;
+  const name = org || NAMING.includes(type) ? reason : undefined;
+  const roles = type === "roles_changed" ? detail?.replaceAll(" ", ", ") : org && detail && roleName(detail);
   const title = (
     <>
-      {`${lookUp(t.events, type) ?? type}${count > 1 ? ` (${count}×)` : ""}${name ? ": " : ""}`}
+      {`${lookUp(eventTexts.events, type) ?? type}${count > 1 ? ` (${count}×)` : ""}${name ? ": " : ""}`}
       {name && <GivenName name={name} />}
     </>
   );
-  return <Row title={title} facts={[formatTime(at, timezone), name ? undefined : reasonText(reason), ip]} />;
+  return <Row title={title} facts={[formatTime(at, timezone), roles, name ? undefined : reasonText(reason), ip]} />;
 }

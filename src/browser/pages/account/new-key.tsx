@@ -1,44 +1,50 @@
-import { useId, useLayoutEffect, useRef } from "hono/jsx/dom";
-import type { NewApiKey } from "../../client/index.ts";
+import { useLayoutEffect, useRef } from "hono/jsx/dom";
+import type { NewApiKey, OwnOrg } from "../../client/index.ts";
 import { GivenName } from "../consent/given-name.tsx";
 import { scopeText } from "../consent/scopes.ts";
 import { ActionButton, Button } from "../form/button.tsx";
 import { Field } from "../form/fields.tsx";
 import type { Values } from "../form/form.tsx";
+import { Select } from "../form/select.tsx";
 import { Objection } from "../shell/explain.ts";
 import { client, config } from "../shell/site.ts";
-import { access, t } from "../shell/texts.ts";
+import { access, orgTexts, t } from "../shell/texts.ts";
 import { Drawer } from "./parts.tsx";
 
 const DAYS = [7, 30, 90, 365];
 const USUAL_DAYS = 90;
 
-export function NewKey({ onMade }: { onMade(made: NewApiKey): Promise<void> }) {
-  const id = useId();
+export function NewKey({ orgs, onMade }: { orgs: OwnOrg[]; onMade(made: NewApiKey): Promise<void> }) {
   const offered = [...Object.keys(config.scopes ?? {}), "email", "profile"];
 
   async function create(value: Values): Promise<void> {
     const name = value("name").trim();
     if (!name) throw new Objection(t.pages.required, "name");
     const scopes = offered.filter((scope) => value(`scope ${scope}`));
-    await onMade(await client.createKey({ name, scopes, expiresInDays: Number(value("days")) }));
+    await onMade(
+      await client.createKey({ name, scopes, org: value("org") || undefined, expiresInDays: Number(value("days")) }),
+    );
   }
 
   return (
     <Drawer opener={access.newKey} submit={access.createKey} action={create}>
       <div class="pair">
         <Field name="name" label={access.keyName} autocomplete="off" maxlength={60} />
-        <div class="select">
-          <label for={id}>{access.keyExpiry}</label>
-          <select id={id} name="days">
-            {DAYS.map((days) => (
-              <option value={String(days)} selected={days === USUAL_DAYS}>
-                {access.days(days)}
-              </option>
-            ))}
-          </select>
-        </div>
+        <Select
+          name="days"
+          label={access.keyExpiry}
+          value={String(USUAL_DAYS)}
+          choices={DAYS.map((days) => [String(days), access.days(days)])}
+        />
       </div>
+      {orgs.length > 0 && (
+        <Select
+          name="org"
+          label={orgTexts.keyOrg}
+          none={orgTexts.keyAnyOrg}
+          choices={orgs.map(({ id, name, slug }) => [id, `${name} (${slug})`])}
+        />
+      )}
       <fieldset>
         <legend>{access.keyScopes}</legend>
         {offered.map((scope) => (

@@ -1,6 +1,6 @@
-import type { EventPage, ListedSession, OwnAccount } from "../../client/index.ts";
+import type { EventPage, ListedSession, OwnAccount, OwnOrg } from "../../client/index.ts";
 import { go, goForSecondFactor, nextUrl, pageUrl } from "../shell/navigate.ts";
-import { client } from "../shell/site.ts";
+import { client, config } from "../shell/site.ts";
 import { loadTexts } from "../shell/texts.ts";
 import { currentAccount } from "../signin/onward.tsx";
 import { type Delegated, loadDelegated, NOTHING_DELEGATED } from "./delegated.tsx";
@@ -11,6 +11,7 @@ export interface Overview {
   sessions: ListedSession[];
   activity: EventPage;
   delegated: Delegated;
+  orgs: OwnOrg[];
 }
 
 export interface SectionProps extends Overview {
@@ -26,9 +27,14 @@ export async function loadOverview(): Promise<Overview> {
   if (!account) return go(pageUrl("login", isSection && !nextUrl() ? { next: location.pathname } : {}));
   await loadTexts(account.user.locale);
   if (!account.user.emailVerified) {
-    return { account, sessions: [], activity: { events: [], cursor: null }, delegated: NOTHING_DELEGATED };
+    return { account, sessions: [], activity: { events: [], cursor: null }, delegated: NOTHING_DELEGATED, orgs: [] };
   }
   if (account.secondFactorMissing) return goForSecondFactor();
-  const [sessions, activity, delegated] = await Promise.all([client.sessions(), client.events(), loadDelegated()]);
-  return { account, sessions, activity, delegated };
+  const [sessions, activity, delegated, orgs] = await Promise.all([
+    client.sessions(),
+    client.events(),
+    loadDelegated(),
+    config.features.orgs ? client.orgs() : [],
+  ]);
+  return { account, sessions, activity, delegated, orgs };
 }

@@ -59,15 +59,18 @@ interface DrawerProps extends ButtonProps {
   opener: string;
   submit: string;
   action: Action<Values>;
+  startsOpen?: boolean;
 }
 
 /** A button that gives way to a form, until that is done or cancelled. */
-export function Drawer({ opener, label, look, submit, action, children }: PropsWithChildren<DrawerProps>) {
-  const [state, setState] = useState<{ open: boolean; success?: unknown } | undefined>(undefined);
+export function Drawer({ opener, label, look, submit, action, startsOpen, children }: PropsWithChildren<DrawerProps>) {
+  const [state, setState] = useState<{ open: boolean; success?: unknown } | undefined>(
+    startsOpen ? { open: true } : undefined,
+  );
   const drawer = useRef<HTMLDivElement>(null);
   // The element that had the focus is gone either way. A form with no field starts on Cancel.
   useLayoutEffect(() => {
-    if (state) drawer.current?.querySelector<HTMLElement>("input:not([hidden]), button[type=button]")?.focus();
+    if (state) drawer.current?.querySelector<HTMLElement>("input:not([hidden]), select, button[type=button]")?.focus();
   }, [state]);
 
   const run = async (value: Values): Promise<void> => setState({ open: false, success: await action(value) });

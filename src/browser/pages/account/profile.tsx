@@ -1,13 +1,11 @@
-import { useId } from "hono/jsx/dom";
 import { LANGUAGES, pickLanguage } from "../../../protocol/language.ts";
 import { Field } from "../form/fields.tsx";
 import { Form, type Values } from "../form/form.tsx";
+import { type Choice, Select } from "../form/select.tsx";
 import { client } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 import type { SectionProps } from "./overview.ts";
 import { Section } from "./parts.tsx";
-
-type Choice = [value: string, text: string];
 
 export function Profile({ account: { user }, reload }: SectionProps) {
   async function save(value: Values): Promise<string> {
@@ -46,22 +44,5 @@ export function Profile({ account: { user }, reload }: SectionProps) {
         </div>
       </Form>
     </Section>
-  );
-}
-
-function Select(props: { name: string; label: string; value: string | null; none: string; choices: Choice[] }) {
-  const id = useId();
-  return (
-    <div class="select">
-      <label for={id}>{props.label}</label>
-      <select id={id} name={props.name}>
-        <option value="">{props.none}</option>
-        {props.choices.map(([value, text]) => (
-          <option key={value} value={value} selected={value === props.value}>
-            {text}
-          </option>
-        ))}
-      </select>
-    </div>
   );
 }

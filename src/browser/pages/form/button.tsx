@@ -3,7 +3,7 @@ import { Note } from "../shell/screen.tsx";
 import { type Action, useAction } from "./action.ts";
 
 export interface ButtonProps {
-  look?: "primary" | "danger" | "plain";
+  look?: "primary" | "ordinary" | "danger" | "plain";
   /** The accessible name, where several buttons read the same. */
   label?: string;
   /** The icon before its text: a provider's id, or a way in. */

@@ -7,6 +7,7 @@ import { Data } from "../account/data.tsx";
 import { Email, Unverified } from "../account/email.tsx";
 import { Events } from "../account/events.tsx";
 import { Identities } from "../account/identities.tsx";
+import { Orgs } from "../account/orgs.tsx";
 import { loadOverview, type Overview, type SectionProps } from "../account/overview.ts";
 import { Passkeys } from "../account/passkeys.tsx";
 import { Password } from "../account/password.tsx";
@@ -22,13 +23,13 @@ import { nextUrl, pageUrl, query } from "../shell/navigate.ts";
 import { PageLink } from "../shell/page-link.tsx";
 import { Heading, Note, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
-import { access, t } from "../shell/texts.ts";
+import { access, orgTexts, t } from "../shell/texts.ts";
 import { goOnward, goToApp } from "../signin/onward.tsx";
 import { SignOut } from "../signin/sign-out.tsx";
 import { tripError } from "../signin/trip-error.ts";
 
 const PARTS: Record<AccountSection, FC<SectionProps>[]> = {
-  profile: [Profile, Email, Username, Data],
+  profile: [Profile, Email, Username, Orgs, Data],
   security: [Password, Passkeys, Totp, Identities],
   devices: [Sessions, Events],
   apps: [Apps, ApiKeys],
@@ -63,6 +64,7 @@ function Account({ first }: { first: Overview }) {
           <div>
             <Heading title={t.pages.yourAccount} />
             <p class="muted">{[user.name, shownAddress(user.email)].filter(Boolean).join(" · ")}</p>
+            {user.roles.length > 0 && <p class="muted small">{orgTexts.ownRoles(user.roles.join(", "))}</p>}
           </div>
         </div>
         <div class="buttons">

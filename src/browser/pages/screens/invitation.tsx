@@ -1,57 +1,42 @@
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import type { Child } from "hono/jsx/dom";
 import { hasCode } from "../../client/error.ts";
-import { Field, RememberBox, remembered, Username } from "../form/fields.tsx";
-import { Form, type Values } from "../form/form.tsx";
-import { NewPasswordField } from "../form/new-password.tsx";
-import { pageUrl } from "../shell/navigate.ts";
-import { Note, Screen, show } from "../shell/screen.tsx";
+import type { InvitationInfo, OwnAccount } from "../../client/index.ts";
+import { Confirm, OtherAccount, SignInFirst } from "../invitation/joining.tsx";
+import { Newcomer } from "../invitation/newcomer.tsx";
+import { showOver } from "../invitation/over.tsx";
+import { jot, recall } from "../shell/jot.ts";
+import { goForSecondFactor } from "../shell/navigate.ts";
+import { ForThisSignIn } from "../shell/other-tabs.tsx";
+import { show } from "../shell/screen.tsx";
 import { client } from "../shell/site.ts";
-import { t } from "../shell/texts.ts";
-import { BackToSignIn, complete } from "../signin/complete.tsx";
-import { Done } from "../signin/link.tsx";
+import { loadTexts } from "../shell/texts.ts";
 import { currentAccount } from "../signin/onward.tsx";
-import { browserProfile } from "../signin/profile.ts";
-import { Divider, Providers } from "../signin/providers.tsx";
-import { tripError } from "../signin/trip-error.ts";
 
+/** Every step ends by drawing this page anew, so a reload, Back or a second tab finds the same step. */
 export async function open(): Promise<void> {
+  const account = await currentAccount();
+  const waiting = recall("invitation");
+  if (account && waiting && !location.hash) history.replaceState(null, "", waiting);
   const link = location.hash;
-  const invited = await client.inspectInvitation(link).catch((error: unknown) => {
+  const [invited] = await Promise.all([inspect(link), loadTexts(account?.user.locale)]);
+  if (!invited && link === waiting) jot("invitation", null);
+  if (!invited) return showOver(link, account);
+
+  const isOwn = account?.user.email === invited.email;
+  if (isOwn && account.user.emailVerified && account.secondFactorMissing) return goForSecondFactor();
+  show(<ForThisSignIn>{stepFor(link, invited, account)}</ForThisSignIn>);
+}
+
+function inspect(link: string): Promise<InvitationInfo | undefined> {
+  return client.inspectInvitation(link).catch((error: unknown) => {
     if (hasCode(error, "invalid_link") || hasCode(error, "invalid_request")) return undefined;
     throw error;
   });
-  if (!invited) return showDead();
-
-  function accept(value: Values): Promise<void> {
-    const details = { password: value("password"), name: value("name").trim() || undefined, ...browserProfile() };
-    return complete(client.registerInvited({ link, ...details, remember: remembered() }));
-  }
-
-  const error = tripError();
-  show(
-    <Screen title={t.pages.invitedTitle}>
-      {error && <Note kind="error">{error}</Note>}
-      <p class="muted">
-        <strong class="own-line">{shownAddress(invited.email)}</strong> {t.pages.invitedIntro}
-      </p>
-      <Providers home={pageUrl("invitation")} />
-      <Divider />
-      <Form submit={t.pages.register} action={accept}>
-        <Field name="name" label={t.pages.name} autocomplete="name" maxlength={100} optional autofocus />
-        <Username email={invited.email} />
-        <NewPasswordField label={t.pages.password} email={invited.email} />
-        <RememberBox />
-      </Form>
-    </Screen>,
-  );
 }
 
-async function showDead(): Promise<void> {
-  const account = await currentAccount();
-  if (account?.user.emailVerified) return show(<Done account={account} />);
-  show(
-    <Screen title={location.hash ? t.pages.deadLinkTitle : t.pages.noLinkTitle} footer={<BackToSignIn />}>
-      <p>{location.hash ? t.pages.deadInvitation : t.pages.noInvitation}</p>
-    </Screen>,
-  );
+function stepFor(link: string, invited: InvitationInfo, account: OwnAccount | undefined): Child {
+  const props = { link, invited };
+  if (!invited.org) return <Newcomer {...props} />;
+  if (!account) return invited.hasAccount ? <SignInFirst {...props} /> : <Newcomer {...props} />;
+  return account.user.email === invited.email ? <Confirm {...props} /> : <OtherAccount {...props} account={account} />;
 }

@@ -1,7 +1,9 @@
 import { type Language, pickLanguage } from "../../../protocol/language.ts";
 import type * as englishAccess from "../../../protocol/texts/en/access.ts";
 import type * as english from "../../../protocol/texts/en/browser.ts";
-import { ACCESS_PAGES } from "../names.ts";
+import type * as englishEvents from "../../../protocol/texts/en/events.ts";
+import type * as englishOrgs from "../../../protocol/texts/en/orgs.ts";
+import { ACCESS_PAGES, ORG_PAGES, type PageName } from "../names.ts";
 import { pageName } from "./navigate.ts";
 
 const catalogues: Record<Language, () => Promise<typeof english>> = {
@@ -14,20 +16,41 @@ const accessCatalogues: Record<Language, () => Promise<typeof englishAccess>> = 
   de: () => import("../../../protocol/texts/de/access.ts"),
 };
 
+const orgCatalogues: Record<Language, () => Promise<typeof englishOrgs>> = {
+  en: () => import("../../../protocol/texts/en/orgs.ts"),
+  de: () => import("../../../protocol/texts/de/orgs.ts"),
+};
+
+const eventCatalogues: Record<Language, () => Promise<typeof englishEvents>> = {
+  en: () => import("../../../protocol/texts/en/events.ts"),
+  de: () => import("../../../protocol/texts/de/events.ts"),
+};
+
 /** The wording in use. It is loaded before any page is drawn. */
 export let t: typeof english;
 /** The wording about apps and API keys. Only the `ACCESS_PAGES` load it, which keeps the sign-in page small. */
 export let access: typeof englishAccess.access;
+/** Likewise for the `ORG_PAGES`. */
+export let orgTexts: typeof englishOrgs.orgTexts;
+/** Likewise for the account page. */
+export let eventTexts: typeof englishEvents;
 /** The tag to format times with: as regional as the person's settings allow, and in the language of `t`. */
 export let locale: string;
 
 /** Switches to the user's own language, or failing that the browser's. */
 export async function loadTexts(preferred?: string | null): Promise<void> {
   const language = pickLanguage([preferred, ...navigator.languages]);
-  const needsAccess = ACCESS_PAGES.some((name) => name === pageName());
-  const [common, more] = await Promise.all([catalogues[language](), needsAccess && accessCatalogues[language]()]);
+  const isOn = (pages: readonly PageName[]): boolean => pages.some((name) => name === pageName());
+  const [common, ofAccess, ofOrgs, ofEvents] = await Promise.all([
+    catalogues[language](),
+    isOn(ACCESS_PAGES) && accessCatalogues[language](),
+    isOn(ORG_PAGES) && orgCatalogues[language](),
+    isOn(["account"]) && eventCatalogues[language](),
+  ]);
   t = common;
-  if (more) access = more.access;
+  if (ofAccess) access = ofAccess.access;
+  if (ofOrgs) orgTexts = ofOrgs.orgTexts;
+  if (ofEvents) eventTexts = ofEvents;
   locale =
     [preferred, ...navigator.languages].filter(isLocale).find((tag) => tag.startsWith(`${language}-`)) ?? language;
   document.documentElement.lang = language;

@@ -1,5 +1,5 @@
 import { useLayoutEffect } from "hono/jsx/dom";
-import { PAGES_PATH } from "../../../protocol/names.ts";
+import { LINK_PAGES, PAGES_PATH } from "../../../protocol/names.ts";
 import { safeNext } from "../../../protocol/next.ts";
 import { hasCode } from "../../client/error.ts";
 import { HANDOVER } from "../../client/handover.ts";
@@ -12,6 +12,7 @@ import {
   isHostedPage,
   keyIsInMemory,
   nextUrl,
+  pageName,
   pageUrl,
 } from "../shell/navigate.ts";
 import { PageLink } from "../shell/page-link.tsx";
@@ -21,7 +22,7 @@ import { t } from "../shell/texts.ts";
 import { appProblem } from "./app-problem.ts";
 
 /** The pages whose link may have to wait for a sign-in. */
-const AWAITING_SIGNIN = [`${PAGES_PATH}/verify`, `${PAGES_PATH}/confirm-email`];
+const AWAITING_SIGNIN = ["verify", "confirm-email", "invitation"].map((name) => `${PAGES_PATH}/${name}`);
 
 /** The account that this browser is signed in to, if it is. */
 export async function currentAccount(): Promise<OwnAccount | undefined> {
@@ -40,7 +41,8 @@ export async function goOnward({ user, next = nextUrl(), secondFactorMissing }: 
   const target = safeNext(next, config);
   const url = new URL(target ?? pageUrl("account", { next: undefined }), location.href);
   // The link that the person had opened rides in this page's fragment, where no server sees it.
-  if (isHostedPage(url) && AWAITING_SIGNIN.includes(url.pathname)) url.hash = location.hash;
+  const isOtherLink = url.pathname !== location.pathname && LINK_PAGES.some((name) => name === pageName());
+  if (isHostedPage(url) && AWAITING_SIGNIN.includes(url.pathname)) url.hash = isOtherLink ? "" : location.hash;
   // Any site can link here with such a `next`, and this page must not vouch for it.
   if (url.pathname === `${PAGES_PATH}/logout`) url.pathname = `${PAGES_PATH}/sign-out`;
   if (secondFactorMissing && user.emailVerified) return goForSecondFactor(url);

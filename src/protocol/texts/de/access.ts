@@ -11,6 +11,7 @@ export const access: typeof english.access = {
     openid: "Sie an Ihrer Benutzer-ID erkennen",
     email: "Ihre E-Mail-Adresse sehen",
     profile: "Ihren Namen, Benutzernamen, Ihre Sprache und Zeitzone sehen",
+    orgs: "Ihre Organisationen und Ihre Rolle darin sehen",
     offline_access: "Diesen Zugriff behalten, wenn Sie nicht da sind",
   },
   resources: "Der Zugriff gilt für",

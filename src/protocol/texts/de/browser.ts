@@ -2,5 +2,4 @@
 export { account } from "./account.ts";
 export { clientErrors } from "./client.ts";
 export { errors, reasons } from "./errors.ts";
-export { eventReasons, events } from "./events.ts";
 export { pages } from "./pages.ts";

@@ -47,6 +47,9 @@ export const pages: typeof english.pages = {
     deleted: "Ihr Konto ist gelöscht.",
     confirmEmail: "Melden Sie sich mit Ihrer bisherigen Adresse an, um die neue zu bestätigen.",
     forApp: "Melden Sie sich an, um zu der App zurückzukehren, von der Sie kommen.",
+    forInvitation: "Melden Sie sich an, um zu Ihrer Einladung zu kommen.",
+    operator:
+      "Als Betreiber brauchen Sie dafür zwei Faktoren. Melden Sie sich mit Ihrem Passkey an oder auf einem Weg, der nach Ihrer Authenticator-App fragt.",
     forDevice: "Melden Sie sich an, um Ihr Gerät zu verbinden.",
   },
 

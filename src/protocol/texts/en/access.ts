@@ -10,6 +10,7 @@ export const access = {
     openid: "Recognise you by your user ID",
     email: "See your email address",
     profile: "See your name, username, language and time zone",
+    orgs: "See your organisations, and your role in each",
     offline_access: "Keep this access while you are away",
   },
   resources: "It can use this access at",

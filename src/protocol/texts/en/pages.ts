@@ -43,6 +43,9 @@ export const pages = {
     deleted: "Your account is deleted.",
     confirmEmail: "Sign in with your current address to confirm the new one.",
     forApp: "Sign in to go on to the app that sent you here.",
+    forInvitation: "Sign in to go on to your invitation.",
+    operator:
+      "As an operator, you need two factors for this. Sign in with your passkey, or with a way that asks for your authenticator app.",
     forDevice: "Sign in to connect your device.",
   },
 

@@ -1,0 +1,30 @@
+import { shownAddress } from "../../../protocol/shown-address.ts";
+import type { InvitationInfo } from "../../client/index.ts";
+import { GivenName } from "../consent/given-name.tsx";
+import { roleName } from "../orgs/roles.tsx";
+import { orgTexts } from "../shell/texts.ts";
+
+/** What an invitation to an organisation is about. Anyone can choose any name, so the inviter's address stands by it. */
+export function Offer({ org, role, invitedBy, email }: Partial<InvitationInfo>) {
+  const facts = [
+    [orgTexts.role, role && roleName(role)],
+    [orgTexts.invitedBy, invitedBy && shownAddress(invitedBy)],
+    [orgTexts.invitedAddress, email && shownAddress(email)],
+  ];
+  return (
+    <div class="asker">
+      <p class="app-name">
+        <GivenName name={org?.name ?? ""} />
+      </p>
+      <dl class="offer small">
+        {facts
+          .filter(([, value]) => value)
+          .map(([term, value]) => (
+            <div>
+              <dt class="muted">{term}</dt> <dd>{value}</dd>
+            </div>
+          ))}
+      </dl>
+    </div>
+  );
+}

@@ -1,0 +1,52 @@
+import { shownAddress } from "../../../protocol/shown-address.ts";
+import type { OwnOrg, User } from "../../client/index.ts";
+import { Drawer, Row } from "../account/parts.tsx";
+import { Field, VERBATIM } from "../form/fields.tsx";
+import type { Values } from "../form/form.tsx";
+import { go, pageUrl, query } from "../shell/navigate.ts";
+import { PageLink } from "../shell/page-link.tsx";
+import { Heading, Note } from "../shell/screen.tsx";
+import { client, config } from "../shell/site.ts";
+import { lookUp, orgTexts, t } from "../shell/texts.ts";
+import { OrgLink } from "./link.tsx";
+import { readName } from "./name.ts";
+import { roleName } from "./roles.tsx";
+import { Top } from "./top.tsx";
+
+export function OrgList({ user, orgs }: { user: User; orgs: OwnOrg[] }) {
+  const notice = lookUp(orgTexts.notices, query("org") ? "unknown" : query("notice"));
+  return (
+    <div class="wide stack">
+      <Top up={<PageLink href={pageUrl("account")}>{t.pages.yourAccount}</PageLink>}>
+        <Heading title={orgTexts.title} />
+        <p class="muted">{shownAddress(user.email)}</p>
+      </Top>
+      {notice && <Note>{notice}</Note>}
+      <div class="card stack org-list">
+        {orgs.length === 0 && <p class="muted">{orgTexts.none}</p>}
+        <ul class="rows">
+          {orgs.map((org) => (
+            <Row key={org.id} title={<OrgLink org={org} />} facts={[roleName(org.role), org.slug]} />
+          ))}
+        </ul>
+        {config.features.createOrgs && <NewOrg />}
+      </div>
+    </div>
+  );
+}
+
+function NewOrg() {
+  async function create(value: Values): Promise<never> {
+    const org = await client.createOrg({ name: readName(value), slug: value("slug") });
+    return go(pageUrl("orgs", { org: org.slug }));
+  }
+  const { newOrg, slug, slugHint } = orgTexts;
+  return (
+    <Drawer opener={newOrg} submit={orgTexts.create} action={create} startsOpen={Boolean(query("create"))}>
+      <div class="pair">
+        <Field name="name" label={t.pages.name} autocomplete="organization" maxlength={100} autofocus />
+        <Field name="slug" label={slug} hint={<p>{slugHint}</p>} autocomplete="off" optional {...VERBATIM} />
+      </div>
+    </Drawer>
+  );
+}

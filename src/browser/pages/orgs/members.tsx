@@ -1,0 +1,102 @@
+import { useState } from "hono/jsx/dom";
+import { mayManage } from "../../../protocol/roles.ts";
+import { shownAddress } from "../../../protocol/shown-address.ts";
+import type { Member } from "../../client/index.ts";
+import { Drawer, Row, Section } from "../account/parts.tsx";
+import { GivenName } from "../consent/given-name.tsx";
+import { ActionButton } from "../form/button.tsx";
+import { EmailField } from "../form/fields.tsx";
+import { Form, type Values } from "../form/form.tsx";
+import { Objection } from "../shell/explain.ts";
+import { client } from "../shell/site.ts";
+import { orgTexts, t } from "../shell/texts.ts";
+import { formatTime } from "../shell/time.ts";
+import { RoleSelect, roleName } from "./roles.tsx";
+import { isOnlyOwner, moreMembers, type ViewProps } from "./view.ts";
+
+/** Fewer are quicker to look through. */
+const WORTH_A_SEARCH = 10;
+
+export function Members(props: ViewProps) {
+  const { org, members, extend } = props;
+  const [found, setFound] = useState<Member | undefined>(undefined);
+  const memberAt = async (email: string): Promise<Member | undefined> =>
+    (await client.members({ org: org.id, email })).members[0];
+
+  async function find(value: Values): Promise<void> {
+    const email = value("email").trim();
+    const member = email ? await memberAt(email) : undefined;
+    setFound(member);
+    if (!member) throw new Objection(orgTexts.notFound, "email");
+  }
+
+  async function reload(): Promise<void> {
+    await props.reload();
+    if (found) setFound(await memberAt(found.email));
+  }
+
+  const showMore = async (): Promise<void> => extend({ members: await moreMembers(org.id, members) });
+  return (
+    <Section title={orgTexts.members}>
+      {(members.cursor || members.entries.length > WORTH_A_SEARCH) && (
+        <div key="find" class="find">
+          <Form submit={orgTexts.find} look="ordinary" action={find}>
+            <EmailField label={orgTexts.findLabel} autocomplete="off" />
+          </Form>
+        </div>
+      )}
+      <ul key="rows" class="rows">
+        {(found ? [found] : members.entries).map((member) => (
+          <MemberRow key={member.uid} member={member} {...props} reload={reload} />
+        ))}
+      </ul>
+      {(found || members.cursor) && (
+        <ActionButton key="more" action={found ? async () => setFound(undefined) : showMore}>
+          {found ? orgTexts.showAll : t.account.showMore}
+        </ActionButton>
+      )}
+    </Section>
+  );
+}
+
+function MemberRow({ member, ...props }: ViewProps & { member: Member }) {
+  const { org, user, reload } = props;
+  const { uid, name, role, createdAt } = member;
+  const [address, isOwn] = [shownAddress(member.email), uid === user.uid];
+  const mayChange = mayManage(org.role, role) && !(isOwn && isOnlyOwner(props));
+  const { changeRole, removeWarning } = orgTexts;
+  const { remove, save } = t.account;
+
+  const change = (value: Values): Promise<void> =>
+    client.setMemberRole({ org: org.id, uid, role: value("role") }).finally(reload);
+  const onRemove = (): Promise<void> => client.removeMember({ org: org.id, uid }).finally(reload);
+
+  const title = (
+    <>
+      <GivenName name={name ?? address} /> {isOwn && <span class="badge">{orgTexts.you}</span>}
+    </>
+  );
+  const facts = [roleName(role), orgTexts.joined(formatTime(createdAt, user.timezone))];
+  return (
+    <Row title={title} rights={name ? [address] : []} facts={facts}>
+      {mayChange && (
+        <Drawer key="role" opener={changeRole} label={`${changeRole}: ${address}`} submit={save} action={change}>
+          <RoleSelect own={org.role} value={role} />
+          {isOwn && <p>{orgTexts.ownRoleWarning}</p>}
+        </Drawer>
+      )}
+      {mayChange && !isOwn && (
+        <Drawer
+          key="remove"
+          opener={remove}
+          label={`${remove}: ${address}`}
+          submit={remove}
+          look="danger"
+          action={onRemove}
+        >
+          <p>{removeWarning}</p>
+        </Drawer>
+      )}
+    </Row>
+  );
+}

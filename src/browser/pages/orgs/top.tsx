@@ -1,0 +1,23 @@
+import type { Child, PropsWithChildren } from "hono/jsx/dom";
+import { ActionButton } from "../form/button.tsx";
+import { nextUrl } from "../shell/navigate.ts";
+import { t } from "../shell/texts.ts";
+import { goToApp } from "../signin/onward.tsx";
+import { SignOut } from "../signin/sign-out.tsx";
+
+/** The heading, between the link to the page above and the ways out. */
+export function Top({ up, children }: PropsWithChildren<{ up: Child }>) {
+  const next = nextUrl();
+  return (
+    <div class="top">
+      <div class="titles">
+        <p class="up small">{up}</p>
+        {children}
+      </div>
+      <div class="buttons">
+        {next && <ActionButton action={() => goToApp(next)}>{t.account.backToApp}</ActionButton>}
+        <SignOut key="out" />
+      </div>
+    </div>
+  );
+}
