@@ -4,14 +4,16 @@ import { expect, test } from "vitest";
 import { PAGE_NAMES } from "../../../src/browser/pages/names.ts";
 import * as germanAccess from "../../../src/protocol/texts/de/access.ts";
 import * as german from "../../../src/protocol/texts/de/browser.ts";
+import * as germanOrgs from "../../../src/protocol/texts/de/orgs.ts";
 import * as englishAccess from "../../../src/protocol/texts/en/access.ts";
 import * as english from "../../../src/protocol/texts/en/browser.ts";
+import * as englishOrgs from "../../../src/protocol/texts/en/orgs.ts";
 import { describeInBrowser } from "../../support/browser.ts";
 import { useSite } from "../support/site.ts";
 import { heading } from "../support/steps.ts";
 import { tour } from "../support/tour.ts";
 
-/** A tour has some fifty stops. */
+/** A tour has some seventy stops. */
 const LONG = { timeout: 600_000 };
 const SCHEMES = ["light", "dark"];
 
@@ -36,7 +38,7 @@ describeInBrowser("how the pages look", () => {
   test("axe finds nothing on any page, in light or dark", LONG, async () => {
     const { page } = await site.visitor({ viewport: { width: 760, height: 640 } });
     const visited = new Set();
-    for await (const stop of tour(site, page, { ...english, ...englishAccess })) {
+    for await (const stop of tour(site, page, { ...english, ...englishAccess, ...englishOrgs })) {
       visited.add(page.url().match(/\/auth\/([\w-]+)/)[1]);
       for (const scheme of SCHEMES) {
         expect.soft(await violations(page, scheme), `${stop}, ${scheme}`).toEqual([]);
@@ -48,7 +50,7 @@ describeInBrowser("how the pages look", () => {
 
   test("every page fits 320 px, even in German", LONG, async () => {
     const { page } = await site.visitor({ locale: "de-DE", viewport: { width: 320, height: 568 } });
-    for await (const stop of tour(site, page, { ...german, ...germanAccess })) {
+    for await (const stop of tour(site, page, { ...german, ...germanAccess, ...germanOrgs })) {
       expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), stop).toBe(320);
       for (const scheme of SCHEMES) await photograph(page, scheme, `narrow-${stop}`);
     }

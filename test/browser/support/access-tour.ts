@@ -1,11 +1,12 @@
 import type { Page } from "playwright-core";
 import type * as englishAccess from "../../../src/protocol/texts/en/access.ts";
 import type * as english from "../../../src/protocol/texts/en/browser.ts";
+import type * as englishOrgs from "../../../src/protocol/texts/en/orgs.ts";
 import { addClient, PROVIDING, registerClient } from "./oauth.ts";
 import type { Site } from "./site.ts";
 import { heading, openSection, press, see, submit } from "./steps.ts";
 
-export type Texts = typeof english & typeof englishAccess;
+export type Texts = typeof english & typeof englishAccess & typeof englishOrgs;
 
 /** The part of the tour that is about apps, devices and API keys. It begins and ends signed out. */
 export async function* accessTour(site: Site, page: Page, { pages, account, access, reasons }: Texts) {

@@ -1,6 +1,7 @@
 import type { Page } from "playwright-core";
 import { accessTour, type Texts } from "./access-tour.ts";
 import { ADMIN_TOKEN } from "./oauth.ts";
+import { orgsTour } from "./orgs-tour.ts";
 import { NEW_PASSWORD, newAddress, PASSWORD, type Site } from "./site.ts";
 import {
   addAuthenticator,
@@ -134,6 +135,7 @@ export async function* tour(site: Site, page: Page, texts: Texts) {
   await see(page, pages.lastUsed);
 
   yield* accessTour(site, page, texts);
+  yield* orgsTour(site, page, texts);
 
   await page.route("**/api/openid/finish", () => {});
   await open("/auth/finish#id=a&key=b", pages.finishing);
