@@ -4,7 +4,7 @@ import { GivenName } from "../consent/given-name.tsx";
 import { ActionButton } from "../form/button.tsx";
 import { roleName } from "../orgs/roles.tsx";
 import { client } from "../shell/site.ts";
-import { eventTexts, lookUp, t } from "../shell/texts.ts";
+import { lookUp, t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
 import type { SectionProps } from "./overview.ts";
 import { Row, Section } from "./parts.tsx";
@@ -47,7 +47,7 @@ function EventRow({ event, timezone }: { event: AccountEvent; timezone: string |
   const roles = type === "roles_changed" ? detail?.replaceAll(" ", ", ") : org && detail && roleName(detail);
   const title = (
     <>
-      {`${lookUp(eventTexts.events, type) ?? type}${count > 1 ? ` (${count}×)` : ""}${name ? ": " : ""}`}
+      {`${lookUp(t.events, type) ?? type}${count > 1 ? ` (${count}×)` : ""}${name ? ": " : ""}`}
       {name && <GivenName name={name} />}
     </>
   );

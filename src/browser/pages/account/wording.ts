@@ -1,5 +1,5 @@
 import { config } from "../shell/site.ts";
-import { eventTexts, lookUp } from "../shell/texts.ts";
+import { lookUp, t } from "../shell/texts.ts";
 
 /** A provider that is no longer set up has only its id. */
 export function providerName(id: string): string {
@@ -8,5 +8,5 @@ export function providerName(id: string): string {
 
 /** An event's `reason`, or a sign-in's `method`, in words. */
 export function reasonText(reason: string | undefined): string | undefined {
-  return reason && (lookUp(eventTexts.eventReasons, reason) ?? providerName(reason.replace(/^openid:/, "")));
+  return reason && (lookUp(t.eventReasons, reason) ?? providerName(reason.replace(/^openid:/, "")));
 }

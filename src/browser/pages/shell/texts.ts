@@ -26,14 +26,12 @@ const eventCatalogues: Record<Language, () => Promise<typeof englishEvents>> = {
   de: () => import("../../../protocol/texts/de/events.ts"),
 };
 
-/** The wording in use. It is loaded before any page is drawn. */
-export let t: typeof english;
+/** The wording in use. It is loaded before any page is drawn; that of events only where they are listed. */
+export let t: typeof english & typeof englishEvents;
 /** The wording about apps and API keys. Only the `ACCESS_PAGES` load it, which keeps the sign-in page small. */
 export let access: typeof englishAccess.access;
 /** Likewise for the `ORG_PAGES`. */
 export let orgTexts: typeof englishOrgs.orgTexts;
-/** Likewise for the account page. */
-export let eventTexts: typeof englishEvents;
 /** The tag to format times with: as regional as the person's settings allow, and in the language of `t`. */
 export let locale: string;
 
@@ -45,12 +43,12 @@ export async function loadTexts(preferred?: string | null): Promise<void> {
     catalogues[language](),
     isOn(ACCESS_PAGES) && accessCatalogues[language](),
     isOn(ORG_PAGES) && orgCatalogues[language](),
-    isOn(["account"]) && eventCatalogues[language](),
+    // The operators' console lists events too, and has no page name.
+    (isOn(["account"]) || !pageName()) && eventCatalogues[language](),
   ]);
-  t = common;
+  t = { ...t, ...common, ...ofEvents };
   if (ofAccess) access = ofAccess.access;
   if (ofOrgs) orgTexts = ofOrgs.orgTexts;
-  if (ofEvents) eventTexts = ofEvents;
   locale =
     [preferred, ...navigator.languages].filter(isLocale).find((tag) => tag.startsWith(`${language}-`)) ?? language;
   document.documentElement.lang = language;
