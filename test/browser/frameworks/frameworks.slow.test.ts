@@ -10,11 +10,13 @@ import { useSite } from "../support/site.ts";
 import { alert, button, heading, press, see, signIn } from "../support/steps.ts";
 
 const withUser = (source) => source.replace("useAuth()", "useAuth({ initialUser: globalThis.initialUser })");
+/** That part of the example reads `location`, which a server lacks. */
+const withoutTeam = (source) => source.replace('import { Team } from "./Team";', "const Team = () => null;");
 
 /** Each guide's component, how to render it on a server, and how to bring that to life. */
 const FRAMEWORKS = {
   react: {
-    component: () => `${readFileSync("examples/react/src/App.tsx", "utf8")}
+    component: () => `${withoutTeam(readFileSync("examples/react/src/App.tsx", "utf8"))}
       import { AuthProvider } from "splitkey/react";
       export default () => <AuthProvider initialUser={globalThis.initialUser}><App /></AuthProvider>;`,
     server: 'import { renderToString } from "react-dom/server"; export const render = () => renderToString(<App />);',
