@@ -7,8 +7,9 @@ const USERS_PER_BATCH = 10_000;
 
 /** The uid of copy number `i`, in SQL. */
 export const COPY_UID = "printf('%08x-0000-7000-8000-%012x', i, i)";
-/** Counts `i` from the first bound value to before the second. */
-export const NUMBERS = "WITH RECURSIVE n(i) AS (SELECT ?1 UNION ALL SELECT i + 1 FROM n WHERE i + 1 < ?2)";
+/** Counts `i` from the first bound value to before the second. D1 binds a number as a real. */
+export const NUMBERS =
+  "WITH RECURSIVE n(i) AS (SELECT CAST(?1 AS INTEGER) UNION ALL SELECT i + 1 FROM n WHERE i + 1 < ?2)";
 
 /** Copies one real user, with one sign-in and one event each, until there are `count`. Gives what a row takes. */
 export async function addUsers({ miniflare }: Runtime, count: number, real = USERS): Promise<Record<string, number>> {
