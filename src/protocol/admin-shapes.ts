@@ -22,17 +22,21 @@ export const Lock = z.object({
 });
 export type Lock = z.infer<typeof Lock>;
 
+export const Obstacle = z.object({
+  kind: z.enum(["suspended", "uninvited", "unverified", "locked", "mail_refused", "old_password", "no_way_in"]),
+  /** If not, they can get in, though perhaps not as they expect. */
+  blocks: z.boolean(),
+});
+export type Obstacle = z.infer<typeof Obstacle>;
+
 /** An account, with all that may keep its owner out. */
 export const AdminDetail = z.extend(AdminAccount, {
+  obstacles: z.array(Obstacle),
   /** When the last of `locks` ends. */
   lockedUntil: z.nullable(time),
   locks: z.array(Lock),
   /** When the mail service last refused a mail to them for good, if that is among their newest events. */
   mailRefusedAt: z.nullable(time),
-  /** Their password is still the imported hash. */
-  hasOldPassword: z.boolean(),
-  /** The settings let them sign in with a password only once their address is verified. */
-  mustVerify: z.boolean(),
 });
 export type AdminDetail = z.infer<typeof AdminDetail>;
 

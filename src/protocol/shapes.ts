@@ -38,6 +38,8 @@ export type Membership = z.infer<typeof Membership>;
 export const OwnOrg = z.extend(Org, {
   role: z.string(),
   permissions: z.array(z.string()),
+  /** Without other members, it goes with this user's account. */
+  hasOthers: z.boolean(),
   /** It has other members and no other owner, so this user's account cannot be deleted. */
   needsSuccessor: z.boolean(),
   /** When they joined. */

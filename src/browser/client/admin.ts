@@ -6,11 +6,11 @@ import type { AdminOrgPage, MemberPage, OrgInvitationPage, OrgReply } from "../.
 import type { Membership, Org, User } from "../../protocol/shapes.ts";
 import type { Api } from "./api.ts";
 import { assembleClient, type ClientOptions } from "./core.ts";
+import { search, segment } from "./path.ts";
 
 export type AdminClient = ReturnType<typeof adminMethods>;
 
 type Paging = { cursor?: string; limit?: number };
-type Query = Record<string, string | number | undefined>;
 
 interface NewClient {
   name: string;
@@ -66,7 +66,6 @@ function serviceMethods({ call, act }: Api) {
     events: (query: Filter & Paging = {}): Promise<AdminEventPage> => call("GET", path`/events` + search(query)),
     invitations: (query: Paging = {}): Promise<InvitationPage> => call("GET", path`/invitations` + search(query)),
     invite: (invited: { email: string; locale?: string }) => act("POST", path`/invitations`, invited),
-    /** It also deletes an unverified account that was registered under the invitation. */
     withdrawInvitation: (email: string) => act("POST", path`/invitations/withdraw`, { email }),
     importUsers: (users: readonly ImportedUser[], { dryRun = false } = {}): Promise<ImportReply> =>
       call("POST", path`/import`, { users, dryRun }),
@@ -117,13 +116,5 @@ function oauthMethods({ call, act }: Api) {
 
 /** A path under `/admin`, in which each value is one segment. */
 function path(parts: TemplateStringsArray, ...values: string[]): string {
-  // No encoding keeps a URL from resolving these, and "remove the provider .." would delete the user.
-  if (values.some((value) => /^\.{0,2}$/.test(value))) throw new TypeError("Splitkey: an id is empty, or only dots.");
-  return `/admin${String.raw(parts, ...values.map(encodeURIComponent))}`;
-}
-
-/** Empty values are left out. */
-function search(query: Query): string {
-  const given = Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : []));
-  return given.length > 0 ? `?${new URLSearchParams(given)}` : "";
+  return `/admin${String.raw(parts, ...values.map(segment))}`;
 }

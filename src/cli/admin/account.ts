@@ -1,4 +1,4 @@
-import type { AdminDetail, Lock } from "../../protocol/admin-shapes.ts";
+import type { AdminDetail, Lock, Obstacle } from "../../protocol/admin-shapes.ts";
 import type { AdminUser } from "../../protocol/shapes.ts";
 import { printJson, printSection, printTable } from "../shared/print.ts";
 import { connect, findAccount } from "./api.ts";
@@ -29,21 +29,20 @@ export function statusOf(user: AdminUser): string {
 }
 
 /** Why this person may be unable to sign in, each with what helps. */
-function obstaclesOf({ user, locks, ...account }: AdminDetail): string[] {
-  const hasWayIn = account.hasPassword || account.identities.length > 0 || account.passkeys.length > 0;
-  const unverified = account.mustVerify ? "their password does not sign them in" : "apps refuse them by default";
-  return [
-    user.suspended && "Suspended. `users unsuspend` lifts that.",
-    ...locks.map(({ what, until, everywhere }) => {
+function obstaclesOf({ obstacles, locks, mailRefusedAt }: AdminDetail): string[] {
+  const wording = (blocks: boolean): Record<Obstacle["kind"], string | string[]> => ({
+    suspended: "Suspended. `users unsuspend` lifts that.",
+    uninvited: "Their invitation has ended, so no link verifies them. `users invite` or `users verify` lets them in.",
+    unverified: `Their address is not verified, so ${blocks ? "their password does not sign them in" : "apps refuse them by default"}. \`users resend\` mails a new link.`,
+    locked: locks.map(({ what, until, everywhere }) => {
       const where = everywhere ? "" : ", on the networks that those came from";
       return `Locked until ${until} after too many wrong ${WRONG[what]}${where}. \`users unlock\` lifts that.`;
     }),
-    !user.emailVerified && `Their address is not verified, so ${unverified}. \`users resend\` mails a new link.`,
-    account.mailRefusedAt &&
-      `A mail to them failed at ${account.mailRefusedAt}. \`events --type mail_failed\` says why.`,
-    account.hasOldPassword && "Their password is still the imported one, which works only with IMPORTED_PASSWORDS.",
-    !hasWayIn && "They have no password, provider or passkey. With a reset link they can set a password.",
-  ].filter((obstacle) => typeof obstacle === "string");
+    mail_refused: `A mail to them failed at ${mailRefusedAt}. \`events --type mail_failed\` says why.`,
+    old_password: `Their password is still the imported one, which ${blocks ? "needs IMPORTED_PASSWORDS" : "moves at their next sign-in"}.`,
+    no_way_in: "They have no password, and no provider or passkey that works here. A reset link sets a password.",
+  });
+  return obstacles.flatMap(({ kind, blocks }) => wording(blocks)[kind]);
 }
 
 function printAccount({ user, orgs, sessions, tokens, ...account }: AdminDetail): void {

@@ -19,7 +19,6 @@ export async function deleteUser(user: string, options: DeleteOptions): Promise<
   const uid = await findUid(api, user);
   const heir = successor === undefined ? undefined : (await findAccount(api, successor)).user;
   if (heir?.uid === uid) throw new Failure("Nothing was changed. The successor must be another user.");
-  if (heir?.suspended) throw new Failure(printable(`Nothing was changed. ${heir.email} is suspended.`));
 
   for (const org of heir || deletesOrgs ? await leftOwnerless(api, uid) : []) {
     const orgs = await connectTo("orgs", options.url);

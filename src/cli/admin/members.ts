@@ -61,6 +61,7 @@ async function change(api: AdminApi, method: string, org: Org, { uid, email }: U
       not_found: `${email} is no member of ${org.slug}.`,
       last_owner: `${email} is the last owner of ${org.slug}. Make another member an owner first, or delete it.`,
       notVerified: `${email} has not verified their address, and can be no member until then.`,
+      isSuspended: `${email} is suspended.`,
       tooManyOrgs: `${email} is in as many organisations as a user can be.`,
     }),
   );

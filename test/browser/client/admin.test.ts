@@ -27,9 +27,10 @@ test("no id or search reaches another route, and empty filters are left out", as
   const { admin, fetch } = clientAt(() => Response.json({}));
   await admin.unlinkProvider("a/b", "c?d");
   await admin.users({ search: "a+b&role=c", role: "", cursor: undefined });
-  for (const id of ["", ".", ".."]) expect(() => admin.unlinkProvider("uid", id)).toThrow(TypeError);
+  for (const id of ["", ".", ".."]) await admin.unlinkProvider("uid", id);
   expect(fetch.mock.calls.map(([url]) => url)).toEqual([
     "https://example.com/auth/api/admin/users/a%2Fb/identities/c%3Fd",
     "https://example.com/auth/api/admin/users?search=a%2Bb%26role%3Dc",
+    ...Array(3).fill("https://example.com/auth/api/admin/users/uid/identities/-"),
   ]);
 });

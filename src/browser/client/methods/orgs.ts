@@ -2,6 +2,7 @@ import type { Joined, MemberPage, OrgInvitationPage, OrgReply } from "../../../p
 import type { Membership, Org, OwnOrg } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
 import { type Link, readLink, readNewAddress } from "../input.ts";
+import { search, segment } from "../path.ts";
 
 export interface InOrg {
   /** The organisation's id or slug. */
@@ -24,13 +25,7 @@ export interface Invitee {
 }
 
 function path(...parts: string[]): string {
-  // A URL drops such a part, and removing the member ".." would delete the organisation.
-  return `/orgs/${parts.map((part) => (/^\.*$/.test(part) ? "-" : encodeURIComponent(part))).join("/")}`;
-}
-
-function search(values: Record<string, string | number | null | undefined>): string {
-  const given = Object.entries(values).flatMap(([name, value]) => (value ? [[name, String(value)]] : []));
-  return `?${new URLSearchParams(given)}`;
+  return `/orgs/${parts.map(segment).join("/")}`;
 }
 
 export function orgMethods(api: Api) {

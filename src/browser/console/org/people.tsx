@@ -4,11 +4,12 @@ import type { Org } from "../../../protocol/shapes.ts";
 import { shownAddress } from "../../../protocol/shown-address.ts";
 import { Drawer, Row, Section } from "../../pages/account/parts.tsx";
 import { Form, type Values } from "../../pages/form/form.tsx";
+import { Select } from "../../pages/form/select.tsx";
 import { Objection } from "../../pages/shell/explain.ts";
 import { query } from "../../pages/shell/navigate.ts";
 import { config } from "../../pages/shell/site.ts";
 import { t } from "../../pages/shell/texts.ts";
-import { Confirm, Input, Select } from "../parts/controls.tsx";
+import { Confirm, Input } from "../parts/controls.tsx";
 import { InvitationForm, InvitationRow } from "../parts/invitation.tsx";
 import { List, type Listing } from "../parts/list.tsx";
 import { UserLink } from "../parts/names.tsx";
@@ -92,5 +93,5 @@ export function Invitations({ org, invitations }: { org: Org; invitations: Listi
 /** A role that `ORG_ROLES` no longer has is offered too. The first, `owner`, would otherwise stand in for it. */
 function RoleSelect({ value = "member" }: { value?: string }) {
   const roles = [...new Set([...(config.orgRoles ?? []), value])];
-  return <Select name="role" label={w.role} options={roles.map((role) => [role, role] as const)} value={value} />;
+  return <Select name="role" label={w.role} choices={roles.map((role) => [role, role] as const)} value={value} />;
 }

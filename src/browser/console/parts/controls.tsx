@@ -1,4 +1,4 @@
-import { type PropsWithChildren, useId } from "hono/jsx/dom";
+import type { PropsWithChildren } from "hono/jsx/dom";
 import { Drawer } from "../../pages/account/parts.tsx";
 import type { Action } from "../../pages/form/action.ts";
 import { Field, VERBATIM } from "../../pages/form/fields.tsx";
@@ -30,30 +30,6 @@ export function Confirm({ verb, subject, warning, call, success, children }: Pro
 /** A field about someone else: the browser must not offer the operator's own details, nor correct what is typed. */
 export function Input(props: Parameters<typeof Field>[0]) {
   return <Field autocomplete="off" {...VERBATIM} {...props} />;
-}
-
-interface SelectProps {
-  name: string;
-  label: string;
-  /** Each value with its text. */
-  options: (readonly [string, string])[];
-  value?: string;
-}
-
-export function Select({ name, label, options, value }: SelectProps) {
-  const id = useId();
-  return (
-    <div class="select">
-      <label for={id}>{label}</label>
-      <select id={id} name={name}>
-        {options.map(([each, text]) => (
-          <option value={each} selected={each === value}>
-            {text}
-          </option>
-        ))}
-      </select>
-    </div>
-  );
 }
 
 export function Check({ name, label, checked }: { name: string; label: string; checked?: boolean }) {

@@ -1,15 +1,11 @@
 import type { Child } from "hono/jsx/dom";
 import type { AdminEvent } from "../../../protocol/admin-shapes.ts";
-import type { EventType } from "../../../protocol/names.ts";
-import { reasonText } from "../../pages/account/wording.ts";
+import { NAMING, reasonText } from "../../pages/account/wording.ts";
 import { GivenName } from "../../pages/consent/given-name.tsx";
 import { lookUp, t } from "../../pages/shell/texts.ts";
 import { formatTime } from "../../pages/shell/time.ts";
 import { formatCount, w } from "../shell/wording.ts";
 import { OrgLink, UserLink } from "./names.tsx";
-
-/** Their `reason` is a name, and no word of ours: a key may be called "admin". */
-const NAMING: EventType[] = ["app_allowed", "app_removed", "grant_reused", "key_created", "key_removed"];
 
 export function eventRow(event: AdminEvent): Child {
   const { type, reason, detail, count, at, ip, uid, email, by, byEmail } = event;

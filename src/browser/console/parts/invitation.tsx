@@ -1,15 +1,17 @@
 /** What an invitation to the site and one to an organisation have in common. */
+
 import type { PropsWithChildren } from "hono/jsx/dom";
 import { LANGUAGES } from "../../../protocol/language.ts";
 import { shownAddress } from "../../../protocol/shown-address.ts";
 import { Row } from "../../pages/account/parts.tsx";
 import { ActionButton } from "../../pages/form/button.tsx";
 import { Form, type Values } from "../../pages/form/form.tsx";
+import { Select } from "../../pages/form/select.tsx";
 import { locale, t } from "../../pages/shell/texts.ts";
 import { formatTime } from "../../pages/shell/time.ts";
 import { change } from "../shell/change.ts";
 import { w } from "../shell/wording.ts";
-import { Confirm, Input, Select } from "./controls.tsx";
+import { Confirm, Input } from "./controls.tsx";
 
 /** `invite` reads the fields `email` and `locale`, and any that the children add. */
 export function InvitationForm({ invite, children }: PropsWithChildren<{ invite(value: Values): Promise<void> }>) {
@@ -20,7 +22,7 @@ export function InvitationForm({ invite, children }: PropsWithChildren<{ invite(
       <Form submit={w.invitations.send} action={change(invite, w.invitations.sent)}>
         <Input name="email" label={t.pages.email} inputmode="email" />
         {children}
-        <Select name="locale" label={t.account.language} options={languages} value={document.documentElement.lang} />
+        <Select name="locale" label={t.account.language} choices={languages} value={document.documentElement.lang} />
       </Form>
     </div>
   );

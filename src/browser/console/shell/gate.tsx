@@ -12,8 +12,8 @@ import { admin } from "./admin.ts";
 import { loadWording, w } from "./wording.ts";
 
 export async function admit(): Promise<{ operator?: User; refusal?: Child }> {
-  // The cheapest admin route, and one whose 404 can only mean that they are all off.
-  const asking = admin.invitations({ limit: 1 }).then(
+  // A cheap admin route, and one whose 404 can only mean that they are all off.
+  const asking = admin.users({ limit: 1 }).then(
     () => undefined,
     (error: unknown) => error,
   );

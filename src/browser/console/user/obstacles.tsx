@@ -1,6 +1,6 @@
 /** The answer to "why can't this person sign in?", with the remedy beside each cause. */
 import type { Child } from "hono/jsx/dom";
-import type { AdminDetail, AdminEvent } from "../../../protocol/admin-shapes.ts";
+import type { AdminDetail, AdminEvent, Obstacle } from "../../../protocol/admin-shapes.ts";
 import { PAGES_PATH } from "../../../protocol/names.ts";
 import { Section } from "../../pages/account/parts.tsx";
 import { reasonText } from "../../pages/account/wording.ts";
@@ -13,18 +13,24 @@ import { admin } from "../shell/admin.ts";
 import { change } from "../shell/change.ts";
 import { w } from "../shell/wording.ts";
 
-interface Obstacle {
+interface Wording {
   title: string;
   lines: string[];
-  /** If not, they can get in, though perhaps not as they expect. */
-  blocks: boolean;
   remedy?: Child;
 }
 
-const CHECKS = [suspended, unverified, locked, mailRefused, oldPassword, noWayIn];
+const WORDINGS: Record<Obstacle["kind"], (account: AdminDetail, blocks: boolean) => Wording> = {
+  suspended,
+  uninvited,
+  unverified,
+  locked,
+  mail_refused: mailRefused,
+  old_password: oldPassword,
+  no_way_in: noWayIn,
+};
 
 export function Obstacles({ account, events }: { account: AdminDetail; events: AdminEvent[] }) {
-  const obstacles = CHECKS.flatMap((check) => check(account) ?? []);
+  const obstacles = account.obstacles.map(({ kind, blocks }) => ({ blocks, ...WORDINGS[kind](account, blocks) }));
   const lastTry = events.find(({ type }) => type === "login" || type === "login_failed");
   return (
     <Section title={w.why.title}>
@@ -49,17 +55,20 @@ export function Obstacles({ account, events }: { account: AdminDetail; events: A
   );
 }
 
-function suspended({ user }: AdminDetail): Obstacle | undefined {
-  if (!user.suspended) return undefined;
+function suspended({ user }: AdminDetail): Wording {
   const remedy = <ActionButton action={change(() => admin.unsuspend(user.uid))}>{w.why.unsuspend}</ActionButton>;
-  return { title: w.why.suspended, lines: [w.why.suspendedMeans], blocks: true, remedy };
+  return { title: w.why.suspended, lines: [w.why.suspendedMeans], remedy };
 }
 
-function unverified({ user, mustVerify }: AdminDetail): Obstacle | undefined {
-  if (user.emailVerified) return undefined;
-  const means = mustVerify ? w.why.mustVerify : w.why.mayWait;
-  const obstacle = { title: w.why.unverified, lines: [means], blocks: mustVerify };
-  if (user.suspended) return { ...obstacle, lines: [means, w.why.unsuspendFirst] };
+function uninvited({ user }: AdminDetail): Wording {
+  const invite = change(() => admin.invite({ email: user.email, locale: user.locale ?? undefined }));
+  const remedy = !user.suspended && <ActionButton action={invite}>{w.invitations.send}</ActionButton>;
+  return { title: w.why.uninvited, lines: [w.why.uninvitedMeans], remedy };
+}
+
+function unverified({ user }: AdminDetail, blocks: boolean): Wording {
+  const [title, means] = [w.why.unverified, blocks ? w.why.mustVerify : w.why.mayWait];
+  if (user.suspended) return { title, lines: [means, w.why.unsuspendFirst] };
   const remedy = (
     <>
       <ActionButton action={change(() => admin.resendVerification(user.uid), w.why.resent)}>
@@ -68,41 +77,29 @@ function unverified({ user, mustVerify }: AdminDetail): Obstacle | undefined {
       <Confirm verb={w.why.verify} warning={w.why.verifyWarning} call={() => admin.verify(user.uid)} />
     </>
   );
-  return { ...obstacle, remedy };
+  return { title, lines: [means], remedy };
 }
 
-function locked({ user, locks }: AdminDetail): Obstacle | undefined {
-  if (locks.length === 0) return undefined;
+function locked({ user, locks }: AdminDetail): Wording {
   const lines = locks.map(({ what, until, everywhere }) => {
     return `${w.why.locks[what]} ${(everywhere ? w.why.lockedEverywhere : w.why.lockedThere)(formatTime(until))}`;
   });
   const remedy = <ActionButton action={change(() => admin.unlock(user.uid))}>{w.why.unlock}</ActionButton>;
   // A password can have two counts, which may read the same.
-  return { title: w.why.locked, lines: [...new Set(lines)], blocks: true, remedy };
+  return { title: w.why.locked, lines: [...new Set(lines)], remedy };
 }
 
-function mailRefused({ mailRefusedAt }: AdminDetail): Obstacle | undefined {
-  if (!mailRefusedAt) return undefined;
-  const lines = [w.why.mailRefusedMeans(formatTime(mailRefusedAt)), w.mailAdvice.mail_refused];
-  return { title: w.why.mailRefused, lines, blocks: false };
+function mailRefused({ mailRefusedAt }: AdminDetail): Wording {
+  const when = mailRefusedAt ? [w.why.mailRefusedMeans(formatTime(mailRefusedAt))] : [];
+  return { title: w.why.mailRefused, lines: [...when, w.mailAdvice.mail_refused] };
 }
 
-function oldPassword({ hasOldPassword }: AdminDetail): Obstacle | undefined {
-  if (!hasOldPassword) return undefined;
-  const blocks = !config.features.importedPasswords;
-  return {
-    title: w.why.oldPassword,
-    lines: [blocks ? w.why.oldPasswordOff : w.why.oldPasswordOn, askToReset()],
-    blocks,
-  };
+function oldPassword(_: AdminDetail, blocks: boolean): Wording {
+  return { title: w.why.oldPassword, lines: [blocks ? w.why.oldPasswordOff : w.why.oldPasswordOn, askToReset()] };
 }
 
-function noWayIn({ hasPassword, identities, passkeys }: AdminDetail): Obstacle | undefined {
-  const { features, providers } = config;
-  const hasProvider = identities.some(({ provider }) => providers.some(({ id }) => id === provider));
-  if (hasPassword || hasProvider || (features.passkeys && passkeys.length > 0)) return undefined;
-  const title = features.magicLink ? w.why.onlyMail : w.why.noWayIn;
-  return { title, lines: [w.why.noWayInMeans, askToReset()], blocks: !features.magicLink };
+function noWayIn(_: AdminDetail, blocks: boolean): Wording {
+  return { title: blocks ? w.why.noWayIn : w.why.onlyMail, lines: [w.why.noWayInMeans, askToReset()] };
 }
 
 function askToReset(): string {

@@ -28,6 +28,8 @@ export function Suspension({ user }: AdminDetail) {
 
 export function Deletion({ user, orgs }: AdminDetail) {
   const owned = orgs.filter(({ needsSuccessor }) => needsSuccessor);
+  const alone = orgs.filter(({ hasOthers }) => !hasOthers).map(({ slug }) => slug);
+  const warning = `${w.user.deleteWarning(shownAddress(user.email))} ${alone.length > 0 ? w.user.goAlong(alone.join(", ")) : ""}`;
   const remove = () => admin.deleteUser(user.uid).then(() => go(viewUrl("users", { notice: "userDeleted" })));
   return (
     <Section title={w.user.deletion} intro={owned.length > 0 ? w.user.lastOwner : w.user.deletionIntro}>
@@ -38,7 +40,7 @@ export function Deletion({ user, orgs }: AdminDetail) {
           ))}
         </ul>
       ) : (
-        <Confirm verb={t.account.delete} warning={w.user.deleteWarning(shownAddress(user.email))} call={remove} />
+        <Confirm verb={t.account.delete} warning={warning.trim()} call={remove} />
       )}
     </Section>
   );

@@ -2,12 +2,13 @@ import { BY_ADMIN_TOKEN, EVENT_TYPES } from "../../../protocol/names.ts";
 import { orgNamedIn } from "../../../protocol/roles.ts";
 import { hasCode } from "../../client/error.ts";
 import { Form, type Values } from "../../pages/form/form.tsx";
+import { Select } from "../../pages/form/select.tsx";
 import { Objection } from "../../pages/shell/explain.ts";
 import { query } from "../../pages/shell/navigate.ts";
 import { Heading } from "../../pages/shell/screen.tsx";
 import { config } from "../../pages/shell/site.ts";
 import { locale, t } from "../../pages/shell/texts.ts";
-import { Input, Select } from "../parts/controls.tsx";
+import { Input } from "../parts/controls.tsx";
 import { eventRow } from "../parts/event.tsx";
 import { List, listing } from "../parts/list.tsx";
 import { admin, uidOf } from "../shell/admin.ts";
@@ -66,7 +67,7 @@ export const events = defineView(load, (found) => {
           <Select
             name="type"
             label={w.events.type}
-            options={[["", w.events.anyType], ...types]}
+            choices={[["", w.events.anyType], ...types]}
             value={query("type")}
           />
           <Input {...field("uid")} label={w.events.user} placeholder={w.events.addressOrId} />

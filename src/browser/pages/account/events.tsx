@@ -8,12 +8,10 @@ import { lookUp, t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
 import type { SectionProps } from "./overview.ts";
 import { Row, Section } from "./parts.tsx";
-import { reasonText } from "./wording.ts";
+import { NAMING, reasonText } from "./wording.ts";
 
 const AT_FIRST = 5;
 const AT_EACH_CLICK = 20;
-/** Their `reason` is a name, and no word of ours: a key may be called "admin". So is that of an event with `org`. */
-const NAMING: AccountEvent["type"][] = ["app_allowed", "app_removed", "grant_reused", "key_created", "key_removed"];
 
 export function Events({ account, activity }: SectionProps) {
   const [limit, setLimit] = useState(AT_FIRST);

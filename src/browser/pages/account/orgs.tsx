@@ -1,9 +1,8 @@
-import { useEffect, useState } from "hono/jsx/dom";
 import type { OwnOrg } from "../../client/index.ts";
 import { OrgLink } from "../orgs/link.tsx";
 import { pageUrl } from "../shell/navigate.ts";
 import { PageLink } from "../shell/page-link.tsx";
-import { client, config } from "../shell/site.ts";
+import { config } from "../shell/site.ts";
 import { orgTexts } from "../shell/texts.ts";
 import type { SectionProps } from "./overview.ts";
 import { Section } from "./parts.tsx";
@@ -24,24 +23,14 @@ export function Orgs({ orgs }: SectionProps) {
 /** Before an account is deleted: the organisations that stand in the way, and those that go with it. */
 export function OrgsAtDeletion({ orgs }: { orgs: OwnOrg[] }) {
   const blocking = orgs.filter((org) => org.needsSuccessor);
-  // Each has another owner, or no other member at all.
-  const owned = orgs.filter((org) => org.role === "owner" && !org.needsSuccessor);
-  const [alone, setAlone] = useState<OwnOrg[] | undefined>(owned.length > 0 ? undefined : []);
-  // Until their names are known, and if that fails, the warning has none.
-  useEffect(() => void withoutOthers(owned).then(setAlone, () => {}), []);
-
-  if (blocking.length === 0 && alone?.length === 0) return null;
+  const alone = orgs.filter((org) => !org.hasOthers);
+  if (blocking.length === 0 && alone.length === 0) return null;
   return (
     <div class="note caution will-end" role="status">
       <Names intro={orgTexts.needSuccessor} orgs={blocking} />
-      {alone ? <Names intro={orgTexts.goAlong} orgs={alone} /> : <p>{orgTexts.mayGoAlong}</p>}
+      <Names intro={orgTexts.goAlong} orgs={alone} />
     </div>
   );
-}
-
-async function withoutOthers(orgs: OwnOrg[]): Promise<OwnOrg[]> {
-  const pages = await Promise.all(orgs.map(({ id }) => client.members({ org: id, limit: 1 })));
-  return orgs.filter((_, index) => pages[index]?.cursor === null);
 }
 
 function Names({ intro, orgs }: { intro: string; orgs: OwnOrg[] }) {

@@ -1,6 +1,6 @@
 import { useId } from "hono/jsx/dom";
 
-export type Choice = [value: string, text: string];
+export type Choice = readonly [value: string, text: string];
 
 interface Props {
   name: string;

@@ -53,8 +53,8 @@ export async function loadView(org: OwnOrg, shown?: View): Promise<View> {
   return { org, members, invitations };
 }
 
-export function isOnlyOwner({ org, members }: View): boolean {
-  return org.needsSuccessor || (members.entries.length === 1 && !members.cursor);
+export function isOnlyOwner({ org }: View): boolean {
+  return org.needsSuccessor || !org.hasOthers;
 }
 
 export function goToList(notice: keyof typeof orgTexts.notices): Promise<never> {

@@ -19,7 +19,8 @@ export async function open(): Promise<void> {
   if (account && waiting && !location.hash) history.replaceState(null, "", waiting);
   const link = location.hash;
   const [invited] = await Promise.all([inspect(link), loadTexts(account?.user.locale)]);
-  if (!invited && link === waiting) jot("invitation", null);
+  // It is in the URL again, and the next person at this browser must not find it.
+  if ((account || !invited) && link === waiting) jot("invitation", null);
   if (!invited) return showOver(link, account);
 
   const isOwn = account?.user.email === invited.email;

@@ -65,7 +65,7 @@ export const wording: typeof english.wording = {
     find: "Benutzer suchen",
     findBy: "Adresse, Name oder ID",
     none: "Niemand gefunden.",
-    incomplete: "Die Suche hat noch nicht alle Konten gelesen. Auch ältere können passen.",
+    incomplete: "Die Suche hat noch nicht alles gelesen. Auch ältere Einträge können passen.",
     goOn: "Weitersuchen",
     suspended: "Gesperrt",
     unverified: "Nicht bestätigt",
@@ -81,6 +81,8 @@ export const wording: typeof english.wording = {
     suspendedMeans: "Jede Anmeldung wird abgewiesen, bis Sie die Sperre aufheben.",
     unsuspend: "Sperre aufheben",
     unsuspendFirst: "Heben Sie die Sperre auf, bevor Sie einen Link senden.",
+    uninvited: "Die Einladung gilt nicht mehr",
+    uninvitedMeans: "Kein Link bestätigt die Adresse, bis die Person erneut eingeladen wird.",
     unverified: "Die Adresse ist nicht bestätigt",
     mustVerify: "Das Passwort gilt erst, wenn die Person den Link in ihrer E-Mail geöffnet hat.",
     mayWait:
@@ -139,10 +141,11 @@ export const wording: typeof english.wording = {
     suspensionIntro: "Hält die Person fern, bis Sie die Sperre aufheben. Ihre Daten bleiben.",
     suspend: "Sperren",
     suspendWarning:
-      "Sitzungen, der Zugriff der Apps und API-Schlüssel enden sofort. Das Aufheben der Sperre bringt sie nicht zurück.",
+      "Sitzungen, der Zugriff der Apps, API-Schlüssel und versandte Einladungen enden sofort. Das Aufheben der Sperre bringt sie nicht zurück.",
     deletion: "Löschung",
     deletionIntro: "Entfernt das Konto und alles, was dazu gespeichert ist.",
     deleteWarning: (email) => `Das löscht das Konto von ${email}. Es lässt sich nicht rückgängig machen.`,
+    goAlong: (orgs) => `Diese Organisationen haben kein anderes Mitglied und werden mit gelöscht: ${orgs}.`,
     lastOwner: "Die Person ist einziger Inhaber dieser Organisationen mit weiteren Mitgliedern. Regeln Sie das zuerst.",
     nameSuccessor: "Nachfolger benennen",
     successor: "Adresse des Nachfolgers",
@@ -161,7 +164,7 @@ export const wording: typeof english.wording = {
     again: "Erneut senden",
     withdraw: "Zurückziehen",
     withdrawWarning:
-      "Der Link gilt nicht mehr. Ein unbestätigtes Konto, das mit dieser Einladung entstand, wird gelöscht.",
+      "Der Link gilt nicht mehr. Ein unbestätigtes Konto, das mit dieser Einladung entstand, lässt sich nicht mehr bestätigen.",
   },
 
   orgs: {

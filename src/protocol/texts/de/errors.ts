@@ -81,6 +81,7 @@ export const reasons: typeof english.reasons = {
   isMember: "Diese Adresse ist schon Mitglied.",
   goesOn: "Die Änderung ist gespeichert und erreicht die übrigen Mitglieder im Hintergrund.",
   notVerified: "Die Adresse dieses Kontos ist noch nicht bestätigt.",
+  isSuspended: "Dieses Konto ist gesperrt.",
   notOperator: "Das ist Betreibern vorbehalten.",
   operatorNeedsFactor: "Betreiber brauchen einen Passkey oder eine Authenticator-App. Richten Sie das zuerst ein.",
   operatorOneFactor: "Melden Sie sich als Betreiber dafür mit Passkey oder Authenticator-App an.",

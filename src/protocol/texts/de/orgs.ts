@@ -77,7 +77,6 @@ export const orgTexts: typeof english = {
   ownRoles: (roles) => `Rollen: ${roles}`,
   needSuccessor: "Machen Sie zuerst ein anderes Mitglied zum Inhaber dieser Organisationen, oder löschen Sie sie:",
   goAlong: "Diese Organisationen haben kein anderes Mitglied und werden mit gelöscht:",
-  mayGoAlong: "Jede Organisation ohne anderes Mitglied wird mit gelöscht.",
   keyOrg: "Gilt für",
   keyAnyOrg: "Alle Ihre Organisationen",
   keyOnlyFor: "Nur für",

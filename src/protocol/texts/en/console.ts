@@ -66,7 +66,7 @@ export const wording = {
     find: "Find a user",
     findBy: "Address, name, username or ID",
     none: "Nobody was found.",
-    incomplete: "The search stopped before it had read everyone. Older accounts may match too.",
+    incomplete: "The search stopped before it had read everything. Older entries may match too.",
     goOn: "Search further",
     suspended: "Suspended",
     unverified: "Not confirmed",
@@ -82,6 +82,8 @@ export const wording = {
     suspendedMeans: "Every sign-in is refused until you lift the suspension.",
     unsuspend: "Lift suspension",
     unsuspendFirst: "Lift the suspension before you send a link.",
+    uninvited: "Their invitation has ended",
+    uninvitedMeans: "No link confirms their address until they are invited again.",
     unverified: "The address is not confirmed",
     mustVerify: "Their password works only once they have opened the link in their email.",
     mayWait: "They can sign in, but cannot use all of their account until they open the link in their email.",
@@ -138,10 +140,11 @@ export const wording = {
     suspensionIntro: "Keeps them out until you lift it. Their data stays.",
     suspend: "Suspend",
     suspendWarning:
-      "Their sessions, apps’ access and API keys end now, and lifting the suspension does not bring them back.",
+      "Their sessions, apps’ access, API keys and the invitations that they sent end now, and lifting the suspension does not bring them back.",
     deletion: "Deletion",
     deletionIntro: "Removes the account and all that is stored about it.",
     deleteWarning: (email: string) => `This deletes the account of ${email}. It cannot be undone.`,
+    goAlong: (orgs: string) => `These organisations have no other member, and are deleted too: ${orgs}.`,
     lastOwner: "They are the only owner of these organisations, which have other members. Settle each one first.",
     nameSuccessor: "Name a successor",
     successor: "The successor’s address",
@@ -159,7 +162,8 @@ export const wording = {
     expires: (when: string) => `Expires ${when}`,
     again: "Send again",
     withdraw: "Withdraw",
-    withdrawWarning: "The link stops working. An unconfirmed account that was made under this invitation is deleted.",
+    withdrawWarning:
+      "The link stops working. An unconfirmed account that was made under this invitation can no longer be confirmed.",
   },
 
   orgs: {

@@ -71,6 +71,7 @@ export const reasons = {
   isMember: "This address is a member already.",
   goesOn: "The change is stored, and has yet to reach some members. That goes on in the background.",
   notVerified: "That account’s address is not confirmed yet.",
+  isSuspended: "That account is suspended.",
   notOperator: "This is for operators, and your account is none.",
   operatorNeedsFactor: "An operator must have a passkey or an authenticator app. Set one up first.",
   operatorOneFactor: "As an operator, sign in with your passkey or authenticator app for this.",

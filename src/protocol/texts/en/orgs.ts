@@ -70,7 +70,6 @@ export const orgTexts = {
   ownRoles: (roles: string) => `Roles: ${roles}`,
   needSuccessor: "First make another member an owner of these organisations, or delete them:",
   goAlong: "These organisations have no other member, and will be deleted too:",
-  mayGoAlong: "Any organisation that has no other member will be deleted too.",
   keyOrg: "Works for",
   keyAnyOrg: "All of your organisations",
   keyOnlyFor: "Only for",

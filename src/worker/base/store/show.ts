@@ -41,5 +41,5 @@ export function showMembership({ settings }: Service, held: Held): Membership {
 export function showOwnOrg(service: Service, row: MembershipRow): OwnOrg {
   const { org, ...standing } = showMembership(service, row);
   const needsSuccessor = Boolean(row.isLastOwner && row.hasOthers);
-  return { ...org, ...standing, needsSuccessor, createdAt: showTime(row.createdAt) };
+  return { ...org, ...standing, hasOthers: Boolean(row.hasOthers), needsSuccessor, createdAt: showTime(row.createdAt) };
 }

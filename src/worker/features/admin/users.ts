@@ -4,15 +4,12 @@ import { canonicalAddress, foldAddress } from "../../../protocol/address.ts";
 import { AdminDetail, AdminUserPage } from "../../../protocol/admin-shapes.ts";
 import { pageSize, role, tidyId } from "../../../protocol/fields.ts";
 import { Refusal } from "../../../protocol/refusal.ts";
-import { isOldHash } from "../../base/crypto/verifier.ts";
-import { pageOfEvents } from "../../base/store/events.ts";
-import { showAdminUser, showTime } from "../../base/store/show.ts";
+import { showAdminUser } from "../../base/store/show.ts";
 import { findUser } from "../../base/store/users.ts";
-import { awaitsProof } from "../../core/users/signup.ts";
 import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
 import { route } from "../../http/route.ts";
 import { describeInFull } from "../account/describe.ts";
-import { locksOf } from "./locks.ts";
+import { diagnose } from "./obstacles.ts";
 import { searchUsers } from "./search.ts";
 import { pageOfUsers } from "./store.ts";
 import { noSuchUser } from "./target.ts";
@@ -53,20 +50,7 @@ export const showOneUser = route({
   async handle(c, { params }) {
     const user = await findUser(c.env.DB, tidyId(params.uid));
     if (!user) throw noSuchUser();
-    const [account, locks, newest] = await Promise.all([
-      describeInFull(c, user),
-      locksOf(c, user),
-      pageOfEvents(c.env.DB, { uid: user.uid }, 100),
-    ]);
-    // A refusal of an earlier address says nothing of this one.
-    const mail = newest.rows.find(({ type }) => type === "mail_failed" || type === "email_changed");
-    return {
-      ...account,
-      locks,
-      lockedUntil: locks[0]?.until ?? null,
-      mailRefusedAt: mail?.type === "mail_failed" ? showTime(mail.at) : null,
-      hasOldPassword: isOldHash(user.verifier),
-      mustVerify: !user.emailVerified && (!c.settings.password.unverifiedLogin || awaitsProof(c, user)),
-    };
+    const account = await describeInFull(c, user);
+    return { ...account, ...(await diagnose(c, user, account)) };
   },
 });

@@ -1,3 +1,4 @@
+/** These two routes also serve an organisation's links, whose newcomers need them. */
 import * as z from "zod/mini";
 import { locale, name, passwordHash, remember, timezone, tokenRef } from "../../../protocol/fields.ts";
 import { askedLocale } from "../../../protocol/language.ts";
@@ -46,7 +47,6 @@ export const registerInvited = route({
       throw new Refusal("password_required", { field: "passwordHash" });
     const { email, holder, toOrg } = await openInvitation(c, body);
     if (holder?.emailVerified) throw new Refusal("account_exists");
-    if (toOrg && !toOrg.opensSignup) throw new Refusal("invalid_link");
     const profile = {
       name: body.name ?? null,
       locale: body.locale ?? askedLocale(c.request),
@@ -86,7 +86,10 @@ async function openInvitation(c: Call, ref: TokenRef): Promise<Opened> {
   const holder = await findUserByEmail(c.env.DB, email);
   const toOrg =
     link.toOrg && c.settings.features.orgs ? await first(c.env.DB, orgInvitation(link.toOrg.invitationId)) : undefined;
-  const isOpen = link.toOrg ? toOrg : !holder?.emailVerified && (await first(c.env.DB, invitationOf(email)));
+  // Once its address has been proved, a link serves that account and makes no other.
+  const isOpen = link.toOrg
+    ? toOrg && (toOrg.opensSignup || holder?.emailVerified)
+    : !holder?.emailVerified && (await first(c.env.DB, invitationOf(email)));
   if (!isOpen) throw new Refusal("invalid_link");
   if (holder?.suspended) throw new Refusal("account_suspended");
   return { email, holder, toOrg };

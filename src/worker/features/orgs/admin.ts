@@ -78,5 +78,7 @@ async function verifiedUser({ env }: Service, uid: string): Promise<UserRecord> 
   const user = await findUser(env.DB, tidyId(uid));
   if (!user) throw new Refusal("not_found", { message: "No user has this uid." });
   if (!user.emailVerified) throw new Refusal("conflict", { reason: "notVerified" });
+  // As a successor, they would leave the organisation with no owner who can sign in.
+  if (user.suspended) throw new Refusal("conflict", { reason: "isSuspended" });
   return user;
 }

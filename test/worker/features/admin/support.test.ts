@@ -1,14 +1,17 @@
 import { describe, expect, test, vi } from "vitest";
 import { standIn } from "../../methods/providers/stand-in.ts";
 import { signInThrough } from "../../methods/providers/trip.ts";
+import { addPasskey } from "../../support/authenticator.ts";
 import { DAY, MINUTE, passTime } from "../../support/clock.ts";
-import { bringUser, MOVING, tryTyped } from "../../support/imported.ts";
+import { bringUser, MOVING, shownUser, tryTyped } from "../../support/imported.ts";
 import {
   askForLink,
   enrolTotp,
   HASH,
   hashOf,
+  invite,
   NEW_HASH,
+  newAddress,
   ok,
   signUp,
   tryLogin,
@@ -18,6 +21,8 @@ import { openSite } from "../../support/site.ts";
 
 const site = openSite({ WRONG_PASSWORDS_PER_NETWORK: "2", WRONG_PASSWORDS_PER_DAY: "6", WRONG_CODES_PER_DAY: "2" });
 const detailOf = ({ site, uid }) => ok(site.operator().get(`/admin/users/${uid}`));
+const obstaclesOf = async (person) =>
+  (await detailOf(person)).obstacles.map(({ kind, blocks }) => (blocks ? `${kind} blocks` : kind));
 const act = ({ site, uid }, action) => site.operator().post(`/admin/users/${uid}/${action}`);
 const minutesUntil = (time) => Math.round((Date.parse(time) - Date.now()) / 60_000);
 
@@ -72,20 +77,47 @@ test("a user's page says that their password has not moved, until it has", async
   const {
     users: [{ uid }],
   } = await ok(site.operator().get(`/admin/users?q=${old.email}`));
-  expect((await detailOf({ site, uid })).hasOldPassword).toBe(true);
+  expect([await obstaclesOf({ site, uid }), await obstaclesOf(old)]).toEqual([
+    ["old_password blocks"],
+    ["old_password"],
+  ]);
   await ok(tryTyped(old));
-  expect((await detailOf({ site, uid })).hasOldPassword).toBe(false);
+  expect(await obstaclesOf(old)).toEqual([]);
 });
 
 test("a user's page says that their mail was refused, and whether they must verify first", async () => {
   vi.spyOn(console, "error").mockReturnValue();
   const ann = await signUp(site, { verified: false });
-  expect(await detailOf(ann)).toMatchObject({ mailRefusedAt: null, mustVerify: false });
+  expect(await detailOf(ann)).toMatchObject({
+    mailRefusedAt: null,
+    obstacles: [{ kind: "unverified", blocks: false }],
+  });
   const EMAIL = { send: () => Promise.reject(Object.assign(new Error("No."), { code: "E_RECIPIENT_SUPPRESSED" })) };
   const refusing = { site: site.with({ EMAIL, SIGNUP: "invite" }), uid: ann.uid };
   await ok(act(refusing, "resend"));
   await refusing.site.deliver();
-  expect(await detailOf(refusing)).toMatchObject({ mailRefusedAt: expect.any(String), mustVerify: true });
+  expect(await detailOf(refusing)).toMatchObject({ mailRefusedAt: expect.any(String) });
+  expect(await obstaclesOf(refusing)).toEqual(["unverified blocks", "mail_refused"]);
+});
+
+test("a user's page says that their invitation has ended, and the operator's word still lets them in", async () => {
+  const [closed, email] = [site.with({ SIGNUP: "invite" }), newAddress()];
+  await invite(closed, email);
+  await ok(closed.browser().post("/register", { email, passwordHash: HASH }));
+  const ann = { site: closed, uid: (await shownUser(site, email)).uid };
+  expect(await obstaclesOf(ann)).toEqual(["unverified blocks"]);
+  await ok(closed.operator().post("/admin/invitations/withdraw", { email }));
+  expect(await obstaclesOf(ann)).toEqual(["uninvited blocks", "unverified blocks"]);
+  await ok(act(ann, "verify"));
+  expect(await obstaclesOf(ann)).toEqual(["no_way_in"]);
+});
+
+test("a user's page counts only the ways in that are switched on", async () => {
+  const ann = await signUp(site);
+  await addPasskey(ann);
+  await ok(site.operator().delete(`/admin/users/${ann.uid}/password`));
+  const off = { site: site.with({ PASSKEYS_ENABLED: "false", MAGIC_LINK_ENABLED: "false" }), uid: ann.uid };
+  expect([await obstaclesOf(ann), await obstaclesOf(off)]).toEqual([[], ["no_way_in blocks"]]);
 });
 
 describe("the operator", () => {

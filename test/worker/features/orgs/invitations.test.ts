@@ -250,6 +250,7 @@ describe("under SIGNUP=invite", () => {
     await ok(browser.post("/invitations/register", { ...link, passwordHash: HASH }));
     await ok(browser.post("/email/change/confirm", await askToMove(browser, newAddress())));
     expect((await here.browser().post("/invitations/register", link)).outcome).toBe("400 invalid_link");
+    expect((await here.browser().post("/invitations/inspect", link)).outcome).toBe("400 invalid_link");
     const mails = (await here.mailsTo(email)).length;
     await ok(here.browser().post("/register", { email, passwordHash: HASH }));
     expect(await here.mailsTo(email)).toHaveLength(mails);

@@ -20,7 +20,9 @@ describe("an organisation", () => {
       expect(await ask(other, { org: named, role: "owner" })).toBe("valid");
       expect((await ok(ann.get(`/orgs/${encodeURIComponent(named)}`))).org).toEqual(org);
     }
-    expect((await ok(ann.get("/orgs"))).orgs).toMatchObject([{ ...org, role: "owner", needsSuccessor: false }]);
+    expect((await ok(ann.get("/orgs"))).orgs).toMatchObject([
+      { ...org, role: "owner", hasOthers: false, needsSuccessor: false },
+    ]);
     expect((await eventsOf(ann)).slice(-2)).toEqual(["org_created Müller & Söhne", "member_added Müller & Söhne"]);
   });
 
@@ -156,6 +158,11 @@ describe("an account", () => {
     ];
     expect(await tally(tries)).toEqual({ "409 last_owner": 3 });
     expect((await ok(operator.get(`/admin/users/${ann.uid}`))).orgs).toMatchObject([{ needsSuccessor: true }]);
+    await ok(operator.post(`/admin/users/${bob.uid}/suspend`));
+    expect((await operator.put(`/admin/orgs/${org.id}/members/${bob.uid}`, { role: "owner" })).json.error.reason).toBe(
+      "isSuspended",
+    );
+    await ok(operator.post(`/admin/users/${bob.uid}/unsuspend`));
     await ok(operator.put(`/admin/orgs/${org.slug}/members/${bob.uid}`, { role: "owner" }));
     await ok(operator.delete(`/admin/users/${ann.uid}`));
     expect(await rolesIn(org)).toEqual({ [bob.uid]: "owner" });
