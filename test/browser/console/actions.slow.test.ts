@@ -200,7 +200,7 @@ describeInBrowser("what an operator does in the console", () => {
       INSERT INTO users (uid, email, email_verified, user_token, created_at)
       SELECT printf('00000000-0000-7000-8000-%012d', i), iif(i, 'u' || i, 'the.eldest') || '@example.com', 1, '', 0 FROM n`);
     const { page } = await open("?view=users&search=eldest");
-    await see(page, "The search stopped before it had read everyone");
+    await see(page, "The search stopped before it had read everything");
     expect(await page.getByText("Nobody was found").count()).toBe(0);
     await press(page, "Search further");
     await see(page, "the.eldest@example.com");
