@@ -6,6 +6,8 @@ import { addAuthenticator, atProvider, button, follow, heading, press, see, sign
 
 const WITH_PROVIDER = /^Continue with /;
 
+const keptLink = (page) => page.evaluate(() => localStorage.getItem("splitkey.invitation"));
+
 describeInBrowser("joining an organisation from its mail", () => {
   const site = useSite(TEAMS);
 
@@ -101,6 +103,11 @@ describeInBrowser("joining an organisation from its mail", () => {
       await follow(page, "Email me a sign-in link");
       await press(page, "Send link");
       const tab = await page.context().newPage();
+      // The tab that waited follows the sign-in, and here gets to the invitation first.
+      await tab.route("**/auth/invitation", async (route) => {
+        await button(page, "Join").waitFor();
+        await route.continue();
+      });
       await tab.goto(await site.server.mailedLink(email, "magic-link"));
       await press(tab, "Sign in");
       return tab;
@@ -123,7 +130,20 @@ describeInBrowser("joining an organisation from its mail", () => {
     const page = await SIGN_INS[way](first.page, user);
     await join(page);
     expect((await org.roles())[user.email]).toBe("member");
-    expect(await page.evaluate(() => localStorage.getItem("splitkey.invitation"))).toBeNull();
+    expect(await keptLink(page)).toBeNull();
+  });
+
+  test("someone who signs in and does not join leaves no link for the next person at the browser", async () => {
+    const [org, user] = [await newOrg(site), await site.newUser()];
+    const link = await org.invite(user.email);
+    const { page } = await open(link);
+    await press(page, "Sign in");
+    await heading(page, "Sign in");
+    expect(await keptLink(page)).toBe(new URL(link).hash);
+    await signIn(page, user);
+    await follow(page, "Not now");
+    await heading(page, "Your account");
+    expect(await keptLink(page)).toBeNull();
   });
 
   test("another account is offered only to sign out, and the invited one then joins", async () => {

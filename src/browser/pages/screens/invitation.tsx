@@ -19,8 +19,10 @@ export async function open(): Promise<void> {
   if (account && waiting && !location.hash) history.replaceState(null, "", waiting);
   const link = location.hash;
   const [invited] = await Promise.all([inspect(link), loadTexts(account?.user.locale)]);
-  // It is in the URL again, and the next person at this browser must not find it.
-  if ((account || !invited) && link === waiting) jot("invitation", null);
+  // The next person at this browser must not find it. Until this page is left, the tab that signed in may need it.
+  const forget = (): void => jot("invitation", null);
+  window.onpagehide = account && link === waiting ? forget : null;
+  if (!invited && link === waiting) forget();
   if (!invited) return showOver(link, account);
 
   const isOwn = account?.user.email === invited.email;
