@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { createClient } from "../../src/browser/client/index.ts";
 import { choosePort } from "../../src/cli/dev/port.ts";
-import { button, follow, press, see, signIn, submit } from "../browser/support/steps.ts";
+import { button, follow, press, see, signIn } from "../browser/support/steps.ts";
 import { describeInBrowser, newProfile } from "../support/browser.ts";
 import { cleanUp, launch, makeFolder, PASSWORD, signUp, writeFiles } from "../support/command.ts";
 import { snippets } from "../support/docs.ts";
@@ -77,10 +77,14 @@ describeInBrowser("the React example, from a packed tarball", () => {
     const { page } = await newProfile({ baseURL: dev.url, expectedProblems: /status of 40[34].*\/api\/teams/ });
     await page.goto("/auth/login?next=/");
     await signIn(page, cy);
+    // StrictMode asks for the note twice. The first answer comes late, and must not replace what was typed.
+    const firstAsked = new Promise((hold) => page.route("/api/teams/acme/note", hold, { times: 1 }));
     await press(page, "Choose organisation");
     await follow(page, "Acme");
     await page.waitForURL("/teams/acme");
-    await submit(page, { "Team note": "Ship on Friday" }, "Save");
+    await page.getByLabel("Team note").fill("Ship on Friday");
+    await Promise.all([page.waitForEvent("requestfinished"), (await firstAsked).continue()]);
+    await press(page, "Save");
     await see(page, "Saved.");
 
     await orgs("rename acme --slug acme-inc");

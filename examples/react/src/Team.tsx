@@ -7,7 +7,7 @@ export function Team() {
   return (
     <section>
       <OrgSwitcher current={org} href={({ slug }) => `/teams/${slug}`} />
-      {org && <Note url={`/api/teams/${org}/note`} />}
+      {org && <Note key={org} url={`/api/teams/${org}/note`} />}
     </section>
   );
 }
@@ -21,7 +21,17 @@ function Note({ url }: { url: string }) {
   const [message, setMessage] = useState("");
 
   useEffect(() => {
-    auth.fetch(url).then(async (reply) => (reply.ok ? setText(await reply.text()) : setMessage(explain(reply))));
+    // A late answer to an earlier run must not replace what has been typed since.
+    let stale = false;
+    auth.fetch(url).then(async (reply) => {
+      const note = await reply.text();
+      if (stale) return;
+      if (reply.ok) setText(note);
+      else setMessage(explain(reply));
+    });
+    return () => {
+      stale = true;
+    };
   }, [auth, url]);
 
   async function save(): Promise<void> {
