@@ -6,9 +6,9 @@ import { join } from "node:path";
 import { packageRoot } from "../src/cli/shared/package.ts";
 import { OF_GRANTS } from "./guards/grants.ts";
 import type { Guard } from "./guards/guard.ts";
+import { OF_WAYS_IN } from "./guards/methods.ts";
 import { OF_ROLES } from "./guards/roles.ts";
 import { OF_TOKENS } from "./guards/tokens.ts";
-import { OF_WAYS_IN } from "./guards/ways-in.ts";
 
 const words = process.argv.slice(2);
 const guards = Object.entries({ ...OF_TOKENS, ...OF_WAYS_IN, ...OF_GRANTS, ...OF_ROLES }).filter(

@@ -2,7 +2,7 @@ import type { Guard } from "./guard.ts";
 
 export const OF_ROLES: Record<string, Guard> = {
   "an org route's lowest role": {
-    file: "src/worker/features/orgs/standing.ts",
+    file: "src/worker/features/orgs/org-route.ts",
     code: "standing && !meetsRole(standing.role, least)",
     without: "false",
     tests: "features/orgs/members",
@@ -50,7 +50,7 @@ export const OF_ROLES: Record<string, Guard> = {
     tests: "features/orgs/members",
   },
   "orgs being off, in a check": {
-    file: "src/worker/core/signin/need.ts",
+    file: "src/worker/core/sessions/need.ts",
     code: " && service.settings.features.orgs",
     without: "",
     tests: "features/orgs/orgs",
@@ -86,25 +86,25 @@ export const OF_ROLES: Record<string, Guard> = {
     tests: "features/orgs/invitations",
   },
   "a key's org": {
-    file: "src/worker/core/signin/token-verdict.ts",
+    file: "src/worker/core/sessions/token-verdict.ts",
     code: "token.orgId && checked.held?.id !== token.orgId",
     without: "false",
     tests: "features/orgs/bearers",
   },
   "the scope orgs": {
-    file: "src/worker/core/signin/token-verdict.ts",
+    file: "src/worker/core/sessions/token-verdict.ts",
     code: "!scopes.includes(ORGS_SCOPE)",
     without: "false",
     tests: "features/orgs/bearers",
   },
   "telling a large org's later members": {
-    file: "src/worker/features/orgs/sweep.ts",
+    file: "src/worker/features/orgs/org-change.ts",
     code: "await retell(service, share.uids);",
     without: "",
     tests: "features/orgs/sweep",
   },
   "an org's first share being whole": {
-    file: "src/worker/features/orgs/sweep.ts",
+    file: "src/worker/features/orgs/org-change.ts",
     code: "requireWhole(org.id, share), ",
     without: "",
     tests: "features/orgs/sweep",

@@ -1,7 +1,7 @@
 import type { Guard } from "./guard.ts";
 
 const TOKEN = "src/worker/core/tokens/auth-token.ts";
-const COPY = "src/worker/core/tokens/copy.ts";
+const COPY = "src/worker/core/tokens/user-cache.ts";
 
 export const OF_TOKENS: Record<string, Guard> = {
   "a link's kind": { file: TOKEN, code: " || !kinds.includes(record.kind)", without: "", tests: "entry/guards" },
@@ -30,7 +30,7 @@ export const OF_TOKENS: Record<string, Guard> = {
     tests: "entry/guards",
   },
   "a sign-in's UserToken": {
-    file: "src/worker/core/signin/check.ts",
+    file: "src/worker/core/sessions/check.ts",
     code: "user.userToken === token.userToken",
     without: "true",
     tests: "core/tokens/lease",
@@ -87,26 +87,26 @@ export const OF_TOKENS: Record<string, Guard> = {
     tests: "core/users/publish",
   },
   "a mark's end": {
-    file: "src/worker/base/store/marks.ts",
+    file: "src/worker/base/store/change-markers.ts",
     code: "(mark)} AND expires_at >",
     without: "(mark)} AND 0 <",
     tests: "core/users/publish",
   },
   "telling the untold later": {
-    file: "src/worker/core/users/publish.ts",
+    file: "src/worker/core/users/commit.ts",
     code: ", ...tellLater(untold)",
     without: "",
     tests: "core/users/publish",
   },
   "the 503 for an untold token": {
-    file: "src/worker/core/tokens/tell.ts",
+    file: "src/worker/core/tokens/invalidate.ts",
     code: "if (missed.length === 0) return;",
     without: "return;",
     tests: "entry/model.slow",
   },
   "an untold token's row": {
-    file: "src/worker/base/store/signins.ts",
-    code: "LONGEST_COPY_SECONDS * 1000",
+    file: "src/worker/base/store/token-index.ts",
+    code: "MAX_COPY_SECONDS * 1000",
     without: "0",
     tests: "core/users/publish",
   },

@@ -1,5 +1,5 @@
 import { text } from "node:stream/consumers";
-import { createReader, type Reader, tidy } from "../worker/base/config/reader.ts";
+import { cleanValue, createSettingsReader, type SettingsReader } from "../worker/base/config/reader.ts";
 import { parseSettings } from "../worker/entry/settings.ts";
 import { isSetting, nearestSetting } from "../worker/entry/warnings.ts";
 import { ask } from "./shared/ask.ts";
@@ -25,7 +25,8 @@ export async function run(args: string[]): Promise<void> {
   const wanted = { ...project.config.vars, ...saved, [name]: value };
   const problem = parseSettings(wanted).problems.find(({ setting }) => setting === name);
   if (problem) throw new Failure(`Nothing was changed. ${problem.fix}`);
-  if (!values.force && (saved[name] || !values.local)) refuseLockout(name, createReader(saved), createReader(wanted));
+  if (!values.force && (saved[name] || !values.local))
+    refuseLockout(name, createSettingsReader(saved), createSettingsReader(wanted));
 
   const isKept = (values.local || GENERATED.includes(name) || name in saved) && saved[name] !== value;
   if (!values.local) {
@@ -57,13 +58,13 @@ function readName([typed, extra]: string[]): string {
 async function readValue(name: string): Promise<string> {
   const typed = process.stdin.isTTY ? await ask(`Value of ${name}: `, { hidden: true }) : await text(process.stdin);
   if (/[\0\uFFFD]/.test(typed)) throw new Failure("Nothing was changed. The value is not text in UTF-8.");
-  const value = tidy(typed.replaceAll("\r\n", "\n"));
+  const value = cleanValue(typed.replaceAll("\r\n", "\n"));
   if (!value) throw new Failure(`Nothing was changed. There was no value for ${name}.`);
   return value;
 }
 
 /** Stored passwords depend on these two. The saved copy is all that is known of the value in use. */
-function refuseLockout(name: string, before: Reader, after: Reader): void {
+function refuseLockout(name: string, before: SettingsReader, after: SettingsReader): void {
   if (name !== "SECRET" && name !== "PASSWORD_SALT") return;
   const [inUse] = name === "SECRET" ? before.list(name) : [before.text(name)];
   const kept = name === "SECRET" ? after.list(name) : [after.text(name), after.table("PASSWORD_PREVIOUS")?.salt];

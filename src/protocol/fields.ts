@@ -1,6 +1,6 @@
 /** The fields of request bodies. Each takes input as people type it and gives its one clean form. */
 import * as z from "zod/mini";
-import { canonicalAddress, foldsToOtherMailbox } from "./address.ts";
+import { canonicalEmail, normalizesToOtherMailbox } from "./email.ts";
 import type { ErrorCode } from "./errors.ts";
 import { canonicalRole, ROLE_RULE } from "./roles.ts";
 import { canonicalSlug } from "./slug.ts";
@@ -22,15 +22,15 @@ function cleaned<Clean>(clean: (text: string) => Clean | undefined, message: str
   );
 }
 
-export const email = cleaned(canonicalAddress, "must be one email address", "invalid_email");
+export const email = cleaned(canonicalEmail, "must be one email address", "invalid_email");
 
 /** An address that an account is to get. */
 export const newEmail = z.pipe(
-  z
-    .string()
-    .check(
-      z.refine((typed) => !foldsToOtherMailbox(typed), { params: { code: "invalid_email", reason: "otherMailbox" } }),
-    ),
+  z.string().check(
+    z.refine((typed) => !normalizesToOtherMailbox(typed), {
+      params: { code: "invalid_email", reason: "otherMailbox" },
+    }),
+  ),
   email,
 );
 
@@ -80,19 +80,19 @@ export function countUpTo(most: number, fallback: number) {
 
 export const pageSize = countUpTo(100, 50);
 
-function cleanName(text: string): string {
+function stripUnprintable(text: string): string {
   return text.replace(/\s/g, " ").replace(UNPRINTABLE, "").trim();
 }
 
 /** For a name from a provider, which cannot be asked to shorten it. */
-export function tidyName(text: string): string | null {
-  return [...cleanName(text)].slice(0, NAME_LENGTH).join("") || null;
+export function cleanName(text: string): string | null {
+  return [...stripUnprintable(text)].slice(0, NAME_LENGTH).join("") || null;
 }
 
 /** Empty text and null both clear these three. */
 export const name = z.nullish(
   cleaned(
-    (text) => ([...cleanName(text)].length > NAME_LENGTH ? undefined : tidyName(text)),
+    (text) => ([...stripUnprintable(text)].length > NAME_LENGTH ? undefined : cleanName(text)),
     `must have at most ${NAME_LENGTH} characters`,
   ),
 );
@@ -127,7 +127,7 @@ function intl(clean: (text: string) => string | undefined): (text: string) => st
 }
 
 /** `123 456`, `１２３４５６` and `ab2c–de3f` as they are meant. */
-export function tidyCode(typed: string): string {
+export function normalizeCode(typed: string): string {
   return typed
     .normalize("NFKC")
     .replace(/[\s\p{Dash}\p{Default_Ignorable_Code_Point}]/gu, "")
@@ -135,6 +135,6 @@ export function tidyCode(typed: string): string {
 }
 
 /** A uid or another id, as it is pasted. */
-export function tidyId(typed: string): string {
+export function normalizeId(typed: string): string {
   return typed.trim().toLowerCase();
 }

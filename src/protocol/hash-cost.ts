@@ -1,8 +1,8 @@
 /** Which old hashes can be checked within an isolate's memory and a person's patience. */
-import type { OldHash } from "./old-hash.ts";
+import type { ImportedHash } from "./imported-hash.ts";
 
 /** Each admits the default of every system that can be imported. */
-const MOST_COST = {
+const MAX_COST = {
   bcrypt: 14,
   pbkdf2: { sha1: 2_000_000, sha256: 2_000_000, sha512: 500_000 },
   /** scrypt takes 128 · N · r bytes. */
@@ -12,16 +12,16 @@ const MOST_COST = {
 } as const;
 
 /** A shorter hash would let wrong passwords through by chance. */
-const LEAST_BYTES = 16;
+const MIN_BYTES = 16;
 
 /** Why a password cannot be checked against this hash, such as its cost, or `undefined` if it can. */
-export function hashProblem(hash: OldHash): string | undefined {
+export function hashProblem(hash: ImportedHash): string | undefined {
   if (hash.algorithm === "bcrypt") {
     const cost = bcryptCost(hash.hash);
-    return cost < 4 ? "bcrypt's cost is below 4" : above("bcrypt's cost", cost, MOST_COST.bcrypt);
+    return cost < 4 ? "bcrypt's cost is below 4" : above("bcrypt's cost", cost, MAX_COST.bcrypt);
   }
   if (!hash.hash) return "the hash is empty";
-  if (sizeOf(hash.hash) < LEAST_BYTES) return `the hash is cut short: it has fewer than ${LEAST_BYTES} bytes`;
+  if (sizeOf(hash.hash) < MIN_BYTES) return `the hash is cut short: it has fewer than ${MIN_BYTES} bytes`;
   const parts = [hash.hash, "salt" in hash ? hash.salt : "", "signerKey" in hash ? hash.signerKey : ""];
   if (parts.some((part) => part.length % 4 === 1)) return "the hash, its salt or its key is not whole base64";
   switch (hash.algorithm) {
@@ -29,7 +29,7 @@ export function hashProblem(hash: OldHash): string | undefined {
     case "sha256":
       return sizeOf(hash.hash) === (hash.algorithm === "md5" ? 16 : 32) ? undefined : "the hash has the wrong length";
     case "pbkdf2":
-      return above("PBKDF2's number of iterations", hash.iterations, MOST_COST.pbkdf2[hash.digest]);
+      return above("PBKDF2's number of iterations", hash.iterations, MAX_COST.pbkdf2[hash.digest]);
     case "firebase-scrypt":
       return hash.signerKey.length === hash.hash.length ? scryptProblem(hash) : "the signer key does not fit the hash";
     case "scrypt":
@@ -38,14 +38,14 @@ export function hashProblem(hash: OldHash): string | undefined {
       if (sizeOf(hash.salt) < 8) return "Argon2's salt has fewer than 8 bytes";
       if (hash.memoryKiB < 8 * hash.parallelism) return "Argon2's memory is below 8 KiB for each lane";
       return (
-        above("Argon2's memory in KiB", hash.memoryKiB, MOST_COST.argon2.memoryKiB) ??
-        above("Argon2's memory in KiB times its iterations", hash.memoryKiB * hash.iterations, MOST_COST.argon2.work)
+        above("Argon2's memory in KiB", hash.memoryKiB, MAX_COST.argon2.memoryKiB) ??
+        above("Argon2's memory in KiB times its iterations", hash.memoryKiB * hash.iterations, MAX_COST.argon2.work)
       );
   }
 }
 
 /** About how long a check takes, by the libraries' speed on one core of a small server. */
-export function checkingMs(hash: OldHash): number {
+export function estimateCheckMs(hash: ImportedHash): number {
   switch (hash.algorithm) {
     case "md5":
     case "sha256":
@@ -65,8 +65,8 @@ export function checkingMs(hash: OldHash): number {
 function scryptProblem({ N, r, p }: { N: number; r: number; p: number }): string | undefined {
   if (N < 2 || !Number.isInteger(Math.log2(N))) return "scrypt's N is not a power of two";
   return (
-    above("scrypt's memory in KiB", (N * r) / 8, MOST_COST.scrypt.memoryKiB) ??
-    above("scrypt's N·r·p", N * r * p, MOST_COST.scrypt.work) ??
+    above("scrypt's memory in KiB", (N * r) / 8, MAX_COST.scrypt.memoryKiB) ??
+    above("scrypt's N·r·p", N * r * p, MAX_COST.scrypt.work) ??
     // With a tiny N, these two alone would decide memory and time.
     above("scrypt's r·p", r * p, 1024)
   );

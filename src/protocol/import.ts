@@ -1,9 +1,9 @@
 /** What `splitkey import` sends to `POST /admin/import`: one row shape, whatever the source. */
 import * as z from "zod/mini";
-import { OldHash } from "./old-hash.ts";
+import { ImportedHash } from "./imported-hash.ts";
 
 export { hashProblem } from "./hash-cost.ts";
-export { OldHash };
+export { ImportedHash as OldHash };
 
 const count = z.int().check(z.minimum(1));
 
@@ -17,7 +17,7 @@ export const ImportedUser = z.object({
   /** Milliseconds since 1970. */
   createdAt: z.optional(z.int()),
   suspended: z.optional(z.boolean()),
-  password: z.optional(OldHash),
+  password: z.optional(ImportedHash),
   /** `provider` is the id that it has, or will have, in Splitkey's settings. */
   identities: z.optional(
     z.array(z.object({ provider: z.string(), subject: z.string(), email: z.optional(z.string()) })),
@@ -32,7 +32,7 @@ export type ImportedUser = z.infer<typeof ImportedUser>;
 /** A request holds at most this many users, and at most 64 KiB. */
 export const USERS_PER_IMPORT = 100;
 /** One user, as JSON. */
-export const MOST_ROW_BYTES = 8192;
+export const MAX_ROW_BYTES = 8192;
 
 export const ImportRequest = z.object({
   users: z.array(z.unknown()).check(z.maxLength(USERS_PER_IMPORT)),

@@ -16,7 +16,7 @@ export function pickLanguage(tags: readonly (string | null | undefined)[]): Lang
 }
 
 /** The language for a new user who named none: the browser's, if it asks for any but English. */
-export function askedLocale(request: Request): Language | null {
+export function requestLocale(request: Request): Language | null {
   const language = pickLanguage(request.headers.get("Accept-Language")?.split(",") ?? []);
   return language === "en" ? null : language;
 }

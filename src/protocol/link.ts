@@ -3,7 +3,7 @@
  *
  * @example salvageLink("<https://example.com/auth/reset%23id%3D…&amp;key=…>.")
  */
-export function salvageLink(text: string): { id: string; key: string } | undefined {
+export function recoverLink(text: string): { id: string; key: string } | undefined {
   const decode = (escaped: string): string =>
     escaped.replace(/%([0-7][0-9a-f])/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
   const [, id = "", key = ""] =

@@ -4,11 +4,11 @@ export const KEY_HEADER = "X-Signin-Key";
 /** A form cannot send a header, so it sends the key in this field. */
 export const KEY_FIELD = "splitkey-key";
 /** The sign-in cookie's name, before any `__Host-` or `__Secure-` prefix. */
-export const SIGNIN_COOKIE = "splitkey";
+export const SESSION_COOKIE = "splitkey";
 
 /** What a route asks of a sign-in; each includes the one before. */
-export const SIGNIN_LEVELS = ["user", "full", "fresh"] as const;
-export type SigninLevel = (typeof SIGNIN_LEVELS)[number];
+export const SESSION_LEVELS = ["user", "full", "fresh"] as const;
+export type SigninLevel = (typeof SESSION_LEVELS)[number];
 
 /** How long after signing in a person counts as `fresh`. */
 export const FRESH_SECONDS = 600;

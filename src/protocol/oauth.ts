@@ -17,7 +17,7 @@ export const ORGS_SCOPE = "orgs";
 /** RFC 6749 §3.3, with a bound. */
 export const SCOPE_NAME = /^[!#-[\]-~]{1,100}$/;
 
-export function issuerAt(publicUrl: string): string {
+export function issuerUrl(publicUrl: string): string {
   return publicUrl + PAGES_PATH;
 }
 
@@ -32,6 +32,6 @@ export function canonicalResource(typed: string): string | undefined {
 }
 
 /** A list that is divided by spaces, as `scope` is, with each entry once. */
-export function words(list: string | null | undefined): string[] {
+export function splitOnSpaces(list: string | null | undefined): string[] {
   return [...new Set(list?.split(/\s+/).filter(Boolean))];
 }

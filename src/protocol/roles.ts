@@ -1,5 +1,5 @@
 /** The rules of roles, which the Worker, the adapters and the pages share. */
-import { foldAddress } from "./address.ts";
+import { normalizeText } from "./email.ts";
 
 /** The one of a user's own roles that Splitkey itself acts on. */
 export const OPERATOR = "operator";
@@ -10,7 +10,7 @@ export const BUILT_IN_ROLES = ["owner", "admin", "member"] as const;
 export const ROLE_RULE = "1 to 32 of a-z 0-9 . _ : -";
 
 /** What a check asks for, beyond a good sign-in or token. */
-export interface Need {
+export interface AccessRequirement {
   /** An organisation's id or slug. Whoever is no member fails, and so does everyone if it is there but empty. */
   org?: string | null;
   /** With `org`, a role in it. Without, one of the user's own. */
@@ -20,7 +20,7 @@ export interface Need {
 }
 
 export function canonicalRole(typed: string): string | undefined {
-  const role = typed.length > 1024 ? "" : foldAddress(typed);
+  const role = typed.length > 1024 ? "" : normalizeText(typed);
   return /^[a-z0-9][a-z0-9._:-]{0,31}$/.test(role) ? role : undefined;
 }
 
@@ -45,20 +45,23 @@ interface Holding {
 }
 
 /** The Worker decides by this, and an adapter confirms by it: an earlier Worker ignores what it was asked. */
-export function unmet(need: Need, { user, membership }: Holding): "not_member" | "forbidden" | undefined {
+export function checkRequirement(
+  need: AccessRequirement,
+  { user, membership }: Holding,
+): "not_member" | "forbidden" | undefined {
   const { permission } = need;
-  const role = need.role === undefined ? undefined : foldAddress(need.role);
+  const role = need.role === undefined ? undefined : normalizeText(need.role);
   if (!("org" in need)) {
     return permission === undefined && (role === undefined || user?.roles?.includes(role)) ? undefined : "forbidden";
   }
-  const named = orgNamedIn(need);
+  const named = requiredOrg(need);
   if (!membership || (membership.org.id !== named && membership.org.slug !== named)) return "not_member";
   if (role !== undefined && !meetsRole(membership.role, role)) return "forbidden";
   return permission === undefined || membership.permissions.includes(permission.trim()) ? undefined : "forbidden";
 }
 
 /** Only case and spaces around it are evened out: an app may key its rows by the text that it asked about. */
-export function orgNamedIn({ org }: Need): string | undefined {
+export function requiredOrg({ org }: AccessRequirement): string | undefined {
   const named = typeof org === "string" ? org.trim() : "";
   return /^[a-zA-Z0-9-]{1,64}$/.test(named) ? named.toLowerCase() : undefined;
 }

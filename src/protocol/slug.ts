@@ -1,4 +1,4 @@
-import { foldAddress } from "./address.ts";
+import { normalizeText } from "./email.ts";
 
 const SLUG_LENGTH = 48;
 /** With or without its dashes. */
@@ -10,7 +10,7 @@ const LIKE_AN_ID = /^[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$/;
  * @example canonicalSlug(" Acme-Inc ") // "acme-inc"
  */
 export function canonicalSlug(typed: string): string | undefined {
-  const slug = typed.length > 1024 ? "" : foldAddress(typed);
+  const slug = typed.length > 1024 ? "" : normalizeText(typed);
   return /^[a-z0-9]+(-[a-z0-9]+)*$/.test(slug) && slug.length <= SLUG_LENGTH && !LIKE_AN_ID.test(slug)
     ? slug
     : undefined;

@@ -1,4 +1,4 @@
-import { foldAddress } from "./address.ts";
+import { normalizeText } from "./email.ts";
 
 /**
  * The one form of a username, or `undefined` if the text is none. Having no `@`, it is never an address.
@@ -7,6 +7,6 @@ import { foldAddress } from "./address.ts";
  * @example canonicalUsername(" Ann.B ") // "ann.b"
  */
 export function canonicalUsername(typed: string): string | undefined {
-  const username = typed.length > 1024 ? "" : foldAddress(typed);
+  const username = typed.length > 1024 ? "" : normalizeText(typed);
   return /^[a-z0-9._-]{3,32}$/.test(username) ? username : undefined;
 }

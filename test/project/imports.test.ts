@@ -7,7 +7,7 @@ afterAll(cleanUp);
 
 const LAYERS = [
   ...["entry", "features/one", "methods/one", "http"],
-  ...["signin", "users", "tokens", "limits", "jobs"].map((name) => `core/${name}`),
+  ...["sessions", "users", "tokens", "limits", "jobs"].map((name) => `core/${name}`),
   "base/store",
 ].map((name) => `worker/${name}`);
 const PROGRAMS = ["protocol", "browser/client", "adapters/hono", "cli/dev"];

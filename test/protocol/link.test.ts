@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { salvageLink } from "../../src/protocol/link.ts";
+import { recoverLink } from "../../src/protocol/link.ts";
 
 const [id, key] = [`3d${"0a".repeat(31)}`, `3D${"-_aZ".repeat(10)}-`];
 const link = `https://example.com/auth/reset#id=${id}&key=${key}`;
@@ -23,9 +23,9 @@ test.for([
   wrap(link.replaceAll("=", "=3D"), "=\n"),
   `id=${id}&key=${key}`,
 ])("%j gives the link", (text) => {
-  expect(salvageLink(text)).toEqual({ id, key });
+  expect(recoverLink(text)).toEqual({ id, key });
 });
 
 test.for([link.slice(0, -1), link.split("&")[0], link.replace("0a", ""), "", "%"])("%j gives none", (text) => {
-  expect(salvageLink(text)).toBeUndefined();
+  expect(recoverLink(text)).toBeUndefined();
 });

@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { canonicalAddress } from "../../src/protocol/address.ts";
+import { canonicalEmail } from "../../src/protocol/email.ts";
 import { safeNext } from "../../src/protocol/next.ts";
 
 const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 20261221, numRuns: 2000 });
@@ -25,7 +25,7 @@ describe("the canonical address", () => {
     ["A.N.N+Tag@example.com", "a.n.n+tag@example.com"],
     ["Rene\u0301@example.com", "rené@example.com"],
   ])("of %j is %j, for good", (typed, canonical) => {
-    expect(canonicalAddress(typed)).toBe(canonical);
+    expect(canonicalEmail(typed)).toBe(canonical);
   });
 
   test.each([
@@ -42,15 +42,15 @@ describe("the canonical address", () => {
     "=?utf-8?q?ann=40other.example=3e?=@b.example",
     `${"a".repeat(65)}@b.example`,
     `a@${"b.".repeat(125)}example`,
-  ])("of %j does not exist", (typed) => expect(canonicalAddress(typed)).toBeUndefined());
+  ])("of %j does not exist", (typed) => expect(canonicalEmail(typed)).toBeUndefined());
 
   test("is its own canonical form, and one plain mailbox of at most 254 bytes", () => {
     let accepted = 0;
     holds(anyInput, (typed) => {
-      const address = canonicalAddress(typed);
+      const address = canonicalEmail(typed);
       if (!address) return;
       accepted += 1;
-      expect(canonicalAddress(address)).toBe(address);
+      expect(canonicalEmail(address)).toBe(address);
       expect(address).toMatch(/^[^\s@,;:<>"()\\\p{C}]+@[a-z0-9.-]+$/u);
       expect(Buffer.byteLength(address)).toBeLessThanOrEqual(254);
     });
@@ -64,7 +64,7 @@ describe("the canonical address", () => {
     ];
     holds(fc.oneof(fc.emailAddress(), exotic), space, invisible, fc.nat(), (address, around, unseen, at) => {
       const typed = insert(address.replace(/[a-z]/g, (letter) => letter.toUpperCase()).normalize("NFD"), at, unseen);
-      expect(canonicalAddress(around + typed + around)).toBe(canonicalAddress(address));
+      expect(canonicalEmail(around + typed + around)).toBe(canonicalEmail(address));
     });
   });
 });

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { type Need, orgNamedIn } from "../../protocol/roles.ts";
+import { type AccessRequirement, requiredOrg } from "../../protocol/roles.ts";
 import type { Membership } from "../../protocol/shapes.ts";
 import { type NeedOptions, readNeed } from "../server/need.ts";
 
@@ -14,10 +14,10 @@ export interface InOrg {
 }
 
 /** Throws a wrong option at once, and gives what to ask about each request. */
-export function needOf(options: NeedOf): (c: Context) => Promise<Need> {
+export function needOf(options: NeedOf): (c: Context) => Promise<AccessRequirement> {
   const need = readNeed(options);
   if (!("org" in options)) return async () => need;
   const { org } = options;
   if (typeof org !== "function") throw new Error('org must be a function, such as (c) => c.req.param("org").');
-  return async (c) => ({ ...need, org: orgNamedIn({ org: await org(c) }) ?? null });
+  return async (c) => ({ ...need, org: requiredOrg({ org: await org(c) }) ?? null });
 }

@@ -1,10 +1,10 @@
 /** An app as a protected resource: it takes OAuth access tokens and API keys. */
 
 import type { Context, MiddlewareHandler } from "hono";
-import { bearerIn } from "../../protocol/bearer-header.ts";
+import { readBearerHeader } from "../../protocol/bearer-header.ts";
 import { canonicalResource, SCOPE_NAME } from "../../protocol/oauth.ts";
 import { type ScopedUser, type Token, TokenVerdict } from "../../protocol/oauth-shapes.ts";
-import { unmet } from "../../protocol/roles.ts";
+import { checkRequirement } from "../../protocol/roles.ts";
 import type { User } from "../../protocol/shapes.ts";
 import { type CookieOptions, requireServiceToken } from "../server/checker.ts";
 import { Outage } from "../server/judge.ts";
@@ -52,7 +52,7 @@ export function requireToken(options: TokenOptions = {}): MiddlewareHandler {
 
   return async (c, next) => {
     const binding = splitkey(c.env);
-    const token = bearerIn(c.req.raw);
+    const token = readBearerHeader(c.req.raw);
     if (!token) return challenge(c, 401);
     if (token.length > 512) return challenge(c, 401, "invalid_token");
     const need = await needIn(c);
@@ -62,7 +62,7 @@ export function requireToken(options: TokenOptions = {}): MiddlewareHandler {
     if (verdict === "unavailable") return refuse(c, verdict);
     if (verdict.reason === "insufficient_scope") return challenge(c, 403, verdict.reason);
     // No new token would help, so these two are no challenge.
-    const lacks = verdict.valid ? unmet(need, verdict) : verdict.reason;
+    const lacks = verdict.valid ? checkRequirement(need, verdict) : verdict.reason;
     if (lacks === "not_member" || lacks === "forbidden") return refuse(c, lacks === "forbidden" ? lacks : "not_found");
     if (!verdict.valid || !verdict.user || !verdict.token) return challenge(c, 401, "invalid_token");
     c.set("user", verdict.user);

@@ -1,7 +1,7 @@
 import type { ErrorCode } from "../../protocol/errors.ts";
 import { isSecureUrl } from "../../protocol/loopback.ts";
-import { SIGNIN_LEVELS, type SigninLevel } from "../../protocol/names.ts";
-import type { Need } from "../../protocol/roles.ts";
+import { SESSION_LEVELS, type SigninLevel } from "../../protocol/names.ts";
+import type { AccessRequirement } from "../../protocol/roles.ts";
 import { judge, type Passed } from "./judge.ts";
 import { bindingIn, httpVerifier, type SplitkeyBinding } from "./verifier.ts";
 
@@ -25,21 +25,21 @@ export type Outcome = Passed | ErrorCode;
 
 /** The two checks that every adapter is made of. A wrong option is thrown at once, and an outage as an `Outage`. */
 export function createChecker({ level = "full", binding = "SPLITKEY", url, serviceToken, origins }: CookieOptions) {
-  if (!SIGNIN_LEVELS.includes(level)) throw new Error(`level must be one of ${SIGNIN_LEVELS.join(", ")}.`);
+  if (!SESSION_LEVELS.includes(level)) throw new Error(`level must be one of ${SESSION_LEVELS.join(", ")}.`);
   const overHttp = url === undefined ? undefined : httpVerifier(url, serviceToken);
   const verifier = (env: unknown): SplitkeyBinding => overHttp ?? bindingIn(env, binding, ", or give the option url");
 
   return {
     origins: origins?.map(readOrigin) ?? [],
 
-    async withKey(request: Request, env: unknown, key: string | undefined, need: Need): Promise<Outcome> {
+    async withKey(request: Request, env: unknown, key: string | undefined, need: AccessRequirement): Promise<Outcome> {
       const splitkey = verifier(env);
       return key
         ? judge(request, need, (cookie) => splitkey.verifySession({ ...need, cookie, key, level }))
         : "unauthenticated";
     },
 
-    async withCookieAlone(request: Request, env: unknown, need: Need): Promise<Outcome> {
+    async withCookieAlone(request: Request, env: unknown, need: AccessRequirement): Promise<Outcome> {
       const splitkey = verifier(env);
       return judge(request, need, (cookie) => splitkey.verifyNavigation({ ...need, cookie, level }));
     },

@@ -1,5 +1,5 @@
 /** `splitkey/server`, for any framework that has a `Request`. Everything exported here is public API. */
-import { orgNamedIn } from "../../protocol/roles.ts";
+import { requiredOrg } from "../../protocol/roles.ts";
 import type { CurrentSession, Membership } from "../../protocol/shapes.ts";
 import { type CookieOptions, createChecker, requireServiceToken } from "./checker.ts";
 import { isRead, keyInForm, keyInHeader } from "./key.ts";
@@ -34,7 +34,7 @@ export async function getUser(
   options: GetUserOptions = {},
 ): Promise<CurrentSession | null> {
   const checker = createChecker(options);
-  const need = { ...readNeed(options), ...("org" in options && { org: orgNamedIn(options) ?? null }) };
+  const need = { ...readNeed(options), ...("org" in options && { org: requiredOrg(options) ?? null }) };
   if (isRead(request)) requireServiceToken(options);
   const outcome = isRead(request)
     ? await checker.withCookieAlone(request, env, need)

@@ -1,11 +1,11 @@
 import * as z from "zod/mini";
 import type { ErrorCode } from "../../protocol/errors.ts";
-import { SIGNIN_COOKIE } from "../../protocol/names.ts";
-import { type Need, unmet } from "../../protocol/roles.ts";
+import { SESSION_COOKIE } from "../../protocol/names.ts";
+import { type AccessRequirement, checkRequirement } from "../../protocol/roles.ts";
 import { type CurrentSession, type Membership, User, Verdict } from "../../protocol/shapes.ts";
 
 /** The app's own cookies stay with the app. Splitkey picks the one name that its settings give. */
-const OUR_COOKIE = new RegExp(`^(?:__Host-|__Secure-)?${SIGNIN_COOKIE}=[\\w.-]{1,256}$`);
+const OUR_COOKIE = new RegExp(`^(?:__Host-|__Secure-)?${SESSION_COOKIE}=[\\w.-]{1,256}$`);
 
 /** The app may be deployed before Splitkey is, and an earlier release has none of these. */
 const unlessKnown = z._default(z.nullable(z.string()), null);
@@ -31,7 +31,7 @@ const REFUSALS: Partial<Record<Verdict["reason"], ErrorCode>> = {
  */
 export async function judge(
   request: Request,
-  need: Need,
+  need: AccessRequirement,
   ask: (cookie: string) => Promise<Verdict>,
 ): Promise<Passed | ErrorCode> {
   const pairs = (request.headers.get("Cookie") ?? "").split(";").map((pair) => pair.trim());
@@ -42,7 +42,7 @@ export async function judge(
     if (!valid && detail === "second_factor_missing") return detail;
     if (!valid) return REFUSALS[reason] ?? "unauthenticated";
     if (!user || !session) throw new Error("The verdict is valid but names no user or session.");
-    const lacks = unmet(need, { user, membership });
+    const lacks = checkRequirement(need, { user, membership });
     if (lacks) return REFUSALS[lacks] ?? "forbidden";
     return { user, session, ...(membership && { membership }) };
   } catch (cause) {

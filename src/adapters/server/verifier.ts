@@ -1,21 +1,23 @@
 import { isSecureUrl } from "../../protocol/loopback.ts";
 import { API_PATH, type SigninLevel } from "../../protocol/names.ts";
-import { issuerAt } from "../../protocol/oauth.ts";
+import { issuerUrl } from "../../protocol/oauth.ts";
 import type { TokenVerdict } from "../../protocol/oauth-shapes.ts";
-import type { Need } from "../../protocol/roles.ts";
+import type { AccessRequirement } from "../../protocol/roles.ts";
 import { ErrorReply, type Verdict } from "../../protocol/shapes.ts";
 
 const TIMEOUT_MS = 10_000;
 
 /** A service binding to the `Splitkey` entrypoint. `cookie` is a Cookie header; `level` defaults to `full`. */
 export interface SplitkeyBinding {
-  verifySession(question: Need & { cookie: string; key: string; level?: SigninLevel }): Promise<Verdict>;
-  verifyNavigation(question: Need & { cookie: string; level?: SigninLevel }): Promise<Verdict>;
+  verifySession(question: AccessRequirement & { cookie: string; key: string; level?: SigninLevel }): Promise<Verdict>;
+  verifyNavigation(question: AccessRequirement & { cookie: string; level?: SigninLevel }): Promise<Verdict>;
 }
 
 /** The same binding, for access tokens and API keys. */
 export interface TokenBinding {
-  verifyToken(question: Need & { token: string; resource?: string; scopes?: readonly string[] }): Promise<TokenVerdict>;
+  verifyToken(
+    question: AccessRequirement & { token: string; resource?: string; scopes?: readonly string[] },
+  ): Promise<TokenVerdict>;
   issuer(): Promise<string>;
 }
 
@@ -56,6 +58,6 @@ export function httpVerifier(url: string, serviceToken?: string): SplitkeyBindin
     verifySession: (question) => ask("session", question),
     verifyNavigation: (question) => ask("session", question, authorization),
     verifyToken: (question) => ask("token", question, serviceToken ? authorization : {}),
-    issuer: async () => issuerAt(new URL(url).origin),
+    issuer: async () => issuerUrl(new URL(url).origin),
   };
 }

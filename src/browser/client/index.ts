@@ -3,7 +3,7 @@ export type { ErrorCode } from "../../protocol/errors.ts";
 export type { ApiKey, App, Asking, ConsentRequest, NewApiKey, TokenVerdict } from "../../protocol/oauth-shapes.ts";
 export type { Joined, Member, MemberPage, OrgInvitation, OrgInvitationPage } from "../../protocol/org-shapes.ts";
 export type { HashParameters } from "../../protocol/password.ts";
-export type { Need } from "../../protocol/roles.ts";
+export type { AccessRequirement as Need } from "../../protocol/roles.ts";
 export type {
   AccountExport,
   Challenge,

@@ -1,5 +1,5 @@
-import { canonicalAddress, foldsToOtherMailbox } from "../../protocol/address.ts";
-import { salvageLink } from "../../protocol/link.ts";
+import { canonicalEmail, normalizesToOtherMailbox } from "../../protocol/email.ts";
+import { recoverLink } from "../../protocol/link.ts";
 import { errors, reasons } from "../../protocol/texts/en/errors.ts";
 import { canonicalUsername } from "../../protocol/username.ts";
 import { SplitkeyError } from "./error.ts";
@@ -9,7 +9,7 @@ export type Link = string | URL | { id: string; key: string };
 
 export function readLink(link: Link): { id: string; key: string } {
   if (typeof link === "object" && "id" in link) return { id: link.id, key: link.key };
-  const salvaged = salvageLink(String(link));
+  const salvaged = recoverLink(String(link));
   if (salvaged) return salvaged;
   const fragment = new URLSearchParams(String(link).trim().split("#").pop());
   const [id, key] = [fragment.get("id"), fragment.get("key")];
@@ -18,7 +18,7 @@ export function readLink(link: Link): { id: string; key: string } {
 }
 
 export function readAddress(typed: string): string {
-  const address = canonicalAddress(typed);
+  const address = canonicalEmail(typed);
   if (!address) throw new SplitkeyError("invalid_email", errors.invalid_email, { field: "email" });
   return address;
 }
@@ -32,6 +32,6 @@ export function readUsername(typed: string): string {
 /** An address that an account is to get. Only here is it still known as it was typed. */
 export function readNewAddress(typed: string): string {
   const address = readAddress(typed);
-  if (!foldsToOtherMailbox(typed)) return address;
+  if (!normalizesToOtherMailbox(typed)) return address;
   throw new SplitkeyError("invalid_email", reasons.otherMailbox, { field: "email", reason: "otherMailbox" });
 }

@@ -31,7 +31,7 @@ export interface AuthStore {
 
 const LOADING: AuthState = { status: "loading", user: null };
 const SIGNED_OUT: AuthState = { status: "signedOut", user: null };
-const LONGEST_WAIT_MS = 30_000;
+const MAX_WAIT_MS = 30_000;
 
 const stores = new WeakMap<Client, AuthStore>();
 let usualClient: Client | undefined;
@@ -86,7 +86,7 @@ function createStore(auth: Client): AuthStore {
     // A later check knows better.
     if (check !== checks) return;
     failures = found.status === "unavailable" ? failures + 1 : 0;
-    if (failures > 0) retry = setTimeout(refreshIfSeen, Math.min(500 * 2 ** failures, LONGEST_WAIT_MS));
+    if (failures > 0) retry = setTimeout(refreshIfSeen, Math.min(500 * 2 ** failures, MAX_WAIT_MS));
     show(found);
   }
 

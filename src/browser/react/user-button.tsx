@@ -48,8 +48,8 @@ function Menu({ user, auth, afterSignOut, children }: MenuProps): ReactNode {
   const [address, setAddress] = useState(user.email);
   useEffect(() => {
     // Few addresses need the decoder, so it is not part of every page.
-    const decoder = user.email.includes("xn--") ? import("../../protocol/shown-address.ts") : undefined;
-    decoder?.then(({ shownAddress }) => setAddress(shownAddress(user.email))).catch(() => {});
+    const decoder = user.email.includes("xn--") ? import("../../protocol/display-email.ts") : undefined;
+    decoder?.then(({ displayEmail: shownAddress }) => setAddress(shownAddress(user.email))).catch(() => {});
   }, [user.email]);
 
   async function signOut(): Promise<void> {

@@ -1,12 +1,12 @@
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type * as z from "zod/mini";
-import { canonicalAddress } from "../../protocol/address.ts";
 import { AdminDetail, AdminUserPage } from "../../protocol/admin-shapes.ts";
+import { canonicalEmail } from "../../protocol/email.ts";
 import { isLoopback } from "../../protocol/loopback.ts";
 import { API_PATH } from "../../protocol/names.ts";
 import { ErrorReply } from "../../protocol/shapes.ts";
-import { tidy } from "../../worker/base/config/reader.ts";
+import { cleanValue } from "../../worker/base/config/reader.ts";
 import { readEnvFile } from "../shared/env-file.ts";
 import { Failure, Misuse, Outage } from "../shared/failure.ts";
 import { hasFeature } from "../shared/features.ts";
@@ -45,7 +45,7 @@ export function connect(url: string | undefined): AdminApi & { origin: URL } {
   if (!address) throw new Misuse("Say where Splitkey is, with --url or SPLITKEY_URL.");
   const origin = readOrigin(address);
   const local = () => (isLoopback(origin.hostname) ? devVars().ADMIN_TOKEN : undefined);
-  const token = tidy(process.env.ADMIN_TOKEN || local() || "");
+  const token = cleanValue(process.env.ADMIN_TOKEN || local() || "");
   if (!/^[ -~]+$/.test(token)) throw new Misuse(`Put the ADMIN_TOKEN of ${origin.origin} in the environment.`);
 
   const api: AdminApi = async (method, path, shape, query = {}, json) => {
@@ -127,7 +127,7 @@ function explain(origin: string, path: string, status: number, body: unknown): s
 export async function findUid(api: AdminApi, user: string): Promise<string> {
   const uid = user.trim().toLowerCase();
   if (UUID.test(uid)) return uid;
-  const address = canonicalAddress(user);
+  const address = canonicalEmail(user);
   if (!address) throw new Misuse(`"${printable(user)}" is neither an address nor a uid.`);
   let cursor: string | undefined;
   do {

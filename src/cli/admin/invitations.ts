@@ -1,5 +1,5 @@
-import { canonicalAddress } from "../../protocol/address.ts";
 import { type Invitation, InvitationPage } from "../../protocol/admin-shapes.ts";
+import { canonicalEmail } from "../../protocol/email.ts";
 import { Success } from "../../protocol/shapes.ts";
 import { Misuse } from "../shared/failure.ts";
 import { printDone } from "../shared/print.ts";
@@ -25,7 +25,7 @@ export async function runInvitations(
     const fetchPage = (query: object) => api("GET", "/invitations", InvitationPage, { ...query });
     return printList({ name: "invitations", fetchPage, columns: COLUMNS }, options);
   }
-  const email = canonicalAddress(subject);
+  const email = canonicalEmail(subject);
   if (!email) throw new Misuse(`\`users ${action}\` needs one email address.`);
   const [path, done] = action === "invite" ? ["", "Invited"] : ["/withdraw", "Withdrew the invitation of"];
   const body = JSON.stringify({ email: subject, locale: options.locale });

@@ -1,4 +1,4 @@
-import { canonicalAddress } from "../../protocol/address.ts";
+import { canonicalEmail } from "../../protocol/email.ts";
 import { type OrgInvitation, OrgInvitationPage } from "../../protocol/org-shapes.ts";
 import { type Org, Success } from "../../protocol/shapes.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
@@ -57,7 +57,7 @@ async function findInvitation(api: AdminApi, org: Org, address: string): Promise
 }
 
 function readAddress(typed: string): string {
-  const address = canonicalAddress(typed);
+  const address = canonicalEmail(typed);
   if (address) return address;
   throw new Misuse(`"${printable(typed)}" is not one email address.`);
 }

@@ -5,12 +5,12 @@ import { printJson, printSection } from "../shared/print.ts";
 import { connect } from "./api.ts";
 
 const OPTIONS = { url: { type: "string" }, json: { type: "boolean" }, days: { type: "string" } } as const;
-const MOST_DAYS = 366;
+const MAX_DAYS = 366;
 
 export async function run(args: string[]): Promise<void> {
   const { url, json, days } = readOptions(args, OPTIONS).values;
-  if (days !== undefined && !(/^[1-9]\d*$/.test(days) && Number(days) <= MOST_DAYS)) {
-    throw new Misuse(`--days takes a whole number from 1 to ${MOST_DAYS}, not "${days}".`);
+  if (days !== undefined && !(/^[1-9]\d*$/.test(days) && Number(days) <= MAX_DAYS)) {
+    throw new Misuse(`--days takes a whole number from 1 to ${MAX_DAYS}, not "${days}".`);
   }
   const stats = await connect(url)("GET", "/stats", Stats, { days });
   if (json) return printJson(stats);

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { createReader } from "../../worker/base/config/reader.ts";
+import { createSettingsReader } from "../../worker/base/config/reader.ts";
 import { migrate } from "../shared/database.ts";
 import { bullets, Failure } from "../shared/failure.ts";
 import { parseVars, readOptions, refuseOptionsKeptByNpm, varOptions } from "../shared/options.ts";
@@ -58,7 +58,9 @@ export async function run(args: string[]): Promise<void> {
   saveSecrets(secrets);
   await deployWithSecrets(deploy, secrets.upload);
   await requireNewVersion(project, live);
-  console.log(`\nDeployed. Check it with \`npx splitkey doctor ${createReader(vars).text("PUBLIC_URL") ?? "URL"}\`.`);
+  console.log(
+    `\nDeployed. Check it with \`npx splitkey doctor ${createSettingsReader(vars).text("PUBLIC_URL") ?? "URL"}\`.`,
+  );
 }
 
 function refuseIfAny(mistakes: string[], hint = ""): void {

@@ -1,4 +1,4 @@
-import { createReader } from "../../worker/base/config/reader.ts";
+import { createSettingsReader } from "../../worker/base/config/reader.ts";
 import { readPassword } from "../../worker/methods/password/settings.ts";
 import type { SecretPlan } from "./secrets.ts";
 import type { Vars } from "./settings.ts";
@@ -16,8 +16,8 @@ export function findLockouts(vars: Vars, secrets: SecretPlan, live: Vars | undef
   }
   if (!live) return [];
 
-  const before = readPassword(createReader(live)).current;
-  const { current, previous } = readPassword(createReader({ ...vars, ...secrets.upload }));
+  const before = readPassword(createSettingsReader(live)).current;
+  const { current, previous } = readPassword(createSettingsReader({ ...vars, ...secrets.upload }));
   const isKept = [current, previous].some(
     (after) =>
       after?.memoryKiB === before.memoryKiB &&

@@ -1,4 +1,4 @@
-import { createReader } from "../../worker/base/config/reader.ts";
+import { createSettingsReader } from "../../worker/base/config/reader.ts";
 import { appendEnvFile, GENERATED, LOSS_WARNING, randomSecret, readEnvFile } from "../shared/env-file.ts";
 import { devVarsPath, type Project, secretsPath } from "../shared/project.ts";
 
@@ -38,8 +38,8 @@ export function saveSecrets({ path, made }: SecretPlan): void {
 }
 
 export function findDevelopmentSecrets(project: Project, values: object): string[] {
-  const development = createReader(readEnvFile(devVarsPath(project)));
-  const production = createReader(values);
+  const development = createSettingsReader(readEnvFile(devVarsPath(project)));
+  const production = createSettingsReader(values);
   return GENERATED.filter((name) => production.text(name) && production.text(name) === development.text(name)).map(
     (name) => `${name} has the development value from .dev.vars. Production needs its own.`,
   );

@@ -1,5 +1,5 @@
 import { isLoopback } from "../../protocol/loopback.ts";
-import { createReader } from "../../worker/base/config/reader.ts";
+import { createSettingsReader } from "../../worker/base/config/reader.ts";
 import { readSite } from "../../worker/base/config/site.ts";
 import { parseSettings } from "../../worker/entry/settings.ts";
 import { ADD_OLD_PASSWORDS } from "../../worker/methods/password/settings.ts";
@@ -42,7 +42,7 @@ export function findMissingSecrets(variables: Vars, deployed: string[]): string[
 }
 
 function findLoopbackUrls(vars: Vars): string[] {
-  const read = createReader(vars);
+  const read = createSettingsReader(vars);
   const site = readSite(read);
   const urls = {
     PUBLIC_URL: [site.publicUrl],
@@ -60,7 +60,7 @@ function findLoopbackUrls(vars: Vars): string[] {
 
 /** `npm update` cannot change a project's wrangler.toml, so a binding that a new version needs is named here. */
 async function findMissingBindings(project: Project, vars: Vars): Promise<string[]> {
-  const read = createReader(vars);
+  const read = createSettingsReader(vars);
   const isNeeded: Record<string, boolean> = {
     EMAIL: read.text("MAIL_TRANSPORT")?.toLowerCase() === "cloudflare",
     OLD_PASSWORDS: read.flag("IMPORTED_PASSWORDS", false),

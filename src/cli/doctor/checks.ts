@@ -1,7 +1,7 @@
 import * as z from "zod/mini";
 import { isLoopback } from "../../protocol/loopback.ts";
 import { API_PATH, PAGES_PATH } from "../../protocol/names.ts";
-import { issuerAt } from "../../protocol/oauth.ts";
+import { issuerUrl } from "../../protocol/oauth.ts";
 import { ErrorReply } from "../../protocol/shapes.ts";
 import { Failure } from "../shared/failure.ts";
 import { hasFeature } from "../shared/features.ts";
@@ -100,7 +100,7 @@ async function checkPages(url: URL): Promise<Check> {
 
 async function checkMetadata(get: (path: string) => Promise<Reply>, publicUrl: string): Promise<Check> {
   const problem = await metadataProblem(get, publicUrl);
-  return { name: "oauth", ok: !problem, message: problem ?? `OAuth clients find the issuer ${issuerAt(publicUrl)}.` };
+  return { name: "oauth", ok: !problem, message: problem ?? `OAuth clients find the issuer ${issuerUrl(publicUrl)}.` };
 }
 
 function checkApp(app: string, { publicUrl, appOrigins }: z.infer<typeof Health>): Check {

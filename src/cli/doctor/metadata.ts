@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { issuerAt, METADATA_PATHS } from "../../protocol/oauth.ts";
+import { issuerUrl, METADATA_PATHS } from "../../protocol/oauth.ts";
 import type { Reply } from "../shared/http.ts";
 
 const Metadata = z.object({ issuer: z.string() });
@@ -13,7 +13,7 @@ export async function metadataProblem(
   for (const path of METADATA_PATHS) {
     const { status, body } = await get(path);
     if (status !== 200) faults.push(`${path} answers ${status}.`);
-    else if (Metadata.safeParse(body).data?.issuer !== issuerAt(publicUrl))
+    else if (Metadata.safeParse(body).data?.issuer !== issuerUrl(publicUrl))
       faults.push(`${path} answers with something else than Splitkey's metadata.`);
   }
   if (faults.length === 0) return undefined;

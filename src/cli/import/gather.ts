@@ -1,5 +1,5 @@
 /** Reads every file to its end before anything is sent, so that a broken file or a missing secret writes nothing. */
-import { canonicalAddress } from "../../protocol/address.ts";
+import { canonicalEmail } from "../../protocol/email.ts";
 import { Failure } from "../shared/failure.ts";
 import { printable } from "../shared/print.ts";
 import { openFile } from "./read/file.ts";
@@ -110,7 +110,7 @@ function fill(part: Part, { row, problem }: FoundRow, table: Table, env: Environ
     // Even a spoilt row says whose it is, so that its user does not go in without it.
     part.ids = [...new Set(table.ids(row).filter((id) => id !== undefined))];
     if (!problem) part.facts = table.read(row, env);
-    part.address = canonicalAddress(part.facts.email ?? "");
+    part.address = canonicalEmail(part.facts.email ?? "");
   } catch (error) {
     if (error instanceof Failure) throw new Failure(`${showPlace(part)}: ${error.message}`);
     if (!(error instanceof BadRow)) throw error;

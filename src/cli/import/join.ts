@@ -13,7 +13,7 @@ export interface Entry extends Verdict {
 }
 
 /** Beyond this, an id or an address is a placeholder, and comparing each of its rows with each would never end. */
-const MOST_RELATIVES = 100;
+const MAX_RELATIVES = 100;
 
 /** The users in the order of the files, and then the rows that none of them has taken. */
 export function* entries(spool: Spool<Part>, choices: Choices): Iterable<Entry> {
@@ -31,7 +31,7 @@ function* joined(spool: Spool<Part>, choices: Choices): Iterable<Entry> {
 
   function judge(part: Part): Verdict {
     const family = relatives(spool, part);
-    if (family.length > MOST_RELATIVES) return refuse(`over ${MOST_RELATIVES} rows have its id`);
+    if (family.length > MAX_RELATIVES) return refuse(`over ${MAX_RELATIVES} rows have its id`);
     const extras = family.filter(({ role }) => role !== part.role);
     for (const { order } of extras) isTaken[order] = 1;
     if (part.problem) return refuse(part.problem);
@@ -68,7 +68,7 @@ function relatives(spool: Spool<Part>, part: Part): Part[] {
   const found = new Map<number, Part>();
   for (const id of part.ids) {
     for (const each of spool.find(`id ${id}`, part.order)) {
-      if (found.set(each.order, each).size > MOST_RELATIVES) break;
+      if (found.set(each.order, each).size > MAX_RELATIVES) break;
     }
   }
   return [...found.values()].sort((one, other) => one.order - other.order);
@@ -89,7 +89,7 @@ function addressOwners(spool: Spool<Part>): (part: Part) => Part {
       count++;
       if (isBefore(each, owner) && isUser(each)) owner = each;
     }
-    if (count > MOST_RELATIVES) ofPlaceholders.set(part.address, owner);
+    if (count > MAX_RELATIVES) ofPlaceholders.set(part.address, owner);
     return owner;
   };
 }

@@ -4,10 +4,10 @@ import { Failure } from "../shared/failure.ts";
 import type { Entry } from "./join.ts";
 
 /** A request may have 64 KiB, with the brackets around its users. */
-const MOST_BYTES = 65_000;
+const MAX_BYTES = 65_000;
 /** D1 has one thread, so more would only wait there. These few hide the way to it. */
 const REQUESTS_AT_ONCE = 4;
-const MOST_ENTRIES = 10 * USERS_PER_IMPORT;
+const MAX_ENTRIES = 10 * USERS_PER_IMPORT;
 
 interface Batch {
   entries: Entry[];
@@ -41,7 +41,7 @@ function* batches(entries: Iterable<Entry>, most: number): Iterable<Batch> {
   for (const entry of entries) {
     const json = entry.user && JSON.stringify(entry.user);
     const size = json ? Buffer.byteLength(json) + 1 : 0;
-    if (batch.users.length === most || bytes + size > MOST_BYTES || batch.entries.length === MOST_ENTRIES) {
+    if (batch.users.length === most || bytes + size > MAX_BYTES || batch.entries.length === MAX_ENTRIES) {
       yield batch;
       [batch, bytes] = [{ entries: [], users: [] }, 0];
     }

@@ -1,6 +1,6 @@
 /** From all that a user's rows say to the one shape that the Worker takes. */
-import { foldAddress } from "../../protocol/address.ts";
-import { type ImportedUser, MOST_ROW_BYTES } from "../../protocol/import.ts";
+import { normalizeText } from "../../protocol/email.ts";
+import { type ImportedUser, MAX_ROW_BYTES } from "../../protocol/import.ts";
 import type { Facts } from "./sources/source.ts";
 
 export interface Choices {
@@ -35,13 +35,13 @@ export function toUser(email: string, facts: Facts, hashPlace: string, choices: 
     email,
     emailVerified: Boolean(choices.verified || facts.emailVerified),
     // Systems that must have a username often fill it with the address.
-    username: username && foldAddress(username) !== foldAddress(email) ? username : undefined,
+    username: username && normalizeText(username) !== normalizeText(email) ? username : undefined,
     password: password?.algorithm === "unusable" ? undefined : password,
     identities: identities?.length ? identities : undefined,
     totp: usesFactor === false ? undefined : totp,
   };
   const size = Buffer.byteLength(JSON.stringify(user));
-  return size > MOST_ROW_BYTES
-    ? refuse(`it takes ${size} bytes, and a user may take ${MOST_ROW_BYTES}`)
+  return size > MAX_ROW_BYTES
+    ? refuse(`it takes ${size} bytes, and a user may take ${MAX_ROW_BYTES}`)
     : { user, notes };
 }

@@ -1,5 +1,5 @@
 import { isSecureUrl } from "../../protocol/loopback.ts";
-import { tidy } from "../../worker/base/config/reader.ts";
+import { cleanValue } from "../../worker/base/config/reader.ts";
 import { Misuse, Outage } from "./failure.ts";
 
 /** Long enough for a revocation that has to wait out the longest lease. */
@@ -14,7 +14,7 @@ export interface Reply {
 
 /** The origin of an address as people type or paste it. */
 export function readOrigin(typed: string): URL {
-  const text = tidy(typed);
+  const text = cleanValue(typed);
   const scheme = /^(?:[\w.-]+\.)?localhost\b(?!\.)|^127\.0\.0\.1\b/.test(text) ? "http" : "https";
   const full = text.includes("://") ? text : `${scheme}://${text}`;
   if (URL.canParse(full) && isSecureUrl(new URL(full))) return new URL(new URL(full).origin);

@@ -1,11 +1,11 @@
-import { createReader } from "../../worker/base/config/reader.ts";
+import { createSettingsReader } from "../../worker/base/config/reader.ts";
 import { readSite } from "../../worker/base/config/site.ts";
 import { findWarnings, isSetting, nearestSetting } from "../../worker/entry/warnings.ts";
 import { otherSiteProblem } from "./sites.ts";
 
 /** Prints what is probably wrong in these settings, but stops nothing. Answers whether there was any. */
 export function warnAbout(variables: object): boolean {
-  const { publicUrl, appOrigins } = readSite(createReader(variables));
+  const { publicUrl, appOrigins } = readSite(createSettingsReader(variables));
   const warnings = [
     ...findWarnings(variables),
     ...Object.keys(variables)

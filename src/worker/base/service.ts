@@ -20,7 +20,7 @@ export interface Actor extends Service {
 }
 
 /** One HTTP request. */
-export interface Call extends Actor {
+export interface RequestContext extends Actor {
   request: Request;
   /** `Set-Cookie` values for the reply. */
   setCookies: string[];

@@ -1,6 +1,6 @@
 import { Hono } from "hono";
+import { ApiError } from "../../protocol/api-error.ts";
 import { API_PATH, PAGES_PATH } from "../../protocol/names.ts";
-import { Refusal } from "../../protocol/refusal.ts";
 import type { Env } from "../base/env.ts";
 import { logoutPage } from "../features/account/logout-page.ts";
 import { hasInbox } from "../features/mail/inbox.ts";
@@ -51,6 +51,6 @@ function unrouted(request: Request, env: Env): Promise<Response> {
   if (isPerson && isPage && env.ASSETS) return leadBack(request, env.ASSETS);
   return serve(request, openService(env), async () => {
     if (request.method === "OPTIONS") return { status: 204 };
-    throw new Refusal("not_found");
+    throw new ApiError("not_found");
   });
 }

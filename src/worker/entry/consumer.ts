@@ -2,15 +2,15 @@ import type { Env } from "../base/env.ts";
 import { logFailure } from "../base/log.ts";
 import type { Service } from "../base/service.ts";
 import type { Job } from "../core/jobs/job.ts";
-import { secondsAfterFailure, secondsAfterQuota, TRIES } from "../core/jobs/pace.ts";
+import { secondsAfterFailure, secondsAfterQuota, TRIES } from "../core/jobs/retry-delays.ts";
 import { noteWebhookFailure, sendWebhook } from "../core/jobs/webhook.ts";
-import { keepTelling } from "../core/tokens/tell.ts";
+import { keepTelling } from "../core/tokens/invalidate.ts";
 import { mailInvitation } from "../features/invitations/mail.ts";
 import { MailFailure, noteMailFailure } from "../features/mail/failure.ts";
 import { mailLink } from "../features/mail/link.ts";
 import { mailNotice } from "../features/mail/notice.ts";
 import { mailOrgInvitation } from "../features/orgs/mail.ts";
-import { keepSweeping } from "../features/orgs/sweep.ts";
+import { continueOrgChange } from "../features/orgs/org-change.ts";
 import { openService } from "./open.ts";
 
 /** Each job succeeds or is tried again by itself, so one slow webhook or bad address holds up no other. */
@@ -35,7 +35,7 @@ function run(service: Service, { body: job, id }: Message<Job>, batch: readonly 
   if (job.what === "invitation") return mailInvitation(service, job);
   if (job.what === "org-invitation") return mailOrgInvitation(service, job);
   if (job.what === "org")
-    return keepSweeping(
+    return continueOrgChange(
       service,
       job,
       batch.map(({ body }) => body),

@@ -1,5 +1,5 @@
-import { Refusal } from "../../protocol/refusal.ts";
-import type { Problem } from "../base/config/reader.ts";
+import { ApiError } from "../../protocol/api-error.ts";
+import type { SettingProblem } from "../base/config/reader.ts";
 import type { Settings } from "../base/config/settings.ts";
 import { deriveKeyring } from "../base/crypto/keyring.ts";
 import { parametersId } from "../base/crypto/verifier.ts";
@@ -24,7 +24,7 @@ export async function openService(env: Env): Promise<Service> {
   problems.push(...missingBindings(env, settings));
   if (!settings || problems.length > 0) {
     const cause = problems.map(({ fix }) => fix).join(" ");
-    throw new Refusal("misconfigured", { cause, problems: problems.map(({ setting }) => setting) });
+    throw new ApiError("misconfigured", { cause, problems: problems.map(({ setting }) => setting) });
   }
   const { current, previous } = settings.password;
   const parameterIds = { current: await parametersId(current), previous: previous && (await parametersId(previous)) };
@@ -35,7 +35,7 @@ export async function openService(env: Env): Promise<Service> {
   return service;
 }
 
-function missingBindings(env: Env, settings: Settings | undefined): Problem[] {
+function missingBindings(env: Env, settings: Settings | undefined): SettingProblem[] {
   const needed: (keyof Env)[] = ["DB", "AUTH_TOKENS", "OPENID_TOKENS", "THROTTLES", "JOBS", "WRITE_LIMIT"];
   if (settings?.mail.transport === "cloudflare") needed.push("EMAIL");
   if (settings?.mail.transport === "inbox") needed.push("INBOX");

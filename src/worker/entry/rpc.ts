@@ -1,19 +1,19 @@
 import { WorkerEntrypoint } from "cloudflare:workers";
-import { SIGNIN_LEVELS, type SigninLevel } from "../../protocol/names.ts";
-import { issuerAt } from "../../protocol/oauth.ts";
+import { SESSION_LEVELS, type SigninLevel } from "../../protocol/names.ts";
+import { issuerUrl } from "../../protocol/oauth.ts";
 import type { TokenVerdict } from "../../protocol/oauth-shapes.ts";
-import { type Need, orgNamedIn } from "../../protocol/roles.ts";
+import { type AccessRequirement, requiredOrg } from "../../protocol/roles.ts";
 import type { Verdict } from "../../protocol/shapes.ts";
 import type { Env } from "../base/env.ts";
 import { logFailure } from "../base/log.ts";
 import type { Actor, Service } from "../base/service.ts";
-import { type Checked, checkWithKey, checkWithoutKey } from "../core/signin/check.ts";
-import { sidsIn } from "../core/signin/cookie.ts";
-import { type TokenQuestion, verdictOnToken } from "../core/signin/token-verdict.ts";
-import { verdictOn } from "../core/signin/verdict.ts";
+import { checkWithKey, checkWithoutKey, type SessionCheck } from "../core/sessions/check.ts";
+import { parseSessionCookies } from "../core/sessions/cookie.ts";
+import { type TokenQuestion, tokenVerdict } from "../core/sessions/token-verdict.ts";
+import { sessionVerdict } from "../core/sessions/verdict.ts";
 import { openService } from "./open.ts";
 
-interface Question extends Need {
+interface Question extends AccessRequirement {
   /** A `Cookie` header. */
   cookie: string | null | undefined;
   /** `full` unless given. */
@@ -37,29 +37,29 @@ export class Splitkey extends WorkerEntrypoint<Env> {
 
   /** For an OAuth access token or an API key. */
   verifyToken(question: TokenQuestion): Promise<TokenVerdict> {
-    return withService(this.env, (service) => verdictOnToken(service, question, "backend"));
+    return withService(this.env, (service) => tokenVerdict(service, question, "backend"));
   }
 
   /** What a protected resource names as its authorization server. */
   issuer(): Promise<string> {
-    return withService(this.env, async ({ settings }) => issuerAt(settings.publicUrl));
+    return withService(this.env, async ({ settings }) => issuerUrl(settings.publicUrl));
   }
 }
 
 async function answer(
   env: Env,
   question: Question,
-  check: (c: Actor, sids: string[], org: string | undefined) => Promise<Checked>,
+  check: (c: Actor, sids: string[], org: string | undefined) => Promise<SessionCheck>,
 ): Promise<Verdict> {
   const { cookie, level = "full" } = question;
-  if (!SIGNIN_LEVELS.includes(level)) throw new TypeError(`level must be one of ${SIGNIN_LEVELS.join(", ")}.`);
+  if (!SESSION_LEVELS.includes(level)) throw new TypeError(`level must be one of ${SESSION_LEVELS.join(", ")}.`);
   return withService(env, async (service) => {
     const checked = await check(
       { ...service, ip: null },
-      sidsIn(cookie ?? null, service.settings),
-      orgNamedIn(question),
+      parseSessionCookies(cookie ?? null, service.settings),
+      requiredOrg(question),
     );
-    return verdictOn(service, checked, question);
+    return sessionVerdict(service, checked, question);
   });
 }
 

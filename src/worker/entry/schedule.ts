@@ -2,21 +2,21 @@ import { DAY_MS } from "../../protocol/time.ts";
 import type { Env } from "../base/env.ts";
 import { logFailure } from "../base/log.ts";
 import type { Service } from "../base/service.ts";
+import { pruneMarks } from "../base/store/change-markers.ts";
 import { all, countChanges, type Statement, sizeInBytes } from "../base/store/database.ts";
 import { pruneEmailChanges } from "../base/store/email-changes.ts";
 import { pruneEvents } from "../base/store/events.ts";
 import { pruneInvitations } from "../base/store/invitations.ts";
-import { pruneMarks } from "../base/store/marks.ts";
 import { pruneOneTimeTokens } from "../base/store/one-time-tokens.ts";
 import { listOutbox } from "../base/store/outbox.ts";
-import { pruneSignins } from "../base/store/signins.ts";
+import { pruneTokenRows } from "../base/store/token-index.ts";
 import { findNeverVerified } from "../base/store/users.ts";
 import type { OutboxJob } from "../core/jobs/job.ts";
 import { flushOutbox } from "../core/jobs/queue.ts";
-import { publish } from "../core/users/publish.ts";
-import { removalOfUnverified } from "../core/users/remove.ts";
+import { commitAndInvalidate } from "../core/users/commit.ts";
+import { deleteUnverifiedBatch } from "../core/users/delete.ts";
 import { pruneOAuth } from "../features/oauth/prune.ts";
-import { tendOrgs } from "../features/orgs/sweep.ts";
+import { resumeLostChanges } from "../features/orgs/org-change.ts";
 import { openService } from "./open.ts";
 
 /** D1 has one thread, so each delete is kept short. */
@@ -25,7 +25,7 @@ export const ROWS_PER_BATCH = 5000;
 export const EXTRA_BATCHES = 2;
 export const USERS_PER_RUN = 20;
 const JOBS_PER_RUN = 20;
-const LEAST_DAYS_OF_EVENTS = 7;
+const MIN_DAYS_OF_EVENTS = 7;
 
 /** One bounded round of housekeeping. What is left over waits for the next. */
 export async function runSchedule(env: Env): Promise<void> {
@@ -33,14 +33,14 @@ export async function runSchedule(env: Env): Promise<void> {
   const extra = { batches: EXTRA_BATCHES };
   const chores = [
     () => resendOutbox(service),
-    () => prune(service, pruneSignins(ROWS_PER_BATCH), extra),
+    () => prune(service, pruneTokenRows(ROWS_PER_BATCH), extra),
     () => prune(service, pruneOneTimeTokens(ROWS_PER_BATCH), extra),
     () => prune(service, pruneEmailChanges(ROWS_PER_BATCH), extra),
     () => prune(service, pruneInvitations(ROWS_PER_BATCH), extra),
     async () => prune(service, pruneEvents(Date.now() - (await daysOfEvents(service)) * DAY_MS, ROWS_PER_BATCH), extra),
     () => prune(service, pruneMarks(), extra),
     ...(service.settings.features.oauth ? [() => pruneOAuth(service.env.DB)] : []),
-    () => tendOrgs(service),
+    () => resumeLostChanges(service),
     () => removeNeverVerified(service),
   ];
   let failed = false;
@@ -62,7 +62,7 @@ async function prune({ env }: Service, statement: Statement, extra: { batches: n
 async function daysOfEvents({ env, settings }: Service): Promise<number> {
   if ((await sizeInBytes(env.DB)) <= settings.databaseLimitMb * 1_000_000) return settings.eventRetentionDays;
   logFailure("The oldest events are deleted early", "The database is larger than DATABASE_LIMIT_MB.");
-  return Math.min(settings.eventRetentionDays, LEAST_DAYS_OF_EVENTS);
+  return Math.min(settings.eventRetentionDays, MIN_DAYS_OF_EVENTS);
 }
 
 /** A job younger than a minute is most likely being sent by the request that made it. */
@@ -79,5 +79,5 @@ async function removeNeverVerified(service: Service): Promise<void> {
   const users = await findNeverVerified(service.env.DB, before, USERS_PER_RUN);
   if (users.length === 0) return;
   // No `sweepAfter`, which calls objects. A count of wrong passwords expires in a day, as for any unknown address.
-  await publish(service, await removalOfUnverified(service, users));
+  await commitAndInvalidate(service, await deleteUnverifiedBatch(service, users));
 }

@@ -1,5 +1,5 @@
-import { createReader, type Problem } from "../base/config/reader.ts";
-import { readCore, type Settings } from "../base/config/settings.ts";
+import { createSettingsReader, type SettingProblem } from "../base/config/reader.ts";
+import { readCoreSettings, type Settings } from "../base/config/settings.ts";
 import { readMail } from "../features/mail/settings.ts";
 import { readOAuth } from "../features/oauth/settings.ts";
 import { readPassword } from "../methods/password/settings.ts";
@@ -10,9 +10,9 @@ import { readProviders } from "../methods/providers/settings.ts";
  *
  * @example const { settings, problems } = parseSettings(env);
  */
-export function parseSettings(variables: object): { settings?: Settings; problems: Problem[] } {
-  const read = createReader(variables);
-  const core = readCore(read);
+export function parseSettings(variables: object): { settings?: Settings; problems: SettingProblem[] } {
+  const read = createSettingsReader(variables);
+  const core = readCoreSettings(read);
   const [password, mail, providers] = [readPassword(read), readMail(read, core), readProviders(read)];
   const oauth = readOAuth(read);
   if (read.problems.length > 0) return { problems: read.problems };

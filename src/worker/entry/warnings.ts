@@ -1,11 +1,11 @@
 import leven from "leven";
-import { createReader } from "../base/config/reader.ts";
+import { createSettingsReader } from "../base/config/reader.ts";
 import { readSite } from "../base/config/site.ts";
 import { parseSettings } from "./settings.ts";
 
 /** Settings that are read only when another one calls for them. */
 const DEPENDENT = ["MAIL_FROM", "RESEND_API_KEY", "WEBHOOK_SECRET", "WEBHOOK_EVENTS"];
-const MOST_TYPOS = 3;
+const MAX_TYPOS = 3;
 const PROVIDER_SECRET = /^OPENID_[A-Z0-9_]+_SECRET$/;
 
 /** Every setting's name, found by watching what is read. */
@@ -26,10 +26,10 @@ export function nearestSetting(name: string, known = settingNames()): string | u
     .replace(/^SPLITKEY_/, "")
     .replace(/\W/g, "_");
   const near = known
-    .filter((setting) => Math.abs(setting.length - typed.length) <= MOST_TYPOS)
+    .filter((setting) => Math.abs(setting.length - typed.length) <= MAX_TYPOS)
     .map((setting) => ({ setting, typos: leven(typed, setting) }));
   const [nearest] = near.sort((one, other) => one.typos - other.typos);
-  return nearest && nearest.typos <= Math.min(MOST_TYPOS, nearest.setting.length / 4) ? nearest.setting : undefined;
+  return nearest && nearest.typos <= Math.min(MAX_TYPOS, nearest.setting.length / 4) ? nearest.setting : undefined;
 }
 
 /**
@@ -39,7 +39,7 @@ export function nearestSetting(name: string, known = settingNames()): string | u
 export function findWarnings(variables: object): string[] {
   const known = settingNames();
   const strangers = Object.keys(variables).filter((name) => !known.includes(name) && !PROVIDER_SECRET.test(name));
-  const { publicUrl, appOrigins, appLandings } = readSite(createReader(variables));
+  const { publicUrl, appOrigins, appLandings } = readSite(createSettingsReader(variables));
   const hasLanding = (origin: string): boolean => appLandings.some((landing) => landing.startsWith(`${origin}/`));
   return [
     ...strangers.flatMap((name) => {

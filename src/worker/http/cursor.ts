@@ -2,15 +2,15 @@
 import { base64url } from "jose";
 import * as z from "zod/mini";
 
-export const addressCursor = z._default(
+export const textCursor = z._default(
   z.string().check(z.regex(/^(?:[\w-]{4}){1,85}(?:[\w-]{2,3})?$/, "must be a cursor from an earlier page")),
   "",
 );
 
-export function cursorAt(address: string): string {
+export function encodeCursor(address: string): string {
   return base64url.encode(address);
 }
 
-export function addressAt(cursor: string): string {
+export function decodeCursor(cursor: string): string {
   return new TextDecoder().decode(base64url.decode(cursor));
 }

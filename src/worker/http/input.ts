@@ -1,13 +1,13 @@
 import type * as z from "zod/mini";
 import en from "zod/v4/locales/en.js";
-import { Refusal } from "../../protocol/refusal.ts";
+import { ApiError } from "../../protocol/api-error.ts";
 
 const MAX_BODY_BYTES = 64 * 1024;
 const { localeError } = en();
 
 /** Counts what arrives: `Content-Length` may be missing. */
 export async function readText(request: Request): Promise<string> {
-  if (Number(request.headers.get("Content-Length")) > MAX_BODY_BYTES) throw new Refusal("too_large");
+  if (Number(request.headers.get("Content-Length")) > MAX_BODY_BYTES) throw new ApiError("too_large");
   const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false });
   let text = "";
   let bytes = 0;
@@ -19,11 +19,11 @@ export async function readText(request: Request): Promise<string> {
     }
     if (bytes <= MAX_BODY_BYTES) return text + decoder.decode();
   } catch {
-    throw new Refusal("invalid_request", {
+    throw new ApiError("invalid_request", {
       message: "The body is cut short, or is not UTF-8. Send it again as UTF-8.",
     });
   }
-  throw new Refusal("too_large");
+  throw new ApiError("too_large");
 }
 
 /** No body counts as `{}`, so that the reply names the first field that is missing. */
@@ -31,12 +31,12 @@ export function parseJson(request: Request, text: string): unknown {
   if (!text) return {};
   // Another site's form cannot send this type without asking first.
   if (!/^application\/json\s*(;|$)/i.test(request.headers.get("Content-Type") ?? "")) {
-    throw new Refusal("unsupported_media_type");
+    throw new ApiError("unsupported_media_type");
   }
   try {
     return JSON.parse(text);
   } catch {
-    throw new Refusal("invalid_request", { message: "The body is not valid JSON. Check its quotes and commas." });
+    throw new ApiError("invalid_request", { message: "The body is not valid JSON. Check its quotes and commas." });
   }
 }
 
@@ -56,9 +56,9 @@ export function parse(schema: z.ZodMiniType, input: unknown): unknown {
   const place = ({ path }: z.core.$ZodIssue): number => order.indexOf(String(path[0]));
   const issue = result.error.issues.reduce((first, next) => (place(next) < place(first) ? next : first));
   const field = issue.path.join(".");
-  if (!field) throw new Refusal("invalid_request", { message: "The body must be a JSON object." });
+  if (!field) throw new ApiError("invalid_request", { message: "The body must be a JSON object." });
   if (issue.code === "custom" && issue.params?.code) {
-    throw new Refusal(issue.params.code, { field, reason: issue.params.reason });
+    throw new ApiError(issue.params.code, { field, reason: issue.params.reason });
   }
-  throw new Refusal("invalid_request", { field, message: `"${field}" ${issue.message}. Correct it and try again.` });
+  throw new ApiError("invalid_request", { field, message: `"${field}" ${issue.message}. Correct it and try again.` });
 }

@@ -2,7 +2,7 @@ import * as z from "zod/mini";
 import { API_PATH, KEY_HEADER } from "../../protocol/names.ts";
 import { ErrorReply } from "../../protocol/shapes.ts";
 import type { Settings } from "../base/config/settings.ts";
-import { signinCookie } from "../core/signin/cookie.ts";
+import { sessionCookie } from "../core/sessions/cookie.ts";
 import type { Level, Route } from "./route.ts";
 
 const SIGNIN = [{ cookie: [], key: [] }];
@@ -32,7 +32,7 @@ export function describeApi(routes: Route[], settings: Settings): Record<string,
         Error: { description: "Refused. `error.message` says what to do next.", content: json(ErrorReply) },
       },
       securitySchemes: {
-        cookie: { type: "apiKey", in: "cookie", name: signinCookie(settings).name },
+        cookie: { type: "apiKey", in: "cookie", name: sessionCookie(settings).name },
         key: { type: "apiKey", in: "header", name: KEY_HEADER },
         admin: { type: "http", scheme: "bearer", description: "ADMIN_TOKEN" },
       },

@@ -1,14 +1,14 @@
+import { ApiError } from "../../protocol/api-error.ts";
 import { KEY_HEADER } from "../../protocol/names.ts";
 import { isOurOrigin } from "../../protocol/next.ts";
-import { Refusal } from "../../protocol/refusal.ts";
 import type { Settings } from "../base/config/settings.ts";
-import type { Call } from "../base/service.ts";
+import type { RequestContext } from "../base/service.ts";
 
 /** Browsers name the origin of every write. A request that names none is from curl or a native app, and forges nothing. */
-export function requireOurOrigin({ request: { headers }, settings }: Call): void {
+export function requireOurOrigin({ request: { headers }, settings }: RequestContext): void {
   const source = headers.get("Origin") ?? headers.get("Referer");
   if (source === null) return;
-  if (!URL.canParse(source) || !isOurOrigin(new URL(source).origin, settings)) throw new Refusal("origin_not_allowed");
+  if (!URL.canParse(source) || !isOurOrigin(new URL(source).origin, settings)) throw new ApiError("origin_not_allowed");
 }
 
 /** CORS with credentials, for the exact origins in `APP_ORIGINS` and no others. */

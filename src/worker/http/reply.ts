@@ -1,6 +1,6 @@
+import { ApiError } from "../../protocol/api-error.ts";
 import { ERROR_STATUS } from "../../protocol/errors.ts";
 import { API_PATH } from "../../protocol/names.ts";
-import { Refusal } from "../../protocol/refusal.ts";
 import type { ErrorReply } from "../../protocol/shapes.ts";
 import type { Settings } from "../base/config/settings.ts";
 import { logFailure } from "../base/log.ts";
@@ -41,7 +41,7 @@ export function respond(
 
 /** The one error handler. A cause goes to the log and never into the body. */
 export function errorReply(request: Request, error: unknown): Reply {
-  const refusal = error instanceof Refusal ? error : new Refusal("internal");
+  const refusal = error instanceof ApiError ? error : new ApiError("internal");
   const { code, message, details } = refusal;
   const { pathname } = new URL(request.url);
   const status = ERROR_STATUS[code];

@@ -1,7 +1,7 @@
 import type * as z from "zod/mini";
 import type { SigninLevel } from "../../protocol/names.ts";
-import type { Call } from "../base/service.ts";
-import type { Signin } from "../core/signin/check.ts";
+import type { RequestContext } from "../base/service.ts";
+import type { ActiveSession } from "../core/sessions/check.ts";
 
 export type Level = "public" | SigninLevel | "admin";
 
@@ -30,7 +30,7 @@ interface Description {
   /** Where two factors are required, a sign-in with one is refused unless this says otherwise. */
   withOneFactor?: "always" | "to set the first up";
   /** While this is false, the route answers 404. */
-  enabled?(c: Call): boolean;
+  enabled?(c: RequestContext): boolean;
   /**
    * Whether the write limit applies. By default it does to all but GET and level `admin`.
    * What a page calls merely by being opened is counted `apart`, so that it leaves the limit to those who sign in.
@@ -41,7 +41,7 @@ interface Description {
 }
 
 export interface Route extends Description {
-  handle(c: Call, input: object): Promise<unknown>;
+  handle(c: RequestContext, input: object): Promise<unknown>;
 }
 
 /**
@@ -63,12 +63,12 @@ export function route<
     query?: Query;
     reply: Reply;
     handle(
-      c: Call,
+      c: RequestContext,
       input: {
         body: Parsed<Body>;
         query: Parsed<Query>;
         params: Record<ParamsOf<Path>, string>;
-      } & (RouteLevel extends SigninLevel ? Signin : unknown),
+      } & (RouteLevel extends SigninLevel ? ActiveSession : unknown),
     ): Promise<Reply extends Schema ? z.output<Reply> : string>;
   },
 ): Route {

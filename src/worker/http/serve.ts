@@ -1,7 +1,7 @@
+import { ApiError } from "../../protocol/api-error.ts";
 import { ERROR_STATUS } from "../../protocol/errors.ts";
 import { BY_ADMIN_TOKEN } from "../../protocol/names.ts";
-import { Refusal } from "../../protocol/refusal.ts";
-import type { Call, Service } from "../base/service.ts";
+import type { RequestContext, Service } from "../base/service.ts";
 import { limitWrites } from "../core/limits/limits.ts";
 import { clientIp, networkOf } from "../core/limits/network.ts";
 import { guard } from "./guard.ts";
@@ -14,9 +14,9 @@ import { isLimited, type Route } from "./route.ts";
 export async function serve(
   request: Request,
   service: Promise<Service>,
-  work: (c: Call) => Promise<Reply>,
+  work: (c: RequestContext) => Promise<Reply>,
 ): Promise<Response> {
-  let c: Call | undefined;
+  let c: RequestContext | undefined;
   try {
     c = { ...(await service), request, ip: clientIp(request), setCookies: [] };
     const reply = await work(c);
@@ -28,8 +28,8 @@ export async function serve(
 }
 
 /** What every request to a route goes through, in this order. */
-export async function runRoute(c: Call, route: Route, params: Record<string, string>): Promise<Reply> {
-  if (route.enabled?.(c) === false) throw new Refusal("not_found");
+export async function runRoute(c: RequestContext, route: Route, params: Record<string, string>): Promise<Reply> {
+  if (route.enabled?.(c) === false) throw new ApiError("not_found");
   if (route.method !== "GET" && !route.UNSAFE_anyOrigin) requireOurOrigin(c);
   const budget = route.limited === "apart" ? ` ${route.path}` : "";
   if (isLimited(route) && route.level === "public") await limitWrites(c, networkOf(c.ip) + budget);
@@ -52,7 +52,7 @@ export async function runRoute(c: Call, route: Route, params: Record<string, str
     return { status: route.status ?? 200, json: result };
   } catch (error) {
     // If what overtook this request also ended its sign-in, that is the better answer.
-    if (signin && error instanceof Refusal && ERROR_STATUS[error.code] === 409) await guard(c, route);
+    if (signin && error instanceof ApiError && ERROR_STATUS[error.code] === 409) await guard(c, route);
     throw error;
   }
 }

@@ -20,7 +20,7 @@ test("the defaults are the documented ones", () => {
     verifyLinkSeconds: 86400,
     resetLinkSeconds: 3600,
     maxSessions: 50,
-    leaseSeconds: 10,
+    memoryCacheSeconds: 10,
     eventRetentionDays: 90,
     unverifiedRetentionDays: 30,
     password: { unverifiedLogin: true },

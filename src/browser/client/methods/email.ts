@@ -2,7 +2,7 @@ import type { LinkInfo, LinkToken, OwnAccount, SignedIn } from "../../../protoco
 import type { Api } from "../api.ts";
 import { type Link, readAddress, readLink, readNewAddress } from "../input.ts";
 import { loadHasher } from "../password/hasher.ts";
-import type { Attempt, MailRequest, Next, Remember } from "./options.ts";
+import type { AttemptOption, MailRequest, Next, Remember } from "./options.ts";
 
 export function emailMethods(api: Api) {
   const inspectLink = async (link: Link): Promise<LinkInfo> => api.call("POST", "/link/inspect", readLink(link));
@@ -11,7 +11,7 @@ export function emailMethods(api: Api) {
     /** What an emailed link is for. It spends nothing. */
     inspectLink,
 
-    resendVerification: ({ next, attempt }: Next & Attempt = {}): Promise<void> =>
+    resendVerification: ({ next, attempt }: Next & AttemptOption = {}): Promise<void> =>
       api.act("POST", "/email/resend", { next, attempt }),
 
     /** Exchanges a mail's code for its link, which the method for that `kind` of link then takes. */
@@ -24,7 +24,7 @@ export function emailMethods(api: Api) {
       password,
       attempt,
       remember,
-    }: { link: Link; password?: string } & Attempt & Remember): Promise<SignedIn> {
+    }: { link: Link; password?: string } & AttemptOption & Remember): Promise<SignedIn> {
       const body = { ...readLink(link), attempt, remember };
       if (!password) return api.signIn("/email/verify", body);
       const hasher = await loadHasher(api, (await inspectLink(link)).email);

@@ -8,12 +8,12 @@ export interface Next {
   next?: string;
 }
 
-export interface Attempt {
+export interface AttemptOption {
   /** From `newAttempt`. The mail then has a code, which works only together with this. */
   attempt?: string;
 }
 
-export interface MailRequest extends Next, Attempt {
+export interface MailRequest extends Next, AttemptOption {
   email: string;
   /** A Turnstile token, where Turnstile is set up. */
   captcha?: string;

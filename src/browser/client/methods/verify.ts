@@ -1,9 +1,9 @@
 import type { TokenVerdict } from "../../../protocol/oauth-shapes.ts";
-import type { Need } from "../../../protocol/roles.ts";
+import type { AccessRequirement } from "../../../protocol/roles.ts";
 import type { Verdict } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
 
-export interface TokenQuestion extends Need {
+export interface TokenQuestion extends AccessRequirement {
   token: string;
   /** An access token passes only if this is one of its own. */
   resource?: string;
@@ -11,14 +11,14 @@ export interface TokenQuestion extends Need {
 }
 
 /** JSON drops an `org` that is `undefined`, and the check would then pass for anyone. */
-function keepingOrg(question: Need): Need {
+function keepingOrg(question: AccessRequirement): AccessRequirement {
   return "org" in question ? { ...question, org: question.org ?? null } : question;
 }
 
 export function verifyMethods(api: Api) {
   return {
     /** For a backend: judges the cookie value and key that came with a request. */
-    verifySession: (question: { sid: string; key: string } & Need): Promise<Verdict> =>
+    verifySession: (question: { sid: string; key: string } & AccessRequirement): Promise<Verdict> =>
       api.call("POST", "/verify/session", keepingOrg(question)),
 
     /** Judges an API key or an access token. It needs no sign-in, and `user` holds only what the scopes allow. */

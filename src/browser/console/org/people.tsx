@@ -1,7 +1,7 @@
-import { canonicalAddress } from "../../../protocol/address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
+import { canonicalEmail } from "../../../protocol/email.ts";
 import type { Member, OrgInvitation } from "../../../protocol/org-shapes.ts";
 import type { Org } from "../../../protocol/shapes.ts";
-import { shownAddress } from "../../../protocol/shown-address.ts";
 import { Drawer, Row, Section } from "../../pages/account/parts.tsx";
 import { Form, type Values } from "../../pages/form/form.tsx";
 import { Select } from "../../pages/form/select.tsx";
@@ -22,7 +22,7 @@ export function Members({ org, members }: { org: Org; members: Listing<Member> }
   const add = async (value: Values) => admin.putMember(org.id, await uidOf(value("email"), "email"), value("role"));
   function find(value: Values): Promise<void> {
     const member = value("member").trim();
-    if (member && !canonicalAddress(member)) throw new Objection(t.errors.invalid_email, "member");
+    if (member && !canonicalEmail(member)) throw new Objection(t.errors.invalid_email, "member");
     return visit(viewUrl("org", { org: org.id, member }));
   }
   return (
@@ -47,7 +47,7 @@ export function Members({ org, members }: { org: Org; members: Listing<Member> }
 
 function MemberRow({ org, member }: { org: Org; member: Member }) {
   const { uid, email, name, role } = member;
-  const address = shownAddress(email);
+  const address = displayEmail(email);
   const setRole = (value: Values) => admin.setMemberRole(org.id, uid, value("role"));
   return (
     <Row title={<UserLink uid={uid} email={email} />} facts={[role, name]}>

@@ -1,8 +1,8 @@
 /** What an invitation to the site and one to an organisation have in common. */
 
 import type { PropsWithChildren } from "hono/jsx/dom";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { LANGUAGES } from "../../../protocol/language.ts";
-import { shownAddress } from "../../../protocol/shown-address.ts";
 import { Row } from "../../pages/account/parts.tsx";
 import { ActionButton } from "../../pages/form/button.tsx";
 import { Form, type Values } from "../../pages/form/form.tsx";
@@ -35,7 +35,7 @@ interface RowProps {
 }
 
 export function InvitationRow({ invitation: { email, role, expiresAt }, resend, withdraw }: RowProps) {
-  const address = shownAddress(email);
+  const address = displayEmail(email);
   const { again, sent, expires } = w.invitations;
   return (
     <Row title={<bdi>{address}</bdi>} facts={[role, expires(formatTime(expiresAt))]}>

@@ -1,7 +1,7 @@
 /** Users, organisations and states, as they appear in any list. */
 
+import { displayEmail } from "../../../protocol/display-email.ts";
 import type { AdminUser } from "../../../protocol/shapes.ts";
-import { shownAddress } from "../../../protocol/shown-address.ts";
 import { GivenName } from "../../pages/consent/given-name.tsx";
 import { config } from "../../pages/shell/site.ts";
 import { Link, viewUrl } from "../shell/route.tsx";
@@ -12,7 +12,7 @@ export function UserLink({ uid, email }: { uid: string; email: string | undefine
   if (!email) return <code>{uid}</code>;
   return (
     <Link to={viewUrl("user", { uid })}>
-      <bdi>{shownAddress(email)}</bdi>
+      <bdi>{displayEmail(email)}</bdi>
     </Link>
   );
 }

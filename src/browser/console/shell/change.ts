@@ -6,7 +6,7 @@ import { explainToOperator } from "./explain.ts";
 import { refresh } from "./view.tsx";
 
 /** Each repeat reaches at least a hundred more members or grants. */
-const MOST_REPEATS = 50;
+const MAX_REPEATS = 50;
 
 /** Makes an action of a call to the admin API: it sees the change through, and then shows how things stand. */
 export function change<Input = void>(call: Action<Input>, success?: string): Action<Input> {
@@ -36,7 +36,7 @@ export async function untilDone(call: () => Promise<unknown>): Promise<void> {
       const goesOn = hasCode(error, "unavailable") && (error.reason === "goesOn" || error.reason === "moreToEnd");
       // The background may have finished a deletion in between.
       if (repeats > 0 && hasCode(error, "not_found")) return;
-      if (!goesOn || repeats === MOST_REPEATS) throw error;
+      if (!goesOn || repeats === MAX_REPEATS) throw error;
     }
   }
 }

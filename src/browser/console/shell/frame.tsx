@@ -1,5 +1,5 @@
 import type { PropsWithChildren } from "hono/jsx/dom";
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import type { User } from "../../client/index.ts";
 import { pageUrl, query } from "../../pages/shell/navigate.ts";
 import { Note } from "../../pages/shell/screen.tsx";
@@ -15,7 +15,7 @@ export function Frame({ operator, children }: PropsWithChildren<{ operator: User
   return (
     <div class="console stack">
       <div class="operator">
-        <a href={pageUrl("account")}>{shownAddress(operator.email)}</a>
+        <a href={pageUrl("account")}>{displayEmail(operator.email)}</a>
         <SignOut look="plain" to={pageUrl("login", { notice: "signedOut", next: viewUrl("overview") })} />
       </div>
       <nav class="tabs" aria-label={w.title}>

@@ -1,6 +1,6 @@
 /** Tells whoever cannot use the console why. The Worker decides: nothing here guards anything. */
 import type { Child } from "hono/jsx/dom";
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { hasCode } from "../../client/error.ts";
 import type { User } from "../../client/index.ts";
 import { pageUrl } from "../../pages/shell/navigate.ts";
@@ -54,7 +54,7 @@ function NotOperator({ user }: { user: User }) {
   return (
     <Screen title={w.gate.notOperatorTitle} footer={<AccountLink />}>
       <p class="muted">
-        <strong class="own-line">{shownAddress(user.email)}</strong> {w.gate.notOperator}
+        <strong class="own-line">{displayEmail(user.email)}</strong> {w.gate.notOperator}
       </p>
       {/* An address may hold what a shell would run, so it is no part of a command to paste. */}
       <code class="command">npx splitkey users roles {w.gate.address} operator</code>

@@ -1,5 +1,5 @@
 import type { AdminDetail } from "../../../protocol/admin-shapes.ts";
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { Drawer, Row, Section } from "../../pages/account/parts.tsx";
 import type { Values } from "../../pages/form/form.tsx";
 import { t } from "../../pages/shell/texts.ts";
@@ -15,7 +15,7 @@ export function Details({ user, pendingEmail }: AdminDetail) {
     [w.user.uid, user.uid],
     [w.user.externalId, user.externalId],
     [t.account.username, user.username],
-    [w.user.pendingEmail, pendingEmail && shownAddress(pendingEmail)],
+    [w.user.pendingEmail, pendingEmail && displayEmail(pendingEmail)],
     [w.user.created, formatTime(user.createdAt)],
     [
       w.user.lastLogin,

@@ -1,6 +1,6 @@
 import type { AdminDetail } from "../../../protocol/admin-shapes.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import type { Org } from "../../../protocol/shapes.ts";
-import { shownAddress } from "../../../protocol/shown-address.ts";
 import { Drawer, Row, Section } from "../../pages/account/parts.tsx";
 import type { Values } from "../../pages/form/form.tsx";
 import { Objection } from "../../pages/shell/explain.ts";
@@ -29,7 +29,7 @@ export function Suspension({ user }: AdminDetail) {
 export function Deletion({ user, orgs }: AdminDetail) {
   const owned = orgs.filter(({ needsSuccessor }) => needsSuccessor);
   const alone = orgs.filter(({ hasOthers }) => !hasOthers).map(({ slug }) => slug);
-  const warning = `${w.user.deleteWarning(shownAddress(user.email))} ${alone.length > 0 ? w.user.goAlong(alone.join(", ")) : ""}`;
+  const warning = `${w.user.deleteWarning(displayEmail(user.email))} ${alone.length > 0 ? w.user.goAlong(alone.join(", ")) : ""}`;
   const remove = () => admin.deleteUser(user.uid).then(() => go(viewUrl("users", { notice: "userDeleted" })));
   return (
     <Section title={w.user.deletion} intro={owned.length > 0 ? w.user.lastOwner : w.user.deletionIntro}>

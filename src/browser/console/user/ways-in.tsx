@@ -1,5 +1,5 @@
 import type { AdminDetail } from "../../../protocol/admin-shapes.ts";
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { Row, Section } from "../../pages/account/parts.tsx";
 import { providerName, reasonText } from "../../pages/account/wording.ts";
 import { GivenName } from "../../pages/consent/given-name.tsx";
@@ -26,7 +26,7 @@ export function WaysIn({ user: { uid }, hasPassword, identities }: AdminDetail) 
           </Row>
         )}
         {identities.map(({ provider, email }) => (
-          <Row key={`provider ${provider}`} title={providerName(provider)} facts={[email && shownAddress(email)]}>
+          <Row key={`provider ${provider}`} title={providerName(provider)} facts={[email && displayEmail(email)]}>
             <Confirm
               verb={t.account.unlink}
               subject={providerName(provider)}

@@ -1,5 +1,5 @@
 import { BY_ADMIN_TOKEN, EVENT_TYPES } from "../../../protocol/names.ts";
-import { orgNamedIn } from "../../../protocol/roles.ts";
+import { requiredOrg } from "../../../protocol/roles.ts";
 import { hasCode } from "../../client/error.ts";
 import { Form, type Values } from "../../pages/form/form.tsx";
 import { Select } from "../../pages/form/select.tsx";
@@ -34,7 +34,7 @@ async function filterOf(typed: (name: string) => string | undefined) {
 
 /** An organisation that is deleted still has events, under its id. */
 async function orgIdOf(typed: string): Promise<string> {
-  const named = orgNamedIn({ org: typed });
+  const named = requiredOrg({ org: typed });
   try {
     return named ? (await admin.org(named)).id : typed;
   } catch (error) {

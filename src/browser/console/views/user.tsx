@@ -1,4 +1,4 @@
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { initials } from "../../client/initials.ts";
 import { Section } from "../../pages/account/parts.tsx";
 import { GivenName } from "../../pages/consent/given-name.tsx";
@@ -33,7 +33,7 @@ export const user = defineView(load, ({ account, events }) => (
         {initials(account.user)}
       </span>
       <div>
-        <Heading title={shownAddress(account.user.email)} />
+        <Heading title={displayEmail(account.user.email)} />
         <p class="muted">
           {account.user.name && <GivenName name={account.user.name} />} <Badges user={account.user} />
         </p>

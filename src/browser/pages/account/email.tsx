@@ -1,5 +1,5 @@
 import { useState } from "hono/jsx/dom";
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { newAttempt } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
 import { EmailField } from "../form/fields.tsx";
@@ -26,7 +26,7 @@ export function Unverified({ account: { user } }: SectionProps) {
     setAttempt(made);
   }
 
-  const intro = (attempt ? t.pages.sentVerify : t.account.unverified)(shownAddress(user.email));
+  const intro = (attempt ? t.pages.sentVerify : t.account.unverified)(displayEmail(user.email));
   return (
     <Section title={t.pages.verifyTitle} intro={intro}>
       {attempt && <CodeForm email={user.email} attempt={attempt} resend={send} />}
@@ -49,8 +49,8 @@ export function Email({ account: { user, hasPassword, pendingEmail }, delegated,
   }
 
   return (
-    <Section title={t.account.emailTitle} intro={shownAddress(user.email)}>
-      {pendingEmail && <Note>{t.account.pendingEmail(shownAddress(pendingEmail))}</Note>}
+    <Section title={t.account.emailTitle} intro={displayEmail(user.email)}>
+      {pendingEmail && <Note>{t.account.pendingEmail(displayEmail(pendingEmail))}</Note>}
       <div class="buttons">
         <Drawer opener={t.account.changeEmail} submit={t.pages.sendLink} action={change}>
           <EmailField label={t.account.newEmail} autocomplete="email" />

@@ -1,4 +1,4 @@
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { ActionButton } from "../form/button.tsx";
 import { pageUrl } from "../shell/navigate.ts";
 import { client, config } from "../shell/site.ts";
@@ -30,7 +30,7 @@ export function Identities({
           <Row
             key={`${provider} ${subject}`}
             title={providerName(provider)}
-            facts={[email && shownAddress(email), added(formatTime(createdAt, user.timezone))]}
+            facts={[email && displayEmail(email), added(formatTime(createdAt, user.timezone))]}
           >
             <ActionButton
               label={`${unlink}: ${providerName(provider)}`}

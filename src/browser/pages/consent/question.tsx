@@ -1,5 +1,5 @@
 import { type Child, type PropsWithChildren, useLayoutEffect } from "hono/jsx/dom";
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import type { Asking, OwnAccount } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
 import { go } from "../shell/navigate.ts";
@@ -44,7 +44,7 @@ export function Question({ title, account, asking, tie, answer, children }: Prop
         {tie}
         {app.documentHost && <Fact term={access.describedBy}>{app.documentHost}</Fact>}
         <Fact term={access.signedInAs}>
-          <span class="own-line">{shownAddress(account.user.email)}</span>
+          <span class="own-line">{displayEmail(account.user.email)}</span>
           <ActionButton look="plain" action={switchAccount}>
             {t.pages.otherAccount}
           </ActionButton>

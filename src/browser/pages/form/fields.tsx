@@ -1,6 +1,6 @@
 import { type Child, useContext, useId, useState } from "hono/jsx/dom";
 import type { JSX } from "hono/jsx/dom/jsx-runtime";
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { canonicalUsername } from "../../../protocol/username.ts";
 import { jot, recall } from "../shell/jot.ts";
 import { config } from "../shell/site.ts";
@@ -93,7 +93,7 @@ export function PasswordField(props: Partial<FieldProps>) {
 
 /** Tells a password manager whose password the form is about. */
 export function Username({ email }: { email: string }) {
-  return <input name="username" autocomplete="username" value={shownAddress(email)} readonly hidden />;
+  return <input name="username" autocomplete="username" value={displayEmail(email)} readonly hidden />;
 }
 
 export function RememberBox({ checked }: { checked?: boolean }) {

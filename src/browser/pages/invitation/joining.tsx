@@ -1,5 +1,5 @@
 /** An organisation's invitation, for someone who has an account. */
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { hasCode } from "../../client/error.ts";
 import type { InvitationInfo, OwnAccount } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
@@ -19,7 +19,7 @@ interface Props {
 
 export function SignInFirst({ link, invited }: Props) {
   function signIn(): Promise<never> {
-    jot("email", shownAddress(invited.email));
+    jot("email", displayEmail(invited.email));
     // A sign-in by mail loses the fragment. Now that the address has an account, the link alone signs nobody in.
     jot("invitation", link);
     return go(pageUrl("login", { next: pageUrl("invitation"), notice: "forInvitation" }) + link);
@@ -39,7 +39,7 @@ export function OtherAccount({ link, invited, account }: Props & { account: OwnA
   return (
     <Screen title={t.pages.invitedTitle} footer={<NotNow />}>
       <Offer {...invited} />
-      <Note kind="caution">{orgTexts.otherAccount(shownAddress(account.user.email))}</Note>
+      <Note kind="caution">{orgTexts.otherAccount(displayEmail(account.user.email))}</Note>
       <SignOut look="primary" to={pageUrl("invitation") + link} />
     </Screen>
   );

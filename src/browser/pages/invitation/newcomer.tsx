@@ -1,4 +1,4 @@
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { hasCode } from "../../client/error.ts";
 import type { InvitationInfo, SignedIn } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
@@ -37,7 +37,7 @@ export function Newcomer({ link, invited }: { link: string; invited: InvitationI
       {error && <Note kind="error">{error}</Note>}
       {org && <Offer {...invited} />}
       <p class="muted">
-        {!org && <strong class="own-line">{shownAddress(email)}</strong>}{" "}
+        {!org && <strong class="own-line">{displayEmail(email)}</strong>}{" "}
         {org ? orgTexts.createToJoin : t.pages.invitedIntro}
       </p>
       <Providers home={here} next={org && here} />

@@ -1,4 +1,4 @@
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import type { InvitationInfo } from "../../client/index.ts";
 import { GivenName } from "../consent/given-name.tsx";
 import { roleName } from "../orgs/roles.tsx";
@@ -8,8 +8,8 @@ import { orgTexts } from "../shell/texts.ts";
 export function Offer({ org, role, invitedBy, email }: Partial<InvitationInfo>) {
   const facts = [
     [orgTexts.role, role && roleName(role)],
-    [orgTexts.invitedBy, invitedBy && shownAddress(invitedBy)],
-    [orgTexts.invitedAddress, email && shownAddress(email)],
+    [orgTexts.invitedBy, invitedBy && displayEmail(invitedBy)],
+    [orgTexts.invitedAddress, email && displayEmail(email)],
   ];
   return (
     <div class="asker">

@@ -1,4 +1,4 @@
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { hasCode } from "../../client/error.ts";
 import type { Joined, OwnAccount } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
@@ -45,7 +45,7 @@ function IsMember({ joined: { org, role }, account }: { joined: Joined; account:
 }
 
 function NoMember({ link, account }: { link: string; account: OwnAccount }) {
-  const address = shownAddress(account.user.email);
+  const address = displayEmail(account.user.email);
   return (
     <Screen title={link ? t.pages.deadLinkTitle : t.pages.noLinkTitle}>
       <p>{link ? orgTexts.over(address) : orgTexts.openAgain(address)}</p>

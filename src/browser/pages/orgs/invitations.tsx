@@ -1,5 +1,5 @@
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { mayManage } from "../../../protocol/roles.ts";
-import { shownAddress } from "../../../protocol/shown-address.ts";
 import type { OrgInvitation } from "../../client/index.ts";
 import { Drawer, Row, Section } from "../account/parts.tsx";
 import { ActionButton } from "../form/button.tsx";
@@ -41,7 +41,7 @@ export function Invitations(props: ViewProps) {
 
 function InvitationRow({ invitation, org, user, reload }: ViewProps & { invitation: OrgInvitation }) {
   const { id, email, role, expiresAt } = invitation;
-  const address = shownAddress(email);
+  const address = displayEmail(email);
 
   async function resend(): Promise<string> {
     await client.resendInvitation({ org: org.id, id }).finally(reload);

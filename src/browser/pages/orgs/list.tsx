@@ -1,4 +1,4 @@
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import type { OwnOrg, User } from "../../client/index.ts";
 import { Drawer, Row } from "../account/parts.tsx";
 import { Field, VERBATIM } from "../form/fields.tsx";
@@ -19,7 +19,7 @@ export function OrgList({ user, orgs }: { user: User; orgs: OwnOrg[] }) {
     <div class="wide stack">
       <Top up={<PageLink href={pageUrl("account")}>{t.pages.yourAccount}</PageLink>}>
         <Heading title={orgTexts.title} />
-        <p class="muted">{shownAddress(user.email)}</p>
+        <p class="muted">{displayEmail(user.email)}</p>
       </Top>
       {notice && <Note>{notice}</Note>}
       <div class="card stack org-list">

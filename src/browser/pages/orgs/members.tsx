@@ -1,6 +1,6 @@
 import { useState } from "hono/jsx/dom";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { mayManage } from "../../../protocol/roles.ts";
-import { shownAddress } from "../../../protocol/shown-address.ts";
 import type { Member } from "../../client/index.ts";
 import { Drawer, Row, Section } from "../account/parts.tsx";
 import { GivenName } from "../consent/given-name.tsx";
@@ -62,7 +62,7 @@ export function Members(props: ViewProps) {
 function MemberRow({ member, ...props }: ViewProps & { member: Member }) {
   const { org, user, reload } = props;
   const { uid, name, role, createdAt } = member;
-  const [address, isOwn] = [shownAddress(member.email), uid === user.uid];
+  const [address, isOwn] = [displayEmail(member.email), uid === user.uid];
   const mayChange = mayManage(org.role, role) && !(isOwn && isOnlyOwner(props));
   const { changeRole, removeWarning } = orgTexts;
   const { remove, save } = t.account;

@@ -1,5 +1,5 @@
 import { type FC, useLayoutEffect, useState } from "hono/jsx/dom";
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { initials } from "../../client/initials.ts";
 import { ApiKeys } from "../account/api-keys.tsx";
 import { Apps } from "../account/apps.tsx";
@@ -63,7 +63,7 @@ function Account({ first }: { first: Overview }) {
           </span>
           <div>
             <Heading title={t.pages.yourAccount} />
-            <p class="muted">{[user.name, shownAddress(user.email)].filter(Boolean).join(" · ")}</p>
+            <p class="muted">{[user.name, displayEmail(user.email)].filter(Boolean).join(" · ")}</p>
             {user.roles.length > 0 && <p class="muted small">{orgTexts.ownRoles(user.roles.join(", "))}</p>}
           </div>
         </div>

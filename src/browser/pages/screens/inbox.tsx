@@ -1,5 +1,5 @@
 import { useLayoutEffect, useState } from "hono/jsx/dom";
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import type { InboxMessage } from "../../client/index.ts";
 import { pageUrl } from "../shell/navigate.ts";
 import { Heading, show } from "../shell/screen.tsx";
@@ -42,7 +42,7 @@ function Message({ to, subject, text, link, code, at }: InboxMessage) {
       <div class="top">
         <div>
           <h2>{subject}</h2>
-          <p class="muted small">{`${shownAddress(to)} · ${formatTime(at)}`}</p>
+          <p class="muted small">{`${displayEmail(to)} · ${formatTime(at)}`}</p>
           {code && (
             <p>
               {t.pages.code}: <code>{code}</code>

@@ -1,5 +1,5 @@
-import { canonicalAddress } from "../../../protocol/address.ts";
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
+import { canonicalEmail } from "../../../protocol/email.ts";
 import { canonicalUsername } from "../../../protocol/username.ts";
 import type { OwnAccount } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
@@ -21,7 +21,7 @@ import { tripError } from "../signin/trip-error.ts";
 export async function open(): Promise<void> {
   const account = await currentAccount();
   if (account) await loadTexts(account.user.locale);
-  const email = query("hint") ?? (account && query("fresh") ? shownAddress(account.user.email) : undefined);
+  const email = query("hint") ?? (account && query("fresh") ? displayEmail(account.user.email) : undefined);
   if (email) jot("email", email);
   if (!account || query("fresh") || query("error")) return show(<Login account={account} email={email} />);
   if (query("next") && isBouncing()) return show(<SentBack account={account} />);
@@ -61,7 +61,7 @@ function Login({ account, email }: { account: OwnAccount | undefined; email: str
 
   function signIn(value: Values): Promise<void> {
     const username = usernames ? canonicalUsername(value("email")) : undefined;
-    if (usernames && !username && !canonicalAddress(value("email"))) {
+    if (usernames && !username && !canonicalEmail(value("email"))) {
       throw new Objection(t.pages.notEmailOrUsername, "email");
     }
     const name = username ? { username } : { email: value("email") };

@@ -1,4 +1,4 @@
-import { orgNamedIn } from "../../../protocol/roles.ts";
+import { requiredOrg } from "../../../protocol/roles.ts";
 import { OrgList } from "../orgs/list.tsx";
 import { OrgPage } from "../orgs/org.tsx";
 import { loadView } from "../orgs/view.ts";
@@ -19,7 +19,7 @@ export async function open(): Promise<void> {
   if (account.secondFactorMissing) return goForSecondFactor();
 
   const [orgs] = await Promise.all([client.orgs(), loadTexts(user.locale)]);
-  const named = orgNamedIn({ org: query("org") });
+  const named = requiredOrg({ org: query("org") });
   const org = orgs.find(({ id, slug }) => id === named || slug === named);
   const page = org ? <OrgPage user={user} first={await loadView(org)} /> : <OrgList user={user} orgs={orgs} />;
   show(<ForThisSignIn>{page}</ForThisSignIn>);

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useState } from "hono/jsx/dom";
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import type { OwnAccount } from "../../client/index.ts";
 import { beginSetup, RecoveryCodes, type Setup, SetupForm } from "../account/totp-setup.tsx";
 import { ActionButton } from "../form/button.tsx";
@@ -105,7 +105,7 @@ async function showCodes(codes: string[]): Promise<void> {
 function Intro({ account, text }: { account: OwnAccount; text: string }) {
   return (
     <p class="muted">
-      <strong class="own-line">{shownAddress(account.user.email)}</strong> {text}
+      <strong class="own-line">{displayEmail(account.user.email)}</strong> {text}
     </p>
   );
 }

@@ -1,11 +1,11 @@
-import { salvageLink } from "../../../protocol/link.ts";
+import { recoverLink } from "../../../protocol/link.ts";
 import { LINK_PAGES } from "../../../protocol/names.ts";
 import { isHostedPage, nextUrl, pageName } from "./navigate.ts";
 
 /** Puts right what a mail system or a redirect has done to this page's URL. */
 export function repairUrl(): void {
   const url = new URL(location.href);
-  const link = LINK_PAGES.some((kind) => kind === pageName()) ? salvageLink(url.search + url.hash) : undefined;
+  const link = LINK_PAGES.some((kind) => kind === pageName()) ? recoverLink(url.search + url.hash) : undefined;
   const next = nextUrl();
   if (link) {
     if (!url.hash) url.search = "";

@@ -1,5 +1,5 @@
+import { displayEmail } from "../../../protocol/display-email.ts";
 import type { LinkKind } from "../../../protocol/names.ts";
-import { shownAddress } from "../../../protocol/shown-address.ts";
 import { hasCode } from "../../client/error.ts";
 import type { LinkInfo, OwnAccount } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
@@ -37,8 +37,8 @@ export async function readPageLink(kind: LinkKind): Promise<OpenLink | undefined
     throw error;
   });
   if (info?.kind === kind) {
-    jot("email", shownAddress(info.email));
-    return { ...info, link, shown: shownAddress(info.email) };
+    jot("email", displayEmail(info.email));
+    return { ...info, link, shown: displayEmail(info.email) };
   }
   const account = await currentAccount();
   show(account?.user.emailVerified ? <Done kind={kind} account={account} /> : <Dead kind={kind} />);
@@ -50,7 +50,7 @@ export function Done({ kind, account }: { kind?: LinkKind; account: OwnAccount }
   const footer = kind && kind !== "verify" && <a href={pageUrl(SOURCES[kind])}>{t.pages.newLink}</a>;
   return (
     <Screen title={t.pages.signedIn} footer={footer}>
-      <p>{t.pages.linkDone(shownAddress(account.user.email))}</p>
+      <p>{t.pages.linkDone(displayEmail(account.user.email))}</p>
       <ActionButton look="primary" action={() => goOnward(account)}>
         {t.pages.continue}
       </ActionButton>

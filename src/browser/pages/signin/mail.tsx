@@ -1,4 +1,4 @@
-import { canonicalAddress } from "../../../protocol/address.ts";
+import { canonicalEmail } from "../../../protocol/email.ts";
 import type { CaptchaAction } from "../../../protocol/names.ts";
 import { newAttempt } from "../../client/index.ts";
 import { Captcha, withCaptcha } from "../form/captcha.tsx";
@@ -32,7 +32,7 @@ export async function resumeSent(sent: (email: string) => string, sender?: (emai
   const step = stepInProgress("checkMail");
   if (!step) return false;
   const account = await currentAccount();
-  if (account?.user.emailVerified && account.user.email === canonicalAddress(step.email)) {
+  if (account?.user.emailVerified && account.user.email === canonicalEmail(step.email)) {
     endStep();
     await goOnward(account);
   } else showSent(sent, step.email, step.attempt, sender?.(step.email));

@@ -1,7 +1,7 @@
 import { pipeline, Readable } from "node:stream";
 import { CsvError, parse } from "csv-parse";
 import { parse as parseAll } from "csv-parse/sync";
-import { canonicalAddress } from "../../../protocol/address.ts";
+import { canonicalEmail } from "../../../protocol/email.ts";
 import { Failure } from "../../shared/failure.ts";
 import { NULL_WORD } from "../../shared/table-file.ts";
 import { columnKey, type FoundRow } from "./row.ts";
@@ -10,7 +10,7 @@ import { countLineEnds, type Text } from "./text.ts";
 const DELIMITERS = [",", ";", "\t", "|"];
 /** How far down the header may be, under a title. */
 const HEADER_LINES = 30;
-const MOST_RECORD_LENGTH = 1_000_000;
+const MAX_RECORD_LENGTH = 1_000_000;
 const LENIENT = { relax_quotes: true, relax_column_count: true, ltrim: true };
 
 export interface Layout {
@@ -36,7 +36,7 @@ export function possibleHeaders({ head }: Text): Layout[] {
 export function firstRowAbove({ head }: Text, { delimiter, line, columns }: Layout): number | undefined {
   const index = head.split("\n", line - 1).findIndex((text) => {
     const cells = text.split(delimiter).map((cell) => cell.replaceAll('"', "").trim());
-    return cells.some(canonicalAddress) || (cells.length >= columns.length && cells.filter(Boolean).length > 3);
+    return cells.some(canonicalEmail) || (cells.length >= columns.length && cells.filter(Boolean).length > 3);
   });
   return index < 0 ? undefined : index + 1;
 }
@@ -50,7 +50,7 @@ export async function* csvRows(file: string, { chunks }: Text, layout: Layout): 
     ...LENIENT,
     delimiter: layout.delimiter,
     record_delimiter: "\n",
-    max_record_size: MOST_RECORD_LENGTH,
+    max_record_size: MAX_RECORD_LENGTH,
     raw: true,
   });
   const input = Readable.from(fromLine(layout.line, chunks));

@@ -6,7 +6,7 @@ import type { Text } from "./text.ts";
 /** Where a document keeps its rows: Firebase and Keycloak in `users`, `wrangler d1 execute` in `results`. */
 const LISTS = ["users", "results", "data", "rows"];
 /** What is not a row stays in memory. Keycloak's realm, with all its clients and roles, is the most there is. */
-const MOST_BETWEEN_ROWS = 20_000_000;
+const MAX_BETWEEN_ROWS = 20_000_000;
 
 export function isJson({ head }: Text): boolean {
   return /^\s*(?:\{|\[\s*[[\]{])/.test(head);
@@ -46,7 +46,7 @@ async function* fromLines(file: string, { chunks }: Text): AsyncIterable<FoundRo
     texts[0] = rest + texts[0];
     rest = texts.pop() ?? "";
     yield* read(texts);
-    if (rest.length > MOST_BETWEEN_ROWS) throw new Failure(`${file}:${line + 1} is too long to be one user.`);
+    if (rest.length > MAX_BETWEEN_ROWS) throw new Failure(`${file}:${line + 1} is too long to be one user.`);
   }
   yield* read([rest]);
 }
@@ -87,7 +87,7 @@ async function* fromDocument(file: string, { chunks }: Text): AsyncIterable<Foun
     }
     yield* found.splice(0);
     sinceRow += chunk.length;
-    if (sinceRow > MOST_BETWEEN_ROWS) throw new Failure(`${file} has no list of users, at its top or under "users".`);
+    if (sinceRow > MAX_BETWEEN_ROWS) throw new Failure(`${file} has no list of users, at its top or under "users".`);
   }
   try {
     if (!parser.isEnded) parser.end();

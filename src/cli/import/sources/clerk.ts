@@ -1,4 +1,4 @@
-import { foldAddress } from "../../../protocol/address.ts";
+import { normalizeText } from "../../../protocol/email.ts";
 import {
   bytes,
   checked,
@@ -25,13 +25,13 @@ const users: Table = {
     const verified = addresses(row, "verified_email_addresses");
     const all = [...verified, ...addresses(row, "unverified_email_addresses")];
     const email = text(row, "primary_email_address") ?? all[0];
-    const others = all.filter((address) => address !== foldAddress(email ?? ""));
+    const others = all.filter((address) => address !== normalizeText(email ?? ""));
     const [digest, secret] = [text(row, "password_digest"), text(row, "totp_secret")];
     return combine(
       {
         externalId: id(row, "id"),
         email,
-        emailVerified: verified.includes(foldAddress(email ?? "")),
+        emailVerified: verified.includes(normalizeText(email ?? "")),
         name: fullName(row),
         username: text(row, "username"),
         createdAt: time(row, "created_at"),
@@ -45,7 +45,7 @@ const users: Table = {
 };
 
 function addresses(row: Row, column: string): string[] {
-  return (text(row, column) ?? "").split(/[|,]/).map(foldAddress).filter(Boolean);
+  return (text(row, column) ?? "").split(/[|,]/).map(normalizeText).filter(Boolean);
 }
 
 /** By the hasher's name, since some of their digests look alike. */

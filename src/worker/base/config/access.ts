@@ -1,31 +1,31 @@
 /** What apps and API keys may be given access to. */
 import { canonicalResource, OPENID_SCOPES, ORGS_SCOPE, SCOPE_NAME } from "../../../protocol/oauth.ts";
-import type { Reader } from "./reader.ts";
+import type { SettingsReader } from "./reader.ts";
 
-const MOST_SCOPES = 100;
+const MAX_SCOPES = 100;
 
 /** The operator's scopes, each with the sentence that people are shown. */
-export function readScopes(read: Reader): ReadonlyMap<string, string> {
+export function readScopes(read: SettingsReader): ReadonlyMap<string, string> {
   const entries = Object.entries(read.table("OAUTH_SCOPES") ?? {});
-  if (entries.length > MOST_SCOPES) read.refuse("OAUTH_SCOPES", `may have at most ${MOST_SCOPES} scopes.`);
+  if (entries.length > MAX_SCOPES) read.reject("OAUTH_SCOPES", `may have at most ${MAX_SCOPES} scopes.`);
   for (const [name, sentence] of entries) {
     if (!SCOPE_NAME.test(name)) {
-      read.refuse("OAUTH_SCOPES", `has the name "${name}". Use up to 100 of ASCII, without spaces, " or \\.`);
+      read.reject("OAUTH_SCOPES", `has the name "${name}". Use up to 100 of ASCII, without spaces, " or \\.`);
     } else if (OPENID_SCOPES.some((own) => own === name)) {
-      read.refuse("OAUTH_SCOPES", `has "${name}", which is OpenID's own and always there. Leave it out.`);
+      read.reject("OAUTH_SCOPES", `has "${name}", which is OpenID's own and always there. Leave it out.`);
     } else if (name === ORGS_SCOPE) {
-      read.refuse("OAUTH_SCOPES", `has "${name}", which is Splitkey's own and comes with ORGS_ENABLED. Rename it.`);
+      read.reject("OAUTH_SCOPES", `has "${name}", which is Splitkey's own and comes with ORGS_ENABLED. Rename it.`);
     } else if (typeof sentence !== "string" || !sentence.trim()) {
       const example = '{ "notes.read" = "Read your notes" }';
-      read.refuse("OAUTH_SCOPES", `needs a sentence for "${name}". Quote a name with a dot: ${example}.`);
+      read.reject("OAUTH_SCOPES", `needs a sentence for "${name}". Quote a name with a dot: ${example}.`);
     }
   }
   return new Map(entries.map(([name, sentence]) => [name, String(sentence).trim()]));
 }
 
-export function readResources(read: Reader): string[] {
+export function readResources(read: SettingsReader): string[] {
   return read.urls("OAUTH_RESOURCES").flatMap((typed) => {
     const url = read.url("OAUTH_RESOURCES", typed);
-    return (url && (canonicalResource(url.href) ?? read.refuse("OAUTH_RESOURCES", "must have no # in a URL."))) ?? [];
+    return (url && (canonicalResource(url.href) ?? read.reject("OAUTH_RESOURCES", "must have no # in a URL."))) ?? [];
   });
 }

@@ -1,7 +1,7 @@
 import { BUILT_IN_ROLES, canonicalRole, ROLE_RULE, rankOf } from "../../../protocol/roles.ts";
-import type { Reader } from "./reader.ts";
+import type { SettingsReader } from "./reader.ts";
 
-const MOST_ROLES = 50;
+const MAX_ROLES = 50;
 const PERMISSION = /^[^\s,]{1,100}$/;
 const EXAMPLE = '{ editor = ["notes:read", "notes:write"] }';
 
@@ -9,15 +9,15 @@ const EXAMPLE = '{ editor = ["notes:read", "notes:write"] }';
  * Each role of an organisation with its permissions, the highest first. A role also has those of the ranks below it:
  * whoever may give a role could otherwise gain a permission by giving it to themselves.
  */
-export function readOrgRoles(read: Reader): ReadonlyMap<string, string[]> {
+export function readOrgRoles(read: SettingsReader): ReadonlyMap<string, string[]> {
   const listed = new Map<string, string[]>(BUILT_IN_ROLES.map((role) => [role, []]));
   for (const [typed, value] of Object.entries(read.table("ORG_ROLES") ?? {})) {
     const [role, permissions] = [canonicalRole(typed), readPermissions(value)];
-    if (!role) read.refuse("ORG_ROLES", `has the role "${typed}". Use ${ROLE_RULE}`);
-    else if (!permissions) read.refuse("ORG_ROLES", `needs a list of names without spaces for "${typed}": ${EXAMPLE}.`);
+    if (!role) read.reject("ORG_ROLES", `has the role "${typed}". Use ${ROLE_RULE}`);
+    else if (!permissions) read.reject("ORG_ROLES", `needs a list of names without spaces for "${typed}": ${EXAMPLE}.`);
     else listed.set(role, [...(listed.get(role) ?? []), ...permissions]);
   }
-  if (listed.size > MOST_ROLES) read.refuse("ORG_ROLES", `may have at most ${MOST_ROLES} roles.`);
+  if (listed.size > MAX_ROLES) read.reject("ORG_ROLES", `may have at most ${MAX_ROLES} roles.`);
   const below = (role: string): string[] =>
     [...listed].flatMap(([other, own]) => (rankOf(other) < rankOf(role) ? own : []));
   return new Map([...listed].map(([role, own]) => [role, [...new Set([...own, ...below(role)])]]));

@@ -1,15 +1,15 @@
 import { isSecureUrl } from "../../../protocol/loopback.ts";
 
 /** One setting that is wrong, and a sentence that says how to put it right. It never quotes a secret. */
-export interface Problem {
+export interface SettingProblem {
   setting: string;
   fix: string;
 }
 
-export type Reader = ReturnType<typeof createReader>;
+export type SettingsReader = ReturnType<typeof createSettingsReader>;
 
 /** Drops what editors and shells leave around a value: spaces, a byte-order mark, a CR, quotes. */
-export function tidy(value: string): string {
+export function cleanValue(value: string): string {
   return value
     .trim()
     .replace(/^["'“‘](.*)["'”’]$/s, "$1")
@@ -20,22 +20,22 @@ export function tidy(value: string): string {
  * Reads variables as typed values. A bad one is noted in `problems` and reading goes on,
  * so that one message lists everything there is to fix.
  */
-export function createReader(variables: object) {
-  const problems: Problem[] = [];
+export function createSettingsReader(variables: object) {
+  const problems: SettingProblem[] = [];
   const raw = (name: string): unknown => Reflect.get(variables, name);
 
-  function refuse(setting: string, fix: string): undefined {
+  function reject(setting: string, fix: string): undefined {
     if (!problems.some((problem) => problem.setting === setting)) problems.push({ setting, fix: `${setting} ${fix}` });
     return undefined;
   }
 
   function text(name: string): string | undefined {
     const value = raw(name) ?? "";
-    return typeof value === "object" ? refuse(name, "must be text.") : tidy(String(value)) || undefined;
+    return typeof value === "object" ? reject(name, "must be text.") : cleanValue(String(value)) || undefined;
   }
 
   function required(name: string, hint: string): string {
-    return text(name) ?? refuse(name, `is not set. ${hint}`) ?? "";
+    return text(name) ?? reject(name, `is not set. ${hint}`) ?? "";
   }
 
   function list(name: string, separator = /[,\n]/): string[] {
@@ -57,7 +57,7 @@ export function createReader(variables: object) {
     const value = text(name);
     if (value === undefined) return fallback;
     if (/^\d+$/.test(value) && Number(value) >= min && Number(value) <= max) return Number(value);
-    return refuse(name, `must be a whole number from ${min} to ${max}, in digits alone, not "${value}".`) ?? fallback;
+    return reject(name, `must be a whole number from ${min} to ${max}, in digits alone, not "${value}".`) ?? fallback;
   }
 
   function flag(name: string, fallback: boolean): boolean {
@@ -65,22 +65,22 @@ export function createReader(variables: object) {
     if (value === undefined) return fallback;
     if (/^(true|1|yes|on)$/i.test(value)) return true;
     if (/^(false|0|no|off)$/i.test(value)) return false;
-    return refuse(name, `must be true or false, not "${value}".`) ?? fallback;
+    return reject(name, `must be true or false, not "${value}".`) ?? fallback;
   }
 
   /** A TOML table, or the same as JSON text. */
   function table(name: string): Record<string, unknown> | undefined {
     let value = raw(name) ?? "";
     if (typeof value === "string") {
-      if (!tidy(value)) return undefined;
+      if (!cleanValue(value)) return undefined;
       try {
-        value = JSON.parse(tidy(value));
+        value = JSON.parse(cleanValue(value));
       } catch {
-        return refuse(name, "is not valid JSON. Put straight double quotes around names and values.");
+        return reject(name, "is not valid JSON. Put straight double quotes around names and values.");
       }
     }
     const isTable = typeof value === "object" && value !== null && !Array.isArray(value);
-    return isTable ? (value as Record<string, unknown>) : refuse(name, "must be a JSON object or a TOML table.");
+    return isTable ? (value as Record<string, unknown>) : reject(name, "must be a JSON object or a TOML table.");
   }
 
   /** Checks `value`, which came from the setting `name`, as an HTTPS or loopback URL. */
@@ -90,8 +90,8 @@ export function createReader(variables: object) {
     if (parsed && isSecureUrl(parsed) && !parsed.username && !parsed.password && !parsed.host.includes("*")) {
       return parsed;
     }
-    return refuse(name, "must be a full https:// URL without a login or wildcard (http:// only on localhost).");
+    return reject(name, "must be a full https:// URL without a login or wildcard (http:// only on localhost).");
   }
 
-  return { problems, refuse, text, required, list, urls, integer, flag, table, url };
+  return { problems, reject, text, required, list, urls, integer, flag, table, url };
 }

@@ -2,7 +2,7 @@ import { DAY } from "../../../protocol/time.ts";
 import { readResources, readScopes } from "./access.ts";
 import { readOrgRoles } from "./org-roles.ts";
 import { readSecondFactorRule, readSignup } from "./policy.ts";
-import type { Reader } from "./reader.ts";
+import type { SettingsReader } from "./reader.ts";
 import { readSite } from "./site.ts";
 import { readWebhook } from "./webhook.ts";
 
@@ -17,9 +17,9 @@ export interface Settings extends CoreSettings {
   providerNames: ReadonlyMap<string, string>;
 }
 
-type CoreSettings = ReturnType<typeof readCore>;
+type CoreSettings = ReturnType<typeof readCoreSettings>;
 
-export function readCore(read: Reader) {
+export function readCoreSettings(read: SettingsReader) {
   const [orgs, usersCreateOrgs] = [read.flag("ORGS_ENABLED", false), read.flag("USERS_CREATE_ORGS", true)];
   const features = {
     passkeys: read.flag("PASSKEYS_ENABLED", true),
@@ -52,9 +52,9 @@ export function readCore(read: Reader) {
   };
 }
 
-export const LONGEST_COPY_SECONDS = DAY;
+export const MAX_CACHE_SECONDS = DAY;
 
-function readNumbers(read: Reader) {
+function readNumbers(read: SettingsReader) {
   return {
     sessionIdleSeconds: read.integer("SESSION_IDLE_SECONDS", DAY, 1, LONGEST),
     rememberIdleSeconds: read.integer("REMEMBER_IDLE_SECONDS", 14 * DAY, 1, LONGEST),
@@ -65,9 +65,14 @@ function readNumbers(read: Reader) {
     totpDriftSteps: read.integer("TOTP_DRIFT_STEPS", 1, 0, 1),
     // A change to a user calls each of their tokens, and one request may make 1,000 such calls.
     maxSessions: read.integer("MAX_SESSIONS", 50, 1, 500),
-    leaseSeconds: read.integer("USER_LEASE_SECONDS", 10, 0, 300),
+    memoryCacheSeconds: read.integer("USER_LEASE_SECONDS", 10, 0, 300),
     // Whoever has set the lease has said how stale a check may be.
-    copySeconds: read.integer("USER_COPY_SECONDS", read.text("USER_LEASE_SECONDS") ? 0 : HOUR, 0, LONGEST_COPY_SECONDS),
+    storedCacheSeconds: read.integer(
+      "USER_COPY_SECONDS",
+      read.text("USER_LEASE_SECONDS") ? 0 : HOUR,
+      0,
+      MAX_CACHE_SECONDS,
+    ),
     wrongPasswordsPerNetwork: read.integer("WRONG_PASSWORDS_PER_NETWORK", 10, 1, 1000),
     wrongPasswordWindowSeconds: read.integer("WRONG_PASSWORD_WINDOW_SECONDS", 900, 1, DAY),
     wrongPasswordsPerDay: read.integer("WRONG_PASSWORDS_PER_DAY", 100, 2, 10000),
@@ -81,23 +86,23 @@ function readNumbers(read: Reader) {
   };
 }
 
-function readSecrets(read: Reader): string[] {
+function readSecrets(read: SettingsReader): string[] {
   const secrets = read.list("SECRET");
   if (secrets.length === 0) {
-    read.refuse("SECRET", `is not set. ${SECRET_HINT} Keep a copy: if it is lost, everyone must reset.`);
+    read.reject("SECRET", `is not set. ${SECRET_HINT} Keep a copy: if it is lost, everyone must reset.`);
   }
   if (secrets.some((secret) => secret.length < 32)) {
-    read.refuse("SECRET", `needs at least 32 characters in each comma-separated entry. ${SECRET_HINT}`);
+    read.reject("SECRET", `needs at least 32 characters in each comma-separated entry. ${SECRET_HINT}`);
   }
   return secrets;
 }
 
-function readBearerToken(read: Reader, name: string): string | undefined {
+function readBearerToken(read: SettingsReader, name: string): string | undefined {
   const token = read.text(name);
-  return token && token.length < 32 ? read.refuse(name, `needs at least 32 characters. ${SECRET_HINT}`) : token;
+  return token && token.length < 32 ? read.reject(name, `needs at least 32 characters. ${SECRET_HINT}`) : token;
 }
 
-function readTurnstile(read: Reader): { siteKey: string; secret: string } | undefined {
+function readTurnstile(read: SettingsReader): { siteKey: string; secret: string } | undefined {
   if (!read.text("TURNSTILE_SITE_KEY") && !read.text("TURNSTILE_SECRET")) return undefined;
   const hint = "Turnstile needs both TURNSTILE_SITE_KEY and TURNSTILE_SECRET: set both or neither.";
   return { siteKey: read.required("TURNSTILE_SITE_KEY", hint), secret: read.required("TURNSTILE_SECRET", hint) };

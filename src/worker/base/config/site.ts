@@ -1,5 +1,5 @@
 import { isLoopback } from "../../../protocol/loopback.ts";
-import type { Reader } from "./reader.ts";
+import type { SettingsReader } from "./reader.ts";
 
 /** Where Splitkey is, which apps it serves, and how it looks. */
 export interface SiteSettings {
@@ -20,7 +20,7 @@ export interface SiteSettings {
   privacyUrl: string | undefined;
 }
 
-export function readSite(read: Reader): SiteSettings {
+export function readSite(read: SettingsReader): SiteSettings {
   const typedUrl = read.required("PUBLIC_URL", "Give the origin that serves /auth/, such as https://example.com.");
   const publicUrl = origin(read, "PUBLIC_URL", typedUrl);
   const host = publicUrl && new URL(publicUrl).hostname;
@@ -41,37 +41,37 @@ export function readSite(read: Reader): SiteSettings {
   };
 }
 
-function origin(read: Reader, name: string, value: string): string {
+function origin(read: SettingsReader, name: string, value: string): string {
   const url = read.url(name, value.replace(/\/+$/, ""));
-  if (url && url.href !== `${url.origin}/`) read.refuse(name, `takes an origin with no path. Write ${url.origin}.`);
+  if (url && url.href !== `${url.origin}/`) read.reject(name, `takes an origin with no path. Write ${url.origin}.`);
   return url?.origin ?? "";
 }
 
-function landing(read: Reader, value: string, origins: string[]): string {
+function landing(read: SettingsReader, value: string, origins: string[]): string {
   const url = read.url("APP_LANDINGS", value);
-  if (url && !origins.includes(url.origin)) read.refuse("APP_LANDINGS", `names ${url.origin}. Add it to APP_ORIGINS.`);
-  if (url?.hash) read.refuse("APP_LANDINGS", "takes URLs with no # part: the key travels there.");
+  if (url && !origins.includes(url.origin)) read.reject("APP_LANDINGS", `names ${url.origin}. Add it to APP_ORIGINS.`);
+  if (url?.hash) read.reject("APP_LANDINGS", "takes URLs with no # part: the key travels there.");
   return url?.href ?? "";
 }
 
-function domainOver(read: Reader, name: string, host: string): string | undefined {
+function domainOver(read: SettingsReader, name: string, host: string): string | undefined {
   const domain = read
     .text(name)
     ?.toLowerCase()
     .replace(/^\.|\/$/g, "");
   if (!domain || !host || (domain.includes(".") && `.${host}`.endsWith(`.${domain}`))) return domain;
-  return read.refuse(name, `must be a bare domain that ${host} is under, such as example.com.`);
+  return read.reject(name, `must be a bare domain that ${host} is under, such as example.com.`);
 }
 
-function urlOrPath(read: Reader, name: string, publicUrl: string): string | undefined {
+function urlOrPath(read: SettingsReader, name: string, publicUrl: string): string | undefined {
   const value = read.text(name);
   return read.url(name, value?.startsWith("/") ? publicUrl + value : value)?.href;
 }
 
-function accentColor(read: Reader): string | undefined {
+function accentColor(read: SettingsReader): string | undefined {
   const value = read.text("APP_ACCENT_COLOR");
   if (!value) return undefined;
   const digits = /^#?([0-9a-f]{3}|[0-9a-f]{6})$/.exec(value.toLowerCase())?.[1];
-  if (!digits) return read.refuse("APP_ACCENT_COLOR", `must be a hex colour such as "#2f5bea", not "${value}".`);
+  if (!digits) return read.reject("APP_ACCENT_COLOR", `must be a hex colour such as "#2f5bea", not "${value}".`);
   return `#${digits.length === 3 ? digits.replace(/./g, "$&$&") : digits}`;
 }

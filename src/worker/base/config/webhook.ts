@@ -1,5 +1,5 @@
 import { WEBHOOK_TYPES, type WebhookType } from "../../../protocol/names.ts";
-import type { Reader } from "./reader.ts";
+import type { SettingsReader } from "./reader.ts";
 
 export interface WebhookSettings {
   url: string;
@@ -8,24 +8,24 @@ export interface WebhookSettings {
   types: WebhookType[];
 }
 
-export function readWebhook(read: Reader): WebhookSettings | undefined {
+export function readWebhook(read: SettingsReader): WebhookSettings | undefined {
   const url = read.url("WEBHOOK_URL", read.text("WEBHOOK_URL"));
   if (!url) return undefined;
   const hint = 'Make one with `echo "whsec_$(openssl rand -base64 32)"`.';
   const secret = read.required("WEBHOOK_SECRET", hint).replace(/^whsec_/, "");
   if (!/^(?:[A-Za-z0-9+/]{4}){8,}(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/.test(secret)) {
-    read.refuse("WEBHOOK_SECRET", `must be whsec_ and at least 24 bytes in base64. ${hint}`);
+    read.reject("WEBHOOK_SECRET", `must be whsec_ and at least 24 bytes in base64. ${hint}`);
   }
   return { url: url.href, secret, types: readTypes(read) };
 }
 
 /** A receiver gets no type that it has not asked for, beyond those about users. */
-function readTypes(read: Reader): WebhookType[] {
+function readTypes(read: SettingsReader): WebhookType[] {
   const asked = read.list("WEBHOOK_EVENTS", /[\s,;[\]]/).map((entry) => entry.toLowerCase());
   return (asked.length > 0 ? asked : ["user.*"]).flatMap((entry) => {
     const types = WEBHOOK_TYPES.filter((type) => [type, type.replace(/\w+$/, "*"), "*"].includes(entry));
     if (types.length === 0)
-      read.refuse("WEBHOOK_EVENTS", `has "${entry}". Use *, org.* or of: ${WEBHOOK_TYPES.join(", ")}.`);
+      read.reject("WEBHOOK_EVENTS", `has "${entry}". Use *, org.* or of: ${WEBHOOK_TYPES.join(", ")}.`);
     return types;
   });
 }

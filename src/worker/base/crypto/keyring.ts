@@ -38,6 +38,6 @@ async function deriveKeys(secret: string): Promise<Keys> {
 }
 
 /** Stands in for an address where the address itself must not be kept. */
-export function addressDigest(keys: Keys, address: string): Promise<string> {
+export function emailDigest(keys: Keys, address: string): Promise<string> {
   return hmac(keys.address, address);
 }

@@ -1,5 +1,5 @@
 import { base64url } from "jose";
-import { Refusal } from "../../../protocol/refusal.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
 import type { Keyring } from "./keyring.ts";
 import { randomBytes } from "./primitives.ts";
 
@@ -22,7 +22,7 @@ export async function unseal(
   const keys = keyring.find(({ id }) => id === secretId);
   if (!keys) {
     const fix = `Put that entry back, or run \`splitkey users clear-factors ${owner}\`.`;
-    throw new Refusal("misconfigured", { cause: `SECRET lacks the entry that sealed a user's TOTP secret. ${fix}` });
+    throw new ApiError("misconfigured", { cause: `SECRET lacks the entry that sealed a user's TOTP secret. ${fix}` });
   }
   const bytes = await crypto.subtle.decrypt(gcm(base64url.decode(iv), owner), keys.seal, base64url.decode(ciphertext));
   return { text: new TextDecoder().decode(bytes), outdated: keys !== keyring[0] };

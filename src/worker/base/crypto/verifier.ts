@@ -31,10 +31,10 @@ export async function makeVerifier(
 }
 
 /** Begins an imported hash, which stands in a verifier's place and never compares as right. */
-export const OLD_HASH = "old.";
+export const IMPORTED_HASH_PREFIX = "old.";
 
-export function isOldHash(verifier: string | null | undefined): verifier is string {
-  return verifier?.startsWith(OLD_HASH) ?? false;
+export function isImportedHash(verifier: string | null | undefined): verifier is string {
+  return verifier?.startsWith(IMPORTED_HASH_PREFIX) ?? false;
 }
 
 /** An imported hash has the random IV of its seal in this place. */

@@ -13,6 +13,6 @@ export function countToday(type: CountedType, kind = ""): Statement {
 }
 
 /** `write` adds users or deletes them. */
-export function counted(sign: 1 | -1, write: Statement): Statement[] {
+export function withUserCount(sign: 1 | -1, write: Statement): Statement[] {
   return [write, sql`UPDATE user_count SET count = count + ${sign} * changes() WHERE id = 1`];
 }

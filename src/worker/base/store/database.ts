@@ -1,5 +1,5 @@
-import { Refusal } from "../../../protocol/refusal.ts";
-import { isMarked, retrying } from "../retry.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
+import { hasErrorFlag, retryTransient } from "../retry.ts";
 
 /** SQL with its bound values. `Row` is what it returns. */
 export interface Statement<Row = unknown> {
@@ -121,12 +121,12 @@ async function ask<Result>(statements: Statement[], query: () => Promise<Result>
     return query();
   };
   try {
-    return await retrying(send, (error) => passes(error) && isSafeToRepeat(statements));
+    return await retryTransient(send, (error) => passes(error) && isSafeToRepeat(statements));
   } catch (cause) {
     // A repeat may have collided with its own first try, and `conflict` promises that nothing was changed.
-    if (/constraint failed/.test(String(cause)) && !wasRepeated) throw new Refusal("conflict");
+    if (/constraint failed/.test(String(cause)) && !wasRepeated) throw new ApiError("conflict");
     if (/no such (table|column)|has no column/.test(String(cause))) throw missingMigration(String(cause));
-    throw new Refusal("unavailable", { cause });
+    throw new ApiError("unavailable", { cause });
   }
 }
 
@@ -135,16 +135,16 @@ const PASSING =
   /Network connection lost|storage caused object to be reset|because its code was updated|due to transient issue/;
 
 function passes(error: unknown): boolean {
-  return isMarked(error, "retryable") || PASSING.test(String(error));
+  return hasErrorFlag(error, "retryable") || PASSING.test(String(error));
 }
 
 function isSafeToRepeat(statements: Statement[]): boolean {
   return statements.some(({ isOnlyOnce }) => isOnlyOnce) || statements.every(({ text }) => text.startsWith("SELECT"));
 }
 
-export function missingMigration(symptom: string): Refusal {
+export function missingMigration(symptom: string): ApiError {
   const fix = "Run `npx splitkey deploy` (in development, `npx splitkey dev`): each applies the migrations.";
-  return new Refusal("misconfigured", {
+  return new ApiError("misconfigured", {
     cause: `A migration is missing (${symptom}). ${fix}`,
     problems: ["migrations"],
   });

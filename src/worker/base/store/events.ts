@@ -45,7 +45,10 @@ export function insertEvents(events: Pick<NewEvent, "type" | "reason" | "uid" | 
 }
 
 /** For events that anyone can cause: like ones from one network share a row for a quarter of an hour. */
-export function countEvent({ type, reason, uid, ip, addressDigest, detail }: NewEvent, network: string): Statement {
+export function upsertMergedEvent(
+  { type, reason, uid, ip, addressDigest, detail }: NewEvent,
+  network: string,
+): Statement {
   // The address is no part of it, since anyone can make up more of those. The row keeps the first.
   const bucket = [type, reason, uid, network, Math.floor(Date.now() / COALESCE_MS)].join(" ");
   // A user who was deleted a moment ago gets no event.

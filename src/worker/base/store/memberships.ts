@@ -3,14 +3,14 @@ import type { Org } from "../../../protocol/shapes.ts";
 import { listOf, precondition, type Statement, sql } from "./database.ts";
 
 /** They all ride in the copy of their user. */
-const MOST_ORGS = 100;
+const MAX_ORGS = 100;
 
 /** A membership as a token keeps it. */
-export interface Held extends Org {
+export interface OrgMembership extends Org {
   role: string;
 }
 
-export interface MembershipRow extends Held {
+export interface MembershipRow extends OrgMembership {
   createdAt: number;
   hasOthers: 0 | 1;
   isLastOwner: 0 | 1;
@@ -21,17 +21,17 @@ function ofUser(uid: string): Statement {
 }
 
 /** A value: the user's `Held`, as a list in JSON. */
-export function heldBy(uid: string): Statement {
+export function membershipsAsJson(uid: string): Statement {
   return sql`(SELECT json_group_array(json_object('id', id, 'slug', slug, 'name', name, 'role', role)) ${ofUser(uid)})`;
 }
 
 /** A condition. */
-export function hasRoom(uid: string): Statement {
-  return sql`(SELECT count(*) ${ofUser(uid)}) < ${MOST_ORGS}`;
+export function isBelowOrgLimit(uid: string): Statement {
+  return sql`(SELECT count(*) ${ofUser(uid)}) < ${MAX_ORGS}`;
 }
 
 /** `named` is an id or a slug. */
-export function heldIn(uid: string, named: string): Statement<Held> {
+export function findMembership(uid: string, named: string): Statement<OrgMembership> {
   return sql`SELECT id, slug, name, role ${ofUser(uid)} AND (id = ${named} OR slug = ${named})`;
 }
 
@@ -52,7 +52,7 @@ export function requireOwners(orgIds: string[]): Statement {
 }
 
 /** Aborts the batch unless the user still has this role in an organisation that stands. */
-export function requireRole(uid: string, { id, role }: Pick<Held, "id" | "role">): Statement {
+export function requireRole(uid: string, { id, role }: Pick<OrgMembership, "id" | "role">): Statement {
   return precondition(sql`EXISTS (SELECT 1 ${ofUser(uid)} AND org_id = ${id} AND role = ${role})`);
 }
 

@@ -16,7 +16,7 @@ export interface OrgInvitationRow {
 }
 
 /** A condition on a row of `org_invitations`: its inviter could send it now. */
-export const INVITER_STANDS = sql`(inviter IS NULL OR EXISTS (SELECT 1 FROM memberships own
+export const INVITER_IS_AUTHORIZED = sql`(inviter IS NULL OR EXISTS (SELECT 1 FROM memberships own
   WHERE own.org_id = org_invitations.org_id AND uid = inviter
   AND (own.role = 'owner' OR (own.role = 'admin' AND org_invitations.role != 'owner'))))`;
 
@@ -26,7 +26,7 @@ export function openOrgInvitations(clauses: Statement): Statement<OrgInvitationR
     opens_signup AS opensSignup, org_invitations.created_at AS createdAt,
     (SELECT email FROM users WHERE uid = inviter) AS invitedBy
     FROM org_invitations CROSS JOIN orgs ON orgs.id = org_id
-    WHERE +expires_at > ${Date.now()} AND deleted_by IS NULL AND ${INVITER_STANDS} AND ${clauses}`;
+    WHERE +expires_at > ${Date.now()} AND deleted_by IS NULL AND ${INVITER_IS_AUTHORIZED} AND ${clauses}`;
 }
 
 export function orgInvitation(id: string): Statement<OrgInvitationRow> {

@@ -1,5 +1,5 @@
-import { isOldHash } from "../crypto/verifier.ts";
-import { counted } from "./counts.ts";
+import { isImportedHash } from "../crypto/verifier.ts";
+import { withUserCount } from "./counts.ts";
 import { all, listOf, precondition, type Statement, sql } from "./database.ts";
 
 export interface UserRecord {
@@ -74,7 +74,7 @@ export function findNeverVerified(db: D1Database, createdBefore: number, limit: 
 }
 
 export function insertUser(user: UserRecord, verifier: string | null, byInvitation: boolean): Statement[] {
-  return counted(
+  return withUserCount(
     1,
     sql`INSERT INTO users (uid, email, email_verified, user_token, verifier, name, locale, timezone, created_at,
     by_invitation) VALUES (${user.uid}, ${user.email}, ${user.emailVerified}, ${user.userToken}, ${verifier}, ${user.name},
@@ -111,7 +111,7 @@ export function updateUser(uid: string, update: UserUpdate): Statement[] {
     .map((field) => sql`${UPDATABLE[field]} = ${values[field]}`);
   if (assignments.length === 0) return [];
   // Multiplying keeps the null of a user who was not imported.
-  if (update.verifier !== undefined && !isOldHash(update.verifier))
+  if (update.verifier !== undefined && !isImportedHash(update.verifier))
     assignments.push(sql`has_old_hash = has_old_hash * 0`);
   return [sql`UPDATE users SET ${assignments.reduce((list, next) => sql`${list}, ${next}`)} WHERE uid = ${uid}`];
 }
@@ -141,5 +141,5 @@ export function requireUnverified(uids: string[]): Statement {
 
 /** Foreign keys take the users' identities, passkeys, codes, address changes and events along. */
 export function deleteUsers(uids: string[]): Statement[] {
-  return counted(-1, sql`DELETE FROM users WHERE uid IN ${listOf(uids)}`);
+  return withUserCount(-1, sql`DELETE FROM users WHERE uid IN ${listOf(uids)}`);
 }

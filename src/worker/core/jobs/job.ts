@@ -1,7 +1,7 @@
 /** What goes on the queue. No job holds a secret. Jobs outlive a deploy: add optional members, and change none. */
 import type { LinkKind, NoticeType, WebhookType } from "../../../protocol/names.ts";
 import type { Org, User } from "../../../protocol/shapes.ts";
-import type { TokenToTell } from "../../base/store/signins.ts";
+import type { TokenToInvalidate } from "../../base/store/token-index.ts";
 
 /** A wish for a link. The consumer finds out whether anyone has the address, so the request cannot tell. */
 export interface LinkJob {
@@ -20,10 +20,10 @@ export interface LinkJob {
   countedAs?: string;
 }
 
-export type Reader = Pick<User, "name" | "locale" | "timezone">;
+export type MailRecipient = Pick<User, "name" | "locale" | "timezone">;
 
 /** Carries all that the mail needs, since its user may be deleted by then. */
-export interface NoticeJob extends Reader {
+export interface NoticeJob extends MailRecipient {
   what: "notice";
   id: string;
   type: NoticeType;
@@ -69,14 +69,14 @@ export interface WebhookJob {
 }
 
 /** Tokens that did not hear of a change in time. */
-export interface TellJob {
+export interface InvalidationJob {
   what: "tell";
   id: string;
-  tokens: TokenToTell[];
+  tokens: TokenToInvalidate[];
   since: number;
   /** By then, their copies have lapsed. */
   until: number;
 }
 
-export type OutboxJob = NoticeJob | InvitationJob | OrgInvitationJob | WebhookJob | TellJob;
+export type OutboxJob = NoticeJob | InvitationJob | OrgInvitationJob | WebhookJob | InvalidationJob;
 export type Job = LinkJob | OrgJob | OutboxJob;

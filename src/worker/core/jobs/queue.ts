@@ -1,5 +1,5 @@
+import { orUnavailable } from "../../../protocol/api-error.ts";
 import { safeNext } from "../../../protocol/next.ts";
-import { reach } from "../../../protocol/refusal.ts";
 import { logFailure } from "../../base/log.ts";
 import type { Service } from "../../base/service.ts";
 import { commit } from "../../base/store/database.ts";
@@ -19,7 +19,9 @@ export async function requestLink(
   address: string,
   { next, ...more }: { next?: string | null } & Pick<LinkJob, "uid" | "attempt" | "hadPassword" | "countedAs"> = {},
 ): Promise<void> {
-  await reach(() => env.JOBS.send({ what, address, requestedAt: Date.now(), next: safeNext(next, settings), ...more }));
+  await orUnavailable(() =>
+    env.JOBS.send({ what, address, requestedAt: Date.now(), next: safeNext(next, settings), ...more }),
+  );
 }
 
 /** The most that the queue takes in one batch. */

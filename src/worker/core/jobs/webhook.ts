@@ -3,9 +3,9 @@ import { hmacBytes, importHmacKey } from "../../base/crypto/primitives.ts";
 import type { Env } from "../../base/env.ts";
 import type { Service } from "../../base/service.ts";
 import { commit } from "../../base/store/database.ts";
-import { countEvent } from "../../base/store/events.ts";
+import { upsertMergedEvent } from "../../base/store/events.ts";
 import type { WebhookJob } from "./job.ts";
-import { TRIES } from "./pace.ts";
+import { TRIES } from "./retry-delays.ts";
 
 /** Two tries in a row can fail on a deploy of the receiver. */
 const NOTED_TRY = 3;
@@ -45,5 +45,5 @@ export async function noteWebhookFailure(
   if (attempts !== NOTED_TRY && attempts !== TRIES) return;
   const answer = /WEBHOOK_URL answered (\d+)$/.exec(String(error))?.[1] ?? "unreachable";
   const event = { reason: attempts === TRIES ? "given_up" : "delayed", detail: `${body.type} ${answer}` };
-  await commit(env.DB, [countEvent({ type: "webhook_failed", ...event }, event.detail)]);
+  await commit(env.DB, [upsertMergedEvent({ type: "webhook_failed", ...event }, event.detail)]);
 }

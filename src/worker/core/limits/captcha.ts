@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
+import { ApiError, orUnavailable } from "../../../protocol/api-error.ts";
 import type { CaptchaAction } from "../../../protocol/names.ts";
-import { Refusal, reach } from "../../../protocol/refusal.ts";
 import type { Actor } from "../../base/service.ts";
 
 const SITEVERIFY = "https://challenges.cloudflare.com/turnstile/v0/siteverify";
@@ -17,16 +17,16 @@ const Outcome = z.object({
 export async function requireCaptcha(c: Actor, action: CaptchaAction, token: string | undefined): Promise<void> {
   const { turnstile, publicUrl, appOrigins, development } = c.settings;
   if (!turnstile) return;
-  if (!token) throw new Refusal("captcha_failed", { field: "captcha" });
+  if (!token) throw new ApiError("captcha_failed", { field: "captcha" });
 
-  const outcome = await reach(async () => {
+  const outcome = await orUnavailable(async () => {
     const body = new URLSearchParams({ secret: turnstile.secret, response: token, ...(c.ip && { remoteip: c.ip }) });
     const response = await fetch(SITEVERIFY, { method: "POST", body, signal: AbortSignal.timeout(5000) });
     if (response.status >= 500) throw new Error(`Turnstile answered ${response.status}`);
     return Outcome.parse(await response.json());
   });
   if (outcome["error-codes"]?.includes("invalid-input-secret")) {
-    throw new Refusal("misconfigured", {
+    throw new ApiError("misconfigured", {
       cause: "Turnstile refuses TURNSTILE_SECRET. Copy it from the widget's page.",
     });
   }
@@ -34,6 +34,6 @@ export async function requireCaptcha(c: Actor, action: CaptchaAction, token: str
   const isOurs = [publicUrl, ...appOrigins].some((origin) => new URL(origin).hostname === outcome.hostname);
   const isTrial = development && outcome.metadata?.result_with_testing_key;
   if (!outcome.success || !(isTrial || (isOurs && outcome.action === action))) {
-    throw new Refusal("captcha_failed", { field: "captcha" });
+    throw new ApiError("captcha_failed", { field: "captcha" });
   }
 }

@@ -1,8 +1,8 @@
 /** What every exact limit is made of. */
-import { Refusal, reach } from "../../../protocol/refusal.ts";
+import { ApiError, orUnavailable } from "../../../protocol/api-error.ts";
 import { reasons } from "../../../protocol/texts/en/errors.ts";
 import type { Service } from "../../base/service.ts";
-import type { Attempt, Budget, Throttle } from "./throttle.ts";
+import type { Limit, Throttle, ThrottleAttempt } from "./throttle.ts";
 
 declare module "../../base/env.ts" {
   interface Env {
@@ -11,16 +11,21 @@ declare module "../../base/env.ts" {
 }
 
 /** Says how long, and with `reason` what works meanwhile. */
-export function tooMany(retryAfterSeconds: number, reason?: "resetWorks" | "recoveryWorks"): Refusal {
+export function rateLimitError(retryAfterSeconds: number, reason?: "resetWorks" | "recoveryWorks"): ApiError {
   const minutes = Math.ceil(retryAfterSeconds / 60);
   const message = `Too many attempts. Try again in ${minutes} min. ${reason ? reasons[reason] : ""}`.trim();
-  return new Refusal("rate_limited", { retryAfterSeconds, reason, message });
+  return new ApiError("rate_limited", { retryAfterSeconds, reason, message });
 }
 
-export function report({ env }: Service, name: string, attempt: Attempt, budgets: Budget[]): Promise<number> {
-  return reach(() => env.THROTTLES.getByName(name).report(attempt, budgets));
+export function reportAttempt(
+  { env }: Service,
+  name: string,
+  attempt: ThrottleAttempt,
+  budgets: Limit[],
+): Promise<number> {
+  return orUnavailable(() => env.THROTTLES.getByName(name).report(attempt, budgets));
 }
 
-export function forget({ env }: Service, name: string): Promise<void> {
-  return reach(() => env.THROTTLES.getByName(name).destroy());
+export function resetCounter({ env }: Service, name: string): Promise<void> {
+  return orUnavailable(() => env.THROTTLES.getByName(name).destroy());
 }

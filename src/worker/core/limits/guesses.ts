@@ -1,17 +1,17 @@
 /** The limits on wrong passwords and codes. */
 import type { Lock } from "../../../protocol/admin-shapes.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
 import { DAY } from "../../../protocol/time.ts";
-import { addressDigest } from "../../base/crypto/keyring.ts";
+import { emailDigest } from "../../base/crypto/keyring.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
 import type { Actor, Service } from "../../base/service.ts";
 import type { UserRecord } from "../../base/store/users.ts";
-import { forget, report, tooMany } from "./count.ts";
+import { rateLimitError, reportAttempt, resetCounter } from "./count.ts";
 import { networkOf } from "./network.ts";
-import type { Budget } from "./throttle.ts";
+import type { Limit } from "./throttle.ts";
 
 export const CHALLENGE_SECONDS = 300;
-const MAILED_CODES: Budget = { from: "anywhere", limit: 20, seconds: DAY };
+const MAILED_CODES: Limit = { from: "anywhere", limit: 20, seconds: DAY };
 
 /**
  * Reports a comparison that is already made. Over the limit, right and wrong get the same 429.
@@ -22,16 +22,16 @@ export async function limitPasswords(c: Actor, name: string, wrong: boolean): Pr
 }
 
 /** Comes before the costly comparison, so every try counts. */
-export async function limitTypedPasswords(c: Actor, name: string): Promise<void> {
+export async function limitPlaintextPasswords(c: Actor, name: string): Promise<void> {
   await countPassword(c, `typed ${await passwordsOf(c, name)}`, true);
 }
 
 async function countPassword(c: Actor, counter: string, strike: boolean): Promise<void> {
-  const wait = await report(c, counter, { source: networkOf(c.ip), strike }, passwordBudgets(c));
-  if (wait > 0) throw tooMany(wait, "resetWorks");
+  const wait = await reportAttempt(c, counter, { source: networkOf(c.ip), strike }, passwordBudgets(c));
+  if (wait > 0) throw rateLimitError(wait, "resetWorks");
 }
 
-function passwordBudgets({ settings }: Service): Budget[] {
+function passwordBudgets({ settings }: Service): Limit[] {
   const { wrongPasswordsPerNetwork, wrongPasswordWindowSeconds, wrongPasswordsPerDay } = settings;
   return [
     { from: "source", limit: wrongPasswordsPerNetwork, seconds: wrongPasswordWindowSeconds },
@@ -41,10 +41,10 @@ function passwordBudgets({ settings }: Service): Budget[] {
   ];
 }
 
-export async function forgetWrongPasswords(service: Service, name: string): Promise<void> {
+export async function resetPasswordCounters(service: Service, name: string): Promise<void> {
   const counter = await passwordsOf(service, name);
-  await forget(service, counter);
-  if (service.settings.features.importedPasswords) await forget(service, `typed ${counter}`);
+  await resetCounter(service, counter);
+  if (service.settings.features.importedPasswords) await resetCounter(service, `typed ${counter}`);
 }
 
 /** For an authenticator's six digits. `challenge` is `undefined` while the app is being set up. */
@@ -54,13 +54,13 @@ export async function limitCodes(
   challenge: string | undefined,
   wrong: boolean,
 ): Promise<void> {
-  const wait = await report(service, await codesOf(uid), { source: challenge ?? "setup", strike: wrong }, [
+  const wait = await reportAttempt(service, await codesOf(uid), { source: challenge ?? "setup", strike: wrong }, [
     perChallenge(service),
     codesPerDay(service),
   ]);
   if (wait === 0) return;
-  if (!challenge) throw tooMany(wait);
-  throw wait > CHALLENGE_SECONDS ? tooMany(wait, "recoveryWorks") : startAgain(wait);
+  if (!challenge) throw rateLimitError(wait);
+  throw wait > CHALLENGE_SECONDS ? rateLimitError(wait, "recoveryWorks") : startAgain(wait);
 }
 
 /** No budget for the day: nobody guesses 120 bits, and whoever has the password could spend it to keep the owner out. */
@@ -71,21 +71,21 @@ export async function limitRecoveryCodes(
   wrong: boolean,
 ): Promise<void> {
   const attempt = { source: challenge, strike: wrong };
-  const wait = await report(service, `recovery ${await codesOf(uid)}`, attempt, [perChallenge(service)]);
+  const wait = await reportAttempt(service, `recovery ${await codesOf(uid)}`, attempt, [perChallenge(service)]);
   if (wait > 0) throw startAgain(wait);
 }
 
-function perChallenge({ settings }: Service): Budget {
+function perChallenge({ settings }: Service): Limit {
   return { from: "source", limit: settings.wrongCodesPerChallenge, seconds: CHALLENGE_SECONDS };
 }
 
-function codesPerDay({ settings }: Service): Budget {
+function codesPerDay({ settings }: Service): Limit {
   return { from: "anywhere", limit: settings.wrongCodesPerDay, seconds: DAY };
 }
 
 /** The challenge will have expired before it takes another code. */
-function startAgain(retryAfterSeconds: number): Refusal {
-  return new Refusal("rate_limited", { retryAfterSeconds, reason: "codesUsedUp" });
+function startAgain(retryAfterSeconds: number): ApiError {
+  return new ApiError("rate_limited", { retryAfterSeconds, reason: "codesUsedUp" });
 }
 
 /** Reports a comparison that is already made. Over either limit, right and wrong get the same answer. */
@@ -96,32 +96,35 @@ export async function limitMailedCodes(
   wrong: boolean,
 ): Promise<void> {
   // A right code counts here too, or the count would tell it from a wrong one while the day's limit refuses both.
-  const tries: Budget = { from: "anywhere", limit: 5, seconds: DAY };
-  if (await report(service, `attempt ${attempt}`, { source: "", strike: true }, [tries])) throw codeOver();
-  if (await report(service, await mailedCodesOf(service, address), { source: "", strike: wrong }, [MAILED_CODES])) {
-    throw new Refusal("invalid_credentials", { reason: "mailedCodesBlocked", field: "code" });
+  const tries: Limit = { from: "anywhere", limit: 5, seconds: DAY };
+  if (await reportAttempt(service, `attempt ${attempt}`, { source: "", strike: true }, [tries]))
+    throw codeExpiredError();
+  if (
+    await reportAttempt(service, await mailedCodesOf(service, address), { source: "", strike: wrong }, [MAILED_CODES])
+  ) {
+    throw new ApiError("invalid_credentials", { reason: "mailedCodesBlocked", field: "code" });
   }
 }
 
-export function codeOver(): Refusal {
-  return new Refusal("invalid_credentials", { reason: "mailedCodeOver", field: "code" });
+export function codeExpiredError(): ApiError {
+  return new ApiError("invalid_credentials", { reason: "mailedCodeOver", field: "code" });
 }
 
 /** Reports a look-up that is already made. A user code has 34 bits, and lasts 10 minutes (RFC 8628 §5.1). */
 export async function limitUserCodes(service: Service, uid: string, wrong: boolean): Promise<void> {
-  const budget: Budget = { from: "anywhere", limit: 10, seconds: 3600 };
-  const wait = await report(service, `user ${await codesOf(uid)}`, { source: "", strike: wrong }, [budget]);
-  if (wait > 0) throw tooMany(wait);
+  const budget: Limit = { from: "anywhere", limit: 10, seconds: 3600 };
+  const wait = await reportAttempt(service, `user ${await codesOf(uid)}`, { source: "", strike: wrong }, [budget]);
+  if (wait > 0) throw rateLimitError(wait);
 }
 
-export async function forgetWrongCodes(service: Service, uid: string): Promise<void> {
-  await forget(service, await codesOf(uid));
+export async function resetCodeCounter(service: Service, uid: string): Promise<void> {
+  await resetCounter(service, await codesOf(uid));
 }
 
 export interface Counter {
   what: Lock["what"];
   name: string;
-  budgets: Budget[];
+  budgets: Limit[];
 }
 
 /** Every count that can keep this user from signing in. */
@@ -140,12 +143,12 @@ export async function countersOf(service: Service, { uid, email, username }: Use
 }
 
 async function mailedCodesOf({ keyring }: Service, address: string): Promise<string> {
-  return `mailed codes ${await addressDigest(keyring[0], address)}`;
+  return `mailed codes ${await emailDigest(keyring[0], address)}`;
 }
 
 /** Objects' names can be seen in Cloudflare's logs, so they are digests. */
 async function passwordsOf({ keyring }: Service, name: string): Promise<string> {
-  return `passwords ${await addressDigest(keyring[0], name)}`;
+  return `passwords ${await emailDigest(keyring[0], name)}`;
 }
 
 async function codesOf(uid: string): Promise<string> {

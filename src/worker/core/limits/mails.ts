@@ -1,13 +1,13 @@
 import { DAY } from "../../../protocol/time.ts";
-import { addressDigest } from "../../base/crypto/keyring.ts";
+import { emailDigest } from "../../base/crypto/keyring.ts";
 import { randomKey, sha256 } from "../../base/crypto/primitives.ts";
 import type { Service } from "../../base/service.ts";
-import { report, tooMany } from "./count.ts";
-import type { Budget } from "./throttle.ts";
+import { rateLimitError, reportAttempt } from "./count.ts";
+import type { Limit } from "./throttle.ts";
 
 /** A job that is tried again counts once. */
 export async function mayMail(service: Service, address: string, jobId: string, isReset = false): Promise<boolean> {
-  const digest = await addressDigest(service.keyring[0], address);
+  const digest = await emailDigest(service.keyring[0], address);
   // An hour's first reset link always goes, so a stranger who asks for other mails cannot keep the owner from it.
   const isFirstReset = isReset && (await countMail(service, `first reset ${digest}`, jobId, 1)) === 0;
   return (await countMail(service, `mail ${digest}`, jobId)) === 0 || isFirstReset;
@@ -18,8 +18,8 @@ export async function mayMail(service: Service, address: string, jobId: string, 
  * `mayMail` then shares, or else their uid: another address's count would show whether it has an account.
  */
 export async function limitMails(service: Service, whose: string, jobId: string): Promise<void> {
-  const wait = await countMail(service, `mail ${await addressDigest(service.keyring[0], whose)}`, jobId);
-  if (wait > 0) throw tooMany(wait);
+  const wait = await countMail(service, `mail ${await emailDigest(service.keyring[0], whose)}`, jobId);
+  if (wait > 0) throw rateLimitError(wait);
 }
 
 function countMail(
@@ -29,7 +29,7 @@ function countMail(
   limit = service.settings.linkMailsPerHour,
 ): Promise<number> {
   const attempt = { source: jobId, strike: true, repeatsAreFree: true };
-  return report(service, name, attempt, [{ from: "anywhere", limit, seconds: 3600 }]);
+  return reportAttempt(service, name, attempt, [{ from: "anywhere", limit, seconds: 3600 }]);
 }
 
 /**
@@ -39,7 +39,7 @@ function countMail(
 export async function limitInvitations(service: Service, uid: string | undefined, address: string): Promise<void> {
   await limitMails(service, `invitation ${uid} ${address}`, randomKey());
   if (!uid) return;
-  const budget: Budget = { from: "anywhere", limit: service.settings.invitationsPerDay, seconds: DAY };
-  const wait = await report(service, `invitations ${await sha256(uid)}`, { source: "", strike: true }, [budget]);
-  if (wait > 0) throw tooMany(wait);
+  const budget: Limit = { from: "anywhere", limit: service.settings.invitationsPerDay, seconds: DAY };
+  const wait = await reportAttempt(service, `invitations ${await sha256(uid)}`, { source: "", strike: true }, [budget]);
+  if (wait > 0) throw rateLimitError(wait);
 }

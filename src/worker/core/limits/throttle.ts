@@ -1,13 +1,13 @@
 import { SelfDeleting } from "../../base/self-deleting.ts";
 
 /** At most `limit` strikes in any `seconds`, from this source or from all together. `worst` asks about the source that must wait longest. */
-export interface Budget {
+export interface Limit {
   limit: number;
   seconds: number;
   from: "source" | "anywhere" | "worst";
 }
 
-export interface Attempt {
+export interface ThrottleAttempt {
   source: string;
   /** Whether it counts against the budgets. A right password does not, and so costs no write. */
   strike: boolean;
@@ -23,7 +23,7 @@ interface Strike {
 /** The recent strikes against one address, user or ID token. One thread counts them, so the limits are exact. */
 export class Throttle extends SelfDeleting<{ strikes: Strike[]; expiresAt: number }> {
   /** Returns 0 if the attempt may count, else the seconds until one would. A refused attempt is not a strike. */
-  async report({ source, strike, repeatsAreFree }: Attempt, budgets: Budget[]): Promise<number> {
+  async report({ source, strike, repeatsAreFree }: ThrottleAttempt, budgets: Limit[]): Promise<number> {
     const now = Date.now();
     const keepMs = Math.max(...budgets.map(({ seconds }) => seconds)) * 1000;
     const strikes = (this.record?.strikes ?? []).filter(({ at }) => at + keepMs > now);

@@ -1,23 +1,23 @@
-import { isRefusal } from "../../../protocol/refusal.ts";
+import { isApiError } from "../../../protocol/api-error.ts";
 import { sameDigest } from "../../base/crypto/compare.ts";
 import { newRsaKey } from "../../base/crypto/rsa.ts";
 import { logFailure } from "../../base/log.ts";
 import { SelfDeleting } from "../../base/self-deleting.ts";
 import { commit, mustChange } from "../../base/store/database.ts";
-import type { Held } from "../../base/store/memberships.ts";
-import { type CopiedUser, extendSignin, type Reading, readSignedInUser } from "../../base/store/signins.ts";
+import type { OrgMembership } from "../../base/store/memberships.ts";
+import { type CachedUser, extendTokenRow, type Reading, readSignedInUser } from "../../base/store/token-index.ts";
 import { type UserRecord, updateUser } from "../../base/store/users.ts";
-import { type Copy, keepCopy, type Terms } from "./copy.ts";
 import {
   type Access,
   type BearerData,
   type GrantData,
   isLasting,
-  type LastingData,
+  type LongLivedData,
   type OneTimeData,
-  type SigninData,
+  type SessionData,
   type TokenData,
 } from "./kinds.ts";
+import { type Copy, keepCopy, type Terms } from "./user-cache.ts";
 
 export type Stored<Data> = Data & { keyDigest: string; expiresAt: number; copy?: Copy };
 
@@ -25,14 +25,14 @@ export type Stored<Data> = Data & { keyDigest: string; expiresAt: number; copy?:
 interface Found {
   status: "found";
   user: UserRecord;
-  held?: Held;
+  held?: OrgMembership;
 }
 
 export type SigninState =
   | { status: "notfound" | "expired" | "revoked" }
   /** `uid` is given once a minute at most, so that a flood of wrong keys is not a flood of events. */
   | { status: "wrong_key"; uid?: string }
-  | (Found & { token: SigninData & { expiresAt: number } });
+  | (Found & { token: SessionData & { expiresAt: number } });
 
 export type BearerState =
   | { status: "notfound" | "expired" | "revoked" }
@@ -151,13 +151,13 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
   }
 
   /** Counts as use. A token whose row has gone deletes itself. */
-  async #userOf(record: LastingData, terms: Terms): Promise<{ user?: CopiedUser; usedAt?: number }> {
+  async #userOf(record: LongLivedData, terms: Terms): Promise<{ user?: CachedUser; usedAt?: number }> {
     const user = await this.#copy.userOn(terms, () => this.#read(record));
     if (!user) await this.destroy();
     return { user, usedAt: user?.userToken === record.userToken && !user.suspended ? this.#use(terms) : undefined };
   }
 
-  async #read({ uid, indexedUntil, endsAt }: LastingData): Promise<Reading> {
+  async #read({ uid, indexedUntil, endsAt }: LongLivedData): Promise<Reading> {
     const reading = await readSignedInUser(this.env.DB, uid, `${this.ctx.id}`);
     // The released code moves the row's end, also backwards, and leaves `indexedUntil` as it was.
     const isAstray = indexedUntil && reading.indexedUntil && reading.indexedUntil !== Math.min(indexedUntil, endsAt);
@@ -165,7 +165,7 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     return reading;
   }
 
-  #mismatch({ uid }: SigninData): SigninState {
+  #mismatch({ uid }: SessionData): SigninState {
     if (Date.now() - this.#mismatchReportedAt < REPORT_MISMATCH_MS) return { status: "wrong_key" };
     this.#mismatchReportedAt = Date.now();
     return { status: "wrong_key", uid };
@@ -186,16 +186,16 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     return usedAt;
   }
 
-  async #extendRow({ uid, endsAt }: LastingData, usedAt: number, indexedUntil: number): Promise<void> {
+  async #extendRow({ uid, endsAt }: LongLivedData, usedAt: number, indexedUntil: number): Promise<void> {
     try {
       await commit(this.env.DB, [
-        ...mustChange(extendSignin(uid, `${this.ctx.id}`, usedAt, Math.min(indexedUntil, endsAt))),
+        ...mustChange(extendTokenRow(uid, `${this.ctx.id}`, usedAt, Math.min(indexedUntil, endsAt))),
         ...updateUser(uid, { lastUsedAt: usedAt }),
       ]);
       this.#amend({ indexedUntil });
       this.#rowTriedAt = 0;
     } catch (error) {
-      if (!isRefusal(error, "conflict")) logFailure("A sign-in's row was not extended; later use tries again", error);
+      if (!isApiError(error, "conflict")) logFailure("A sign-in's row was not extended; later use tries again", error);
     }
   }
 
@@ -211,7 +211,7 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
 }
 
 /** `org` is an id or a slug, and no slug has the form of an id. */
-function found({ memberships, ...user }: CopiedUser, org: string | undefined): Found {
+function found({ memberships, ...user }: CachedUser, org: string | undefined): Found {
   return {
     status: "found",
     user,

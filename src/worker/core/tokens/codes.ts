@@ -2,15 +2,16 @@
  * A code is a second way to open a link, for the browser that asked for the mail. That browser makes up an attempt,
  * known here by its digest. One token named after it holds its address, and a second the link, under the code.
  */
+
+import { ApiError, isApiError } from "../../../protocol/api-error.ts";
 import type { LinkKind } from "../../../protocol/names.ts";
-import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import { hmac, sha256 } from "../../base/crypto/primitives.ts";
 import { seal, unseal } from "../../base/crypto/seal.ts";
 import type { Service } from "../../base/service.ts";
 import type { LinkJob } from "../jobs/job.ts";
 import { requestLink } from "../jobs/queue.ts";
-import { codeOver, limitMailedCodes } from "../limits/guesses.ts";
-import type { AttemptData, TokenRef } from "./kinds.ts";
+import { codeExpiredError, limitMailedCodes } from "../limits/guesses.ts";
+import type { CodeRequestData, TokenRef } from "./kinds.ts";
 import { createToken, peekToken, spendToken } from "./stubs.ts";
 
 export const CODE_SECONDS = 900;
@@ -61,19 +62,19 @@ export async function spendMailedCode(service: Service, attempt: string, code: s
   const { AUTH_TOKENS } = service.env;
   const digest = await sha256(attempt);
   const bound = await findAttempt(service, digest);
-  if (!bound) throw codeOver();
+  if (!bound) throw codeExpiredError();
   const ref = {
     id: `${AUTH_TOKENS.idFromName(`code ${digest}`)}`,
     key: await keyOf(service, digest, bound.address, code),
   };
   const found = await peekToken(AUTH_TOKENS, ref, ["code"]).catch(ifDead);
   await limitMailedCodes(service, bound.address, digest, !found);
-  if (!found) throw new Refusal("invalid_credentials", { reason: "wrongMailedCode", field: "code" });
-  if (!(await spendToken(AUTH_TOKENS, ref, "code").catch(ifDead))) throw codeOver();
+  if (!found) throw new ApiError("invalid_credentials", { reason: "wrongMailedCode", field: "code" });
+  if (!(await spendToken(AUTH_TOKENS, ref, "code").catch(ifDead))) throw codeExpiredError();
   return JSON.parse((await unseal(service.keyring, digest, found.sealedLink)).text) as TokenRef;
 }
 
-function findAttempt({ env }: Service, digest: string): Promise<AttemptData | undefined> {
+function findAttempt({ env }: Service, digest: string): Promise<CodeRequestData | undefined> {
   const ref = { id: `${env.AUTH_TOKENS.idFromName(`attempt ${digest}`)}`, key: digest };
   return peekToken(env.AUTH_TOKENS, ref, ["attempt"]).catch(ifDead);
 }
@@ -90,6 +91,6 @@ function randomCode(): string {
 }
 
 function ifDead(error: unknown): undefined {
-  if (isRefusal(error, "invalid_link")) return undefined;
+  if (isApiError(error, "invalid_link")) return undefined;
   throw error;
 }

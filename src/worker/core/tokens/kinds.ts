@@ -9,13 +9,13 @@ export interface TokenRef {
 }
 
 /** A token of a user works only while they still have this UserToken. */
-export interface OfUser {
+export interface UserBound {
   uid: string;
   userToken: string;
 }
 
 /** A token that is checked again and again. It has a row in D1's index, and keeps a copy of its user. */
-interface Lasting extends OfUser {
+interface Lasting extends UserBound {
   handle: string;
   /** When the person signed in. For a grant or a key, that is the sign-in which made it. */
   signedInAt: number;
@@ -30,7 +30,7 @@ interface Lasting extends OfUser {
   indexedUntil?: number;
 }
 
-export interface SigninData extends Lasting {
+export interface SessionData extends Lasting {
   kind: "signin";
   method: string;
   remember: boolean;
@@ -67,7 +67,7 @@ export interface GrantData extends Lasting {
 }
 
 export type BearerData = GrantData | KeyData;
-export type LastingData = SigninData | BearerData;
+export type LongLivedData = SessionData | BearerData;
 
 /** A client's request, on its way through the sign-in to the consent page. */
 export interface AuthorizationData {
@@ -89,7 +89,7 @@ export interface AuthorizationData {
   refusal?: { error: string; description: string };
 }
 
-export interface LinkData extends OfUser {
+export interface LinkData extends UserBound {
   kind: LinkKind;
   /** Where the link was sent. */
   address: string;
@@ -109,7 +109,7 @@ export interface InvitationData {
 }
 
 /** What a browser's attempt is for. It is stored whether or not the address has an account. */
-export interface AttemptData {
+export interface CodeRequestData {
   kind: "attempt";
   address: string;
   purpose: LinkKind;
@@ -122,7 +122,7 @@ export interface CodeData {
 }
 
 /** A person who has proved a first factor, and what their sign-in will do once it is complete. */
-export interface Arrival {
+export interface LoginDetails {
   method: string;
   remember: boolean;
   next?: string;
@@ -145,12 +145,12 @@ export interface Arrival {
   usedPasskeyId?: string;
 }
 
-export interface SecondFactorData extends OfUser {
+export interface SecondFactorData extends UserBound {
   kind: "second-factor";
-  arrival: Arrival;
+  arrival: LoginDetails;
 }
 
-export interface PasskeyRegisterData extends OfUser {
+export interface PasskeyRegisterData extends UserBound {
   kind: "passkey-register";
   challenge: string;
 }
@@ -163,15 +163,15 @@ export interface PasskeyLoginData {
 export type OneTimeData =
   | LinkData
   | InvitationData
-  | AttemptData
+  | CodeRequestData
   | CodeData
   | SecondFactorData
   | PasskeyRegisterData
   | PasskeyLoginData
   | AuthorizationData;
-export type TokenData = LastingData | OneTimeData;
+export type TokenData = LongLivedData | OneTimeData;
 export type DataOf<Kind extends OneTimeData["kind"]> = OneTimeData & { kind: Kind };
 
-export function isLasting<Data extends TokenData>(data: Data | undefined): data is Data & LastingData {
+export function isLasting<Data extends TokenData>(data: Data | undefined): data is Data & LongLivedData {
   return data?.kind === "signin" || data?.kind === "grant" || data?.kind === "key";
 }

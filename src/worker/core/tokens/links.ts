@@ -1,5 +1,5 @@
+import { ApiError } from "../../../protocol/api-error.ts";
 import type { LinkKind } from "../../../protocol/names.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
 import type { Service } from "../../base/service.ts";
 import { first } from "../../base/store/database.ts";
 import { pendingEmailChange } from "../../base/store/email-changes.ts";
@@ -21,7 +21,7 @@ export async function openLink(service: Service, ref: TokenRef, kinds: readonly 
   const link = await peekToken(AUTH_TOKENS, ref, kinds);
   const holder = link.claims ? await findUserByEmail(service.env.DB, link.address) : undefined;
   const user = holder && !holder.emailVerified && !holder.suspended ? holder : await ownerOf(service, link);
-  if (!(await linkApplies(service, link, user))) throw new Refusal("invalid_link");
+  if (!(await linkApplies(service, link, user))) throw new ApiError("invalid_link");
   return { link, user, spend: () => spendToken(AUTH_TOKENS, ref, link.kind) };
 }
 

@@ -1,13 +1,13 @@
 /** Emailed links and challenges: tokens that belong to a user, work once, and die with the UserToken. */
-import { Refusal } from "../../../protocol/refusal.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
 import type { Service } from "../../base/service.ts";
 import { commit } from "../../base/store/database.ts";
 import { insertOneTimeToken } from "../../base/store/one-time-tokens.ts";
 import { type FullUser, findUser, requireUnchanged, type UserRecord } from "../../base/store/users.ts";
-import type { OfUser, OneTimeData, TokenRef } from "./kinds.ts";
+import type { OneTimeData, TokenRef, UserBound } from "./kinds.ts";
 import { createToken, destroyToken } from "./stubs.ts";
 
-type WithoutUser<Data> = Data extends OfUser ? Omit<Data, keyof OfUser> : never;
+type WithoutUser<Data> = Data extends UserBound ? Omit<Data, keyof UserBound> : never;
 
 export async function issueOneTime(
   { env }: Service,
@@ -32,9 +32,9 @@ export async function issueOneTime(
 }
 
 /** The token's user, read now. Refuses with `invalid_link` if their UserToken has changed since it was issued. */
-export async function ownerOf({ env }: Service, token: OfUser): Promise<FullUser> {
+export async function ownerOf({ env }: Service, token: UserBound): Promise<FullUser> {
   const user = await findUser(env.DB, token.uid);
-  if (user?.userToken !== token.userToken) throw new Refusal("invalid_link");
-  if (user.suspended) throw new Refusal("account_suspended");
+  if (user?.userToken !== token.userToken) throw new ApiError("invalid_link");
+  if (user.suspended) throw new ApiError("account_suspended");
   return user;
 }

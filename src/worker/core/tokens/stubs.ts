@@ -1,8 +1,8 @@
+import { ApiError, orUnavailable } from "../../../protocol/api-error.ts";
 import { LINK_PAGES } from "../../../protocol/names.ts";
-import { Refusal, reach } from "../../../protocol/refusal.ts";
 import { randomKey, sha256 } from "../../base/crypto/primitives.ts";
 import { logFailure } from "../../base/log.ts";
-import { isMarked, retrying } from "../../base/retry.ts";
+import { hasErrorFlag, retryTransient } from "../../base/retry.ts";
 import type { AuthToken } from "./auth-token.ts";
 import type { DataOf, OneTimeData, TokenData, TokenRef } from "./kinds.ts";
 
@@ -32,7 +32,7 @@ export function stubFor<Class extends Rpc.DurableObjectBranded>(
  * For a method that is safe to repeat, which one that spends or counts is not. Each try gets a new stub,
  * since one that has failed stays broken. The result is `undefined` where `stubFor` gives no object.
  */
-export function askObject<Class extends Rpc.DurableObjectBranded, Result>(
+export function callObject<Class extends Rpc.DurableObjectBranded, Result>(
   namespace: DurableObjectNamespace<Class>,
   id: string,
   ask: (stub: DurableObjectStub<Class>) => PromiseLike<Result>,
@@ -41,7 +41,7 @@ export function askObject<Class extends Rpc.DurableObjectBranded, Result>(
     const stub = stubFor(namespace, id);
     return stub && ask(stub);
   }
-  return retrying<Result | undefined>(askStub, (error) => isMarked(error, "retryable"));
+  return retryTransient<Result | undefined>(askStub, (error) => hasErrorFlag(error, "retryable"));
 }
 
 /** A token with a `name` replaces the last one of that name. */
@@ -53,7 +53,7 @@ export async function createToken(
 ): Promise<TokenRef> {
   const id = name ? tokens.idFromName(name) : tokens.newUniqueId();
   const record = { ...data, keyDigest: await sha256(key), expiresAt };
-  await reach(() => askObject(tokens, `${id}`, (stub) => stub.create(record)));
+  await orUnavailable(() => callObject(tokens, `${id}`, (stub) => stub.create(record)));
   return { id: id.toString(), key };
 }
 
@@ -64,7 +64,7 @@ export function peekToken<Kind extends OneTimeData["kind"]>(
   kinds: readonly Kind[],
 ): Promise<DataOf<Kind>> {
   return open(ref, kinds, (keyDigest) =>
-    askObject<AuthToken, unknown>(tokens, ref.id, (stub) => stub.peek(keyDigest, kinds)),
+    callObject<AuthToken, unknown>(tokens, ref.id, (stub) => stub.peek(keyDigest, kinds)),
   );
 }
 
@@ -84,20 +84,20 @@ async function open<Data>(
 ): Promise<Data> {
   const keyDigest = await sha256(key);
   const isLink = LINK_PAGES.some((kind) => kinds.includes(kind));
-  const data = await reach(() => ask(keyDigest));
-  if (!data) throw new Refusal("invalid_link", isLink ? {} : { reason: "challengeOver" });
+  const data = await orUnavailable(() => ask(keyDigest));
+  if (!data) throw new ApiError("invalid_link", isLink ? {} : { reason: "challengeOver" });
   return data as Data;
 }
 
 export async function destroyToken(tokens: AuthTokens, id: string): Promise<void> {
-  await askObject(tokens, id, (stub) => stub.destroy());
+  await callObject(tokens, id, (stub) => stub.destroy());
 }
 
 /** An object that hangs must not hold up a revocation. */
 const PATIENCE_MS = 5000;
 
 /** Asks about all at once, and gives each answer in its place. One that failed or came too late is `undefined`. */
-export async function askBriefly<Item, Answer>(
+export async function callAllWithTimeout<Item, Answer>(
   items: Item[],
   ask: (item: Item) => Promise<Answer>,
 ): Promise<({ value: Answer } | undefined)[]> {

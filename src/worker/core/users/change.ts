@@ -1,15 +1,15 @@
-import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
+import { ApiError, isApiError } from "../../../protocol/api-error.ts";
 import type { Actor } from "../../base/service.ts";
 import { first, precondition, type Statement, sql } from "../../base/store/database.ts";
 import { insertEvent, type NewEvent } from "../../base/store/events.ts";
-import { revokeSignins } from "../../base/store/signins.ts";
+import { revokeTokenRows } from "../../base/store/token-index.ts";
 import { requireUnchanged, type UserRecord, type UserUpdate, updateUser } from "../../base/store/users.ts";
-import { noticesOf, webhooksOf } from "../jobs/announce.ts";
-import { type Batch, publish, together } from "./publish.ts";
+import { noticeJobs, userWebhookJobs } from "../jobs/notifications.ts";
+import { type Batch, commitAndInvalidate, mergeBatches } from "./commit.ts";
 import { spendInvitations, stillInvited } from "./signup.ts";
 import { newUserToken } from "./user-token.ts";
 
-export interface Change {
+export interface UserChange {
   /** They also decide which notices the owner is mailed. */
   events: Pick<NewEvent, "type" | "reason" | "orgId" | "detail">[];
   update?: UserUpdate;
@@ -22,7 +22,7 @@ export interface Change {
   /** What must still hold of the user, where that is less than all that was read. */
   requires?: Statement;
   /** Only for a change that no check shows. A token that is out of reach then cannot make it answer 503. */
-  UNSAFE_tellsNoToken?: true;
+  UNSAFE_skipInvalidation?: true;
 }
 
 /**
@@ -31,14 +31,19 @@ export interface Change {
  *
  * @example await changeUser(c, user, { events: [{ type: "logout_everywhere" }], signOutEverywhere: true });
  */
-export async function changeUser(c: Actor, user: UserRecord, change: Change, ...earlier: Batch[]): Promise<UserRecord> {
+export async function changeUser(
+  c: Actor,
+  user: UserRecord,
+  change: UserChange,
+  ...earlier: Batch[]
+): Promise<UserRecord> {
   const { uid } = user;
   const update = { ...change.update, ...(change.signOutEverywhere && { userToken: newUserToken() }) };
   const changed = { ...user, ...Object.fromEntries(Object.entries(update).filter(([, value]) => value !== undefined)) };
   // The operator's word lets anyone in.
   const invited = update.emailVerified && !c.by ? stillInvited(c, user, changed.email) : undefined;
   const batch = {
-    uids: change.UNSAFE_tellsNoToken ? [] : [uid],
+    uids: change.UNSAFE_skipInvalidation ? [] : [uid],
     writes: [
       change.requires ?? requireUnchanged(user),
       ...(invited ? [precondition(invited)] : []),
@@ -46,15 +51,18 @@ export async function changeUser(c: Actor, user: UserRecord, change: Change, ...
       ...updateUser(uid, update),
       ...(change.ensures ? [change.ensures] : []),
       ...(update.emailVerified ? spendInvitations(c, changed.email) : []),
-      ...(change.signOutEverywhere ? [revokeSignins({ uids: [uid] })] : []),
+      ...(change.signOutEverywhere ? [revokeTokenRows({ uids: [uid] })] : []),
       ...change.events.map((event) => insertEvent({ ...event, uid, ip: c.ip, by: c.by })),
     ],
-    jobs: [...change.events.flatMap((event) => noticesOf(c, event, user, changed)), ...webhooksOf(c, user, changed)],
+    jobs: [
+      ...change.events.flatMap((event) => noticeJobs(c, event, user, changed)),
+      ...userWebhookJobs(c, user, changed),
+    ],
   };
-  await publish(c, together(...earlier, batch)).catch(async (error: unknown) => {
+  await commitAndInvalidate(c, mergeBatches(...earlier, batch)).catch(async (error: unknown) => {
     const isUninvited =
-      invited && isRefusal(error, "conflict") && !(await first(c.env.DB, sql`SELECT 1 WHERE ${invited}`));
-    throw isUninvited ? new Refusal("signup_closed") : error;
+      invited && isApiError(error, "conflict") && !(await first(c.env.DB, sql`SELECT 1 WHERE ${invited}`));
+    throw isUninvited ? new ApiError("signup_closed") : error;
   });
   return changed;
 }

@@ -1,7 +1,7 @@
 import { waitUntil } from "cloudflare:workers";
 import { v7 as uuidv7 } from "uuid";
-import { foldsToOtherMailbox } from "../../../protocol/address.ts";
-import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
+import { ApiError, isApiError } from "../../../protocol/api-error.ts";
+import { normalizesToOtherMailbox } from "../../../protocol/email.ts";
 import type { Actor } from "../../base/service.ts";
 import { countToday } from "../../base/store/counts.ts";
 import { commit, precondition } from "../../base/store/database.ts";
@@ -9,7 +9,7 @@ import { insertEvent } from "../../base/store/events.ts";
 import { type IdentityRow, insertIdentity } from "../../base/store/identities.ts";
 import { addToOutbox } from "../../base/store/outbox.ts";
 import { findUserByEmail, insertUser, type UserRecord } from "../../base/store/users.ts";
-import { webhooksOf } from "../jobs/announce.ts";
+import { userWebhookJobs } from "../jobs/notifications.ts";
 import { flushOutbox } from "../jobs/queue.ts";
 import { isInvited, needsInvitation, requireInvited, spendInvitations } from "./signup.ts";
 import { newUserToken } from "./user-token.ts";
@@ -25,13 +25,13 @@ export async function createUser(
   newcomer: Newcomer,
   { verifier, identity }: { verifier?: string; identity?: IdentityRow },
 ): Promise<UserRecord | undefined> {
-  if (foldsToOtherMailbox(newcomer.email)) throw new Refusal("invalid_email", { reason: "otherMailbox" });
+  if (normalizesToOtherMailbox(newcomer.email)) throw new ApiError("invalid_email", { reason: "otherMailbox" });
   const { email, emailVerified } = newcomer;
   const isByInvitation = needsInvitation(c, email);
   const uid = uuidv7();
   const fresh = { roles: [], suspended: false, hasTotp: false, createdAt: Date.now(), lastLoginAt: null };
   const user = { ...newcomer, ...fresh, uid, username: null, externalId: null, userToken: newUserToken() };
-  const jobs = webhooksOf(c, undefined, user);
+  const jobs = userWebhookJobs(c, undefined, user);
   try {
     await commit(c.env.DB, [
       ...(isByInvitation ? [precondition(isInvited(c, email))] : []),
@@ -43,7 +43,7 @@ export async function createUser(
       ...addToOutbox(jobs),
     ]);
   } catch (error) {
-    if (!isRefusal(error, "conflict")) throw error;
+    if (!isApiError(error, "conflict")) throw error;
     // Whoever got in first may have used the invitation up.
     if (isByInvitation && emailVerified && !(await findUserByEmail(c.env.DB, email))) await requireInvited(c, email);
     return undefined;

@@ -1,21 +1,21 @@
-import { Refusal } from "../../../protocol/refusal.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
 import type { Actor } from "../../base/service.ts";
 import { all } from "../../base/store/database.ts";
 import { insertEvents } from "../../base/store/events.ts";
 import { deleteOrgs, leaveOrgs, listMemberships, requireOwners } from "../../base/store/memberships.ts";
-import { showOrg } from "../../base/store/show.ts";
-import { webhook } from "../jobs/announce.ts";
-import type { Batch } from "./publish.ts";
+import { serializeOrg } from "../../base/store/serialize.ts";
+import { webhookJobs } from "../jobs/notifications.ts";
+import type { Batch } from "./commit.ts";
 
 /**
  * The batch that takes a user out of their organisations, so that they can be deleted. One with no other member goes
  * along. This holds while organisations are off too: the rows may be from before.
  */
-export async function departureOf(c: Actor, uid: string): Promise<Batch> {
+export async function removeFromAllOrgs(c: Actor, uid: string): Promise<Batch> {
   const rows = await all(c.env.DB, listMemberships(uid));
   if (rows.some((row) => row.isLastOwner && row.hasOthers)) {
     const message = "This account is an organisation's last owner. Naming another takes ORGS_ENABLED, which is off.";
-    throw new Refusal("last_owner", c.settings.features.orgs ? {} : { message });
+    throw new ApiError("last_owner", c.settings.features.orgs ? {} : { message });
   }
   const ids = rows.map(({ id }) => id);
   const writes = [leaveOrgs(uid, ids)];
@@ -30,8 +30,8 @@ export async function departureOf(c: Actor, uid: string): Promise<Batch> {
   }
   const jobs = rows.flatMap((row) =>
     row.hasOthers
-      ? webhook(c, "member.removed", { org: showOrg(row), uid, role: row.role })
-      : webhook(c, "org.deleted", showOrg(row)),
+      ? webhookJobs(c, "member.removed", { org: serializeOrg(row), uid, role: row.role })
+      : webhookJobs(c, "org.deleted", serializeOrg(row)),
   );
   return { uids: [], writes, jobs };
 }

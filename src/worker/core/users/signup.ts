@@ -1,5 +1,5 @@
 /** Who may have an account: `SIGNUP`, `SIGNUP_DOMAINS` and the invitations that open both. */
-import { Refusal } from "../../../protocol/refusal.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
 import type { Service } from "../../base/service.ts";
 import { first, type Statement, sql } from "../../base/store/database.ts";
 import { deleteInvitation, invitationOf } from "../../base/store/invitations.ts";
@@ -30,7 +30,7 @@ function isInDomains({ settings: { signup } }: Service, email: string): boolean 
  * Anyone can register an invited address. Until it is proved, such an account has not been let in: it must not sign
  * in, which would show who is invited, nor move to an address of the stranger's own.
  */
-export function awaitsProof(service: Service, user: FullUser): boolean {
+export function mustVerifyToEnter(service: Service, user: FullUser): boolean {
   return !user.emailVerified && !user.importedAs && needsInvitation(service, user.email);
 }
 
@@ -47,10 +47,10 @@ export function stillInvited(service: Service, user: UserRecord, email: string):
 /** Only for someone who has proved the address, since the answer shows whether it is invited. */
 export async function requireInvited(service: Service, email: string): Promise<void> {
   if (!(await first(service.env.DB, sql`SELECT 1 WHERE ${isInvited(service, email)}`)))
-    throw new Refusal("signup_closed");
+    throw new ApiError("signup_closed");
 }
 
-export async function requireMayMove(service: Service, user: FullUser, email: string): Promise<void> {
-  const isOpen = awaitsProof(service, user) ? !needsInvitation(service, email) : isInDomains(service, email);
+export async function requireAllowedEmailChange(service: Service, user: FullUser, email: string): Promise<void> {
+  const isOpen = mustVerifyToEnter(service, user) ? !needsInvitation(service, email) : isInDomains(service, email);
   if (!isOpen) await requireInvited(service, email);
 }

@@ -2,12 +2,12 @@ import * as z from "zod/mini";
 import { eventCursor, locale, name, pageSize, timezone } from "../../../protocol/fields.ts";
 import { AccountExport, EventPage, OwnAccount, Success, User } from "../../../protocol/shapes.ts";
 import { pageOfEvents } from "../../base/store/events.ts";
-import { showEvent, showUser } from "../../base/store/show.ts";
-import { clearSigninCookie } from "../../core/signin/cookie.ts";
-import { lacksSecondFactor } from "../../core/signin/factors.ts";
-import { showSignin } from "../../core/signin/show.ts";
+import { serializeEvent, serializeUser } from "../../base/store/serialize.ts";
+import { clearSessionCookie } from "../../core/sessions/cookie.ts";
+import { lacksSecondFactor } from "../../core/sessions/factors.ts";
+import { serializeSession } from "../../core/sessions/show.ts";
 import { changeUser } from "../../core/users/change.ts";
-import { deleteUser } from "../../core/users/remove.ts";
+import { deleteUser } from "../../core/users/delete.ts";
 import { withSecrets } from "../../core/users/secrets.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { describeAccount, describeInFull } from "./describe.ts";
@@ -25,7 +25,11 @@ export const account = route({
   reply: OwnAccount,
   async handle(c, signin) {
     const described = await describeAccount(c, await withSecrets(c, signin.user));
-    return { ...showSignin(signin), ...described, secondFactorMissing: lacksSecondFactor(c, signin) || undefined };
+    return {
+      ...serializeSession(signin),
+      ...described,
+      secondFactorMissing: lacksSecondFactor(c, signin) || undefined,
+    };
   },
 });
 
@@ -37,8 +41,8 @@ export const updateAccount = route({
   body: z.object({ name, locale, timezone }),
   reply: z.object({ user: User }),
   async handle(c, { user, body }) {
-    if (Object.keys(body).length === 0) return { user: showUser(user) };
-    return { user: showUser(await changeUser(c, user, { events: [{ type: "profile_changed" }], update: body })) };
+    if (Object.keys(body).length === 0) return { user: serializeUser(user) };
+    return { user: serializeUser(await changeUser(c, user, { events: [{ type: "profile_changed" }], update: body })) };
   },
 });
 
@@ -51,7 +55,7 @@ export const events = route({
   reply: EventPage,
   async handle(c, { user, query }) {
     const { rows, cursor } = await pageOfEvents(c.env.DB, { uid: user.uid, before: query.cursor }, query.limit);
-    return { events: rows.map(showEvent), cursor };
+    return { events: rows.map(serializeEvent), cursor };
   },
 });
 
@@ -66,7 +70,7 @@ export const exportAccount = route({
     const { rows, cursor } = await pageOfEvents(c.env.DB, { uid: user.uid }, EXPORTED_EVENTS);
     return {
       ...(await describeInFull(c, await withSecrets(c, user), token.handle)),
-      events: rows.map(showEvent),
+      events: rows.map(serializeEvent),
       cursor,
     };
   },
@@ -81,7 +85,7 @@ export const deleteAccount = route({
   reply: Success,
   async handle(c, { user }) {
     await deleteUser(c, user);
-    clearSigninCookie(c);
+    clearSessionCookie(c);
     return SUCCESS;
   },
 });

@@ -1,15 +1,15 @@
 /** An account as its owner and the operator see it. */
-import { words } from "../../../protocol/oauth.ts";
+import { splitOnSpaces } from "../../../protocol/oauth.ts";
 import type { Account, AdminAccount, ListedSession, ListedToken } from "../../../protocol/shapes.ts";
 import type { Service } from "../../base/service.ts";
 import { all, commit } from "../../base/store/database.ts";
 import { pendingEmailChange } from "../../base/store/email-changes.ts";
 import { listIdentities } from "../../base/store/identities.ts";
 import { listMemberships } from "../../base/store/memberships.ts";
-import { showAdminUser, showOwnOrg, showTime, showUser } from "../../base/store/show.ts";
-import { listSignins } from "../../base/store/signins.ts";
+import { serializeAdminUser, serializeOwnOrg, serializeUser, toIsoTime } from "../../base/store/serialize.ts";
+import { listTokenRows } from "../../base/store/token-index.ts";
 import type { FullUser } from "../../base/store/users.ts";
-import { stillInUse } from "../../core/signin/in-use.ts";
+import { withLatestUse } from "../../core/sessions/in-use.ts";
 import { listPasskeys, showPasskey } from "../../methods/passkeys/store.ts";
 import { listRecoveryCodes } from "../../methods/totp/store.ts";
 
@@ -21,9 +21,9 @@ export async function describeAccount({ env }: Service, user: FullUser): Promise
     changes: pendingEmailChange(user),
   });
   return {
-    user: showUser(user),
+    user: serializeUser(user),
     hasPassword: user.verifier !== null,
-    identities: identities.map((identity) => ({ ...identity, createdAt: showTime(identity.createdAt) })),
+    identities: identities.map((identity) => ({ ...identity, createdAt: toIsoTime(identity.createdAt) })),
     passkeys: passkeys.map(showPasskey),
     hasTotp: user.hasTotp,
     recoveryCodesLeft: codes.length,
@@ -35,34 +35,34 @@ export async function describeInFull(service: Service, user: FullUser, currentHa
   // A suspended user's rows stay in the index, and none of them signs in.
   const sessions = user.suspended ? [] : await describeSignins(service, user.uid, currentHandle);
   const tokens = user.suspended ? [] : await describeTokens(service, user.uid);
-  const orgs = (await all(service.env.DB, listMemberships(user.uid))).map((row) => showOwnOrg(service, row));
-  return { ...(await describeAccount(service, user)), user: showAdminUser(user), sessions, tokens, orgs };
+  const orgs = (await all(service.env.DB, listMemberships(user.uid))).map((row) => serializeOwnOrg(service, row));
+  return { ...(await describeAccount(service, user)), user: serializeAdminUser(user), sessions, tokens, orgs };
 }
 
 async function describeTokens({ env }: Service, uid: string): Promise<ListedToken[]> {
-  const rows = await commit(env.DB, [], { grant: listSignins(uid, "grant"), key: listSignins(uid, "key") });
+  const rows = await commit(env.DB, [], { grant: listTokenRows(uid, "grant"), key: listTokenRows(uid, "key") });
   return (["grant", "key"] as const).flatMap((kind) =>
     rows[kind].map((row) => ({
       kind,
       id: row.handle,
       name: row.device,
       clientId: row.clientId ?? null,
-      scopes: words(row.scope),
-      createdAt: showTime(row.createdAt),
-      lastUsedAt: showTime(row.lastUsedAt),
+      scopes: splitOnSpaces(row.scope),
+      createdAt: toIsoTime(row.createdAt),
+      lastUsedAt: toIsoTime(row.lastUsedAt),
     })),
   );
 }
 
 export async function describeSignins(service: Service, uid: string, currentHandle?: string): Promise<ListedSession[]> {
-  return (await stillInUse(service, await all(service.env.DB, listSignins(uid, "signin")))).map((row) => ({
+  return (await withLatestUse(service, await all(service.env.DB, listTokenRows(uid, "signin")))).map((row) => ({
     handle: row.handle,
     method: row.method,
     remember: !!row.remember,
-    createdAt: showTime(row.createdAt),
-    expiresAt: showTime(row.expiresAt),
+    createdAt: toIsoTime(row.createdAt),
+    expiresAt: toIsoTime(row.expiresAt),
     current: row.handle === currentHandle,
-    lastUsedAt: showTime(row.lastUsedAt),
+    lastUsedAt: toIsoTime(row.lastUsedAt),
     ip: row.ip,
     device: row.device,
   }));

@@ -1,21 +1,21 @@
 import * as z from "zod/mini";
+import { ApiError } from "../../../protocol/api-error.ts";
 import { newEmail, passwordHash, tokenRef, usernamePasswordHash } from "../../../protocol/fields.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
 import { DAY } from "../../../protocol/time.ts";
 import { randomKey } from "../../base/crypto/primitives.ts";
-import { isOldHash, makeVerifier } from "../../base/crypto/verifier.ts";
+import { isImportedHash, makeVerifier } from "../../base/crypto/verifier.ts";
 import { first } from "../../base/store/database.ts";
 import { deleteEmailChange, pendingEmailChange, saveEmailChange } from "../../base/store/email-changes.ts";
 import { findUserByEmail } from "../../base/store/users.ts";
 import { requestLink } from "../../core/jobs/queue.ts";
 import { limitMails } from "../../core/limits/mails.ts";
-import { reissueSignin } from "../../core/signin/start.ts";
+import { reissueSession } from "../../core/sessions/start.ts";
 import { openLink } from "../../core/tokens/links.ts";
 import { changeUser } from "../../core/users/change.ts";
-import { removalOfUnverified, sweepAfter } from "../../core/users/remove.ts";
+import { deleteUnverifiedBatch, resetCountersOf } from "../../core/users/delete.ts";
 import { withSecrets } from "../../core/users/secrets.ts";
-import { requireMayMove } from "../../core/users/signup.ts";
+import { requireAllowedEmailChange } from "../../core/users/signup.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { currentPassword, requireCurrentPassword } from "../../methods/password/current.ts";
 import { makeUsernameVerifier } from "../../methods/password/username-verifier.ts";
@@ -31,21 +31,21 @@ export const changeEmail = route({
   status: 202,
   async handle(c, { body, ...signin }) {
     const user = await withSecrets(c, signin.user);
-    if (body.email === user.email) throw new Refusal("invalid_request", { reason: "sameAddress", field: "email" });
+    if (body.email === user.email) throw new ApiError("invalid_request", { reason: "sameAddress", field: "email" });
     let verifier: string | null = null;
     if (user.verifier) {
-      if (!body.passwordHash) throw new Refusal("password_required", { field: "passwordHash" });
+      if (!body.passwordHash) throw new ApiError("password_required", { field: "passwordHash" });
       const { rewrittenVerifier } = await requireCurrentPassword(c, user, body);
       // An old hash that has to stay is not salted with the address, and answers for both names.
-      verifier = isOldHash(rewrittenVerifier) ? rewrittenVerifier : await makeVerifier(c, body.passwordHash);
+      verifier = isImportedHash(rewrittenVerifier) ? rewrittenVerifier : await makeVerifier(c, body.passwordHash);
     }
-    const usernameHash = isOldHash(verifier) ? undefined : body.usernamePasswordHash;
+    const usernameHash = isImportedHash(verifier) ? undefined : body.usernamePasswordHash;
     const usernameVerifier = await makeUsernameVerifier(c, { ...user, verifier }, usernameHash);
     await limitMails(c, user.uid, randomKey());
     // It outlasts its link by a day, for a mail that waited in the queue.
     const expiresAt = Date.now() + (c.settings.verifyLinkSeconds + DAY) * 1000;
     const writes = [saveEmailChange(user, { email: body.email, verifier, usernameVerifier }, expiresAt)];
-    await changeUser(c, user, { events: [{ type: "email_change_requested" }], writes, UNSAFE_tellsNoToken: true });
+    await changeUser(c, user, { events: [{ type: "email_change_requested" }], writes, UNSAFE_skipInvalidation: true });
     await requestLink(c, "confirm-email", body.email, { uid: user.uid });
     return SUCCESS;
   },
@@ -60,23 +60,23 @@ export const confirmEmailChange = route({
   reply: SignedIn,
   async handle(c, { body, ...signin }) {
     const { user, link, spend } = await openLink(c, body, ["confirm-email"]);
-    if (user.uid !== signin.user.uid) throw new Refusal("invalid_link", { reason: "otherAccount" });
-    if (user.userToken !== signin.user.userToken) throw new Refusal("unauthenticated");
+    if (user.uid !== signin.user.uid) throw new ApiError("invalid_link", { reason: "otherAccount" });
+    if (user.userToken !== signin.user.userToken) throw new ApiError("unauthenticated");
     const pending = await first(c.env.DB, pendingEmailChange(user));
-    if (pending?.email !== link.address) throw new Refusal("invalid_link");
+    if (pending?.email !== link.address) throw new ApiError("invalid_link");
     // Only someone who reads that address's mail gets this far, so the answer tells a stranger nothing.
     const holder = await findUserByEmail(c.env.DB, pending.email);
     // The app has data for an imported user, so that account is never evicted. A reset claims it.
-    if (holder?.emailVerified || holder?.suspended || holder?.importedAs) throw new Refusal("account_exists");
-    await requireMayMove(c, user, pending.email);
+    if (holder?.emailVerified || holder?.suspended || holder?.importedAs) throw new ApiError("account_exists");
+    await requireAllowedEmailChange(c, user, pending.email);
     await spend();
 
-    const eviction = holder ? [await removalOfUnverified(c, [holder])] : [];
+    const eviction = holder ? [await deleteUnverifiedBatch(c, [holder])] : [];
     const update = { ...pending, emailVerified: true };
     const writes = [deleteEmailChange(user.uid)];
     const change = { events: [{ type: "email_changed" as const }], update, writes, signOutEverywhere: true };
     const changed = await changeUser(c, user, change, ...eviction);
-    if (holder) await sweepAfter(c, [holder]);
-    return reissueSignin(c, changed, signin);
+    if (holder) await resetCountersOf(c, [holder]);
+    return reissueSession(c, changed, signin);
   },
 });

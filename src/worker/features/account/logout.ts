@@ -1,10 +1,10 @@
 import { Success } from "../../../protocol/shapes.ts";
 import { mayWrite } from "../../core/limits/limits.ts";
 import { networkOf } from "../../core/limits/network.ts";
-import { checkRequest } from "../../core/signin/check.ts";
-import { clearSigninCookie } from "../../core/signin/cookie.ts";
-import { revokeAll, revokeOne } from "../../core/signin/revoke.ts";
-import { noteEvent } from "../../core/users/events.ts";
+import { checkRequest } from "../../core/sessions/check.ts";
+import { clearSessionCookie } from "../../core/sessions/cookie.ts";
+import { revokeToken, signOutEverywhere } from "../../core/sessions/revoke.ts";
+import { recordMergedEvent } from "../../core/users/events.ts";
 import { requireFresh } from "../../http/guard.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 
@@ -18,9 +18,9 @@ export const logout = route({
   reply: Success,
   async handle(c) {
     const signin = await checkRequest(c);
-    const ended = typeof signin !== "string" && (await revokeOne(c, signin.user.uid, signin.token.handle, "logout"));
-    if (!ended && (await mayWrite(c, networkOf(c.ip)))) await noteEvent(c, { type: "logout_redundant" });
-    clearSigninCookie(c);
+    const ended = typeof signin !== "string" && (await revokeToken(c, signin.user.uid, signin.token.handle, "logout"));
+    if (!ended && (await mayWrite(c, networkOf(c.ip)))) await recordMergedEvent(c, { type: "logout_redundant" });
+    clearSessionCookie(c);
     return SUCCESS;
   },
 });
@@ -33,8 +33,8 @@ export const logoutEverywhere = route({
   reply: Success,
   async handle(c, signin) {
     if (c.settings.freshToEndSessions) requireFresh(signin);
-    await revokeAll(c, signin.user);
-    clearSigninCookie(c);
+    await signOutEverywhere(c, signin.user);
+    clearSessionCookie(c);
     return SUCCESS;
   },
 });

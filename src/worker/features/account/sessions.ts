@@ -1,9 +1,9 @@
 import * as z from "zod/mini";
-import { Refusal } from "../../../protocol/refusal.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
 import { CurrentSession, ListedSession, Success } from "../../../protocol/shapes.ts";
-import { clearSigninCookie } from "../../core/signin/cookie.ts";
-import { revokeOne } from "../../core/signin/revoke.ts";
-import { showSignin } from "../../core/signin/show.ts";
+import { clearSessionCookie } from "../../core/sessions/cookie.ts";
+import { revokeToken } from "../../core/sessions/revoke.ts";
+import { serializeSession } from "../../core/sessions/show.ts";
 import { requireFresh } from "../../http/guard.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { describeSignins } from "./describe.ts";
@@ -15,7 +15,7 @@ export const session = route({
   summary: "Tell who is signed in.",
   reply: CurrentSession,
   async handle(_c, signin) {
-    return showSignin(signin);
+    return serializeSession(signin);
   },
 });
 
@@ -38,8 +38,8 @@ export const endSession = route({
   reply: Success,
   async handle(c, { user, token, params: { handle } }) {
     if (c.settings.freshToEndSessions && handle !== token.handle) requireFresh({ user, token });
-    if (!(await revokeOne(c, user.uid, handle, "session_ended"))) throw new Refusal("not_found");
-    if (handle === token.handle) clearSigninCookie(c);
+    if (!(await revokeToken(c, user.uid, handle, "session_ended"))) throw new ApiError("not_found");
+    if (handle === token.handle) clearSessionCookie(c);
     return SUCCESS;
   },
 });

@@ -1,9 +1,9 @@
 import * as z from "zod/mini";
+import { ApiError, isApiError } from "../../../protocol/api-error.ts";
 import { username, usernamePasswordHash } from "../../../protocol/fields.ts";
-import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import { User } from "../../../protocol/shapes.ts";
-import { isOldHash } from "../../base/crypto/verifier.ts";
-import { showUser } from "../../base/store/show.ts";
+import { isImportedHash } from "../../base/crypto/verifier.ts";
+import { serializeUser } from "../../base/store/serialize.ts";
 import { findUserByUsername } from "../../base/store/users.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { withSecrets } from "../../core/users/secrets.ts";
@@ -23,21 +23,21 @@ export const setUsername = route({
     const user = await withSecrets(c, signin.user);
     const { username } = body;
     if (user.verifier && body.currentPasswordHash && !body.usernamePasswordHash) {
-      throw new Refusal("password_required", { field: "usernamePasswordHash" });
+      throw new ApiError("password_required", { field: "usernamePasswordHash" });
     }
     const { rewrittenVerifier } = user.verifier ? await requireCurrentPassword(c, user, body) : {};
     const verifier = rewrittenVerifier ?? user.verifier;
     // An old hash that has to stay answers for both names.
-    const hash = isOldHash(verifier) ? undefined : body.usernamePasswordHash;
+    const hash = isImportedHash(verifier) ? undefined : body.usernamePasswordHash;
     const usernameVerifier = await makeUsernameVerifier(c, { username, verifier }, hash);
 
     const events = username === user.username ? [] : [{ type: "username_set" as const }];
     const update = { username, verifier: rewrittenVerifier, usernameVerifier };
     const changed = await changeUser(c, user, { events, update }).catch(async (error: unknown) => {
-      const holder = isRefusal(error, "conflict") && (await findUserByUsername(c.env.DB, username));
-      throw holder && holder.uid !== user.uid ? new Refusal("username_taken", { field: "username" }) : error;
+      const holder = isApiError(error, "conflict") && (await findUserByUsername(c.env.DB, username));
+      throw holder && holder.uid !== user.uid ? new ApiError("username_taken", { field: "username" }) : error;
     });
-    return { user: showUser(changed) };
+    return { user: serializeUser(changed) };
   },
 });
 
@@ -52,6 +52,6 @@ export const removeUsername = route({
     const user = await withSecrets(c, signin.user);
     const events = user.username ? [{ type: "username_removed" as const }] : [];
     const update = { username: null, usernameVerifier: null };
-    return { user: showUser(await changeUser(c, user, { events, update })) };
+    return { user: serializeUser(await changeUser(c, user, { events, update })) };
   },
 });

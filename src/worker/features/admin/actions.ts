@@ -1,17 +1,17 @@
 import { Success } from "../../../protocol/shapes.ts";
-import type { Call } from "../../base/service.ts";
+import type { RequestContext } from "../../base/service.ts";
 import type { FullUser } from "../../base/store/users.ts";
-import { revokeAll, suspend, unsuspend } from "../../core/signin/revoke.ts";
-import { deleteUser } from "../../core/users/remove.ts";
+import { signOutEverywhere, suspend, unsuspend } from "../../core/sessions/revoke.ts";
+import { deleteUser } from "../../core/users/delete.ts";
 import { type Route, route, SUCCESS } from "../../http/route.ts";
+import { clearFactors, removeIdentity, removePassword, resendVerification, verify } from "./credentials.ts";
 import { unlock } from "./locks.ts";
 import { actOn } from "./target.ts";
-import { clearFactors, removeIdentity, removePassword, resendVerification, verify } from "./ways-in.ts";
 
 export const suspendUser = action("POST", "/suspend", "End a user's sign-ins and refuse new ones.", suspend);
 export const unsuspendUser = action("POST", "/unsuspend", "Let a suspended user sign in again.", unsuspend);
 export const logoutUser = action("POST", "/logout", "End a user's sign-ins and links.", (c, user) =>
-  revokeAll(c, user, "admin"),
+  signOutEverywhere(c, user, "admin"),
 );
 export const unlockUser = action("POST", "/unlock", "Forget a user's wrong passwords and codes.", unlock);
 export const verifyUser = action(
@@ -56,7 +56,7 @@ function action(
   method: "POST" | "DELETE",
   path: string,
   summary: string,
-  act: (c: Call, user: FullUser) => Promise<void>,
+  act: (c: RequestContext, user: FullUser) => Promise<void>,
 ): Route {
   return route({
     method,

@@ -1,14 +1,14 @@
 import * as z from "zod/mini";
 import { AdminEventPage } from "../../../protocol/admin-shapes.ts";
-import { eventCursor, pageSize, tidyId } from "../../../protocol/fields.ts";
+import { eventCursor, normalizeId, pageSize } from "../../../protocol/fields.ts";
 import { BY_ADMIN_TOKEN, EVENT_TYPES } from "../../../protocol/names.ts";
 import { DAY_MS } from "../../../protocol/time.ts";
 import { all, listOf, sql } from "../../base/store/database.ts";
 import { eventIdAt, pageOfEvents } from "../../base/store/events.ts";
-import { showEvent } from "../../base/store/show.ts";
+import { serializeEvent } from "../../base/store/serialize.ts";
 import { route } from "../../http/route.ts";
 
-const id = z.optional(z.string().check(z.maxLength(1024), z.overwrite(tidyId)));
+const id = z.optional(z.string().check(z.maxLength(1024), z.overwrite(normalizeId)));
 
 export const listAllEvents = route({
   method: "GET",
@@ -36,7 +36,7 @@ export const listAllEvents = route({
     );
     const addresses = new Map<string | null, string>(named.map((user) => [user.uid, user.email]));
     const events = rows.map((row) => ({
-      ...showEvent(row),
+      ...serializeEvent(row),
       ...{ uid: row.uid, email: addresses.get(row.uid), addressDigest: row.addressDigest ?? undefined },
       ...{ by: row.by ?? undefined, byEmail: addresses.get(row.by) },
     }));

@@ -1,22 +1,23 @@
 import type { Lock } from "../../../protocol/admin-shapes.ts";
 import type { Actor, Service } from "../../base/service.ts";
-import { showTime } from "../../base/store/show.ts";
+import { toIsoTime } from "../../base/store/serialize.ts";
 import { requireUser, type UserRecord } from "../../base/store/users.ts";
-import { forget, report } from "../../core/limits/count.ts";
+import { reportAttempt, resetCounter } from "../../core/limits/count.ts";
 import { countersOf } from "../../core/limits/guesses.ts";
-import type { Budget } from "../../core/limits/throttle.ts";
+import type { Limit } from "../../core/limits/throttle.ts";
 import { changeUser } from "../../core/users/change.ts";
 
 /** The one that ends last comes first. Asking counts for nothing. */
 export async function locksOf(service: Service, user: UserRecord): Promise<Lock[]> {
   const locks = (await countersOf(service, user)).map(async ({ what, name, budgets }): Promise<Lock[]> => {
-    const wait = (asked: Budget[]): Promise<number> => report(service, name, { source: "", strike: false }, asked);
+    const wait = (asked: Limit[]): Promise<number> =>
+      reportAttempt(service, name, { source: "", strike: false }, asked);
     const seconds = await wait(
       budgets.map((budget) => (budget.from === "source" ? { ...budget, from: "worst" } : budget)),
     );
     if (seconds === 0) return [];
     const everywhere = (await wait(budgets.filter(({ from }) => from === "anywhere"))) > 0;
-    return [{ what, until: showTime(Date.now() + seconds * 1000), everywhere }];
+    return [{ what, until: toIsoTime(Date.now() + seconds * 1000), everywhere }];
   });
   return (await Promise.all(locks)).flat().sort((a, b) => b.until.localeCompare(a.until));
 }
@@ -24,6 +25,6 @@ export async function locksOf(service: Service, user: UserRecord): Promise<Lock[
 /** The event comes first: it holds the operator to their role, and no lock is lifted unlogged. */
 export async function unlock(c: Actor, user: UserRecord): Promise<void> {
   const events = [{ type: "account_unlocked" as const, reason: "admin" }];
-  await changeUser(c, user, { events, requires: requireUser(user.uid), UNSAFE_tellsNoToken: true });
-  await Promise.all((await countersOf(c, user)).map(({ name }) => forget(c, name)));
+  await changeUser(c, user, { events, requires: requireUser(user.uid), UNSAFE_skipInvalidation: true });
+  await Promise.all((await countersOf(c, user)).map(({ name }) => resetCounter(c, name)));
 }

@@ -1,13 +1,13 @@
 /** The answer to "why can't this person sign in?". The console and the command only word it. */
 import type { AdminDetail, Obstacle } from "../../../protocol/admin-shapes.ts";
 import type { Account } from "../../../protocol/shapes.ts";
-import { isOldHash } from "../../base/crypto/verifier.ts";
+import { isImportedHash } from "../../base/crypto/verifier.ts";
 import type { Service } from "../../base/service.ts";
 import { first, sql } from "../../base/store/database.ts";
 import { pageOfEvents } from "../../base/store/events.ts";
-import { showTime } from "../../base/store/show.ts";
+import { toIsoTime } from "../../base/store/serialize.ts";
 import type { FullUser } from "../../base/store/users.ts";
-import { awaitsProof, stillInvited } from "../../core/users/signup.ts";
+import { mustVerifyToEnter, stillInvited } from "../../core/users/signup.ts";
 import { locksOf } from "./locks.ts";
 
 type Diagnosis = Pick<AdminDetail, "obstacles" | "locks" | "lockedUntil" | "mailRefusedAt">;
@@ -22,10 +22,13 @@ export async function diagnose(service: Service, user: FullUser, account: Accoun
   const found: (Obstacle | false)[] = [
     user.suspended && { kind: "suspended", blocks: true },
     isUninvited && { kind: "uninvited", blocks: true },
-    !user.emailVerified && { kind: "unverified", blocks: !password.unverifiedLogin || awaitsProof(service, user) },
+    !user.emailVerified && {
+      kind: "unverified",
+      blocks: !password.unverifiedLogin || mustVerifyToEnter(service, user),
+    },
     locks.length > 0 && { kind: "locked", blocks: true },
     mailRefusedAt !== null && { kind: "mail_refused", blocks: false },
-    isOldHash(user.verifier) && { kind: "old_password", blocks: !features.importedPasswords },
+    isImportedHash(user.verifier) && { kind: "old_password", blocks: !features.importedPasswords },
     !hasWayIn(service, account) && { kind: "no_way_in", blocks: !features.magicLink },
   ];
   return {
@@ -45,7 +48,7 @@ function hasWayIn({ settings }: Service, { hasPassword, identities, passkeys }: 
 async function lastRefusal({ env }: Service, { uid }: FullUser): Promise<string | null> {
   const { rows } = await pageOfEvents(env.DB, { uid }, 100);
   const newest = rows.find(({ type }) => type === "mail_failed" || type === "email_changed");
-  return newest?.type === "mail_failed" ? showTime(newest.at) : null;
+  return newest?.type === "mail_failed" ? toIsoTime(newest.at) : null;
 }
 
 async function lostInvitation(service: Service, user: FullUser): Promise<boolean> {

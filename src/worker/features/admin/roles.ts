@@ -1,45 +1,45 @@
 import * as z from "zod/mini";
+import { ApiError } from "../../../protocol/api-error.ts";
 import { role } from "../../../protocol/fields.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
 import { OPERATOR } from "../../../protocol/roles.ts";
 import { Success, User } from "../../../protocol/shapes.ts";
 import type { Actor } from "../../base/service.ts";
+import { hasSecondFactor } from "../../base/store/credentials.ts";
 import { first, precondition, sql } from "../../base/store/database.ts";
-import { showUser } from "../../base/store/show.ts";
+import { serializeUser } from "../../base/store/serialize.ts";
 import type { UserRecord } from "../../base/store/users.ts";
-import { hasSecondFactor } from "../../base/store/ways-in.ts";
 import { changeUser } from "../../core/users/change.ts";
-import { retell } from "../../core/users/publish.ts";
+import { invalidateUsers } from "../../core/users/commit.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { requireRoles } from "./store.ts";
 import { actOn } from "./target.ts";
 
-const MOST_ROLES = 20;
+const MAX_ROLES = 20;
 
 export const setUserRoles = route({
   method: "PUT",
   path: "/admin/users/:uid/roles",
   level: "admin",
   summary: "Replace a verified user's own roles. Only one who has a second factor can be given the role operator.",
-  body: z.object({ roles: z.array(role).check(z.maxLength(MOST_ROLES)) }),
+  body: z.object({ roles: z.array(role).check(z.maxLength(MAX_ROLES)) }),
   reply: z.extend(Success, { user: User }),
   async handle(c, { params, body }) {
     const roles = [...new Set(body.roles)];
-    return { ...SUCCESS, user: showUser(await actOn(c, params.uid, (user) => setRoles(c, user, roles))) };
+    return { ...SUCCESS, user: serializeUser(await actOn(c, params.uid, (user) => setRoles(c, user, roles))) };
   },
 });
 
 async function setRoles(c: Actor, user: UserRecord, roles: string[]): Promise<UserRecord> {
   if (`${roles}` === `${user.roles}`) {
-    await retell(c, [user.uid]);
+    await invalidateUsers(c, [user.uid]);
     return user;
   }
   // An unverified account may be a stranger's, who could move it to their own address.
-  if (!user.emailVerified) throw new Refusal("conflict", { reason: "notVerified" });
+  if (!user.emailVerified) throw new ApiError("conflict", { reason: "notVerified" });
   const hasFactor = hasSecondFactor(user.uid, c.settings.features.passkeys);
   const promotes = roles.includes(OPERATOR) && !user.roles.includes(OPERATOR);
   if (promotes && !(await first(c.env.DB, sql`SELECT 1 WHERE ${hasFactor}`))) {
-    throw new Refusal("conflict", { reason: "operatorNeedsFactor", field: "roles" });
+    throw new ApiError("conflict", { reason: "operatorNeedsFactor", field: "roles" });
   }
   return changeUser(c, user, {
     events: [{ type: "roles_changed", reason: "admin", detail: roles.join(" ") }],

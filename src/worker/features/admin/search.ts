@@ -2,14 +2,14 @@
  * No index finds part of a word, and a full-text table would break backups. So a search reads the users in turn, the
  * newest first, and stops after so many: D1's one thread also signs people in.
  */
-import { asciiDomain, canonicalAddress, foldAddress } from "../../../protocol/address.ts";
+import { asciiDomain, canonicalEmail, normalizeText } from "../../../protocol/email.ts";
 import { all, listOf, type Page, type Statement, sql, stopAfter } from "../../base/store/database.ts";
 import { type FullUser, hasRole, usersWhere } from "../../base/store/users.ts";
 
 export const USERS_PER_SEARCH = 10_000;
 /** These two keep a search within D1's 100 bound values. */
-const MOST_WORDS = 6;
-const MOST_LETTERS = 24;
+const MAX_WORDS = 6;
+const MAX_LETTERS = 24;
 
 export interface Search {
   text: string;
@@ -44,8 +44,8 @@ export async function searchUsers(db: D1Database, search: Search): Promise<Page<
 }
 
 function namedInWhole(text: string): Statement {
-  const folded = foldAddress(text);
-  return sql`SELECT ${folded} UNION ALL SELECT uid FROM users WHERE email = ${canonicalAddress(text)}
+  const folded = normalizeText(text);
+  return sql`SELECT ${folded} UNION ALL SELECT uid FROM users WHERE email = ${canonicalEmail(text)}
     UNION ALL SELECT uid FROM users WHERE username = ${folded}
     UNION ALL SELECT uid FROM users INDEXED BY users_imported
       WHERE has_old_hash IN (0, 1) AND ifnull(external_id, imported_as) = ${text.trim()}`;
@@ -53,9 +53,9 @@ function namedInWhole(text: string): Statement {
 
 /** SQLite lowers only ASCII, so each other letter of the search is lowered by itself. */
 function searched(text: string): Statement {
-  const letters = [...new Set(foldAddress(text))].filter((letter) => letter > "~" && letter.toUpperCase() !== letter);
+  const letters = [...new Set(normalizeText(text))].filter((letter) => letter > "~" && letter.toUpperCase() !== letter);
   return letters
-    .slice(0, MOST_LETTERS)
+    .slice(0, MAX_LETTERS)
     .reduce(
       (inner, letter) => sql`replace(${inner}, ${letter.toUpperCase()}, ${letter})`,
       sql`lower(email || ' ' || ifnull(name, '') || ' ' || ifnull(username, '') || ' ' || ifnull(external_id, ''))`,
@@ -64,10 +64,10 @@ function searched(text: string): Statement {
 
 /** Each word, in any order. A domain is stored in ASCII, and typed as it is written. */
 function hasWords(text: string): Statement {
-  const words = foldAddress(text)
+  const words = normalizeText(text)
     .split(/[\s,;<>"]+/)
     .filter(Boolean);
-  return words.slice(0, MOST_WORDS).reduce((others, word) => {
+  return words.slice(0, MAX_WORDS).reduce((others, word) => {
     const stored = word.replace(/[^@]+$/, (domain) => asciiDomain(`${domain}.x`)?.slice(0, -2) ?? domain);
     return sql`${others} AND (instr(text, ${word}) ${stored === word ? sql`` : sql`OR instr(text, ${stored})`})`;
   }, sql`1`);

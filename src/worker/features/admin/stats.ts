@@ -7,7 +7,7 @@ import { commit, sql } from "../../base/store/database.ts";
 import { route } from "../../http/route.ts";
 
 /** Up to here the users are counted, which is also right after a hand edit. */
-const MOST_COUNTED = 5000;
+const MAX_COUNTED = 5000;
 
 interface Count {
   day: string;
@@ -30,8 +30,8 @@ export const stats = route({
     const { counts, totals } = await commit(c.env.DB, [], {
       // An extra try belongs to a sign-in that is counted by its other one.
       counts: sql<Count>`SELECT day, type, kind, count FROM daily_counts WHERE day >= ${period[0]} AND kind != 'extra_try'`,
-      totals: sql<{ users: number }>`SELECT iif(count(*) < ${MOST_COUNTED}, count(*),
-        max(count(*), (SELECT count FROM user_count WHERE id = 1))) AS users FROM (SELECT 1 FROM users LIMIT ${MOST_COUNTED})`,
+      totals: sql<{ users: number }>`SELECT iif(count(*) < ${MAX_COUNTED}, count(*),
+        max(count(*), (SELECT count FROM user_count WHERE id = 1))) AS users FROM (SELECT 1 FROM users LIMIT ${MAX_COUNTED})`,
     });
     const byDay = Map.groupBy(counts, ({ day }) => day);
     const days = period.map((day) => {

@@ -1,12 +1,12 @@
-import { tidyId } from "../../../protocol/fields.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
+import { normalizeId } from "../../../protocol/fields.ts";
 import type { Service } from "../../base/service.ts";
 import { type FullUser, findUser } from "../../base/store/users.ts";
-import { insist } from "../../core/users/insist.ts";
-import { retell } from "../../core/users/publish.ts";
+import { invalidateUsers } from "../../core/users/commit.ts";
+import { retryOnConflict } from "../../core/users/insist.ts";
 
-export function noSuchUser(): Refusal {
-  return new Refusal("not_found", { message: "No user has this uid. Search with GET /admin/users?q=." });
+export function noSuchUser(): ApiError {
+  return new ApiError("not_found", { message: "No user has this uid. Search with GET /admin/users?q=." });
 }
 
 /** Acts on the user that a path names. One who changes their account at this moment cannot shake the operator off. */
@@ -15,10 +15,10 @@ export function actOn<Result>(
   uid: string,
   act: (user: FullUser) => Promise<Result>,
 ): Promise<Result> {
-  return insist(async () => {
-    const user = await findUser(service.env.DB, tidyId(uid));
+  return retryOnConflict(async () => {
+    const user = await findUser(service.env.DB, normalizeId(uid));
     if (user) return act(user);
-    await retell(service, [tidyId(uid)]);
+    await invalidateUsers(service, [normalizeId(uid)]);
     throw noSuchUser();
   });
 }

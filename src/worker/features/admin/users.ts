@@ -1,12 +1,12 @@
 import { validate as isUuid } from "uuid";
 import * as z from "zod/mini";
-import { canonicalAddress, foldAddress } from "../../../protocol/address.ts";
 import { AdminDetail, AdminUserPage } from "../../../protocol/admin-shapes.ts";
-import { pageSize, role, tidyId } from "../../../protocol/fields.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
-import { showAdminUser } from "../../base/store/show.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
+import { canonicalEmail, normalizeText } from "../../../protocol/email.ts";
+import { normalizeId, pageSize, role } from "../../../protocol/fields.ts";
+import { serializeAdminUser } from "../../base/store/serialize.ts";
 import { findUser } from "../../base/store/users.ts";
-import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
+import { decodeCursor, encodeCursor, textCursor } from "../../http/cursor.ts";
 import { route } from "../../http/route.ts";
 import { describeInFull } from "../account/describe.ts";
 import { diagnose } from "./obstacles.ts";
@@ -23,21 +23,21 @@ export const listUsers = route({
   summary:
     "Page through users. `q` is a uid, or the start of an address. " +
     "`search` finds part of an address, a name, a username or an externalId, and `role` those who have it.",
-  query: z.object({ q: text, search: text, role: z.optional(role), cursor: addressCursor, limit: pageSize }),
+  query: z.object({ q: text, search: text, role: z.optional(role), cursor: textCursor, limit: pageSize }),
   reply: AdminUserPage,
   async handle(c, { query: { search, role, limit: size, ...query } }) {
-    const after = addressAt(query.cursor);
+    const after = decodeCursor(query.cursor);
     if (search || role) {
       if (query.q)
-        throw new Refusal("invalid_request", { field: "q", message: 'Send "q" without "search" and "role".' });
+        throw new ApiError("invalid_request", { field: "q", message: 'Send "q" without "search" and "role".' });
       const { rows, cursor, incomplete } = await searchUsers(c.env.DB, { text: search, role, after, size });
-      return { users: rows.map(showAdminUser), cursor: cursor && cursorAt(cursor), incomplete };
+      return { users: rows.map(serializeAdminUser), cursor: cursor && encodeCursor(cursor), incomplete };
     }
-    const q = canonicalAddress(query.q) ?? foldAddress(query.q);
+    const q = canonicalEmail(query.q) ?? normalizeText(query.q);
     const byUid = isUuid(q) && (await findUser(c.env.DB, q));
-    if (byUid) return { users: [showAdminUser(byUid)], cursor: null };
+    if (byUid) return { users: [serializeAdminUser(byUid)], cursor: null };
     const { rows, cursor } = await pageOfUsers(c.env.DB, q, after, size);
-    return { users: rows.map(showAdminUser), cursor: cursor && cursorAt(cursor) };
+    return { users: rows.map(serializeAdminUser), cursor: cursor && encodeCursor(cursor) };
   },
 });
 
@@ -48,7 +48,7 @@ export const showOneUser = route({
   summary: "Show a user, their ways of signing in, their sign-ins, and what may keep them out.",
   reply: AdminDetail,
   async handle(c, { params }) {
-    const user = await findUser(c.env.DB, tidyId(params.uid));
+    const user = await findUser(c.env.DB, normalizeId(params.uid));
     if (!user) throw noSuchUser();
     const account = await describeInFull(c, user);
     return { ...account, ...(await diagnose(c, user, account)) };

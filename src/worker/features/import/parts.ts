@@ -1,6 +1,6 @@
 /** The parts that a user can come without. Each adds a note if it stays behind. */
 
-import { canonicalAddress } from "../../../protocol/address.ts";
+import { canonicalEmail } from "../../../protocol/email.ts";
 import type { ImportedUser } from "../../../protocol/import.ts";
 import { DAY_MS } from "../../../protocol/time.ts";
 import { canonicalUsername } from "../../../protocol/username.ts";
@@ -42,7 +42,7 @@ export function readIdentities({ identities = [] }: ImportedUser, notes: string[
     } else if (!SUBJECT.test(subject)) {
       notes.push(leftOut(`the identity at ${provider}`, "its subject is not 1 to 255 printable characters"));
     } else if (!kept.has(provider)) {
-      kept.set(provider, { provider, subject, email: canonicalAddress(email) ?? null });
+      kept.set(provider, { provider, subject, email: canonicalEmail(email) ?? null });
     } else if (kept.get(provider)?.subject !== subject) {
       notes.push(leftOut(`a second identity at ${provider}`, "a user has one at each provider"));
     }

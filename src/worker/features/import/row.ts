@@ -1,7 +1,7 @@
 /** What can be said of a row without the database. */
-import { canonicalAddress, foldsToOtherMailbox } from "../../../protocol/address.ts";
-import { tidyName } from "../../../protocol/fields.ts";
-import { hashProblem, ImportedUser, MOST_ROW_BYTES, type OldHash } from "../../../protocol/import.ts";
+import { canonicalEmail, normalizesToOtherMailbox } from "../../../protocol/email.ts";
+import { cleanName } from "../../../protocol/fields.ts";
+import { hashProblem, ImportedUser, MAX_ROW_BYTES, type OldHash } from "../../../protocol/import.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
 import type { IdentityRow } from "../../base/store/identities.ts";
 import type { TotpSecrets } from "../../methods/totp/totp.ts";
@@ -29,8 +29,8 @@ const encoder = new TextEncoder();
 
 /** The row in its clean form, or the reason why it is rejected. A reason never quotes a value: it may be a secret. */
 export async function readRow(input: unknown): Promise<Row | string> {
-  if (encoder.encode(JSON.stringify(input)).length > MOST_ROW_BYTES) {
-    return `the row is larger than ${MOST_ROW_BYTES} bytes`;
+  if (encoder.encode(JSON.stringify(input)).length > MAX_ROW_BYTES) {
+    return `the row is larger than ${MAX_ROW_BYTES} bytes`;
   }
   const { data: user, error } = ImportedUser.safeParse(input);
   if (!user) {
@@ -38,9 +38,10 @@ export async function readRow(input: unknown): Promise<Row | string> {
     return field ? `"${field}" is missing or not valid` : "the row is not an object";
   }
   if (!user.email.trim()) return "there is no email address";
-  const email = canonicalAddress(user.email);
+  const email = canonicalEmail(user.email);
   if (!email) return "the email address is not valid";
-  if (foldsToOtherMailbox(user.email)) return "a letter before the @ would be changed, and mail would go elsewhere";
+  if (normalizesToOtherMailbox(user.email))
+    return "a letter before the @ would be changed, and mail would go elsewhere";
   const externalId = user.externalId?.trim() || null;
   if (externalId && !OLD_ID.test(externalId)) return "the old id has control characters, or more than 255 characters";
   const problem = user.password && hashProblem(user.password);
@@ -53,7 +54,7 @@ export async function readRow(input: unknown): Promise<Row | string> {
     externalId,
     // Without an id, only the spelling tells `Ann@` from `ann@`, who were two people to the old system.
     importedAs: (await sha256(externalId ? email : user.email.trim())).slice(0, 22),
-    name: tidyName(user.name ?? ""),
+    name: cleanName(user.name ?? ""),
     username: readUsername(user, notes),
     createdAt: readCreatedAt(user, notes),
     suspended: user.suspended ?? false,

@@ -1,7 +1,7 @@
 import { v7 as uuidv7 } from "uuid";
-import { checkingMs } from "../../../protocol/hash-cost.ts";
+import { ApiError, isApiError } from "../../../protocol/api-error.ts";
+import { estimateCheckMs } from "../../../protocol/hash-cost.ts";
 import type { ImportResult } from "../../../protocol/import.ts";
-import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import type { Actor } from "../../base/service.ts";
 import { commit } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
@@ -24,19 +24,21 @@ export async function importUsers(service: Actor, users: unknown[], dryRun: bool
     const { results, newcomers } = plan(rows, await findTaken(service.env.DB, usable));
     if (dryRun || newcomers.length === 0 || (await write(service, newcomers))) return results;
   }
-  throw new Refusal("unavailable", { cause: "Other requests kept taking the addresses or names of an import's rows." });
+  throw new ApiError("unavailable", {
+    cause: "Other requests kept taking the addresses or names of an import's rows.",
+  });
 }
 
 /** False if something was taken meanwhile. No user gets an event: that would be three more rows for each. */
 async function write(service: Actor, rows: Row[]): Promise<boolean> {
   const sealed = await Promise.all(rows.map((row) => sealRow(service, row)));
-  const cost = Math.max(...rows.map(({ password }) => (password ? checkingMs(password) : 0)));
+  const cost = Math.max(...rows.map(({ password }) => (password ? estimateCheckMs(password) : 0)));
   const event = insertEvent({ type: "users_imported", detail: `${rows.length}`, by: service.by });
   try {
     await commit(service.env.DB, [...requireAuthority(service), ...insertImported(sealed), raiseCost(cost), event]);
     return true;
   } catch (error) {
-    if (isRefusal(error, "conflict")) return false;
+    if (isApiError(error, "conflict")) return false;
     throw error;
   }
 }

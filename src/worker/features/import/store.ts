@@ -1,5 +1,5 @@
 /** Each statement takes all rows as one JSON value, since D1 binds only 100. */
-import { counted } from "../../base/store/counts.ts";
+import { withUserCount } from "../../base/store/counts.ts";
 import { commit, first, listOf, precondition, type Statement, sql } from "../../base/store/database.ts";
 import type { IdentityRow } from "../../base/store/identities.ts";
 import { keyOf, type Row } from "./row.ts";
@@ -49,7 +49,7 @@ export function insertImported(rows: SealedRow[]): Statement[] {
   );
   return [
     precondition(sql`NOT EXISTS (SELECT 1 FROM ${importedBefore(rows)})`),
-    ...counted(
+    ...withUserCount(
       1,
       sql`INSERT INTO users (uid, email, email_verified, user_token, verifier, name, suspended, totp_sealed,
         totp_enabled, created_at, username, external_id, imported_as, has_old_hash)

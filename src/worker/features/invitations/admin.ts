@@ -1,18 +1,18 @@
 import { v7 as uuidv7 } from "uuid";
 import * as z from "zod/mini";
 import { InvitationPage } from "../../../protocol/admin-shapes.ts";
+import { ApiError, onConflict } from "../../../protocol/api-error.ts";
 import { email, locale, newEmail, pageSize } from "../../../protocol/fields.ts";
-import { onConflict, Refusal } from "../../../protocol/refusal.ts";
 import { Success } from "../../../protocol/shapes.ts";
-import { addressDigest } from "../../base/crypto/keyring.ts";
+import { emailDigest } from "../../base/crypto/keyring.ts";
 import { first, precondition, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
 import { deleteInvitation, invitationOf, pageOfInvitations, saveInvitation } from "../../base/store/invitations.ts";
-import { showTime } from "../../base/store/show.ts";
+import { toIsoTime } from "../../base/store/serialize.ts";
 import type { InvitationJob } from "../../core/jobs/job.ts";
 import { limitMails } from "../../core/limits/mails.ts";
-import { publish } from "../../core/users/publish.ts";
-import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
+import { commitAndInvalidate } from "../../core/users/commit.ts";
+import { decodeCursor, encodeCursor, textCursor } from "../../http/cursor.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 
 export const invite = route({
@@ -28,10 +28,10 @@ export const invite = route({
     const writes = [
       precondition(sql`NOT EXISTS (SELECT 1 FROM users WHERE email = ${email} AND (email_verified OR suspended))`),
       saveInvitation(email, Date.now() + c.settings.invitationSeconds * 1000),
-      insertEvent({ type: "invitation_sent", addressDigest: await addressDigest(c.keyring[0], email), by: c.by }),
+      insertEvent({ type: "invitation_sent", addressDigest: await emailDigest(c.keyring[0], email), by: c.by }),
     ];
-    await publish(c, { uids: [], writes, jobs: [job] }).catch(
-      onConflict(new Refusal("account_exists", { field: "email", message: "This address has an account." })),
+    await commitAndInvalidate(c, { uids: [], writes, jobs: [job] }).catch(
+      onConflict(new ApiError("account_exists", { field: "email", message: "This address has an account." })),
     );
     return SUCCESS;
   },
@@ -42,16 +42,16 @@ export const listInvitations = route({
   path: "/admin/invitations",
   level: "admin",
   summary: "Page through the open invitations in order of address.",
-  query: z.object({ cursor: addressCursor, limit: pageSize }),
+  query: z.object({ cursor: textCursor, limit: pageSize }),
   reply: InvitationPage,
   async handle(c, { query }) {
-    const { rows, cursor } = await pageOfInvitations(c.env.DB, addressAt(query.cursor), query.limit);
+    const { rows, cursor } = await pageOfInvitations(c.env.DB, decodeCursor(query.cursor), query.limit);
     const invitations = rows.map(({ email, createdAt, expiresAt }) => ({
       email,
-      createdAt: showTime(createdAt),
-      expiresAt: showTime(expiresAt),
+      createdAt: toIsoTime(createdAt),
+      expiresAt: toIsoTime(expiresAt),
     }));
-    return { invitations, cursor: cursor && cursorAt(cursor) };
+    return { invitations, cursor: cursor && encodeCursor(cursor) };
   },
 });
 
@@ -65,13 +65,13 @@ export const withdrawInvitation = route({
   async handle(c, { body: { email } }) {
     const invitation = await first(c.env.DB, invitationOf(email));
     if (!invitation)
-      throw new Refusal("not_found", { field: "email", message: "This address has no open invitation." });
+      throw new ApiError("not_found", { field: "email", message: "This address has no open invitation." });
     const event = insertEvent({
       type: "invitation_withdrawn",
-      addressDigest: await addressDigest(c.keyring[0], email),
+      addressDigest: await emailDigest(c.keyring[0], email),
       by: c.by,
     });
-    await publish(c, { uids: [], writes: [deleteInvitation(email), event], jobs: [] });
+    await commitAndInvalidate(c, { uids: [], writes: [deleteInvitation(email), event], jobs: [] });
     return SUCCESS;
   },
 });

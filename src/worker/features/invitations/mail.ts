@@ -1,4 +1,4 @@
-import { addressDigest } from "../../base/crypto/keyring.ts";
+import { emailDigest } from "../../base/crypto/keyring.ts";
 import type { Service } from "../../base/service.ts";
 import { first } from "../../base/store/database.ts";
 import { invitationOf } from "../../base/store/invitations.ts";
@@ -10,7 +10,7 @@ export async function mailInvitation(service: Service, job: InvitationJob): Prom
   const invitation = await first(env.DB, invitationOf(job.address));
   if (!invitation) return;
   await sendInvitation(service, job, {
-    name: `invitation ${await addressDigest(keyring[0], job.address)}`,
+    name: `invitation ${await emailDigest(keyring[0], job.address)}`,
     expiresAt: invitation.expiresAt,
     wording(texts, until) {
       const { subject, body } = texts.links.invitation(settings.appName);

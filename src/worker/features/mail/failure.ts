@@ -2,7 +2,7 @@
 import type { MailFailureReason } from "../../../protocol/names.ts";
 import type { Service } from "../../base/service.ts";
 import { commit } from "../../base/store/database.ts";
-import { countEvent } from "../../base/store/events.ts";
+import { upsertMergedEvent } from "../../base/store/events.ts";
 import { findUserByEmail } from "../../base/store/users.ts";
 
 const ADVICE: Record<MailFailureReason, string> = {
@@ -53,5 +53,5 @@ function resendReason(status: number, reply: string): MailFailureReason {
 /** Like failures share a row. Only a refusal of the one mail names its user: the others are the operator's business. */
 export async function noteMailFailure({ env }: Service, reason: MailFailureReason, address: string): Promise<void> {
   const user = reason === "mail_refused" ? await findUserByEmail(env.DB, address) : undefined;
-  await commit(env.DB, [countEvent({ type: "mail_failed", reason, uid: user?.uid }, "")]);
+  await commit(env.DB, [upsertMergedEvent({ type: "mail_failed", reason, uid: user?.uid }, "")]);
 }

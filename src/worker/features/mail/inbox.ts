@@ -1,7 +1,7 @@
 import { DurableObject } from "cloudflare:workers";
 import { isLoopback } from "../../../protocol/loopback.ts";
 import type { InboxMessage } from "../../../protocol/shapes.ts";
-import type { Call, Service } from "../../base/service.ts";
+import type { RequestContext, Service } from "../../base/service.ts";
 
 declare module "../../base/env.ts" {
   interface Env {
@@ -44,6 +44,6 @@ export function inboxOf({ env }: Service): DurableObjectStub<Inbox> {
  * The settings allow this transport only with `PUBLIC_URL` on loopback. The request's own host must be too:
  * deployed with development settings, the inbox would publish everyone's reset links.
  */
-export function hasInbox({ settings, request }: Pick<Call, "settings" | "request">): boolean {
+export function hasInbox({ settings, request }: Pick<RequestContext, "settings" | "request">): boolean {
   return settings.mail.transport === "inbox" && isLoopback(new URL(request.url).hostname);
 }

@@ -1,4 +1,4 @@
-import { salvageLink } from "../../../protocol/link.ts";
+import { recoverLink } from "../../../protocol/link.ts";
 import { LINK_PAGES, PAGES_PATH } from "../../../protocol/names.ts";
 
 /**
@@ -14,7 +14,7 @@ export async function leadBack(request: Request, assets: Fetcher): Promise<Respo
     const login = await assets.fetch(new URL(`${PAGES_PATH}/login`, request.url));
     return new Response(login.body, { status: 404, headers: login.headers });
   }
-  const link = salvageLink(pathname + search);
+  const link = recoverLink(pathname + search);
   const headers = { Location: link ? `${page}#id=${link.id}&key=${link.key}` : page, "Cache-Control": "no-store" };
   return new Response(null, { status: 302, headers });
 }

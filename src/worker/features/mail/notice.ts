@@ -1,5 +1,5 @@
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { PAGES_PATH } from "../../../protocol/names.ts";
-import { shownAddress } from "../../../protocol/shown-address.ts";
 import type { MailTexts } from "../../../protocol/texts/en/mail.ts";
 import type { Service } from "../../base/service.ts";
 import type { NoticeJob } from "../../core/jobs/job.ts";
@@ -15,7 +15,7 @@ export async function mailNotice(service: Service, job: NoticeJob): Promise<void
   if (!job.verified && !(await mayMail(service, job.address, job.id))) return;
   const texts = textsFor(job);
   const isOfOrg = job.type.startsWith("org_") || job.type.startsWith("member_");
-  const detail = job.type === "email_changed" ? shownAddress(job.detail) : job.detail;
+  const detail = job.type === "email_changed" ? displayEmail(job.detail) : job.detail;
   const { subject, body } = isOfOrg
     ? texts.notices[job.type](settings.appName, defuse(detail), roleName(texts, job.role ?? ""))
     : texts.notices[job.type](settings.appName, detail, job.role?.replaceAll(" ", ", ") ?? "");

@@ -4,7 +4,7 @@ import { pickLanguage } from "../../../protocol/language.ts";
 import { mail as de } from "../../../protocol/texts/de/mail.ts";
 import { mail as en, type MailTexts } from "../../../protocol/texts/en/mail.ts";
 import type { Settings } from "../../base/config/settings.ts";
-import type { Reader } from "../../core/jobs/job.ts";
+import type { MailRecipient } from "../../core/jobs/job.ts";
 
 export interface Mail {
   to: string;
@@ -35,7 +35,7 @@ const TO_THE_MINUTE = {
   timeZoneName: "short",
 } as const;
 
-export function textsFor({ locale }: Reader): MailTexts {
+export function textsFor({ locale }: MailRecipient): MailTexts {
   return { en, de }[pickLanguage([locale])];
 }
 
@@ -45,7 +45,7 @@ export function roleName({ roles }: MailTexts, role: string): string {
 }
 
 /** A moment in the reader's language and time zone. */
-export function formatTime(ms: number, reader: Reader): string {
+export function formatTime(ms: number, reader: MailRecipient): string {
   const language = pickLanguage([reader.locale]);
   const locale = reader.locale?.startsWith(language) ? reader.locale : language;
   const timeZone = reader.timezone ?? "UTC";
@@ -53,7 +53,11 @@ export function formatTime(ms: number, reader: Reader): string {
 }
 
 /** The same words as text and as HTML, in the look of the pages. The `html` tag escapes every value. */
-export function render(settings: Settings, reader: Reader, content: Content): Pick<Mail, "subject" | "text" | "html"> {
+export function render(
+  settings: Settings,
+  reader: MailRecipient,
+  content: Content,
+): Pick<Mail, "subject" | "text" | "html"> {
   const { subject, body, button, code, footer } = content;
   const texts = textsFor(reader);
   const greeting = texts.greeting(content.isProved ? reader.name : null);

@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
-import { canonicalAddress } from "../../../protocol/address.ts";
-import { reach } from "../../../protocol/refusal.ts";
+import { orUnavailable } from "../../../protocol/api-error.ts";
+import { canonicalEmail } from "../../../protocol/email.ts";
 import { InboxMessage } from "../../../protocol/shapes.ts";
 import { route } from "../../http/route.ts";
 import { hasInbox, inboxOf } from "./inbox.ts";
@@ -15,7 +15,7 @@ export const devInbox = route({
   reply: z.object({ messages: z.array(InboxMessage) }),
   async handle(c, { query: { to } }) {
     // A + that was typed into a URL arrives as a space.
-    const address = to && (canonicalAddress(to.trim().replaceAll(" ", "+")) ?? to);
-    return { messages: await reach(() => inboxOf(c).list(address)) };
+    const address = to && (canonicalEmail(to.trim().replaceAll(" ", "+")) ?? to);
+    return { messages: await orUnavailable(() => inboxOf(c).list(address)) };
   },
 });

@@ -1,5 +1,5 @@
-import { canonicalAddress } from "../../../protocol/address.ts";
-import { type Reader, tidy } from "../../base/config/reader.ts";
+import { canonicalEmail } from "../../../protocol/email.ts";
+import { cleanValue, type SettingsReader } from "../../base/config/reader.ts";
 import type { SiteSettings } from "../../base/config/site.ts";
 
 declare module "../../base/config/settings.ts" {
@@ -18,7 +18,7 @@ export type MailSettings =
   | { transport: "cloudflare"; from: Sender }
   | { transport: "resend"; from: Sender; apiKey: string };
 
-export function readMail(read: Reader, site: SiteSettings): MailSettings {
+export function readMail(read: SettingsReader, site: SiteSettings): MailSettings {
   const choices = 'Choose "cloudflare" or "resend" ("inbox" in development).';
   const transport = read.required("MAIL_TRANSPORT", choices).toLowerCase();
   if (transport === "cloudflare") return { transport, from: readSender(read, site) };
@@ -26,17 +26,17 @@ export function readMail(read: Reader, site: SiteSettings): MailSettings {
     const apiKey = read.required("RESEND_API_KEY", "Set it with `npx splitkey secret RESEND_API_KEY`.");
     return { transport, from: readSender(read, site), apiKey };
   }
-  if (transport !== "inbox") read.refuse("MAIL_TRANSPORT", `is "${transport}". ${choices}`);
+  if (transport !== "inbox") read.reject("MAIL_TRANSPORT", `is "${transport}". ${choices}`);
   if (site.publicUrl && !site.development) {
-    read.refuse("MAIL_TRANSPORT", `is "inbox", which needs a PUBLIC_URL on localhost. ${choices}`);
+    read.reject("MAIL_TRANSPORT", `is "inbox", which needs a PUBLIC_URL on localhost. ${choices}`);
   }
   return { transport: "inbox" };
 }
 
-function readSender(read: Reader, site: SiteSettings): Sender {
+function readSender(read: SettingsReader, site: SiteSettings): Sender {
   const example = "Example <login@example.com>";
   const value = read.required("MAIL_FROM", `Give the sender, as in ${example}.`);
   const [, name = "", address = value] = /^(.*)<(.*)>$/.exec(value) ?? [];
-  const email = canonicalAddress(address) ?? read.refuse("MAIL_FROM", `must be one address, as in ${example}.`) ?? "";
-  return { name: tidy(name) || site.appName, email };
+  const email = canonicalEmail(address) ?? read.reject("MAIL_FROM", `must be one address, as in ${example}.`) ?? "";
+  return { name: cleanValue(name) || site.appName, email };
 }

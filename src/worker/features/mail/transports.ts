@@ -1,6 +1,6 @@
 import { sha256 } from "../../base/crypto/primitives.ts";
 import type { Service } from "../../base/service.ts";
-import { showTime } from "../../base/store/show.ts";
+import { toIsoTime } from "../../base/store/serialize.ts";
 import { cloudflareFailure, resendFailure } from "./failure.ts";
 import { inboxOf } from "./inbox.ts";
 import type { Mail } from "./render.ts";
@@ -16,7 +16,7 @@ declare module "../../base/env.ts" {
 export async function sendMail(service: Service, mail: Mail, jobId: string): Promise<void> {
   const { mail: settings, development } = service.settings;
   const { to, subject, link } = mail;
-  if (settings.transport === "inbox") await inboxOf(service).add({ ...mail, at: showTime(Date.now()) });
+  if (settings.transport === "inbox") await inboxOf(service).add({ ...mail, at: toIsoTime(Date.now()) });
   if (settings.transport === "resend") await sendByResend(settings, mail, jobId);
   if (settings.transport === "cloudflare") await sendByCloudflare(service.env.EMAIL, settings.from, mail);
   if (development && link) console.log(`Mail to ${to}: ${subject}\n  ${link}`);

@@ -1,4 +1,4 @@
-import { issuerAt } from "../../../protocol/oauth.ts";
+import { issuerUrl } from "../../../protocol/oauth.ts";
 import type { Service } from "../../base/service.ts";
 import type { AuthorizationData } from "../../core/tokens/kinds.ts";
 import { destinationOf, isOnLoopback } from "./clients/redirect-uri.ts";
@@ -13,7 +13,7 @@ export function answerUrl(
   answer: { code?: string; error?: string; description?: string },
 ): string {
   const { code, error, description: error_description } = answer;
-  return withQuery(redirectUri, { code, error, error_description, state, iss: issuerAt(settings.publicUrl) });
+  return withQuery(redirectUri, { code, error, error_description, state, iss: issuerUrl(settings.publicUrl) });
 }
 
 /** RFC 9700 §4.11.2: anyone can register a client, and would have a redirect from this site to a place of their choice. */

@@ -1,10 +1,10 @@
 import * as z from "zod/mini";
+import { ApiError, isApiError } from "../../../protocol/api-error.ts";
 import { App } from "../../../protocol/oauth-shapes.ts";
-import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { all, listOf, mustChange, sql } from "../../base/store/database.ts";
-import { showTime } from "../../base/store/show.ts";
-import { listSignins, revokeByClient } from "../../base/store/signins.ts";
+import { toIsoTime } from "../../base/store/serialize.ts";
+import { listTokenRows, revokeByClient } from "../../base/store/token-index.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { clientsWhere, hostOf } from "./clients/store.ts";
@@ -21,13 +21,13 @@ export const listApps = route({
   async handle({ env }, { user }) {
     const [consents, grants] = await Promise.all([
       listConsents(env.DB, user),
-      all(env.DB, listSignins(user.uid, "grant")),
+      all(env.DB, listTokenRows(user.uid, "grant")),
     ]);
     const clients = await clientsWhere(env.DB, sql`id IN ${listOf(consents.map(({ clientId }) => clientId))}`);
     const apps = consents.flatMap(({ clientId: id, scopes, resources, destinations, createdAt }) => {
       const [client, grant] = [clients.find((each) => each.id === id), grants.find((each) => each.clientId === id)];
       if (!client || (client.removed && !grant)) return [];
-      const times = { createdAt: showTime(createdAt), lastUsedAt: showTime(grant?.lastUsedAt ?? null) };
+      const times = { createdAt: toIsoTime(createdAt), lastUsedAt: toIsoTime(grant?.lastUsedAt ?? null) };
       const verified = client.source === "operator";
       return [{ id, name: client.name, verified, host: hostOf(client, destinations), scopes, resources, ...times }];
     });
@@ -45,8 +45,8 @@ export const removeApp = route({
   async handle(c, { user, params: { id } }) {
     const writes = [...mustChange(deleteConsent(user, id)), revokeByClient(user.uid, id)];
     await changeUser(c, user, { events: [{ type: "app_removed" }], writes }).catch(async (error: unknown) => {
-      const isGone = isRefusal(error, "conflict") && (await listConsents(c.env.DB, user, id)).length === 0;
-      throw isGone ? new Refusal("not_found") : error;
+      const isGone = isApiError(error, "conflict") && (await listConsents(c.env.DB, user, id)).length === 0;
+      throw isGone ? new ApiError("not_found") : error;
     });
     return SUCCESS;
   },

@@ -1,5 +1,5 @@
 /** What a client asks for, and how a person is shown it. */
-import { canonicalResource, OPENID_SCOPES, ORGS_SCOPE, words } from "../../../protocol/oauth.ts";
+import { canonicalResource, OPENID_SCOPES, ORGS_SCOPE, splitOnSpaces } from "../../../protocol/oauth.ts";
 import type { Asking } from "../../../protocol/oauth-shapes.ts";
 import type { Service } from "../../base/service.ts";
 import { type Client, hostOf } from "./clients/store.ts";
@@ -17,7 +17,7 @@ export function scopeNames({ settings }: Service): string[] {
 /** RFC 6749 §3.3 allows a default, and granting less than was asked. So an unknown scope is dropped. */
 export function readAsked(service: Service, form: Form): Asked {
   const resources = readResources(form, service.settings.resources);
-  const [asked, known] = [words(form.get("scope")), scopeNames(service)];
+  const [asked, known] = [splitOnSpaces(form.get("scope")), scopeNames(service)];
   const fallback = resources.length > 0 ? [...service.settings.scopes.keys()] : ["openid"];
   return { scopes: asked.length > 0 ? asked.filter((scope) => known.includes(scope)) : fallback, resources };
 }

@@ -1,9 +1,9 @@
 /** A navigation has no key, so this decides nothing. It checks the request, stores it and leads to the consent page. */
 import { decodeJwt } from "jose";
 import { PAGES_PATH } from "../../../protocol/names.ts";
-import { words } from "../../../protocol/oauth.ts";
-import type { Call } from "../../base/service.ts";
-import { sidsOf } from "../../core/signin/cookie.ts";
+import { splitOnSpaces } from "../../../protocol/oauth.ts";
+import type { RequestContext } from "../../base/service.ts";
+import { sessionCookiesOf } from "../../core/sessions/cookie.ts";
 import type { AuthorizationData } from "../../core/tokens/kinds.ts";
 import { createToken } from "../../core/tokens/stubs.ts";
 import type { Reply } from "../../http/reply.ts";
@@ -23,12 +23,12 @@ const described = {
   summary: "Begin the code flow, and lead to the consent page (OAuth 2.1 §4.1.1, OpenID Core §3.1.2.1).",
   isNavigation: true,
   // RFC 6749 §4.1.2.1: until client and URI are known to be good, a fault is shown and nobody is sent there.
-  handle: (c: Call) => authorize(c).catch((cause) => toPage(c, describeError(c, cause))),
+  handle: (c: RequestContext) => authorize(c).catch((cause) => toPage(c, describeError(c, cause))),
 };
 export const authorizeByGet = rfcRoute({ method: "GET", ...described });
 export const authorizeByPost = rfcRoute({ method: "POST", ...described });
 
-async function authorize(c: Call): Promise<Reply> {
+async function authorize(c: RequestContext): Promise<Reply> {
   await limitCalls(c);
   const form = await readForm(c);
   const client = await discoverClient(c, form.require("client_id"));
@@ -54,19 +54,19 @@ async function authorize(c: Call): Promise<Reply> {
     request = { ...base, scopes: [], resources: [], prompt: [], refusal: { error, description } };
   }
   // Another site's POST comes without the cookie, so there only the page can tell.
-  if (mayLeave && request.prompt.includes("none") && c.request.method === "GET" && sidsOf(c).length === 0) {
+  if (mayLeave && request.prompt.includes("none") && c.request.method === "GET" && sessionCookiesOf(c).length === 0) {
     return redirectTo(answerUrl(c, request, { error: "login_required" }));
   }
   const { id, key } = await createToken(c.env.AUTH_TOKENS, request, Date.now() + REQUEST_MS);
   return redirectTo(`${c.settings.publicUrl}${PAGES_PATH}/consent#request=${id}.${key}`);
 }
 
-function toPage({ settings }: Call, { error, description }: { error: string; description: string }): Reply {
+function toPage({ settings }: RequestContext, { error, description }: { error: string; description: string }): Reply {
   return redirectTo(`${settings.publicUrl}${PAGES_PATH}/consent#${new URLSearchParams({ error, description })}`);
 }
 
 function readRequest(
-  c: Call,
+  c: RequestContext,
   form: Form,
   client: Client,
 ): Omit<AuthorizationData, "kind" | "clientId" | "redirectUri"> {
@@ -87,7 +87,7 @@ function readRequest(
   }
 
   // OpenID Core §3.1.2.1.
-  const prompt = words(form.get("prompt")).filter((each) => PROMPTS.includes(each));
+  const prompt = splitOnSpaces(form.get("prompt")).filter((each) => PROMPTS.includes(each));
   if (prompt.includes("none") && prompt.length > 1) throw oauthError("invalid_request", "prompt=none stands alone.");
   const maxAge = prompt.includes("login") ? "0" : form.get("max_age");
   if (maxAge && !/^\d{1,10}$/.test(maxAge)) throw oauthError("invalid_request", "max_age must be a number of seconds.");

@@ -1,12 +1,12 @@
 /** The consent page's two calls. They have cookie and key, so this is where a request is decided. */
 import * as z from "zod/mini";
+import { ApiError, isApiError } from "../../../protocol/api-error.ts";
 import { ConsentRequest } from "../../../protocol/oauth-shapes.ts";
-import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
-import type { Call } from "../../base/service.ts";
-import { checkRequest, isFresh, type Signin } from "../../core/signin/check.ts";
-import { lacksSecondFactor } from "../../core/signin/factors.ts";
+import type { RequestContext } from "../../base/service.ts";
+import { type ActiveSession, checkRequest, isFresh } from "../../core/sessions/check.ts";
+import { lacksSecondFactor } from "../../core/sessions/factors.ts";
 import { bearerText } from "../../core/tokens/bearer.ts";
 import type { AuthorizationData, TokenRef } from "../../core/tokens/kinds.ts";
 import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
@@ -60,7 +60,7 @@ export const answerRequest = route({
   async handle(c, { body, ...signin }) {
     const { asked, client, consent, needsFresh, ...weighed } = await weigh(c, body.request, signin);
     const refusal = weighed.refusal ?? (body.allow ? undefined : { error: "access_denied" });
-    if (!refusal && needsFresh) throw new Refusal("fresh_login_required");
+    if (!refusal && needsFresh) throw new ApiError("fresh_login_required");
     await spendToken(c.env.AUTH_TOKENS, body.request, "authorization").catch(asOver);
     if (refusal) return { ...SUCCESS, url: answerUrl(c, asked, refusal) };
 
@@ -80,7 +80,7 @@ interface Weighed extends Pick<ConsentRequest, "step" | "needsFresh"> {
   refusal?: { error: string; description?: string };
 }
 
-async function weigh(c: Call, ref: TokenRef, signin: Signin | undefined): Promise<Weighed> {
+async function weigh(c: RequestContext, ref: TokenRef, signin: ActiveSession | undefined): Promise<Weighed> {
   const asked: AuthorizationData = await peekToken(c.env.AUTH_TOKENS, ref, ["authorization"]).catch(asOver);
   const client = await findClient(c, asked.clientId);
   if (!client || !isAmong(asked.redirectUri, client.redirectUris)) throw requestOver();
@@ -104,7 +104,7 @@ function stepFor(
   { signedInSince = 0, expected, prompt, redirectUri }: AuthorizationData,
   client: Client,
   isCovered: boolean,
-  signin: Signin | undefined,
+  signin: ActiveSession | undefined,
 ): Weighed["step"] {
   if (!signin) return "sign-in";
   const { user, token } = signin;
@@ -118,5 +118,5 @@ function stepFor(
 }
 
 function asOver(error: unknown): never {
-  throw isRefusal(error, "invalid_link") ? requestOver() : error;
+  throw isApiError(error, "invalid_link") ? requestOver() : error;
 }

@@ -1,5 +1,5 @@
 /** What a user has allowed a client. It is forgotten with the UserToken, so that an intruder's consent goes too. */
-import { words } from "../../../protocol/oauth.ts";
+import { splitOnSpaces } from "../../../protocol/oauth.ts";
 import { all, precondition, type Statement, sql } from "../../base/store/database.ts";
 import type { UserRecord } from "../../base/store/users.ts";
 import type { Asked } from "./asked.ts";
@@ -31,7 +31,11 @@ export async function listConsents(db: D1Database, user: UserRecord, clientId?: 
     client_id AS clientId, created_at AS createdAt FROM ${of(user, clientId)} ORDER BY created_at DESC`;
   return (await all(db, query)).map(({ scopes, resources, destinations, ...row }) => ({
     ...row,
-    ...{ scopes: words(scopes), resources: words(resources), destinations: words(destinations) },
+    ...{
+      scopes: splitOnSpaces(scopes),
+      resources: splitOnSpaces(resources),
+      destinations: splitOnSpaces(destinations),
+    },
   }));
 }
 

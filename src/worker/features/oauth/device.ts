@@ -1,9 +1,9 @@
 import * as z from "zod/mini";
+import { ApiError, onConflict } from "../../../protocol/api-error.ts";
 import { PAGES_PATH } from "../../../protocol/names.ts";
 import { Asking } from "../../../protocol/oauth-shapes.ts";
-import { onConflict, Refusal } from "../../../protocol/refusal.ts";
 import { Success } from "../../../protocol/shapes.ts";
-import type { Call } from "../../base/service.ts";
+import type { RequestContext } from "../../base/service.ts";
 import { commit } from "../../base/store/database.ts";
 import { limitUserCodes } from "../../core/limits/guesses.ts";
 import { route, SUCCESS } from "../../http/route.ts";
@@ -79,10 +79,14 @@ export const answerDeviceRequest = route({
   },
 });
 
-async function requireDevice(c: Call, uid: string, typed: string): Promise<{ device: Device; client: Client }> {
+async function requireDevice(
+  c: RequestContext,
+  uid: string,
+  typed: string,
+): Promise<{ device: Device; client: Client }> {
   const device = await findDevice(c, typed);
   await limitUserCodes(c, uid, !device);
   const client = device && (await findClient(c, device.clientId));
   if (device && client) return { device, client };
-  throw new Refusal("invalid_request", { reason: "wrongUserCode", field: "userCode" });
+  throw new ApiError("invalid_request", { reason: "wrongUserCode", field: "userCode" });
 }

@@ -1,13 +1,13 @@
 /** Devices that wait for their user (RFC 8628). */
 
-import { words } from "../../../protocol/oauth.ts";
-import type { Refusal } from "../../../protocol/refusal.ts";
+import type { ApiError } from "../../../protocol/api-error.ts";
+import { splitOnSpaces } from "../../../protocol/oauth.ts";
 import { hmac, randomBytes, randomKey, sha256 } from "../../base/crypto/primitives.ts";
 import type { Service } from "../../base/service.ts";
 import { commit, first, mustChange, type Statement, sql } from "../../base/store/database.ts";
 import type { Asked } from "./asked.ts";
 import type { Client } from "./clients/store.ts";
-import { type Held, readHeld } from "./grants/find.ts";
+import { type GrantToken, loadGrantToken } from "./grants/find.ts";
 import { oauthError } from "./rfc.ts";
 
 export const DEVICE_SECONDS = 600;
@@ -53,7 +53,7 @@ export async function findDevice(service: Service, userCode: string): Promise<De
     client_id AS clientId, scope, resources FROM oauth_devices
     WHERE user_code_digest = ${await userCodeDigest(service, userCode)} AND ${waiting()}`;
   const row = await first(service.env.DB, query);
-  return row && { ...row, scopes: words(row.scope), resources: words(row.resources) };
+  return row && { ...row, scopes: splitOnSpaces(row.scope), resources: splitOnSpaces(row.resources) };
 }
 
 /** `answer` is "denied", or the id of its grant. Of two answers, the second aborts its batch. */
@@ -64,14 +64,14 @@ export function answerDevice({ codeDigest }: Device, answer: string): Statement[
 }
 
 /** §3.5. Once it is allowed, the device code is its grant's code. */
-export async function pollDevice(service: Service, client: Client, text: string): Promise<Held | undefined> {
+export async function pollDevice(service: Service, client: Client, text: string): Promise<GrantToken | undefined> {
   const own = sql`code_digest = ${await sha256(text)} AND client_id = ${client.id}`;
   const query = sql<{ answer: string | null; polledAt: number; expiresAt: number }>`SELECT answer,
     polled_at AS polledAt, expires_at AS expiresAt FROM oauth_devices WHERE ${own}`;
   const row = await first(service.env.DB, query);
   if (!row) return undefined;
   if (row.answer === "denied") throw oauthError("access_denied", "The user has denied it.");
-  if (row.answer) return readHeld(service, { kind: "code", tokenId: row.answer, secret: text, text });
+  if (row.answer) return loadGrantToken(service, { kind: "code", tokenId: row.answer, secret: text, text });
   if (row.expiresAt <= Date.now()) throw oauthError("expired_token", "Nobody answered in time. Start again.");
   // A second less, for a poll that was sent on time and travelled faster than the last.
   if (Date.now() - row.polledAt < (INTERVAL_SECONDS - 1) * 1000) throw slowDown();
@@ -79,6 +79,6 @@ export async function pollDevice(service: Service, client: Client, text: string)
   throw oauthError("authorization_pending", "The user has not answered yet.");
 }
 
-export function slowDown(): Refusal {
+export function slowDown(): ApiError {
   return oauthError("slow_down", "Ask less often.");
 }

@@ -1,17 +1,17 @@
 /** What the holder of a token can ask about it. */
-import { bearerIn } from "../../../protocol/bearer-header.ts";
-import { issuerAt, ORGS_SCOPE } from "../../../protocol/oauth.ts";
-import type { Call } from "../../base/service.ts";
+import { readBearerHeader } from "../../../protocol/bearer-header.ts";
+import { issuerUrl, ORGS_SCOPE } from "../../../protocol/oauth.ts";
+import type { RequestContext } from "../../base/service.ts";
 import { all } from "../../base/store/database.ts";
 import { listMemberships } from "../../base/store/memberships.ts";
-import { checkBearer } from "../../core/signin/check.ts";
-import { endSignins } from "../../core/signin/revoke.ts";
-import { checkAccess } from "../../core/signin/token-verdict.ts";
+import { checkBearer } from "../../core/sessions/check.ts";
+import { revokeTokens } from "../../core/sessions/revoke.ts";
+import { checkBearerText } from "../../core/sessions/token-verdict.ts";
 import { requireBearer } from "../../http/guard.ts";
 import type { Reply } from "../../http/reply.ts";
 import { authenticateClient } from "./clients/authenticate.ts";
 import { isUsable } from "./grants/exchange.ts";
-import { findHeld } from "./grants/find.ts";
+import { findGrantToken } from "./grants/find.ts";
 import { claimsOf } from "./id-token.ts";
 import { limitCalls, oauthError, readForm, rfcRoute } from "./rfc.ts";
 
@@ -23,11 +23,11 @@ const described = {
 export const userinfoByGet = rfcRoute({ method: "GET", ...described });
 export const userinfoByPost = rfcRoute({ method: "POST", ...described });
 
-async function userinfo(c: Call): Promise<Reply> {
+async function userinfo(c: RequestContext): Promise<Reply> {
   // Never from the query, which is logged (RFC 9700 §4.3.2).
-  const typed = bearerIn(c.request);
+  const typed = readBearerHeader(c.request);
   if (!typed) return { status: 401, headers: [["WWW-Authenticate", "Bearer"]] };
-  const checked = await checkAccess(c, typed);
+  const checked = await checkBearerText(c, typed);
   if (typeof checked === "string" || checked.token.kind !== "grant") return challenge(401, "invalid_token");
   const { scopes, resources } = checked.access;
   if (resources.length > 0 && !scopes.includes("openid")) return challenge(403, "insufficient_scope");
@@ -51,13 +51,13 @@ export const revoke = rfcRoute({
   summary: "End the grant of an access token or a refresh token (RFC 7009 §2).",
   async handle(c) {
     const form = await readForm(c);
-    const held = await findHeld(c, form.require("token"), ["access", "refresh"]);
+    const held = await findGrantToken(c, form.require("token"), ["access", "refresh"]);
     // No limit may keep a grant alive.
     if (!held) await limitCalls(c);
     const client = await authenticateClient(c, form);
     // §2.1 refuses another client's token, and §2.2 takes an unknown one as revoked.
     if (held && held.grant.clientId !== client.id) throw oauthError("invalid_grant", "It is another client's token.");
-    if (held) await endSignins(c, [held.grant]);
+    if (held) await revokeTokens(c, [held.grant]);
     return { status: 200, json: {} };
   },
 });
@@ -68,8 +68,8 @@ export const introspect = rfcRoute({
   summary: "Tell a client about its own token, or the bearer of SERVICE_TOKEN about any client's (RFC 7662 §2).",
   async handle(c) {
     const form = await readForm(c);
-    const held = await findHeld(c, form.require("token"), ["access", "refresh"]);
-    const isBackend = bearerIn(c.request) !== undefined;
+    const held = await findGrantToken(c, form.require("token"), ["access", "refresh"]);
+    const isBackend = readBearerHeader(c.request) !== undefined;
     if (isBackend) {
       const refusal = oauthError("invalid_client", "The bearer token is not SERVICE_TOKEN.");
       await requireBearer(c, c.settings.serviceToken, "SERVICE_TOKEN").catch(() => Promise.reject(refusal));
@@ -87,7 +87,7 @@ export const introspect = rfcRoute({
     const { access } = checked;
     const json = {
       active: true,
-      iss: issuerAt(c.settings.publicUrl),
+      iss: issuerUrl(c.settings.publicUrl),
       sub: grant.uid,
       client_id: grant.clientId,
       scope: (access ?? grant).scopes.join(" "),

@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
+import { ApiError } from "../../../protocol/api-error.ts";
 import { canonicalResource } from "../../../protocol/oauth.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { claimsOf } from "./id-token.ts";
@@ -20,7 +20,7 @@ export const jwt = route({
   async handle(c, { user, body: { audience } }) {
     const resource = canonicalResource(audience) ?? "";
     if (!c.settings.resources.includes(resource)) {
-      throw new Refusal("invalid_request", { field: "audience", message: "The audience must be in OAUTH_RESOURCES." });
+      throw new ApiError("invalid_request", { field: "audience", message: "The audience must be in OAUTH_RESOURCES." });
     }
     // Verifiers compare the text, so a final slash stays as the caller has it.
     const aud = audience === `${resource}/` ? audience : resource;

@@ -1,8 +1,8 @@
 /** OpenID RP-Initiated Logout. It only leads to the page that asks, since any site can cause a navigation. */
 import { compactVerify, createLocalJWKSet, decodeJwt } from "jose";
 import { API_PATH, PAGES_PATH } from "../../../protocol/names.ts";
-import { issuerAt } from "../../../protocol/oauth.ts";
-import type { Call } from "../../base/service.ts";
+import { issuerUrl } from "../../../protocol/oauth.ts";
+import type { RequestContext } from "../../base/service.ts";
 import type { Reply } from "../../http/reply.ts";
 import { isAmong } from "./clients/redirect-uri.ts";
 import { findClient } from "./clients/store.ts";
@@ -20,7 +20,7 @@ const described = {
 export const logoutByGet = rfcRoute({ method: "GET", ...described });
 export const logoutByPost = rfcRoute({ method: "POST", ...described });
 
-async function logout(c: Call): Promise<Reply> {
+async function logout(c: RequestContext): Promise<Reply> {
   await limitCalls(c);
   const form = await readForm(c);
   const [clientId, uri] = [await clientIdIn(c, form), form.get("post_logout_redirect_uri")];
@@ -48,7 +48,7 @@ export const returnFromLogout = rfcRoute({
 });
 
 /** §2: a hint must be ours, and that client's, but may have expired. §4: if it is not, nobody is sent back. */
-async function clientIdIn(c: Call, form: Form): Promise<string | undefined> {
+async function clientIdIn(c: RequestContext, form: Form): Promise<string | undefined> {
   const [hint, named] = [form.get("id_token_hint"), form.get("client_id")];
   if (!hint) return named;
   const keys = createLocalJWKSet({ keys: await publicKeys(c) });
@@ -56,11 +56,11 @@ async function clientIdIn(c: Call, form: Form): Promise<string | undefined> {
     () => decodeJwt(hint),
     () => ({ iss: undefined, aud: undefined }),
   );
-  return iss === issuerAt(c.settings.publicUrl) && typeof aud === "string" && (named ?? aud) === aud ? aud : undefined;
+  return iss === issuerUrl(c.settings.publicUrl) && typeof aud === "string" && (named ?? aud) === aud ? aud : undefined;
 }
 
 /** Only the operator's clients: any other would have a redirect from this site to its own (RFC 9700 §4.11.2). */
-async function mayReturn(c: Call, clientId: string | undefined, uri: string | undefined): Promise<boolean> {
+async function mayReturn(c: RequestContext, clientId: string | undefined, uri: string | undefined): Promise<boolean> {
   const client = clientId && uri ? await findClient(c, clientId) : undefined;
   if (!uri || client?.source !== "operator") return false;
   return isAmong(uri, client.postLogoutRedirectUris.length > 0 ? client.postLogoutRedirectUris : client.redirectUris);

@@ -1,5 +1,5 @@
 import { API_PATH } from "../../../protocol/names.ts";
-import { issuerAt, METADATA_PATHS } from "../../../protocol/oauth.ts";
+import { issuerUrl, METADATA_PATHS } from "../../../protocol/oauth.ts";
 import { scopeNames } from "./asked.ts";
 import { AUTH_METHODS, GRANT_TYPES } from "./clients/describe.ts";
 import { CLAIMS } from "./id-token.ts";
@@ -15,7 +15,7 @@ export const metadata = rfcRoute({
     const { publicUrl, oauth } = c.settings;
     const at = (name: string): string => `${publicUrl}${API_PATH}/oauth/${name}`;
     const json = {
-      issuer: issuerAt(publicUrl),
+      issuer: issuerUrl(publicUrl),
       authorization_endpoint: at("authorize"),
       token_endpoint: at("token"),
       userinfo_endpoint: at("userinfo"),

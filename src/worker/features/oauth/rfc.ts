@@ -1,18 +1,18 @@
 /** Routes that speak their RFC's format: forms in, and `{error, error_description}` out. They set no cookie. */
-import { Refusal } from "../../../protocol/refusal.ts";
-import type { Call } from "../../base/service.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
+import type { RequestContext } from "../../base/service.ts";
 import { limitWrites } from "../../core/limits/limits.ts";
 import { networkOf } from "../../core/limits/network.ts";
 import { readText } from "../../http/input.ts";
 import { errorReply, type Reply } from "../../http/reply.ts";
 import type { Route } from "../../http/route.ts";
 
-export const enabled = (c: Call): boolean => c.settings.features.oauth;
+export const enabled = (c: RequestContext): boolean => c.settings.features.oauth;
 
 interface RfcRoute extends Pick<Route, "method" | "path" | "summary" | "alsoAt" | "enabled"> {
   /** A browser is sent there, and no other site's script may read the reply (RFC 9700 §2.6). */
   isNavigation?: boolean;
-  handle(c: Call): Promise<Reply>;
+  handle(c: RequestContext): Promise<Reply>;
 }
 
 /** The handler applies its own limit, so that being over it is answered in the RFC's format too. */
@@ -24,21 +24,21 @@ export function rfcRoute({ handle, isNavigation, ...description }: RfcRoute): Ro
   };
 }
 
-export function oauthError(error: string, description: string): Refusal {
-  return new Refusal("invalid_request", { oauthError: error, message: description });
+export function oauthError(error: string, description: string): ApiError {
+  return new ApiError("invalid_request", { oauthError: error, message: description });
 }
 
 /** Any failure, as RFC 6749 §4.1.2.1 and §5.2 name and spell it. */
-export function describeError(c: Call, cause: unknown): Reply & { error: string; description: string } {
+export function describeError(c: RequestContext, cause: unknown): Reply & { error: string; description: string } {
   const { status, headers } = errorReply(c.request, cause);
-  const { details, message } = cause instanceof Refusal ? cause : new Refusal("internal");
+  const { details, message } = cause instanceof ApiError ? cause : new ApiError("internal");
   const isBusy = status === 429 || status === 503;
   const usual = isBusy ? "temporarily_unavailable" : status >= 500 ? "server_error" : "invalid_request";
   const description = message.replaceAll('"', "'").replace(/[^ -[\]-~]/g, "?");
   return { status: status === 415 ? 400 : status, headers, error: details.oauthError ?? usual, description };
 }
 
-function rfcReply(c: Call, cause: unknown): Reply {
+function rfcReply(c: RequestContext, cause: unknown): Reply {
   const { error, description, status, headers } = describeError(c, cause);
   const json = { error, error_description: description };
   if (error !== "invalid_client") return { status, headers, json };
@@ -54,9 +54,9 @@ export interface Form {
   all(name: string): string[];
 }
 
-const LONGEST_VALUE = 4096;
+const MAX_VALUE = 4096;
 
-export async function readForm({ request }: Call): Promise<Form> {
+export async function readForm({ request }: RequestContext): Promise<Form> {
   const text = request.method === "POST" ? await readText(request) : new URL(request.url).search;
   const isForm = /^application\/x-www-form-urlencoded\s*(;|$)/i.test(request.headers.get("Content-Type") ?? "");
   if (request.method === "POST" && text && !isForm) {
@@ -67,8 +67,8 @@ export async function readForm({ request }: Call): Promise<Form> {
   function get(name: string): string | undefined {
     const [value, second] = all(name);
     if (second) throw oauthError("invalid_request", `${name} is given more than once.`);
-    if (!value || value.length <= LONGEST_VALUE) return value;
-    throw oauthError("invalid_request", `${name} is longer than ${LONGEST_VALUE} characters.`);
+    if (!value || value.length <= MAX_VALUE) return value;
+    throw oauthError("invalid_request", `${name} is longer than ${MAX_VALUE} characters.`);
   }
   function require(name: string): string {
     const value = get(name);
@@ -79,7 +79,7 @@ export async function readForm({ request }: Call): Promise<Form> {
 }
 
 /** Apart from the limit on signing in. Each `purpose` is counted apart, so that junk for one cannot stop another. */
-export function limitCalls(c: Call, purpose: "calls" | "keys" | "polls" = "calls"): Promise<void> {
+export function limitCalls(c: RequestContext, purpose: "calls" | "keys" | "polls" = "calls"): Promise<void> {
   return limitWrites(c, `${networkOf(c.ip)} oauth ${purpose}`);
 }
 

@@ -1,5 +1,5 @@
 import { DAY } from "../../../protocol/time.ts";
-import type { Reader } from "../../base/config/reader.ts";
+import type { SettingsReader } from "../../base/config/reader.ts";
 
 declare module "../../base/config/settings.ts" {
   interface Settings {
@@ -7,7 +7,7 @@ declare module "../../base/config/settings.ts" {
   }
 }
 
-export function readOAuth(read: Reader) {
+export function readOAuth(read: SettingsReader) {
   return {
     /** Clients may register themselves, or be known by a metadata document. */
     openClients: read.flag("OAUTH_OPEN_CLIENTS", false),

@@ -1,8 +1,8 @@
 /** The RS256 keys of ID tokens and of `/jwt`. The first is made when it is needed. */
 
 import { calculateJwkThumbprint, importJWK, type JWK, type JWTPayload, SignJWT } from "jose";
-import { issuerAt } from "../../../protocol/oauth.ts";
-import { isRefusal, Refusal, reach } from "../../../protocol/refusal.ts";
+import { ApiError, isApiError, orUnavailable } from "../../../protocol/api-error.ts";
+import { issuerUrl } from "../../../protocol/oauth.ts";
 import { DAY_MS } from "../../../protocol/time.ts";
 import { seal, unseal } from "../../base/crypto/seal.ts";
 import type { Service } from "../../base/service.ts";
@@ -23,7 +23,7 @@ const opened = new WeakMap<Service["keyring"], Signer>();
 export async function sign(service: Service, claims: JWTPayload, seconds: number): Promise<string> {
   const { id, key } = await currentSigner(service);
   const iat = Math.floor(Date.now() / 1000);
-  return new SignJWT({ ...claims, iss: issuerAt(service.settings.publicUrl), iat, exp: iat + seconds })
+  return new SignJWT({ ...claims, iss: issuerUrl(service.settings.publicUrl), iat, exp: iat + seconds })
     .setProtectedHeader({ alg: ALGORITHM, typ: "JWT", kid: id })
     .sign(key);
 }
@@ -39,7 +39,7 @@ export async function publicKeys(service: Service): Promise<JWK[]> {
 
 /** Retires the key `replaced`, or whichever signs, and stores a new one. Two at once cannot both commit. */
 export async function rotation({ env, keyring }: Service, replaced?: string | null): Promise<Statement[]> {
-  const text = await reach(() => env.AUTH_TOKENS.get(env.AUTH_TOKENS.newUniqueId()).newRsaKey());
+  const text = await orUnavailable(() => env.AUTH_TOKENS.get(env.AUTH_TOKENS.newUniqueId()).newRsaKey());
   const { kty, n, e } = JSON.parse(text) as JWK;
   const jwk = { kty, n, e };
   const kid = await calculateJwkThumbprint(jwk);
@@ -67,8 +67,8 @@ async function currentSigner(service: Service): Promise<Signer> {
     }
     // None yet, or it is sealed under an entry of SECRET that has been replaced, and so may have leaked with it.
     await commit(env.DB, await rotation(service, row?.id ?? null)).catch((error: unknown) => {
-      if (!isRefusal(error, "conflict")) throw error;
+      if (!isApiError(error, "conflict")) throw error;
     });
   }
-  throw new Refusal("unavailable", { cause: "The signing key kept changing" });
+  throw new ApiError("unavailable", { cause: "The signing key kept changing" });
 }

@@ -1,13 +1,13 @@
-import { words } from "../../../protocol/oauth.ts";
-import { onConflict, Refusal, reach } from "../../../protocol/refusal.ts";
+import { ApiError, onConflict, orUnavailable } from "../../../protocol/api-error.ts";
+import { splitOnSpaces } from "../../../protocol/oauth.ts";
 import { sameDigest } from "../../base/crypto/compare.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
-import type { Call } from "../../base/service.ts";
+import type { RequestContext } from "../../base/service.ts";
 import { commit, mustChange } from "../../base/store/database.ts";
-import { extendSignin } from "../../base/store/signins.ts";
+import { extendTokenRow } from "../../base/store/token-index.ts";
 import { limitWrites } from "../../core/limits/limits.ts";
-import { checkBearer } from "../../core/signin/check.ts";
-import { revokeOne } from "../../core/signin/revoke.ts";
+import { checkBearer } from "../../core/sessions/check.ts";
+import { revokeToken } from "../../core/sessions/revoke.ts";
 import type { Exchange } from "../../core/tokens/auth-token.ts";
 import type { GrantData } from "../../core/tokens/kinds.ts";
 import { stubFor } from "../../core/tokens/stubs.ts";
@@ -17,7 +17,7 @@ import { DEVICE_GRANT } from "./clients/describe.ts";
 import type { Client } from "./clients/store.ts";
 import { pollDevice, slowDown } from "./devices.ts";
 import { redeem, rotate } from "./grants/exchange.ts";
-import { findHeld, type Held, readHeld } from "./grants/find.ts";
+import { findGrantToken, type GrantToken, loadGrantToken } from "./grants/find.ts";
 import { signIdToken } from "./id-token.ts";
 import { type Form, limitCalls, oauthError, readForm, rfcRoute } from "./rfc.ts";
 
@@ -28,9 +28,9 @@ export const token = rfcRoute({
   async handle(c) {
     const form = await readForm(c);
     const type = form.require("grant_type");
-    let held: Held | undefined;
-    if (type === "authorization_code") held = await findHeld(c, form.require("code"), ["code"]);
-    else if (type === "refresh_token") held = await findHeld(c, form.require("refresh_token"), ["refresh"]);
+    let held: GrantToken | undefined;
+    if (type === "authorization_code") held = await findGrantToken(c, form.require("code"), ["code"]);
+    else if (type === "refresh_token") held = await findGrantToken(c, form.require("refresh_token"), ["refresh"]);
     else if (type !== DEVICE_GRANT) throw oauthError("unsupported_grant_type", "See grant_types_supported.");
     // RFC 8628 §3.5: a device gives up at any other error.
     if (type === DEVICE_GRANT) await limitCalls(c, "polls").catch(() => Promise.reject(slowDown()));
@@ -44,7 +44,7 @@ export const token = rfcRoute({
   },
 });
 
-function noGrant(): Refusal {
+function noGrant(): ApiError {
   return oauthError("invalid_grant", "It is unknown, has expired, was used or was revoked.");
 }
 
@@ -61,24 +61,27 @@ async function requireProof({ challenge, redirectUri }: GrantData["code"], form:
 }
 
 /** A token may be for less than its grant (RFC 6749 §6, RFC 8707 §2.2). Clients repeat scopes that were dropped. */
-function readNarrowing(form: Form, { grant, kind }: Held): Asked {
-  const [named, asked] = [readResources(form, grant.resources), kind === "refresh" ? words(form.get("scope")) : []];
+function readNarrowing(form: Form, { grant, kind }: GrantToken): Asked {
+  const [named, asked] = [
+    readResources(form, grant.resources),
+    kind === "refresh" ? splitOnSpaces(form.get("scope")) : [],
+  ];
   const scopes = asked.length > 0 ? grant.scopes.filter((scope) => asked.includes(scope)) : grant.scopes;
   if (scopes.length === 0 && grant.scopes.length > 0) throw oauthError("invalid_scope", "None of these was granted.");
   return { scopes, resources: named.length > 0 ? named : grant.resources };
 }
 
 /** Decides on the grant as it was read. If another exchange is stored first, it reads and decides again. */
-async function exchange(c: Call, client: Client, first: Held, asked: Asked): Promise<object> {
+async function exchange(c: RequestContext, client: Client, first: GrantToken, asked: Asked): Promise<object> {
   const checked = await checkBearer(c, first.tokenId, null);
   if (typeof checked === "string") throw noGrant();
-  let held: Held | undefined = first;
-  for (let tries = 0; tries < 5; tries++, held = await readHeld(c, first)) {
+  let held: GrantToken | undefined = first;
+  for (let tries = 0; tries < 5; tries++, held = await loadGrantToken(c, first)) {
     if (!held) throw noGrant();
     const { grant, kind } = held;
     const issue = await (kind === "code" ? redeem(c, client, held, asked) : rotate(c, held, asked));
     if (issue === "reused") {
-      await revokeOne(c, grant.uid, grant.handle, "grant_reused");
+      await revokeToken(c, grant.uid, grant.handle, "grant_reused");
       throw noGrant();
     }
     // Only now, so that nobody but the token's holder can use the limit up, and no limit hides a reuse.
@@ -98,14 +101,18 @@ async function exchange(c: Call, client: Client, first: Held, asked: Asked): Pro
       id_token: idToken,
     };
   }
-  throw new Refusal("unavailable", { cause: "Other exchanges of a grant kept getting in first" });
+  throw new ApiError("unavailable", { cause: "Other exchanges of a grant kept getting in first" });
 }
 
-async function store({ env }: Call, { grant, tokenId }: Held, changes: Exchange): Promise<boolean> {
+async function store({ env }: RequestContext, { grant, tokenId }: GrantToken, changes: Exchange): Promise<boolean> {
   if (changes.endsAt > grant.endsAt) {
     // The row first: a token must never outlive it.
     const until = Math.min(grant.indexedUntil ?? changes.endsAt, changes.endsAt);
-    await commit(env.DB, mustChange(extendSignin(grant.uid, tokenId, Date.now(), until))).catch(onConflict(noGrant()));
+    await commit(env.DB, mustChange(extendTokenRow(grant.uid, tokenId, Date.now(), until))).catch(
+      onConflict(noGrant()),
+    );
   }
-  return (await reach(async () => stubFor(env.AUTH_TOKENS, tokenId)?.exchange(grant.version, changes))) === true;
+  return (
+    (await orUnavailable(async () => stubFor(env.AUTH_TOKENS, tokenId)?.exchange(grant.version, changes))) === true
+  );
 }

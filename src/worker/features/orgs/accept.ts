@@ -1,19 +1,19 @@
 import * as z from "zod/mini";
+import { ApiError } from "../../../protocol/api-error.ts";
 import { tokenRef } from "../../../protocol/fields.ts";
 import { Joined } from "../../../protocol/org-shapes.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
 import { commit, precondition, sql } from "../../base/store/database.ts";
-import { heldIn } from "../../base/store/memberships.ts";
+import { findMembership } from "../../base/store/memberships.ts";
 import { orgInvitation } from "../../base/store/org-invitations.ts";
-import { showOrg } from "../../base/store/show.ts";
+import { serializeOrg } from "../../base/store/serialize.ts";
 import { requireUnchanged } from "../../base/store/users.ts";
 import { peekToken } from "../../core/tokens/stubs.ts";
-import { insist } from "../../core/users/insist.ts";
-import { retell } from "../../core/users/publish.ts";
+import { invalidateUsers } from "../../core/users/commit.ts";
+import { retryOnConflict } from "../../core/users/insist.ts";
 import { withSecrets } from "../../core/users/secrets.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { addMember } from "./membership.ts";
-import { enabled } from "./standing.ts";
+import { enabled } from "./org-route.ts";
 import { deleteOrgInvitation } from "./store.ts";
 
 export const acceptInvitation = route({
@@ -26,24 +26,24 @@ export const acceptInvitation = route({
   reply: Joined,
   async handle(c, { body, ...signin }) {
     const { address, toOrg } = await peekToken(c.env.AUTH_TOKENS, body, ["invitation"]);
-    if (!toOrg) throw new Refusal("invalid_link");
-    return insist(async () => {
+    if (!toOrg) throw new ApiError("invalid_link");
+    return retryOnConflict(async () => {
       const user = await withSecrets(c, signin.user);
-      if (user.email !== address) throw new Refusal("invalid_link", { reason: "otherAccount" });
+      if (user.email !== address) throw new ApiError("invalid_link", { reason: "otherAccount" });
       const open = orgInvitation(toOrg.invitationId);
       const {
         invitations: [invitation],
         memberships: [held],
       } = await commit(c.env.DB, [], {
         invitations: open,
-        memberships: heldIn(user.uid, toOrg.orgId),
+        memberships: findMembership(user.uid, toOrg.orgId),
       });
       if (held) {
-        await retell(c, [user.uid]);
-        return { ...SUCCESS, org: showOrg(held), role: held.role };
+        await invalidateUsers(c, [user.uid]);
+        return { ...SUCCESS, org: serializeOrg(held), role: held.role };
       }
-      if (!invitation) throw new Refusal("invalid_link");
-      const org = showOrg({ ...invitation, id: invitation.orgId });
+      if (!invitation) throw new ApiError("invalid_link");
+      const org = serializeOrg({ ...invitation, id: invitation.orgId });
       await addMember(c, org, user, invitation.role, {
         requires: requireUnchanged(user),
         writes: [precondition(sql`EXISTS (${open})`), ...deleteOrgInvitation(invitation)],

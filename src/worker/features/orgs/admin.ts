@@ -1,18 +1,18 @@
 /** What only the operator can do. They also have every route of an owner's: see standing.ts. */
 import * as z from "zod/mini";
-import { name, pageSize, role, slug, tidyId } from "../../../protocol/fields.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
+import { name, normalizeId, pageSize, role, slug } from "../../../protocol/fields.ts";
 import { AdminOrgPage, OrgReply } from "../../../protocol/org-shapes.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { slugOf } from "../../../protocol/slug.ts";
 import type { Service } from "../../base/service.ts";
-import { showOrg, showTime } from "../../base/store/show.ts";
+import { serializeOrg, toIsoTime } from "../../base/store/serialize.ts";
 import { findUser, type UserRecord } from "../../base/store/users.ts";
-import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
+import { decodeCursor, encodeCursor, textCursor } from "../../http/cursor.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { createOrg, requireName } from "./create.ts";
 import { addMember, changeMember } from "./membership.ts";
-import { enabled, orgRoutes, requireKnownRole } from "./standing.ts";
+import { enabled, orgRoutes, requireKnownRole } from "./org-route.ts";
 import { findOrg, pageOfOrgs } from "./store.ts";
 
 export const listAllOrgs = route({
@@ -21,23 +21,23 @@ export const listAllOrgs = route({
   level: "admin",
   summary: "Page through the organisations in order of slug. `q` is an id, or the start of a slug.",
   enabled,
-  query: z.object({ q: z._default(z.string().check(z.maxLength(1024)), ""), cursor: addressCursor, limit: pageSize }),
+  query: z.object({ q: z._default(z.string().check(z.maxLength(1024)), ""), cursor: textCursor, limit: pageSize }),
   reply: AdminOrgPage,
   async handle(c, { query }) {
-    const q = tidyId(query.q);
+    const q = normalizeId(query.q);
     const named = q ? await findOrg(c.env.DB, q) : undefined;
     // A name is taken as the slug that it would have been given.
     const prefix = /^[a-z0-9-]*$/.test(q) ? q : slugOf(q) || q;
     const { rows, cursor } =
       named?.id === q
         ? { rows: [named], cursor: null }
-        : await pageOfOrgs(c.env.DB, prefix, addressAt(query.cursor), query.limit);
+        : await pageOfOrgs(c.env.DB, prefix, decodeCursor(query.cursor), query.limit);
     const orgs = rows.map((row) => ({
-      ...showOrg(row),
-      createdAt: showTime(row.createdAt),
+      ...serializeOrg(row),
+      createdAt: toIsoTime(row.createdAt),
       deleting: row.deletedBy !== null,
     }));
-    return { orgs, cursor: cursor && cursorAt(cursor) };
+    return { orgs, cursor: cursor && encodeCursor(cursor) };
   },
 });
 
@@ -75,10 +75,10 @@ export const [, putMember] = orgRoutes({
 
 /** An unverified account may be a stranger's, on another's address. */
 async function verifiedUser({ env }: Service, uid: string): Promise<UserRecord> {
-  const user = await findUser(env.DB, tidyId(uid));
-  if (!user) throw new Refusal("not_found", { message: "No user has this uid." });
-  if (!user.emailVerified) throw new Refusal("conflict", { reason: "notVerified" });
+  const user = await findUser(env.DB, normalizeId(uid));
+  if (!user) throw new ApiError("not_found", { message: "No user has this uid." });
+  if (!user.emailVerified) throw new ApiError("conflict", { reason: "notVerified" });
   // As a successor, they would leave the organisation with no owner who can sign in.
-  if (user.suspended) throw new Refusal("conflict", { reason: "isSuspended" });
+  if (user.suspended) throw new ApiError("conflict", { reason: "isSuspended" });
   return user;
 }

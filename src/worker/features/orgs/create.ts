@@ -1,22 +1,22 @@
 import { v7 as uuidv7 } from "uuid";
-import { Refusal } from "../../../protocol/refusal.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
 import type { Org } from "../../../protocol/shapes.ts";
 import type { Actor } from "../../base/service.ts";
 import { sql } from "../../base/store/database.ts";
 import type { UserRecord } from "../../base/store/users.ts";
-import { webhook } from "../../core/jobs/announce.ts";
-import { insist } from "../../core/users/insist.ts";
+import { webhookJobs } from "../../core/jobs/notifications.ts";
+import { retryOnConflict } from "../../core/users/insist.ts";
 import { addMember } from "./membership.ts";
 import { requireFree, slugFor } from "./slugs.ts";
 
 export function requireName(name: string | null | undefined): string {
   if (name) return name;
-  throw new Refusal("invalid_request", { field: "name", message: "Give the organisation a name." });
+  throw new ApiError("invalid_request", { field: "name", message: "Give the organisation a name." });
 }
 
 /** The organisation and its first owner commit together. */
 export function createOrg(c: Actor, owner: UserRecord, name: string, wanted: string | null | undefined): Promise<Org> {
-  return insist(async () => {
+  return retryOnConflict(async () => {
     const { slug, take } = await (wanted ? requireFree(c, wanted) : slugFor(c, name));
     const org = { id: uuidv7(), slug, name };
     await addMember(c, org, owner, "owner", {
@@ -25,7 +25,7 @@ export function createOrg(c: Actor, owner: UserRecord, name: string, wanted: str
         sql`INSERT INTO orgs (id, slug, name, created_at) VALUES (${org.id}, ${slug}, ${name}, ${Date.now()})`,
       ],
       events: [{ type: "org_created", reason: name, orgId: org.id }],
-      jobs: webhook(c, "org.created", org),
+      jobs: webhookJobs(c, "org.created", org),
     });
     return org;
   });

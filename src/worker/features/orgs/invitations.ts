@@ -1,24 +1,24 @@
 import { v7 as uuidv7 } from "uuid";
 import * as z from "zod/mini";
-import { locale, newEmail, pageSize, role, tidyId } from "../../../protocol/fields.ts";
-import { askedLocale } from "../../../protocol/language.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
+import { locale, newEmail, normalizeId, pageSize, role } from "../../../protocol/fields.ts";
+import { requestLocale } from "../../../protocol/language.ts";
 import { OrgInvitationPage } from "../../../protocol/org-shapes.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
 import { mayManage } from "../../../protocol/roles.ts";
 import { Success } from "../../../protocol/shapes.ts";
-import { addressDigest } from "../../base/crypto/keyring.ts";
-import type { Call } from "../../base/service.ts";
+import { emailDigest } from "../../base/crypto/keyring.ts";
+import type { RequestContext } from "../../base/service.ts";
 import { all, first, page, precondition, type Statement, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
 import { type OrgInvitationRow, openOrgInvitations, orgInvitation } from "../../base/store/org-invitations.ts";
-import { showTime } from "../../base/store/show.ts";
-import { webhook } from "../../core/jobs/announce.ts";
+import { toIsoTime } from "../../base/store/serialize.ts";
 import type { OrgInvitationJob } from "../../core/jobs/job.ts";
+import { webhookJobs } from "../../core/jobs/notifications.ts";
 import { limitInvitations } from "../../core/limits/mails.ts";
-import { publish } from "../../core/users/publish.ts";
-import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
+import { commitAndInvalidate } from "../../core/users/commit.ts";
+import { decodeCursor, encodeCursor, textCursor } from "../../http/cursor.ts";
 import { SUCCESS } from "../../http/route.ts";
-import { orgRoutes, requireKnownRole, type Standing } from "./standing.ts";
+import { type OrgAccess, orgRoutes, requireKnownRole } from "./org-route.ts";
 import { deleteOrgInvitation, memberAt } from "./store.ts";
 
 export const [inviteMember, adminInviteMember] = orgRoutes({
@@ -41,16 +41,16 @@ export const [listOrgInvitations, adminListOrgInvitations] = orgRoutes({
   path: "/invitations",
   least: "admin",
   summary: "Page through the open invitations in order of address.",
-  query: z.object({ cursor: addressCursor, limit: pageSize }),
+  query: z.object({ cursor: textCursor, limit: pageSize }),
   reply: OrgInvitationPage,
   async handle(c, { org, query: { cursor: after, limit } }) {
-    const onPage = sql`org_id = ${org.id} AND email > ${addressAt(after)} ORDER BY email LIMIT ${limit + 1}`;
+    const onPage = sql`org_id = ${org.id} AND email > ${decodeCursor(after)} ORDER BY email LIMIT ${limit + 1}`;
     const { rows, cursor } = page(await all(c.env.DB, openOrgInvitations(onPage)), limit, ({ email }) =>
-      cursorAt(email),
+      encodeCursor(email),
     );
     const invitations = rows.map(({ id, email, role, createdAt, expiresAt }) => ({
       ...{ id, email, role },
-      ...{ createdAt: showTime(createdAt), expiresAt: showTime(expiresAt) },
+      ...{ createdAt: toIsoTime(createdAt), expiresAt: toIsoTime(expiresAt) },
     }));
     return { invitations, cursor };
   },
@@ -79,14 +79,14 @@ export const [withdrawOrgInvitation, adminWithdrawOrgInvitation] = orgRoutes({
   async handle(c, { params, ...standing }) {
     const invitation = await requireInvitation(c, standing, params.id);
     const { id, email, role } = invitation;
-    await publish(c, {
+    await commitAndInvalidate(c, {
       uids: [],
       writes: [
         standing.still,
         ...deleteOrgInvitation(invitation),
         await eventOf(c, standing, "invitation_withdrawn", invitation),
       ],
-      jobs: webhook(c, "invitation.withdrawn", { org: standing.org, id, email, role }),
+      jobs: webhookJobs(c, "invitation.withdrawn", { org: standing.org, id, email, role }),
     });
     return SUCCESS;
   },
@@ -96,8 +96,8 @@ type Invited = Pick<OrgInvitationRow, "email" | "role">;
 
 /** It does the same whether or not the address has an account, which is not the inviter's to learn. */
 async function invite(
-  c: Call,
-  standing: Standing,
+  c: RequestContext,
+  standing: OrgAccess,
   invited: Invited & { locale?: string | null },
   ...checks: Statement[]
 ): Promise<void> {
@@ -105,13 +105,13 @@ async function invite(
   const { email, role } = invited;
   const open = openOrgInvitations(sql`org_id = ${org.id} AND email = ${email}`);
   const [earlier, joined] = await Promise.all([first(c.env.DB, open), first(c.env.DB, memberAt(org.id, email))]);
-  if (![role, earlier?.role ?? role].every((each) => mayManage(standing.role, each))) throw new Refusal("forbidden");
-  if (joined) throw new Refusal("conflict", { reason: "isMember", field: "email" });
+  if (![role, earlier?.role ?? role].every((each) => mayManage(standing.role, each))) throw new ApiError("forbidden");
+  if (joined) throw new ApiError("conflict", { reason: "isMember", field: "email" });
   await limitInvitations(c, member?.uid, email);
 
   // The id names the link's token. One that is no longer open gets a new id, so that its link stays dead.
   const [id, now] = [earlier?.id ?? uuidv7(), Date.now()];
-  const locale = invited.locale ?? (member ? (member.locale ?? askedLocale(c.request)) : null);
+  const locale = invited.locale ?? (member ? (member.locale ?? requestLocale(c.request)) : null);
   const mail: OrgInvitationJob = { what: "org-invitation", id: uuidv7(), invitationId: id, address: email, locale };
   const writes = [
     ...[still, ...checks],
@@ -123,20 +123,24 @@ async function invite(
       ${earlier?.createdAt ?? now}, ${now + c.settings.invitationSeconds * 1000})`,
     await eventOf(c, standing, "invitation_sent", invited),
   ];
-  await publish(c, { uids: [], writes, jobs: [mail, ...webhook(c, "invitation.sent", { org, id, email, role })] });
+  await commitAndInvalidate(c, {
+    uids: [],
+    writes,
+    jobs: [mail, ...webhookJobs(c, "invitation.sent", { org, id, email, role })],
+  });
 }
 
-async function requireInvitation(c: Call, { org, role }: Standing, id: string): Promise<OrgInvitationRow> {
-  const invitation = await first(c.env.DB, orgInvitation(tidyId(id)));
+async function requireInvitation(c: RequestContext, { org, role }: OrgAccess, id: string): Promise<OrgInvitationRow> {
+  const invitation = await first(c.env.DB, orgInvitation(normalizeId(id)));
   if (invitation?.orgId !== org.id)
-    throw new Refusal("not_found", { message: "There is no open invitation with this id." });
-  if (!mayManage(role, invitation.role)) throw new Refusal("forbidden");
+    throw new ApiError("not_found", { message: "There is no open invitation with this id." });
+  if (!mayManage(role, invitation.role)) throw new ApiError("forbidden");
   return invitation;
 }
 
 async function eventOf(
-  { keyring, ip, by }: Call,
-  { org, member }: Standing,
+  { keyring, ip, by }: RequestContext,
+  { org, member }: OrgAccess,
   type: "invitation_sent" | "invitation_withdrawn",
   { email, role }: Invited,
 ): Promise<Statement> {
@@ -144,7 +148,7 @@ async function eventOf(
     reason: org.name,
     orgId: org.id,
     detail: role,
-    addressDigest: await addressDigest(keyring[0], email),
+    addressDigest: await emailDigest(keyring[0], email),
   };
   return insertEvent({ type, ...about, uid: member?.uid, ip, by });
 }

@@ -1,4 +1,4 @@
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import type { Service } from "../../base/service.ts";
 import { first } from "../../base/store/database.ts";
 import { orgInvitation } from "../../base/store/org-invitations.ts";
@@ -28,7 +28,7 @@ export async function mailOrgInvitation(service: Service, job: OrgInvitationJob)
           settings.appName,
           defuse(name),
           roleName(texts, role),
-          invitedBy && defuseAddress(shownAddress(invitedBy)),
+          invitedBy && defuseAddress(displayEmail(invitedBy)),
         ),
         footer: texts.orgInvitationFooter(until),
       }),

@@ -1,14 +1,14 @@
 import * as z from "zod/mini";
-import { email, pageSize, role, tidyId } from "../../../protocol/fields.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
+import { email, normalizeId, pageSize, role } from "../../../protocol/fields.ts";
 import { MemberPage } from "../../../protocol/org-shapes.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { all, page, sql } from "../../base/store/database.ts";
-import { showTime } from "../../base/store/show.ts";
-import { addressAt, addressCursor, cursorAt } from "../../http/cursor.ts";
+import { toIsoTime } from "../../base/store/serialize.ts";
+import { decodeCursor, encodeCursor, textCursor } from "../../http/cursor.ts";
 import { SUCCESS } from "../../http/route.ts";
 import { changeMember } from "./membership.ts";
-import { orgRoutes, requireKnownRole } from "./standing.ts";
+import { orgRoutes, requireKnownRole } from "./org-route.ts";
 import { memberAt, membersWhere } from "./store.ts";
 
 export const [listMembers, adminListMembers] = orgRoutes({
@@ -16,13 +16,13 @@ export const [listMembers, adminListMembers] = orgRoutes({
   path: "/members",
   least: "member",
   summary: "Page through the members, the oldest account first. `email` finds the one with that address.",
-  query: z.object({ email: z.optional(email), cursor: addressCursor, limit: pageSize }),
+  query: z.object({ email: z.optional(email), cursor: textCursor, limit: pageSize }),
   reply: MemberPage,
   async handle(c, { org, query: { email, cursor: after, limit } }) {
-    const onPage = sql`uid > ${addressAt(after)} ORDER BY memberships.uid LIMIT ${limit + 1}`;
+    const onPage = sql`uid > ${decodeCursor(after)} ORDER BY memberships.uid LIMIT ${limit + 1}`;
     const found = await all(c.env.DB, email ? memberAt(org.id, email) : membersWhere(org.id, onPage));
-    const { rows, cursor } = page(found, limit, ({ uid }) => cursorAt(uid));
-    return { members: rows.map((row) => ({ ...row, createdAt: showTime(row.createdAt) })), cursor };
+    const { rows, cursor } = page(found, limit, ({ uid }) => encodeCursor(uid));
+    return { members: rows.map((row) => ({ ...row, createdAt: toIsoTime(row.createdAt) })), cursor };
   },
 });
 
@@ -35,7 +35,7 @@ export const [setRole, adminSetRole] = orgRoutes({
   reply: Success,
   async handle(c, { params, body, ...standing }) {
     requireKnownRole(c, body.role);
-    if (!(await changeMember(c, standing, tidyId(params.uid), body.role))) throw noSuchMember();
+    if (!(await changeMember(c, standing, normalizeId(params.uid), body.role))) throw noSuchMember();
     return SUCCESS;
   },
 });
@@ -47,11 +47,11 @@ export const [removeMember, adminRemoveMember] = orgRoutes({
   summary: "Leave, or as an admin remove a member whose role is not above the caller's.",
   reply: Success,
   async handle(c, { params, ...standing }) {
-    if (!(await changeMember(c, standing, tidyId(params.uid), null))) throw noSuchMember();
+    if (!(await changeMember(c, standing, normalizeId(params.uid), null))) throw noSuchMember();
     return SUCCESS;
   },
 });
 
-function noSuchMember(): Refusal {
-  return new Refusal("not_found", { message: "The organisation has no member with this uid." });
+function noSuchMember(): ApiError {
+  return new ApiError("not_found", { message: "The organisation has no member with this uid." });
 }

@@ -1,22 +1,22 @@
 import * as z from "zod/mini";
+import { ApiError } from "../../../protocol/api-error.ts";
 import { name, slug } from "../../../protocol/fields.ts";
 import { BY_ADMIN_TOKEN } from "../../../protocol/names.ts";
 import { OrgReply, OwnOrgs } from "../../../protocol/org-shapes.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
 import { Membership, type Org, Success } from "../../../protocol/shapes.ts";
-import type { Call } from "../../base/service.ts";
+import type { RequestContext } from "../../base/service.ts";
 import { all, mustChange, type Statement, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
 import { listMemberships } from "../../base/store/memberships.ts";
-import { showMembership, showOwnOrg } from "../../base/store/show.ts";
-import { webhook } from "../../core/jobs/announce.ts";
+import { serializeMembership, serializeOwnOrg } from "../../base/store/serialize.ts";
+import { webhookJobs } from "../../core/jobs/notifications.ts";
 import { limitSlugs } from "../../core/limits/limits.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { createOrg, requireName } from "./create.ts";
+import { changeForAll, requireAllTold } from "./org-change.ts";
+import { enabled, noSuchOrg, type OrgAccess, orgRoutes } from "./org-route.ts";
 import { requireFree } from "./slugs.ts";
-import { enabled, noSuchOrg, orgRoutes, type Standing } from "./standing.ts";
 import { findOrg } from "./store.ts";
-import { changeForAll, requireAllTold } from "./sweep.ts";
 
 export const createOwnOrg = route({
   method: "POST",
@@ -28,7 +28,7 @@ export const createOwnOrg = route({
   reply: OrgReply,
   async handle(c, { user, body }) {
     if (!c.settings.features.createOrgs)
-      throw new Refusal("forbidden", { message: "Only the operator makes organisations here." });
+      throw new ApiError("forbidden", { message: "Only the operator makes organisations here." });
     const name = requireName(body.name);
     await limitSlugs(c, user.uid);
     return { ...SUCCESS, org: await createOrg(c, user, name, body.slug) };
@@ -43,7 +43,10 @@ export const listOwnOrgs = route({
   enabled,
   reply: OwnOrgs,
   async handle(c, { user }) {
-    return { orgs: (await all(c.env.DB, listMemberships(user.uid))).map((row) => showOwnOrg(c, row)), cursor: null };
+    return {
+      orgs: (await all(c.env.DB, listMemberships(user.uid))).map((row) => serializeOwnOrg(c, row)),
+      cursor: null,
+    };
   },
 });
 
@@ -54,7 +57,7 @@ export const [showOrg, adminShowOrg] = orgRoutes({
   summary: "Show an organisation, and the caller's role in it.",
   reply: Membership,
   async handle(c, { org, role }) {
-    return showMembership(c, { ...org, role });
+    return serializeMembership(c, { ...org, role });
   },
 });
 
@@ -83,7 +86,7 @@ export const [renameOrg, adminRenameOrg] = orgRoutes({
     const update = sql`UPDATE orgs SET slug = ${org.slug}, name = ${org.name}
       WHERE id = ${org.id} AND slug = ${before.slug} AND name = ${before.name}`;
     const writes = [still, ...taking, ...mustChange(update), eventOf(c, standing, "org_changed", org)];
-    await changeForAll(c, { ...org, deletedBy: null }, { writes, jobs: webhook(c, "org.changed", org) });
+    await changeForAll(c, { ...org, deletedBy: null }, { writes, jobs: webhookJobs(c, "org.changed", org) });
     return { ...SUCCESS, org };
   },
 });
@@ -103,7 +106,7 @@ export const [deleteOrg, adminDeleteOrg] = orgRoutes({
       sql`UPDATE orgs SET deleted_by = ${deletedBy} WHERE id = ${org.id}`,
       eventOf(c, standing, "org_deleted", org),
     ];
-    await changeForAll(c, { ...org, deletedBy }, { writes, jobs: webhook(c, "org.deleted", org) });
+    await changeForAll(c, { ...org, deletedBy }, { writes, jobs: webhookJobs(c, "org.deleted", org) });
     return SUCCESS;
   },
   async whileDeleting(c, org) {
@@ -112,6 +115,11 @@ export const [deleteOrg, adminDeleteOrg] = orgRoutes({
   },
 });
 
-function eventOf({ ip, by }: Call, { member }: Standing, type: "org_changed" | "org_deleted", org: Org): Statement {
+function eventOf(
+  { ip, by }: RequestContext,
+  { member }: OrgAccess,
+  type: "org_changed" | "org_deleted",
+  org: Org,
+): Statement {
   return insertEvent({ type, reason: org.name, orgId: org.id, uid: member?.uid, ip, by });
 }

@@ -1,4 +1,4 @@
-import { Refusal } from "../../../protocol/refusal.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
 import { canonicalSlug, slugOf } from "../../../protocol/slug.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
 import type { Service } from "../../base/service.ts";
@@ -18,7 +18,7 @@ async function ifFree({ env }: Service, slug: string): Promise<FreeSlug | undefi
 }
 
 export async function requireFree(service: Service, slug: string): Promise<FreeSlug> {
-  return (await ifFree(service, slug)) ?? Promise.reject(new Refusal("slug_taken", { field: "slug" }));
+  return (await ifFree(service, slug)) ?? Promise.reject(new ApiError("slug_taken", { field: "slug" }));
 }
 
 /** The name's own if that is free, and otherwise one with six random digits of hex. */
@@ -27,5 +27,5 @@ export async function slugFor(service: Service, name: string): Promise<FreeSlug>
   const free =
     (plain && (await ifFree(service, plain))) ||
     (await ifFree(service, `${plain ?? "org"}-${crypto.randomUUID().slice(0, 6)}`));
-  return free ?? Promise.reject(new Refusal("conflict"));
+  return free ?? Promise.reject(new ApiError("conflict"));
 }

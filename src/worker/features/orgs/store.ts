@@ -9,7 +9,7 @@ import {
   type Statement,
   sql,
 } from "../../base/store/database.ts";
-import { hasRoom } from "../../base/store/memberships.ts";
+import { isBelowOrgLimit } from "../../base/store/memberships.ts";
 
 export interface OrgRow extends Org {
   createdAt: number;
@@ -53,7 +53,7 @@ export function memberAt(orgId: string, email: string): Statement<MemberRow> {
 /** Aborts the batch if they are a member already, or have no room. */
 export function insertMembership(orgId: string, uid: string, role: string): Statement[] {
   return [
-    precondition(hasRoom(uid)),
+    precondition(isBelowOrgLimit(uid)),
     sql`INSERT INTO memberships (org_id, uid, role, created_at) VALUES (${orgId}, ${uid}, ${role}, ${Date.now()})`,
   ];
 }

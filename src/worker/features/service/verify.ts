@@ -1,13 +1,13 @@
 import * as z from "zod/mini";
-import { SIGNIN_LEVELS } from "../../../protocol/names.ts";
+import { ApiError } from "../../../protocol/api-error.ts";
+import { SESSION_LEVELS } from "../../../protocol/names.ts";
 import { TokenVerdict } from "../../../protocol/oauth-shapes.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
-import { type Need, orgNamedIn } from "../../../protocol/roles.ts";
+import { type AccessRequirement, requiredOrg } from "../../../protocol/roles.ts";
 import { Verdict } from "../../../protocol/shapes.ts";
-import { checkWithKey, checkWithoutKey } from "../../core/signin/check.ts";
-import { sidsIn } from "../../core/signin/cookie.ts";
-import { verdictOnToken } from "../../core/signin/token-verdict.ts";
-import { verdictOn } from "../../core/signin/verdict.ts";
+import { checkWithKey, checkWithoutKey } from "../../core/sessions/check.ts";
+import { parseSessionCookies } from "../../core/sessions/cookie.ts";
+import { tokenVerdict } from "../../core/sessions/token-verdict.ts";
+import { sessionVerdict } from "../../core/sessions/verdict.ts";
 import { requireBearer } from "../../http/guard.ts";
 import { route } from "../../http/route.ts";
 
@@ -17,9 +17,9 @@ const need = {
   permission: z.optional(z.string()),
 };
 
-function requireOrgForPermission(asked: Need): void {
+function requireOrgForPermission(asked: AccessRequirement): void {
   if (asked.permission === undefined || "org" in asked) return;
-  throw new Refusal("invalid_request", {
+  throw new ApiError("invalid_request", {
     field: "org",
     message: 'A permission is held in an organisation. Send "org".',
   });
@@ -36,21 +36,21 @@ export const verifySession = route({
     sid: z.optional(z.string()),
     cookie: z.optional(z.string()),
     key: z.nullish(z.string()),
-    level: z.optional(z.enum(SIGNIN_LEVELS)),
+    level: z.optional(z.enum(SESSION_LEVELS)),
     ...need,
   }),
   reply: Verdict,
   async handle(c, { body: { cookie, key, ...body } }) {
     requireOrgForPermission(body);
     if (body.sid === undefined && cookie === undefined) {
-      throw new Refusal("invalid_request", { field: "sid", message: 'Send "sid", the value of the sign-in cookie.' });
+      throw new ApiError("invalid_request", { field: "sid", message: 'Send "sid", the value of the sign-in cookie.' });
     }
-    const sids = body.sid === undefined ? sidsIn(cookie ?? null, c.settings) : [body.sid.trim()];
+    const sids = body.sid === undefined ? parseSessionCookies(cookie ?? null, c.settings) : [body.sid.trim()];
     // A null key is what a backend gets from a missing header. It must not pick the weaker check.
     if (key !== undefined)
-      return verdictOn(c, await checkWithKey(c, sids, key?.trim() ?? null, orgNamedIn(body)), body);
+      return sessionVerdict(c, await checkWithKey(c, sids, key?.trim() ?? null, requiredOrg(body)), body);
     await requireBearer(c, c.settings.serviceToken, "SERVICE_TOKEN");
-    return verdictOn(c, await checkWithoutKey(c, sids, orgNamedIn(body)), body);
+    return sessionVerdict(c, await checkWithoutKey(c, sids, requiredOrg(body)), body);
   },
 });
 
@@ -72,8 +72,8 @@ export const verifyToken = route({
     requireOrgForPermission(body);
     // No scope shows a user's own roles.
     const asksOwnRole = body.role !== undefined && !("org" in body);
-    if (!c.request.headers.has("Authorization") && !asksOwnRole) return verdictOnToken(c, body, "anyone");
+    if (!c.request.headers.has("Authorization") && !asksOwnRole) return tokenVerdict(c, body, "anyone");
     await requireBearer(c, c.settings.serviceToken, "SERVICE_TOKEN");
-    return verdictOnToken(c, body, "backend");
+    return tokenVerdict(c, body, "backend");
   },
 });

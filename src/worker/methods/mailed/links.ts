@@ -1,10 +1,10 @@
 import * as z from "zod/mini";
-import { attempt, next, tidyCode, tokenRef } from "../../../protocol/fields.ts";
+import { isApiError } from "../../../protocol/api-error.ts";
+import { attempt, next, normalizeCode, tokenRef } from "../../../protocol/fields.ts";
 import { LINK_KINDS } from "../../../protocol/names.ts";
-import { isRefusal } from "../../../protocol/refusal.ts";
 import { LinkInfo, LinkToken, Success } from "../../../protocol/shapes.ts";
 import { randomKey } from "../../base/crypto/primitives.ts";
-import { codeOver } from "../../core/limits/guesses.ts";
+import { codeExpiredError } from "../../core/limits/guesses.ts";
 import { limitMails } from "../../core/limits/mails.ts";
 import { requestLinkAndCode, spendMailedCode } from "../../core/tokens/codes.ts";
 import { openLink } from "../../core/tokens/links.ts";
@@ -50,9 +50,9 @@ export const redeemCode = route({
   body: z.object({ attempt, code: z.string() }),
   reply: LinkToken,
   async handle(c, { body }) {
-    const ref = await spendMailedCode(c, body.attempt, tidyCode(body.code));
+    const ref = await spendMailedCode(c, body.attempt, normalizeCode(body.code));
     const { link } = await openLink(c, ref, LINK_KINDS).catch((error: unknown) => {
-      throw isRefusal(error, "invalid_link") ? codeOver() : error;
+      throw isApiError(error, "invalid_link") ? codeExpiredError() : error;
     });
     return { kind: link.kind, ...ref };
   },

@@ -2,7 +2,7 @@ import * as z from "zod/mini";
 import { attempt, captcha, email, next, remember, tokenRef } from "../../../protocol/fields.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
 import { requireCaptcha } from "../../core/limits/captcha.ts";
-import { startSignin } from "../../core/signin/start.ts";
+import { startSession } from "../../core/sessions/start.ts";
 import { requestLinkAndCode } from "../../core/tokens/codes.ts";
 import { openLink } from "../../core/tokens/links.ts";
 import { route, SUCCESS } from "../../http/route.ts";
@@ -35,6 +35,6 @@ export const confirmMagicLink = route({
     const { user, link, spend } = await openLink(c, body, ["magic-link"]);
     await spend();
     const arrival = { method: "magic-link", remember: body.remember, next: link.next, provesAddress: true };
-    return startSignin(c, user, arrival, "one factor");
+    return startSession(c, user, arrival, "one factor");
   },
 });

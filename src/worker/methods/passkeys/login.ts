@@ -1,14 +1,14 @@
 import * as z from "zod/mini";
+import { ApiError, onConflict } from "../../../protocol/api-error.ts";
 import { remember, tokenRef } from "../../../protocol/fields.ts";
-import { onConflict, Refusal } from "../../../protocol/refusal.ts";
 import { PasskeyOptions, SignedIn } from "../../../protocol/shapes.ts";
 import { LoginResponse } from "../../../protocol/webauthn.ts";
 import { commit, first } from "../../base/store/database.ts";
 import { findUser } from "../../base/store/users.ts";
 import { CHALLENGE_SECONDS } from "../../core/limits/guesses.ts";
-import { startSignin } from "../../core/signin/start.ts";
+import { startSession } from "../../core/sessions/start.ts";
 import { createToken, spendToken } from "../../core/tokens/stubs.ts";
-import { noteEvent } from "../../core/users/events.ts";
+import { recordMergedEvent } from "../../core/users/events.ts";
 import { route } from "../../http/route.ts";
 import { passkeyById, usePasskey } from "./store.ts";
 import { loginOptions, verifyLogin } from "./webauthn.ts";
@@ -42,13 +42,13 @@ export const passkeyLogin = route({
     const response = { ...body.credential, clientExtensionResults: {} };
     const counter = passkey && (await verifyLogin(c.settings, response, challenge, passkey));
     const user = passkey && (await findUser(c.env.DB, passkey.uid));
-    const refusal = new Refusal("invalid_credentials", { reason: "wrongPasskey" });
+    const refusal = new ApiError("invalid_credentials", { reason: "wrongPasskey" });
     if (!user || counter === undefined) {
-      await noteEvent(c, { type: "login_failed", reason: "bad_passkey", uid: user?.uid });
+      await recordMergedEvent(c, { type: "login_failed", reason: "bad_passkey", uid: user?.uid });
       throw refusal;
     }
     await commit(c.env.DB, usePasskey(body.credential.id, counter)).catch(onConflict(refusal));
     const arrival = { method: "passkey", remember: body.remember, usedPasskeyId: body.credential.id };
-    return startSignin(c, user, arrival, "two factors");
+    return startSession(c, user, arrival, "two factors");
   },
 });

@@ -1,17 +1,17 @@
 import * as z from "zod/mini";
+import { ApiError, isApiError } from "../../../protocol/api-error.ts";
 import { name, tokenRef } from "../../../protocol/fields.ts";
-import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import { Passkey, PasskeyOptions, Success } from "../../../protocol/shapes.ts";
 import { RegistrationResponse } from "../../../protocol/webauthn.ts";
+import { requireOperatorSecondFactor } from "../../base/store/credentials.ts";
 import { all, first } from "../../base/store/database.ts";
-import { requireOperatorsFactor } from "../../base/store/ways-in.ts";
 import { CHALLENGE_SECONDS } from "../../core/limits/guesses.ts";
-import { deviceOf } from "../../core/signin/device.ts";
-import { afterFactorAdded, afterFactorRemoved, isOperator, stillMayAddFactor } from "../../core/signin/factors.ts";
+import { deviceOf } from "../../core/sessions/device.ts";
+import { afterFactorAdded, afterFactorRemoved, isOperator, stillMayAddFactor } from "../../core/sessions/factors.ts";
 import { issueOneTime } from "../../core/tokens/one-time.ts";
 import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
 import { changeUser } from "../../core/users/change.ts";
-import { removeWayIn } from "../../core/users/ways-in.ts";
+import { removeCredential } from "../../core/users/credentials.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { deletePasskey, insertPasskey, listPasskeys, passkeyOf, renamePasskey, showPasskey } from "./store.ts";
 import { registrationOptions, verifyRegistration } from "./webauthn.ts";
@@ -29,7 +29,7 @@ export const passkeyRegistrationOptions = route({
   reply: PasskeyOptions,
   async handle(c, { user }) {
     const existing = await all(c.env.DB, listPasskeys(user.uid));
-    if (existing.length >= MAX_PASSKEYS) throw new Refusal("conflict", { reason: "tooManyPasskeys" });
+    if (existing.length >= MAX_PASSKEYS) throw new ApiError("conflict", { reason: "tooManyPasskeys" });
     const options = await registrationOptions(c.settings, user, existing);
     const ref = await issueOneTime(
       c,
@@ -54,19 +54,19 @@ export const addPasskey = route({
     const { user } = signin;
     const { uid, userToken, challenge } = await peekToken(c.env.AUTH_TOKENS, body, ["passkey-register"]);
     if (uid !== user.uid || userToken !== user.userToken)
-      throw new Refusal("invalid_link", { reason: "challengeOver" });
+      throw new ApiError("invalid_link", { reason: "challengeOver" });
     await spendToken(c.env.AUTH_TOKENS, body, "passkey-register");
     const credential = await verifyRegistration(
       c.settings,
       { ...body.credential, clientExtensionResults: {} },
       challenge,
     );
-    if (!credential) throw new Refusal("invalid_request", { reason: "wrongPasskey", field: "credential" });
+    if (!credential) throw new ApiError("invalid_request", { reason: "wrongPasskey", field: "credential" });
 
     const name = body.name || deviceOf(c.request) || "Passkey";
     const passkey = { ...credential, uid, name, createdAt: Date.now(), lastUsedAt: null };
     const writes = [...stillMayAddFactor(c, signin), ...insertPasskey(passkey, MAX_PASSKEYS)];
-    await changeUser(c, user, { events: [{ type: "passkey_added" }], writes, UNSAFE_tellsNoToken: true });
+    await changeUser(c, user, { events: [{ type: "passkey_added" }], writes, UNSAFE_skipInvalidation: true });
     await afterFactorAdded(c, signin);
     return { ...SUCCESS, passkey: showPasskey(passkey) };
   },
@@ -80,11 +80,11 @@ export const namePasskey = route({
   body: z.object({ name }),
   reply: PasskeyReply,
   async handle(c, { user, params, body: { name } }) {
-    if (!name) throw new Refusal("invalid_request", { field: "name", message: "Give the passkey a name." });
+    if (!name) throw new ApiError("invalid_request", { field: "name", message: "Give the passkey a name." });
     const passkey = await first(c.env.DB, passkeyOf(user.uid, params.id));
-    if (!passkey) throw new Refusal("not_found");
+    if (!passkey) throw new ApiError("not_found");
     const writes = [renamePasskey(passkey.id, name)];
-    await changeUser(c, user, { events: [{ type: "passkey_renamed" }], writes, UNSAFE_tellsNoToken: true });
+    await changeUser(c, user, { events: [{ type: "passkey_renamed" }], writes, UNSAFE_skipInvalidation: true });
     return { ...SUCCESS, passkey: showPasskey({ ...passkey, name }) };
   },
 });
@@ -96,15 +96,15 @@ export const removePasskey = route({
   summary: "Remove a passkey, unless it is the last way to sign in.",
   reply: Success,
   async handle(c, { user, token, params: { id } }) {
-    await removeWayIn(c, user, {
+    await removeCredential(c, user, {
       method: "passkey",
       find: passkeyOf(user.uid, id),
       remove: deletePasskey(user.uid, id),
       events: [{ type: "passkey_removed" }],
-      ensures: requireOperatorsFactor(user.uid, c.settings.features.passkeys),
+      ensures: requireOperatorSecondFactor(user.uid, c.settings.features.passkeys),
     }).catch((error: unknown) => {
-      const isTheirFactor = isOperator({ user }) && isRefusal(error, "last_login_method") && !user.hasTotp;
-      throw isTheirFactor ? new Refusal("conflict", { reason: "operatorNeedsFactor" }) : error;
+      const isTheirFactor = isOperator({ user }) && isApiError(error, "last_login_method") && !user.hasTotp;
+      throw isTheirFactor ? new ApiError("conflict", { reason: "operatorNeedsFactor" }) : error;
     });
     await afterFactorRemoved(c, { user, token });
     return SUCCESS;

@@ -1,6 +1,6 @@
 import type { Passkey } from "../../../protocol/shapes.ts";
 import { mustChange, precondition, type Statement, sql } from "../../base/store/database.ts";
-import { showTime } from "../../base/store/show.ts";
+import { toIsoTime } from "../../base/store/serialize.ts";
 
 export interface PasskeyRow {
   /** The credential id, in base64url. */
@@ -56,5 +56,5 @@ export function deletePasskeys(uid: string): Statement {
 }
 
 export function showPasskey({ id, name, createdAt, lastUsedAt }: PasskeyRow): Passkey {
-  return { id, name, createdAt: showTime(createdAt), lastUsedAt: showTime(lastUsedAt) };
+  return { id, name, createdAt: toIsoTime(createdAt), lastUsedAt: toIsoTime(lastUsedAt) };
 }

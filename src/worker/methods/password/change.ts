@@ -2,7 +2,7 @@ import * as z from "zod/mini";
 import { passwordHash, usernamePasswordHash } from "../../../protocol/fields.ts";
 import { SignedIn } from "../../../protocol/shapes.ts";
 import { makeVerifier } from "../../base/crypto/verifier.ts";
-import { reissueSignin } from "../../core/signin/start.ts";
+import { reissueSession } from "../../core/sessions/start.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { withSecrets } from "../../core/users/secrets.ts";
 import { requireFresh } from "../../http/guard.ts";
@@ -28,6 +28,6 @@ export const changePassword = route({
       update: { verifier, usernameVerifier },
       signOutEverywhere: true,
     });
-    return reissueSignin(c, changed, signin);
+    return reissueSession(c, changed, signin);
   },
 });

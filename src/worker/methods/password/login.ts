@@ -1,12 +1,12 @@
 import * as z from "zod/mini";
+import { ApiError } from "../../../protocol/api-error.ts";
 import { email, passwordHash, previousPasswordHash, remember, typedPassword } from "../../../protocol/fields.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
 import { SignedIn } from "../../../protocol/shapes.ts";
 import { canonicalUsername } from "../../../protocol/username.ts";
-import type { Call } from "../../base/service.ts";
+import type { RequestContext } from "../../base/service.ts";
 import { findUserByEmail, findUserByUsername } from "../../base/store/users.ts";
-import { startSignin } from "../../core/signin/start.ts";
-import { awaitsProof } from "../../core/users/signup.ts";
+import { startSession } from "../../core/sessions/start.ts";
+import { mustVerifyToEnter } from "../../core/users/signup.ts";
 import { route } from "../../http/route.ts";
 import { prove } from "./proof.ts";
 
@@ -39,19 +39,19 @@ export const login = route({
   async handle(c, { body }) {
     const name = nameIn(c, body);
     const user = await (body.email ? findUserByEmail : findUserByUsername)(c.env.DB, name);
-    const mustBeVerified = !c.settings.password.unverifiedLogin || (user && awaitsProof(c, user));
+    const mustBeVerified = !c.settings.password.unverifiedLogin || (user && mustVerifyToEnter(c, user));
     const proved = await prove(c, name, user, body, mustBeVerified);
-    if (!user || !proved) throw new Refusal("invalid_credentials", body.email ? {} : { reason: "wrongUsername" });
-    return startSignin(c, user, { method: "password", remember: body.remember, ...proved }, "one factor");
+    if (!user || !proved) throw new ApiError("invalid_credentials", body.email ? {} : { reason: "wrongUsername" });
+    return startSession(c, user, { method: "password", remember: body.remember, ...proved }, "one factor");
   },
 });
 
-function nameIn({ settings }: Call, body: { email?: string; username?: string }): string {
+function nameIn({ settings }: RequestContext, body: { email?: string; username?: string }): string {
   if (body.email) return body.email;
   if (body.username === undefined || !settings.features.usernames) {
-    throw new Refusal("invalid_request", { field: "email", message: '"email" is missing. Correct it and try again.' });
+    throw new ApiError("invalid_request", { field: "email", message: '"email" is missing. Correct it and try again.' });
   }
   const username = canonicalUsername(body.username);
-  if (!username) throw new Refusal("invalid_username", { field: "username" });
+  if (!username) throw new ApiError("invalid_username", { field: "username" });
   return username;
 }

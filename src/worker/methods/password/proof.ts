@@ -1,10 +1,10 @@
 import { waitUntil } from "cloudflare:workers";
 import type { LinkKind } from "../../../protocol/names.ts";
-import { addressDigest } from "../../base/crypto/keyring.ts";
+import { emailDigest } from "../../base/crypto/keyring.ts";
 import {
   compareVerifier,
   isCurrent,
-  isOldHash,
+  isImportedHash,
   makeVerifier,
   type PasswordHashes,
   rowSaltOf,
@@ -14,8 +14,8 @@ import type { Actor } from "../../base/service.ts";
 import type { FullUser } from "../../base/store/users.ts";
 import { requestLink } from "../../core/jobs/queue.ts";
 import { limitPasswords } from "../../core/limits/guesses.ts";
-import type { Arrival } from "../../core/tokens/kinds.ts";
-import { noteEvent } from "../../core/users/events.ts";
+import type { LoginDetails } from "../../core/tokens/kinds.ts";
+import { recordMergedEvent } from "../../core/users/events.ts";
 import { checkOldPassword } from "./imported/check.ts";
 import { makeUsernameVerifier, usernameVerifierOf } from "./username-verifier.ts";
 
@@ -25,7 +25,7 @@ export interface Proof extends PasswordHashes {
 }
 
 /** What is rewritten must not be stored before the sign-in is complete. */
-export type Proved = Pick<Arrival, "rewrittenVerifier" | "rewrittenUsernameVerifier" | "needsSync">;
+export type Proved = Pick<LoginDetails, "rewrittenVerifier" | "rewrittenUsernameVerifier" | "needsSync">;
 
 /**
  * Checks a password under `name`, an address or a username, which `user` has.
@@ -51,14 +51,14 @@ export async function prove(
 
   // A client tries the hash and then the typed password, and one of the two cannot be right. To show that one to the
   // user would make every first sign-in look like a wrong password. It is still written, so that it takes as long.
-  const takesTyped = isOldHash(user?.verifier);
+  const takesTyped = isImportedHash(user?.verifier);
   if (c.settings.features.importedPasswords && (typed ? !takesTyped : takesTyped && (byAddress || !own))) {
-    await noteEvent(c, { type: "login_failed", reason: "extra_try" });
+    await recordMergedEvent(c, { type: "login_failed", reason: "extra_try" });
     return undefined;
   }
   if (!user) {
-    const digest = await addressDigest(c.keyring[0], name);
-    await noteEvent(c, { type: "login_failed", reason: "unknown_user", addressDigest: digest });
+    const digest = await emailDigest(c.keyring[0], name);
+    await recordMergedEvent(c, { type: "login_failed", reason: "unknown_user", addressDigest: digest });
     return undefined;
   }
   if (!isRight || heldBack) {
@@ -66,7 +66,7 @@ export async function prove(
     // To say so in the reply would tell who was imported.
     if (match === "failed") mail(c, "reset", user);
     const reason = match === "failed" ? "old_hash_failed" : heldBack ? "unverified" : "bad_password";
-    await noteEvent(c, { type: "login_failed", reason, uid: user.uid });
+    await recordMergedEvent(c, { type: "login_failed", reason, uid: user.uid });
     return undefined;
   }
   if (old?.kept) return { rewrittenVerifier: old.kept };

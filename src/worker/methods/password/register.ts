@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
 import { attempt, captcha, locale, name, newEmail, next, passwordHash, timezone } from "../../../protocol/fields.ts";
-import { askedLocale } from "../../../protocol/language.ts";
+import { requestLocale } from "../../../protocol/language.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { compareVerifier, makeVerifier } from "../../base/crypto/verifier.ts";
 import { findUserByEmail } from "../../base/store/users.ts";
@@ -30,7 +30,7 @@ export const register = route({
     await requireCaptcha(c, "register", body.captcha);
     const profile = {
       name: body.name ?? null,
-      locale: body.locale ?? askedLocale(c.request),
+      locale: body.locale ?? requestLocale(c.request),
       timezone: body.timezone ?? null,
     };
     const verifier = await makeVerifier(c, body.passwordHash);

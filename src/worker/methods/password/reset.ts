@@ -12,7 +12,7 @@ import {
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
 import { makeVerifier } from "../../base/crypto/verifier.ts";
 import { requireCaptcha } from "../../core/limits/captcha.ts";
-import { startSignin } from "../../core/signin/start.ts";
+import { startSession } from "../../core/sessions/start.ts";
 import { requestLinkAndCode } from "../../core/tokens/codes.ts";
 import { openLink } from "../../core/tokens/links.ts";
 import { route, SUCCESS } from "../../http/route.ts";
@@ -50,6 +50,6 @@ export const resetPassword = route({
     );
     await spend();
     const arrival = { method: "reset", remember: body.remember, next: link.next, provesAddress: true };
-    return startSignin(c, user, { ...arrival, resetVerifier, resetUsernameVerifier }, "one factor");
+    return startSession(c, user, { ...arrival, resetVerifier, resetUsernameVerifier }, "one factor");
   },
 });

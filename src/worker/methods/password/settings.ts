@@ -1,5 +1,5 @@
 import { type HashParameters, MAX_COST, MIN_COST } from "../../../protocol/password.ts";
-import { createReader, type Reader } from "../../base/config/reader.ts";
+import { createSettingsReader, type SettingsReader } from "../../base/config/reader.ts";
 
 declare module "../../base/config/settings.ts" {
   interface Settings {
@@ -26,7 +26,7 @@ export const ADD_OLD_PASSWORDS =
   '`{ name = "OLD_PASSWORDS", class_name = "OldPasswords" },` to the bindings of [durable_objects], and end the file ' +
   'with the three lines `[[migrations]]`, `tag = "v2"` and `new_sqlite_classes = ["OldPasswords"]`.';
 
-export function readPassword(read: Reader): PasswordSettings {
+export function readPassword(read: SettingsReader): PasswordSettings {
   const current = {
     salt: read.required("PASSWORD_SALT", "Make a random one and keep it: if it is lost, everyone must reset."),
     memoryKiB: read.integer("PASSWORD_MEMORY_KIB", 65536, MIN_COST.memoryKiB, MAX_COST.memoryKiB),
@@ -42,11 +42,11 @@ export function readPassword(read: Reader): PasswordSettings {
   };
 }
 
-function readBreachedUrl(read: Reader): string | undefined {
+function readBreachedUrl(read: SettingsReader): string | undefined {
   const url = read.url("BREACHED_PASSWORDS_URL", read.text("BREACHED_PASSWORDS_URL"));
   if (!url) return undefined;
   if (url.search || url.hash || /%7B|\/[0-9A-F]{5}$/i.test(url.pathname)) {
-    return read.refuse(
+    return read.reject(
       "BREACHED_PASSWORDS_URL",
       "must end before the prefix, as in https://api.pwnedpasswords.com/range/.",
     );
@@ -54,10 +54,10 @@ function readBreachedUrl(read: Reader): string | undefined {
   return `${url.origin}${url.pathname.replace(/\/+$/, "") || "/range"}/`;
 }
 
-function readPrevious(read: Reader): HashParameters | undefined {
+function readPrevious(read: SettingsReader): HashParameters | undefined {
   const table = read.table("PASSWORD_PREVIOUS");
   if (!table) return undefined;
-  const member = createReader(table);
+  const member = createSettingsReader(table);
   const previous = {
     salt: member.text("salt") ?? "",
     memoryKiB: member.integer("memoryKiB", 0, MIN_COST.memoryKiB, MAX_COST.memoryKiB),
@@ -65,5 +65,5 @@ function readPrevious(read: Reader): HashParameters | undefined {
   };
   if (previous.salt && previous.memoryKiB && previous.iterations) return previous;
   const example = '{"salt": "…", "memoryKiB": 65536, "iterations": 3}';
-  return read.refuse("PASSWORD_PREVIOUS", `must give all three old values, as in ${example}.`);
+  return read.reject("PASSWORD_PREVIOUS", `must give all three old values, as in ${example}.`);
 }

@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
+import { ApiError } from "../../../protocol/api-error.ts";
 import { passwordHash } from "../../../protocol/fields.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { isCurrent, makeVerifier, rowSaltOf } from "../../base/crypto/verifier.ts";
 import { changeUser } from "../../core/users/change.ts";
@@ -27,7 +27,7 @@ export const syncPassword = route({
     const proved = byAddress
       ? await prove(c, user.email, user, { passwordHash: body.passwordHash })
       : await prove(c, user.username, user, { passwordHash: body.usernamePasswordHash });
-    if (!proved) throw new Refusal("invalid_credentials", { reason: "wrongPassword" });
+    if (!proved) throw new ApiError("invalid_credentials", { reason: "wrongPassword" });
 
     const verifier = await makeVerifier(c, body.passwordHash, rowSaltOf(user.verifier));
     const usernameVerifier = await makeUsernameVerifier(c, user, body.usernamePasswordHash);

@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { ApiError } from "../../../protocol/api-error.ts";
 import {
   attempt,
   passwordHash,
@@ -7,14 +8,13 @@ import {
   tokenRef,
   typedPassword,
 } from "../../../protocol/fields.ts";
-import { Refusal } from "../../../protocol/refusal.ts";
 import { SignedIn } from "../../../protocol/shapes.ts";
 import { sameDigest } from "../../base/crypto/compare.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
-import type { Call } from "../../base/service.ts";
+import type { RequestContext } from "../../base/service.ts";
 import type { UserRecord } from "../../base/store/users.ts";
-import { checkRequest } from "../../core/signin/check.ts";
-import { reissueSignin, startSignin } from "../../core/signin/start.ts";
+import { checkRequest } from "../../core/sessions/check.ts";
+import { reissueSession, startSession } from "../../core/sessions/start.ts";
 import { type OpenLink, openLink } from "../../core/tokens/links.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { route } from "../../http/route.ts";
@@ -40,19 +40,19 @@ export const verifyEmail = route({
     const signin = await checkRequest(c);
     if (typeof signin !== "string" && signin.user.uid === user.uid) {
       const verified = await markVerified({ ...c, authority: signin.token }, opened);
-      return { ...(await reissueSignin(c, verified, signin)), next: link.next };
+      return { ...(await reissueSession(c, verified, signin)), next: link.next };
     }
     // The link alone is not enough: an owner who clicked it would switch on whatever password a stranger chose.
     const hasRegistered =
       body.attempt && link.registeredBy && sameDigest(await sha256(body.attempt), link.registeredBy);
-    if (!passwordHash && !hasRegistered) throw new Refusal("password_required");
+    if (!passwordHash && !hasRegistered) throw new ApiError("password_required");
     const proved = passwordHash ? await requirePassword(c, user, { ...body, passwordHash }, "passwordHash") : undefined;
     const arrival = { method: "password", remember: body.remember, next: link.next, ...proved };
-    return startSignin(c, await markVerified(c, opened), arrival, "one factor");
+    return startSession(c, await markVerified(c, opened), arrival, "one factor");
   },
 });
 
-async function markVerified(c: Call, { user, spend }: OpenLink): Promise<UserRecord> {
+async function markVerified(c: RequestContext, { user, spend }: OpenLink): Promise<UserRecord> {
   await spend();
   return changeUser(c, user, { events: [{ type: "email_verified" }], update: { emailVerified: true } });
 }

@@ -1,12 +1,14 @@
-import { createReader, type Reader } from "../../base/config/reader.ts";
+import { createSettingsReader, type SettingsReader } from "../../base/config/reader.ts";
 import type { Claims } from "./provider.ts";
 
 export type Options = ReturnType<typeof createOptions>;
 
 /** Reads one provider's table by the rules of all other settings. A problem names the option by its whole path. */
-export function createOptions(read: Reader, id: string, table: Claims) {
+export function createOptions(read: SettingsReader, id: string, table: Claims) {
   const path = (key: string) => `OPENID_PROVIDERS.${id}.${key}`;
-  const member = createReader(Object.fromEntries(Object.entries(table).map(([key, value]) => [path(key), value])));
+  const member = createSettingsReader(
+    Object.fromEntries(Object.entries(table).map(([key, value]) => [path(key), value])),
+  );
   const known = new Set<string>();
 
   function use(key: string): string {
@@ -15,13 +17,13 @@ export function createOptions(read: Reader, id: string, table: Claims) {
   }
 
   function refuse(key: string, fix: string): undefined {
-    return member.refuse(path(key), fix);
+    return member.reject(path(key), fix);
   }
 
   function text(key: string): string | undefined {
     // A Discord client id has more digits than a JSON number keeps.
     const isRounded = typeof table[key] === "number" && !Number.isSafeInteger(table[key]);
-    return isRounded ? member.refuse(use(key), "loses digits as a number. Put it in quotes.") : member.text(use(key));
+    return isRounded ? member.reject(use(key), "loses digits as a number. Put it in quotes.") : member.text(use(key));
   }
 
   function choice<Choice extends string>(key: string, choices: readonly Choice[]): Choice | undefined {

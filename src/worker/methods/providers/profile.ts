@@ -1,10 +1,10 @@
-import { canonicalAddress } from "../../../protocol/address.ts";
+import { canonicalEmail } from "../../../protocol/email.ts";
 import { isTrue, joinName, textOf } from "./claims.ts";
 import { refused } from "./failure.ts";
 import type { Claims, Person, Profile, Provider } from "./provider.ts";
 
 /** OpenID Connect Core §2. */
-const LONGEST_SUBJECT = 255;
+const MAX_SUBJECT = 255;
 
 /** Reads the standard claims of an ID token or a userinfo reply. */
 export function personInClaims(provider: Provider, claims: Claims): Person {
@@ -18,9 +18,9 @@ export function personInClaims(provider: Provider, claims: Claims): Person {
 
 export function toProfile(provider: Provider, person: Person): Profile {
   const subject = textOf(person.subject);
-  if (!subject || subject.length > LONGEST_SUBJECT) throw refused(provider, "the person has no usable subject (sub)");
+  if (!subject || subject.length > MAX_SUBJECT) throw refused(provider, "the person has no usable subject (sub)");
   const given = textOf(person.email) ?? "";
-  const email = canonicalAddress(given);
+  const email = canonicalEmail(given);
   const vouched = provider.trustEmail && person.verified && email !== undefined && isSameMailbox(given, email);
   return { provider: provider.id, subject, email, vouched, name: textOf(person.name) };
 }

@@ -1,16 +1,16 @@
 import * as z from "zod/mini";
+import { ApiError, isApiError } from "../../../protocol/api-error.ts";
 import { next, remember, tokenRef } from "../../../protocol/fields.ts";
 import { PAGES_PATH } from "../../../protocol/names.ts";
 import { safeNext } from "../../../protocol/next.ts";
-import { isRefusal, Refusal } from "../../../protocol/refusal.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
 import { logFailure } from "../../base/log.ts";
-import type { Call } from "../../base/service.ts";
+import type { RequestContext } from "../../base/service.ts";
 import { identityAt } from "../../base/store/identities.ts";
 import { limitWrites, spendIdToken } from "../../core/limits/limits.ts";
 import { networkOf } from "../../core/limits/network.ts";
-import { removeWayIn } from "../../core/users/ways-in.ts";
-import { requireSignin } from "../../http/guard.ts";
+import { removeCredential } from "../../core/users/credentials.ts";
+import { requireSession } from "../../http/guard.ts";
 import { readText } from "../../http/input.ts";
 import { type Route, route, SUCCESS } from "../../http/route.ts";
 import { profileFromIdToken } from "./id-token-login.ts";
@@ -28,7 +28,7 @@ export const startOpenId = route({
   reply: z.object({ url: z.string() }),
   async handle(c, { params, body }) {
     const provider = providerNamed(c, params.provider);
-    const linkFor = body.link ? (await requireSignin(c, "fresh")).token.id : undefined;
+    const linkFor = body.link ? (await requireSession(c, "fresh")).token.id : undefined;
     return {
       url: await startTrip(c, provider, { remember: body.remember, next: safeNext(body.next, c.settings), linkFor }),
     };
@@ -57,7 +57,7 @@ function callback(method: "GET" | "POST"): Route {
         return `${finish}#id=${id}&key=${key}`;
       } catch (error) {
         // A person is looking at this reply, so a refusal goes to the page as well.
-        if (!(error instanceof Refusal)) throw error;
+        if (!(error instanceof ApiError)) throw error;
         if (error.cause) logFailure(`A provider's callback ended in ${error.code}`, error);
         return `${finish}#error=${error.code}`;
       }
@@ -88,9 +88,9 @@ export const loginWithIdToken = route({
   reply: SignedIn,
   async handle(c, { params, body }) {
     const provider = providerNamed(c, params.provider);
-    if (!provider.idTokenLogin) throw new Refusal("not_found", { message: "Set idTokenLogin for this provider." });
+    if (!provider.idTokenLogin) throw new ApiError("not_found", { message: "Set idTokenLogin for this provider." });
     const profile = await profileFromIdToken(provider, body.idtoken, body.nonce).catch((error: unknown) => {
-      throw isRefusal(error, "provider_refused") ? wrongIdToken(error.cause) : error;
+      throw isApiError(error, "provider_refused") ? wrongIdToken(error.cause) : error;
     });
     if (!(await spendIdToken(c, body.idtoken))) throw wrongIdToken(`${provider.id}: an ID token came a second time`);
     return signInWithProfile(c, profile, body.remember);
@@ -104,7 +104,7 @@ export const unlinkIdentity = route({
   summary: "Unlink a provider, unless it is the last way to sign in.",
   reply: Success,
   async handle(c, { user, params: { provider } }) {
-    await removeWayIn(c, user, {
+    await removeCredential(c, user, {
       method: `openid:${provider}`,
       find: identityAt(user.uid, provider),
       remove: deleteIdentity(user.uid, provider),
@@ -114,12 +114,12 @@ export const unlinkIdentity = route({
   },
 });
 
-function providerNamed({ settings }: Call, id: string): Provider {
+function providerNamed({ settings }: RequestContext, id: string): Provider {
   const provider = settings.providers.get(id);
-  if (!provider) throw new Refusal("not_found", { message: "No such provider is set up. GET /config lists them." });
+  if (!provider) throw new ApiError("not_found", { message: "No such provider is set up. GET /config lists them." });
   return provider;
 }
 
-function wrongIdToken(cause: unknown): Refusal {
-  return new Refusal("invalid_credentials", { reason: "wrongIdToken", field: "idtoken", cause });
+function wrongIdToken(cause: unknown): ApiError {
+  return new ApiError("invalid_credentials", { reason: "wrongIdToken", field: "idtoken", cause });
 }

@@ -1,5 +1,5 @@
 import { DAY } from "../../../protocol/time.ts";
-import type { Reader } from "../../base/config/reader.ts";
+import type { SettingsReader } from "../../base/config/reader.ts";
 import { isClaims } from "./claims.ts";
 import { createOptions, type Options } from "./options.ts";
 import { CLIENT_AUTHS, type Claims, type Dialect, type Provider, secretName } from "./provider.ts";
@@ -16,14 +16,14 @@ const ID = /^[a-z0-9][a-z0-9-]{0,39}$/;
 const EXAMPLE = '{"google": {"clientId": "…"}}';
 
 /** The providers of `OPENID_PROVIDERS` by id, in the order given. */
-export function readProviders(read: Reader): ReadonlyMap<string, Provider> {
+export function readProviders(read: SettingsReader): ReadonlyMap<string, Provider> {
   const providers = new Map<string, Provider>();
   for (const [id, table] of Object.entries(read.table("OPENID_PROVIDERS") ?? {})) {
     if (!isClaims(table)) {
-      read.refuse("OPENID_PROVIDERS", `must give each provider a table under its id, as in ${EXAMPLE}.`);
+      read.reject("OPENID_PROVIDERS", `must give each provider a table under its id, as in ${EXAMPLE}.`);
     } else if (!ID.test(id)) {
       const rule = "An id is up to 40 lower-case letters, digits and hyphens, such as google or acme-sso.";
-      read.refuse("OPENID_PROVIDERS", `has the id ${JSON.stringify(id)}. ${rule}`);
+      read.reject("OPENID_PROVIDERS", `has the id ${JSON.stringify(id)}. ${rule}`);
     } else {
       providers.set(id, readProvider(read, id, table));
     }
@@ -31,7 +31,7 @@ export function readProviders(read: Reader): ReadonlyMap<string, Provider> {
   return providers;
 }
 
-function readProvider(read: Reader, id: string, table: Claims): Provider {
+function readProvider(read: SettingsReader, id: string, table: Claims): Provider {
   const options = createOptions(read, id, table);
   const clientId = options.text("clientId") ?? options.refuse("clientId", "is not set. Copy it from the provider.");
   const secret = read.text(secretName(id));
@@ -40,7 +40,7 @@ function readProvider(read: Reader, id: string, table: Claims): Provider {
   // Under another issuer, such as a self-hosted GitLab, the name is all that is left of a ready-made provider.
   const isReadyMade = kind !== undefined && (!issuer || issuer === kind.server.issuer || !!kind.isIssuer?.(issuer));
   const publicUrl = URL.parse(read.text("PUBLIC_URL") ?? "")?.origin ?? "";
-  const refuseSecret = (fix: string) => read.refuse(secretName(id), fix);
+  const refuseSecret = (fix: string) => read.reject(secretName(id), fix);
   const dialect = isReadyMade
     ? { ...kind, ...kind.configure?.({ options, publicUrl, issuer, secret, refuseSecret }) }
     : customDialect(options, kind?.name ?? id, issuer);

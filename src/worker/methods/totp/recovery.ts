@@ -1,5 +1,5 @@
 import { base64url } from "jose";
-import { tidyCode } from "../../../protocol/fields.ts";
+import { normalizeCode } from "../../../protocol/fields.ts";
 import { hmac, importHmacKey, randomBytes } from "../../base/crypto/primitives.ts";
 import type { TotpSecrets } from "./totp.ts";
 
@@ -17,6 +17,6 @@ export async function newRecoveryCodes(secrets: TotpSecrets): Promise<{ codes: s
 }
 
 export async function recoveryDigest({ recoveryKey }: TotpSecrets, typed: string): Promise<string> {
-  const code = tidyCode(typed).replaceAll("O", "0").replace(/[IL]/g, "1");
+  const code = normalizeCode(typed).replaceAll("O", "0").replace(/[IL]/g, "1");
   return hmac(await importHmacKey(base64url.decode(recoveryKey)), code);
 }

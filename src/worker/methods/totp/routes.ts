@@ -1,17 +1,17 @@
 import * as z from "zod/mini";
+import { ApiError, onConflict } from "../../../protocol/api-error.ts";
+import { displayEmail } from "../../../protocol/display-email.ts";
 import { tokenRef } from "../../../protocol/fields.ts";
-import { onConflict, Refusal } from "../../../protocol/refusal.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
-import { shownAddress } from "../../../protocol/shown-address.ts";
+import { requireOperatorSecondFactor } from "../../base/store/credentials.ts";
 import { commit } from "../../base/store/database.ts";
 import { requireUnchanged, updateUser } from "../../base/store/users.ts";
-import { requireOperatorsFactor } from "../../base/store/ways-in.ts";
 import { limitCodes } from "../../core/limits/guesses.ts";
-import { afterFactorAdded, afterFactorRemoved, isOperator, stillMayAddFactor } from "../../core/signin/factors.ts";
-import { startSignin } from "../../core/signin/start.ts";
+import { afterFactorAdded, afterFactorRemoved, isOperator, stillMayAddFactor } from "../../core/sessions/factors.ts";
+import { startSession } from "../../core/sessions/start.ts";
+import { UNSAFE_ignorePendingInvalidation } from "../../core/tokens/invalidate.ts";
 import { ownerOf } from "../../core/tokens/one-time.ts";
 import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
-import { UNSAFE_ignoreUntold } from "../../core/tokens/tell.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { withSecrets } from "../../core/users/secrets.ts";
 import { route, SUCCESS } from "../../http/route.ts";
@@ -34,13 +34,13 @@ export const setUpTotp = route({
   reply: z.object({ secret: z.string(), uri: z.string() }),
   async handle(c, { token, ...signin }) {
     const user = await withSecrets(c, signin.user);
-    if (user.hasTotp) throw new Refusal("conflict", { reason: "totpIsOn" });
+    if (user.hasTotp) throw new ApiError("conflict", { reason: "totpIsOn" });
     // A reload must not void the code that was just scanned. Another sign-in never gets it: the first may be an intruder's.
     const pending = user.totpSealed ? await openTotp(c, user.uid, user.totpSealed).catch(() => undefined) : undefined;
     const secrets = pending?.secrets.shownTo === token.handle ? pending.secrets : newTotp(token.handle);
     const totpSealed = await sealTotp(c, user.uid, secrets);
     await commit(c.env.DB, [requireUnchanged(user), ...updateUser(user.uid, { totpSealed })]);
-    return { secret: secrets.secret, uri: totpUri(secrets, c.settings.appName, shownAddress(user.email)) };
+    return { secret: secrets.secret, uri: totpUri(secrets, c.settings.appName, displayEmail(user.email)) };
   },
 });
 
@@ -55,12 +55,12 @@ export const enableTotp = route({
   reply: RecoveryCodes,
   async handle(c, { body, ...signin }) {
     const user = await withSecrets(c, signin.user);
-    if (user.hasTotp) throw new Refusal("conflict", { reason: "totpIsOn" });
-    if (!user.totpSealed) throw new Refusal("conflict", { reason: "totpIsOff" });
+    if (user.hasTotp) throw new ApiError("conflict", { reason: "totpIsOn" });
+    if (!user.totpSealed) throw new ApiError("conflict", { reason: "totpIsOff" });
     const { secrets } = await openTotp(c, user.uid, user.totpSealed);
     const step = stepOfCode(secrets, body.code, c.settings.totpDriftSteps);
     await limitCodes(c, user.uid, undefined, step === undefined);
-    if (step === undefined) throw new Refusal("invalid_request", { reason: "wrongSetupCode", field: "code" });
+    if (step === undefined) throw new ApiError("invalid_request", { reason: "wrongSetupCode", field: "code" });
 
     const { codes, digests } = await newRecoveryCodes(secrets);
     await changeUser(c, user, {
@@ -71,7 +71,7 @@ export const enableTotp = route({
         ...replaceRecoveryCodes(user.uid, digests),
       ],
       update: { hasTotp: true, totpLastStep: step },
-    }).catch(UNSAFE_ignoreUntold);
+    }).catch(UNSAFE_ignorePendingInvalidation);
     await afterFactorAdded(c, signin);
     return { ...SUCCESS, recoveryCodes: codes };
   },
@@ -85,12 +85,12 @@ export const renewRecoveryCodes = route({
   reply: RecoveryCodes,
   async handle(c, signin) {
     const user = await withSecrets(c, signin.user);
-    if (!user.hasTotp || !user.totpSealed) throw new Refusal("conflict", { reason: "totpIsOff" });
+    if (!user.hasTotp || !user.totpSealed) throw new ApiError("conflict", { reason: "totpIsOff" });
     const { codes, digests } = await newRecoveryCodes((await openTotp(c, user.uid, user.totpSealed)).secrets);
     await changeUser(c, user, {
       events: [{ type: "recovery_codes_renewed" }],
       writes: [requireTotpSecret(user.uid, user.totpSealed), ...replaceRecoveryCodes(user.uid, digests)],
-      UNSAFE_tellsNoToken: true,
+      UNSAFE_skipInvalidation: true,
     });
     return { ...SUCCESS, recoveryCodes: codes };
   },
@@ -105,9 +105,9 @@ export const disableTotp = route({
   async handle(c, signin) {
     const { user } = signin;
     const events = user.hasTotp ? [{ type: "totp_disabled" as const }] : [];
-    const ensures = requireOperatorsFactor(user.uid, c.settings.features.passkeys);
+    const ensures = requireOperatorSecondFactor(user.uid, c.settings.features.passkeys);
     await changeUser(c, user, { events, update: NO_TOTP, writes: [deleteRecoveryCodes(user.uid)], ensures }).catch(
-      onConflict(new Refusal("conflict", isOperator(signin) ? { reason: "operatorNeedsFactor" } : {})),
+      onConflict(new ApiError("conflict", isOperator(signin) ? { reason: "operatorNeedsFactor" } : {})),
     );
     await afterFactorRemoved(c, signin);
     return SUCCESS;
@@ -126,6 +126,6 @@ export const secondFactor = route({
     const user = await ownerOf(c, challenge);
     await spendCode(c, user, body.id, body.code);
     await spendToken(c.env.AUTH_TOKENS, body, "second-factor");
-    return startSignin(c, user, challenge.arrival, "two factors");
+    return startSession(c, user, challenge.arrival, "two factors");
   },
 });

@@ -1,12 +1,12 @@
-import { tidyCode } from "../../../protocol/fields.ts";
-import { onConflict, Refusal } from "../../../protocol/refusal.ts";
+import { ApiError, onConflict } from "../../../protocol/api-error.ts";
+import { normalizeCode } from "../../../protocol/fields.ts";
 import { sameDigest } from "../../base/crypto/compare.ts";
 import type { Actor } from "../../base/service.ts";
 import { all, commit } from "../../base/store/database.ts";
 import { type FullUser, requireUnchanged, updateUser } from "../../base/store/users.ts";
 import { limitCodes, limitRecoveryCodes } from "../../core/limits/guesses.ts";
 import { changeUser } from "../../core/users/change.ts";
-import { noteEvent } from "../../core/users/events.ts";
+import { recordMergedEvent } from "../../core/users/events.ts";
 import { RECOVERY_CODE_LENGTH, recoveryDigest } from "./recovery.ts";
 import { listRecoveryCodes, spendRecoveryCode, spendTotpStep } from "./store.ts";
 import { openTotp, sealTotp, stepOfCode } from "./totp.ts";
@@ -14,7 +14,7 @@ import { openTotp, sealTotp, stepOfCode } from "./totp.ts";
 /** Uses up a TOTP code or a recovery code, or refuses. A wrong one counts against the limits and removes nothing. */
 export async function spendCode(c: Actor, user: FullUser, challengeId: string, code: string): Promise<void> {
   const { uid, totpSealed } = user;
-  if (!user.hasTotp || !totpSealed) throw new Refusal("invalid_link", { reason: "challengeOver" });
+  if (!user.hasTotp || !totpSealed) throw new ApiError("invalid_link", { reason: "challengeOver" });
   const { secrets, outdated } = await openTotp(c, uid, totpSealed);
   const step = stepOfCode(secrets, code, c.settings.totpDriftSteps) ?? 0;
   const isTotp = step > user.totpLastStep;
@@ -22,11 +22,11 @@ export async function spendCode(c: Actor, user: FullUser, challengeId: string, c
   // Read for a right TOTP code too: over the limit, a quicker 429 would give that code away.
   const isRecovery = (await all(c.env.DB, listRecoveryCodes(uid))).some((row) => sameDigest(row.digest, digest));
 
-  const wrongCode = new Refusal("invalid_credentials", { reason: "wrongCode", field: "code" });
-  const limit = tidyCode(code).length === RECOVERY_CODE_LENGTH ? limitRecoveryCodes : limitCodes;
+  const wrongCode = new ApiError("invalid_credentials", { reason: "wrongCode", field: "code" });
+  const limit = normalizeCode(code).length === RECOVERY_CODE_LENGTH ? limitRecoveryCodes : limitCodes;
   await limit(c, uid, challengeId, !isTotp && !isRecovery);
   if (!isTotp && !isRecovery) {
-    await noteEvent(c, { type: "login_failed", reason: "bad_code", uid });
+    await recordMergedEvent(c, { type: "login_failed", reason: "bad_code", uid });
     throw wrongCode;
   }
 
@@ -36,7 +36,7 @@ export async function spendCode(c: Actor, user: FullUser, challengeId: string, c
     : changeUser(c, user, {
         events: [{ type: "recovery_code_used" }],
         writes: [...spendRecoveryCode(uid, digest), ...reseal],
-        UNSAFE_tellsNoToken: true,
+        UNSAFE_skipInvalidation: true,
       });
   // Of two requests with the same code, the batch lets one through.
   await spending.catch(onConflict(wrongCode));

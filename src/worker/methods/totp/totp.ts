@@ -3,7 +3,7 @@ import { sha1 } from "@noble/hashes/legacy.js";
 import { sha256, sha512 } from "@noble/hashes/sha2.js";
 // Its other builds bring a second copy of these hash functions.
 import { Secret, TOTP } from "otpauth/bare";
-import { tidyCode } from "../../../protocol/fields.ts";
+import { normalizeCode } from "../../../protocol/fields.ts";
 import { randomKey } from "../../base/crypto/primitives.ts";
 import { seal, unseal } from "../../base/crypto/seal.ts";
 import type { Service } from "../../base/service.ts";
@@ -52,7 +52,7 @@ export function stepOfCode(
   typed: string,
   window: number,
 ): number | undefined {
-  const token = tidyCode(typed);
+  const token = normalizeCode(typed);
   if (!/^\d+$/.test(token) || token.length !== digits) return undefined;
   const timestamp = Date.now();
   const sign = (_: string, key: Uint8Array, message: Uint8Array): Uint8Array => hmac(DIGESTS[algorithm], key, message);

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { createReader } from "../../../../src/worker/base/config/reader.ts";
+import { createSettingsReader } from "../../../../src/worker/base/config/reader.ts";
 import { readProviders } from "../../../../src/worker/methods/providers/settings.ts";
 
 const issuer = "https://sso.example";
@@ -7,7 +7,7 @@ const clientId = "client";
 const appleKey = `MIGH${"A".repeat(180)}`;
 
 function read(table, secrets = {}) {
-  const reader = createReader({ OPENID_PROVIDERS: table, ...secrets });
+  const reader = createSettingsReader({ OPENID_PROVIDERS: table, ...secrets });
   return { providers: readProviders(reader), fixes: reader.problems.map((problem) => problem.fix) };
 }
 

@@ -1,27 +1,27 @@
 import { v7 as uuidv7 } from "uuid";
 import * as z from "zod/mini";
+import { ApiError } from "../../../../protocol/api-error.ts";
 import { name, pageSize } from "../../../../protocol/fields.ts";
 import { ClientCredentials, OAuthClientPage } from "../../../../protocol/oauth-shapes.ts";
-import { Refusal } from "../../../../protocol/refusal.ts";
 import { Success } from "../../../../protocol/shapes.ts";
 import { randomKey, sha256 } from "../../../base/crypto/primitives.ts";
-import type { Call } from "../../../base/service.ts";
+import type { RequestContext } from "../../../base/service.ts";
 import { all, commit, page, sql } from "../../../base/store/database.ts";
 import { insertEvent } from "../../../base/store/events.ts";
-import { showTime } from "../../../base/store/show.ts";
-import type { SigninName } from "../../../base/store/signins.ts";
-import { endSignins } from "../../../core/signin/revoke.ts";
+import { toIsoTime } from "../../../base/store/serialize.ts";
+import type { TokenHandle } from "../../../base/store/token-index.ts";
+import { revokeTokens } from "../../../core/sessions/revoke.ts";
 import { requireAuthority } from "../../../core/users/authority.ts";
 import { route, SUCCESS } from "../../../http/route.ts";
 import { enabled } from "../rfc.ts";
-import { isRedirectUri, MOST_URIS, URI_RULE } from "./redirect-uri.ts";
+import { isRedirectUri, MAX_URIS, URI_RULE } from "./redirect-uri.ts";
 import { type Client, clientsWhere, saveClient, storedClient } from "./store.ts";
 
 /** Each takes two of a request's 1,000 calls. */
 const GRANTS_PER_REQUEST = 200;
 
 const uri = z.string().check(z.trim(), z.refine(isRedirectUri, `must be ${URI_RULE}`));
-const uris = z._default(z.array(uri).check(z.maxLength(MOST_URIS)), []);
+const uris = z._default(z.array(uri).check(z.maxLength(MAX_URIS)), []);
 const flag = z._default(z.boolean(), false);
 
 export const addClient = route({
@@ -40,7 +40,7 @@ export const addClient = route({
   }),
   reply: ClientCredentials,
   async handle(c, { body: { name, confidential, deviceFlow, ...rest } }) {
-    if (!name) throw new Refusal("invalid_request", { field: "name", message: "Give the client a name." });
+    if (!name) throw new ApiError("invalid_request", { field: "name", message: "Give the client a name." });
     const [clientId, clientSecret] = [uuidv7(), confidential ? randomKey() : undefined];
     const digest = clientSecret ? await sha256(clientSecret) : null;
     await commit(c.env.DB, [
@@ -71,7 +71,7 @@ export const listClients = route({
         confidential: row.secretDigest !== null,
         deviceFlow: row.mayUseDevices,
         removing: row.removed,
-        createdAt: showTime(row.createdAt),
+        createdAt: toIsoTime(row.createdAt),
       },
     }));
     return { clients, cursor };
@@ -88,7 +88,7 @@ export const rotateClient = route({
   async handle(c, { params }) {
     const { id, secretDigest, removed } = await requireClient(c, params.id);
     if (removed) throw noSuchClient();
-    if (!secretDigest) throw new Refusal("conflict", { message: "This client is public, and has no secret." });
+    if (!secretDigest) throw new ApiError("conflict", { message: "This client is public, and has no secret." });
     const clientSecret = randomKey();
     await commit(c.env.DB, [
       ...requireAuthority(c),
@@ -115,19 +115,19 @@ export const removeClient = route({
     ];
     if (!removed) await commit(c.env.DB, removal);
     // The row of a token that has been told is gone. One that could not be told goes last, and holds up no other.
-    const query = sql<SigninName>`SELECT uid, handle FROM signins WHERE client_id = ${id} AND expires_at > ${Date.now()}
+    const query = sql<TokenHandle>`SELECT uid, handle FROM signins WHERE client_id = ${id} AND expires_at > ${Date.now()}
       ORDER BY revoked LIMIT ${GRANTS_PER_REQUEST + 1}`;
     const grants = await all(c.env.DB, query);
-    if (grants.length > 0) await endSignins(c, grants.slice(0, GRANTS_PER_REQUEST));
-    if (grants.length > GRANTS_PER_REQUEST) throw new Refusal("unavailable", { reason: "moreToEnd" });
+    if (grants.length > 0) await revokeTokens(c, grants.slice(0, GRANTS_PER_REQUEST));
+    if (grants.length > GRANTS_PER_REQUEST) throw new ApiError("unavailable", { reason: "moreToEnd" });
     return SUCCESS;
   },
 });
 
-async function requireClient({ env }: Call, id: string): Promise<Client> {
+async function requireClient({ env }: RequestContext, id: string): Promise<Client> {
   return (await storedClient(env.DB, id.trim())) ?? Promise.reject(noSuchClient());
 }
 
-function noSuchClient(): Refusal {
-  return new Refusal("not_found", { message: "There is no client with this id." });
+function noSuchClient(): ApiError {
+  return new ApiError("not_found", { message: "There is no client with this id." });
 }

@@ -1,12 +1,16 @@
 import { decodeBase64 } from "hono/utils/encode";
 import { sameDigest } from "../../../base/crypto/compare.ts";
 import { sha256 } from "../../../base/crypto/primitives.ts";
-import type { Call } from "../../../base/service.ts";
+import type { RequestContext } from "../../../base/service.ts";
 import { type Form, oauthError } from "../rfc.ts";
 import { type Client, findClient } from "./store.ts";
 
 /** RFC 6749 §2.3.1. A secret has 256 random bits, so its digest needs no stretching and its guesses no limit. */
-export async function authenticateClient(c: Call, form: Form, find = findClient as FindClient): Promise<Client> {
+export async function authenticateClient(
+  c: RequestContext,
+  form: Form,
+  find = findClient as FindClient,
+): Promise<Client> {
   const inHeader = readBasic(c.request.headers.get("Authorization"));
   const inForm = { id: form.get("client_id"), secret: form.get("client_secret") };
   if (inHeader && (inForm.secret || (inForm.id && inForm.id !== inHeader.id))) {
@@ -19,7 +23,7 @@ export async function authenticateClient(c: Call, form: Form, find = findClient 
   throw oauthError("invalid_client", "The client is unknown, or its secret is wrong.");
 }
 
-type FindClient = (c: Call, id: string) => Promise<Client | undefined>;
+type FindClient = (c: RequestContext, id: string) => Promise<Client | undefined>;
 
 function readBasic(header: string | null): { id?: string; secret?: string } | undefined {
   const encoded = /^Basic +(\S+)$/i.exec(header ?? "")?.[1];

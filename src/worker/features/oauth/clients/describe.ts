@@ -1,15 +1,15 @@
 /** What a client says of itself, in a registration or a metadata document (RFC 7591 §2). Unknown members are ignored. */
 import * as z from "zod/mini";
-import { tidyName } from "../../../../protocol/fields.ts";
+import { cleanName } from "../../../../protocol/fields.ts";
 import { oauthError } from "../rfc.ts";
-import { destinationOf, isRedirectUri, MOST_URIS, URI_RULE } from "./redirect-uri.ts";
+import { destinationOf, isRedirectUri, MAX_URIS, URI_RULE } from "./redirect-uri.ts";
 import type { Metadata } from "./store.ts";
 
 export const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";
 export const GRANT_TYPES = ["authorization_code", "refresh_token", DEVICE_GRANT];
 export const AUTH_METHODS = ["none", "client_secret_basic", "client_secret_post"];
 
-const MOST_STORED = 3000;
+const MAX_STORED = 3000;
 
 const list = z.nullish(z.array(z.string()));
 const Described = z.object({
@@ -30,12 +30,12 @@ export function readDescription(json: unknown, methods: string[]): { metadata: M
   }
   const redirectUris = (data.redirect_uris ?? []).map((uri) => uri.trim());
   const mayUseDevices = data.grant_types?.includes(DEVICE_GRANT) ?? false;
-  if (redirectUris.length > MOST_URIS || (redirectUris.length === 0 && !mayUseDevices)) {
-    throw oauthError("invalid_redirect_uri", `Give 1 to ${MOST_URIS} redirect_uris.`);
+  if (redirectUris.length > MAX_URIS || (redirectUris.length === 0 && !mayUseDevices)) {
+    throw oauthError("invalid_redirect_uri", `Give 1 to ${MAX_URIS} redirect_uris.`);
   }
   // A stranger's request must not store much.
-  if (JSON.stringify(redirectUris).length > MOST_STORED) {
-    throw oauthError("invalid_redirect_uri", `The redirect_uris may have ${MOST_STORED} characters in all.`);
+  if (JSON.stringify(redirectUris).length > MAX_STORED) {
+    throw oauthError("invalid_redirect_uri", `The redirect_uris may have ${MAX_STORED} characters in all.`);
   }
   if (!redirectUris.every(isRedirectUri)) throw oauthError("invalid_redirect_uri", `Each must be ${URI_RULE}.`);
 
@@ -45,6 +45,6 @@ export function readDescription(json: unknown, methods: string[]): { metadata: M
   if (!authMethod) {
     throw oauthError("invalid_client_metadata", `token_endpoint_auth_method must be one of ${methods.join(", ")}.`);
   }
-  const name = tidyName(data.client_name ?? "") ?? (redirectUris[0] ? destinationOf(redirectUris[0]) : "?");
+  const name = cleanName(data.client_name ?? "") ?? (redirectUris[0] ? destinationOf(redirectUris[0]) : "?");
   return { metadata: { name, redirectUris, postLogoutRedirectUris: [], firstParty: false, mayUseDevices }, authMethod };
 }

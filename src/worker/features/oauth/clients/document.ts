@@ -2,7 +2,7 @@
 import { isLoopback } from "../../../../protocol/loopback.ts";
 import { parseUrl } from "../../../../protocol/url.ts";
 import { readBounded } from "../../../base/read-bounded.ts";
-import type { Call } from "../../../base/service.ts";
+import type { RequestContext } from "../../../base/service.ts";
 import { commit } from "../../../base/store/database.ts";
 import { limitNewClients } from "../../../core/limits/limits.ts";
 import { oauthError } from "../rfc.ts";
@@ -10,11 +10,11 @@ import { readDescription } from "./describe.ts";
 import { type Client, findClient, namesResource, saveClient, storedClient } from "./store.ts";
 
 const KEEP_MS = 3_600_000;
-const MOST_BYTES = 16 * 1024;
+const MAX_BYTES = 16 * 1024;
 const TIMEOUT_MS = 5000;
 
 /** For the start of a flow. Its later steps use what is stored here. */
-export async function discoverClient(c: Call, id: string): Promise<Client | undefined> {
+export async function discoverClient(c: RequestContext, id: string): Promise<Client | undefined> {
   if (!c.settings.oauth.openClients || !isDocumentUrl(id) || namesResource(c, id)) return findClient(c, id);
   const known = await storedClient(c.env.DB, id);
   if (known?.removed) return undefined;
@@ -41,7 +41,7 @@ async function fetchDocument(url: string): Promise<unknown> {
   try {
     const headers = { Accept: "application/json", "User-Agent": "splitkey" };
     const response = await fetch(url, { headers, redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) });
-    const text = await readBounded(response, MOST_BYTES);
+    const text = await readBounded(response, MAX_BYTES);
     if (response.status === 200 && text) return JSON.parse(text);
   } catch {
     // Which failure it was would tell a stranger about hosts that only this Worker can reach.

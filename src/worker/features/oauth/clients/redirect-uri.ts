@@ -1,7 +1,7 @@
 import { isLoopback, isSecureUrl } from "../../../../protocol/loopback.ts";
 import { parseUrl } from "../../../../protocol/url.ts";
 
-export const MOST_URIS = 20;
+export const MAX_URIS = 20;
 export const URI_RULE =
   "an https:// URL, an http:// URL on localhost, or an app's own scheme, of at most 1,000 characters and without # or a login";
 

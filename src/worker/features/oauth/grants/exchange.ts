@@ -8,12 +8,12 @@ import type { Access, GrantData } from "../../../core/tokens/kinds.ts";
 import type { Asked } from "../asked.ts";
 import type { Client } from "../clients/store.ts";
 import { oauthError } from "../rfc.ts";
-import { FAMILY_LENGTH, type Held } from "./find.ts";
+import { FAMILY_LENGTH, type GrantToken } from "./find.ts";
 
 /** A replaced refresh token works this much longer, for a retry or a second tab. */
 const GRACE_MS = 60_000;
 /** Of a grant's access tokens, and of its replaced refresh tokens, the newest so many are kept. */
-const MOST_KEPT = 20;
+const MAX_KEPT = 20;
 
 export interface Issue {
   accessToken: string;
@@ -29,7 +29,7 @@ export type Decision = Issue | "reused";
 export async function redeem(
   service: Service,
   client: Client,
-  { grant, tokenId }: Held,
+  { grant, tokenId }: GrantToken,
   asked: Asked,
 ): Promise<Decision> {
   if (grant.version > 0) return "reused";
@@ -49,13 +49,13 @@ export async function redeem(
 const isInGrace = ({ at }: { at: number }): boolean => Date.now() - at <= GRACE_MS;
 
 /** Whether this refresh token is the current one, or was replaced a moment ago. */
-export function isUsable({ grant: { refresh }, digest }: Held): boolean {
+export function isUsable({ grant: { refresh }, digest }: GrantToken): boolean {
   const usable = refresh ? [refresh.current, ...refresh.replaced.filter(isInGrace).map((each) => each.digest)] : [];
   return usable.some((each) => sameDigest(each, digest));
 }
 
 /** The successors follow from the token by a keyed hash. So a retry gets the same, and a thief starts no second chain. */
-export async function rotate(service: Service, held: Held, asked: Asked): Promise<Decision> {
+export async function rotate(service: Service, held: GrantToken, asked: Asked): Promise<Decision> {
   const { grant, digest } = held;
   const { refresh, endsAt } = grant;
   if (!refresh || !isUsable(held)) return "reused";
@@ -65,12 +65,12 @@ export async function rotate(service: Service, held: Held, asked: Asked): Promis
   const access = await newAccess(service, next.accessToken, asked, endsAt);
   const known = grant.accesses.find((each) => each.digest === access.digest && each.until > Date.now());
   if (known) return { ...next, access: known };
-  const accesses = [...grant.accesses.filter(({ until }) => until > Date.now()), access].slice(-MOST_KEPT);
+  const accesses = [...grant.accesses.filter(({ until }) => until > Date.now()), access].slice(-MAX_KEPT);
   if (!isCurrent) return { ...next, access, changes: { accesses, refresh, endsAt } };
   const rotated = {
     family: refresh.family,
     current: await sha256(next.refreshToken),
-    replaced: [...refresh.replaced.filter(isInGrace), { digest, at: Date.now() }].slice(-MOST_KEPT),
+    replaced: [...refresh.replaced.filter(isInGrace), { digest, at: Date.now() }].slice(-MAX_KEPT),
   };
   return { ...next, access, changes: { accesses, refresh: rotated, endsAt } };
 }
@@ -78,7 +78,7 @@ export async function rotate(service: Service, held: Held, asked: Asked): Promis
 type Successors = { accessToken: string; refreshToken: string };
 
 /** `SECRET` may have got a new entry since the first try. */
-async function again({ keyring }: Service, held: Held, asked: Asked): Promise<Successors> {
+async function again({ keyring }: Service, held: GrantToken, asked: Asked): Promise<Successors> {
   const { current, replaced } = held.grant.refresh as NonNullable<GrantData["refresh"]>;
   for (const keys of keyring) {
     const next = await successors(keys.grant, held, asked);
@@ -87,7 +87,7 @@ async function again({ keyring }: Service, held: Held, asked: Asked): Promise<Su
   throw oauthError("invalid_grant", "The refresh token was replaced.");
 }
 
-async function successors(key: CryptoKey, { tokenId, secret, text }: Held, asked: Asked): Promise<Successors> {
+async function successors(key: CryptoKey, { tokenId, secret, text }: GrantToken, asked: Asked): Promise<Successors> {
   const family = secret.slice(0, FAMILY_LENGTH);
   return {
     accessToken: bearerText("access", tokenId, await hmac(key, JSON.stringify([text, asked.scopes, asked.resources]))),

@@ -1,14 +1,14 @@
 /** Finds the grant that a code, a refresh token or an access token belongs to. */
-import { reach } from "../../../../protocol/refusal.ts";
+import { orUnavailable } from "../../../../protocol/api-error.ts";
 import { sameDigest } from "../../../base/crypto/compare.ts";
 import { sha256 } from "../../../base/crypto/primitives.ts";
 import type { Service } from "../../../base/service.ts";
 import type { AuthToken } from "../../../core/tokens/auth-token.ts";
 import { type BearerKind, type BearerText, readBearer } from "../../../core/tokens/bearer.ts";
 import type { GrantData } from "../../../core/tokens/kinds.ts";
-import { askObject } from "../../../core/tokens/stubs.ts";
+import { callObject } from "../../../core/tokens/stubs.ts";
 
-export interface Held extends BearerText {
+export interface GrantToken extends BearerText {
   digest: string;
   grant: GrantData;
 }
@@ -16,16 +16,20 @@ export interface Held extends BearerText {
 /** A grant's refresh tokens all begin their secret with this many characters. */
 export const FAMILY_LENGTH = 43;
 
-export async function findHeld(service: Service, typed: string, kinds: BearerKind[]): Promise<Held | undefined> {
+export async function findGrantToken(
+  service: Service,
+  typed: string,
+  kinds: BearerKind[],
+): Promise<GrantToken | undefined> {
   const bearer = readBearer(typed, kinds);
-  return bearer && readHeld(service, bearer);
+  return bearer && loadGrantToken(service, bearer);
 }
 
 /** The text is, or once was, the grant's. The id alone proves nothing: every resource sees it in the access token. */
-export async function readHeld({ env }: Service, bearer: BearerText): Promise<Held | undefined> {
+export async function loadGrantToken({ env }: Service, bearer: BearerText): Promise<GrantToken | undefined> {
   const ask = (): Promise<unknown> =>
-    askObject<AuthToken, unknown>(env.AUTH_TOKENS, bearer.tokenId, (stub) => stub.grant());
-  const grant = (await reach(ask)) as GrantData | undefined;
+    callObject<AuthToken, unknown>(env.AUTH_TOKENS, bearer.tokenId, (stub) => stub.grant());
+  const grant = (await orUnavailable(ask)) as GrantData | undefined;
   if (!grant) return undefined;
   const digest = await sha256(bearer.text);
   const isOwn =

@@ -1,18 +1,18 @@
 /** A grant begins at consent, with its code unspent. So whatever ends grants also ends pending codes. */
-import { Refusal } from "../../../../protocol/refusal.ts";
-import type { Call } from "../../../base/service.ts";
+import { ApiError } from "../../../../protocol/api-error.ts";
+import type { RequestContext } from "../../../base/service.ts";
 import { all, type Statement } from "../../../base/store/database.ts";
-import { listSignins } from "../../../base/store/signins.ts";
-import type { Signin } from "../../../core/signin/check.ts";
-import { delegate } from "../../../core/signin/delegate.ts";
-import { endSignins } from "../../../core/signin/revoke.ts";
+import { listTokenRows } from "../../../base/store/token-index.ts";
+import type { ActiveSession } from "../../../core/sessions/check.ts";
+import { issueBearerToken } from "../../../core/sessions/delegate.ts";
+import { revokeTokens } from "../../../core/sessions/revoke.ts";
 import type { GrantData } from "../../../core/tokens/kinds.ts";
 import type { Asked } from "../asked.ts";
 import { type Client, hostOf, keepClient } from "../clients/store.ts";
 import { type Consent, covers, toAllow, widenConsent } from "../consents.ts";
 
 const CODE_MS = 300_000;
-const MOST_GRANTS = 100;
+const MAX_GRANTS = 100;
 
 interface Opening extends Asked {
   tokenId: string;
@@ -23,7 +23,7 @@ interface Opening extends Asked {
   writes?: Statement[];
 }
 
-export async function openGrant(c: Call, signin: Signin, opening: Opening): Promise<void> {
+export async function openGrant(c: RequestContext, signin: ActiveSession, opening: Opening): Promise<void> {
   const { tokenId, client, consent, code, scopes, resources } = opening;
   const { idleSeconds, maxSeconds } = c.settings.oauth;
   await makeRoom(c, signin.user.uid);
@@ -34,7 +34,7 @@ export async function openGrant(c: Call, signin: Signin, opening: Opening): Prom
   // A device has no redirect URI, and the owner hears of each one.
   const isRoutine = code.redirectUri && (client.firstParty || covers(consent, allowed));
   const lifetime = { idleMs: idleSeconds * 1000, endsAt: Date.now() + CODE_MS };
-  await delegate(c, signin, {
+  await issueBearerToken(c, signin, {
     ...{ tokenId, name: client.name, scopes },
     data: { kind: "grant", clientId: client.id, scopes, resources, accesses: [], version: 0, code, ...lifetime },
     events: isRoutine ? [] : [{ type: "app_allowed", reason }],
@@ -47,13 +47,13 @@ export async function openGrant(c: Call, signin: Signin, opening: Opening): Prom
 }
 
 /** The client with the most grants loses its least recently used, so that none can push another's out. */
-async function makeRoom(c: Call, uid: string): Promise<void> {
-  const grants = await all(c.env.DB, listSignins(uid, "grant"));
-  if (grants.length < MOST_GRANTS) return;
+async function makeRoom(c: RequestContext, uid: string): Promise<void> {
+  const grants = await all(c.env.DB, listTokenRows(uid, "grant"));
+  if (grants.length < MAX_GRANTS) return;
   const countOf = (id: string | null | undefined): number => grants.filter(({ clientId }) => clientId === id).length;
-  await endSignins(c, grants.toSorted((a, b) => countOf(a.clientId) - countOf(b.clientId)).slice(MOST_GRANTS - 1));
+  await revokeTokens(c, grants.toSorted((a, b) => countOf(a.clientId) - countOf(b.clientId)).slice(MAX_GRANTS - 1));
 }
 
-export function requestOver(): Refusal {
-  return new Refusal("invalid_link", { reason: "requestOver" });
+export function requestOver(): ApiError {
+  return new ApiError("invalid_link", { reason: "requestOver" });
 }

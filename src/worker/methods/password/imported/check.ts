@@ -1,16 +1,17 @@
 /** A try with the password as typed. It takes one turn of a fixed length, so that time does not tell who was imported. */
-import type { OldHash } from "../../../../protocol/old-hash.ts";
-import { Refusal, reach } from "../../../../protocol/refusal.ts";
-import { isOldHash } from "../../../base/crypto/verifier.ts";
+
+import { ApiError, orUnavailable } from "../../../../protocol/api-error.ts";
+import type { ImportedHash } from "../../../../protocol/imported-hash.ts";
+import { isImportedHash } from "../../../base/crypto/verifier.ts";
 import { logFailure } from "../../../base/log.ts";
 import type { Actor, Service } from "../../../base/service.ts";
 import type { FullUser } from "../../../base/store/users.ts";
-import { limitTypedPasswords } from "../../../core/limits/guesses.ts";
+import { limitPlaintextPasswords } from "../../../core/limits/guesses.ts";
 import { highestCost, openOldHash, sealOldHash } from "./stored.ts";
 
 /** Objects in different isolates work side by side. */
 const OBJECTS = 8;
-const SHORTEST_TURN_MS = 250;
+const MIN_TURN_MS = 250;
 /** For a machine that is slower, or busier, than the one that the estimates come from. */
 const MARGIN = 2;
 const BCRYPT_BYTES = 72;
@@ -29,9 +30,9 @@ export async function checkOldPassword(
   user: FullUser | undefined,
   password: string,
 ): Promise<OldMatch> {
-  await limitTypedPasswords(c, name);
-  const turnMs = c.settings.password.turnMs || Math.max(SHORTEST_TURN_MS, MARGIN * (await highestCost(c)));
-  const hash = user && isOldHash(user.verifier) ? await openOldHash(c, user.uid, user.verifier) : undefined;
+  await limitPlaintextPasswords(c, name);
+  const turnMs = c.settings.password.turnMs || Math.max(MIN_TURN_MS, MARGIN * (await highestCost(c)));
+  const hash = user && isImportedHash(user.verifier) ? await openOldHash(c, user.uid, user.verifier) : undefined;
   const match = await takeTurn(c, turnMs, hash, password);
   // bcrypt also passes a mistyped tail. To store that as the password would lock the right one out.
   const isCut = hash?.algorithm === "bcrypt" && !hash.prehash && byteLength(password) >= BCRYPT_BYTES;
@@ -41,19 +42,19 @@ export async function checkOldPassword(
 async function takeTurn(
   { env }: Service,
   turnMs: number,
-  hash: OldHash | undefined,
+  hash: ImportedHash | undefined,
   password: string,
 ): Promise<OldMatch["match"]> {
   const object = env.OLD_PASSWORDS.getByName(`${Math.floor(Math.random() * OBJECTS)}`);
   // The timers are the Worker's, so that they also hold if the object dies. A busy object is slow even to refuse.
   let end = scheduler.wait(turnMs);
   try {
-    const waitMs = await reach(() => object.book(turnMs));
-    if (waitMs === null) throw new Refusal("unavailable", { cause: "Too many old passwords wait to be checked." });
+    const waitMs = await orUnavailable(() => object.book(turnMs));
+    if (waitMs === null) throw new ApiError("unavailable", { cause: "Too many old passwords wait to be checked." });
     const endsAt = Date.now() + waitMs + turnMs;
     end = scheduler.wait(waitMs + turnMs);
     await scheduler.wait(waitMs);
-    const isRight = await reach(() => object.check(hash, password)).catch((error: unknown) => {
+    const isRight = await orUnavailable(() => object.check(hash, password)).catch((error: unknown) => {
       logFailure(`An old ${hash?.algorithm ?? "password"} hash could not be checked`, error);
     });
     if (Date.now() > endsAt) logFailure("An old hash outlasted its turn", `Set IMPORTED_PASSWORD_MS above ${turnMs}.`);

@@ -7,7 +7,7 @@ import { sha256, sha512 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { compareSync } from "bcryptjs";
 import { base64url } from "jose";
-import type { OldHash } from "../../../../protocol/old-hash.ts";
+import type { ImportedHash } from "../../../../protocol/imported-hash.ts";
 
 /** Production refuses more. The local runtime does not, so only a test holds this. */
 const NATIVE_PBKDF2_ITERATIONS = 100_000;
@@ -20,7 +20,7 @@ const ARGON2 = { argon2d, argon2i, argon2id };
 const encoder = new TextEncoder();
 
 /** `password` is as it was typed: only a system that normalised it gets it normalised. */
-export async function matches(old: OldHash, password: string): Promise<boolean> {
+export async function matches(old: ImportedHash, password: string): Promise<boolean> {
   if (old.algorithm === "bcrypt") {
     const peppered = password + (old.pepper ?? "");
     return compareSync(old.prehash ? bytesToHex(sha256(encoder.encode(peppered))) : peppered, old.hash);
@@ -36,7 +36,7 @@ export async function matches(old: OldHash, password: string): Promise<boolean> 
 type Derived = Uint8Array | ArrayBuffer;
 
 async function derive(
-  old: Exclude<OldHash, { algorithm: "bcrypt" }>,
+  old: Exclude<ImportedHash, { algorithm: "bcrypt" }>,
   bytes: Uint8Array,
   dkLen: number,
 ): Promise<Derived> {

@@ -1,5 +1,5 @@
 import { DurableObject } from "cloudflare:workers";
-import type { OldHash } from "../../../../protocol/old-hash.ts";
+import type { ImportedHash } from "../../../../protocol/imported-hash.ts";
 
 declare module "../../../base/env.ts" {
   interface Env {
@@ -8,7 +8,7 @@ declare module "../../../base/env.ts" {
   }
 }
 
-const LONGEST_WAIT_MS = 30_000;
+const MAX_WAIT_MS = 30_000;
 
 /** When the last turn ends. It is the isolate's, since objects that share one also share its thread and its memory. */
 let freeAt = 0;
@@ -19,13 +19,13 @@ export class OldPasswords extends DurableObject {
   book(turnMs: number): number | null {
     const now = Date.now();
     const waitMs = Math.max(freeAt - now, 0);
-    if (waitMs > LONGEST_WAIT_MS) return null;
+    if (waitMs > MAX_WAIT_MS) return null;
     freeAt = now + waitMs + turnMs;
     return waitMs;
   }
 
   /** The costly part never yields, so two hashes are not worked on at once, even if a turn is overrun. */
-  async check(hash: OldHash | undefined, password: string): Promise<boolean> {
+  async check(hash: ImportedHash | undefined, password: string): Promise<boolean> {
     const { matches } = await import("./hashes.ts");
     return hash !== undefined && matches(hash, password);
   }

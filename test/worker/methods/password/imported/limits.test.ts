@@ -1,6 +1,6 @@
 import { env } from "cloudflare:workers";
 import { expect, test } from "vitest";
-import { checkingMs } from "../../../../../src/protocol/hash-cost.ts";
+import { estimateCheckMs } from "../../../../../src/protocol/hash-cost.ts";
 import { interceptObjects } from "../../../support/calls.ts";
 import { passTime } from "../../../support/clock.ts";
 import { bringUser, MOVING, tryTyped } from "../../../support/imported.ts";
@@ -21,7 +21,7 @@ test("the costliest hash that was ever imported sets the turn", async () => {
   const booked = Promise.withResolvers();
   const OLD_PASSWORDS = { getByName: () => ({ book: (turnMs) => booked.resolve(turnMs) ?? null }) };
   const reply = tryTyped(stranger(site.with({ IMPORTED_PASSWORD_MS: "", OLD_PASSWORDS })));
-  expect(await booked.promise).toBe(2 * checkingMs(hash));
+  expect(await booked.promise).toBe(2 * estimateCheckMs(hash));
   await reply;
 });
 

@@ -1,0 +1,69 @@
+import { parse, serialize } from "hono/utils/cookie";
+import { SESSION_COOKIE } from "../../../protocol/names.ts";
+import type { Settings } from "../../base/config/settings.ts";
+import { sameDigest } from "../../base/crypto/compare.ts";
+import { hmac } from "../../base/crypto/primitives.ts";
+import type { RequestContext, Service } from "../../base/service.ts";
+
+/** Each costs a call to an object. */
+const MAX_COOKIES = 4;
+
+export interface Cookie {
+  name: string;
+  domain?: string | undefined;
+}
+
+/** `__Host-` keeps a sibling host from planting the cookie. Browsers allow no prefix on plain HTTP. */
+export function cookieNamed({ publicUrl }: Settings, name: string, domain?: string): Cookie {
+  const prefix = domain ? "__Secure-" : "__Host-";
+  return { name: publicUrl.startsWith("https:") ? prefix + name : name, domain };
+}
+
+export function readCookie(header: string | null, { name }: Cookie): string | undefined {
+  return header ? parse(header, name)[name] : undefined;
+}
+
+/** Without `maxAge` it lasts until the browser closes; 0 removes it. */
+export function setCookie(c: RequestContext, { name, domain }: Cookie, value: string, maxAge?: number): void {
+  const secure = c.settings.publicUrl.startsWith("https:");
+  c.setCookies.push(serialize(name, value, { httpOnly: true, secure, sameSite: "Lax", path: "/", domain, maxAge }));
+}
+
+export function sessionCookie(settings: Settings): Cookie {
+  return cookieNamed(settings, SESSION_COOKIE, settings.cookieDomain);
+}
+
+/**
+ * The values of the sign-in cookie in a `Cookie` header, each `id.tag`, the newest first.
+ * After a change of `COOKIE_DOMAIN`, a browser holds two of the same name.
+ */
+export function parseSessionCookies(header: string | null, settings: Settings): string[] {
+  const cookie = sessionCookie(settings);
+  const sids: string[] = [];
+  for (const pair of header?.split(";") ?? []) {
+    const sid = pair.includes(cookie.name) && readCookie(pair, cookie);
+    if (sid && !sids.includes(sid)) sids.unshift(sid);
+  }
+  return sids.slice(0, MAX_COOKIES);
+}
+
+export function sessionCookiesOf(c: RequestContext): string[] {
+  return parseSessionCookies(c.request.headers.get("Cookie"), c.settings);
+}
+
+export async function setSessionCookie(c: RequestContext, tokenId: string, remember: boolean): Promise<void> {
+  const sid = `${tokenId}.${await hmac(c.keyring[0].cookie, tokenId)}`;
+  setCookie(c, sessionCookie(c.settings), sid, remember ? c.settings.sessionMaxSeconds : undefined);
+}
+
+export function clearSessionCookie(c: RequestContext): void {
+  setCookie(c, sessionCookie(c.settings), "", 0);
+}
+
+/** Ids show in logs and in D1. Only the tag proves that this one came from a browser's cookie. */
+export async function hasValidSignature({ keyring }: Service, tokenId: string, tag: string): Promise<boolean> {
+  for (const keys of keyring) {
+    if (sameDigest(await hmac(keys.cookie, tokenId), tag)) return true;
+  }
+  return false;
+}

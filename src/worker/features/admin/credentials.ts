@@ -1,0 +1,82 @@
+/** The operator's changes to how a user signs in. A reset link still gets them in, so each may remove their last way. */
+import { ApiError } from "../../../protocol/api-error.ts";
+import { OPERATOR } from "../../../protocol/roles.ts";
+import { randomKey } from "../../base/crypto/primitives.ts";
+import type { Actor } from "../../base/service.ts";
+import { first, mustChange } from "../../base/store/database.ts";
+import { identityAt } from "../../base/store/identities.ts";
+import { revokeByMethod } from "../../base/store/token-index.ts";
+import { type FullUser, requireUser } from "../../base/store/users.ts";
+import { requestLink } from "../../core/jobs/queue.ts";
+import { resetCodeCounter } from "../../core/limits/guesses.ts";
+import { limitMails } from "../../core/limits/mails.ts";
+import { isOperator } from "../../core/sessions/factors.ts";
+import { changeUser } from "../../core/users/change.ts";
+import { claimAccount } from "../../core/users/claim.ts";
+import { invalidateUsers } from "../../core/users/commit.ts";
+import { deletePasskeys } from "../../methods/passkeys/store.ts";
+import { deleteIdentity } from "../../methods/providers/store.ts";
+import { deleteRecoveryCodes, NO_TOTP } from "../../methods/totp/store.ts";
+import { requireRoles } from "./store.ts";
+
+/** For someone who has lost their device. An operator stops being one, or their password alone would make a new factor. */
+export async function clearFactors(c: Actor, user: FullUser): Promise<void> {
+  const roles = user.roles.filter((role) => role !== OPERATOR);
+  const demotion = isOperator({ user }) ? [{ type: "roles_changed" as const, detail: roles.join(" ") }] : [];
+  await changeUser(c, user, {
+    events: [{ type: "factors_cleared", reason: "admin" }, ...demotion],
+    update: { ...NO_TOTP, roles },
+    writes: [
+      requireRoles(user),
+      deleteRecoveryCodes(user.uid),
+      deletePasskeys(user.uid),
+      revokeByMethod(user.uid, "passkey"),
+    ],
+    // Any sign-in may owe its second factor to the device that was lost, or to one that an intruder set up.
+    signOutEverywhere: c.settings.requireSecondFactor || isOperator({ user }),
+  });
+  await resetCodeCounter(c, user.uid);
+}
+
+export async function removePassword(c: Actor, user: FullUser): Promise<void> {
+  if (!user.verifier) return invalidateUsers(c, [user.uid]);
+  await changeUser(c, user, {
+    events: [{ type: "password_removed", reason: "admin" }],
+    requires: requireUser(user.uid),
+    update: { verifier: null, usernameVerifier: null },
+    signOutEverywhere: true,
+  });
+}
+
+export async function removeIdentity(c: Actor, user: FullUser, provider: string): Promise<void> {
+  if (!(await first(c.env.DB, identityAt(user.uid, provider)))) {
+    await invalidateUsers(c, [user.uid]);
+    throw new ApiError("not_found", { message: "The user has no account at this provider." });
+  }
+  await changeUser(c, user, {
+    events: [{ type: "identity_unlinked", reason: provider }],
+    requires: requireUser(user.uid),
+    writes: [...mustChange(deleteIdentity(user.uid, provider)), revokeByMethod(user.uid, `openid:${provider}`)],
+  });
+}
+
+/** The operator knows whose the address is, and not who chose the account's password. */
+export async function verify(c: Actor, user: FullUser): Promise<void> {
+  if (user.emailVerified) return invalidateUsers(c, [user.uid]);
+  requireActive(user);
+  await changeUser(c, user, claimAccount(user, { locale: user.locale }, "admin"));
+}
+
+export async function resendVerification(c: Actor, user: FullUser): Promise<void> {
+  if (user.emailVerified) throw new ApiError("conflict", { message: "This address is verified already." });
+  requireActive(user);
+  const countedAs = randomKey();
+  await limitMails(c, user.email, countedAs);
+  const events = [{ type: "verification_resent" as const, reason: "admin" }];
+  await changeUser(c, user, { events, requires: requireUser(user.uid), UNSAFE_skipInvalidation: true });
+  await requestLink(c, "verify", user.email, { countedAs });
+}
+
+function requireActive({ suspended }: FullUser): void {
+  if (suspended) throw new ApiError("conflict", { message: "This user is suspended. Lift that first." });
+}
