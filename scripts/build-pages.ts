@@ -8,7 +8,7 @@ import { htmlDocument } from "../src/browser/pages/static/document.ts";
 import { headersFile } from "../src/browser/pages/static/headers.ts";
 import { PAGES_PATH } from "../src/protocol/names.ts";
 
-const root = fileURLToPath(new URL("..", import.meta.url));
+const root = fileURLToPath(new URL("..", import.meta.url).href);
 const ASSETS_PATH = `${PAGES_PATH}/assets`;
 const FRAMEWORKS = ["react", "vue", "svelte"];
 

@@ -5,14 +5,15 @@ import { consume } from "./worker/entry/consumer.ts";
 import { runSchedule } from "./worker/entry/schedule.ts";
 import { warmUp } from "./worker/entry/warm.ts";
 
+// Users' wrangler.toml files name these classes, so the exported names cannot change.
 export { Throttle } from "./worker/core/limits/throttle.ts";
-export { AuthToken } from "./worker/core/tokens/auth-token.ts";
+export { AuthToken } from "./worker/entry/auth-token.ts";
 export { Splitkey } from "./worker/entry/rpc.ts";
-export { Inbox } from "./worker/features/mail/inbox.ts";
-export { OldPasswords } from "./worker/methods/password/imported/old-passwords.ts";
+export { Compute as OldPasswords } from "./worker/features/compute/object.ts";
+export { Inbox } from "./worker/features/mail/inbox-object.ts";
 export { OpenIdToken } from "./worker/methods/providers/openid-token.ts";
 
-// Nothing depends on it. Whatever makes it fail, such as a wrong setting, the first request reports.
+// The warm-up is optional. If it fails, for example because of a wrong setting, the first request reports the cause.
 warmUp().catch(() => {});
 
 export default {

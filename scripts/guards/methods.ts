@@ -68,7 +68,7 @@ export const OF_WAYS_IN: Record<string, Guard> = {
     tests: "core/users/signup",
   },
   "an invitation's expiry": {
-    file: "src/worker/base/store/invitations.ts",
+    file: "src/worker/features/invitations/store.ts",
     code: " AND expires_at > ",
     without: " AND 0 < ",
     tests: "core/users/signup",

@@ -38,7 +38,7 @@ export const OF_ROLES: Record<string, Guard> = {
     tests: "features/orgs/members",
   },
   "an org's last owner, at an account's deletion": {
-    file: "src/worker/core/users/departure.ts",
+    file: "src/worker/features/orgs/delete-user.ts",
     code: "requireOwners(ids), ",
     without: "",
     tests: "features/orgs/orgs",

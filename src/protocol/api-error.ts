@@ -15,6 +15,8 @@ interface Details {
   challenge?: Challenge;
   /** The names of the settings at fault. Only `/health` sends them. */
   problems?: string[];
+  /** For a `conflict` from D1: the name of the precondition, or the unique column, that aborted the batch. It is logged, never sent. */
+  precondition?: string;
   /** For the operator's log. It is never sent. */
   cause?: unknown;
 }
@@ -48,6 +50,11 @@ export function onConflict(instead: ApiError): (error: unknown) => never {
   return (error) => {
     throw isApiError(error, "conflict") ? instead : error;
   };
+}
+
+/** The name of the precondition that caused `error`, if one did. */
+export function failedPrecondition(error: unknown): string | undefined {
+  return error instanceof ApiError ? error.details.precondition : undefined;
 }
 
 /** Runs a call to an object, queue or limiter. Its failure is a 503: a 401 would make clients forget a good key. */

@@ -1,7 +1,10 @@
 /** The fields of request bodies. Each takes input as people type it and gives its one clean form. */
+
 import * as z from "zod/mini";
+import { ApiError } from "./api-error.ts";
 import { canonicalEmail, normalizesToOtherMailbox } from "./email.ts";
 import type { ErrorCode } from "./errors.ts";
+import type { AccessRequirement } from "./roles.ts";
 import { canonicalRole, ROLE_RULE } from "./roles.ts";
 import { canonicalSlug } from "./slug.ts";
 import { canonicalUsername } from "./username.ts";
@@ -137,4 +140,17 @@ export function normalizeCode(typed: string): string {
 /** A uid or another id, as it is pasted. */
 export function normalizeId(typed: string): string {
   return typed.trim().toLowerCase();
+}
+
+/** The body fields of an `AccessRequirement`. */
+export const accessRequirement = {
+  org: z.optional(z.nullable(z.string())),
+  role: z.optional(z.string()),
+  permission: z.optional(z.string()),
+};
+
+export function requireOrgForPermission(requirement: AccessRequirement): void {
+  if (requirement.permission === undefined || "org" in requirement) return;
+  const message = 'A permission is held in an organisation. Send "org".';
+  throw new ApiError("invalid_request", { field: "org", message });
 }

@@ -15,7 +15,7 @@ const PATIENCE_MS = 15_000;
  * and `fetch` does not let its caller set that header.
  */
 export async function navigate(url: URL, headers = {}): Promise<{ status: number; html: string }> {
-  const request = (url.protocol === "https:" ? getSecurely : get)(url, {
+  const request = (url.protocol === "https:" ? getSecurely : get)(url.href, {
     headers: { Accept: "text/html", "Sec-Fetch-Mode": "navigate", "Sec-Fetch-Dest": "document", ...headers },
     signal: AbortSignal.timeout(PATIENCE_MS),
   });

@@ -1,27 +1,31 @@
+/** The context of all work, whether for a request, a queued job or the cron trigger. feature.ts adds `features`. */
+
 import type { Settings } from "./config/settings.ts";
 import type { VerifierKeys } from "./crypto/verifier.ts";
 import type { Env } from "./env.ts";
 
-/** What all work starts from, be it a request, a queued job or the schedule. */
 export interface Service extends VerifierKeys {
   env: Env;
   settings: Settings;
-  /** What is probably wrong in the settings, but stops nothing. */
+  /** Probable mistakes in the settings that do not stop the Worker. */
   warnings(): string[];
+  /** Lets `work` finish after the response has been sent. */
+  waitUntil(work: Promise<unknown>): void;
 }
 
-/** The service, acting for someone whose IP address goes into the events. It is null for operator and schedule. */
+/** The service, plus who is acting. */
 export interface Actor extends Service {
+  /** For the event log. It is null for operators and for scheduled work. */
   ip: string | null;
-  /** The sign-in on whose authority it acts. A change commits only while that one stands. */
+  /** The session that made the request. A change commits only if that session is still valid. */
   authority?: { uid: string; id: string; asOperator?: boolean };
-  /** Who acts on another's account, for the events: a uid, or `BY_ADMIN_TOKEN`. */
+  /** Who is acting on someone else's account, for the event log: a uid, or `BY_ADMIN_TOKEN`. */
   by?: string;
 }
 
 /** One HTTP request. */
 export interface RequestContext extends Actor {
   request: Request;
-  /** `Set-Cookie` values for the reply. */
+  /** `Set-Cookie` values for the response. */
   setCookies: string[];
 }

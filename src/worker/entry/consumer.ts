@@ -1,65 +1,49 @@
 import type { Env } from "../base/env.ts";
 import { logFailure } from "../base/log.ts";
 import type { Service } from "../base/service.ts";
-import type { Job } from "../core/jobs/job.ts";
-import { secondsAfterFailure, secondsAfterQuota, TRIES } from "../core/jobs/retry-delays.ts";
-import { noteWebhookFailure, sendWebhook } from "../core/jobs/webhook.ts";
-import { keepTelling } from "../core/tokens/invalidate.ts";
-import { mailInvitation } from "../features/invitations/mail.ts";
-import { MailFailure, noteMailFailure } from "../features/mail/failure.ts";
-import { mailLink } from "../features/mail/link.ts";
-import { mailNotice } from "../features/mail/notice.ts";
-import { mailOrgInvitation } from "../features/orgs/mail.ts";
-import { continueOrgChange } from "../features/orgs/org-change.ts";
+import type { Job, JobDelivery } from "../core/jobs/job.ts";
+import { retryDelaySeconds } from "../core/jobs/retry-delays.ts";
+import { runInvalidationJob } from "../core/tokens/invalidate.ts";
+import type { AfterJobFailure, JobHandler } from "../feature.ts";
+import { features } from "./features.ts";
 import { openService } from "./open.ts";
 
-/** Each job succeeds or is tried again by itself, so one slow webhook or bad address holds up no other. */
-export async function consume(batch: MessageBatch<Job>, env: Env): Promise<void> {
+const handlers = new Map<string, JobHandler>([
+  ["tell", runInvalidationJob],
+  ...features.flatMap((feature) => Object.entries(feature.jobs ?? {})),
+]);
+
+/** Each job succeeds or is retried on its own, so one slow webhook or bad email address blocks no other job. */
+export async function consume({ messages }: MessageBatch<Job>, env: Env): Promise<void> {
+  const batch = messages.map(({ body }) => body);
   await Promise.all(
-    batch.messages.map(async (message) => {
+    messages.map(async (message) => {
       try {
-        await run(await openService(env), message, batch.messages);
+        await runJob(await openService(env), message.body, { id: message.id, batch });
         message.ack();
       } catch (error) {
         logFailure(`A "${message.body.what}" job failed on try ${message.attempts}`, error);
-        await settleFailure(env, message, error);
+        await retryOrDiscard(env, message, error);
       }
     }),
   );
 }
 
-function run(service: Service, { body: job, id }: Message<Job>, batch: readonly Message<Job>[]): Promise<void> {
-  if (job.what === "webhook") return sendWebhook(service, job);
-  if (job.what === "tell") return keepTelling(service, job);
-  if (job.what === "notice") return mailNotice(service, job);
-  if (job.what === "invitation") return mailInvitation(service, job);
-  if (job.what === "org-invitation") return mailOrgInvitation(service, job);
-  if (job.what === "org")
-    return continueOrgChange(
-      service,
-      job,
-      batch.map(({ body }) => body),
-    );
-  return mailLink(service, job, id);
+function runJob(service: Service, job: Job, delivery: JobDelivery): Promise<void> {
+  const handler = handlers.get(job.what);
+  // A newer release may have queued the job before a rollback. It ends up in the dead-letter queue, and is not lost.
+  if (!handler) throw new Error("No feature handles this kind of job.");
+  return handler(service, job as never, delivery);
 }
 
-async function settleFailure(env: Env, message: Message<Job>, error: unknown): Promise<void> {
+async function retryOrDiscard(env: Env, message: Message<Job>, error: unknown): Promise<void> {
   const { body: job, attempts } = message;
-  const reason = error instanceof MailFailure ? error.reason : "unreachable";
-  // An outage is worth an event only once it has outlasted the tries.
-  if ("address" in job && (reason !== "unreachable" || attempts === TRIES)) {
-    try {
-      await noteMailFailure(await openService(env), reason, job.address);
-      // Only now, so that no mail is dropped without its event.
-      if (reason === "mail_refused" || reason === "plan_restricted") return message.ack();
-    } catch (cause) {
-      logFailure("A failed mail got no event", cause);
-    }
+  let next: AfterJobFailure | undefined;
+  try {
+    for (const feature of features) next ??= await feature.onJobFailure?.(env, job, attempts, error);
+  } catch (cause) {
+    logFailure(`The failure of a "${job.what}" job could not be recorded`, cause);
   }
-  if (job.what === "webhook") {
-    await noteWebhookFailure(env, job, attempts, error).catch((cause) =>
-      logFailure("A failed webhook got no event", cause),
-    );
-  }
-  message.retry({ delaySeconds: reason === "quota" ? secondsAfterQuota() : secondsAfterFailure(attempts) });
+  if (next === "discard") message.ack();
+  else message.retry({ delaySeconds: next?.retryAfterSeconds ?? retryDelaySeconds(attempts) });
 }

@@ -2,15 +2,16 @@ import { WorkerEntrypoint } from "cloudflare:workers";
 import { SESSION_LEVELS, type SigninLevel } from "../../protocol/names.ts";
 import { issuerUrl } from "../../protocol/oauth.ts";
 import type { TokenVerdict } from "../../protocol/oauth-shapes.ts";
-import { type AccessRequirement, requiredOrg } from "../../protocol/roles.ts";
+import type { AccessRequirement } from "../../protocol/roles.ts";
 import type { Verdict } from "../../protocol/shapes.ts";
 import type { Env } from "../base/env.ts";
 import { logFailure } from "../base/log.ts";
 import type { Actor, Service } from "../base/service.ts";
 import { checkWithKey, checkWithoutKey, type SessionCheck } from "../core/sessions/check.ts";
 import { parseSessionCookies } from "../core/sessions/cookie.ts";
-import { type TokenQuestion, tokenVerdict } from "../core/sessions/token-verdict.ts";
 import { sessionVerdict } from "../core/sessions/verdict.ts";
+import type { TokenQuestion } from "../features/bearer/check.ts";
+import { tokenVerdict } from "../features/bearer/check.ts";
 import { openService } from "./open.ts";
 
 interface Question extends AccessRequirement {
@@ -27,7 +28,7 @@ interface Question extends AccessRequirement {
  */
 export class Splitkey extends WorkerEntrypoint<Env> {
   verifySession(question: Question & { key: string | null | undefined }): Promise<Verdict> {
-    return answer(this.env, question, (c, sids, org) => checkWithKey(c, sids, question.key ?? null, org));
+    return answer(this.env, question, (c, cookies) => checkWithKey(c, cookies, question.key ?? null, question));
   }
 
   /** Goes without the key, so another site can cause it. Use it to render a page, and never for a write. */
@@ -49,7 +50,7 @@ export class Splitkey extends WorkerEntrypoint<Env> {
 async function answer(
   env: Env,
   question: Question,
-  check: (c: Actor, sids: string[], org: string | undefined) => Promise<SessionCheck>,
+  check: (c: Actor, cookies: string[], requirement: AccessRequirement) => Promise<SessionCheck>,
 ): Promise<Verdict> {
   const { cookie, level = "full" } = question;
   if (!SESSION_LEVELS.includes(level)) throw new TypeError(`level must be one of ${SESSION_LEVELS.join(", ")}.`);
@@ -57,7 +58,7 @@ async function answer(
     const checked = await check(
       { ...service, ip: null },
       parseSessionCookies(cookie ?? null, service.settings),
-      requiredOrg(question),
+      question,
     );
     return sessionVerdict(service, checked, question);
   });

@@ -1,21 +1,18 @@
-import { createSettingsReader, type SettingProblem } from "../base/config/reader.ts";
-import { readCoreSettings, type Settings } from "../base/config/settings.ts";
-import { readMail } from "../features/mail/settings.ts";
-import { readOAuth } from "../features/oauth/settings.ts";
-import { readPassword } from "../methods/password/settings.ts";
-import { readProviders } from "../methods/providers/settings.ts";
+import type { SettingProblem } from "../base/config/reader.ts";
+import { createSettingsReader } from "../base/config/reader.ts";
+import type { Settings } from "../base/config/settings.ts";
+import { readCoreSettings } from "../base/config/settings.ts";
+import { features } from "./features.ts";
 
 /**
- * Checks every variable. It needs nothing of the Workers runtime, so the command checks with the same rules.
+ * Reads and validates every variable. The CLI runs this in Node to apply the same rules, so no feature may import
+ * "cloudflare:workers" from its index.ts, directly or indirectly. Import an object class only as a type.
  *
  * @example const { settings, problems } = parseSettings(env);
  */
 export function parseSettings(variables: object): { settings?: Settings; problems: SettingProblem[] } {
   const read = createSettingsReader(variables);
-  const core = readCoreSettings(read);
-  const [password, mail, providers] = [readPassword(read), readMail(read, core), readProviders(read)];
-  const oauth = readOAuth(read);
-  if (read.problems.length > 0) return { problems: read.problems };
-  const providerNames = new Map([...providers].map(([id, { name }]) => [id, name]));
-  return { settings: { ...core, password, mail, providers, providerNames, oauth }, problems: [] };
+  const settings = readCoreSettings(read);
+  for (const feature of features) Object.assign(settings, feature.settings?.(read, settings));
+  return read.problems.length > 0 ? { problems: read.problems } : { settings: settings as Settings, problems: [] };
 }

@@ -1,10 +1,11 @@
 /** The free plan gives a request 10 ms of CPU and start-up a second, so what is slow the first time runs at start-up. */
+
 import { env } from "cloudflare:workers";
 import { API_PATH } from "../../protocol/names.ts";
 import type { Env } from "../base/env.ts";
 import { describeApi } from "../http/openapi.ts";
-import { stepOfCode } from "../methods/totp/totp.ts";
 import { app } from "./app.ts";
+import { features } from "./features.ts";
 import { openService } from "./open.ts";
 import { routes } from "./routes.ts";
 
@@ -14,7 +15,7 @@ const SAMPLE = { email: "ann@example.com", name: "Ann", locale: "en", timezone: 
 export async function warmUp(): Promise<void> {
   app.router.match("GET", API_PATH);
   for (const { body, query } of routes) (body ?? query)?.safeParse(SAMPLE);
-  stepOfCode({ secret: "AAAAAAAA", recoveryKey: "" }, "000000", 1);
+  for (const feature of features) feature.warmUp?.();
   const service = await openService(env as Env);
   service.warnings();
   describeApi(routes, service.settings);

@@ -1,49 +1,40 @@
+import { asciiDomain, normalizeText } from "../../../protocol/email.ts";
 import { DAY } from "../../../protocol/time.ts";
-import { readResources, readScopes } from "./access.ts";
-import { readOrgRoles } from "./org-roles.ts";
-import { readSecondFactorRule, readSignup } from "./policy.ts";
 import type { SettingsReader } from "./reader.ts";
 import { readSite } from "./site.ts";
 import { readWebhook } from "./webhook.ts";
 
 const HOUR = 3600;
-/** Browsers keep no cookie longer. */
-const LONGEST = 400 * DAY;
+/** Browsers keep no cookie longer than this. */
+const MAX_COOKIE_SECONDS = 400 * DAY;
 const SECRET_HINT = "Make one with `openssl rand -base64 32` and set it with `npx splitkey secret NAME`.";
 
-/** What the core needs. A method or feature adds its own members, in its settings.ts. */
+/** The upper limit of `USER_COPY_SECONDS`. */
+export const MAX_CACHE_SECONDS = DAY;
+
+/** Each feature adds its own members to this interface, next to the function that reads them. */
 export interface Settings extends CoreSettings {
-  /** The name of each provider that is set up, by its id. */
+  /** The display name of each identity provider, by its id. */
   providerNames: ReadonlyMap<string, string>;
 }
 
-type CoreSettings = ReturnType<typeof readCoreSettings>;
+export type CoreSettings = ReturnType<typeof readCoreSettings>;
+
+export interface SignupPolicy {
+  inviteOnly: boolean;
+  /** In ASCII, like the domain of a canonical email address. An empty list allows every domain. */
+  domains: string[];
+}
 
 export function readCoreSettings(read: SettingsReader) {
-  const [orgs, usersCreateOrgs] = [read.flag("ORGS_ENABLED", false), read.flag("USERS_CREATE_ORGS", true)];
-  const features = {
-    passkeys: read.flag("PASSKEYS_ENABLED", true),
-    totp: read.flag("TOTP_ENABLED", true),
-    magicLink: read.flag("MAGIC_LINK_ENABLED", true),
-    usernames: read.flag("USERNAMES_ENABLED", false),
-    importedPasswords: read.flag("IMPORTED_PASSWORDS", false),
-    oauth: read.flag("OAUTH_ENABLED", false),
-    apiKeys: read.flag("API_KEYS_ENABLED", false),
-    orgs,
-    createOrgs: orgs && usersCreateOrgs,
-  };
   return {
     ...readSite(read),
     ...readNumbers(read),
     /** Newest first. */
     secrets: readSecrets(read),
-    features,
-    scopes: readScopes(read),
-    resources: readResources(read),
-    orgRoles: readOrgRoles(read),
-    signup: readSignup(read),
-    requireSecondFactor: readSecondFactorRule(read, features),
-    /** Whether ending other sign-ins takes level `fresh`. */
+    signup: readSignupPolicy(read),
+    requireSecondFactor: read.flag("REQUIRE_SECOND_FACTOR", false),
+    /** Whether ending other sessions needs level `fresh`. */
     freshToEndSessions: read.flag("FRESH_TO_END_SESSIONS", false),
     webhook: readWebhook(read),
     turnstile: readTurnstile(read),
@@ -52,34 +43,20 @@ export function readCoreSettings(read: SettingsReader) {
   };
 }
 
-export const MAX_CACHE_SECONDS = DAY;
-
 function readNumbers(read: SettingsReader) {
+  // An operator who has set USER_LEASE_SECONDS has chosen how stale a check may be, so the stored cache defaults to off.
+  const defaultCacheSeconds = read.text("USER_LEASE_SECONDS") ? 0 : HOUR;
   return {
-    sessionIdleSeconds: read.integer("SESSION_IDLE_SECONDS", DAY, 1, LONGEST),
-    rememberIdleSeconds: read.integer("REMEMBER_IDLE_SECONDS", 14 * DAY, 1, LONGEST),
-    sessionMaxSeconds: read.integer("SESSION_MAX_SECONDS", 30 * DAY, 1, LONGEST),
+    sessionIdleSeconds: read.integer("SESSION_IDLE_SECONDS", DAY, 1, MAX_COOKIE_SECONDS),
+    rememberIdleSeconds: read.integer("REMEMBER_IDLE_SECONDS", 14 * DAY, 1, MAX_COOKIE_SECONDS),
+    sessionMaxSeconds: read.integer("SESSION_MAX_SECONDS", 30 * DAY, 1, MAX_COOKIE_SECONDS),
     verifyLinkSeconds: read.integer("VERIFY_LINK_SECONDS", DAY, 1, 30 * DAY),
     resetLinkSeconds: read.integer("RESET_LINK_SECONDS", HOUR, 1, DAY),
-    invitationSeconds: read.integer("INVITATION_SECONDS", 7 * DAY, 1, 90 * DAY),
-    totpDriftSteps: read.integer("TOTP_DRIFT_STEPS", 1, 0, 1),
-    // A change to a user calls each of their tokens, and one request may make 1,000 such calls.
+    // A change to a user calls each of their tokens, and Cloudflare allows one request 1,000 such calls.
     maxSessions: read.integer("MAX_SESSIONS", 50, 1, 500),
     memoryCacheSeconds: read.integer("USER_LEASE_SECONDS", 10, 0, 300),
-    // Whoever has set the lease has said how stale a check may be.
-    storedCacheSeconds: read.integer(
-      "USER_COPY_SECONDS",
-      read.text("USER_LEASE_SECONDS") ? 0 : HOUR,
-      0,
-      MAX_CACHE_SECONDS,
-    ),
-    wrongPasswordsPerNetwork: read.integer("WRONG_PASSWORDS_PER_NETWORK", 10, 1, 1000),
-    wrongPasswordWindowSeconds: read.integer("WRONG_PASSWORD_WINDOW_SECONDS", 900, 1, DAY),
-    wrongPasswordsPerDay: read.integer("WRONG_PASSWORDS_PER_DAY", 100, 2, 10000),
-    wrongCodesPerChallenge: read.integer("WRONG_CODES_PER_CHALLENGE", 5, 1, 100),
-    wrongCodesPerDay: read.integer("WRONG_CODES_PER_DAY", 20, 1, 1000),
+    storedCacheSeconds: read.integer("USER_COPY_SECONDS", defaultCacheSeconds, 0, MAX_CACHE_SECONDS),
     linkMailsPerHour: read.integer("LINK_MAILS_PER_HOUR", 5, 1, 1000),
-    invitationsPerDay: read.integer("ORG_INVITATIONS_PER_DAY", 100, 1, 10000),
     databaseLimitMb: read.integer("DATABASE_LIMIT_MB", 8000, 1, 1_000_000),
     eventRetentionDays: read.integer("EVENT_RETENTION_DAYS", 90, 1, 3650),
     unverifiedRetentionDays: read.integer("UNVERIFIED_RETENTION_DAYS", 30, 1, 3650),
@@ -95,6 +72,17 @@ function readSecrets(read: SettingsReader): string[] {
     read.reject("SECRET", `needs at least 32 characters in each comma-separated entry. ${SECRET_HINT}`);
   }
   return secrets;
+}
+
+function readSignupPolicy(read: SettingsReader): SignupPolicy {
+  const mode = read.text("SIGNUP") ?? "open";
+  if (!/^(open|invite)$/i.test(mode)) read.reject("SIGNUP", `must be "open" or "invite", not "${mode}".`);
+  const entries = read.list("SIGNUP_DOMAINS", /[\s,;[\]]/);
+  const domains = entries.flatMap((entry) => {
+    const fix = `takes whole domains, such as example.com, not "${entry}". List each subdomain by itself.`;
+    return asciiDomain(normalizeText(entry).replace(/^@|\.$/g, "")) ?? read.reject("SIGNUP_DOMAINS", fix) ?? [];
+  });
+  return { inviteOnly: mode.toLowerCase() !== "open", domains };
 }
 
 function readBearerToken(read: SettingsReader, name: string): string | undefined {

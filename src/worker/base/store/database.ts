@@ -1,7 +1,9 @@
+/** All access to D1: building SQL, running it, and turning D1's failures into `ApiError`s. */
+
 import { ApiError } from "../../../protocol/api-error.ts";
 import { hasErrorFlag, retryTransient } from "../retry.ts";
 
-/** SQL with its bound values. `Row` is what it returns. */
+/** SQL with its bound values. `Row` is the type of the rows that it returns. */
 export interface Statement<Row = unknown> {
   text: string;
   values: (string | number | null)[];
@@ -32,67 +34,61 @@ export function sql<Row = unknown>(parts: TemplateStringsArray, ...values: Value
   return statement;
 }
 
-/** A list for `IN`, bound as one value: D1 allows only 100. */
+/** A list for `IN`. It is bound as one value, because D1 allows only 100 bound values in a statement. */
 export function listOf(items: readonly string[]): Statement {
   return sql`(SELECT value FROM json_each(${JSON.stringify(items)}))`;
 }
 
-/** Aborts its batch with `conflict` unless `condition` holds. An UPDATE that matches nothing would not. */
-export function precondition(condition: Statement): Statement {
-  return sql`INSERT INTO preconditions SELECT 0 WHERE NOT (${condition})`;
-}
-
-/** `write`, in a batch that is aborted if it changes no row. */
-export function mustChange(write: Statement): Statement[] {
-  return [write, precondition(sql`changes() > 0`)];
+/** A condition that is true if any of these is. With none, it is false. */
+export function anyOf(conditions: (Statement | undefined)[]): Statement {
+  const given = conditions.filter((condition) => condition !== undefined);
+  return sql`(${given.reduce((others, condition) => sql`${others} OR (${condition})`, sql`0`)})`;
 }
 
 /**
- * Marks an INSERT whose primary key is new and among its values. A batch with one cannot commit twice,
- * so it is safe to send again when it is not known whether it committed.
+ * Aborts its batch unless `condition` holds. The error is a `conflict` whose `details.precondition` is `name`.
+ *
+ * D1 has no interactive transactions, and SQLite can raise a custom error only in a trigger. So the name is passed as
+ * an invalid JSON path, which SQLite quotes in its error message.
+ *
+ * @example precondition("not_suspended", sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND NOT suspended)`)
+ */
+export function precondition(name: string, condition: Statement): Statement {
+  return sql`INSERT INTO preconditions SELECT json_extract('{}', ${`precondition:${name}`}) WHERE NOT (${condition})`;
+}
+
+/** `write`, followed by a precondition that aborts the batch if `write` changed no row. */
+export function mustChange(name: string, write: Statement): Statement[] {
+  return [write, precondition(name, sql`changes() > 0`)];
+}
+
+/**
+ * Flags an INSERT that has a new, unique primary key. A batch that contains one cannot commit twice, so it is safe to
+ * send again when we do not know whether it committed.
  */
 export function onlyOnce(insert: Statement): Statement {
   return { ...insert, isOnlyOnce: true };
 }
 
 export async function all<Row>(db: D1Database, statement: Statement<Row>): Promise<Row[]> {
-  return (await ask([statement], () => prepare(db, statement).all<Row>())).results;
+  return (await execute([statement], () => prepare(db, statement).all<Row>())).results;
 }
 
 export async function first<Row>(db: D1Database, statement: Statement<Row>): Promise<Row | undefined> {
   return (await all(db, statement))[0];
 }
 
-export interface Page<Row> {
-  rows: Row[];
-  cursor: string | null;
-  /** The search stopped early, so the page may be short or empty and still have a cursor. */
-  incomplete?: true;
-}
-
-/** One page, from a query that asked for `size + 1` rows: the extra row shows whether there is another. */
-export function page<Row>(rows: Row[], size: number, cursorOf: (row: Row) => string): Page<Row> {
-  const last = rows.length > size ? rows[size - 1] : undefined;
-  return { rows: rows.slice(0, size), cursor: last ? cursorOf(last) : null };
-}
-
-/** Where a search goes on that has read `count` rows of `inTurn`, if there are more. */
-export async function stopAfter(
-  db: D1Database,
-  inTurn: Statement<{ last: string }>,
-  count: number,
-): Promise<Omit<Page<never>, "rows">> {
-  const [row, next] = await all(db, sql<{ last: string }>`${inTurn} LIMIT 2 OFFSET ${count - 1}`);
-  return row && next ? { cursor: row.last, incomplete: true } : { cursor: null };
+export async function isTrue(db: D1Database, condition: Statement): Promise<boolean> {
+  return (await first(db, sql`SELECT 1 WHERE ${condition}`)) !== undefined;
 }
 
 export async function countChanges(db: D1Database, statement: Statement): Promise<number> {
-  return (await ask([statement], () => prepare(db, statement).run())).meta.changes;
+  return (await execute([statement], () => prepare(db, statement).run())).meta.changes;
 }
 
 export async function sizeInBytes(db: D1Database): Promise<number> {
   const statement = sql`SELECT 1`;
-  return (await ask([statement], () => prepare(db, statement).run())).meta.size_after;
+  return (await execute([statement], () => prepare(db, statement).run())).meta.size_after;
 }
 
 /** Runs `writes` and then `reads` as one transaction, and returns each read's rows under its name. */
@@ -102,7 +98,7 @@ export async function commit<Reads extends Record<string, Statement>>(
   reads?: Reads,
 ): Promise<RowsOf<Reads>> {
   const statements = [...writes, ...Object.values(reads ?? {})];
-  const results = await ask(statements, () => db.batch(statements.map((statement) => prepare(db, statement))));
+  const results = await execute(statements, () => db.batch(statements.map((statement) => prepare(db, statement))));
   const rows = Object.keys(reads ?? {}).map((name, index) => [name, results[writes.length + index]?.results]);
   return Object.fromEntries(rows) as RowsOf<Reads>;
 }
@@ -113,32 +109,41 @@ function prepare(db: D1Database, { text, values }: Statement): D1PreparedStateme
   return db.prepare(text).bind(...values);
 }
 
-/** D1 tells its failures apart by message alone. */
-async function ask<Result>(statements: Statement[], query: () => Promise<Result>): Promise<Result> {
-  let wasRepeated = false;
-  const send = (isRepeat: boolean): Promise<Result> => {
-    wasRepeated = isRepeat;
+async function execute<Result>(statements: Statement[], query: () => Promise<Result>): Promise<Result> {
+  let wasRetried = false;
+  const send = (isRetry: boolean): Promise<Result> => {
+    wasRetried = isRetry;
     return query();
   };
   try {
-    return await retryTransient(send, (error) => passes(error) && isSafeToRepeat(statements));
+    return await retryTransient(send, (error) => isTransient(error) && isSafeToRetry(statements));
   } catch (cause) {
-    // A repeat may have collided with its own first try, and `conflict` promises that nothing was changed.
-    if (/constraint failed/.test(String(cause)) && !wasRepeated) throw new ApiError("conflict");
-    if (/no such (table|column)|has no column/.test(String(cause))) throw missingMigration(String(cause));
-    throw new ApiError("unavailable", { cause });
+    throw toApiError(cause, wasRetried);
   }
 }
 
-/** The failures that D1's documentation says to retry. Those of an overloaded database are not among them. */
-const PASSING =
-  /Network connection lost|storage caused object to be reset|because its code was updated|due to transient issue/;
-
-function passes(error: unknown): boolean {
-  return hasErrorFlag(error, "retryable") || PASSING.test(String(error));
+/** D1's errors differ only in their messages. */
+function toApiError(cause: unknown, wasRetried: boolean): ApiError {
+  const message = String(cause);
+  const failed = /precondition:(\w+)|constraint failed(?:: ([\w.]+))?/.exec(message);
+  // `conflict` promises that nothing was changed, and a retry may have collided with its own first attempt.
+  if (failed && !wasRetried) {
+    const name = failed[1] ?? failed[2] ?? "constraint";
+    return new ApiError("conflict", { precondition: name, cause: `The precondition "${name}" failed` });
+  }
+  if (/no such (table|column)|has no column/.test(message)) return missingMigration(message);
+  return new ApiError("unavailable", { cause });
 }
 
-function isSafeToRepeat(statements: Statement[]): boolean {
+/** The errors that D1's documentation says to retry. An overloaded database is not among them. */
+const TRANSIENT =
+  /Network connection lost|storage caused object to be reset|because its code was updated|due to transient issue/;
+
+function isTransient(error: unknown): boolean {
+  return hasErrorFlag(error, "retryable") || TRANSIENT.test(String(error));
+}
+
+function isSafeToRetry(statements: Statement[]): boolean {
   return statements.some(({ isOnlyOnce }) => isOnlyOnce) || statements.every(({ text }) => text.startsWith("SELECT"));
 }
 

@@ -3,12 +3,12 @@ import type { UserRecord } from "./users.ts";
 
 export interface EmailChange {
   email: string;
-  /** The password under the new address, which salts it. */
+  /** The password's verifier for the new email address. The address is part of the password's salt. */
   verifier: string | null;
   usernameVerifier: string | null;
 }
 
-/** The change that waits, unless the UserToken has moved on since it was asked for. */
+/** The user's unconfirmed change of email address. Replacing the UserToken cancels it. */
 export function pendingEmailChange(user: UserRecord): Statement<EmailChange> {
   return sql`SELECT email, verifier, username_verifier AS usernameVerifier FROM email_changes
     WHERE uid = ${user.uid} AND user_token = ${user.userToken} AND expires_at > ${Date.now()}`;

@@ -1,9 +1,9 @@
-import { type Statement, sql } from "./database.ts";
+import { precondition, type Statement, sql } from "./database.ts";
 
 export interface IdentityRow {
   provider: string;
   subject: string;
-  /** As the provider gave it on the day of linking. It is shown, and never used to find a user. */
+  /** The email address that the provider gave when the identity was linked. It is displayed, and never used to find a user. */
   email: string | null;
 }
 
@@ -23,4 +23,9 @@ export function insertIdentity(uid: string, { provider, subject, email }: Identi
 
 export function deleteIdentities(uid: string): Statement {
   return sql`DELETE FROM identities WHERE uid = ${uid}`;
+}
+
+/** Aborts the batch unless this identity is still linked to the user. */
+export function requireIdentity(uid: string, { provider, subject }: IdentityRow): Statement {
+  return precondition("identity_linked", sql`(${identityAt(uid, provider)}) IS ${subject}`);
 }

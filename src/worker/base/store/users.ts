@@ -1,5 +1,7 @@
+import { v7 as uuidv7 } from "uuid";
+import { ApiError } from "../../../protocol/api-error.ts";
 import { isImportedHash } from "../crypto/verifier.ts";
-import { withUserCount } from "./counts.ts";
+import type { Service } from "../service.ts";
 import { all, listOf, precondition, type Statement, sql } from "./database.ts";
 
 export interface UserRecord {
@@ -19,12 +21,12 @@ export interface UserRecord {
   lastLoginAt: number | null;
 }
 
-/** A user with the columns that a copy never holds. */
+/** A user, with the secrets and other columns that the cached user leaves out. */
 export interface FullUser extends UserRecord {
   verifier: string | null;
   usernameVerifier: string | null;
-  /** Set for a user whom an import brought. */
-  importedAs: string | null;
+  /** The operator created the account, so the app may have data for it even if its email address is unverified. */
+  isProvisioned: boolean;
   totpSealed: string | null;
   totpLastStep: number;
   lastLoginIp: string | null;
@@ -37,7 +39,7 @@ export const USER_COLUMNS = sql`uid, email, email_verified AS emailVerified, use
 
 const FULL_COLUMNS = sql`${USER_COLUMNS}, verifier, totp_sealed AS totpSealed, totp_last_step AS totpLastStep,
   last_login_ip AS lastLoginIp, last_used_at AS lastUsedAt, username_verifier AS usernameVerifier,
-  imported_as AS importedAs`;
+  imported_as IS NOT NULL AS isProvisioned`;
 
 export type UserRow<User extends UserRecord = UserRecord> = Omit<User, "roles"> & { roles: string | null };
 
@@ -48,7 +50,8 @@ export function fromRow<User extends UserRecord>(row: UserRow<User>): User {
 }
 
 export async function usersWhere(db: D1Database, clauses: Statement): Promise<FullUser[]> {
-  return (await all(db, sql<UserRow<FullUser>>`SELECT ${FULL_COLUMNS} FROM users WHERE ${clauses}`)).map(fromRow);
+  const rows = await all(db, sql<UserRow<FullUser>>`SELECT ${FULL_COLUMNS} FROM users WHERE ${clauses}`);
+  return rows.map((row) => ({ ...fromRow(row), isProvisioned: !!row.isProvisioned }));
 }
 
 export async function findUser(db: D1Database, uid: string): Promise<FullUser | undefined> {
@@ -63,14 +66,36 @@ export async function findUserByUsername(db: D1Database, username: string): Prom
   return (await usersWhere(db, sql`username = ${username}`))[0];
 }
 
+/** Reads a signed-in user again, with the secrets that the cached user leaves out. */
+export async function withSecrets({ env }: Service, { uid, userToken }: UserRecord): Promise<FullUser> {
+  const user = await findUser(env.DB, uid);
+  if (user?.userToken !== userToken) throw new ApiError("unauthenticated");
+  return user;
+}
+
 /**
- * A suspended user is left out: to delete them would free their address, and so lift the ban.
- * So is an imported one, for whom the app has data.
+ * Suspended users are left out, because deleting one would free the email address and so lift the suspension.
+ * Provisioned users are left out because the app may have data for them.
  */
 export function findNeverVerified(db: D1Database, createdBefore: number, limit: number): Promise<FullUser[]> {
   const uids = sql`SELECT uid FROM users INDEXED BY users_prunable WHERE email_verified = 0 AND imported_as IS NULL
     AND suspended = 0 AND created_at < ${createdBefore} LIMIT ${limit}`;
   return usersWhere(db, sql`uid IN (${uids})`);
+}
+
+/** A UUIDv7 without dashes. */
+export function newUserToken(): string {
+  return uuidv7({ msecs: Date.now() }).replaceAll("-", "");
+}
+
+/** When a UserToken was created: the first 48 bits of a UUIDv7 (RFC 9562 §5.7). */
+export function timeOfUserToken(userToken: string): number {
+  return Number.parseInt(userToken.slice(0, 12), 16);
+}
+
+/** `write` inserts or deletes users. The running total commits with it, so that nobody has to count the table. */
+export function withUserCount(sign: 1 | -1, write: Statement): Statement[] {
+  return [write, sql`UPDATE user_count SET count = count + ${sign} * changes() WHERE id = 1`];
 }
 
 export function insertUser(user: UserRecord, verifier: string | null, byInvitation: boolean): Statement[] {
@@ -110,36 +135,46 @@ export function updateUser(uid: string, update: UserUpdate): Statement[] {
     .filter((field) => update[field] !== undefined)
     .map((field) => sql`${UPDATABLE[field]} = ${values[field]}`);
   if (assignments.length === 0) return [];
-  // Multiplying keeps the null of a user who was not imported.
-  if (update.verifier !== undefined && !isImportedHash(update.verifier))
+  // `has_old_hash` mirrors the format of `verifier`. Multiplying turns 1 into 0 and leaves NULL as it is.
+  if (update.verifier !== undefined && !isImportedHash(update.verifier)) {
     assignments.push(sql`has_old_hash = has_old_hash * 0`);
+  }
   return [sql`UPDATE users SET ${assignments.reduce((list, next) => sql`${list}, ${next}`)} WHERE uid = ${uid}`];
 }
 
-/** Aborts the batch if anything that was judged about the user has changed since `user` was read. */
+/** Aborts the batch if the UserToken, the suspension or the authenticator has changed since `user` was read. */
 export function requireUnchanged(user: UserRecord): Statement {
-  return precondition(sql`EXISTS (SELECT 1 FROM users WHERE uid = ${user.uid} AND user_token = ${user.userToken}
-    AND suspended = ${user.suspended} AND totp_enabled = ${user.hasTotp})`);
+  return precondition(
+    "user_unchanged",
+    sql`EXISTS (SELECT 1 FROM users WHERE uid = ${user.uid} AND user_token = ${user.userToken}
+    AND suspended = ${user.suspended} AND totp_enabled = ${user.hasTotp})`,
+  );
 }
 
-/** For a change that the user must not be able to shake off by changing their account meanwhile. */
-export function requireUser(uid: string, condition = sql`1`): Statement {
-  return precondition(sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND ${condition})`);
+/** Use this instead of `requireUnchanged` for a change that the user must not dodge by editing their account. */
+export function requireUser(uid: string): Statement {
+  return requireUserWhere("user_exists", uid, sql`1`);
 }
 
-/** A condition on a row of `users`. */
+/** Aborts the batch unless the user's row meets `condition`. */
+export function requireUserWhere(name: string, uid: string, condition: Statement): Statement {
+  return precondition(name, sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND ${condition})`);
+}
+
+/** An SQL condition on a row of `users`. */
 export function hasRole(role: string): Statement {
   return sql`instr(' ' || ifnull(roles, '') || ' ', ${` ${role} `})`;
 }
 
-/** Aborts the batch if one of them is verified or suspended. */
+/** Aborts the batch if any of these users is verified or suspended. */
 export function requireUnverified(uids: string[]): Statement {
   return precondition(
+    "users_unverified",
     sql`NOT EXISTS (SELECT 1 FROM users WHERE uid IN ${listOf(uids)} AND (email_verified OR suspended))`,
   );
 }
 
-/** Foreign keys take the users' identities, passkeys, codes, address changes and events along. */
+/** Foreign keys also delete the users' identities, passkeys, recovery codes, pending email changes and events. */
 export function deleteUsers(uids: string[]): Statement[] {
   return withUserCount(-1, sql`DELETE FROM users WHERE uid IN ${listOf(uids)}`);
 }

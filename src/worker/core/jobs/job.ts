@@ -1,82 +1,71 @@
-/** What goes on the queue. No job holds a secret. Jobs outlive a deploy: add optional members, and change none. */
+/**
+ * The shapes of queued jobs. No job holds a secret. A job can be queued by one release and run by the next, so a shape
+ * may only gain optional members. A feature declares the shapes of its own jobs.
+ */
 import type { LinkKind, NoticeType, WebhookType } from "../../../protocol/names.ts";
-import type { Org, User } from "../../../protocol/shapes.ts";
+import type { User } from "../../../protocol/shapes.ts";
 import type { TokenToInvalidate } from "../../base/store/token-index.ts";
 
-/** A wish for a link. The consumer finds out whether anyone has the address, so the request cannot tell. */
-export interface LinkJob {
-  /** `exists` answers a registration of a taken address, with a reset link. */
+export interface Job {
+  /** Selects the handler: see `Feature.jobs`. */
+  what: string;
+}
+
+/** A job that commits in the same transaction as a change. `id` is its key in the outbox: use a new UUIDv7. */
+export interface OutboxJob extends Job {
+  id: string;
+}
+
+export interface JobDelivery {
+  /** The queue's id for the message. It is the same on every attempt. */
+  id: string;
+  /** All the jobs that were delivered together, including this one. They share one invocation's limits. */
+  batch: Job[];
+}
+
+/** A request to email a link. Only the job looks the user up, so the HTTP response cannot reveal who has an account. */
+export interface LinkJob extends Job {
+  /** `exists` answers a registration with an email address that is taken. It sends a reset link. */
   what: LinkKind | "exists";
   address: string;
   requestedAt: number;
   next?: string;
-  /** For `confirm-email`, whose address is not the user's yet. */
+  /** For `confirm-email`, where `address` does not belong to the user yet. */
   uid?: string;
-  /** The digest of the attempt that the mail's code is for. */
+  /** The digest of the browser's `attempt`, if the email should also have a code. */
   attempt?: string;
-  /** The request gave the account's password. */
+  /** The request included the account's password. */
   hadPassword?: boolean;
-  /** What the limit on mails has counted it as, if it has. */
+  /** The id under which the request has already been counted against the email limit, if it has. */
   countedAs?: string;
 }
 
 export type MailRecipient = Pick<User, "name" | "locale" | "timezone">;
 
-/** Carries all that the mail needs, since its user may be deleted by then. */
-export interface NoticeJob extends MailRecipient {
+/** A notification email. The job carries everything that the email needs, since the user may be deleted by then. */
+export interface NoticeJob extends OutboxJob, MailRecipient {
   what: "notice";
-  id: string;
   type: NoticeType;
   address: string;
-  /** Whether the address is known to be the user's. */
+  /** Whether the user has verified `address`. */
   verified: boolean;
   at: number;
-  /** The name of a provider, an app or an organisation, or the new address. */
+  /** What the email is about, such as a provider's name or the new email address. */
   detail: string;
-  /** One role, or several divided by spaces. */
+  /** One role, or several separated by spaces. */
   role?: string;
 }
 
-export interface InvitationJob {
-  what: "invitation";
-  id: string;
-  address: string;
-  locale: string | null;
-}
-
-export interface OrgInvitationJob extends Omit<InvitationJob, "what"> {
-  what: "org-invitation";
-  invitationId: string;
-}
-
-/** An organisation whose members have yet to hear of a change. Its row says how far that has come. */
-export interface OrgJob {
-  what: "org";
-  orgId: string;
-}
-
-export type WebhookData =
-  | { uid: string }
-  | (User & { suspended: boolean })
-  | Org
-  | { org: Org; uid: string; role: string }
-  | { org: Org; id: string; email: string; role: string };
-
-export interface WebhookJob {
+export interface WebhookJob extends OutboxJob {
   what: "webhook";
-  id: string;
-  body: { type: WebhookType; timestamp: string; data: WebhookData };
+  body: { type: WebhookType; timestamp: string; data: object };
 }
 
-/** Tokens that did not hear of a change in time. */
-export interface InvalidationJob {
+/** Tokens that could not be invalidated during a change. */
+export interface InvalidationJob extends OutboxJob {
   what: "tell";
-  id: string;
   tokens: TokenToInvalidate[];
   since: number;
-  /** By then, their copies have lapsed. */
+  /** By this time, their cached users have expired anyway. */
   until: number;
 }
-
-export type OutboxJob = NoticeJob | InvitationJob | OrgInvitationJob | WebhookJob | InvalidationJob;
-export type Job = LinkJob | OrgJob | OutboxJob;

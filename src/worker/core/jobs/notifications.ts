@@ -1,45 +1,51 @@
-/** Notices and webhooks follow from what changed, so that no route can forget one. */
+/** Notification emails and webhooks are derived from what changed, so that no route can forget to send one. */
+
 import { v7 as uuidv7 } from "uuid";
-import { NOTICE_TYPES, type WebhookType } from "../../../protocol/names.ts";
+import type { WebhookType } from "../../../protocol/names.ts";
+import { NOTICE_TYPES } from "../../../protocol/names.ts";
 import type { Service } from "../../base/service.ts";
 import type { NewEvent } from "../../base/store/events.ts";
 import { serializeUser, toIsoTime } from "../../base/store/serialize.ts";
 import type { UserRecord } from "../../base/store/users.ts";
-import type { MailRecipient, NoticeJob, WebhookData, WebhookJob } from "./job.ts";
+import type { MailRecipient, NoticeJob, WebhookJob } from "./job.ts";
 
 export type NoticeRecipient = MailRecipient & Pick<UserRecord, "email" | "emailVerified">;
 
+/** The notification emails for an event. A change of email address notifies both the old and the new address. */
 export function noticeJobs(
   { settings }: Service,
   { type, reason = "", detail: role }: Pick<NewEvent, "type" | "reason" | "detail">,
   before: NoticeRecipient,
   after: NoticeRecipient,
 ): NoticeJob[] {
-  const notice = NOTICE_TYPES.find((candidate) => candidate === type);
-  if (!notice) return [];
+  const noticeType = NOTICE_TYPES.find((candidate) => candidate === type);
+  if (!noticeType) return [];
   const { name, locale, timezone } = after;
-  const moved = before.email !== after.email;
-  return (moved ? [before, after] : [after]).map(({ email: address, emailVerified: verified }) => {
-    // An old address that was never verified may be a stranger's, who must not learn the new one.
-    const newAddress = verified ? after.email : "…";
-    const provider = type.startsWith("identity_") ? settings.providerNames.get(reason) : undefined;
-    const detail = moved ? newAddress : (provider ?? reason);
+  const notice = ({ email: address, emailVerified: verified }: NoticeRecipient, detail: string): NoticeJob => {
+    const at = Date.now();
     return {
       what: "notice",
       id: uuidv7(),
-      type: notice,
+      type: noticeType,
       address,
       verified,
-      at: Date.now(),
+      at,
       detail,
       role,
       name,
       locale,
       timezone,
     };
-  });
+  };
+  if (before.email !== after.email) {
+    // An old address that was never verified may belong to someone else, who must not learn the new one.
+    return [before, after].map((recipient) => notice(recipient, recipient.emailVerified ? after.email : "…"));
+  }
+  const providerName = type.startsWith("identity_") ? settings.providerNames.get(reason) : undefined;
+  return [notice(after, providerName ?? reason)];
 }
 
+/** A change to one of these sends `user.changed`. */
 const WATCHED = ["email", "username", "name", "locale", "timezone", "roles", "suspended"] as const;
 
 /** `before` is undefined for a new user, and `after` for a deleted one. */
@@ -59,8 +65,8 @@ export function userWebhookJobs(
   return types.flatMap((type) => webhookJobs(service, type, { ...serializeUser(after), suspended: after.suspended }));
 }
 
-/** None, unless the receiver has asked for this type. */
-export function webhookJobs({ settings }: Service, type: WebhookType, data: WebhookData): WebhookJob[] {
+/** One job, or none if `WEBHOOK_EVENTS` does not include this type. */
+export function webhookJobs({ settings }: Service, type: WebhookType, data: object): WebhookJob[] {
   if (!settings.webhook?.types.includes(type)) return [];
   return [{ what: "webhook", id: uuidv7(), body: { type, timestamp: toIsoTime(Date.now()), data } }];
 }

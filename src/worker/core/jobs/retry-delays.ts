@@ -1,23 +1,16 @@
-/** When a failed job is tried again. Each try is one of the free plan's 10,000 queue operations a day. */
-import { DAY } from "../../../protocol/time.ts";
+/** When a failed job is retried. Each attempt uses one of the free plan's 10,000 queue operations a day. */
 
 const HOUR = 3600;
-/** A configuration that allows 20 retries still reaches its dead-letter queue within a message's four days. */
-const MAX_WAIT = 6 * HOUR;
-/** Ten hours in all. `max_retries` in wrangler.toml is their number. */
-const WAITS = [5, 30, 180, 900, HOUR, 3 * HOUR, MAX_WAIT];
-const MAX_SPREAD = 600;
+/** With this cap, a queue configured for 20 retries still reaches its dead-letter queue within a message's four days. */
+export const MAX_DELAY_SECONDS = 6 * HOUR;
+export const MAX_JITTER_SECONDS = 600;
+/** About ten hours in total. `max_retries` in wrangler.toml is the length of this list. */
+const DELAYS = [5, 30, 180, 900, HOUR, 3 * HOUR, MAX_DELAY_SECONDS];
 
-export const TRIES = WAITS.length + 1;
+export const MAX_JOB_ATTEMPTS = DELAYS.length + 1;
 
-/** Jobs that failed together are spread out, or they would run into a limit on requests in a second again. */
-export function secondsAfterFailure(attempts: number): number {
-  const wait = WAITS[attempts - 1] ?? MAX_WAIT;
-  return Math.round(wait + Math.random() * Math.min(wait, MAX_SPREAD));
-}
-
-/** A quota may come back with the next day (UTC), or when the operator buys more. */
-export function secondsAfterQuota(): number {
-  const untilMidnight = DAY - ((Date.now() / 1000) % DAY);
-  return Math.ceil(Math.min(untilMidnight, MAX_WAIT) + Math.random() * MAX_SPREAD);
+/** The jitter spreads out jobs that failed together, which would otherwise hit a per-second rate limit again. */
+export function retryDelaySeconds(attempts: number): number {
+  const delay = DELAYS[attempts - 1] ?? MAX_DELAY_SECONDS;
+  return Math.round(delay + Math.random() * Math.min(delay, MAX_JITTER_SECONDS));
 }

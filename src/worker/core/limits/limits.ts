@@ -1,49 +1,99 @@
-import { orUnavailable } from "../../../protocol/api-error.ts";
-import { DAY } from "../../../protocol/time.ts";
-import { emailDigest } from "../../base/crypto/keyring.ts";
+/** The building blocks of rate limits. Each feature defines its own limits with them. */
+
+import type { Lock } from "../../../protocol/admin-shapes.ts";
+import { ApiError, orUnavailable } from "../../../protocol/api-error.ts";
+import { reasons } from "../../../protocol/texts/en/errors.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
 import type { Actor, Service } from "../../base/service.ts";
-import { rateLimitError, reportAttempt } from "./count.ts";
+import { commit } from "../../base/store/database.ts";
+import type { NewEvent } from "../../base/store/events.ts";
+import { countToday, upsertMergedEvent } from "../../base/store/events.ts";
+import type { UserRecord } from "../../base/store/users.ts";
 import { networkOf } from "./network.ts";
-import type { Limit } from "./throttle.ts";
+import type { Limit, Throttle, ThrottleAttempt } from "./throttle.ts";
 
 declare module "../../base/env.ts" {
   interface Env {
+    THROTTLES: DurableObjectNamespace<Throttle>;
     WRITE_LIMIT: RateLimit;
   }
 }
 
-/** Longer than an ID token can pass the check of its age. */
-const ID_TOKEN_SECONDS = 900;
-
-/** The first shield: approximate, and it touches no storage. `who` is a network or a sign-in. */
-export async function mayWrite({ env }: Service, who: string): Promise<boolean> {
-  return (await orUnavailable(() => env.WRITE_LIMIT.limit({ key: who }))).success;
+/** A 429 that says how long to wait. `reason` adds what the user can do in the meantime. */
+export function rateLimitError(retryAfterSeconds: number, reason?: "resetWorks" | "recoveryWorks"): ApiError {
+  const minutes = Math.ceil(retryAfterSeconds / 60);
+  const message = `Too many attempts. Try again in ${minutes} min. ${reason ? reasons[reason] : ""}`.trim();
+  return new ApiError("rate_limited", { retryAfterSeconds, reason, message });
 }
 
-export async function limitWrites(service: Service, who: string): Promise<void> {
-  if (!(await mayWrite(service, who))) throw rateLimitError(60);
+/** The first line of defence: Cloudflare's approximate limiter, which touches no storage. `key` is an IP address or a session. */
+export async function mayWrite({ env }: Service, key: string): Promise<boolean> {
+  return (await orUnavailable(() => env.WRITE_LIMIT.limit({ key }))).success;
 }
 
-/** For the clients that a stranger can make known, by registering one or naming its metadata document. */
-export async function limitNewClients(c: Actor): Promise<void> {
-  const name = `clients ${await emailDigest(c.keyring[0], networkOf(c.ip))}`;
-  const wait = await reportAttempt(c, name, { source: "", strike: true }, [
-    { from: "anywhere", limit: 60, seconds: 3600 },
-  ]);
+export async function limitWrites(service: Service, key: string): Promise<void> {
+  if (!(await mayWrite(service, key))) throw rateLimitError(60);
+}
+
+/**
+ * Reports an attempt to an exact counter, and returns the seconds to wait, or 0 if it is allowed.
+ * Object names show in Cloudflare's logs, so `counter` must hold a digest, never an email address.
+ */
+export function reportAttempt(
+  { env }: Service,
+  counter: string,
+  attempt: ThrottleAttempt,
+  limits: Limit[],
+): Promise<number> {
+  return orUnavailable(() => env.THROTTLES.getByName(counter).report(attempt, limits));
+}
+
+/** The simplest exact limit: rejects with 429 after `limit` counted attempts in `seconds`. */
+export async function requireUnderLimit(
+  service: Service,
+  counter: string,
+  { limit, seconds }: Omit<Limit, "from">,
+  isCounted = true,
+): Promise<void> {
+  const attempt = { source: "", strike: isCounted };
+  const wait = await reportAttempt(service, counter, attempt, [{ from: "anywhere", limit, seconds }]);
   if (wait > 0) throw rateLimitError(wait);
 }
+
+export function resetCounter({ env }: Service, counter: string): Promise<void> {
+  return orUnavailable(() => env.THROTTLES.getByName(counter).destroy());
+}
+
+/** A counter of failed attempts that can lock a user out. */
+export interface LoginCounter {
+  what: Lock["what"];
+  name: string;
+  limits: Limit[];
+}
+
+export async function listLoginCounters(service: Service, user: UserRecord): Promise<LoginCounter[]> {
+  const lists = await Promise.all(service.features.map((feature) => feature.loginCounters?.(service, user) ?? []));
+  return lists.flat();
+}
+
+/** Resets the user's counters of these kinds, or all of them. */
+export async function resetLoginCounters(service: Service, user: UserRecord, kinds?: Lock["what"][]): Promise<void> {
+  const counters = (await listLoginCounters(service, user)).filter(({ what }) => !kinds || kinds.includes(what));
+  await Promise.all(counters.map(({ name }) => resetCounter(service, name)));
+}
+
+/** Logs an event that anyone can cause, such as a failed sign-in. Repeats are merged, so they cannot flood the log. */
+export async function recordMergedEvent({ env, ip }: Actor, event: NewEvent): Promise<void> {
+  const counts = event.type === "login_failed" ? [countToday(event.type, event.reason)] : [];
+  await commit(env.DB, [upsertMergedEvent({ ...event, ip }, networkOf(ip)), ...counts]);
+}
+
+/** Longer than an ID token can pass the check of its age. */
+const ID_TOKEN_SECONDS = 900;
 
 /** True the first time only. The signature is left out: an ECDSA one can be altered and still verify. */
 export async function spendIdToken(service: Service, idToken: string): Promise<boolean> {
   const name = `id token ${await sha256(idToken.slice(0, idToken.lastIndexOf(".")))}`;
   const once: Limit = { from: "anywhere", limit: 1, seconds: ID_TOKEN_SECONDS };
   return (await reportAttempt(service, name, { source: "", strike: true }, [once])) === 0;
-}
-
-/** A slug is used up for good, so one user must not run through them all. */
-export async function limitSlugs(service: Service, uid: string): Promise<void> {
-  const budget: Limit = { from: "anywhere", limit: 200, seconds: DAY };
-  const wait = await reportAttempt(service, `slugs ${await sha256(uid)}`, { source: "", strike: true }, [budget]);
-  if (wait > 0) throw rateLimitError(wait);
 }

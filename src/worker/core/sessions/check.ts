@@ -1,107 +1,133 @@
-/** The one check of a sign-in, a grant or a key. */
+/**
+ * The one check of a session or a bearer token. It has two steps:
+ *
+ * 1. The token's object compares the key and the expiry, and returns its user from its cache or from D1.
+ * 2. `findRevocation` rejects the token if that user is suspended or has a different UserToken by now.
+ */
 
 import { orUnavailable } from "../../../protocol/api-error.ts";
-import { FRESH_SECONDS, KEY_HEADER, type SigninLevel } from "../../../protocol/names.ts";
+import type { SigninLevel } from "../../../protocol/names.ts";
+import { FRESH_SECONDS, KEY_HEADER } from "../../../protocol/names.ts";
+import type { AccessRequirement } from "../../../protocol/roles.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
 import type { Actor, RequestContext, Service } from "../../base/service.ts";
-import type { OrgMembership } from "../../base/store/memberships.ts";
 import type { UserRecord } from "../../base/store/users.ts";
-import type { BearerState, SigninState } from "../tokens/auth-token.ts";
+import { recordMergedEvent } from "../limits/limits.ts";
+import type { AuthToken, BearerState, SessionState } from "../tokens/auth-token.ts";
 import type { SessionData } from "../tokens/kinds.ts";
 import { callObject } from "../tokens/stubs.ts";
-import { recordMergedEvent } from "../users/events.ts";
+import type { SelectedData } from "../tokens/user-cache.ts";
 import { hasValidSignature, sessionCookiesOf } from "./cookie.ts";
 
-export interface ActiveSession {
+/** A valid session. It meets level `user`; `missingLevel` checks the higher levels. */
+export interface ActiveSession extends SelectedData {
   user: UserRecord;
   token: SessionData & { id: string; expiresAt: number };
-  /** Their membership of the organisation that the check named. */
-  held?: OrgMembership;
 }
 
-/** A sign-in that meets level `user`, or why there is none. */
-export type SessionCheck = ActiveSession | CheckFailure;
 export type ActiveBearer = Extract<BearerState, { status: "found" }>;
 export type CheckFailure = "notfound" | "expired" | "revoked" | "suspended";
+export type SessionCheck = ActiveSession | CheckFailure;
 
+/** Checks the session cookie and the key header of a request to Splitkey itself. */
 export function checkRequest(c: RequestContext): Promise<SessionCheck> {
   return checkWithKey(c, sessionCookiesOf(c), c.request.headers.get(KEY_HEADER));
 }
 
-export async function checkWithKey(c: Actor, sids: string[], key: string | null, org?: string): Promise<SessionCheck> {
-  if (sids.length === 0 || !key) return "notfound";
-  const tokenIds = sids.map((sid) => sid.split(".", 1)[0] ?? "");
-  return checkFirstFitting(c, tokenIds, await sha256(key), org);
+/** `cookies` are values of the session cookie. `requirement` only selects data here; verdict.ts enforces it. */
+export async function checkWithKey(
+  c: Actor,
+  cookies: string[],
+  key: string | null,
+  requirement?: AccessRequirement,
+): Promise<SessionCheck> {
+  if (cookies.length === 0 || !key) return "notfound";
+  const tokenIds = cookies.map((cookie) => cookie.split(".", 1)[0] ?? "");
+  return checkFirstMatch(c, tokenIds, await sha256(key), requirement);
 }
 
-/** For a navigation, which carries no header. The cookie's tag stands in for the key. */
-export async function checkWithoutKey(c: Actor, sids: string[], org?: string): Promise<SessionCheck> {
+/** For a page navigation, which cannot send the key header. The cookie's signature is checked instead of the key. */
+export async function checkWithoutKey(
+  c: Actor,
+  cookies: string[],
+  requirement?: AccessRequirement,
+): Promise<SessionCheck> {
   const tokenIds: string[] = [];
-  for (const [tokenId, tag, ...rest] of sids.map((sid) => sid.split("."))) {
-    if (tokenId && tag && rest.length === 0 && (await hasValidSignature(c, tokenId, tag))) tokenIds.push(tokenId);
+  for (const [tokenId, signature, ...rest] of cookies.map((cookie) => cookie.split("."))) {
+    if (!tokenId || !signature || rest.length > 0) continue;
+    if (await hasValidSignature(c, tokenId, signature)) tokenIds.push(tokenId);
   }
-  return checkFirstFitting(c, tokenIds, null, org);
+  return checkFirstMatch(c, tokenIds, null, requirement);
 }
 
-/** Whether a sign-in that was checked earlier, and whose id we kept ourselves, still stands. */
+/** Checks a session again. `tokenId` must come from our own storage, never from the request. */
 export function checkSessionById(c: Actor, tokenId: string): Promise<SessionCheck> {
-  return checkFirstFitting(c, [tokenId], null);
+  return checkFirstMatch(c, [tokenId], null);
 }
 
-async function checkFirstFitting(
+/** A browser can have several session cookies. The first one that matches the key decides. */
+async function checkFirstMatch(
   c: Actor,
   tokenIds: string[],
   keyDigest: string | null,
-  org?: string,
+  requirement?: AccessRequirement,
 ): Promise<SessionCheck> {
-  let mismatched: string | undefined;
-  for (const tokenId of tokenIds) {
-    const answer = await orUnavailable(() =>
-      callObject(c.env.AUTH_TOKENS, tokenId, (stub) => stub.check(keyDigest, ...termsOf(c), org)),
-    );
-    if (!answer) continue;
-    const state: SigninState = JSON.parse(answer);
-    if (state.status === "wrong_key") mismatched ??= state.uid;
-    else if (state.status !== "notfound") return judge(state, tokenId);
+  let wrongKeyUid: string | undefined;
+  for (const id of tokenIds) {
+    const state = await askToken<SessionState>(c, id, (stub) => stub.check(keyDigest, ...checkOptions(c, requirement)));
+    if (state.status === "wrong_key") wrongKeyUid ??= state.uid;
+    else if (state.status === "found") return findRevocation(state) ?? toActiveSession(state, id);
+    else if (state.status !== "notfound") return state.status;
   }
-  if (mismatched) await recordMergedEvent(c, { type: "key_mismatch", uid: mismatched });
+  if (wrongKeyUid) await recordMergedEvent(c, { type: "key_mismatch", uid: wrongKeyUid });
   return "notfound";
 }
 
-function judge(state: Exclude<SigninState, { status: "wrong_key" }>, tokenId: string): SessionCheck {
-  if (state.status !== "found") return state.status;
-  // A token that still runs the released code knows of none.
-  state.user.roles ??= [];
-  return fault(state) ?? { user: state.user, token: { ...state.token, id: tokenId }, held: state.held };
-}
-
-/** `digest` is that of an access token or an API key, or null if the caller has other proof. */
+/** `digest` is the SHA-256 of the bearer token's text, or null if the caller has other proof. */
 export async function checkBearer(
-  c: Service,
+  service: Service,
   tokenId: string,
   digest: string | null,
-  org?: string,
+  requirement?: AccessRequirement,
 ): Promise<ActiveBearer | CheckFailure> {
-  const answer = await orUnavailable(() =>
-    callObject(c.env.AUTH_TOKENS, tokenId, (stub) => stub.checkBearer(digest, ...termsOf(c), org)),
-  );
-  const state: BearerState = answer ? JSON.parse(answer) : { status: "notfound" };
+  const options = checkOptions(service, requirement);
+  const state = await askToken<BearerState>(service, tokenId, (stub) => stub.checkBearer(digest, ...options));
   if (state.status !== "found") return state.status;
-  // One that a sign-in with a single factor made, before two were required.
-  const lacksFactor = c.settings.requireSecondFactor && !state.token.twoFactors;
-  return fault(state) ?? (lacksFactor ? "revoked" : state);
+  // The token was created from a one-factor session, before two factors were required.
+  const lacksFactor = service.settings.requireSecondFactor && !state.token.twoFactors;
+  return findRevocation(state) ?? (lacksFactor ? "revoked" : state);
 }
 
-function fault({ user, token }: { user: UserRecord; token: { userToken: string } }): CheckFailure | undefined {
+async function askToken<State>(
+  { env }: Service,
+  tokenId: string,
+  check: (stub: DurableObjectStub<AuthToken>) => PromiseLike<string>,
+): Promise<State | { status: "notfound" }> {
+  const json = await orUnavailable(() => callObject(env.AUTH_TOKENS, tokenId, check));
+  return json ? JSON.parse(json) : { status: "notfound" };
+}
+
+function checkOptions(
+  { settings, features }: Service,
+  requirement: AccessRequirement | undefined,
+): [memoryMs: number, storedMs: number, selector: string | undefined] {
+  let selector: string | undefined;
+  if (requirement) for (const { cachedUser } of features) selector ??= cachedUser?.selectorFor(requirement);
+  return [settings.memoryCacheSeconds * 1000, settings.storedCacheSeconds * 1000, selector];
+}
+
+function findRevocation({ user, token }: { user: UserRecord; token: { userToken: string } }): CheckFailure | undefined {
   if (user.suspended) return "suspended";
   return user.userToken === token.userToken ? undefined : "revoked";
 }
 
-function termsOf({ settings }: Service): [leaseMs: number, copyMs: number] {
-  return [settings.memoryCacheSeconds * 1000, settings.storedCacheSeconds * 1000];
+function toActiveSession(state: Extract<SessionState, { status: "found" }>, id: string): ActiveSession {
+  // A token object that still runs the code of format 1 returns no roles.
+  state.user.roles ??= [];
+  return { ...state, token: { ...state.token, id } };
 }
 
-/** What a sign-in lacks for `level`, if anything. */
+/** Why a session does not meet `level`, or `undefined` if it does. */
 export function missingLevel({ user, token }: ActiveSession, level: SigninLevel): "unverified" | "stale" | undefined {
   if (level !== "user" && !user.emailVerified) return "unverified";
   return level === "fresh" && !isFresh(token) ? "stale" : undefined;

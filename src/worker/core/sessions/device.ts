@@ -21,7 +21,7 @@ const SYSTEMS = {
  * "Firefox, Windows", or else the start of the `User-Agent`. Only this much of it is stored.
  * It helps a person to recognise a sign-in, and decides nothing, so it is not worth a parser's 8 KB of bundle.
  */
-export function deviceOf(request: Request): string {
+export function describeDevice(request: Request): string {
   const userAgent = request.headers.get("User-Agent") ?? "";
   const names = [BROWSERS, SYSTEMS].map((table) => Object.entries(table).find(([, sign]) => sign.test(userAgent))?.[0]);
   return names.filter(Boolean).join(", ") || userAgent.slice(0, 60);

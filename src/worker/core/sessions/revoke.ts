@@ -1,33 +1,22 @@
-/** The ways out. Each commits in D1 and has told the tokens by the time it returns. */
+/** Revoking access. Each function commits in D1 and has invalidated the tokens by the time it returns. */
 
 import { isApiError } from "../../../protocol/api-error.ts";
 import type { EventType } from "../../../protocol/names.ts";
 import type { Actor } from "../../base/service.ts";
-import { mustChange, type Statement, sql } from "../../base/store/database.ts";
+import type { Statement } from "../../base/store/database.ts";
+import { mustChange, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
-import { deleteInvitationsBy } from "../../base/store/org-invitations.ts";
-import { type RowKind, revokeTokenRows, type TokenHandle } from "../../base/store/token-index.ts";
-import { requireUser, type UserRecord } from "../../base/store/users.ts";
+import type { TokenHandle } from "../../base/store/token-index.ts";
+import { revokeTokenRows } from "../../base/store/token-index.ts";
+import type { UserRecord } from "../../base/store/users.ts";
+import { newUserToken, requireUser, requireUserWhere } from "../../base/store/users.ts";
 import { changeUser } from "../users/change.ts";
 import { commitAndInvalidate, invalidateUsers } from "../users/commit.ts";
-import { newUserToken } from "../users/user-token.ts";
 
-const KIND_ENDED_BY = {
-  logout: "signin",
-  session_ended: "signin",
-  key_removed: "key",
-  grant_reused: "grant",
-} as const satisfies Partial<Record<EventType, RowKind>>;
-
-/** Returns false if the user has no such token, or it had ended already. */
-export async function revokeToken(
-  c: Actor,
-  uid: string,
-  handle: string,
-  type: keyof typeof KIND_ENDED_BY,
-): Promise<boolean> {
+/** Revokes one token and logs `event`. Returns false if the user has no such token, or if it was already revoked. */
+export async function revokeToken(c: Actor, token: TokenHandle & { kind: string }, event: EventType): Promise<boolean> {
   try {
-    await revokeTokens(c, [{ uid, handle }], [insertEvent({ type, uid, ip: c.ip })], KIND_ENDED_BY[type]);
+    await revokeTokens(c, [token], [insertEvent({ type: event, uid: token.uid, ip: c.ip })], token.kind);
     return true;
   } catch (error) {
     if (!isApiError(error, "conflict")) throw error;
@@ -35,15 +24,12 @@ export async function revokeToken(
   }
 }
 
-/** With `writes`, it refuses with `conflict` if none of the tokens was left to end. */
-export function revokeTokens(c: Actor, signins: TokenHandle[], writes?: Statement[], kind?: RowKind): Promise<void> {
-  const audience = { uids: signins.map(({ uid }) => uid), handles: signins.map(({ handle }) => handle) };
-  const revocation = revokeTokenRows(audience, kind);
-  return commitAndInvalidate(c, {
-    ...audience,
-    writes: writes ? [...mustChange(revocation), ...writes] : [revocation],
-    jobs: [],
-  });
+/** `writes` commit with the revocation. If they are given and every token was already revoked, this throws `conflict`. */
+export function revokeTokens(c: Actor, tokens: TokenHandle[], writes?: Statement[], kind?: string): Promise<void> {
+  const selection = { uids: tokens.map(({ uid }) => uid), handles: tokens.map(({ handle }) => handle) };
+  const revocation = revokeTokenRows(selection, kind);
+  const statements = writes ? [...mustChange("token_not_revoked", revocation), ...writes] : [revocation];
+  return commitAndInvalidate(c, { ...selection, writes: statements, jobs: [] });
 }
 
 export async function signOutEverywhere(c: Actor, user: UserRecord, reason?: "admin"): Promise<void> {
@@ -51,19 +37,18 @@ export async function signOutEverywhere(c: Actor, user: UserRecord, reason?: "ad
   await changeUser(c, user, { events: [{ type: "logout_everywhere", reason }], requires, signOutEverywhere: true });
 }
 
-/** The new UserToken kills every token. They are left in place, so that a check can say why it refuses. */
+/** The new UserToken makes every token invalid. The tokens are not deleted, so that a check can answer `suspended`. */
 export async function suspend(c: Actor, user: UserRecord): Promise<void> {
   if (user.suspended) return invalidateUsers(c, [user.uid]);
-  const update = { suspended: true, userToken: newUserToken() };
-  const requires = requireUser(user.uid, sql`NOT suspended`);
   await changeUser(c, user, {
     events: [{ type: "account_suspended", reason: "admin" }],
-    requires,
-    update,
-    writes: [deleteInvitationsBy(user.uid)],
+    requires: requireUserWhere("not_suspended", user.uid, sql`NOT suspended`),
+    update: { suspended: true, userToken: newUserToken() },
+    writes: c.features.flatMap((feature) => feature.onSuspend?.(user) ?? []),
   });
 }
 
+/** Deletes the tokens that the suspension left in place. */
 export async function unsuspend(c: Actor, user: UserRecord): Promise<void> {
   if (!user.suspended) return invalidateUsers(c, [user.uid]);
   await changeUser(c, user, {

@@ -1,73 +1,80 @@
 import { isApiError } from "../../../protocol/api-error.ts";
 import { sameDigest } from "../../base/crypto/compare.ts";
-import { newRsaKey } from "../../base/crypto/rsa.ts";
 import { logFailure } from "../../base/log.ts";
 import { SelfDeleting } from "../../base/self-deleting.ts";
-import { commit, mustChange } from "../../base/store/database.ts";
-import type { OrgMembership } from "../../base/store/memberships.ts";
-import { type CachedUser, extendTokenRow, type Reading, readSignedInUser } from "../../base/store/token-index.ts";
-import { type UserRecord, updateUser } from "../../base/store/users.ts";
-import {
-  type Access,
-  type BearerData,
-  type GrantData,
-  isLasting,
-  type LongLivedData,
-  type OneTimeData,
-  type SessionData,
-  type TokenData,
-} from "./kinds.ts";
-import { type Copy, keepCopy, type Terms } from "./user-cache.ts";
+import { commit } from "../../base/store/database.ts";
+import { extendTokenRow } from "../../base/store/token-index.ts";
+import type { UserRecord } from "../../base/store/users.ts";
+import { updateUser } from "../../base/store/users.ts";
+import type { Access, BearerData, LongLivedData, OneTimeData, SessionData, TokenData } from "./kinds.ts";
+import { isBearer, isLongLived, isSession } from "./kinds.ts";
+import type {
+  CachedUser,
+  CachedUserPart,
+  CacheEntry,
+  CacheLifetime,
+  SelectedData,
+  UserCache,
+  UserRead,
+} from "./user-cache.ts";
+import { createUserCache, isCurrentEntry, readUser } from "./user-cache.ts";
 
-export type Stored<Data> = Data & { keyDigest: string; expiresAt: number; copy?: Copy };
+/** `copy` is the stored cache of the user. */
+export type Stored<Data> = Data & { keyDigest: string; expiresAt: number; copy?: CacheEntry };
 
-/** `held` is their membership of the organisation that was asked about. The others stay in the token. */
-interface Found {
+interface Found extends SelectedData {
   status: "found";
   user: UserRecord;
-  held?: OrgMembership;
 }
 
-export type SigninState =
+export type SessionState =
   | { status: "notfound" | "expired" | "revoked" }
-  /** `uid` is given once a minute at most, so that a flood of wrong keys is not a flood of events. */
+  /** `uid` is included at most once a minute, so that a flood of wrong keys does not become a flood of events. */
   | { status: "wrong_key"; uid?: string }
   | (Found & { token: SessionData & { expiresAt: number } });
 
 export type BearerState =
   | { status: "notfound" | "expired" | "revoked" }
-  | (Found & {
-      token: Pick<BearerData, "kind" | "handle" | "userToken" | "twoFactors"> & { clientId?: string; orgId?: string };
-      access?: Access;
-    });
-
-/** What an exchange at the token endpoint changes. */
-export type Exchange = Pick<GrantData, "accesses" | "refresh" | "endsAt">;
+  | (Found & { token: Pick<BearerData, "kind" | "handle" | "userToken" | "twoFactors">; access?: Access });
 
 const RECORD_USE_MS = 5 * 60_000;
-const REPORT_MISMATCH_MS = 60_000;
+const REPORT_WRONG_KEY_MS = 60_000;
 const RETRY_ROW_MS = 30_000;
 
-/** One sign-in, grant, API key, link or challenge. Callers pass the key's digest: the key never leaves the Worker. */
+/**
+ * One token: a session, a bearer token, an emailed link or a challenge. Callers pass the key's digest, so the key
+ * itself never leaves the Worker.
+ *
+ * For a few minutes after a deploy, the Worker and its objects can run different releases. So the names, arguments and
+ * results of the public methods must stay compatible in both directions.
+ */
 export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database }> {
-  readonly #copy = keepCopy(this.record?.copy, (copy) => {
-    if (copy || this.record?.copy) this.#amend({ copy });
-  });
-  #mismatchReportedAt = 0;
-  #rowTriedAt = 0;
+  readonly #parts: CachedUserPart[];
+  readonly #cache: UserCache;
+  #wrongKeyReportedAt = 0;
+  #rowWriteStartedAt = 0;
+
+  constructor(ctx: DurableObjectState, env: { DB: D1Database }, parts: CachedUserPart[]) {
+    super(ctx, env);
+    this.#parts = parts;
+    const stored = this.record?.copy;
+    this.#cache = createUserCache(isCurrentEntry(stored, parts) ? stored : undefined, (copy) => {
+      if (copy || this.record?.copy) this.#update({ copy });
+    });
+  }
 
   create(record: Stored<TokenData>): Promise<void> {
     return this.save(record);
   }
 
-  /** What a one-time token holds, if key, kind and expiry are all right. */
+  /** A one-time token's data, if the key and the kind are right and it has not expired. */
   peek(keyDigest: string, kinds: readonly OneTimeData["kind"][]): OneTimeData | undefined {
     const record = this.unexpired();
-    if (!record || isLasting(record) || !kinds.includes(record.kind)) return undefined;
+    if (!record || isLongLived(record) || !kinds.includes(record.kind)) return undefined;
     return sameDigest(record.keyDigest, keyDigest) ? record : undefined;
   }
 
-  /** Compares and spends in one step. A wrong key or kind spends nothing. */
+  /** Like `peek`, but deletes the token in the same step. A wrong key or kind deletes nothing. */
   async spend(keyDigest: string, kind: OneTimeData["kind"]): Promise<OneTimeData | undefined> {
     const data = this.peek(keyDigest, [kind]);
     if (data) await this.destroy();
@@ -75,113 +82,122 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
   }
 
   /**
-   * A `SigninState` in JSON, for the caller to judge. `keyDigest` is null if the caller has other proof.
-   * This is the hot path, and text crosses RPC faster than an object, which comes with a disposer.
+   * Returns a `SessionState` as JSON, which core/sessions/check.ts evaluates. `keyDigest` is null if the Worker has
+   * other proof. This is the hot path, and RPC passes a string faster than an object.
    */
-  async check(keyDigest: string | null, leaseMs: number, copyMs = 0, org?: string): Promise<string> {
-    return JSON.stringify(await this.#check(keyDigest, { leaseMs, copyMs }, org));
+  async check(keyDigest: string | null, memoryMs: number, storedMs = 0, selector?: string): Promise<string> {
+    return JSON.stringify(await this.#checkSession(keyDigest, { memoryMs, storedMs }, selector));
   }
 
-  /** The same for a grant or an API key, as a `BearerState`. A sign-in never answers here, nor do they above. */
-  async checkBearer(digest: string | null, leaseMs: number, copyMs: number, org?: string): Promise<string> {
-    return JSON.stringify(await this.#checkBearer(digest, { leaseMs, copyMs }, org));
+  /** The same for a bearer token, as a `BearerState`. A session never passes here, and a bearer token never passes `check`. */
+  async checkBearer(digest: string | null, memoryMs: number, storedMs: number, selector?: string): Promise<string> {
+    return JSON.stringify(await this.#checkBearer(digest, { memoryMs, storedMs }, selector));
   }
 
-  /** For the Worker to compare a code or a refresh token with. It says nothing of whether the grant still stands. */
-  grant(): GrantData | undefined {
+  /** Reads a bearer token whose secrets can be replaced. This does not check whether the token has been revoked. */
+  grant(): BearerData | undefined {
     const record = this.unexpired();
-    if (record?.kind !== "grant") return undefined;
-    const { copy: _, ...grant } = record;
-    return grant;
+    if (!isBearer(record) || record.version === undefined) return undefined;
+    const { copy: _, ...data } = record;
+    return data;
   }
 
-  /** Of many exchanges that were decided on one version of a grant, one is stored. */
-  exchange(version: number, changes: Exchange): boolean {
+  /** Compare-and-swap for such a token: stores `changes` only if nobody has changed it since it was read at `version`. */
+  exchange(version: number, changes: Partial<BearerData>): boolean {
     if (this.grant()?.version !== version) return false;
-    this.#amend({ ...changes, version: version + 1 });
+    this.#update({ ...changes, version: version + 1 });
     return true;
   }
 
-  /** Drops lease and copy. The answer tells this code from the released one, which gives none and ignores marks. */
+  /** Clears the cached user. `true` tells the caller that this object respects change markers; format 1 returns nothing. */
   dropLease(): true {
-    this.#copy.drop();
+    this.#cache.clear();
     return true;
   }
 
   recordFactors(twoFactors: boolean): void {
-    this.#amend({ twoFactors });
+    this.#update({ twoFactors });
   }
 
-  /** What D1 learns only about once for each copy. Null if the sign-in is over. */
+  /** These times are more recent than those in D1. The result is null if the token has expired or is gone. */
   lastUse(): { lastUsedAt: number; expiresAt: number } | null {
     const record = this.unexpired();
-    return isLasting(record) ? { lastUsedAt: record.usedAt, expiresAt: record.expiresAt } : null;
+    return isLongLived(record) ? { lastUsedAt: record.usedAt, expiresAt: record.expiresAt } : null;
   }
 
-  /** It stores nothing. A request on the free plan has 10 ms of CPU, and an object has 30 seconds. */
-  newRsaKey(): Promise<string> {
-    return newRsaKey();
-  }
-
-  async #check(keyDigest: string | null, terms: Terms, org?: string): Promise<SigninState> {
-    this.#copy.countCheck();
+  async #checkSession(keyDigest: string | null, lifetime: CacheLifetime, selector?: string): Promise<SessionState> {
+    this.#cache.countCheck();
     const record = this.record;
-    if (record?.kind !== "signin") return { status: "notfound" };
-    if (keyDigest !== null && !sameDigest(record.keyDigest, keyDigest)) return this.#mismatch(record);
+    if (!isSession(record)) return { status: "notfound" };
+    if (keyDigest !== null && !sameDigest(record.keyDigest, keyDigest)) return this.#reportWrongKey(record);
     if (!this.unexpired()) return { status: "expired" };
-    const { user, usedAt } = await this.#userOf(record, terms);
+    const { user, usedAt } = await this.#loadUserAndRecordUse(record, lifetime);
     if (!user) return { status: "revoked" };
     const { keyDigest: _, copy: __, ...token } = record;
     if (usedAt) Object.assign(token, { usedAt, expiresAt: Math.min(usedAt + token.idleMs, token.endsAt) });
-    return { ...found(user, org), token };
+    return { ...this.#found(user, selector), token };
   }
 
-  async #checkBearer(digest: string | null, terms: Terms, org?: string): Promise<BearerState> {
-    this.#copy.countCheck();
+  async #checkBearer(digest: string | null, lifetime: CacheLifetime, selector?: string): Promise<BearerState> {
+    this.#cache.countCheck();
     const record = this.record;
-    if (record?.kind !== "grant" && record?.kind !== "key") return { status: "notfound" };
+    if (!isBearer(record)) return { status: "notfound" };
     const access = digest === null ? undefined : record.accesses.find((each) => sameDigest(each.digest, digest));
     if (digest !== null && !access) return { status: "notfound" };
     if (!this.unexpired() || (access && access.until <= Date.now())) return { status: "expired" };
-    const { user } = await this.#userOf(record, terms);
+    const { user } = await this.#loadUserAndRecordUse(record, lifetime);
     if (!user) return { status: "revoked" };
-    const { kind, handle, userToken, twoFactors } = record;
-    const own = kind === "grant" ? { clientId: record.clientId } : { orgId: record.orgId };
-    return { ...found(user, org), token: { kind, handle, userToken, twoFactors, ...own }, access };
+    const { keyDigest: _, copy: __, accesses: ___, ...token } = record;
+    return { ...this.#found(user, selector), token, access };
   }
 
-  /** Counts as use. A token whose row has gone deletes itself. */
-  async #userOf(record: LongLivedData, terms: Terms): Promise<{ user?: CachedUser; usedAt?: number }> {
-    const user = await this.#copy.userOn(terms, () => this.#read(record));
-    if (!user) await this.destroy();
-    return { user, usedAt: user?.userToken === record.userToken && !user.suspended ? this.#use(terms) : undefined };
+  /** The user without the features' parts, plus whatever `selector` picks out of them. */
+  #found(cached: CachedUser, selector: string | undefined): Found {
+    const user = { ...cached };
+    const found: Found = { status: "found", user };
+    for (const part of this.#parts) {
+      if (selector) Object.assign(found, part.select(cached[part.name], selector));
+      user[part.name] = undefined;
+    }
+    return found;
   }
 
-  async #read({ uid, indexedUntil, endsAt }: LongLivedData): Promise<Reading> {
-    const reading = await readSignedInUser(this.env.DB, uid, `${this.ctx.id}`);
-    // The released code moves the row's end, also backwards, and leaves `indexedUntil` as it was.
-    const isAstray = indexedUntil && reading.indexedUntil && reading.indexedUntil !== Math.min(indexedUntil, endsAt);
-    if (isAstray) this.#amend({ indexedUntil: reading.indexedUntil });
-    return reading;
-  }
-
-  #mismatch({ uid }: SessionData): SigninState {
-    if (Date.now() - this.#mismatchReportedAt < REPORT_MISMATCH_MS) return { status: "wrong_key" };
-    this.#mismatchReportedAt = Date.now();
+  #reportWrongKey({ uid }: SessionData): SessionState {
+    if (Date.now() - this.#wrongKeyReportedAt < REPORT_WRONG_KEY_MS) return { status: "wrong_key" };
+    this.#wrongKeyReportedAt = Date.now();
     return { status: "wrong_key", uid };
   }
 
-  /** Extends the sign-in, and gives the time of use that it now has. The check does not wait for D1. */
-  #use({ copyMs }: Terms): number | undefined {
+  /** A token whose row is no longer live deletes itself here. */
+  async #loadUserAndRecordUse(
+    record: LongLivedData,
+    lifetime: CacheLifetime,
+  ): Promise<{ user?: CachedUser; usedAt?: number }> {
+    const user = await this.#cache.get(lifetime, () => this.#readUser(record));
+    if (!user) await this.destroy();
+    const isValid = user?.userToken === record.userToken && !user.suspended;
+    return { user, usedAt: isValid ? this.#recordUse(lifetime) : undefined };
+  }
+
+  async #readUser({ uid, indexedUntil, endsAt }: LongLivedData): Promise<UserRead> {
+    const read = await readUser(this.env.DB, uid, `${this.ctx.id}`, this.#parts);
+    // The code of format 1 changes the row's expiry, even to an earlier time, without updating `indexedUntil`.
+    const isOutOfSync = indexedUntil && read.indexedUntil && read.indexedUntil !== Math.min(indexedUntil, endsAt);
+    if (isOutOfSync) this.#update({ indexedUntil: read.indexedUntil });
+    return read;
+  }
+
+  /** Extends the token, at most every few minutes, and returns its `usedAt`. The check does not wait for D1. */
+  #recordUse({ storedMs }: CacheLifetime): number | undefined {
     const record = this.record;
-    if (!isLasting(record)) return undefined;
+    if (!isLongLived(record)) return undefined;
     const now = Date.now();
     const indexedUntil = record.indexedUntil ?? record.expiresAt;
     const usedAt = now - record.usedAt >= Math.min(RECORD_USE_MS, record.idleMs / 10) ? now : record.usedAt;
-    if (usedAt !== record.usedAt) this.#amend({ usedAt, indexedUntil });
-    if (usedAt + record.idleMs > indexedUntil && now - this.#rowTriedAt >= RETRY_ROW_MS) {
-      this.#rowTriedAt = now;
-      this.ctx.waitUntil(this.#extendRow(record, usedAt, usedAt + record.idleMs + copyMs));
+    if (usedAt !== record.usedAt) this.#update({ usedAt, indexedUntil });
+    if (usedAt + record.idleMs > indexedUntil && now - this.#rowWriteStartedAt >= RETRY_ROW_MS) {
+      this.#rowWriteStartedAt = now;
+      this.ctx.waitUntil(this.#extendRow(record, usedAt, usedAt + record.idleMs + storedMs));
     }
     return usedAt;
   }
@@ -189,32 +205,21 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
   async #extendRow({ uid, endsAt }: LongLivedData, usedAt: number, indexedUntil: number): Promise<void> {
     try {
       await commit(this.env.DB, [
-        ...mustChange(extendTokenRow(uid, `${this.ctx.id}`, usedAt, Math.min(indexedUntil, endsAt))),
+        ...extendTokenRow(uid, `${this.ctx.id}`, usedAt, Math.min(indexedUntil, endsAt)),
         ...updateUser(uid, { lastUsedAt: usedAt }),
       ]);
-      this.#amend({ indexedUntil });
-      this.#rowTriedAt = 0;
+      this.#update({ indexedUntil });
+      this.#rowWriteStartedAt = 0;
     } catch (error) {
-      if (!isApiError(error, "conflict")) logFailure("A sign-in's row was not extended; later use tries again", error);
+      if (!isApiError(error, "conflict")) logFailure("A token's row was not extended; its next use tries again", error);
     }
   }
 
-  /** A token that was deleted meanwhile stays so. Revocation finds tokens by their rows, so none may outlive its row. */
-  #amend(
-    changes: Partial<Exchange & Pick<Stored<GrantData>, "copy" | "usedAt" | "indexedUntil" | "twoFactors" | "version">>,
-  ): void {
-    if (!isLasting(this.record)) return;
+  /** Does nothing if the token has been deleted. A token never outlives its row, since revocation finds it by that row. */
+  #update(changes: Partial<Omit<Stored<BearerData>, "kind">>): void {
+    if (!isLongLived(this.record)) return;
     const next = { ...this.record, ...changes };
     const expiresAt = Math.min(next.usedAt + next.idleMs, next.indexedUntil ?? next.expiresAt, next.endsAt);
     this.replace({ ...next, expiresAt });
   }
-}
-
-/** `org` is an id or a slug, and no slug has the form of an id. */
-function found({ memberships, ...user }: CachedUser, org: string | undefined): Found {
-  return {
-    status: "found",
-    user,
-    held: org ? memberships.find(({ id, slug }) => id === org || slug === org) : undefined,
-  };
 }

@@ -1,6 +1,7 @@
 /**
- * A code is a second way to open a link, for the browser that asked for the mail. That browser makes up an attempt,
- * known here by its digest. One token named after it holds its address, and a second the link, under the code.
+ * An email with a link can also have an eight-digit code, which works only in the browser that requested the email.
+ * That browser sends a random value, the `attempt`, with both requests. Two tokens are named after the attempt's digest:
+ * one holds the email address, and the other holds the link and has the code as its key.
  */
 
 import { ApiError, isApiError } from "../../../protocol/api-error.ts";
@@ -10,13 +11,13 @@ import { seal, unseal } from "../../base/crypto/seal.ts";
 import type { Service } from "../../base/service.ts";
 import type { LinkJob } from "../jobs/job.ts";
 import { requestLink } from "../jobs/queue.ts";
-import { codeExpiredError, limitMailedCodes } from "../limits/guesses.ts";
+import { codeExpiredError, limitMailedCodes } from "../limits/mails.ts";
 import type { CodeRequestData, TokenRef } from "./kinds.ts";
-import { createToken, peekToken, spendToken } from "./stubs.ts";
+import { consumeToken, createToken, peekToken } from "./stubs.ts";
 
 export const CODE_SECONDS = 900;
 
-/** With an `attempt`, the mail has a code too. Both mails that registering can cause serve one purpose. */
+/** With an `attempt`, the email also has a code. Both emails that a registration can cause have the purpose `verify`. */
 export async function requestLinkAndCode(
   service: Service,
   what: LinkKind | "exists",
@@ -24,73 +25,69 @@ export async function requestLinkAndCode(
   { attempt, next }: { attempt?: string; next?: string | null },
   more: Pick<LinkJob, "hadPassword" | "countedAs"> = {},
 ): Promise<void> {
-  const bound = attempt && (await bindAttempt(service, attempt, address, what === "exists" ? "verify" : what));
-  await requestLink(service, what, address, { next, attempt: bound, ...more });
+  const digest = attempt && (await saveCodeRequest(service, attempt, address, what === "exists" ? "verify" : what));
+  await requestLink(service, what, address, { next, attempt: digest, ...more });
 }
 
-/** Gives the attempt's digest, unless it is already another address's or purpose's: the mail then has no code. */
-async function bindAttempt(
+/** Returns the attempt's digest, or `undefined` if it is in use for another address or purpose. The email then has no code. */
+async function saveCodeRequest(
   service: Service,
   attempt: string,
   address: string,
   purpose: LinkKind,
 ): Promise<string | undefined> {
   const digest = await sha256(attempt);
-  const bound = await findAttempt(service, digest);
-  if (bound && (bound.address !== address || bound.purpose !== purpose)) return undefined;
+  const earlier = await findCodeRequest(service, digest);
+  if (earlier && (earlier.address !== address || earlier.purpose !== purpose)) return undefined;
+  const data: CodeRequestData = { kind: "attempt", address, purpose };
   const named = { name: `attempt ${digest}`, key: digest };
-  await createToken(
-    service.env.AUTH_TOKENS,
-    { kind: "attempt", address, purpose },
-    Date.now() + CODE_SECONDS * 1000,
-    named,
-  );
+  await createToken(service.env.AUTH_TOKENS, data, Date.now() + CODE_SECONDS * 1000, named);
   return digest;
 }
 
-/** Makes the attempt's one code. */
+/** Creates the code for an attempt. It replaces any earlier code of that attempt. */
 export async function issueCode(service: Service, digest: string, address: string, link: TokenRef): Promise<string> {
   const code = randomCode();
   const sealedLink = await seal(service.keyring, digest, JSON.stringify(link));
-  const named = { name: `code ${digest}`, key: await keyOf(service, digest, address, code) };
+  const named = { name: `code ${digest}`, key: await codeKey(service, digest, address, code) };
   await createToken(service.env.AUTH_TOKENS, { kind: "code", sealedLink }, Date.now() + CODE_SECONDS * 1000, named);
   return code;
 }
 
-/** Gives the link, once. An address with no account gets the same work, limits and answers as one with a wrong code. */
-export async function spendMailedCode(service: Service, attempt: string, code: string): Promise<TokenRef> {
+/** Exchanges a code for its link, once. An address with no account gets the same work, limits and errors as a wrong code. */
+export async function consumeMailedCode(service: Service, attempt: string, code: string): Promise<TokenRef> {
   const { AUTH_TOKENS } = service.env;
   const digest = await sha256(attempt);
-  const bound = await findAttempt(service, digest);
-  if (!bound) throw codeExpiredError();
+  const request = await findCodeRequest(service, digest);
+  if (!request) throw codeExpiredError();
   const ref = {
     id: `${AUTH_TOKENS.idFromName(`code ${digest}`)}`,
-    key: await keyOf(service, digest, bound.address, code),
+    key: await codeKey(service, digest, request.address, code),
   };
-  const found = await peekToken(AUTH_TOKENS, ref, ["code"]).catch(ifDead);
-  await limitMailedCodes(service, bound.address, digest, !found);
+  const found = await peekToken(AUTH_TOKENS, ref, ["code"]).catch(ignoreInvalidLink);
+  await limitMailedCodes(service, request.address, digest, !found);
   if (!found) throw new ApiError("invalid_credentials", { reason: "wrongMailedCode", field: "code" });
-  if (!(await spendToken(AUTH_TOKENS, ref, "code").catch(ifDead))) throw codeExpiredError();
+  if (!(await consumeToken(AUTH_TOKENS, ref, "code").catch(ignoreInvalidLink))) throw codeExpiredError();
   return JSON.parse((await unseal(service.keyring, digest, found.sealedLink)).text) as TokenRef;
 }
 
-function findAttempt({ env }: Service, digest: string): Promise<CodeRequestData | undefined> {
+function findCodeRequest({ env }: Service, digest: string): Promise<CodeRequestData | undefined> {
   const ref = { id: `${env.AUTH_TOKENS.idFromName(`attempt ${digest}`)}`, key: digest };
-  return peekToken(env.AUTH_TOKENS, ref, ["attempt"]).catch(ifDead);
+  return peekToken(env.AUTH_TOKENS, ref, ["attempt"]).catch(ignoreInvalidLink);
 }
 
-/** With the address in it, a guess can only open a link of the address whose budget it spends. */
-function keyOf({ keyring }: Service, digest: string, address: string, code: string): Promise<string> {
+/** The key includes the email address, so a guess can only open a link for the address whose limit it counts against. */
+function codeKey({ keyring }: Service, digest: string, address: string, code: string): Promise<string> {
   return hmac(keyring[0].address, `code ${digest} ${address} ${code}`);
 }
 
 function randomCode(): string {
   const [number = 0] = crypto.getRandomValues(new Uint32Array(1));
-  // Up to here, every code is as likely.
+  // Rejection sampling: below this multiple of 10^8, every code is equally likely.
   return number < 4_200_000_000 ? `${number % 100_000_000}`.padStart(8, "0") : randomCode();
 }
 
-function ifDead(error: unknown): undefined {
+function ignoreInvalidLink(error: unknown): undefined {
   if (isApiError(error, "invalid_link")) return undefined;
   throw error;
 }

@@ -1,66 +1,75 @@
-/** Reaching the tokens that a change concerns. Nothing here throws for one that is out of reach, but `requireTold`. */
+/** Calling the tokens that a change affects. Only `requireInvalidated` throws when a token is unreachable. */
+
 import { v7 as uuidv7 } from "uuid";
 import { ApiError, isApiError } from "../../../protocol/api-error.ts";
 import { logFailure } from "../../base/log.ts";
 import type { Service } from "../../base/service.ts";
-import { endOfCopies, type TokenToInvalidate } from "../../base/store/token-index.ts";
+import type { TokenToInvalidate } from "../../base/store/token-index.ts";
+import { latestCacheExpiry } from "../../base/store/token-index.ts";
 import type { InvalidationJob } from "../jobs/job.ts";
 import { callAllWithTimeout, callObject, destroyToken, stubFor } from "./stubs.ts";
 
-/** One request may make 1,000 calls. A user has at most 500 sign-ins, 100 grants and 50 keys, and D1 needs some. */
-const MAX_DROPPED = 700;
-const MAX_TOLD = 200;
-/** The queue takes 256 KB in one batch, and the schedule sends 20 jobs in one. */
+/** Cloudflare allows a request 1,000 calls, and D1 needs some. A user has at most 650 long-lived tokens. */
+const MAX_CALLS_BEFORE_COMMIT = 700;
+const MAX_CALLS_AFTER_COMMIT = 200;
+/** The queue accepts 256 KB in one batch, and the scheduled cleanup sends 20 jobs in one batch. */
 const TOKENS_PER_JOB = 100;
-const UNTOLD = "A change is stored, and some of its tokens could not be told";
+const INVALIDATION_PENDING = "A change is stored, but some of its tokens could not be invalidated";
+
+export interface ClearedCaches {
+  /** The ids of the tokens that have confirmed. They cache nothing while their user has a change marker. */
+  cleared: Set<string>;
+  /** The tokens that have not. */
+  pending: TokenToInvalidate[];
+}
+
+/** Each token is called only once, because retries could use up the request's calls before the change commits. */
+export async function clearCaches({ env }: Service, tokens: TokenToInvalidate[]): Promise<ClearedCaches> {
+  const ids = tokens.slice(0, MAX_CALLS_BEFORE_COMMIT).map(({ tokenId }) => tokenId);
+  const results = await callAllWithTimeout(ids, async (id) => stubFor(env.AUTH_TOKENS, id)?.dropLease());
+  const cleared = new Set(ids.filter((_, index) => results[index]?.value === true));
+  return { cleared, pending: tokens.filter(({ tokenId }) => !cleared.has(tokenId)) };
+}
+
+/** For after a commit: revoked tokens delete themselves, and the others clear their caches. Returns those not reached. */
+export async function invalidateTokens({ env }: Service, tokens: TokenToInvalidate[]): Promise<TokenToInvalidate[]> {
+  function invalidate({ tokenId, revoked }: TokenToInvalidate): Promise<unknown> {
+    if (revoked) return destroyToken(env.AUTH_TOKENS, tokenId);
+    return callObject(env.AUTH_TOKENS, tokenId, (stub) => stub.dropLease());
+  }
+  const results = await callAllWithTimeout(tokens.slice(0, MAX_CALLS_AFTER_COMMIT), invalidate);
+  return tokens.filter((_, index) => !results[index]);
+}
 
 /**
- * Gives the ids of the tokens that have dropped their copies, and will keep none while their user is marked.
- * Each is asked once: retries could use up the request's calls before the change has committed.
+ * A request must not report success while a token may still answer from its cache. With the stored cache on, this
+ * throws 503. With only the short in-memory cache, it waits until that has expired.
  */
-export async function dropCopies({ env }: Service, tokens: TokenToInvalidate[]): Promise<Set<string>> {
-  const ids = tokens.slice(0, MAX_DROPPED).map(({ tokenId }) => tokenId);
-  const answers = await callAllWithTimeout(ids, async (id) => stubFor(env.AUTH_TOKENS, id)?.dropLease());
-  return new Set(ids.filter((_, index) => answers[index]?.value === true));
-}
-
-/** Once a change has committed: the revoked delete themselves, and the others read anew. Gives those it missed. */
-export async function tellTokens({ env }: Service, tokens: TokenToInvalidate[]): Promise<TokenToInvalidate[]> {
-  const answers = await callAllWithTimeout<TokenToInvalidate, unknown>(
-    tokens.slice(0, MAX_TOLD),
-    ({ tokenId, revoked }) =>
-      revoked
-        ? destroyToken(env.AUTH_TOKENS, tokenId)
-        : callObject(env.AUTH_TOKENS, tokenId, (stub) => stub.dropLease()),
-  );
-  return tokens.filter((_, index) => !answers[index]);
-}
-
-/** A call must not report success while one of these may still answer from what it read before. */
-export async function requireTold({ settings }: Service, missed: TokenToInvalidate[]): Promise<void> {
+export async function requireInvalidated({ settings }: Service, missed: TokenToInvalidate[]): Promise<void> {
   if (missed.length === 0) return;
-  if (settings.storedCacheSeconds > 0) throw new ApiError("unavailable", { cause: UNTOLD });
-  logFailure("Waiting out a lease", UNTOLD);
+  if (settings.storedCacheSeconds > 0) throw new ApiError("unavailable", { cause: INVALIDATION_PENDING });
+  logFailure("Waiting for the in-memory caches to expire", INVALIDATION_PENDING);
   await scheduler.wait(settings.memoryCacheSeconds * 1000);
 }
 
-/** For a change that takes nothing away, and whose reply cannot be had again. Its job tells the rest. */
+/** For `.catch`, on a change that removes no access and whose reply cannot be repeated. A job invalidates the rest. */
 export function UNSAFE_ignorePendingInvalidation(error: unknown): void {
-  if (!isApiError(error, "unavailable") || error.details.cause !== UNTOLD) throw error;
+  if (!isApiError(error, "unavailable") || error.details.cause !== INVALIDATION_PENDING) throw error;
 }
 
-/** The jobs that go on telling these tokens. */
-export function tellLater(tokens: TokenToInvalidate[]): InvalidationJob[] {
+/** The background jobs that keep trying to invalidate these tokens. */
+export function invalidationJobs(tokens: TokenToInvalidate[]): InvalidationJob[] {
   return Array.from({ length: Math.ceil(tokens.length / TOKENS_PER_JOB) }, (_, index) => {
-    const share = tokens.slice(index * TOKENS_PER_JOB, (index + 1) * TOKENS_PER_JOB);
-    return { what: "tell", id: uuidv7(), tokens: share, since: Date.now(), until: endOfCopies() };
+    const chunk = tokens.slice(index * TOKENS_PER_JOB, (index + 1) * TOKENS_PER_JOB);
+    return { what: "tell", id: uuidv7(), tokens: chunk, since: Date.now(), until: latestCacheExpiry() };
   });
 }
 
-/** The job queues its own rest, so the queue's limit on tries cannot end it while a copy may last. */
-export async function keepTelling(service: Service, job: InvalidationJob): Promise<void> {
-  const tokens = await tellTokens(service, job.tokens);
+/** Queues a new job for the tokens that it missed. So the queue's retry limit cannot end it while a cache may be valid. */
+export async function runInvalidationJob(service: Service, job: InvalidationJob): Promise<void> {
+  const tokens = await invalidateTokens(service, job.tokens);
   if (tokens.length === 0 || Date.now() > job.until) return;
   const delaySeconds = Math.round(Math.min(5 + (Date.now() - job.since) / 4000, 300));
-  await service.env.JOBS.send({ ...job, tokens }, { delaySeconds });
+  const next: InvalidationJob = { ...job, tokens };
+  await service.env.JOBS.send(next, { delaySeconds });
 }

@@ -1,8 +1,12 @@
+/** How the Worker calls token objects. */
+
 import { ApiError, orUnavailable } from "../../../protocol/api-error.ts";
 import { LINK_PAGES } from "../../../protocol/names.ts";
 import { randomKey, sha256 } from "../../base/crypto/primitives.ts";
 import { logFailure } from "../../base/log.ts";
 import { hasErrorFlag, retryTransient } from "../../base/retry.ts";
+import type { Service } from "../../base/service.ts";
+import type { TokenRow } from "../../base/store/token-index.ts";
 import type { AuthToken } from "./auth-token.ts";
 import type { DataOf, OneTimeData, TokenData, TokenRef } from "./kinds.ts";
 
@@ -14,7 +18,7 @@ declare module "../../base/env.ts" {
 
 type AuthTokens = DurableObjectNamespace<AuthToken>;
 
-/** The object with this id, or `undefined` if the id is malformed or was not made by this namespace. */
+/** The object with this id, or `undefined` if the id is malformed or belongs to another namespace. */
 export function stubFor<Class extends Rpc.DurableObjectBranded>(
   namespace: DurableObjectNamespace<Class>,
   id: string,
@@ -29,22 +33,23 @@ export function stubFor<Class extends Rpc.DurableObjectBranded>(
 }
 
 /**
- * For a method that is safe to repeat, which one that spends or counts is not. Each try gets a new stub,
- * since one that has failed stays broken. The result is `undefined` where `stubFor` gives no object.
+ * Calls an object, and retries after a transient failure. Use it only for idempotent methods, not for one that consumes
+ * or counts. The result is `undefined` if the id is invalid.
  */
 export function callObject<Class extends Rpc.DurableObjectBranded, Result>(
   namespace: DurableObjectNamespace<Class>,
   id: string,
-  ask: (stub: DurableObjectStub<Class>) => PromiseLike<Result>,
+  call: (stub: DurableObjectStub<Class>) => PromiseLike<Result>,
 ): Promise<Result | undefined> {
-  function askStub(): PromiseLike<Result> | undefined {
+  // A stub that has failed stays broken, so each attempt gets a new one.
+  function attempt(): PromiseLike<Result> | undefined {
     const stub = stubFor(namespace, id);
-    return stub && ask(stub);
+    return stub && call(stub);
   }
-  return retryTransient<Result | undefined>(askStub, (error) => hasErrorFlag(error, "retryable"));
+  return retryTransient<Result | undefined>(attempt, (error) => hasErrorFlag(error, "retryable"));
 }
 
-/** A token with a `name` replaces the last one of that name. */
+/** A token with a `name` replaces any earlier token of that name. */
 export async function createToken(
   tokens: AuthTokens,
   data: TokenData,
@@ -57,34 +62,34 @@ export async function createToken(
   return { id: id.toString(), key };
 }
 
-/** What a one-time token holds, without spending it. Refuses with `invalid_link`. */
+/** Reads a one-time token without consuming it. Throws `invalid_link`. */
 export function peekToken<Kind extends OneTimeData["kind"]>(
   tokens: AuthTokens,
   ref: TokenRef,
   kinds: readonly Kind[],
 ): Promise<DataOf<Kind>> {
-  return open(ref, kinds, (keyDigest) =>
+  return requireToken(ref, kinds, (keyDigest) =>
     callObject<AuthToken, unknown>(tokens, ref.id, (stub) => stub.peek(keyDigest, kinds)),
   );
 }
 
-/** Of many calls at once, one returns and the others refuse with `invalid_link`. */
-export function spendToken<Kind extends OneTimeData["kind"]>(
+/** Reads and deletes a one-time token. Of concurrent calls, one succeeds and the others throw `invalid_link`. */
+export function consumeToken<Kind extends OneTimeData["kind"]>(
   tokens: AuthTokens,
   ref: TokenRef,
   kind: Kind,
 ): Promise<DataOf<Kind>> {
-  return open(ref, [kind], async (keyDigest) => stubFor(tokens, ref.id)?.spend(keyDigest, kind));
+  return requireToken(ref, [kind], async (keyDigest) => stubFor(tokens, ref.id)?.spend(keyDigest, kind));
 }
 
-async function open<Data>(
+async function requireToken<Data>(
   { key }: TokenRef,
   kinds: readonly string[],
-  ask: (keyDigest: string) => PromiseLike<unknown>,
+  read: (keyDigest: string) => PromiseLike<unknown>,
 ): Promise<Data> {
   const keyDigest = await sha256(key);
   const isLink = LINK_PAGES.some((kind) => kinds.includes(kind));
-  const data = await orUnavailable(() => ask(keyDigest));
+  const data = await orUnavailable(() => read(keyDigest));
   if (!data) throw new ApiError("invalid_link", isLink ? {} : { reason: "challengeOver" });
   return data as Data;
 }
@@ -93,26 +98,37 @@ export async function destroyToken(tokens: AuthTokens, id: string): Promise<void
   await callObject(tokens, id, (stub) => stub.destroy());
 }
 
-/** An object that hangs must not hold up a revocation. */
-const PATIENCE_MS = 5000;
+/** An object that hangs must not block a revocation. */
+const TIMEOUT_MS = 5000;
 
-/** Asks about all at once, and gives each answer in its place. One that failed or came too late is `undefined`. */
-export async function callAllWithTimeout<Item, Answer>(
+/** Runs `call` for all items in parallel, and returns the results in order. A failed or late call gives `undefined`. */
+export async function callAllWithTimeout<Item, Result>(
   items: Item[],
-  ask: (item: Item) => Promise<Answer>,
-): Promise<({ value: Answer } | undefined)[]> {
+  call: (item: Item) => Promise<Result>,
+): Promise<({ value: Result } | undefined)[]> {
   if (items.length === 0) return [];
-  const late = Promise.withResolvers<undefined>();
-  const timer = setTimeout(() => late.resolve(undefined), PATIENCE_MS);
+  const timeout = Promise.withResolvers<undefined>();
+  const timer = setTimeout(() => timeout.resolve(undefined), TIMEOUT_MS);
   const failures: unknown[] = [];
-  const answers = items.map((item) =>
-    ask(item).then(
+  const calls = items.map((item) =>
+    call(item).then(
       (value) => ({ value }),
       (error: unknown) => void failures.push(error),
     ),
   );
-  const settled = await Promise.all(answers.map((answer) => Promise.race([answer, late.promise])));
+  const results = await Promise.all(calls.map((pending) => Promise.race([pending, timeout.promise])));
   clearTimeout(timer);
   if (failures.length > 0) logFailure("A token could not be reached", failures[0]);
-  return settled;
+  return results;
+}
+
+/**
+ * Updates rows of the token index with the times that their tokens have, most recently used first, and drops those
+ * that have expired. A row lags behind its token by up to the cache lifetime. An unreachable token's row is kept as it is.
+ */
+export async function withLatestUse<Row extends TokenRow>({ env }: Service, rows: Row[]): Promise<Row[]> {
+  const results = await callAllWithTimeout(rows, async ({ tokenId }) => stubFor(env.AUTH_TOKENS, tokenId)?.lastUse());
+  return rows
+    .flatMap((row, index) => (results[index]?.value === null ? [] : [{ ...row, ...results[index]?.value }]))
+    .sort((a, b) => b.lastUsedAt - a.lastUsedAt);
 }

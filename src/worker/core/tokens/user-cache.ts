@@ -1,70 +1,143 @@
-/** What a sign-in's token remembers of its user, so that a check need not read D1. core/users/publish.ts ends it. */
-import type { CachedUser, Reading } from "../../base/store/token-index.ts";
+/**
+ * A long-lived token caches its user, so that most checks do not read D1. The cache is kept in memory and, unless
+ * `USER_COPY_SECONDS` is 0, in the object's storage. core/users/commit.ts explains how a change invalidates it.
+ */
 
-/** Raise it when `CopiedUser` changes: a stored copy of another shape is then read again. */
+import type { AccessRequirement } from "../../../protocol/roles.ts";
+import { hasMarker } from "../../base/store/change-markers.ts";
+import type { Statement } from "../../base/store/database.ts";
+import { first, sql } from "../../base/store/database.ts";
+import { liveRowExpiry } from "../../base/store/token-index.ts";
+import type { UserRecord, UserRow } from "../../base/store/users.ts";
+import { fromRow, USER_COLUMNS } from "../../base/store/users.ts";
+
+/** Raise this when the shape of `UserRecord` or of a feature's part changes. Older cached users are then read again. */
 export const CACHE_VERSION = 3;
-/** A token that is too busy to be told of a change finds out by itself. */
+/** A token that is flooded with checks may not get an invalidation through, so it reads D1 again after this many. */
 export const MAX_CHECKS_PER_READ = 1000;
 
-export interface Copy {
+/** What features pick out of their cached data for one check. Each adds its members from its own folder. */
+// biome-ignore lint/suspicious/noEmptyInterface: features extend it.
+export interface SelectedData {}
+
+/** Data that a feature keeps in the cached user. It stays in the object: a check returns only what it selects. */
+export interface CachedUserPart<Data = unknown> {
+  /** The member of the cached user that holds the data. */
+  name: string;
+  /** An SQL expression that gives the data as JSON. It is read in the same query as the user. */
+  load(uid: string): Statement;
+  /** In the Worker: the text that tells the object which part of the data this check needs. */
+  selectorFor(requirement: AccessRequirement): string | undefined;
+  /** In the object: that part of the data. */
+  select(data: Data, selector: string): SelectedData;
+}
+
+export type CachedUser = UserRecord & { [partName: string]: unknown };
+
+/** The member names are part of the stored format. */
+export interface CacheEntry {
   shape: number;
   user: CachedUser;
-  /** From before the read began. */
+  /** The time just before the read began. */
   readAt: number;
-  /** The setting of that time. A later, higher one must not revive what was revoked meanwhile. */
+  /** The stored cache's lifetime at the time of the read. Raising the setting later must not revive an expired entry. */
   copyMs: number;
 }
 
-/** How long a read is good: `leaseMs` in memory, and `copyMs` in storage. They come with each check. */
-export interface Terms {
-  leaseMs: number;
-  copyMs: number;
+/** How long a read may be reused. The Worker sends both with each check. */
+export interface CacheLifetime {
+  memoryMs: number;
+  storedMs: number;
 }
 
-export interface CopyKeeper {
-  /** Also one with a wrong key, which keeps the token just as busy. */
+export interface UserRead {
+  /** Missing if the token's row is revoked, expired or gone. */
+  user?: CachedUser;
+  /** When the token's row expires. */
+  indexedUntil?: number;
+  /** The user has a change marker, so this read must not be cached. */
+  isChanging?: boolean;
+}
+
+/** Reads the user, the token's row, the change marker and every feature's part in one query, so that they are consistent. */
+export async function readUser(
+  db: D1Database,
+  uid: string,
+  tokenId: string,
+  parts: CachedUserPart[],
+): Promise<UserRead> {
+  type Row = UserRow & { isChanging: 0 | 1; indexedUntil: number | null; partsJson: string };
+  const partsJson = parts.reduce(
+    (json, part) => sql`json_set(${json}, ${`$.${part.name}`}, json(${part.load(uid)}))`,
+    sql`'{}'`,
+  );
+  const query = sql<Row>`SELECT ${hasMarker(uid)} AS isChanging, (${liveRowExpiry(uid, tokenId)}) AS indexedUntil,
+    ${partsJson} AS partsJson, ${USER_COLUMNS} FROM users WHERE uid = ${uid}`;
+  const row = await first(db, query);
+  if (!row?.indexedUntil) return {};
+  const { isChanging, indexedUntil, partsJson: json, ...user } = row;
+  return { user: { ...fromRow<UserRecord>(user), ...JSON.parse(json) }, indexedUntil, isChanging: isChanging === 1 };
+}
+
+/** Whether a stored entry has the shape that this release reads. */
+export function isCurrentEntry(entry: CacheEntry | undefined, parts: CachedUserPart[]): entry is CacheEntry {
+  return entry?.shape === CACHE_VERSION && parts.every(({ name }) => name in entry.user);
+}
+
+export interface UserCache {
+  /** Call this for every check, including one with a wrong key, which keeps the object just as busy. */
   countCheck(): void;
-  /** `undefined` if the sign-in has no live row. */
-  userOn(terms: Terms, read: () => Promise<Reading>): Promise<CachedUser | undefined>;
-  /** Forgets the copy, and the read that is under way. */
-  drop(): void;
+  /** The cached user, or else the result of `read`. It is `undefined` if the token has no live row. */
+  get(lifetime: CacheLifetime, read: () => Promise<UserRead>): Promise<CachedUser | undefined>;
+  /** Forgets the cached user, and makes sure that a read in progress is not cached either. */
+  clear(): void;
 }
 
-export function keepCopy(stored: Copy | undefined, store: (copy: Copy | undefined) => void): CopyKeeper {
-  let copy = stored?.shape === CACHE_VERSION ? stored : undefined;
+export function createUserCache(
+  stored: CacheEntry | undefined,
+  store: (entry: CacheEntry | undefined) => void,
+): UserCache {
+  let entry = stored;
   let checks = 0;
-  let running: { readAt: number; result: Promise<Reading> } | undefined;
+  let inProgress: { readAt: number; result: Promise<UserRead> } | undefined;
 
-  function readAnew({ copyMs }: Terms, read: () => Promise<Reading>): Promise<Reading> {
-    const own = { readAt: Date.now(), result: read() };
-    running = own;
-    function finish(reading?: Reading): void {
-      if (running !== own) return;
-      running = undefined;
-      if (!reading) return;
-      const { user, isMarked } = reading;
-      copy = user && !isMarked ? { shape: CACHE_VERSION, user, readAt: own.readAt, copyMs } : undefined;
+  function isUsable(cached: CacheEntry, { memoryMs, storedMs }: CacheLifetime): boolean {
+    const lifetimeMs = Math.max(memoryMs, Math.min(storedMs, cached.copyMs));
+    return isWithin(cached.readAt, lifetimeMs) && checks <= MAX_CHECKS_PER_READ;
+  }
+
+  function startRead({ storedMs }: CacheLifetime, read: () => Promise<UserRead>): Promise<UserRead> {
+    const thisRead = { readAt: Date.now(), result: read() };
+    inProgress = thisRead;
+    function finish(result?: UserRead): void {
+      // The cache was cleared, or a newer read began, while this read was in progress.
+      if (inProgress !== thisRead) return;
+      inProgress = undefined;
+      if (!result) return;
+      const { user, isChanging } = result;
+      entry =
+        user && !isChanging ? { shape: CACHE_VERSION, user, readAt: thisRead.readAt, copyMs: storedMs } : undefined;
       checks = 1;
-      store(copyMs > 0 ? copy : undefined);
+      store(storedMs > 0 ? entry : undefined);
     }
-    own.result.then(finish, () => finish());
-    return own.result;
+    thisRead.result.then(finish, () => finish());
+    return thisRead.result;
   }
 
   return {
     countCheck: () => void checks++,
-    async userOn(terms, read) {
-      const goodMs = Math.max(terms.leaseMs, Math.min(terms.copyMs, copy?.copyMs ?? 0));
-      if (copy && isWithin(copy.readAt, goodMs) && checks <= MAX_CHECKS_PER_READ) return copy.user;
-      if (!running || !isWithin(running.readAt, terms.leaseMs)) return (await readAnew(terms, read)).user;
-      const shared = await running.result;
-      if (!shared.isMarked) return shared.user;
-      // The marked change may have answered before this check came, so only a read that began since then will do.
-      return (await (running?.result ?? readAnew(terms, read))).user;
+    async get(lifetime, read) {
+      if (entry && isUsable(entry, lifetime)) return entry.user;
+      if (!inProgress || !isWithin(inProgress.readAt, lifetime.memoryMs)) return (await startRead(lifetime, read)).user;
+      // Concurrent checks share one read.
+      const shared = await inProgress.result;
+      if (!shared.isChanging) return shared.user;
+      // That read saw a change in progress, which may have finished before this check arrived. So use a later read.
+      return (await (inProgress?.result ?? startRead(lifetime, read))).user;
     },
-    drop() {
-      copy = undefined;
-      running = undefined;
+    clear() {
+      entry = undefined;
+      inProgress = undefined;
       store(undefined);
     },
   };

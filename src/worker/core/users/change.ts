@@ -1,68 +1,95 @@
-import { ApiError, isApiError } from "../../../protocol/api-error.ts";
+import { ApiError, failedPrecondition } from "../../../protocol/api-error.ts";
 import type { Actor } from "../../base/service.ts";
-import { first, precondition, type Statement, sql } from "../../base/store/database.ts";
-import { insertEvent, type NewEvent } from "../../base/store/events.ts";
+import type { Statement } from "../../base/store/database.ts";
+import { precondition } from "../../base/store/database.ts";
+import type { NewEvent } from "../../base/store/events.ts";
+import { insertEvent } from "../../base/store/events.ts";
+import { deleteIdentities } from "../../base/store/identities.ts";
 import { revokeTokenRows } from "../../base/store/token-index.ts";
-import { requireUnchanged, type UserRecord, type UserUpdate, updateUser } from "../../base/store/users.ts";
+import type { UserRecord, UserUpdate } from "../../base/store/users.ts";
+import { newUserToken, requireUnchanged, requireUnverified, updateUser } from "../../base/store/users.ts";
 import { noticeJobs, userWebhookJobs } from "../jobs/notifications.ts";
-import { type Batch, commitAndInvalidate, mergeBatches } from "./commit.ts";
-import { spendInvitations, stillInvited } from "./signup.ts";
-import { newUserToken } from "./user-token.ts";
+import type { Batch } from "./commit.ts";
+import { commitAndInvalidate, mergeBatches } from "./commit.ts";
+import { consumeInvitations, stillInvited } from "./signup.ts";
 
 export interface UserChange {
-  /** They also decide which notices the owner is mailed. */
+  /** They are logged, and they decide which notification emails the user gets. */
   events: Pick<NewEvent, "type" | "reason" | "orgId" | "detail">[];
   update?: UserUpdate;
-  /** Further statements of the same batch. They run after the check of the user and before `update`. */
-  writes?: Statement[];
-  /** A precondition that must hold once all else is written. */
-  ensures?: Statement;
-  /** Rotates the UserToken, which ends every sign-in, link and challenge. */
-  signOutEverywhere?: boolean;
-  /** What must still hold of the user, where that is less than all that was read. */
+  /** Replaces the default precondition, `requireUnchanged(user)`. */
   requires?: Statement;
-  /** Only for a change that no check shows. A token that is out of reach then cannot make it answer 503. */
+  /** More statements for the same transaction. They run after `requires` and before `update`. */
+  writes?: Statement[];
+  /** A precondition that is checked after `update`. */
+  ensures?: Statement;
+  /** Replaces the UserToken, which ends all of the user's sessions, bearer tokens, links and challenges. */
+  signOutEverywhere?: boolean;
+  /** Only for a change that no check can see. An unreachable token then cannot make the request fail with 503. */
   UNSAFE_skipInvalidation?: true;
 }
 
 /**
- * The one way to change a user. The change, its events and its notices commit together, or, if the user is no longer
- * as they were read, not at all (`conflict`). Returns the user as changed.
+ * The one way to change a user. The change, its events, its emails and its webhooks commit together. If the user has
+ * changed since they were read, nothing commits and this throws `conflict`. Returns the changed user.
  *
+ * @param earlier Other changes, which run first in the same transaction.
  * @example await changeUser(c, user, { events: [{ type: "logout_everywhere" }], signOutEverywhere: true });
  */
 export async function changeUser(
   c: Actor,
   user: UserRecord,
   change: UserChange,
-  ...earlier: Batch[]
+  ...earlier: Partial<Batch>[]
 ): Promise<UserRecord> {
-  const { uid } = user;
-  const update = { ...change.update, ...(change.signOutEverywhere && { userToken: newUserToken() }) };
+  const update: UserUpdate = { ...change.update };
+  if (change.signOutEverywhere) update.userToken = newUserToken();
   const changed = { ...user, ...Object.fromEntries(Object.entries(update).filter(([, value]) => value !== undefined)) };
-  // The operator's word lets anyone in.
-  const invited = update.emailVerified && !c.by ? stillInvited(c, user, changed.email) : undefined;
   const batch = {
-    uids: change.UNSAFE_skipInvalidation ? [] : [uid],
-    writes: [
-      change.requires ?? requireUnchanged(user),
-      ...(invited ? [precondition(invited)] : []),
-      ...(change.writes ?? []),
-      ...updateUser(uid, update),
-      ...(change.ensures ? [change.ensures] : []),
-      ...(update.emailVerified ? spendInvitations(c, changed.email) : []),
-      ...(change.signOutEverywhere ? [revokeTokenRows({ uids: [uid] })] : []),
-      ...change.events.map((event) => insertEvent({ ...event, uid, ip: c.ip, by: c.by })),
-    ],
+    uids: change.UNSAFE_skipInvalidation ? [] : [user.uid],
+    writes: statementsFor(c, user, { ...change, update }),
     jobs: [
       ...change.events.flatMap((event) => noticeJobs(c, event, user, changed)),
       ...userWebhookJobs(c, user, changed),
     ],
   };
-  await commitAndInvalidate(c, mergeBatches(...earlier, batch)).catch(async (error: unknown) => {
-    const isUninvited =
-      invited && isApiError(error, "conflict") && !(await first(c.env.DB, sql`SELECT 1 WHERE ${invited}`));
-    throw isUninvited ? new ApiError("signup_closed") : error;
+  await commitAndInvalidate(c, mergeBatches(...earlier, batch)).catch((error: unknown) => {
+    throw failedPrecondition(error) === "still_invited" ? new ApiError("signup_closed") : error;
   });
   return changed;
+}
+
+function statementsFor(c: Actor, user: UserRecord, change: UserChange): Statement[] {
+  const { uid } = user;
+  const { update = {}, writes = [], ensures } = change;
+  const email = update.email ?? user.email;
+  // An operator may verify anyone, with or without an invitation.
+  const invited = update.emailVerified && !c.by ? stillInvited(c, user, email) : undefined;
+
+  const statements = [change.requires ?? requireUnchanged(user)];
+  if (invited) statements.push(precondition("still_invited", invited));
+  statements.push(...writes, ...updateUser(uid, update));
+  if (ensures) statements.push(ensures);
+  if (update.emailVerified) statements.push(...consumeInvitations(c, email));
+  if (change.signOutEverywhere) statements.push(revokeTokenRows({ uids: [uid] }));
+  statements.push(...change.events.map((event) => insertEvent({ ...event, uid, ip: c.ip, by: c.by })));
+  return statements;
+}
+
+export type Claim = UserChange & Required<Pick<UserChange, "update" | "writes">>;
+
+/**
+ * The change that hands an unverified account to the owner of its email address. An attacker may have registered that
+ * address, so everything that they entered is cleared and replaced with `profile`. They can only have a password or a
+ * provider identity: every other credential needs a verified address.
+ */
+export function claimAccount({ uid }: UserRecord, profile: UserUpdate, reason?: "admin"): Claim {
+  return {
+    events: [{ type: "account_claimed", reason }],
+    update: { emailVerified: true, verifier: null, name: null, locale: null, timezone: null, ...profile },
+    writes: [deleteIdentities(uid)],
+    // Not `requireUnchanged`: the owner's link is used up by now, and the attacker could keep replacing the UserToken.
+    requires: requireUnverified([uid]),
+    signOutEverywhere: true,
+  };
 }

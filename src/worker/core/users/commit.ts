@@ -1,81 +1,157 @@
-import { ApiError, isApiError } from "../../../protocol/api-error.ts";
-import type { Actor, Service } from "../../base/service.ts";
-import { deleteMark, insertMark, MARK_MS, type Mark, newMark, spendMark } from "../../base/store/change-markers.ts";
-import { all, commit, type Statement } from "../../base/store/database.ts";
-import { takeDeadOneTimeTokens } from "../../base/store/one-time-tokens.ts";
-import { addToOutbox } from "../../base/store/outbox.ts";
-import {
-  signinsToTell,
-  type TokenSelection,
-  type TokenToInvalidate,
-  takeToldSignins,
-} from "../../base/store/token-index.ts";
-import type { OutboxJob } from "../jobs/job.ts";
-import { flushOutbox } from "../jobs/queue.ts";
-import { dropCopies, requireTold, tellLater, tellTokens } from "../tokens/invalidate.ts";
-import { requireAuthority } from "./authority.ts";
+/**
+ * This file is why revocation is immediate. Tokens cache their user, so every change that a check can see commits
+ * through `commitAndInvalidate`:
+ *
+ * 1. Write a change marker for the user. From now on, tokens do not cache what they read.
+ * 2. Have each of the user's tokens clear its cache.
+ * 3. Commit the change and delete the marker, in one transaction.
+ * 4. Invalidate the tokens that did not confirm in step 2. If one is still unreachable, do not report success.
+ *
+ * The caches are cleared before the commit, so they are never stale, even if the Worker dies right after it.
+ */
 
-/** A change, ready to commit, and whose tokens must hear of it. */
+import { ApiError, failedPrecondition, isApiError } from "../../../protocol/api-error.ts";
+import { OPERATOR } from "../../../protocol/roles.ts";
+import type { Actor, Service } from "../../base/service.ts";
+import type { ChangeMarker } from "../../base/store/change-markers.ts";
+import { consumeMarker, deleteMarker, insertMarker, newMarker } from "../../base/store/change-markers.ts";
+import type { Statement } from "../../base/store/database.ts";
+import { all, commit, precondition, sql } from "../../base/store/database.ts";
+import type { TokenSelection, TokenToInvalidate } from "../../base/store/token-index.ts";
+import {
+  listTokensToInvalidate,
+  liveRowExpiry,
+  takeDeadOneTimeTokens,
+  takeRevokedRows,
+} from "../../base/store/token-index.ts";
+import { hasRole, requireUserWhere } from "../../base/store/users.ts";
+import type { OutboxJob } from "../jobs/job.ts";
+import { addToOutbox, flushOutbox } from "../jobs/queue.ts";
+import { clearCaches, invalidateTokens, invalidationJobs, requireInvalidated } from "../tokens/invalidate.ts";
+
+/** A change that is ready to commit. `uids` and `handles` select the tokens to invalidate. */
 export interface Batch extends TokenSelection {
   writes: Statement[];
-  /** Notices and webhooks. They commit with the writes, so a queue that is down loses none. */
+  /** They commit to the outbox with the writes, so none is lost if the queue is down. */
   jobs: OutboxJob[];
 }
 
-/**
- * Mark, drop, commit. A token keeps nothing that it reads under the mark, so from the commit on, none that has
- * dropped its copy can show the old state, even if this Worker dies. It returns only if that is all of them.
- */
-export async function commitAndInvalidate(service: Service & Pick<Actor, "authority">, batch: Batch): Promise<void> {
-  const { env } = service;
-  const mark = newMark(batch.uids);
-  const holders =
-    batch.uids.length > 0 ? (await commit(env.DB, [insertMark(mark)], { tokens: signinsToTell(batch) })).tokens : [];
+type Caller = Service & Pick<Actor, "authority">;
 
-  const dropped = await dropCopies(service, holders);
-
-  const untold = holders.filter(({ tokenId }) => !dropped.has(tokenId));
-  const jobs = [...batch.jobs, ...tellLater(untold)];
-  const writes = [...spendMark(mark), ...requireAuthority(service), ...batch.writes, ...addToOutbox(jobs)];
-  const { ended, signins, oneTime } = await commit(env.DB, writes, {
-    ended: takeToldSignins(batch, [...dropped]),
-    signins: signinsToTell(batch),
-    oneTime: takeDeadOneTimeTokens(batch.uids),
-  }).catch((error: unknown) => giveUp(service, mark, untold, error));
-
-  // The rest were out of reach, run the released code, or are newer than the mark.
-  const rest = signins.filter(({ tokenId }) => !dropped.has(tokenId));
-  // The others are dead already. One that is missed deletes itself at its next check, or when it expires.
-  const missed = await tellTokens(service, [...rest, ...ended, ...oneTime]);
-  await flushOutbox(service, jobs);
-  const stillUntold = rest.filter((token) => missed.some(({ tokenId }) => tokenId === token.tokenId));
-  await requireTold(service, stillUntold);
+/** When this returns, no later check can see the state from before the change. */
+export async function commitAndInvalidate(c: Caller, batch: Batch): Promise<void> {
+  const marker = newMarker(batch.uids);
+  const tokens = await writeMarkerAndListTokens(c, marker, batch);
+  const { cleared, pending } = await clearCaches(c, tokens);
+  const jobs = [...batch.jobs, ...invalidationJobs(pending)];
+  const affected = await commitChange(c, marker, { ...batch, jobs }, cleared).catch((error: unknown) =>
+    abandonChange(c, marker, pending, error),
+  );
+  const missed = await invalidateRemaining(c, affected, cleared);
+  await flushOutbox(c, jobs);
+  await requireInvalidated(c, missed);
 }
 
-async function giveUp(service: Service, mark: Mark, untold: TokenToInvalidate[], error: unknown): Promise<never> {
-  await Promise.allSettled([commit(service.env.DB, [deleteMark(mark)])]);
+async function writeMarkerAndListTokens(
+  { env }: Service,
+  marker: ChangeMarker,
+  batch: Batch,
+): Promise<TokenToInvalidate[]> {
+  if (batch.uids.length === 0) return [];
+  const { tokens } = await commit(env.DB, [insertMarker(marker)], { tokens: listTokensToInvalidate(batch) });
+  return tokens;
+}
+
+/** The user's tokens as the committing transaction saw them. */
+interface AffectedTokens {
+  /** Revoked tokens that have cleared their caches. Their rows are deleted. */
+  revoked: TokenToInvalidate[];
+  /** All long-lived tokens that still have a row. */
+  indexed: TokenToInvalidate[];
+  /** Links and challenges whose UserToken is no longer the user's. */
+  oneTime: TokenToInvalidate[];
+}
+
+function commitChange(c: Caller, marker: ChangeMarker, batch: Batch, cleared: Set<string>): Promise<AffectedTokens> {
+  const writes = [...consumeMarker(marker), ...requireAuthority(c), ...batch.writes, ...addToOutbox(batch.jobs)];
+  return commit(c.env.DB, writes, {
+    revoked: takeRevokedRows(batch, [...cleared]),
+    indexed: listTokensToInvalidate(batch),
+    oneTime: takeDeadOneTimeTokens(batch.uids),
+  });
+}
+
+/** Returns the tokens that may still have a stale cache. */
+async function invalidateRemaining(
+  service: Service,
+  { revoked, indexed, oneTime }: AffectedTokens,
+  cleared: Set<string>,
+): Promise<TokenToInvalidate[]> {
+  // These did not answer in step 2, still run the code of format 1, or were created during this change.
+  const unconfirmed = indexed.filter(({ tokenId }) => !cleared.has(tokenId));
+  // `revoked` and `oneTime` already fail every check. If one is missed, it deletes itself later.
+  const missed = await invalidateTokens(service, [...unconfirmed, ...revoked, ...oneTime]);
+  return unconfirmed.filter((token) => missed.includes(token));
+}
+
+/** Cleans up after a commit that failed, and throws the error to report. */
+async function abandonChange(
+  service: Service,
+  marker: ChangeMarker,
+  pending: TokenToInvalidate[],
+  error: unknown,
+): Promise<never> {
+  await Promise.allSettled([commit(service.env.DB, [deleteMarker(marker)])]);
   if (!isApiError(error, "conflict")) throw error;
-  if (Date.now() - mark.madeAt >= MARK_MS) throw new ApiError("unavailable", { cause: "A change outlasted its mark" });
-  // What got in first may have been this same change, on a call that could not tell every token.
-  const missed = await tellTokens(service, untold);
+  if (failedPrecondition(error) === "marker_unexpired") {
+    throw new ApiError("unavailable", { cause: "A change took longer than its marker lasts" });
+  }
+  // The conflict may be with an earlier attempt at this same change, which could not reach every token. A caller may
+  // read `conflict` as "already done", so those tokens must be invalidated first.
+  const missed = await invalidateTokens(service, pending);
   if (missed.length > 0)
-    throw new ApiError("unavailable", { cause: "A change met a conflict, with tokens out of reach" });
+    throw new ApiError("unavailable", { cause: "A change conflicted, and tokens are unreachable" });
   throw error;
 }
 
-/** Several changes to whole users, as one. */
-export function mergeBatches(...batches: Omit<Batch, "handles">[]): Batch {
+/** For a request that finds its change already committed. It must not report success while a token has a stale cache. */
+export async function invalidateUsers(service: Service, uids: string[]): Promise<void> {
+  const tokens = await all(service.env.DB, listTokensToInvalidate({ uids }));
+  const { pending } = await clearCaches(service, tokens);
+  await requireInvalidated(service, await invalidateTokens(service, pending));
+}
+
+/** Aborts the batch unless the session that made the request is still valid, and an operator still has that role. */
+export function requireAuthority({ authority }: Pick<Actor, "authority">): Statement[] {
+  if (!authority) return [];
+  const { uid, id, asOperator } = authority;
+  return [
+    precondition("caller_session_valid", sql`EXISTS (${liveRowExpiry(uid, id)})`),
+    // A suspension leaves the user's session rows in place, so it needs its own check.
+    requireUserWhere("caller_authorized", uid, sql`NOT suspended AND ${asOperator ? hasRole(OPERATOR) : 1}`),
+  ];
+}
+
+/** Combines several changes into one transaction. */
+export function mergeBatches(...batches: Partial<Omit<Batch, "handles">>[]): Batch {
   return {
-    uids: batches.flatMap(({ uids }) => uids),
-    writes: batches.flatMap(({ writes }) => writes),
-    jobs: batches.flatMap(({ jobs }) => jobs),
+    uids: batches.flatMap(({ uids = [] }) => uids),
+    writes: batches.flatMap(({ writes = [] }) => writes),
+    jobs: batches.flatMap(({ jobs = [] }) => jobs),
   };
 }
 
-/** For a call that finds its change already made, and must not answer before the tokens know. */
-export async function invalidateUsers(service: Service, uids: string[]): Promise<void> {
-  const tokens = await all(service.env.DB, signinsToTell({ uids }));
-  const dropped = await dropCopies(service, tokens);
-  const rest = tokens.filter(({ tokenId }) => !dropped.has(tokenId));
-  await requireTold(service, await tellTokens(service, rest));
+/**
+ * Retries on a write conflict, so a user cannot dodge a suspension by editing their account at the same moment.
+ * `attempt` must read again each time. A conflict with its own reason or message is a final answer, and is not retried.
+ */
+export async function retryOnConflict<Result>(attempt: () => Promise<Result>): Promise<Result> {
+  for (let retriesLeft = 4; ; retriesLeft--) {
+    try {
+      return await attempt();
+    } catch (error) {
+      const isRace = isApiError(error, "conflict") && !error.details.reason && !error.details.message;
+      if (!isRace || retriesLeft === 0) throw error;
+    }
+  }
 }

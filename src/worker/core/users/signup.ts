@@ -1,42 +1,41 @@
-/** Who may have an account: `SIGNUP`, `SIGNUP_DOMAINS` and the invitations that open both. */
+/** Who may have an account: `SIGNUP` and `SIGNUP_DOMAINS` restrict it, and an invitation overrides both. */
+
 import { ApiError } from "../../../protocol/api-error.ts";
 import type { Service } from "../../base/service.ts";
-import { first, type Statement, sql } from "../../base/store/database.ts";
-import { deleteInvitation, invitationOf } from "../../base/store/invitations.ts";
-import { closeSignup, openOrgInvitations } from "../../base/store/org-invitations.ts";
+import type { Statement } from "../../base/store/database.ts";
+import { anyOf, isTrue, sql } from "../../base/store/database.ts";
 import type { FullUser, UserRecord } from "../../base/store/users.ts";
 
-/** A condition, so that a batch can rest on it. Every kind of invitation that opens sign-up belongs here. */
-export function isInvited({ settings }: Service, email: string): Statement {
-  const toOrg = openOrgInvitations(sql`email = ${email} AND opens_signup`);
-  return sql`(EXISTS (${invitationOf(email)}) ${settings.features.orgs ? sql`OR EXISTS (${toOrg})` : sql``})`;
+/** An SQL condition, so that a batch can depend on it. */
+export function isInvited(service: Service, email: string): Statement {
+  return anyOf(service.features.map((feature) => feature.invitations?.exists(service, email)));
 }
 
-/** An invitation lets one account in, which could otherwise move on and leave the address free for another. */
-export function spendInvitations({ settings }: Service, email: string): Statement[] {
-  return [deleteInvitation(email), ...(settings.features.orgs ? [closeSignup(email)] : [])];
+/** An invitation admits one account. Otherwise that account could change its address and leave room for another. */
+export function consumeInvitations(service: Service, email: string): Statement[] {
+  return service.features.flatMap((feature) => feature.invitations?.consume(service, email) ?? []);
 }
 
-/** Follows from the settings alone, and so tells nothing about anyone. */
+/** This depends only on the settings, so it reveals nothing about any user. */
 export function needsInvitation(service: Service, email: string): boolean {
-  return service.settings.signup.inviteOnly || !isInDomains(service, email);
+  return service.settings.signup.inviteOnly || !hasAllowedDomain(service, email);
 }
 
-function isInDomains({ settings: { signup } }: Service, email: string): boolean {
+function hasAllowedDomain({ settings: { signup } }: Service, email: string): boolean {
   return signup.domains.length === 0 || signup.domains.includes(email.slice(email.indexOf("@") + 1));
 }
 
 /**
- * Anyone can register an invited address. Until it is proved, such an account has not been let in: it must not sign
- * in, which would show who is invited, nor move to an address of the stranger's own.
+ * Anyone can register an invited email address, so such an account is not admitted until the address is verified.
+ * Until then it cannot sign in, which would reveal who is invited, or change to an address that the attacker owns.
  */
 export function mustVerifyToEnter(service: Service, user: FullUser): boolean {
-  return !user.emailVerified && !user.importedAs && needsInvitation(service, user.email);
+  return !user.emailVerified && !user.isProvisioned && needsInvitation(service, user.email);
 }
 
 /**
- * A condition for the batch that verifies `user` at `email`, if one is needed. Whatever has ended the invitation that
- * they registered under, their verification link must not let them in.
+ * An SQL condition for the batch that verifies `user` at `email`, or `undefined` if none is needed. If the invitation
+ * that they registered with has been withdrawn or has expired, their verification link must not admit them.
  */
 export function stillInvited(service: Service, user: UserRecord, email: string): Statement | undefined {
   if (user.emailVerified || !needsInvitation(service, email)) return undefined;
@@ -44,13 +43,8 @@ export function stillInvited(service: Service, user: UserRecord, email: string):
     OR ${isInvited(service, email)}`;
 }
 
-/** Only for someone who has proved the address, since the answer shows whether it is invited. */
-export async function requireInvited(service: Service, email: string): Promise<void> {
-  if (!(await first(service.env.DB, sql`SELECT 1 WHERE ${isInvited(service, email)}`)))
-    throw new ApiError("signup_closed");
-}
-
+/** Call this only once the user has proved that they own `email`, since the error reveals whether it is invited. */
 export async function requireAllowedEmailChange(service: Service, user: FullUser, email: string): Promise<void> {
-  const isOpen = mustVerifyToEnter(service, user) ? !needsInvitation(service, email) : isInDomains(service, email);
-  if (!isOpen) await requireInvited(service, email);
+  const isOpen = mustVerifyToEnter(service, user) ? !needsInvitation(service, email) : hasAllowedDomain(service, email);
+  if (!isOpen && !(await isTrue(service.env.DB, isInvited(service, email)))) throw new ApiError("signup_closed");
 }

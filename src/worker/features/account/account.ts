@@ -1,16 +1,16 @@
 import * as z from "zod/mini";
 import { eventCursor, locale, name, pageSize, timezone } from "../../../protocol/fields.ts";
 import { AccountExport, EventPage, OwnAccount, Success, User } from "../../../protocol/shapes.ts";
-import { pageOfEvents } from "../../base/store/events.ts";
-import { serializeEvent, serializeUser } from "../../base/store/serialize.ts";
+import { serializeUser } from "../../base/store/serialize.ts";
+import { withSecrets } from "../../base/store/users.ts";
 import { clearSessionCookie } from "../../core/sessions/cookie.ts";
 import { lacksSecondFactor } from "../../core/sessions/factors.ts";
-import { serializeSession } from "../../core/sessions/show.ts";
+import { serializeSession } from "../../core/sessions/verdict.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { deleteUser } from "../../core/users/delete.ts";
-import { withSecrets } from "../../core/users/secrets.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { describeAccount, describeInFull } from "./describe.ts";
+import { pageOfEvents, serializeEvent } from "./event-log.ts";
 
 /** Far more than a person causes. Past it, `cursor` continues at `GET /events`. */
 const EXPORTED_EVENTS = 10_000;

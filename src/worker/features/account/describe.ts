@@ -1,15 +1,14 @@
 /** An account as its owner and the operator see it. */
-import { splitOnSpaces } from "../../../protocol/oauth.ts";
-import type { Account, AdminAccount, ListedSession, ListedToken } from "../../../protocol/shapes.ts";
+
+import type { Account, AdminAccount, AdminUser, ListedSession } from "../../../protocol/shapes.ts";
 import type { Service } from "../../base/service.ts";
 import { all, commit } from "../../base/store/database.ts";
 import { pendingEmailChange } from "../../base/store/email-changes.ts";
 import { listIdentities } from "../../base/store/identities.ts";
-import { listMemberships } from "../../base/store/memberships.ts";
-import { serializeAdminUser, serializeOwnOrg, serializeUser, toIsoTime } from "../../base/store/serialize.ts";
-import { listTokenRows } from "../../base/store/token-index.ts";
+import { serializeUser, toIsoTime } from "../../base/store/serialize.ts";
+import { listSessionRows } from "../../base/store/token-index.ts";
 import type { FullUser } from "../../base/store/users.ts";
-import { withLatestUse } from "../../core/sessions/in-use.ts";
+import { withLatestUse } from "../../core/tokens/stubs.ts";
 import { listPasskeys, showPasskey } from "../../methods/passkeys/store.ts";
 import { listRecoveryCodes } from "../../methods/totp/store.ts";
 
@@ -34,28 +33,19 @@ export async function describeAccount({ env }: Service, user: FullUser): Promise
 export async function describeInFull(service: Service, user: FullUser, currentHandle?: string): Promise<AdminAccount> {
   // A suspended user's rows stay in the index, and none of them signs in.
   const sessions = user.suspended ? [] : await describeSignins(service, user.uid, currentHandle);
-  const tokens = user.suspended ? [] : await describeTokens(service, user.uid);
-  const orgs = (await all(service.env.DB, listMemberships(user.uid))).map((row) => serializeOwnOrg(service, row));
-  return { ...(await describeAccount(service, user)), user: serializeAdminUser(user), sessions, tokens, orgs };
+  const account = await describeAccount(service, user);
+  const described: AdminAccount = { ...account, user: serializeAdminUser(user), sessions, tokens: [], orgs: [] };
+  for (const feature of service.features) Object.assign(described, await feature.describeUser?.(service, user));
+  return described;
 }
 
-async function describeTokens({ env }: Service, uid: string): Promise<ListedToken[]> {
-  const rows = await commit(env.DB, [], { grant: listTokenRows(uid, "grant"), key: listTokenRows(uid, "key") });
-  return (["grant", "key"] as const).flatMap((kind) =>
-    rows[kind].map((row) => ({
-      kind,
-      id: row.handle,
-      name: row.device,
-      clientId: row.clientId ?? null,
-      scopes: splitOnSpaces(row.scope),
-      createdAt: toIsoTime(row.createdAt),
-      lastUsedAt: toIsoTime(row.lastUsedAt),
-    })),
-  );
+export function serializeAdminUser(user: FullUser): AdminUser {
+  const { suspended, lastLoginIp } = user;
+  return { ...serializeUser(user), suspended, lastLoginIp, lastUsedAt: toIsoTime(user.lastUsedAt) };
 }
 
 export async function describeSignins(service: Service, uid: string, currentHandle?: string): Promise<ListedSession[]> {
-  return (await withLatestUse(service, await all(service.env.DB, listTokenRows(uid, "signin")))).map((row) => ({
+  return (await withLatestUse(service, await all(service.env.DB, listSessionRows(uid)))).map((row) => ({
     handle: row.handle,
     method: row.method,
     remember: !!row.remember,

@@ -7,14 +7,13 @@ import { randomKey } from "../../base/crypto/primitives.ts";
 import { isImportedHash, makeVerifier } from "../../base/crypto/verifier.ts";
 import { first } from "../../base/store/database.ts";
 import { deleteEmailChange, pendingEmailChange, saveEmailChange } from "../../base/store/email-changes.ts";
-import { findUserByEmail } from "../../base/store/users.ts";
+import { findUserByEmail, withSecrets } from "../../base/store/users.ts";
 import { requestLink } from "../../core/jobs/queue.ts";
 import { limitMails } from "../../core/limits/mails.ts";
 import { reissueSession } from "../../core/sessions/start.ts";
-import { openLink } from "../../core/tokens/links.ts";
+import { openLink } from "../../core/tokens/one-time.ts";
 import { changeUser } from "../../core/users/change.ts";
-import { deleteUnverifiedBatch, resetCountersOf } from "../../core/users/delete.ts";
-import { withSecrets } from "../../core/users/secrets.ts";
+import { deleteUnverifiedBatch, resetCountersAfterDeletion } from "../../core/users/delete.ts";
 import { requireAllowedEmailChange } from "../../core/users/signup.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { currentPassword, requireCurrentPassword } from "../../methods/password/current.ts";
@@ -59,7 +58,7 @@ export const confirmEmailChange = route({
   body: z.object(tokenRef),
   reply: SignedIn,
   async handle(c, { body, ...signin }) {
-    const { user, link, spend } = await openLink(c, body, ["confirm-email"]);
+    const { user, link, consume } = await openLink(c, body, ["confirm-email"]);
     if (user.uid !== signin.user.uid) throw new ApiError("invalid_link", { reason: "otherAccount" });
     if (user.userToken !== signin.user.userToken) throw new ApiError("unauthenticated");
     const pending = await first(c.env.DB, pendingEmailChange(user));
@@ -67,16 +66,16 @@ export const confirmEmailChange = route({
     // Only someone who reads that address's mail gets this far, so the answer tells a stranger nothing.
     const holder = await findUserByEmail(c.env.DB, pending.email);
     // The app has data for an imported user, so that account is never evicted. A reset claims it.
-    if (holder?.emailVerified || holder?.suspended || holder?.importedAs) throw new ApiError("account_exists");
+    if (holder?.emailVerified || holder?.suspended || holder?.isProvisioned) throw new ApiError("account_exists");
     await requireAllowedEmailChange(c, user, pending.email);
-    await spend();
+    await consume();
 
     const eviction = holder ? [await deleteUnverifiedBatch(c, [holder])] : [];
     const update = { ...pending, emailVerified: true };
     const writes = [deleteEmailChange(user.uid)];
     const change = { events: [{ type: "email_changed" as const }], update, writes, signOutEverywhere: true };
     const changed = await changeUser(c, user, change, ...eviction);
-    if (holder) await resetCountersOf(c, [holder]);
+    if (holder) await resetCountersAfterDeletion(c, holder);
     return reissueSession(c, changed, signin);
   },
 });

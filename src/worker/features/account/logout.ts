@@ -1,10 +1,9 @@
 import { Success } from "../../../protocol/shapes.ts";
-import { mayWrite } from "../../core/limits/limits.ts";
+import { mayWrite, recordMergedEvent } from "../../core/limits/limits.ts";
 import { networkOf } from "../../core/limits/network.ts";
 import { checkRequest } from "../../core/sessions/check.ts";
 import { clearSessionCookie } from "../../core/sessions/cookie.ts";
 import { revokeToken, signOutEverywhere } from "../../core/sessions/revoke.ts";
-import { recordMergedEvent } from "../../core/users/events.ts";
 import { requireFresh } from "../../http/guard.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 
@@ -18,7 +17,7 @@ export const logout = route({
   reply: Success,
   async handle(c) {
     const signin = await checkRequest(c);
-    const ended = typeof signin !== "string" && (await revokeToken(c, signin.user.uid, signin.token.handle, "logout"));
+    const ended = typeof signin !== "string" && (await revokeToken(c, signin.token, "logout"));
     if (!ended && (await mayWrite(c, networkOf(c.ip)))) await recordMergedEvent(c, { type: "logout_redundant" });
     clearSessionCookie(c);
     return SUCCESS;

@@ -3,7 +3,7 @@ import { ApiError } from "../../../protocol/api-error.ts";
 import { CurrentSession, ListedSession, Success } from "../../../protocol/shapes.ts";
 import { clearSessionCookie } from "../../core/sessions/cookie.ts";
 import { revokeToken } from "../../core/sessions/revoke.ts";
-import { serializeSession } from "../../core/sessions/show.ts";
+import { serializeSession } from "../../core/sessions/verdict.ts";
 import { requireFresh } from "../../http/guard.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { describeSignins } from "./describe.ts";
@@ -38,7 +38,8 @@ export const endSession = route({
   reply: Success,
   async handle(c, { user, token, params: { handle } }) {
     if (c.settings.freshToEndSessions && handle !== token.handle) requireFresh({ user, token });
-    if (!(await revokeToken(c, user.uid, handle, "session_ended"))) throw new ApiError("not_found");
+    if (!(await revokeToken(c, { uid: user.uid, handle, kind: "signin" }, "session_ended")))
+      throw new ApiError("not_found");
     if (handle === token.handle) clearSessionCookie(c);
     return SUCCESS;
   },

@@ -1,12 +1,11 @@
 import * as z from "zod/mini";
-import { ApiError, isApiError } from "../../../protocol/api-error.ts";
+import { ApiError, failedPrecondition } from "../../../protocol/api-error.ts";
 import { username, usernamePasswordHash } from "../../../protocol/fields.ts";
 import { User } from "../../../protocol/shapes.ts";
 import { isImportedHash } from "../../base/crypto/verifier.ts";
 import { serializeUser } from "../../base/store/serialize.ts";
-import { findUserByUsername } from "../../base/store/users.ts";
+import { withSecrets } from "../../base/store/users.ts";
 import { changeUser } from "../../core/users/change.ts";
-import { withSecrets } from "../../core/users/secrets.ts";
 import { route } from "../../http/route.ts";
 import { currentPassword, requireCurrentPassword } from "../../methods/password/current.ts";
 import { makeUsernameVerifier } from "../../methods/password/username-verifier.ts";
@@ -16,7 +15,7 @@ export const setUsername = route({
   path: "/username",
   level: "fresh",
   summary: "Choose a username. The password, if there is one, comes hashed under the address and under the username.",
-  enabled: (c) => c.settings.features.usernames,
+  enabled: (c) => c.settings.password.usernames,
   body: z.object({ username, ...currentPassword, usernamePasswordHash }),
   reply: z.object({ user: User }),
   async handle(c, { body, ...signin }) {
@@ -33,9 +32,10 @@ export const setUsername = route({
 
     const events = username === user.username ? [] : [{ type: "username_set" as const }];
     const update = { username, verifier: rewrittenVerifier, usernameVerifier };
-    const changed = await changeUser(c, user, { events, update }).catch(async (error: unknown) => {
-      const holder = isApiError(error, "conflict") && (await findUserByUsername(c.env.DB, username));
-      throw holder && holder.uid !== user.uid ? new ApiError("username_taken", { field: "username" }) : error;
+    const changed = await changeUser(c, user, { events, update }).catch((error: unknown) => {
+      throw failedPrecondition(error) === "users.username"
+        ? new ApiError("username_taken", { field: "username" })
+        : error;
     });
     return { user: serializeUser(changed) };
   },
@@ -46,7 +46,7 @@ export const removeUsername = route({
   path: "/username",
   level: "fresh",
   summary: "Give the username up. Anyone may then take it.",
-  enabled: (c) => c.settings.features.usernames,
+  enabled: (c) => c.settings.password.usernames,
   reply: z.object({ user: User }),
   async handle(c, signin) {
     const user = await withSecrets(c, signin.user);

@@ -1,4 +1,5 @@
 /** The operator's changes to how a user signs in. A reset link still gets them in, so each may remove their last way. */
+
 import { ApiError } from "../../../protocol/api-error.ts";
 import { OPERATOR } from "../../../protocol/roles.ts";
 import { randomKey } from "../../base/crypto/primitives.ts";
@@ -8,11 +9,10 @@ import { identityAt } from "../../base/store/identities.ts";
 import { revokeByMethod } from "../../base/store/token-index.ts";
 import { type FullUser, requireUser } from "../../base/store/users.ts";
 import { requestLink } from "../../core/jobs/queue.ts";
-import { resetCodeCounter } from "../../core/limits/guesses.ts";
+import { resetLoginCounters } from "../../core/limits/limits.ts";
 import { limitMails } from "../../core/limits/mails.ts";
 import { isOperator } from "../../core/sessions/factors.ts";
-import { changeUser } from "../../core/users/change.ts";
-import { claimAccount } from "../../core/users/claim.ts";
+import { changeUser, claimAccount } from "../../core/users/change.ts";
 import { invalidateUsers } from "../../core/users/commit.ts";
 import { deletePasskeys } from "../../methods/passkeys/store.ts";
 import { deleteIdentity } from "../../methods/providers/store.ts";
@@ -35,7 +35,7 @@ export async function clearFactors(c: Actor, user: FullUser): Promise<void> {
     // Any sign-in may owe its second factor to the device that was lost, or to one that an intruder set up.
     signOutEverywhere: c.settings.requireSecondFactor || isOperator({ user }),
   });
-  await resetCodeCounter(c, user.uid);
+  await resetLoginCounters(c, user, ["totp"]);
 }
 
 export async function removePassword(c: Actor, user: FullUser): Promise<void> {
@@ -56,7 +56,10 @@ export async function removeIdentity(c: Actor, user: FullUser, provider: string)
   await changeUser(c, user, {
     events: [{ type: "identity_unlinked", reason: provider }],
     requires: requireUser(user.uid),
-    writes: [...mustChange(deleteIdentity(user.uid, provider)), revokeByMethod(user.uid, `openid:${provider}`)],
+    writes: [
+      ...mustChange("identity_linked", deleteIdentity(user.uid, provider)),
+      revokeByMethod(user.uid, `openid:${provider}`),
+    ],
   });
 }
 

@@ -4,9 +4,9 @@ import { eventCursor, normalizeId, pageSize } from "../../../protocol/fields.ts"
 import { BY_ADMIN_TOKEN, EVENT_TYPES } from "../../../protocol/names.ts";
 import { DAY_MS } from "../../../protocol/time.ts";
 import { all, listOf, sql } from "../../base/store/database.ts";
-import { eventIdAt, pageOfEvents } from "../../base/store/events.ts";
-import { serializeEvent } from "../../base/store/serialize.ts";
+import { eventIdAt } from "../../base/store/events.ts";
 import { route } from "../../http/route.ts";
+import { pageOfEvents, serializeEvent } from "../account/event-log.ts";
 
 const id = z.optional(z.string().check(z.maxLength(1024), z.overwrite(normalizeId)));
 

@@ -4,16 +4,16 @@ import type { Account } from "../../../protocol/shapes.ts";
 import { isImportedHash } from "../../base/crypto/verifier.ts";
 import type { Service } from "../../base/service.ts";
 import { first, sql } from "../../base/store/database.ts";
-import { pageOfEvents } from "../../base/store/events.ts";
 import { toIsoTime } from "../../base/store/serialize.ts";
 import type { FullUser } from "../../base/store/users.ts";
 import { mustVerifyToEnter, stillInvited } from "../../core/users/signup.ts";
+import { pageOfEvents } from "../account/event-log.ts";
 import { locksOf } from "./locks.ts";
 
 type Diagnosis = Pick<AdminDetail, "obstacles" | "locks" | "lockedUntil" | "mailRefusedAt">;
 
 export async function diagnose(service: Service, user: FullUser, account: Account): Promise<Diagnosis> {
-  const { features, password } = service.settings;
+  const { magicLink, password } = service.settings;
   const [locks, mailRefusedAt, isUninvited] = await Promise.all([
     locksOf(service, user),
     lastRefusal(service, user),
@@ -28,8 +28,8 @@ export async function diagnose(service: Service, user: FullUser, account: Accoun
     },
     locks.length > 0 && { kind: "locked", blocks: true },
     mailRefusedAt !== null && { kind: "mail_refused", blocks: false },
-    isImportedHash(user.verifier) && { kind: "old_password", blocks: !features.importedPasswords },
-    !hasWayIn(service, account) && { kind: "no_way_in", blocks: !features.magicLink },
+    isImportedHash(user.verifier) && { kind: "old_password", blocks: !password.acceptsImported },
+    !hasWayIn(service, account) && { kind: "no_way_in", blocks: !magicLink.enabled },
   ];
   return {
     obstacles: found.filter((each) => each !== false),
@@ -41,7 +41,7 @@ export async function diagnose(service: Service, user: FullUser, account: Accoun
 
 function hasWayIn({ settings }: Service, { hasPassword, identities, passkeys }: Account): boolean {
   const hasProvider = identities.some(({ provider }) => settings.providerNames.has(provider));
-  return hasPassword || hasProvider || (settings.features.passkeys && passkeys.length > 0);
+  return hasPassword || hasProvider || (settings.passkeys.enabled && passkeys.length > 0);
 }
 
 /** A refusal of an earlier address says nothing of this one. */

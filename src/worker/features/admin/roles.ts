@@ -4,12 +4,12 @@ import { role } from "../../../protocol/fields.ts";
 import { OPERATOR } from "../../../protocol/roles.ts";
 import { Success, User } from "../../../protocol/shapes.ts";
 import type { Actor } from "../../base/service.ts";
-import { hasSecondFactor } from "../../base/store/credentials.ts";
-import { first, precondition, sql } from "../../base/store/database.ts";
+import { isTrue, precondition } from "../../base/store/database.ts";
 import { serializeUser } from "../../base/store/serialize.ts";
 import type { UserRecord } from "../../base/store/users.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { invalidateUsers } from "../../core/users/commit.ts";
+import { hasSecondFactor } from "../../core/users/credentials.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { requireRoles } from "./store.ts";
 import { actOn } from "./target.ts";
@@ -36,15 +36,15 @@ async function setRoles(c: Actor, user: UserRecord, roles: string[]): Promise<Us
   }
   // An unverified account may be a stranger's, who could move it to their own address.
   if (!user.emailVerified) throw new ApiError("conflict", { reason: "notVerified" });
-  const hasFactor = hasSecondFactor(user.uid, c.settings.features.passkeys);
+  const hasFactor = hasSecondFactor(c, user.uid);
   const promotes = roles.includes(OPERATOR) && !user.roles.includes(OPERATOR);
-  if (promotes && !(await first(c.env.DB, sql`SELECT 1 WHERE ${hasFactor}`))) {
+  if (promotes && !(await isTrue(c.env.DB, hasFactor))) {
     throw new ApiError("conflict", { reason: "operatorNeedsFactor", field: "roles" });
   }
   return changeUser(c, user, {
     events: [{ type: "roles_changed", reason: "admin", detail: roles.join(" ") }],
     requires: requireRoles(user),
-    writes: promotes ? [precondition(hasFactor)] : [],
+    writes: promotes ? [precondition("operator_has_second_factor", hasFactor)] : [],
     update: { roles },
   });
 }

@@ -3,8 +3,10 @@
  * newest first, and stops after so many: D1's one thread also signs people in.
  */
 import { asciiDomain, canonicalEmail, normalizeText } from "../../../protocol/email.ts";
-import { all, listOf, type Page, type Statement, sql, stopAfter } from "../../base/store/database.ts";
+import { all, listOf, type Statement, sql } from "../../base/store/database.ts";
 import { type FullUser, hasRole, usersWhere } from "../../base/store/users.ts";
+import type { Page } from "../../http/paging.ts";
+import { cursorAfterScan } from "../../http/paging.ts";
 
 export const USERS_PER_SEARCH = 10_000;
 /** These two keep a search within D1's 100 bound values. */
@@ -40,7 +42,7 @@ export async function searchUsers(db: D1Database, search: Search): Promise<Page<
   const uids = hits.slice(0, room).map(({ uid }) => uid);
   const rows = [...ahead, ...(await usersWhere(db, sql`uid IN ${listOf(uids)} ORDER BY uid DESC`))];
   if (hits.length > room) return { rows, cursor: uids.at(-1) ?? "g" };
-  return { rows, ...(await stopAfter(db, sql`SELECT uid AS last ${inTurn}`, USERS_PER_SEARCH)) };
+  return { rows, ...(await cursorAfterScan(db, sql`SELECT uid AS last ${inTurn}`, USERS_PER_SEARCH)) };
 }
 
 function namedInWhole(text: string): Statement {

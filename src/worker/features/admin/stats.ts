@@ -2,8 +2,9 @@ import * as z from "zod/mini";
 import { Stats } from "../../../protocol/admin-shapes.ts";
 import { countUpTo } from "../../../protocol/fields.ts";
 import { DAY_MS } from "../../../protocol/time.ts";
-import { type CountedType, dayOf } from "../../base/store/counts.ts";
 import { commit, sql } from "../../base/store/database.ts";
+import type { CountedType } from "../../base/store/events.ts";
+import { toIsoDay } from "../../base/store/events.ts";
 import { route } from "../../http/route.ts";
 
 /** Up to here the users are counted, which is also right after a hand edit. */
@@ -25,7 +26,7 @@ export const stats = route({
   reply: Stats,
   async handle(c, { query }) {
     const period = Array.from({ length: query.days }, (_, index) =>
-      dayOf(Date.now() - (query.days - 1 - index) * DAY_MS),
+      toIsoDay(Date.now() - (query.days - 1 - index) * DAY_MS),
     );
     const { counts, totals } = await commit(c.env.DB, [], {
       // An extra try belongs to a sign-in that is counted by its other one.

@@ -1,5 +1,7 @@
-import { type Page, page, type Statement, sql } from "../../base/store/database.ts";
-import { type FullUser, requireUser, type UserRecord, usersWhere } from "../../base/store/users.ts";
+import { type Statement, sql } from "../../base/store/database.ts";
+import { type FullUser, requireUserWhere, type UserRecord, usersWhere } from "../../base/store/users.ts";
+import type { Page } from "../../http/paging.ts";
+import { page } from "../../http/paging.ts";
 
 /** A range of the address index, where `LIKE` would read every row. */
 export async function pageOfUsers(
@@ -14,5 +16,5 @@ export async function pageOfUsers(
 
 /** Aborts the batch if the user's own roles have changed since they were read. */
 export function requireRoles({ uid, roles }: UserRecord): Statement {
-  return requireUser(uid, sql`ifnull(roles, '') = ${roles.join(" ")}`);
+  return requireUserWhere("roles_unchanged", uid, sql`ifnull(roles, '') = ${roles.join(" ")}`);
 }

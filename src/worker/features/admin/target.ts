@@ -2,8 +2,7 @@ import { ApiError } from "../../../protocol/api-error.ts";
 import { normalizeId } from "../../../protocol/fields.ts";
 import type { Service } from "../../base/service.ts";
 import { type FullUser, findUser } from "../../base/store/users.ts";
-import { invalidateUsers } from "../../core/users/commit.ts";
-import { retryOnConflict } from "../../core/users/insist.ts";
+import { invalidateUsers, retryOnConflict } from "../../core/users/commit.ts";
 
 export function noSuchUser(): ApiError {
   return new ApiError("not_found", { message: "No user has this uid. Search with GET /admin/users?q=." });

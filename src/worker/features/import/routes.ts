@@ -21,8 +21,8 @@ export const importStatus = route({
   level: "admin",
   summary: "Count the imported users, and those who still have their old password hash.",
   reply: ImportStatus,
-  async handle({ env, settings: { features } }) {
+  async handle({ env, settings: { password } }) {
     const counts = await countImported(env.DB);
-    return { ...counts, passwordsEnabled: features.importedPasswords, usernamesEnabled: features.usernames };
+    return { ...counts, passwordsEnabled: password.acceptsImported, usernamesEnabled: password.usernames };
   },
 });

@@ -1,7 +1,8 @@
 /** Each statement takes all rows as one JSON value, since D1 binds only 100. */
-import { withUserCount } from "../../base/store/counts.ts";
+
 import { commit, first, listOf, precondition, type Statement, sql } from "../../base/store/database.ts";
 import type { IdentityRow } from "../../base/store/identities.ts";
+import { withUserCount } from "../../base/store/users.ts";
 import { keyOf, type Row } from "./row.ts";
 
 /** What of some rows is in the database already. */
@@ -48,7 +49,7 @@ export function insertImported(rows: SealedRow[]): Statement[] {
     row.identities.map((one) => [one.provider, one.subject, row.uid, one.email]),
   );
   return [
-    precondition(sql`NOT EXISTS (SELECT 1 FROM ${importedBefore(rows)})`),
+    precondition("not_imported_yet", sql`NOT EXISTS (SELECT 1 FROM ${importedBefore(rows)})`),
     ...withUserCount(
       1,
       sql`INSERT INTO users (uid, email, email_verified, user_token, verifier, name, suspended, totp_sealed,

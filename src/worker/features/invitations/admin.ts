@@ -7,13 +7,13 @@ import { Success } from "../../../protocol/shapes.ts";
 import { emailDigest } from "../../base/crypto/keyring.ts";
 import { first, precondition, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
-import { deleteInvitation, invitationOf, pageOfInvitations, saveInvitation } from "../../base/store/invitations.ts";
 import { toIsoTime } from "../../base/store/serialize.ts";
-import type { InvitationJob } from "../../core/jobs/job.ts";
 import { limitMails } from "../../core/limits/mails.ts";
 import { commitAndInvalidate } from "../../core/users/commit.ts";
-import { decodeCursor, encodeCursor, textCursor } from "../../http/cursor.ts";
+import { decodeCursor, encodeCursor, textCursor } from "../../http/paging.ts";
 import { route, SUCCESS } from "../../http/route.ts";
+import type { InvitationJob } from "./mail.ts";
+import { deleteInvitation, invitationOf, pageOfInvitations, saveInvitation } from "./store.ts";
 
 export const invite = route({
   method: "POST",
@@ -26,7 +26,10 @@ export const invite = route({
     const job: InvitationJob = { what: "invitation", id: uuidv7(), address: email, locale };
     await limitMails(c, `invitation ${email}`, job.id);
     const writes = [
-      precondition(sql`NOT EXISTS (SELECT 1 FROM users WHERE email = ${email} AND (email_verified OR suspended))`),
+      precondition(
+        "no_account_yet",
+        sql`NOT EXISTS (SELECT 1 FROM users WHERE email = ${email} AND (email_verified OR suspended))`,
+      ),
       saveInvitation(email, Date.now() + c.settings.invitationSeconds * 1000),
       insertEvent({ type: "invitation_sent", addressDigest: await emailDigest(c.keyring[0], email), by: c.by }),
     ];

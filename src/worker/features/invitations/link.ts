@@ -1,4 +1,5 @@
 /** These two routes also serve an organisation's links, whose newcomers need them. */
+
 import * as z from "zod/mini";
 import { ApiError } from "../../../protocol/api-error.ts";
 import { locale, name, passwordHash, remember, timezone, tokenRef } from "../../../protocol/fields.ts";
@@ -7,17 +8,16 @@ import { InvitationInfo, SignedIn } from "../../../protocol/shapes.ts";
 import { compareVerifier, makeVerifier } from "../../base/crypto/verifier.ts";
 import type { RequestContext } from "../../base/service.ts";
 import { first } from "../../base/store/database.ts";
-import { invitationOf } from "../../base/store/invitations.ts";
-import { type OrgInvitationRow, orgInvitation } from "../../base/store/org-invitations.ts";
-import { serializeOrg } from "../../base/store/serialize.ts";
 import { type FullUser, findUserByEmail, type UserRecord } from "../../base/store/users.ts";
 import { checkRequest } from "../../core/sessions/check.ts";
 import { startSession } from "../../core/sessions/start.ts";
 import type { TokenRef } from "../../core/tokens/kinds.ts";
-import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
+import { consumeToken, peekToken } from "../../core/tokens/stubs.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { createUser } from "../../core/users/create.ts";
 import { route } from "../../http/route.ts";
+import type { OrgInvitationInfo } from "../mail/invitation.ts";
+import { invitationOf } from "./store.ts";
 
 export const inspectInvitation = route({
   method: "POST",
@@ -29,8 +29,13 @@ export const inspectInvitation = route({
   reply: InvitationInfo,
   async handle(c, { body }) {
     const { email, holder, toOrg } = await openInvitation(c, body);
-    const org = toOrg && serializeOrg({ ...toOrg, id: toOrg.orgId });
-    return { email, hasAccount: holder?.emailVerified ?? false, org, role: toOrg?.role, invitedBy: toOrg?.invitedBy };
+    return {
+      email,
+      hasAccount: holder?.emailVerified ?? false,
+      org: toOrg?.org,
+      role: toOrg?.role,
+      invitedBy: toOrg?.invitedBy,
+    };
   },
 });
 
@@ -43,7 +48,7 @@ export const registerInvited = route({
   body: z.object({ ...tokenRef, passwordHash: z.optional(passwordHash), name, locale, timezone, remember }),
   reply: SignedIn,
   async handle(c, { body }) {
-    if (!body.passwordHash && !c.settings.features.magicLink)
+    if (!body.passwordHash && !c.settings.magicLink.enabled)
       throw new ApiError("password_required", { field: "passwordHash" });
     const { email, holder, toOrg } = await openInvitation(c, body);
     if (holder?.emailVerified) throw new ApiError("account_exists");
@@ -55,7 +60,7 @@ export const registerInvited = route({
     const verifier = body.passwordHash ? await makeVerifier(c, body.passwordHash) : undefined;
     const arrival = { method: verifier ? "password" : "magic-link", remember: body.remember };
     // An organisation's link is still needed to join. Once the address is proved, it makes no account.
-    if (!toOrg) await spendToken(c.env.AUTH_TOKENS, body, "invitation");
+    if (!toOrg) await consumeToken(c.env.AUTH_TOKENS, body, "invitation");
     if (!holder) {
       const user = await createUser(c, { email, emailVerified: true, ...profile }, { verifier });
       if (!user) throw new ApiError("conflict");
@@ -77,15 +82,16 @@ interface Opened {
   email: string;
   /** The account that has the address. An unverified one may be a stranger's. */
   holder: FullUser | undefined;
-  toOrg: OrgInvitationRow | undefined;
+  toOrg: OrgInvitationInfo | undefined;
 }
 
 async function openInvitation(c: RequestContext, ref: TokenRef): Promise<Opened> {
   const link = await peekToken(c.env.AUTH_TOKENS, ref, ["invitation"]);
   const email = link.address;
   const holder = await findUserByEmail(c.env.DB, email);
-  const toOrg =
-    link.toOrg && c.settings.features.orgs ? await first(c.env.DB, orgInvitation(link.toOrg.invitationId)) : undefined;
+  let toOrg: OrgInvitationInfo | undefined;
+  if (link.toOrg)
+    for (const feature of c.features) toOrg ??= await feature.findOrgInvitation?.(c, link.toOrg.invitationId);
   // Once its address has been proved, a link serves that account and makes no other.
   const isOpen = link.toOrg
     ? toOrg && (toOrg.opensSignup || holder?.emailVerified)

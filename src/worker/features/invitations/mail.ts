@@ -1,9 +1,13 @@
 import { emailDigest } from "../../base/crypto/keyring.ts";
 import type { Service } from "../../base/service.ts";
 import { first } from "../../base/store/database.ts";
-import { invitationOf } from "../../base/store/invitations.ts";
-import type { InvitationJob } from "../../core/jobs/job.ts";
+import type { InvitationMail } from "../mail/invitation.ts";
 import { sendInvitation } from "../mail/invitation.ts";
+import { invitationOf } from "./store.ts";
+
+export interface InvitationJob extends InvitationMail {
+  what: "invitation";
+}
 
 export async function mailInvitation(service: Service, job: InvitationJob): Promise<void> {
   const { env, settings, keyring } = service;

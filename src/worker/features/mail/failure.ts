@@ -1,9 +1,15 @@
 /** What a transport's refusal means. One that is not known here may pass, and is tried again. */
+
 import type { MailFailureReason } from "../../../protocol/names.ts";
-import type { Service } from "../../base/service.ts";
+import { DAY } from "../../../protocol/time.ts";
+import type { Env } from "../../base/env.ts";
+import { logFailure } from "../../base/log.ts";
 import { commit } from "../../base/store/database.ts";
 import { upsertMergedEvent } from "../../base/store/events.ts";
 import { findUserByEmail } from "../../base/store/users.ts";
+import type { Job } from "../../core/jobs/job.ts";
+import { MAX_DELAY_SECONDS, MAX_JITTER_SECONDS, MAX_JOB_ATTEMPTS } from "../../core/jobs/retry-delays.ts";
+import type { AfterJobFailure } from "../../feature.ts";
 
 const ADVICE: Record<MailFailureReason, string> = {
   mail_refused: "The mail was refused for good, and is not tried again.",
@@ -50,8 +56,35 @@ function resendReason(status: number, reply: string): MailFailureReason {
   return /API key|`from`|invalid_from_address/i.test(reply) ? "sender_refused" : "mail_refused";
 }
 
-/** Like failures share a row. Only a refusal of the one mail names its user: the others are the operator's business. */
-export async function noteMailFailure({ env }: Service, reason: MailFailureReason, address: string): Promise<void> {
-  const user = reason === "mail_refused" ? await findUserByEmail(env.DB, address) : undefined;
-  await commit(env.DB, [upsertMergedEvent({ type: "mail_failed", reason, uid: user?.uid }, "")]);
+/** Every job that sends an email has an `address`, whichever feature it belongs to. */
+export async function handleMailFailure(
+  env: Env,
+  job: Job,
+  attempts: number,
+  error: unknown,
+): Promise<AfterJobFailure | undefined> {
+  if (!("address" in job)) return undefined;
+  const reason = error instanceof MailFailure ? error.reason : "unreachable";
+  // An outage gets an event only once it has outlasted all attempts.
+  if (reason === "unreachable" && attempts !== MAX_JOB_ATTEMPTS) return undefined;
+  try {
+    await recordMailFailure(env, reason, String(job.address));
+    // Only after the event is stored, so that no email is discarded without a trace.
+    if (reason === "mail_refused" || reason === "plan_restricted") return "discard";
+  } catch (cause) {
+    logFailure("A failed email could not be recorded", cause);
+  }
+  return reason === "quota" ? { retryAfterSeconds: secondsUntilQuotaReset() } : undefined;
+}
+
+/** Only the rejection of one specific email names its user. The other failures concern the operator. */
+async function recordMailFailure({ DB }: Env, reason: MailFailureReason, address: string): Promise<void> {
+  const user = reason === "mail_refused" ? await findUserByEmail(DB, address) : undefined;
+  await commit(DB, [upsertMergedEvent({ type: "mail_failed", reason, uid: user?.uid }, "")]);
+}
+
+/** A quota may reset at midnight UTC, or earlier if the operator buys more. */
+function secondsUntilQuotaReset(): number {
+  const untilMidnight = DAY - ((Date.now() / 1000) % DAY);
+  return Math.ceil(Math.min(untilMidnight, MAX_DELAY_SECONDS) + Math.random() * MAX_JITTER_SECONDS);
 }

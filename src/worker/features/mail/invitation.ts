@@ -1,11 +1,36 @@
 import { PAGES_PATH } from "../../../protocol/names.ts";
+import type { InvitationInfo } from "../../../protocol/shapes.ts";
 import type { MailTexts } from "../../../protocol/texts/en/mail.ts";
 import type { Service } from "../../base/service.ts";
-import type { InvitationJob } from "../../core/jobs/job.ts";
-import type { InvitationData } from "../../core/tokens/kinds.ts";
+import type { OutboxJob } from "../../core/jobs/job.ts";
 import { createToken } from "../../core/tokens/stubs.ts";
 import { formatTime, render, textsFor } from "./render.ts";
 import { sendMail } from "./transports.ts";
+
+declare module "../../core/tokens/kinds.ts" {
+  interface OneTimeKinds {
+    invitation: InvitationData;
+  }
+}
+
+/** What an invitation's link stores. It belongs to an email address, not to a user, and works while that is invited. */
+interface InvitationData {
+  kind: "invitation";
+  address: string;
+  /** Set for an invitation to an organisation. The link works while that invitation is open. */
+  toOrg?: { invitationId: string; orgId: string };
+}
+
+export interface OrgInvitationInfo extends Required<Pick<InvitationInfo, "org" | "role" | "invitedBy">> {
+  /** Whether the link may still create an account. */
+  opensSignup: boolean;
+}
+
+/** What the jobs that email an invitation have in common. */
+export interface InvitationMail extends OutboxJob {
+  address: string;
+  locale: string | null;
+}
 
 interface Invitation extends Pick<InvitationData, "toOrg"> {
   /** Of its token, so that the newest link replaces every earlier one. */
@@ -17,7 +42,7 @@ interface Invitation extends Pick<InvitationData, "toOrg"> {
 /** Makes an invitation's link, and mails it. */
 export async function sendInvitation(
   service: Service,
-  { id, address, locale }: Omit<InvitationJob, "what">,
+  { id, address, locale }: InvitationMail,
   { name, expiresAt, toOrg, wording }: Invitation,
 ): Promise<void> {
   const { env, settings } = service;

@@ -1,20 +1,18 @@
 import { type LinkKind, PAGES_PATH } from "../../../protocol/names.ts";
 import type { Settings } from "../../base/config/settings.ts";
 import type { Service } from "../../base/service.ts";
-import { findUser, findUserByEmail } from "../../base/store/users.ts";
-import type { LinkJob } from "../../core/jobs/job.ts";
+import { findUser, findUserByEmail, timeOfUserToken } from "../../base/store/users.ts";
+import type { JobDelivery, LinkJob } from "../../core/jobs/job.ts";
 import { mayMail } from "../../core/limits/mails.ts";
 import { CODE_SECONDS, issueCode } from "../../core/tokens/codes.ts";
-import { linkApplies } from "../../core/tokens/links.ts";
-import { issueOneTime } from "../../core/tokens/one-time.ts";
-import { timeOfUserToken } from "../../core/users/user-token.ts";
+import { issueOneTime, linkApplies } from "../../core/tokens/one-time.ts";
 import { formatTime, render, textsFor } from "./render.ts";
 import { sendMail } from "./transports.ts";
 
 const MAGIC_LINK_SECONDS = 600;
 
 /** Finds the user, makes the token and sends it. Where there is nothing to send, it says nothing. */
-export async function mailLink(service: Service, job: LinkJob, jobId: string): Promise<void> {
+export async function mailLink(service: Service, job: LinkJob, { id: jobId }: JobDelivery): Promise<void> {
   const { env, settings } = service;
   const { what, address, next } = job;
   const kind = what === "exists" ? "reset" : what;

@@ -1,8 +1,9 @@
+import { isLoopback } from "../../../protocol/loopback.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
-import type { Service } from "../../base/service.ts";
+import type { RequestContext, Service } from "../../base/service.ts";
 import { toIsoTime } from "../../base/store/serialize.ts";
 import { cloudflareFailure, resendFailure } from "./failure.ts";
-import { inboxOf } from "./inbox.ts";
+import type { Inbox } from "./inbox-object.ts";
 import type { Mail } from "./render.ts";
 import type { Sender } from "./settings.ts";
 
@@ -52,4 +53,16 @@ async function sendByResend(
   });
   const reply = await response.text();
   if (!response.ok) throw resendFailure(response.status, reply);
+}
+
+export function inboxOf({ env }: Service): DurableObjectStub<Inbox> {
+  return env.INBOX.getByName("inbox");
+}
+
+/**
+ * The settings allow this transport only with `PUBLIC_URL` on loopback. The request's own host must be too:
+ * deployed with development settings, the inbox would publish everyone's reset links.
+ */
+export function hasInbox({ settings, request }: Pick<RequestContext, "settings" | "request">): boolean {
+  return settings.mail.transport === "inbox" && isLoopback(new URL(request.url).hostname);
 }

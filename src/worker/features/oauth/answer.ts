@@ -1,10 +1,10 @@
 import { issuerUrl } from "../../../protocol/oauth.ts";
 import type { Service } from "../../base/service.ts";
-import type { AuthorizationData } from "../../core/tokens/kinds.ts";
 import { destinationOf, isOnLoopback } from "./clients/redirect-uri.ts";
 import type { Client } from "./clients/store.ts";
 import type { Consent } from "./consents.ts";
 import { withQuery } from "./rfc.ts";
+import type { AuthorizationData } from "./token-kinds.ts";
 
 /** Where the browser takes the answer. `iss` tells a client with several providers whose it is (RFC 9207 §2). */
 export function answerUrl(

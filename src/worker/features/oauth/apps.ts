@@ -1,27 +1,26 @@
 import * as z from "zod/mini";
-import { ApiError, isApiError } from "../../../protocol/api-error.ts";
+import { ApiError, failedPrecondition } from "../../../protocol/api-error.ts";
 import { App } from "../../../protocol/oauth-shapes.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { all, listOf, mustChange, sql } from "../../base/store/database.ts";
 import { toIsoTime } from "../../base/store/serialize.ts";
-import { listTokenRows, revokeByClient } from "../../base/store/token-index.ts";
+import { revokeRowsWhere } from "../../base/store/token-index.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { route, SUCCESS } from "../../http/route.ts";
+import { listBearerRows } from "../bearer/store.ts";
 import { clientsWhere, hostOf } from "./clients/store.ts";
 import { deleteConsent, listConsents } from "./consents.ts";
-import { enabled } from "./rfc.ts";
 
 export const listApps = route({
   method: "GET",
   path: "/apps",
   level: "full",
   summary: "List the clients that this user has allowed, the newest first.",
-  enabled,
   reply: z.object({ apps: z.array(App) }),
   async handle({ env }, { user }) {
     const [consents, grants] = await Promise.all([
       listConsents(env.DB, user),
-      all(env.DB, listTokenRows(user.uid, "grant")),
+      all(env.DB, listBearerRows(user.uid, "grant")),
     ]);
     const clients = await clientsWhere(env.DB, sql`id IN ${listOf(consents.map(({ clientId }) => clientId))}`);
     const apps = consents.flatMap(({ clientId: id, scopes, resources, destinations, createdAt }) => {
@@ -40,13 +39,12 @@ export const removeApp = route({
   path: "/apps/:id",
   level: "full",
   summary: "Withdraw the consent to a client, and end its grants and codes.",
-  enabled,
   reply: Success,
   async handle(c, { user, params: { id } }) {
-    const writes = [...mustChange(deleteConsent(user, id)), revokeByClient(user.uid, id)];
-    await changeUser(c, user, { events: [{ type: "app_removed" }], writes }).catch(async (error: unknown) => {
-      const isGone = isApiError(error, "conflict") && (await listConsents(c.env.DB, user, id)).length === 0;
-      throw isGone ? new ApiError("not_found") : error;
+    const revokeGrants = revokeRowsWhere(sql`uid = ${user.uid} AND +client_id = ${id}`);
+    const writes = [...mustChange("consent_exists", deleteConsent(user, id)), revokeGrants];
+    await changeUser(c, user, { events: [{ type: "app_removed" }], writes }).catch((error: unknown) => {
+      throw failedPrecondition(error) === "consent_exists" ? new ApiError("not_found") : error;
     });
     return SUCCESS;
   },

@@ -1,5 +1,5 @@
 /** What a client asks for, and how a person is shown it. */
-import { canonicalResource, OPENID_SCOPES, ORGS_SCOPE, splitOnSpaces } from "../../../protocol/oauth.ts";
+import { canonicalResource, OPENID_SCOPES, splitOnSpaces } from "../../../protocol/oauth.ts";
 import type { Asking } from "../../../protocol/oauth-shapes.ts";
 import type { Service } from "../../base/service.ts";
 import { type Client, hostOf } from "./clients/store.ts";
@@ -10,13 +10,14 @@ export interface Asked {
   resources: string[];
 }
 
-export function scopeNames({ settings }: Service): string[] {
-  return [...OPENID_SCOPES, ...(settings.features.orgs ? [ORGS_SCOPE] : []), ...settings.scopes.keys()];
+export function scopeNames({ settings, features }: Service): string[] {
+  const fromFeatures = features.flatMap((feature) => feature.scopes?.(settings) ?? []);
+  return [...OPENID_SCOPES, ...fromFeatures, ...settings.scopes.keys()];
 }
 
 /** RFC 6749 §3.3 allows a default, and granting less than was asked. So an unknown scope is dropped. */
 export function readAsked(service: Service, form: Form): Asked {
-  const resources = readResources(form, service.settings.resources);
+  const resources = readResources(form, service.settings.oauth.resources);
   const [asked, known] = [splitOnSpaces(form.get("scope")), scopeNames(service)];
   const fallback = resources.length > 0 ? [...service.settings.scopes.keys()] : ["openid"];
   return { scopes: asked.length > 0 ? asked.filter((scope) => known.includes(scope)) : fallback, resources };

@@ -4,7 +4,6 @@ import { PAGES_PATH } from "../../../protocol/names.ts";
 import { splitOnSpaces } from "../../../protocol/oauth.ts";
 import type { RequestContext } from "../../base/service.ts";
 import { sessionCookiesOf } from "../../core/sessions/cookie.ts";
-import type { AuthorizationData } from "../../core/tokens/kinds.ts";
 import { createToken } from "../../core/tokens/stubs.ts";
 import type { Reply } from "../../http/reply.ts";
 import { answerUrl, needsNoClick } from "./answer.ts";
@@ -13,6 +12,7 @@ import { discoverClient } from "./clients/document.ts";
 import { isAmong } from "./clients/redirect-uri.ts";
 import type { Client } from "./clients/store.ts";
 import { describeError, type Form, limitCalls, oauthError, readForm, redirectTo, rfcRoute } from "./rfc.ts";
+import type { AuthorizationData } from "./token-kinds.ts";
 
 /** Long enough to register and to wait for the mail. */
 const REQUEST_MS = 3_600_000;

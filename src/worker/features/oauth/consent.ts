@@ -7,17 +7,17 @@ import { sha256 } from "../../base/crypto/primitives.ts";
 import type { RequestContext } from "../../base/service.ts";
 import { type ActiveSession, checkRequest, isFresh } from "../../core/sessions/check.ts";
 import { lacksSecondFactor } from "../../core/sessions/factors.ts";
-import { bearerText } from "../../core/tokens/bearer.ts";
-import type { AuthorizationData, TokenRef } from "../../core/tokens/kinds.ts";
-import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
+import type { TokenRef } from "../../core/tokens/kinds.ts";
+import { consumeToken, peekToken } from "../../core/tokens/stubs.ts";
 import { route, SUCCESS } from "../../http/route.ts";
+import { bearerText } from "../bearer/text.ts";
 import { answerUrl, needsNoClick } from "./answer.ts";
 import { showAsked } from "./asked.ts";
 import { destinationOf, isAmong, isLocal } from "./clients/redirect-uri.ts";
 import { type Client, findClient } from "./clients/store.ts";
 import { type Consent, covers, listConsents, toAllow } from "./consents.ts";
 import { openGrant, requestOver } from "./grants/open.ts";
-import { enabled } from "./rfc.ts";
+import type { AuthorizationData } from "./token-kinds.ts";
 
 const request = z.pipe(
   z.string(),
@@ -32,7 +32,6 @@ export const inspectRequest = route({
   path: "/oauth/request",
   level: "public",
   summary: "Tell what a client asks for, and what the page must do next. It spends nothing.",
-  enabled,
   limited: "apart",
   body: z.object({ request }),
   reply: ConsentRequest,
@@ -54,14 +53,13 @@ export const answerRequest = route({
   path: "/oauth/consent",
   level: "full",
   summary: "Allow or deny a client's request, and give the URL to go to.",
-  enabled,
   body: z.object({ request, allow: z.boolean() }),
   reply: z.extend(Success, { url: z.string() }),
   async handle(c, { body, ...signin }) {
     const { asked, client, consent, needsFresh, ...weighed } = await weigh(c, body.request, signin);
     const refusal = weighed.refusal ?? (body.allow ? undefined : { error: "access_denied" });
     if (!refusal && needsFresh) throw new ApiError("fresh_login_required");
-    await spendToken(c.env.AUTH_TOKENS, body.request, "authorization").catch(asOver);
+    await consumeToken(c.env.AUTH_TOKENS, body.request, "authorization").catch(asOver);
     if (refusal) return { ...SUCCESS, url: answerUrl(c, asked, refusal) };
 
     const { scopes, resources, challenge, redirectUri, nonce } = asked;

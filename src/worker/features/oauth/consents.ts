@@ -51,7 +51,12 @@ export function widenConsent(
   wanted: Allowed,
 ): Statement[] {
   const stands = before
-    ? [precondition(sql`EXISTS (SELECT 1 FROM ${of(user, clientId)} AND created_at = ${before.createdAt})`)]
+    ? [
+        precondition(
+          "consent_unchanged",
+          sql`EXISTS (SELECT 1 FROM ${of(user, clientId)} AND created_at = ${before.createdAt})`,
+        ),
+      ]
     : [];
   if (covers(before, wanted)) return stands;
   const added = (list: List): string => wanted[list].filter((each) => !before?.[list].includes(each)).join(" ");

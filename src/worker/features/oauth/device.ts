@@ -5,7 +5,6 @@ import { Asking } from "../../../protocol/oauth-shapes.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import type { RequestContext } from "../../base/service.ts";
 import { commit } from "../../base/store/database.ts";
-import { limitUserCodes } from "../../core/limits/guesses.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { readAsked, showAsked } from "./asked.ts";
 import { authenticateClient } from "./clients/authenticate.ts";
@@ -14,7 +13,8 @@ import { type Client, findClient } from "./clients/store.ts";
 import { listConsents } from "./consents.ts";
 import { addDevice, answerDevice, DEVICE_SECONDS, type Device, findDevice, INTERVAL_SECONDS } from "./devices.ts";
 import { openGrant, requestOver } from "./grants/open.ts";
-import { enabled, limitCalls, oauthError, readForm, rfcRoute } from "./rfc.ts";
+import { limitUserCodes } from "./limits.ts";
+import { limitCalls, oauthError, readForm, rfcRoute } from "./rfc.ts";
 
 export const startDevice = rfcRoute({
   method: "POST",
@@ -47,7 +47,6 @@ export const inspectDevice = route({
   path: "/oauth/device/request",
   level: "full",
   summary: "Tell what the device with this user code asks for. It spends nothing.",
-  enabled,
   body: z.object({ userCode }),
   reply: Asking,
   async handle(c, { user, body }) {
@@ -62,7 +61,6 @@ export const answerDeviceRequest = route({
   // RFC 8628 §5.4: the code may be a stranger's, so no earlier consent counts and no client is exempt.
   level: "fresh",
   summary: "Allow or deny the device with this user code.",
-  enabled,
   body: z.object({ userCode, allow: z.boolean() }),
   reply: Success,
   async handle(c, { body, ...signin }) {

@@ -59,6 +59,7 @@ export async function findDevice(service: Service, userCode: string): Promise<De
 /** `answer` is "denied", or the id of its grant. Of two answers, the second aborts its batch. */
 export function answerDevice({ codeDigest }: Device, answer: string): Statement[] {
   return mustChange(
+    "device_unanswered",
     sql`UPDATE oauth_devices SET answer = ${answer} WHERE code_digest = ${codeDigest} AND ${waiting()}`,
   );
 }

@@ -1,14 +1,12 @@
 /** What the holder of a token can ask about it. */
 import { readBearerHeader } from "../../../protocol/bearer-header.ts";
-import { issuerUrl, ORGS_SCOPE } from "../../../protocol/oauth.ts";
+import { issuerUrl } from "../../../protocol/oauth.ts";
 import type { RequestContext } from "../../base/service.ts";
-import { all } from "../../base/store/database.ts";
-import { listMemberships } from "../../base/store/memberships.ts";
 import { checkBearer } from "../../core/sessions/check.ts";
 import { revokeTokens } from "../../core/sessions/revoke.ts";
-import { checkBearerText } from "../../core/sessions/token-verdict.ts";
 import { requireBearer } from "../../http/guard.ts";
 import type { Reply } from "../../http/reply.ts";
+import { checkBearerText } from "../bearer/check.ts";
 import { authenticateClient } from "./clients/authenticate.ts";
 import { isUsable } from "./grants/exchange.ts";
 import { findGrantToken } from "./grants/find.ts";
@@ -31,13 +29,9 @@ async function userinfo(c: RequestContext): Promise<Reply> {
   if (typeof checked === "string" || checked.token.kind !== "grant") return challenge(401, "invalid_token");
   const { scopes, resources } = checked.access;
   if (resources.length > 0 && !scopes.includes("openid")) return challenge(403, "insufficient_scope");
-  // Here and in no ID token, which would go on showing a membership that has ended.
-  const rows =
-    scopes.includes(ORGS_SCOPE) && c.settings.features.orgs
-      ? await all(c.env.DB, listMemberships(checked.user.uid))
-      : undefined;
-  const orgs = rows?.map(({ id, slug, name, role }) => ({ id, slug, name, role }));
-  return { status: 200, json: { ...claimsOf(checked.user, scopes), orgs } };
+  // Features' claims appear here and in no ID token, which would still show them after they have been revoked.
+  const added = await Promise.all(c.features.map((feature) => feature.userinfoClaims?.(c, checked.user.uid, scopes)));
+  return { status: 200, json: Object.assign(claimsOf(checked.user, scopes), ...added) };
 }
 
 /** RFC 6750 §3. */
@@ -93,7 +87,9 @@ export const introspect = rfcRoute({
       scope: (access ?? grant).scopes.join(" "),
       exp: Math.floor((access?.until ?? grant.endsAt) / 1000),
       ...(access && { token_type: "Bearer", iat: Math.floor(access.issuedAt / 1000) }),
-      ...(access?.resources.length && { aud: access.resources.filter((each) => c.settings.resources.includes(each)) }),
+      ...(access?.resources.length && {
+        aud: access.resources.filter((each) => c.settings.oauth.resources.includes(each)),
+      }),
     };
     return { status: 200, json };
   },

@@ -1,8 +1,8 @@
 import type { Service } from "../../base/service.ts";
 import type { UserRecord } from "../../base/store/users.ts";
-import type { GrantData } from "../../core/tokens/kinds.ts";
 import type { Asked } from "./asked.ts";
 import { sign } from "./signing-keys.ts";
+import type { GrantData } from "./token-kinds.ts";
 
 const ID_TOKEN_SECONDS = 600;
 

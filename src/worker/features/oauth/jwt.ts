@@ -4,7 +4,6 @@ import { canonicalResource } from "../../../protocol/oauth.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { claimsOf } from "./id-token.ts";
-import { enabled } from "./rfc.ts";
 import { sign } from "./signing-keys.ts";
 
 const JWT_SECONDS = 60;
@@ -14,12 +13,11 @@ export const jwt = route({
   path: "/jwt",
   level: "full",
   summary: "Give a signed token for a service that cannot ask. It lasts 60 seconds, and no revocation ends it sooner.",
-  enabled,
   body: z.object({ audience: z.string().check(z.trim()) }),
   reply: z.extend(Success, { jwt: z.string() }),
   async handle(c, { user, body: { audience } }) {
     const resource = canonicalResource(audience) ?? "";
-    if (!c.settings.resources.includes(resource)) {
+    if (!c.settings.oauth.resources.includes(resource)) {
       throw new ApiError("invalid_request", { field: "audience", message: "The audience must be in OAUTH_RESOURCES." });
     }
     // Verifiers compare the text, so a final slash stays as the caller has it.

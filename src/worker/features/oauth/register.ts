@@ -1,17 +1,17 @@
 import { v7 as uuidv7 } from "uuid";
 import { randomKey, sha256 } from "../../base/crypto/primitives.ts";
 import { commit } from "../../base/store/database.ts";
-import { limitNewClients } from "../../core/limits/limits.ts";
 import { parseJson, readText } from "../../http/input.ts";
 import { DEVICE_GRANT, GRANT_TYPES, readDescription } from "./clients/describe.ts";
 import { saveClient } from "./clients/store.ts";
-import { enabled, limitCalls, oauthError, rfcRoute } from "./rfc.ts";
+import { limitNewClients } from "./limits.ts";
+import { limitCalls, oauthError, rfcRoute } from "./rfc.ts";
 
 export const registerClient = rfcRoute({
   method: "POST",
   path: "/oauth/register",
   summary: "Let a client register itself (RFC 7591).",
-  enabled: (c) => enabled(c) && c.settings.oauth.openClients,
+  enabled: (c) => c.settings.oauth.openClients,
   async handle(c) {
     await limitCalls(c);
     const json = await readText(c.request)

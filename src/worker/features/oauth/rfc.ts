@@ -7,8 +7,6 @@ import { readText } from "../../http/input.ts";
 import { errorReply, type Reply } from "../../http/reply.ts";
 import type { Route } from "../../http/route.ts";
 
-export const enabled = (c: RequestContext): boolean => c.settings.features.oauth;
-
 interface RfcRoute extends Pick<Route, "method" | "path" | "summary" | "alsoAt" | "enabled"> {
   /** A browser is sent there, and no other site's script may read the reply (RFC 9700 §2.6). */
   isNavigation?: boolean;
@@ -19,7 +17,11 @@ interface RfcRoute extends Pick<Route, "method" | "path" | "summary" | "alsoAt" 
 export function rfcRoute({ handle, isNavigation, ...description }: RfcRoute): Route {
   const isForAnyOrigin = isNavigation ? undefined : true;
   return {
-    ...{ level: "public", reply: "rfc", limited: false, UNSAFE_anyOrigin: true, enabled, ...description },
+    ...description,
+    level: "public",
+    reply: "rfc",
+    limited: false,
+    UNSAFE_anyOrigin: true,
     handle: async (c) => ({ ...(await handle(c).catch((error) => rfcReply(c, error))), isForAnyOrigin }),
   };
 }

@@ -2,9 +2,8 @@ import * as z from "zod/mini";
 import { Success } from "../../../protocol/shapes.ts";
 import { commit, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
-import { requireAuthority } from "../../core/users/authority.ts";
+import { requireAuthority } from "../../core/users/commit.ts";
 import { route, SUCCESS } from "../../http/route.ts";
-import { enabled } from "./rfc.ts";
 import { rotation } from "./signing-keys.ts";
 
 export const rotateSigningKey = route({
@@ -12,7 +11,6 @@ export const rotateSigningKey = route({
   path: "/admin/signing-keys/rotate",
   level: "admin",
   summary: "Sign with a new key. The earlier ones stay published for 7 days, unless `withdraw` is true.",
-  enabled,
   body: z.object({ withdraw: z._default(z.boolean(), false) }),
   reply: Success,
   async handle(c, { body }) {

@@ -5,8 +5,10 @@ import { ApiError, isApiError, orUnavailable } from "../../../protocol/api-error
 import { issuerUrl } from "../../../protocol/oauth.ts";
 import { DAY_MS } from "../../../protocol/time.ts";
 import { seal, unseal } from "../../base/crypto/seal.ts";
+import type { Env } from "../../base/env.ts";
 import type { Service } from "../../base/service.ts";
 import { all, commit, first, type Statement, sql } from "../../base/store/database.ts";
+import type { Compute } from "../compute/object.ts";
 
 const ALGORITHM = "RS256";
 /** A retired key stays published for this long, so that what it signed can still be verified. */
@@ -39,7 +41,7 @@ export async function publicKeys(service: Service): Promise<JWK[]> {
 
 /** Retires the key `replaced`, or whichever signs, and stores a new one. Two at once cannot both commit. */
 export async function rotation({ env, keyring }: Service, replaced?: string | null): Promise<Statement[]> {
-  const text = await orUnavailable(() => env.AUTH_TOKENS.get(env.AUTH_TOKENS.newUniqueId()).newRsaKey());
+  const text = await generatePrivateKey(env);
   const { kty, n, e } = JSON.parse(text) as JWK;
   const jwk = { kty, n, e };
   const kid = await calculateJwkThumbprint(jwk);
@@ -71,4 +73,14 @@ async function currentSigner(service: Service): Promise<Signer> {
     });
   }
   throw new ApiError("unavailable", { cause: "The signing key kept changing" });
+}
+
+async function generatePrivateKey(env: Env): Promise<string> {
+  try {
+    return await env.OLD_PASSWORDS.getByName("signing keys").newRsaKey();
+  } catch {
+    // A wrangler.toml of format 1 lacks that binding, and an object that still runs format 2 lacks that method.
+    const fallback = env.AUTH_TOKENS.get(env.AUTH_TOKENS.newUniqueId()) as unknown as Pick<Compute, "newRsaKey">;
+    return orUnavailable(() => fallback.newRsaKey());
+  }
 }

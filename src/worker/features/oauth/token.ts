@@ -3,13 +3,11 @@ import { splitOnSpaces } from "../../../protocol/oauth.ts";
 import { sameDigest } from "../../base/crypto/compare.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
 import type { RequestContext } from "../../base/service.ts";
-import { commit, mustChange } from "../../base/store/database.ts";
+import { commit } from "../../base/store/database.ts";
 import { extendTokenRow } from "../../base/store/token-index.ts";
 import { limitWrites } from "../../core/limits/limits.ts";
 import { checkBearer } from "../../core/sessions/check.ts";
 import { revokeToken } from "../../core/sessions/revoke.ts";
-import type { Exchange } from "../../core/tokens/auth-token.ts";
-import type { GrantData } from "../../core/tokens/kinds.ts";
 import { stubFor } from "../../core/tokens/stubs.ts";
 import { type Asked, readResources } from "./asked.ts";
 import { authenticateClient } from "./clients/authenticate.ts";
@@ -20,6 +18,7 @@ import { redeem, rotate } from "./grants/exchange.ts";
 import { findGrantToken, type GrantToken, loadGrantToken } from "./grants/find.ts";
 import { signIdToken } from "./id-token.ts";
 import { type Form, limitCalls, oauthError, readForm, rfcRoute } from "./rfc.ts";
+import type { Exchange, GrantData } from "./token-kinds.ts";
 
 export const token = rfcRoute({
   method: "POST",
@@ -81,7 +80,7 @@ async function exchange(c: RequestContext, client: Client, first: GrantToken, as
     const { grant, kind } = held;
     const issue = await (kind === "code" ? redeem(c, client, held, asked) : rotate(c, held, asked));
     if (issue === "reused") {
-      await revokeToken(c, grant.uid, grant.handle, "grant_reused");
+      await revokeToken(c, grant, "grant_reused");
       throw noGrant();
     }
     // Only now, so that nobody but the token's holder can use the limit up, and no limit hides a reuse.
@@ -108,9 +107,7 @@ async function store({ env }: RequestContext, { grant, tokenId }: GrantToken, ch
   if (changes.endsAt > grant.endsAt) {
     // The row first: a token must never outlive it.
     const until = Math.min(grant.indexedUntil ?? changes.endsAt, changes.endsAt);
-    await commit(env.DB, mustChange(extendTokenRow(grant.uid, tokenId, Date.now(), until))).catch(
-      onConflict(noGrant()),
-    );
+    await commit(env.DB, extendTokenRow(grant.uid, tokenId, Date.now(), until)).catch(onConflict(noGrant()));
   }
   return (
     (await orUnavailable(async () => stubFor(env.AUTH_TOKENS, tokenId)?.exchange(grant.version, changes))) === true

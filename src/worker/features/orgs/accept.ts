@@ -3,17 +3,14 @@ import { ApiError } from "../../../protocol/api-error.ts";
 import { tokenRef } from "../../../protocol/fields.ts";
 import { Joined } from "../../../protocol/org-shapes.ts";
 import { commit, precondition, sql } from "../../base/store/database.ts";
-import { findMembership } from "../../base/store/memberships.ts";
-import { orgInvitation } from "../../base/store/org-invitations.ts";
-import { serializeOrg } from "../../base/store/serialize.ts";
-import { requireUnchanged } from "../../base/store/users.ts";
+import { requireUnchanged, withSecrets } from "../../base/store/users.ts";
 import { peekToken } from "../../core/tokens/stubs.ts";
-import { invalidateUsers } from "../../core/users/commit.ts";
-import { retryOnConflict } from "../../core/users/insist.ts";
-import { withSecrets } from "../../core/users/secrets.ts";
+import { invalidateUsers, retryOnConflict } from "../../core/users/commit.ts";
 import { route, SUCCESS } from "../../http/route.ts";
+import { serializeOrg } from "./access.ts";
+import { orgInvitation } from "./invitation-store.ts";
 import { addMember } from "./membership.ts";
-import { enabled } from "./org-route.ts";
+import { findMembership } from "./membership-store.ts";
 import { deleteOrgInvitation } from "./store.ts";
 
 export const acceptInvitation = route({
@@ -21,7 +18,6 @@ export const acceptInvitation = route({
   path: "/invitations/accept",
   level: "user",
   summary: "Join an organisation with an invitation's link, which also verifies the address. A repeat changes nothing.",
-  enabled,
   body: z.object(tokenRef),
   reply: Joined,
   async handle(c, { body, ...signin }) {
@@ -46,7 +42,7 @@ export const acceptInvitation = route({
       const org = serializeOrg({ ...invitation, id: invitation.orgId });
       await addMember(c, org, user, invitation.role, {
         requires: requireUnchanged(user),
-        writes: [precondition(sql`EXISTS (${open})`), ...deleteOrgInvitation(invitation)],
+        writes: [precondition("invitation_open", sql`EXISTS (${open})`), ...deleteOrgInvitation(invitation)],
         // The link comes with this account's sign-in, so it verifies the account and claims nothing.
         ...(!user.emailVerified && { events: [{ type: "email_verified" }], update: { emailVerified: true } }),
       });

@@ -6,13 +6,14 @@ import { AdminOrgPage, OrgReply } from "../../../protocol/org-shapes.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { slugOf } from "../../../protocol/slug.ts";
 import type { Service } from "../../base/service.ts";
-import { serializeOrg, toIsoTime } from "../../base/store/serialize.ts";
+import { toIsoTime } from "../../base/store/serialize.ts";
 import { findUser, type UserRecord } from "../../base/store/users.ts";
-import { decodeCursor, encodeCursor, textCursor } from "../../http/cursor.ts";
+import { decodeCursor, encodeCursor, textCursor } from "../../http/paging.ts";
 import { route, SUCCESS } from "../../http/route.ts";
+import { serializeOrg } from "./access.ts";
 import { createOrg, requireName } from "./create.ts";
 import { addMember, changeMember } from "./membership.ts";
-import { enabled, orgRoutes, requireKnownRole } from "./org-route.ts";
+import { orgRoutes, requireKnownRole } from "./org-route.ts";
 import { findOrg, pageOfOrgs } from "./store.ts";
 
 export const listAllOrgs = route({
@@ -20,7 +21,6 @@ export const listAllOrgs = route({
   path: "/admin/orgs",
   level: "admin",
   summary: "Page through the organisations in order of slug. `q` is an id, or the start of a slug.",
-  enabled,
   query: z.object({ q: z._default(z.string().check(z.maxLength(1024)), ""), cursor: textCursor, limit: pageSize }),
   reply: AdminOrgPage,
   async handle(c, { query }) {
@@ -46,7 +46,6 @@ export const createOrgFor = route({
   path: "/admin/orgs",
   level: "admin",
   summary: "Make an organisation. `owner` is the uid of a verified user.",
-  enabled,
   body: z.object({ name, slug, owner: z.string() }),
   reply: OrgReply,
   async handle(c, { body }) {

@@ -5,7 +5,7 @@ import type { Actor } from "../../base/service.ts";
 import { sql } from "../../base/store/database.ts";
 import type { UserRecord } from "../../base/store/users.ts";
 import { webhookJobs } from "../../core/jobs/notifications.ts";
-import { retryOnConflict } from "../../core/users/insist.ts";
+import { retryOnConflict } from "../../core/users/commit.ts";
 import { addMember } from "./membership.ts";
 import { requireFree, slugFor } from "./slugs.ts";
 

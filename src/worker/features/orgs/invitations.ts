@@ -8,16 +8,16 @@ import { mayManage } from "../../../protocol/roles.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { emailDigest } from "../../base/crypto/keyring.ts";
 import type { RequestContext } from "../../base/service.ts";
-import { all, first, page, precondition, type Statement, sql } from "../../base/store/database.ts";
+import { all, first, precondition, type Statement, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
-import { type OrgInvitationRow, openOrgInvitations, orgInvitation } from "../../base/store/org-invitations.ts";
 import { toIsoTime } from "../../base/store/serialize.ts";
-import type { OrgInvitationJob } from "../../core/jobs/job.ts";
 import { webhookJobs } from "../../core/jobs/notifications.ts";
-import { limitInvitations } from "../../core/limits/mails.ts";
 import { commitAndInvalidate } from "../../core/users/commit.ts";
-import { decodeCursor, encodeCursor, textCursor } from "../../http/cursor.ts";
+import { decodeCursor, encodeCursor, page, textCursor } from "../../http/paging.ts";
 import { SUCCESS } from "../../http/route.ts";
+import { type OrgInvitationRow, openOrgInvitations, orgInvitation } from "./invitation-store.ts";
+import { limitInvitations } from "./limits.ts";
+import type { OrgInvitationJob } from "./mail.ts";
 import { type OrgAccess, orgRoutes, requireKnownRole } from "./org-route.ts";
 import { deleteOrgInvitation, memberAt } from "./store.ts";
 
@@ -65,7 +65,7 @@ export const [resendInvitation, adminResendInvitation] = orgRoutes({
   status: 202,
   async handle(c, { params, ...standing }) {
     const { id, email, role } = await requireInvitation(c, standing, params.id);
-    await invite(c, standing, { email, role }, precondition(sql`EXISTS (${orgInvitation(id)})`));
+    await invite(c, standing, { email, role }, precondition("invitation_open", sql`EXISTS (${orgInvitation(id)})`));
     return SUCCESS;
   },
 });
@@ -115,8 +115,11 @@ async function invite(
   const mail: OrgInvitationJob = { what: "org-invitation", id: uuidv7(), invitationId: id, address: email, locale };
   const writes = [
     ...[still, ...checks],
-    precondition(sql`(SELECT id || role FROM (${open})) IS ${earlier && earlier.id + earlier.role}
-      AND NOT EXISTS (${memberAt(org.id, email)})`),
+    precondition(
+      "invitation_unchanged",
+      sql`(SELECT id || role FROM (${open})) IS ${earlier && earlier.id + earlier.role}
+      AND NOT EXISTS (${memberAt(org.id, email)})`,
+    ),
     sql`INSERT OR REPLACE INTO org_invitations (org_id, email, id, role, inviter, opens_signup, created_at, expires_at)
       VALUES (${org.id}, ${email}, ${id}, ${role}, ${member?.uid},
       NOT EXISTS (SELECT 1 FROM users WHERE email = ${email} AND email_verified),

@@ -1,12 +1,28 @@
 import { displayEmail } from "../../../protocol/display-email.ts";
 import type { Service } from "../../base/service.ts";
 import { first } from "../../base/store/database.ts";
-import { orgInvitation } from "../../base/store/org-invitations.ts";
 import { findUserByEmail } from "../../base/store/users.ts";
-import type { OrgInvitationJob } from "../../core/jobs/job.ts";
 import { defuse, defuseAddress } from "../mail/defuse.ts";
+import type { InvitationMail, OrgInvitationInfo } from "../mail/invitation.ts";
 import { sendInvitation } from "../mail/invitation.ts";
 import { roleName } from "../mail/render.ts";
+import { serializeOrg } from "./access.ts";
+import { orgInvitation } from "./invitation-store.ts";
+
+export interface OrgInvitationJob extends InvitationMail {
+  what: "org-invitation";
+  invitationId: string;
+}
+
+export async function describeInvitation(
+  { env, settings }: Service,
+  id: string,
+): Promise<OrgInvitationInfo | undefined> {
+  const row = settings.orgs.enabled ? await first(env.DB, orgInvitation(id)) : undefined;
+  if (!row) return undefined;
+  const { role, invitedBy } = row;
+  return { org: serializeOrg({ ...row, id: row.orgId }), role, invitedBy, opensSignup: Boolean(row.opensSignup) };
+}
 
 /** Of what the inviter has typed, it holds only the organisation's name and their own, proved address. */
 export async function mailOrgInvitation(service: Service, job: OrgInvitationJob): Promise<void> {

@@ -4,16 +4,15 @@ import { mayManage } from "../../../protocol/roles.ts";
 import type { Org } from "../../../protocol/shapes.ts";
 import type { Actor } from "../../base/service.ts";
 import { first, sql } from "../../base/store/database.ts";
-import { isBelowOrgLimit, listMemberships, requireOwners, requireRole } from "../../base/store/memberships.ts";
-import { INVITER_IS_AUTHORIZED } from "../../base/store/org-invitations.ts";
-import { revokeByOrg } from "../../base/store/token-index.ts";
 import { findUser, requireUser, type UserRecord } from "../../base/store/users.ts";
 import type { OutboxJob } from "../../core/jobs/job.ts";
 import { webhookJobs } from "../../core/jobs/notifications.ts";
 import { changeUser, type UserChange } from "../../core/users/change.ts";
 import { invalidateUsers } from "../../core/users/commit.ts";
+import { INVITER_IS_AUTHORIZED } from "./invitation-store.ts";
+import { isBelowOrgLimit, listMemberships, requireOwners, requireRole } from "./membership-store.ts";
 import type { OrgAccess } from "./org-route.ts";
-import { deleteInvitationTo, insertMembership } from "./store.ts";
+import { deleteInvitationTo, insertMembership, revokeByOrg } from "./store.ts";
 
 /** `along` commits in the same batch, and first. */
 export async function addMember(

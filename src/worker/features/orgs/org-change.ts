@@ -2,23 +2,28 @@
  * A new name or a deletion concerns every member, and one request can tell only so many. The change commits at once,
  * and the organisation's row says how far the telling has come. Requests, jobs and the schedule all go on from there.
  */
+
 import { ApiError, isApiError } from "../../../protocol/api-error.ts";
 import { logFailure } from "../../base/log.ts";
 import type { Actor, Service } from "../../base/service.ts";
 import { all, commit, listOf, precondition, type Statement, sql } from "../../base/store/database.ts";
-import { insertEvents } from "../../base/store/events.ts";
-import { addToOutbox } from "../../base/store/outbox.ts";
-import { revokeByOrg } from "../../base/store/token-index.ts";
-import type { Job, OrgJob } from "../../core/jobs/job.ts";
+import type { Job, JobDelivery } from "../../core/jobs/job.ts";
 import { type NoticeRecipient, noticeJobs } from "../../core/jobs/notifications.ts";
-import { flushOutbox } from "../../core/jobs/queue.ts";
+import { addToOutbox, flushOutbox } from "../../core/jobs/queue.ts";
 import { type Batch, commitAndInvalidate, invalidateUsers } from "../../core/users/commit.ts";
-import { findOrg, type OrgRow } from "./store.ts";
+import { insertEvents } from "./delete-user.ts";
+import { findOrg, type OrgRow, revokeByOrg } from "./store.ts";
 
 export const MEMBERS_PER_STEP = 100;
 /** A member with more makes a step of their own. */
 const TOKENS_PER_STEP = 300;
 const ORGS_PER_RUN = 10;
+
+/** An organisation whose members have yet to be invalidated. Its row records the progress. */
+interface OrgJob extends Job {
+  what: "org";
+  orgId: string;
+}
 
 interface Share {
   members: (NoticeRecipient & { uid: string })[];
@@ -59,8 +64,8 @@ export async function requireAllTold(service: Service, org: State): Promise<void
 }
 
 /** The jobs of a `batch` share one request's limits. So only its first takes a step, and two for one organisation merge. */
-export async function continueOrgChange(service: Service, job: OrgJob, batch: Job[]): Promise<void> {
-  const earlier = batch.slice(0, batch.indexOf(job)).filter((other) => other.what === "org");
+export async function continueOrgChange(service: Service, job: OrgJob, { batch }: JobDelivery): Promise<void> {
+  const earlier = batch.slice(0, batch.indexOf(job)).filter((other): other is OrgJob => other.what === "org");
   if (earlier.some(({ orgId }) => orgId === job.orgId)) return;
   if (earlier.length > 0) return void (await service.env.JOBS.send(job, { delaySeconds: earlier.length }));
   const org = await findOrg(service.env.DB, job.orgId);
@@ -110,7 +115,7 @@ async function settle(service: Service, org: State, { members, uids, next }: Sha
   const writes = [
     sql`DELETE FROM memberships WHERE org_id = ${orgId} AND uid IN ${listOf(uids)}`,
     // Another step may have taken the same share, and nobody is to be mailed twice.
-    precondition(sql`changes() = ${uids.length}`),
+    precondition("members_not_yet_removed", sql`changes() = ${uids.length}`),
     revokeByOrg(uids, orgId),
     insertEvents(others.map(({ uid }) => ({ ...event, uid }))),
     ...addToOutbox(jobs),
@@ -152,8 +157,11 @@ async function shareAfter({ env }: Service, orgId: string, after: string): Promi
 
 /** The first share is read before the change commits. Whoever joins it in between would never be told. */
 function requireWhole(orgId: string, { uids, next }: Share): Statement {
-  return precondition(sql`NOT EXISTS (SELECT 1 FROM memberships
-    WHERE org_id = ${orgId} AND uid <= ${next ?? "g"} AND uid NOT IN ${listOf(uids)})`);
+  return precondition(
+    "no_new_members",
+    sql`NOT EXISTS (SELECT 1 FROM memberships
+    WHERE org_id = ${orgId} AND uid <= ${next ?? "g"} AND uid NOT IN ${listOf(uids)})`,
+  );
 }
 
 /** It never fails: the schedule finds the same rows. */

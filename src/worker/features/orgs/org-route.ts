@@ -5,11 +5,11 @@ import { meetsRole, requiredOrg } from "../../../protocol/roles.ts";
 import type { Org } from "../../../protocol/shapes.ts";
 import type { RequestContext, Service } from "../../base/service.ts";
 import { first, precondition, type Statement, sql } from "../../base/store/database.ts";
-import { findMembership, requireRole } from "../../base/store/memberships.ts";
-import { serializeOrg } from "../../base/store/serialize.ts";
 import type { UserRecord } from "../../base/store/users.ts";
-import { retryOnConflict } from "../../core/users/insist.ts";
+import { retryOnConflict } from "../../core/users/commit.ts";
 import type { ParamsOf, Parsed, Route, Schema } from "../../http/route.ts";
+import { serializeOrg } from "./access.ts";
+import { findMembership, requireRole } from "./membership-store.ts";
 import { findOrg, type OrgRow } from "./store.ts";
 
 export interface OrgAccess {
@@ -20,10 +20,6 @@ export interface OrgAccess {
   member?: UserRecord;
   /** Every change begins with this: it aborts the batch if the above no longer holds. */
   still: Statement;
-}
-
-export function enabled({ settings }: Service): boolean {
-  return settings.features.orgs;
 }
 
 export function noSuchOrg(): ApiError {
@@ -43,7 +39,10 @@ async function standingOf(
   }
   const org = await findOrg(c.env.DB, named);
   if (!org || org.deletedBy) return undefined;
-  const still = precondition(sql`EXISTS (SELECT 1 FROM orgs WHERE id = ${org.id} AND deleted_by IS NULL)`);
+  const still = precondition(
+    "org_exists",
+    sql`EXISTS (SELECT 1 FROM orgs WHERE id = ${org.id} AND deleted_by IS NULL)`,
+  );
   return { org: serializeOrg(org), role: "owner", still };
 }
 
@@ -83,16 +82,15 @@ export function orgRoutes<
     return whileDeleting?.(c, org);
   }
 
-  const shared = { ...described, enabled };
   return [
     {
-      ...shared,
+      ...described,
       path: `/orgs/:org${path}`,
       level,
       handle: (c, input: Input) => retryOnConflict(() => attempt(c, input, input.user)),
     },
     {
-      ...shared,
+      ...described,
       path: `/admin/orgs/:org${path}`,
       level: "admin",
       handle: (c, input: Input) => retryOnConflict(() => attempt(c, input)),
@@ -101,7 +99,8 @@ export function orgRoutes<
 }
 
 /** A role that can be given today. */
-export function requireKnownRole({ settings: { orgRoles } }: Service, role: string): void {
+export function requireKnownRole({ settings }: Service, role: string): void {
+  const orgRoles = settings.orgs.roles;
   if (orgRoles.has(role)) return;
   throw new ApiError("invalid_request", {
     field: "role",

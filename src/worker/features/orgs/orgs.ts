@@ -5,16 +5,15 @@ import { BY_ADMIN_TOKEN } from "../../../protocol/names.ts";
 import { OrgReply, OwnOrgs } from "../../../protocol/org-shapes.ts";
 import { Membership, type Org, Success } from "../../../protocol/shapes.ts";
 import type { RequestContext } from "../../base/service.ts";
-import { all, mustChange, type Statement, sql } from "../../base/store/database.ts";
+import { mustChange, type Statement, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
-import { listMemberships } from "../../base/store/memberships.ts";
-import { serializeMembership, serializeOwnOrg } from "../../base/store/serialize.ts";
 import { webhookJobs } from "../../core/jobs/notifications.ts";
-import { limitSlugs } from "../../core/limits/limits.ts";
 import { route, SUCCESS } from "../../http/route.ts";
+import { listOwnOrgs, serializeMembership } from "./access.ts";
 import { createOrg, requireName } from "./create.ts";
+import { limitSlugs } from "./limits.ts";
 import { changeForAll, requireAllTold } from "./org-change.ts";
-import { enabled, noSuchOrg, type OrgAccess, orgRoutes } from "./org-route.ts";
+import { noSuchOrg, type OrgAccess, orgRoutes } from "./org-route.ts";
 import { requireFree } from "./slugs.ts";
 import { findOrg } from "./store.ts";
 
@@ -23,11 +22,10 @@ export const createOwnOrg = route({
   path: "/orgs",
   level: "full",
   summary: "Make an organisation, with this user as its owner.",
-  enabled,
   body: z.object({ name, slug }),
   reply: OrgReply,
   async handle(c, { user, body }) {
-    if (!c.settings.features.createOrgs)
+    if (!c.settings.orgs.usersMayCreate)
       throw new ApiError("forbidden", { message: "Only the operator makes organisations here." });
     const name = requireName(body.name);
     await limitSlugs(c, user.uid);
@@ -35,16 +33,15 @@ export const createOwnOrg = route({
   },
 });
 
-export const listOwnOrgs = route({
+export const listOrgs = route({
   method: "GET",
   path: "/orgs",
   level: "full",
   summary: "List this user's organisations in order of name, each with their role.",
-  enabled,
   reply: OwnOrgs,
   async handle(c, { user }) {
     return {
-      orgs: (await all(c.env.DB, listMemberships(user.uid))).map((row) => serializeOwnOrg(c, row)),
+      orgs: await listOwnOrgs(c, user.uid),
       cursor: null,
     };
   },
@@ -85,7 +82,7 @@ export const [renameOrg, adminRenameOrg] = orgRoutes({
     if (member) await limitSlugs(c, member.uid);
     const update = sql`UPDATE orgs SET slug = ${org.slug}, name = ${org.name}
       WHERE id = ${org.id} AND slug = ${before.slug} AND name = ${before.name}`;
-    const writes = [still, ...taking, ...mustChange(update), eventOf(c, standing, "org_changed", org)];
+    const writes = [still, ...taking, ...mustChange("org_unchanged", update), eventOf(c, standing, "org_changed", org)];
     await changeForAll(c, { ...org, deletedBy: null }, { writes, jobs: webhookJobs(c, "org.changed", org) });
     return { ...SUCCESS, org };
   },

@@ -1,15 +1,9 @@
 import type { Org } from "../../../protocol/shapes.ts";
-import {
-  all,
-  first,
-  mustChange,
-  type Page,
-  page,
-  precondition,
-  type Statement,
-  sql,
-} from "../../base/store/database.ts";
-import { isBelowOrgLimit } from "../../base/store/memberships.ts";
+import { all, first, listOf, mustChange, precondition, type Statement, sql } from "../../base/store/database.ts";
+import { revokeRowsWhere } from "../../base/store/token-index.ts";
+import type { Page } from "../../http/paging.ts";
+import { page } from "../../http/paging.ts";
+import { isBelowOrgLimit } from "./membership-store.ts";
 
 export interface OrgRow extends Org {
   createdAt: number;
@@ -53,16 +47,21 @@ export function memberAt(orgId: string, email: string): Statement<MemberRow> {
 /** Aborts the batch if they are a member already, or have no room. */
 export function insertMembership(orgId: string, uid: string, role: string): Statement[] {
   return [
-    precondition(isBelowOrgLimit(uid)),
+    precondition("below_org_limit", isBelowOrgLimit(uid)),
     sql`INSERT INTO memberships (org_id, uid, role, created_at) VALUES (${orgId}, ${uid}, ${role}, ${Date.now()})`,
   ];
 }
 
 /** Aborts the batch if another has replaced it, or it is gone. */
 export function deleteOrgInvitation({ id, role }: { id: string; role: string }): Statement[] {
-  return mustChange(sql`DELETE FROM org_invitations WHERE id = ${id} AND role = ${role}`);
+  return mustChange("invitation_unchanged", sql`DELETE FROM org_invitations WHERE id = ${id} AND role = ${role}`);
 }
 
 export function deleteInvitationTo(orgId: string, uid: string): Statement {
   return sql`DELETE FROM org_invitations WHERE org_id = ${orgId} AND email = (SELECT email FROM users WHERE uid = ${uid})`;
+}
+
+/** A key for one organisation is revoked when the membership ends, and a new membership does not bring it back. */
+export function revokeByOrg(uids: string[], orgId: string): Statement {
+  return revokeRowsWhere(sql`uid IN ${listOf(uids)} AND org_id = ${orgId}`);
 }

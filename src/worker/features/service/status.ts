@@ -1,8 +1,9 @@
 import * as z from "zod/mini";
 import { Config, Success } from "../../../protocol/shapes.ts";
-import type { Signup } from "../../base/config/policy.ts";
+import type { SignupPolicy } from "../../base/config/settings.ts";
+import type { RequestContext } from "../../base/service.ts";
 import { route, SUCCESS } from "../../http/route.ts";
-import { hasInbox } from "../mail/inbox.ts";
+import { hasInbox } from "../mail/transports.ts";
 import { requireSchema } from "./schema-versions.ts";
 
 export const health = route({
@@ -30,24 +31,51 @@ export const config = route({
   summary: "Give a client what it needs to hash a password and to draw the pages.",
   reply: Config,
   async handle(c) {
-    const { appName, logoUrl, accentColor, publicUrl, appOrigins, appLandings } = c.settings;
-    const { stylesheetUrl, termsUrl, privacyUrl } = c.settings;
-    const { current, previous, minLength, breachedUrl } = c.settings.password;
-    const { oauth, apiKeys, orgs } = c.settings.features;
-    return {
-      ...{ appName, logoUrl, accentColor, stylesheetUrl, termsUrl, privacyUrl, publicUrl, appOrigins, appLandings },
-      password: { ...current, parallelism: 1, minLength, previous },
-      providers: [...c.settings.providers.values()].map(({ id, name }) => ({ id, name })),
-      features: { ...c.settings.features, breachedPasswords: Boolean(breachedUrl), inbox: hasInbox(c) },
-      scopes: oauth || apiKeys ? Object.fromEntries(c.settings.scopes) : undefined,
-      orgRoles: orgs ? [...c.settings.orgRoles.keys()] : undefined,
-      signup: signupMode(c.settings.signup),
-      turnstileSiteKey: c.settings.turnstile?.siteKey,
-    };
+    const reply = baseConfig(c);
+    for (const feature of c.features) {
+      const { features, ...added } = feature.publicConfig?.(c.settings) ?? {};
+      Object.assign(reply, added);
+      Object.assign(reply.features, features);
+    }
+    return reply;
   },
 });
 
-function signupMode({ inviteOnly, domains }: Signup): Config["signup"] {
+function baseConfig(c: RequestContext): Config {
+  const { settings } = c;
+  const { current, previous, minLength, breachedUrl, usernames, acceptsImported } = settings.password;
+  return {
+    appName: settings.appName,
+    logoUrl: settings.logoUrl,
+    accentColor: settings.accentColor,
+    stylesheetUrl: settings.stylesheetUrl,
+    termsUrl: settings.termsUrl,
+    privacyUrl: settings.privacyUrl,
+    publicUrl: settings.publicUrl,
+    appOrigins: settings.appOrigins,
+    appLandings: settings.appLandings,
+    password: { ...current, parallelism: 1, minLength, previous },
+    providers: [...settings.providerNames].map(([id, name]) => ({ id, name })),
+    features: {
+      passkeys: settings.passkeys.enabled,
+      totp: settings.totp.enabled,
+      magicLink: settings.magicLink.enabled,
+      usernames,
+      importedPasswords: acceptsImported,
+      breachedPasswords: Boolean(breachedUrl),
+      inbox: hasInbox(c),
+      // The features themselves turn these on, through `publicConfig`.
+      oauth: false,
+      apiKeys: false,
+      orgs: false,
+      createOrgs: false,
+    },
+    signup: signupMode(settings.signup),
+    turnstileSiteKey: settings.turnstile?.siteKey,
+  };
+}
+
+function signupMode({ inviteOnly, domains }: SignupPolicy): Config["signup"] {
   if (inviteOnly) return "invite";
   return domains.length > 0 ? "domains" : "open";
 }

@@ -5,12 +5,12 @@ import { PasskeyOptions, SignedIn } from "../../../protocol/shapes.ts";
 import { LoginResponse } from "../../../protocol/webauthn.ts";
 import { commit, first } from "../../base/store/database.ts";
 import { findUser } from "../../base/store/users.ts";
-import { CHALLENGE_SECONDS } from "../../core/limits/guesses.ts";
+import { recordMergedEvent } from "../../core/limits/limits.ts";
 import { startSession } from "../../core/sessions/start.ts";
-import { createToken, spendToken } from "../../core/tokens/stubs.ts";
-import { recordMergedEvent } from "../../core/users/events.ts";
+import { CHALLENGE_SECONDS } from "../../core/tokens/one-time.ts";
+import { consumeToken, createToken } from "../../core/tokens/stubs.ts";
 import { route } from "../../http/route.ts";
-import { passkeyById, usePasskey } from "./store.ts";
+import { passkeyById, requirePasskey, usePasskey } from "./store.ts";
 import { loginOptions, verifyLogin } from "./webauthn.ts";
 
 export const passkeyLoginOptions = route({
@@ -18,7 +18,7 @@ export const passkeyLoginOptions = route({
   path: "/passkeys/login/options",
   level: "public",
   summary: "Begin signing in with a passkey: give the options for `navigator.credentials.get`.",
-  enabled: (c) => c.settings.features.passkeys,
+  enabled: (c) => c.settings.passkeys.enabled,
   limited: "apart",
   reply: PasskeyOptions,
   async handle(c) {
@@ -33,11 +33,11 @@ export const passkeyLogin = route({
   path: "/passkeys/login",
   level: "public",
   summary: "Sign in with a passkey. It verifies the person itself, so no second factor follows.",
-  enabled: (c) => c.settings.features.passkeys,
+  enabled: (c) => c.settings.passkeys.enabled,
   body: z.object({ ...tokenRef, credential: LoginResponse, remember }),
   reply: SignedIn,
   async handle(c, { body }) {
-    const { challenge } = await spendToken(c.env.AUTH_TOKENS, body, "passkey-login");
+    const { challenge } = await consumeToken(c.env.AUTH_TOKENS, body, "passkey-login");
     const passkey = await first(c.env.DB, passkeyById(body.credential.id));
     const response = { ...body.credential, clientExtensionResults: {} };
     const counter = passkey && (await verifyLogin(c.settings, response, challenge, passkey));
@@ -48,7 +48,7 @@ export const passkeyLogin = route({
       throw refusal;
     }
     await commit(c.env.DB, usePasskey(body.credential.id, counter)).catch(onConflict(refusal));
-    const arrival = { method: "passkey", remember: body.remember, usedPasskeyId: body.credential.id };
-    return startSession(c, user, arrival, "two factors");
+    const login = { method: "passkey", remember: body.remember };
+    return startSession(c, user, login, "two factors", [requirePasskey(user.uid, body.credential.id)]);
   },
 });

@@ -1,17 +1,15 @@
 import * as z from "zod/mini";
-import { ApiError, isApiError } from "../../../protocol/api-error.ts";
+import { ApiError, failedPrecondition, isApiError } from "../../../protocol/api-error.ts";
 import { name, tokenRef } from "../../../protocol/fields.ts";
 import { Passkey, PasskeyOptions, Success } from "../../../protocol/shapes.ts";
 import { RegistrationResponse } from "../../../protocol/webauthn.ts";
-import { requireOperatorSecondFactor } from "../../base/store/credentials.ts";
 import { all, first } from "../../base/store/database.ts";
-import { CHALLENGE_SECONDS } from "../../core/limits/guesses.ts";
-import { deviceOf } from "../../core/sessions/device.ts";
+import { describeDevice } from "../../core/sessions/device.ts";
 import { afterFactorAdded, afterFactorRemoved, isOperator, stillMayAddFactor } from "../../core/sessions/factors.ts";
-import { issueOneTime } from "../../core/tokens/one-time.ts";
-import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
+import { CHALLENGE_SECONDS, issueOneTime } from "../../core/tokens/one-time.ts";
+import { consumeToken, peekToken } from "../../core/tokens/stubs.ts";
 import { changeUser } from "../../core/users/change.ts";
-import { removeCredential } from "../../core/users/credentials.ts";
+import { removeCredential, requireOperatorSecondFactor } from "../../core/users/credentials.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { deletePasskey, insertPasskey, listPasskeys, passkeyOf, renamePasskey, showPasskey } from "./store.ts";
 import { registrationOptions, verifyRegistration } from "./webauthn.ts";
@@ -25,7 +23,7 @@ export const passkeyRegistrationOptions = route({
   level: "fresh",
   withOneFactor: "to set the first up",
   summary: "Begin adding a passkey: give the options for `navigator.credentials.create`.",
-  enabled: (c) => c.settings.features.passkeys,
+  enabled: (c) => c.settings.passkeys.enabled,
   reply: PasskeyOptions,
   async handle(c, { user }) {
     const existing = await all(c.env.DB, listPasskeys(user.uid));
@@ -47,7 +45,7 @@ export const addPasskey = route({
   level: "fresh",
   withOneFactor: "to set the first up",
   summary: "Add the passkey that the browser made.",
-  enabled: (c) => c.settings.features.passkeys,
+  enabled: (c) => c.settings.passkeys.enabled,
   body: z.object({ ...tokenRef, credential: RegistrationResponse, name }),
   reply: PasskeyReply,
   async handle(c, { body, ...signin }) {
@@ -55,7 +53,7 @@ export const addPasskey = route({
     const { uid, userToken, challenge } = await peekToken(c.env.AUTH_TOKENS, body, ["passkey-register"]);
     if (uid !== user.uid || userToken !== user.userToken)
       throw new ApiError("invalid_link", { reason: "challengeOver" });
-    await spendToken(c.env.AUTH_TOKENS, body, "passkey-register");
+    await consumeToken(c.env.AUTH_TOKENS, body, "passkey-register");
     const credential = await verifyRegistration(
       c.settings,
       { ...body.credential, clientExtensionResults: {} },
@@ -63,7 +61,7 @@ export const addPasskey = route({
     );
     if (!credential) throw new ApiError("invalid_request", { reason: "wrongPasskey", field: "credential" });
 
-    const name = body.name || deviceOf(c.request) || "Passkey";
+    const name = body.name || describeDevice(c.request) || "Passkey";
     const passkey = { ...credential, uid, name, createdAt: Date.now(), lastUsedAt: null };
     const writes = [...stillMayAddFactor(c, signin), ...insertPasskey(passkey, MAX_PASSKEYS)];
     await changeUser(c, user, { events: [{ type: "passkey_added" }], writes, UNSAFE_skipInvalidation: true });
@@ -98,13 +96,14 @@ export const removePasskey = route({
   async handle(c, { user, token, params: { id } }) {
     await removeCredential(c, user, {
       method: "passkey",
-      find: passkeyOf(user.uid, id),
+
       remove: deletePasskey(user.uid, id),
       events: [{ type: "passkey_removed" }],
-      ensures: requireOperatorSecondFactor(user.uid, c.settings.features.passkeys),
+      ensures: requireOperatorSecondFactor(c, user.uid),
     }).catch((error: unknown) => {
-      const isTheirFactor = isOperator({ user }) && isApiError(error, "last_login_method") && !user.hasTotp;
-      throw isTheirFactor ? new ApiError("conflict", { reason: "operatorNeedsFactor" }) : error;
+      const isLastCredential = isApiError(error, "last_login_method") && isOperator({ user }) && !user.hasTotp;
+      const isLastFactor = isLastCredential || failedPrecondition(error) === "operator_has_second_factor";
+      throw isLastFactor ? new ApiError("conflict", { reason: "operatorNeedsFactor" }) : error;
     });
     await afterFactorRemoved(c, { user, token });
     return SUCCESS;

@@ -31,7 +31,7 @@ export function listPasskeys(uid: string): Statement<PasskeyRow> {
 
 export function insertPasskey(row: PasskeyRow, most: number): Statement[] {
   return [
-    precondition(sql`(SELECT count(*) FROM passkeys WHERE uid = ${row.uid}) < ${most}`),
+    precondition("below_passkey_limit", sql`(SELECT count(*) FROM passkeys WHERE uid = ${row.uid}) < ${most}`),
     sql`INSERT INTO passkeys (id, uid, public_key, counter, name, created_at)
       VALUES (${row.id}, ${row.uid}, ${row.publicKey}, ${row.counter}, ${row.name}, ${row.createdAt})`,
   ];
@@ -39,8 +39,16 @@ export function insertPasskey(row: PasskeyRow, most: number): Statement[] {
 
 /** A counter must rise, unless it has always been 0, as a synced passkey's is (WebAuthn §6.1.1). */
 export function usePasskey(id: string, counter: number): Statement[] {
-  return mustChange(sql`UPDATE passkeys SET counter = ${counter}, last_used_at = ${Date.now()}
-    WHERE id = ${id} AND (counter < ${counter} OR counter = 0)`);
+  return mustChange(
+    "passkey_counter_rose",
+    sql`UPDATE passkeys SET counter = ${counter}, last_used_at = ${Date.now()}
+    WHERE id = ${id} AND (counter < ${counter} OR counter = 0)`,
+  );
+}
+
+/** Aborts the batch if the passkey has been removed. */
+export function requirePasskey(uid: string, id: string): Statement {
+  return precondition("passkey_exists", sql`EXISTS (${passkeyOf(uid, id)})`);
 }
 
 export function renamePasskey(id: string, name: string): Statement {

@@ -11,7 +11,7 @@ import { decodeAttestationObject } from "@simplewebauthn/server/helpers";
 import { base64url } from "jose";
 import type { Settings } from "../../base/config/settings.ts";
 import type { UserRecord } from "../../base/store/users.ts";
-import { CHALLENGE_SECONDS } from "../../core/limits/guesses.ts";
+import { CHALLENGE_SECONDS } from "../../core/tokens/one-time.ts";
 import type { PasskeyRow } from "./store.ts";
 
 /** Ed25519, ES256 and RS256. */

@@ -18,7 +18,7 @@ export const currentPassword = {
 export async function requirePassword(c: Actor, user: FullUser, proof: Proof, field: string): Promise<Proved> {
   const isOld = isImportedHash(user.verifier);
   // This caller may know that the hash is an old one. So a client sends the typed password for nobody else.
-  if (isOld && !(proof.password && c.settings.features.importedPasswords)) {
+  if (isOld && !(proof.password && c.settings.password.acceptsImported)) {
     throw new ApiError("invalid_credentials", { reason: "importedPassword", field });
   }
   const proved = await prove(c, user.email, user, { ...proof, password: isOld ? proof.password : undefined });

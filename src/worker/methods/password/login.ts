@@ -48,7 +48,7 @@ export const login = route({
 
 function nameIn({ settings }: RequestContext, body: { email?: string; username?: string }): string {
   if (body.email) return body.email;
-  if (body.username === undefined || !settings.features.usernames) {
+  if (body.username === undefined || !settings.password.usernames) {
     throw new ApiError("invalid_request", { field: "email", message: '"email" is missing. Correct it and try again.' });
   }
   const username = canonicalUsername(body.username);

@@ -1,4 +1,3 @@
-import { waitUntil } from "cloudflare:workers";
 import type { LinkKind } from "../../../protocol/names.ts";
 import { emailDigest } from "../../base/crypto/keyring.ts";
 import {
@@ -13,10 +12,10 @@ import { logFailure } from "../../base/log.ts";
 import type { Actor } from "../../base/service.ts";
 import type { FullUser } from "../../base/store/users.ts";
 import { requestLink } from "../../core/jobs/queue.ts";
-import { limitPasswords } from "../../core/limits/guesses.ts";
+import { recordMergedEvent } from "../../core/limits/limits.ts";
 import type { LoginDetails } from "../../core/tokens/kinds.ts";
-import { recordMergedEvent } from "../../core/users/events.ts";
 import { checkOldPassword } from "./imported/check.ts";
+import { limitPasswords } from "./limits.ts";
 import { makeUsernameVerifier, usernameVerifierOf } from "./username-verifier.ts";
 
 export interface Proof extends PasswordHashes {
@@ -41,7 +40,7 @@ export async function prove(
   const byAddress = name.includes("@");
   const verifiers = [user?.verifier, usernameVerifierOf(user)];
   const [own, other] = byAddress ? verifiers : verifiers.reverse();
-  const typed = c.settings.features.importedPasswords ? proof.password : undefined;
+  const typed = c.settings.password.acceptsImported ? proof.password : undefined;
   const old = typed ? await checkOldPassword(c, name, user, typed) : undefined;
   const match = old?.match ?? (await compareVerifier(c, own, proof));
   const isRight = match === "right" || match === "outdated";
@@ -52,7 +51,7 @@ export async function prove(
   // A client tries the hash and then the typed password, and one of the two cannot be right. To show that one to the
   // user would make every first sign-in look like a wrong password. It is still written, so that it takes as long.
   const takesTyped = isImportedHash(user?.verifier);
-  if (c.settings.features.importedPasswords && (typed ? !takesTyped : takesTyped && (byAddress || !own))) {
+  if (c.settings.password.acceptsImported && (typed ? !takesTyped : takesTyped && (byAddress || !own))) {
     await recordMergedEvent(c, { type: "login_failed", reason: "extra_try" });
     return undefined;
   }
@@ -70,7 +69,7 @@ export async function prove(
     return undefined;
   }
   if (old?.kept) return { rewrittenVerifier: old.kept };
-  const needsSync = (c.settings.features.usernames && user.username !== null && !isCurrent(c, other)) || undefined;
+  const needsSync = (c.settings.password.usernames && user.username !== null && !isCurrent(c, other)) || undefined;
   if (!old && match === "right") return { needsSync };
   return { needsSync, ...(await rewrite(c, user, byAddress, proof.passwordHash)) };
 }
@@ -82,5 +81,5 @@ async function rewrite(c: Actor, user: FullUser, byAddress: boolean, hash: strin
 }
 
 function mail(c: Actor, kind: LinkKind, { email }: FullUser): void {
-  waitUntil(requestLink(c, kind, email).catch((error) => logFailure("No link was sent", error)));
+  c.waitUntil(requestLink(c, kind, email).catch((error) => logFailure("No link was sent", error)));
 }

@@ -14,7 +14,7 @@ import { makeVerifier } from "../../base/crypto/verifier.ts";
 import { requireCaptcha } from "../../core/limits/captcha.ts";
 import { startSession } from "../../core/sessions/start.ts";
 import { requestLinkAndCode } from "../../core/tokens/codes.ts";
-import { openLink } from "../../core/tokens/links.ts";
+import { openLink } from "../../core/tokens/one-time.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { makeUsernameVerifier } from "./username-verifier.ts";
 
@@ -41,14 +41,14 @@ export const resetPassword = route({
   body: z.object({ ...tokenRef, passwordHash, usernamePasswordHash, remember }),
   reply: SignedIn,
   async handle(c, { body }) {
-    const { user, link, spend } = await openLink(c, body, ["reset"]);
+    const { user, link, consume } = await openLink(c, body, ["reset"]);
     const resetVerifier = await makeVerifier(c, body.passwordHash);
     const resetUsernameVerifier = await makeUsernameVerifier(
       c,
       { ...user, verifier: resetVerifier },
       body.usernamePasswordHash,
     );
-    await spend();
+    await consume();
     const arrival = { method: "reset", remember: body.remember, next: link.next, provesAddress: true };
     return startSession(c, user, { ...arrival, resetVerifier, resetUsernameVerifier }, "one factor");
   },

@@ -1,4 +1,5 @@
 import { type HashParameters, MAX_COST, MIN_COST } from "../../../protocol/password.ts";
+import { DAY } from "../../../protocol/time.ts";
 import { createSettingsReader, type SettingsReader } from "../../base/config/reader.ts";
 
 declare module "../../base/config/settings.ts" {
@@ -14,6 +15,12 @@ export interface PasswordSettings {
   minLength: number;
   /** Whether a password signs in before its address is verified. */
   unverifiedLogin: boolean;
+  usernames: boolean;
+  /** Whether a plaintext password is checked against an imported hash. */
+  acceptsImported: boolean;
+  wrongPerNetwork: number;
+  wrongWindowSeconds: number;
+  wrongPerDay: number;
   /** How long a try with a typed password takes. With 0, the costliest imported hash decides. */
   turnMs: number;
   /** The range service. A prefix is added to its path. */
@@ -37,6 +44,11 @@ export function readPassword(read: SettingsReader): PasswordSettings {
     previous: readPrevious(read),
     minLength: read.integer("PASSWORD_MIN_LENGTH", 8, 8, 64),
     unverifiedLogin: read.flag("UNVERIFIED_LOGIN", true),
+    usernames: read.flag("USERNAMES_ENABLED", false),
+    acceptsImported: read.flag("IMPORTED_PASSWORDS", false),
+    wrongPerNetwork: read.integer("WRONG_PASSWORDS_PER_NETWORK", 10, 1, 1000),
+    wrongWindowSeconds: read.integer("WRONG_PASSWORD_WINDOW_SECONDS", 900, 1, DAY),
+    wrongPerDay: read.integer("WRONG_PASSWORDS_PER_DAY", 100, 2, 10000),
     turnMs: read.integer("IMPORTED_PASSWORD_MS", 0, 0, 30_000),
     breachedUrl: readBreachedUrl(read),
   };

@@ -3,8 +3,8 @@ import { ApiError } from "../../../protocol/api-error.ts";
 import { passwordHash } from "../../../protocol/fields.ts";
 import { Success } from "../../../protocol/shapes.ts";
 import { isCurrent, makeVerifier, rowSaltOf } from "../../base/crypto/verifier.ts";
+import { withSecrets } from "../../base/store/users.ts";
 import { changeUser } from "../../core/users/change.ts";
-import { withSecrets } from "../../core/users/secrets.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { prove } from "./proof.ts";
 import { makeUsernameVerifier, usernameVerifierOf } from "./username-verifier.ts";
@@ -17,7 +17,7 @@ export const syncPassword = route({
   // The sign-in has stored one name's hash by the same rule. After a first passkey, no password would get this far.
   withOneFactor: "to set the first up",
   summary: "After a sign-in that says `needsSync`, make the same password work under both address and username.",
-  enabled: (c) => c.settings.features.usernames,
+  enabled: (c) => c.settings.password.usernames,
   body: z.object({ passwordHash, usernamePasswordHash: passwordHash }),
   reply: Success,
   async handle(c, { body, ...signin }) {

@@ -15,7 +15,8 @@ import type { RequestContext } from "../../base/service.ts";
 import type { UserRecord } from "../../base/store/users.ts";
 import { checkRequest } from "../../core/sessions/check.ts";
 import { reissueSession, startSession } from "../../core/sessions/start.ts";
-import { type OpenLink, openLink } from "../../core/tokens/links.ts";
+import type { OpenLink } from "../../core/tokens/one-time.ts";
+import { openLink } from "../../core/tokens/one-time.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { route } from "../../http/route.ts";
 import { requirePassword } from "./current.ts";
@@ -52,7 +53,7 @@ export const verifyEmail = route({
   },
 });
 
-async function markVerified(c: RequestContext, { user, spend }: OpenLink): Promise<UserRecord> {
-  await spend();
+async function markVerified(c: RequestContext, { user, consume }: OpenLink): Promise<UserRecord> {
+  await consume();
   return changeUser(c, user, { events: [{ type: "email_verified" }], update: { emailVerified: true } });
 }

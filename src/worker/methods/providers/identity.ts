@@ -10,9 +10,8 @@ import { first } from "../../base/store/database.ts";
 import { type IdentityRow, identityAt } from "../../base/store/identities.ts";
 import { findUserByEmail, type UserRecord } from "../../base/store/users.ts";
 import { requestLink } from "../../core/jobs/queue.ts";
-import { applyArrival } from "../../core/sessions/arrival.ts";
 import { checkSessionById } from "../../core/sessions/check.ts";
-import { reissueSession, startSession } from "../../core/sessions/start.ts";
+import { applyLoginChanges, reissueSession, startSession } from "../../core/sessions/start.ts";
 import { createUser } from "../../core/users/create.ts";
 import { needsInvitation } from "../../core/users/signup.ts";
 import type { Profile } from "./provider.ts";
@@ -90,7 +89,11 @@ async function link(c: RequestContext, tokenId: string, identity: IdentityRow): 
   const linked = await subjectAt(c, user, identity.provider);
   if (linked && linked !== identity.subject) throw new ApiError("account_exists", { reason: "providerLinked" });
   if (!linked)
-    await applyArrival({ ...c, authority: token }, user, { method: token.method, remember: token.remember, identity });
+    await applyLoginChanges({ ...c, authority: token }, user, {
+      method: token.method,
+      remember: token.remember,
+      identity,
+    });
   return reissueSession(c, user, signin);
 }
 

@@ -6,7 +6,6 @@ import { safeNext } from "../../../protocol/next.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
 import { logFailure } from "../../base/log.ts";
 import type { RequestContext } from "../../base/service.ts";
-import { identityAt } from "../../base/store/identities.ts";
 import { limitWrites, spendIdToken } from "../../core/limits/limits.ts";
 import { networkOf } from "../../core/limits/network.ts";
 import { removeCredential } from "../../core/users/credentials.ts";
@@ -106,7 +105,7 @@ export const unlinkIdentity = route({
   async handle(c, { user, params: { provider } }) {
     await removeCredential(c, user, {
       method: `openid:${provider}`,
-      find: identityAt(user.uid, provider),
+
       remove: deleteIdentity(user.uid, provider),
       events: [{ type: "identity_unlinked", reason: provider }],
     });

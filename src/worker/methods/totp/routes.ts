@@ -1,20 +1,18 @@
 import * as z from "zod/mini";
-import { ApiError, onConflict } from "../../../protocol/api-error.ts";
+import { ApiError, failedPrecondition } from "../../../protocol/api-error.ts";
 import { displayEmail } from "../../../protocol/display-email.ts";
 import { tokenRef } from "../../../protocol/fields.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
-import { requireOperatorSecondFactor } from "../../base/store/credentials.ts";
-import { commit } from "../../base/store/database.ts";
-import { requireUnchanged, updateUser } from "../../base/store/users.ts";
-import { limitCodes } from "../../core/limits/guesses.ts";
-import { afterFactorAdded, afterFactorRemoved, isOperator, stillMayAddFactor } from "../../core/sessions/factors.ts";
+import { withSecrets } from "../../base/store/users.ts";
+import { afterFactorAdded, afterFactorRemoved, stillMayAddFactor } from "../../core/sessions/factors.ts";
 import { startSession } from "../../core/sessions/start.ts";
 import { UNSAFE_ignorePendingInvalidation } from "../../core/tokens/invalidate.ts";
-import { ownerOf } from "../../core/tokens/one-time.ts";
-import { peekToken, spendToken } from "../../core/tokens/stubs.ts";
+import { requireTokenOwner } from "../../core/tokens/one-time.ts";
+import { consumeToken, peekToken } from "../../core/tokens/stubs.ts";
 import { changeUser } from "../../core/users/change.ts";
-import { withSecrets } from "../../core/users/secrets.ts";
+import { requireOperatorSecondFactor } from "../../core/users/credentials.ts";
 import { route, SUCCESS } from "../../http/route.ts";
+import { limitCodes } from "./limits.ts";
 import { newRecoveryCodes } from "./recovery.ts";
 import { spendCode } from "./second-factor.ts";
 import { deleteRecoveryCodes, NO_TOTP, replaceRecoveryCodes, requireTotpSecret } from "./store.ts";
@@ -30,7 +28,7 @@ export const setUpTotp = route({
   level: "fresh",
   withOneFactor: "to set the first up",
   summary: "Make a secret for an authenticator app. Nothing changes until a first code is given.",
-  enabled: (c) => c.settings.features.totp,
+  enabled: (c) => c.settings.totp.enabled,
   reply: z.object({ secret: z.string(), uri: z.string() }),
   async handle(c, { token, ...signin }) {
     const user = await withSecrets(c, signin.user);
@@ -39,7 +37,7 @@ export const setUpTotp = route({
     const pending = user.totpSealed ? await openTotp(c, user.uid, user.totpSealed).catch(() => undefined) : undefined;
     const secrets = pending?.secrets.shownTo === token.handle ? pending.secrets : newTotp(token.handle);
     const totpSealed = await sealTotp(c, user.uid, secrets);
-    await commit(c.env.DB, [requireUnchanged(user), ...updateUser(user.uid, { totpSealed })]);
+    await changeUser(c, user, { events: [], update: { totpSealed }, UNSAFE_skipInvalidation: true });
     return { secret: secrets.secret, uri: totpUri(secrets, c.settings.appName, displayEmail(user.email)) };
   },
 });
@@ -50,7 +48,7 @@ export const enableTotp = route({
   level: "fresh",
   withOneFactor: "to set the first up",
   summary: "Switch the second factor on with a first good code, and give the recovery codes.",
-  enabled: (c) => c.settings.features.totp,
+  enabled: (c) => c.settings.totp.enabled,
   body: z.object({ code }),
   reply: RecoveryCodes,
   async handle(c, { body, ...signin }) {
@@ -58,7 +56,7 @@ export const enableTotp = route({
     if (user.hasTotp) throw new ApiError("conflict", { reason: "totpIsOn" });
     if (!user.totpSealed) throw new ApiError("conflict", { reason: "totpIsOff" });
     const { secrets } = await openTotp(c, user.uid, user.totpSealed);
-    const step = stepOfCode(secrets, body.code, c.settings.totpDriftSteps);
+    const step = stepOfCode(secrets, body.code, c.settings.totp.driftSteps);
     await limitCodes(c, user.uid, undefined, step === undefined);
     if (step === undefined) throw new ApiError("invalid_request", { reason: "wrongSetupCode", field: "code" });
 
@@ -105,10 +103,12 @@ export const disableTotp = route({
   async handle(c, signin) {
     const { user } = signin;
     const events = user.hasTotp ? [{ type: "totp_disabled" as const }] : [];
-    const ensures = requireOperatorSecondFactor(user.uid, c.settings.features.passkeys);
-    await changeUser(c, user, { events, update: NO_TOTP, writes: [deleteRecoveryCodes(user.uid)], ensures }).catch(
-      onConflict(new ApiError("conflict", isOperator(signin) ? { reason: "operatorNeedsFactor" } : {})),
-    );
+    const ensures = requireOperatorSecondFactor(c, user.uid);
+    const change = { events, update: NO_TOTP, writes: [deleteRecoveryCodes(user.uid)], ensures };
+    await changeUser(c, user, change).catch((error: unknown) => {
+      const isLastFactor = failedPrecondition(error) === "operator_has_second_factor";
+      throw isLastFactor ? new ApiError("conflict", { reason: "operatorNeedsFactor" }) : error;
+    });
     await afterFactorRemoved(c, signin);
     return SUCCESS;
   },
@@ -123,9 +123,9 @@ export const secondFactor = route({
   reply: SignedIn,
   async handle(c, { body }) {
     const challenge = await peekToken(c.env.AUTH_TOKENS, body, ["second-factor"]);
-    const user = await ownerOf(c, challenge);
+    const user = await requireTokenOwner(c, challenge);
     await spendCode(c, user, body.id, body.code);
-    await spendToken(c.env.AUTH_TOKENS, body, "second-factor");
+    await consumeToken(c.env.AUTH_TOKENS, body, "second-factor");
     return startSession(c, user, challenge.arrival, "two factors");
   },
 });

@@ -2,11 +2,11 @@ import { ApiError, onConflict } from "../../../protocol/api-error.ts";
 import { normalizeCode } from "../../../protocol/fields.ts";
 import { sameDigest } from "../../base/crypto/compare.ts";
 import type { Actor } from "../../base/service.ts";
-import { all, commit } from "../../base/store/database.ts";
-import { type FullUser, requireUnchanged, updateUser } from "../../base/store/users.ts";
-import { limitCodes, limitRecoveryCodes } from "../../core/limits/guesses.ts";
+import { all } from "../../base/store/database.ts";
+import type { FullUser } from "../../base/store/users.ts";
+import { recordMergedEvent } from "../../core/limits/limits.ts";
 import { changeUser } from "../../core/users/change.ts";
-import { recordMergedEvent } from "../../core/users/events.ts";
+import { limitCodes, limitRecoveryCodes } from "./limits.ts";
 import { RECOVERY_CODE_LENGTH, recoveryDigest } from "./recovery.ts";
 import { listRecoveryCodes, spendRecoveryCode, spendTotpStep } from "./store.ts";
 import { openTotp, sealTotp, stepOfCode } from "./totp.ts";
@@ -16,7 +16,7 @@ export async function spendCode(c: Actor, user: FullUser, challengeId: string, c
   const { uid, totpSealed } = user;
   if (!user.hasTotp || !totpSealed) throw new ApiError("invalid_link", { reason: "challengeOver" });
   const { secrets, outdated } = await openTotp(c, uid, totpSealed);
-  const step = stepOfCode(secrets, code, c.settings.totpDriftSteps) ?? 0;
+  const step = stepOfCode(secrets, code, c.settings.totp.driftSteps) ?? 0;
   const isTotp = step > user.totpLastStep;
   const digest = await recoveryDigest(secrets, code);
   // Read for a right TOTP code too: over the limit, a quicker 429 would give that code away.
@@ -30,14 +30,11 @@ export async function spendCode(c: Actor, user: FullUser, challengeId: string, c
     throw wrongCode;
   }
 
-  const reseal = outdated ? updateUser(uid, { totpSealed: await sealTotp(c, uid, secrets) }) : [];
-  const spending = isTotp
-    ? commit(c.env.DB, [requireUnchanged(user), ...spendTotpStep(uid, totpSealed, step), ...reseal])
-    : changeUser(c, user, {
-        events: [{ type: "recovery_code_used" }],
-        writes: [...spendRecoveryCode(uid, digest), ...reseal],
-        UNSAFE_skipInvalidation: true,
-      });
-  // Of two requests with the same code, the batch lets one through.
-  await spending.catch(onConflict(wrongCode));
+  // If two requests send the same code, the statements that consume it let only one commit.
+  await changeUser(c, user, {
+    events: isTotp ? [] : [{ type: "recovery_code_used" }],
+    writes: isTotp ? spendTotpStep(uid, totpSealed, step) : spendRecoveryCode(uid, digest),
+    update: { totpSealed: outdated ? await sealTotp(c, uid, secrets) : undefined },
+    UNSAFE_skipInvalidation: true,
+  }).catch(onConflict(wrongCode));
 }

@@ -13,7 +13,7 @@ export function replaceRecoveryCodes(uid: string, digests: string[]): Statement[
 }
 
 export function spendRecoveryCode(uid: string, digest: string): Statement[] {
-  return mustChange(sql`DELETE FROM recovery_codes WHERE uid = ${uid} AND digest = ${digest}`);
+  return mustChange("recovery_code_unused", sql`DELETE FROM recovery_codes WHERE uid = ${uid} AND digest = ${digest}`);
 }
 
 export function deleteRecoveryCodes(uid: string): Statement {
@@ -24,11 +24,17 @@ export const NO_TOTP: UserUpdate = { hasTotp: false, totpSealed: null, totpLastS
 
 /** Accepts each time step once, and only for the secret that the code was checked against. */
 export function spendTotpStep(uid: string, sealed: string, step: number): Statement[] {
-  return mustChange(sql`UPDATE users SET totp_last_step = ${step}
-    WHERE uid = ${uid} AND totp_sealed = ${sealed} AND totp_last_step < ${step}`);
+  return mustChange(
+    "totp_code_unused",
+    sql`UPDATE users SET totp_last_step = ${step}
+    WHERE uid = ${uid} AND totp_sealed = ${sealed} AND totp_last_step < ${step}`,
+  );
 }
 
 /** For a write that rests on one TOTP secret, which another request may have replaced. */
 export function requireTotpSecret(uid: string, sealed: string): Statement {
-  return precondition(sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND totp_sealed = ${sealed})`);
+  return precondition(
+    "totp_secret_unchanged",
+    sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND totp_sealed = ${sealed})`,
+  );
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { deviceOf } from "../../../../src/worker/core/sessions/device.ts";
+import { describeDevice } from "../../../../src/worker/core/sessions/device.ts";
 
 const WEBKIT = "AppleWebKit/537.36 (KHTML, like Gecko)";
 const IPHONE = `(iPhone; CPU iPhone OS 18_0 like Mac OS X) ${WEBKIT}`;
@@ -19,5 +19,5 @@ test.each([
   ["x".repeat(60), "x".repeat(5000)],
   ["", ""],
 ])("a device is shown as %j", (shown, userAgent) => {
-  expect(deviceOf(new Request("https://example.com", { headers: { "User-Agent": userAgent } }))).toBe(shown);
+  expect(describeDevice(new Request("https://example.com", { headers: { "User-Agent": userAgent } }))).toBe(shown);
 });

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { EVENTS_PER_SEARCH } from "../../../../src/worker/base/store/events.ts";
+import { EVENTS_PER_SEARCH } from "../../../../src/worker/features/account/event-log.ts";
 import { USERS_PER_SEARCH } from "../../../../src/worker/features/admin/search.ts";
 import { interceptD1 } from "../../support/calls.ts";
 import { MOVING, oldUser } from "../../support/imported.ts";

@@ -6,14 +6,14 @@ import { ClientCredentials, OAuthClientPage } from "../../../../protocol/oauth-s
 import { Success } from "../../../../protocol/shapes.ts";
 import { randomKey, sha256 } from "../../../base/crypto/primitives.ts";
 import type { RequestContext } from "../../../base/service.ts";
-import { all, commit, page, sql } from "../../../base/store/database.ts";
+import { all, commit, sql } from "../../../base/store/database.ts";
 import { insertEvent } from "../../../base/store/events.ts";
 import { toIsoTime } from "../../../base/store/serialize.ts";
 import type { TokenHandle } from "../../../base/store/token-index.ts";
 import { revokeTokens } from "../../../core/sessions/revoke.ts";
-import { requireAuthority } from "../../../core/users/authority.ts";
+import { requireAuthority } from "../../../core/users/commit.ts";
+import { page } from "../../../http/paging.ts";
 import { route, SUCCESS } from "../../../http/route.ts";
-import { enabled } from "../rfc.ts";
 import { isRedirectUri, MAX_URIS, URI_RULE } from "./redirect-uri.ts";
 import { type Client, clientsWhere, saveClient, storedClient } from "./store.ts";
 
@@ -29,7 +29,6 @@ export const addClient = route({
   path: "/admin/clients",
   level: "admin",
   summary: "Add an OAuth client. A confidential one's secret is shown this once.",
-  enabled,
   body: z.object({
     name,
     redirectUris: uris,
@@ -59,7 +58,6 @@ export const listClients = route({
   path: "/admin/clients",
   level: "admin",
   summary: "Page through the OAuth clients in order of id.",
-  enabled,
   query: z.object({ cursor: z._default(z.string(), ""), limit: pageSize }),
   reply: OAuthClientPage,
   async handle(c, { query: { cursor: after, limit } }) {
@@ -83,7 +81,6 @@ export const rotateClient = route({
   path: "/admin/clients/:id/rotate",
   level: "admin",
   summary: "Replace a client's secret. The old one stops working at once, and its grants stay.",
-  enabled,
   reply: ClientCredentials,
   async handle(c, { params }) {
     const { id, secretDigest, removed } = await requireClient(c, params.id);
@@ -104,7 +101,6 @@ export const removeClient = route({
   path: "/admin/clients/:id",
   level: "admin",
   summary: "Remove a client and end its grants, 200 at a time. It answers 503 until all have ended.",
-  enabled,
   reply: Success,
   async handle(c, { params }) {
     const { id, removed } = await requireClient(c, params.id);

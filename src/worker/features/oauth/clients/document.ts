@@ -4,7 +4,7 @@ import { parseUrl } from "../../../../protocol/url.ts";
 import { readBounded } from "../../../base/read-bounded.ts";
 import type { RequestContext } from "../../../base/service.ts";
 import { commit } from "../../../base/store/database.ts";
-import { limitNewClients } from "../../../core/limits/limits.ts";
+import { limitNewClients } from "../limits.ts";
 import { oauthError } from "../rfc.ts";
 import { readDescription } from "./describe.ts";
 import { type Client, findClient, namesResource, saveClient, storedClient } from "./store.ts";

@@ -50,7 +50,7 @@ export async function findClient(service: Service, id: string): Promise<Client |
 
 /** Such a client's ID tokens would have a resource as their audience, and pass there as those of `/jwt`. */
 export function namesResource({ settings }: Service, id: string): boolean {
-  return settings.resources.includes(canonicalResource(id) ?? "");
+  return settings.oauth.resources.includes(canonicalResource(id) ?? "");
 }
 
 /** A metadata document replaces its earlier self. */
@@ -70,7 +70,7 @@ export function saveClient(
 /** For the batch that stores a grant: its client is still there, and stays for as long as the grant can. */
 export function keepClient(id: string, until: number): Statement[] {
   return [
-    precondition(sql`EXISTS (SELECT 1 FROM oauth_clients WHERE id = ${id} AND NOT removed)`),
+    precondition("client_exists", sql`EXISTS (SELECT 1 FROM oauth_clients WHERE id = ${id} AND NOT removed)`),
     sql`UPDATE oauth_clients SET prune_at = ${until + UNUSED_MS} WHERE id = ${id} AND prune_at < ${until + UNUSED_MS}`,
   ];
 }

@@ -2,12 +2,12 @@
 import { sameDigest } from "../../../base/crypto/compare.ts";
 import { hmac, randomKey, sha256 } from "../../../base/crypto/primitives.ts";
 import type { Service } from "../../../base/service.ts";
-import type { Exchange } from "../../../core/tokens/auth-token.ts";
-import { bearerText } from "../../../core/tokens/bearer.ts";
-import type { Access, GrantData } from "../../../core/tokens/kinds.ts";
+import type { Access } from "../../../core/tokens/kinds.ts";
+import { bearerText } from "../../bearer/text.ts";
 import type { Asked } from "../asked.ts";
 import type { Client } from "../clients/store.ts";
 import { oauthError } from "../rfc.ts";
+import type { Exchange, GrantData } from "../token-kinds.ts";
 import { FAMILY_LENGTH, type GrantToken } from "./find.ts";
 
 /** A replaced refresh token works this much longer, for a retry or a second tab. */

@@ -4,9 +4,10 @@ import { sameDigest } from "../../../base/crypto/compare.ts";
 import { sha256 } from "../../../base/crypto/primitives.ts";
 import type { Service } from "../../../base/service.ts";
 import type { AuthToken } from "../../../core/tokens/auth-token.ts";
-import { type BearerKind, type BearerText, readBearer } from "../../../core/tokens/bearer.ts";
-import type { GrantData } from "../../../core/tokens/kinds.ts";
 import { callObject } from "../../../core/tokens/stubs.ts";
+import type { BearerText, BearerTextKind } from "../../bearer/text.ts";
+import { readBearer } from "../../bearer/text.ts";
+import type { GrantData } from "../token-kinds.ts";
 
 export interface GrantToken extends BearerText {
   digest: string;
@@ -19,7 +20,7 @@ export const FAMILY_LENGTH = 43;
 export async function findGrantToken(
   service: Service,
   typed: string,
-  kinds: BearerKind[],
+  kinds: BearerTextKind[],
 ): Promise<GrantToken | undefined> {
   const bearer = readBearer(typed, kinds);
   return bearer && loadGrantToken(service, bearer);

@@ -6,7 +6,7 @@ import { isImportedHash } from "../../../base/crypto/verifier.ts";
 import { logFailure } from "../../../base/log.ts";
 import type { Actor, Service } from "../../../base/service.ts";
 import type { FullUser } from "../../../base/store/users.ts";
-import { limitPlaintextPasswords } from "../../../core/limits/guesses.ts";
+import { limitPlaintextPasswords } from "../limits.ts";
 import { highestCost, openOldHash, sealOldHash } from "./stored.ts";
 
 /** Objects in different isolates work side by side. */

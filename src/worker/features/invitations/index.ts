@@ -1,0 +1,35 @@
+import { DAY } from "../../../protocol/time.ts";
+import type { Service } from "../../base/service.ts";
+import { sql } from "../../base/store/database.ts";
+import { defineFeature, routesIn } from "../../feature.ts";
+import type { OrgInvitationInfo } from "../mail/invitation.ts";
+import * as admin from "./admin.ts";
+import * as link from "./link.ts";
+import { mailInvitation } from "./mail.ts";
+import { deleteInvitation, invitationOf, pruneInvitations } from "./store.ts";
+
+declare module "../../base/config/settings.ts" {
+  interface Settings {
+    invitationSeconds: number;
+  }
+}
+
+declare module "../../feature.ts" {
+  interface Feature {
+    /** The link routes here also serve invitations to an organisation. Gives `undefined` unless this one is open. */
+    findOrgInvitation?(service: Service, id: string): Promise<OrgInvitationInfo | undefined>;
+  }
+}
+
+/** The operator's invitations to sign up, and the page behind every invitation link. */
+export const invitations = defineFeature({
+  name: "invitations",
+  settings: (read) => ({ invitationSeconds: read.integer("INVITATION_SECONDS", 7 * DAY, 1, 90 * DAY) }),
+  routes: routesIn(admin, link),
+  jobs: { invitation: mailInvitation },
+  cleanup: [(_, prune) => prune(pruneInvitations)],
+  invitations: {
+    exists: (_, email) => sql`EXISTS (${invitationOf(email)})`,
+    consume: (_, email) => [deleteInvitation(email)],
+  },
+});

@@ -1,2 +1,0 @@
-export * from "./admin.ts";
-export * from "./link.ts";

@@ -1,2 +1,0 @@
-export * from "./links.ts";
-export * from "./magic-link.ts";
