@@ -1,30 +1,33 @@
 import { base64url } from "jose";
 import { newPasskey } from "../../support/passkey.ts";
 
-/** Gives this process a browser's WebAuthn, with one passkey. A sign-in waits for `touched`, as it would for a person. */
+/**
+ * Adds a browser's WebAuthn API to this process, with one passkey. A sign-in waits for the promise `touched`, as it
+ * would wait for the user. The returned promise `prompted` resolves when a sign-in starts waiting.
+ */
 export async function installAuthenticator(siteUrl, touched) {
   const passkey = await newPasskey(siteUrl);
   const text = (buffer) => base64url.encode(new Uint8Array(buffer));
   const buffer = (value) => new Uint8Array(base64url.decode(value)).buffer;
-  const asInBrowser = ({ id, type, response }) => ({
+  const toCredential = ({ id, type, response }) => ({
     id,
     type,
     rawId: buffer(id),
     response: Object.fromEntries(Object.entries(response).map(([name, value]) => [name, buffer(value)])),
     getClientExtensionResults: () => ({}),
   });
-  const asked = Promise.withResolvers();
+  const prompted = Promise.withResolvers();
 
   globalThis.PublicKeyCredential = class {};
   navigator.credentials = {
     async create({ publicKey: { challenge, user } }) {
-      return asInBrowser(await passkey.create({ challenge: text(challenge), user: { id: text(user.id) } }));
+      return toCredential(await passkey.create({ challenge: text(challenge), user: { id: text(user.id) } }));
     },
     async get({ publicKey: { challenge } }) {
-      asked.resolve();
+      prompted.resolve();
       await touched;
-      return asInBrowser(await passkey.get({ challenge: text(challenge) }));
+      return toCredential(await passkey.get({ challenge: text(challenge) }));
     },
   };
-  return { asked: asked.promise };
+  return { prompted: prompted.promise };
 }

@@ -1,6 +1,6 @@
 import { DurableObject } from "cloudflare:workers";
 
-/** Takes the place of each of Splitkey's classes, so that storage is read and written by no version's code. */
+/** Replaces each of Splitkey's Durable Object classes, so that storage is dumped and loaded without Splitkey's code. */
 export class BareObject extends DurableObject {
   async dump() {
     const { storage } = this.ctx;
@@ -12,6 +12,6 @@ export class BareObject extends DurableObject {
     if (alarm) await this.ctx.storage.setAlarm(alarm);
   }
 
-  /** The runtime sets no alarm for a class without this. */
+  /** The runtime only sets an alarm for a class that has this handler. */
   alarm() {}
 }

@@ -1,13 +1,14 @@
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { createTestHarness, experimental_readRawConfig } from "wrangler";
 
 process.env.WRANGLER_SEND_METRICS = "false";
 process.env.CLOUDFLARE_CF_FETCH_ENABLED = "false";
 
-/** A user's project that has the package in `packageFolder` installed. */
-export function projectWith(packageFolder) {
+/** Creates a user's project in a temporary folder, with the package from `packageFolder` installed. */
+export function createProject(packageFolder) {
   const folder = mkdtempSync(join(tmpdir(), "splitkey-upgrade-"));
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(packageFolder, join(folder, "node_modules/splitkey"), "junction");
@@ -15,18 +16,18 @@ export function projectWith(packageFolder) {
 }
 
 /**
- * The Worker that the project's wrangler.toml names, on local storage that starts empty.
- * `outside` answers the Worker's outgoing calls, so none leaves this machine.
+ * Runs the Worker from the project's wrangler.toml, on empty local storage.
+ * `handleOutgoing` answers every request that the Worker makes, so no request leaves this machine.
  */
-export async function deploy(project, vars, outside) {
+export async function deploy(project, vars, handleOutgoing) {
   const { rawConfig } = experimental_readRawConfig({ config: join(project, "wrangler.toml") });
   const objects = rawConfig.durable_objects.bindings;
   const support = (name) => JSON.stringify(join(import.meta.dirname, name));
   const entries = {
-    splitkey: `import { underControl } from ${support("control.ts")};
+    splitkey: `import { withTestControls } from ${support("control.ts")};
       import * as exports from "./${rawConfig.main}";
       export * from "./${rawConfig.main}";
-      export default underControl(exports);`,
+      export default withTestControls(exports);`,
     bare: `import { BareObject } from ${support("bare-object.ts")};
       ${objects.map(({ class_name }) => `export class ${class_name} extends BareObject {}`).join("\n")}
       export default { fetch: () => new Response() };`,
@@ -36,19 +37,46 @@ export async function deploy(project, vars, outside) {
 
   // The harness passes the Worker's outgoing calls through this process's fetch.
   const realFetch = globalThis.fetch;
-  globalThis.fetch = async (input, init) => outside(new Request(input, init));
+  globalThis.fetch = async (input, init) => handleOutgoing(new Request(input, init));
   const harness = createTestHarness(options("bare"));
   await harness.listen();
 
   const fetch = (url, init) => harness.fetch(new URL(url, vars.PUBLIC_URL).href, { ...init, redirect: "manual" });
+  const control = async (name, body) =>
+    (await fetch(`/auth/api/test-${name}`, { method: "POST", body: JSON.stringify(body) })).json();
+
+  /** Waits until the consumer has handled every message, including follow-up jobs. Throws if a job failed. */
+  async function waitForJobs() {
+    for (const deadline = Date.now() + 60_000; Date.now() < deadline; await sleep(20)) {
+      const { pendingJobs, retriedJobs } = await control("state", {});
+      if (pendingJobs > 0) continue;
+      if (retriedJobs.length === 0) return;
+      await control("state", { retriedJobs: [] });
+      throw new Error(`The consumer failed on these jobs: ${JSON.stringify(retriedJobs)}`);
+    }
+    throw new Error("The queue did not become empty.");
+  }
+
   return {
     objects: objects.map(({ name }) => name),
     worker: () => harness.getWorker(),
     fetch,
-    /** Restarts with Splitkey's own code, or with `bare` objects. Storage stays. */
-    run: (name: keyof typeof entries) => harness.update(options(name)),
-    /** Sets `now`, at which the Worker's clock stands still, or an `outage`. */
-    set: async (state) => (await fetch("/auth/api/test-state", { method: "POST", body: JSON.stringify(state) })).json(),
+    /** Restarts the Worker with Splitkey's code or with `bare` objects, and keeps the storage. */
+    restart: (name: keyof typeof entries) => harness.update(options(name)),
+    /** Changes the state in control.ts, such as `now`, where the Worker's clock is frozen. Returns the whole state. */
+    setState: (changes) => control("state", changes),
+    waitForJobs,
+    /** Puts message bodies on the real queue, and waits for the consumer. */
+    async deliver(jobs) {
+      await control("enqueue", jobs);
+      await waitForJobs();
+    },
+    /** Runs the cron trigger, and waits for the jobs that it queues. */
+    async runSchedule() {
+      const { outcome } = await harness.getWorker().scheduled({});
+      if (outcome !== "ok") throw new Error(`The scheduled run ended with "${outcome}".`);
+      await waitForJobs();
+    },
     async stop() {
       await harness.close();
       globalThis.fetch = realFetch;

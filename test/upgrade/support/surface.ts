@@ -1,11 +1,11 @@
-/** What programs are written against, read from outside a built package: the same way for a release and for today. */
+/** Reads the public interface of a built package, in the same way for a past release and for the current code. */
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 
-/** Lists of names, by topic. A later release may add to a list, and must take nothing from it. */
+/** Returns lists of names by topic. A later release may add names to a list, but must not remove any. */
 export async function readSurface(packageFolder, deployment) {
   const read = (path) => readFileSync(join(packageFolder, path), "utf8");
   const list = (path) => readdirSync(join(packageFolder, path)).sort();
@@ -30,7 +30,7 @@ export async function readSurface(packageFolder, deployment) {
     settings,
     pages: list("dist/public/auth").filter((name) => name.endsWith(".html")),
     migrations: list("migrations").map((name) => `${name} ${digest(read(`migrations/${name}`))}`),
-    ...(await describeCommand(packageFolder)),
+    ...(await describeCli(packageFolder)),
   };
 }
 
@@ -39,8 +39,8 @@ export function importClient(packageFolder) {
   return import(pathToFileURL(join(packageFolder, exports["./client"].default)).href);
 }
 
-/** Runs the package's command, and gives all that it printed. */
-export function runCommand(packageFolder, args, cwd = packageFolder) {
+/** Runs the package's CLI, and returns everything that it printed. */
+export function runCli(packageFolder, args, cwd = packageFolder) {
   const { bin } = JSON.parse(readFileSync(join(packageFolder, "package.json"), "utf8"));
   return new Promise((resolve) => {
     const argv = [join(packageFolder, bin.splitkey), ...args];
@@ -79,12 +79,12 @@ function exportedNames(source) {
   return [...names, ...(/^export default /m.test(source) ? ["default"] : [])].filter(Boolean).sort();
 }
 
-/** Each command's actions and flags, from its help. A flag that takes a value ends in `=`. */
-async function describeCommand(packageFolder) {
+/** Reads each command's actions and flags from its help text. A flag that takes a value ends in `=`. */
+async function describeCli(packageFolder) {
   const firstWords = (help) => [...help.matchAll(/^ {2}([a-z][\w-]*)/gm)].map(([, word]) => word);
-  const commands = firstWords(await runCommand(packageFolder, ["--help"]));
+  const commands = firstWords(await runCli(packageFolder, ["--help"]));
   const described = commands.map(async (command) => {
-    const help = await runCommand(packageFolder, [command, "--help"]);
+    const help = await runCli(packageFolder, [command, "--help"]);
     const flags = [...help.matchAll(/^ {2}(?:\w+ [A-Z]+ )?(--[\w-]+)( [A-Z])?/gm)];
     return [`splitkey ${command}`, [...firstWords(help), ...flags.map(([, flag, value]) => flag + (value ? "=" : ""))]];
   });
