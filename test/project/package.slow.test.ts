@@ -23,6 +23,7 @@ afterAll(cleanUp);
 test("the tarball holds no secrets, source or tests, and the lock file names no registry", () => {
   const tops = new Set(packed.files.map(({ path }) => path.split("/")[0]));
   expect([...tops].sort()).toEqual([
+    "CONTRIBUTING.md",
     "LICENSE",
     "README.md",
     "dist",
