@@ -17,7 +17,7 @@ interface OutputFile {
   contents: string | Uint8Array;
 }
 
-const shared = {
+const commonOptions = {
   absWorkingDir: root,
   bundle: true,
   minify: true,
@@ -30,30 +30,30 @@ const shared = {
 
 /** Writes the directory that wrangler serves as static assets. */
 export async function buildPages(outDir: string): Promise<void> {
-  const assets = { ...shared, outdir: resolve(outDir, `.${ASSETS_PATH}`), entryNames: "[name]-[hash]" };
+  const assets = { ...commonOptions, outdir: resolve(outDir, `.${ASSETS_PATH}`), entryNames: "[name]-[hash]" };
   const worker = await build({
     ...assets,
     entryPoints: { argon2: "src/browser/client/password/worker.ts" },
     format: "iife",
   });
-  const workerUrl = assetUrl(outputOf(worker.metafile, "src/browser/client/password/worker.ts"));
+  const workerUrl = assetUrl(findOutput(worker.metafile, "src/browser/client/password/worker.ts"));
   const options = {
     ...assets,
     splitting: true,
     loader: { ".svg": "file" },
-    plugins: [workerAt(JSON.stringify(workerUrl))],
+    plugins: [workerUrlPlugin(JSON.stringify(workerUrl))],
   } satisfies BuildOptions;
   const { outputFiles, metafile } = await build({
     ...options,
     entryPoints: ["src/browser/pages/main.tsx", "src/browser/pages/style/index.css"],
   });
 
-  const script = outputOf(metafile, "src/browser/pages/main.tsx");
-  const style = assetUrl(outputOf(metafile, "src/browser/pages/style/index.css"));
+  const script = findOutput(metafile, "src/browser/pages/main.tsx");
+  const style = assetUrl(findOutput(metafile, "src/browser/pages/style/index.css"));
   const paths = [...PAGE_NAMES, ...ACCOUNT_SECTIONS.slice(1).map((section) => `account/${section}`)];
   const documents = paths.map((path) => {
     const [name] = path.split("/");
-    const modules = withImports(metafile, [script, outputOf(metafile, `src/browser/pages/screens/${name}.tsx`)]);
+    const modules = withImports(metafile, [script, findOutput(metafile, `src/browser/pages/screens/${name}.tsx`)]);
     const contents = htmlDocument({ script: assetUrl(script), style, preload: modules.slice(1).map(assetUrl) });
     return { path: resolve(outDir, `.${PAGES_PATH}/${path}.html`), contents };
   });
@@ -70,10 +70,10 @@ export async function buildPages(outDir: string): Promise<void> {
 async function buildConsole(outDir: string, options: BuildOptions): Promise<OutputFile[]> {
   const [main, css] = ["src/browser/console/main.tsx", "src/browser/console/style/index.css"];
   const entryNames = "console-[hash]";
-  const { outputFiles, metafile } = await build({ ...options, ...shared, entryNames, entryPoints: [main, css] });
-  const script = outputOf(metafile, main);
+  const { outputFiles, metafile } = await build({ ...options, ...commonOptions, entryNames, entryPoints: [main, css] });
+  const script = findOutput(metafile, main);
   const preload = withImports(metafile, [script]).slice(1).map(assetUrl);
-  const contents = htmlDocument({ script: assetUrl(script), style: assetUrl(outputOf(metafile, css)), preload });
+  const contents = htmlDocument({ script: assetUrl(script), style: assetUrl(findOutput(metafile, css)), preload });
   return [...outputFiles, { path: resolve(outDir, `.${PAGES_PATH}/admin.html`), contents }];
 }
 
@@ -82,10 +82,14 @@ async function buildConsole(outDir: string, options: BuildOptions): Promise<Outp
  * They import no package but that framework.
  */
 export async function buildClient(outDir: string): Promise<void> {
-  const worker = await build({ ...shared, entryPoints: ["src/browser/client/password/worker.ts"], format: "iife" });
+  const worker = await build({
+    ...commonOptions,
+    entryPoints: ["src/browser/client/password/worker.ts"],
+    format: "iife",
+  });
   const source = JSON.stringify(worker.outputFiles.map((file) => file.text).join(""));
   const { outputFiles } = await build({
-    ...shared,
+    ...commonOptions,
     entryPoints: {
       index: "src/browser/client/index.ts",
       ...Object.fromEntries(FRAMEWORKS.map((name) => [name, `src/browser/${name}/index.ts`])),
@@ -93,13 +97,13 @@ export async function buildClient(outDir: string): Promise<void> {
     external: FRAMEWORKS,
     outdir: resolve(outDir),
     splitting: true,
-    plugins: [workerAt(`URL.createObjectURL(new Blob([${source}], { type: "text/javascript" }))`)],
+    plugins: [workerUrlPlugin(`URL.createObjectURL(new Blob([${source}], { type: "text/javascript" }))`)],
   });
   await replaceContents(outDir, outputFiles);
 }
 
 /** Replaces `worker-url.ts` with a module that exports the value of this expression. */
-function workerAt(expression: string): Plugin {
+function workerUrlPlugin(expression: string): Plugin {
   const contents = `export const workerUrl = ${expression};`;
   return {
     name: "worker-url",
@@ -111,7 +115,7 @@ function assetUrl(output: string): string {
   return `${ASSETS_PATH}/${basename(output)}`;
 }
 
-function outputOf({ outputs }: Metafile, source: string): string {
+function findOutput({ outputs }: Metafile, source: string): string {
   const output = Object.keys(outputs).find((path) => outputs[path]?.entryPoint === source);
   if (!output) throw new Error(`${source} was not built. Is it imported?`);
   return output;

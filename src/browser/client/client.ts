@@ -1,5 +1,5 @@
 import { assembleClient, type ClientOptions } from "./core.ts";
-import { journeyMethods } from "./methods/journeys.ts";
+import { featureMethods } from "./methods/features.ts";
 
 export type { ClientOptions };
 export type Client = ReturnType<typeof createClient>;
@@ -13,5 +13,5 @@ export type Client = ReturnType<typeof createClient>;
  * const response = await auth.fetch("/api/notes");
  */
 export function createClient(options: ClientOptions = {}) {
-  return assembleClient(options, journeyMethods);
+  return assembleClient(options, featureMethods);
 }

@@ -16,28 +16,30 @@ export function protectForms(ours: ReadonlySet<string>, keys: KeyStore): () => v
 
   function onFormData({ target: form, formData }: FormDataEvent): void {
     const key = keys.get();
-    if (key && form instanceof HTMLFormElement && mayHaveKey(form)) formData.set(KEY_FIELD, key);
+    if (key && form instanceof HTMLFormElement && mayReceiveKey(form)) formData.set(KEY_FIELD, key);
   }
 
   /** The `formdata` event does not name the button, whose `formaction` and `formmethod` win over the form's. */
-  function mayHaveKey(form: HTMLFormElement): boolean {
+  function mayReceiveKey(form: HTMLFormElement): boolean {
     if (Element.prototype.hasAttribute.call(form, "data-no-key")) return false;
     if (submission?.target !== form) {
       // A script is reading the form, and may send it as any of its buttons would.
       const buttons = [...document.querySelectorAll<HTMLButtonElement>("[formaction], [formmethod]")];
-      return [null, ...buttons.filter((button) => button.form === form)].every((button) => postsToUs(form, button));
+      return [null, ...buttons.filter((button) => button.form === form)].every((button) =>
+        postsToTrustedOrigin(form, button),
+      );
     }
     const { submitter, defaultPrevented, eventPhase } = submission;
     // A handler can still call `form.submit()`, which ignores the button.
     const isBrowsers = !defaultPrevented && eventPhase === Event.NONE;
     if (isBrowsers) submission = undefined;
-    return postsToUs(form, submitter) && (isBrowsers || postsToUs(form, null));
+    return postsToTrustedOrigin(form, submitter) && (isBrowsers || postsToTrustedOrigin(form, null));
   }
 
-  function postsToUs(form: HTMLFormElement, submitter: Submitter): boolean {
-    if (setting(form, submitter, "method").toLowerCase() !== "post") return false;
+  function postsToTrustedOrigin(form: HTMLFormElement, submitter: Submitter): boolean {
+    if (effectiveAttribute(form, submitter, "method").toLowerCase() !== "post") return false;
     try {
-      return ours.has(new URL(setting(form, submitter, "action") || location.href, document.baseURI).origin);
+      return ours.has(new URL(effectiveAttribute(form, submitter, "action") || location.href, document.baseURI).origin);
     } catch {
       return false;
     }
@@ -52,6 +54,6 @@ export function protectForms(ours: ReadonlySet<string>, keys: KeyStore): () => v
 }
 
 /** A field named "action" or "method" hides the form's member of that name, and so would one named "getAttribute". */
-function setting(form: HTMLFormElement, submitter: Submitter, name: "action" | "method"): string {
+function effectiveAttribute(form: HTMLFormElement, submitter: Submitter, name: "action" | "method"): string {
   return submitter?.getAttribute(`form${name}`) ?? Element.prototype.getAttribute.call(form, name) ?? "";
 }

@@ -17,7 +17,7 @@ export function readLink(link: Link): { id: string; key: string } {
   return { id, key };
 }
 
-export function readAddress(typed: string): string {
+export function readEmail(typed: string): string {
   const address = canonicalEmail(typed);
   if (!address) throw new SplitkeyError("invalid_email", errors.invalid_email, { field: "email" });
   return address;
@@ -30,8 +30,8 @@ export function readUsername(typed: string): string {
 }
 
 /** An address that an account is to get. Only here is it still known as it was typed. */
-export function readNewAddress(typed: string): string {
-  const address = readAddress(typed);
+export function readNewEmail(typed: string): string {
+  const address = readEmail(typed);
   if (!normalizesToOtherMailbox(typed)) return address;
   throw new SplitkeyError("invalid_email", reasons.otherMailbox, { field: "email", reason: "otherMailbox" });
 }

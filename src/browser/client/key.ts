@@ -12,20 +12,20 @@ export interface KeyChange {
 
 export type KeyStore = ReturnType<typeof createKeyStore>;
 
-let ofThisPage: KeyStore | undefined;
+let pageKeyStore: KeyStore | undefined;
 
 /** The clients of one page share its `localStorage`, and so must hear of each other's changes. */
 export function keyStoreFor(storage: ClientStorage | undefined): KeyStore {
   if (storage || !globalThis.document) return createKeyStore(storage);
-  ofThisPage ??= createKeyStore(storage);
-  return ofThisPage;
+  pageKeyStore ??= createKeyStore(storage);
+  return pageKeyStore;
 }
 
 function createKeyStore(storage: ClientStorage | undefined) {
   const slot = createSlot(KEY_NAME, storage);
   const listeners = new Set<(change: KeyChange) => void>();
 
-  function announce(otherTab: boolean): void {
+  function notifyListeners(otherTab: boolean): void {
     const change = { signedIn: slot.get() !== null, otherTab };
     // Each listener runs on its own, so that one that throws cannot fail a sign-in.
     for (const listener of listeners) queueMicrotask(() => listeners.has(listener) && listener(change));
@@ -33,7 +33,7 @@ function createKeyStore(storage: ClientStorage | undefined) {
 
   function onStorage(event: StorageEvent): void {
     // `clear()` reports a null name.
-    if (event.key === KEY_NAME || event.key === null) announce(true);
+    if (event.key === KEY_NAME || event.key === null) notifyListeners(true);
   }
 
   return {
@@ -42,7 +42,7 @@ function createKeyStore(storage: ClientStorage | undefined) {
     set(key: string | null): void {
       if (key === slot.get()) return;
       slot.set(key);
-      announce(false);
+      notifyListeners(false);
     },
 
     subscribe(listener: (change: KeyChange) => void): () => void {

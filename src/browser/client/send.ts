@@ -30,7 +30,12 @@ export function createSend({ origin, ours, keys, fetch, storage }: SendOptions):
     if (key) headers.set(KEY_HEADER, key);
     if (cookies && !headers.has("Cookie")) headers.set("Cookie", cookies);
 
-    const response = await fetch(request ?? url.href, { credentials: "include", ...confine(url), ...init, headers });
+    const response = await fetch(request ?? url.href, {
+      credentials: "include",
+      ...redirectProtection(url),
+      ...init,
+      headers,
+    });
     if (url.origin === origin) jar.take(response);
     if (key && response.status === 401) {
       const error = (await readErrorReply(response.clone()))?.error;
@@ -44,7 +49,7 @@ export function createSend({ origin, ours, keys, fetch, storage }: SendOptions):
 }
 
 /** `fetch` carries custom headers along a redirect, so an open redirect would hand the key to a stranger. */
-function confine(url: URL): RequestInit {
+function redirectProtection(url: URL): RequestInit {
   if (url.origin !== globalThis.location?.origin) return { redirect: "manual" };
   // In this mode, a page's `no-referrer` policy would turn the Origin header into "null".
   return { mode: "same-origin", referrerPolicy: "same-origin" };

@@ -3,7 +3,7 @@ import { PAGES_PATH } from "../../protocol/names.ts";
 import type { User } from "../../protocol/shapes.ts";
 import type { Client } from "./client.ts";
 import { hasCode } from "./error.ts";
-import { createLightClient } from "./light.ts";
+import { createLazyClient } from "./lazy.ts";
 
 /** During an outage, `user` is whoever was signed in when it began. */
 export type AuthState =
@@ -12,7 +12,7 @@ export type AuthState =
   | { status: "unavailable"; user: User | null };
 
 /** What the browser has found out by itself: `undefined` at first, and no `user` while every check has failed. */
-export type Finding = AuthState | { status: "unavailable"; user?: undefined } | undefined;
+export type ClientState = AuthState | { status: "unavailable"; user?: undefined } | undefined;
 
 export interface AuthOptions {
   /** By default, a client for a Splitkey on this page's origin. */
@@ -23,7 +23,7 @@ export interface AuthOptions {
 
 export interface AuthStore {
   auth: Client;
-  get(): Finding;
+  get(): ClientState;
   subscribe(listener: () => void): () => void;
   /** Checks again, as after `updateProfile`. */
   refresh(): Promise<void>;
@@ -31,13 +31,13 @@ export interface AuthStore {
 
 const LOADING: AuthState = { status: "loading", user: null };
 const SIGNED_OUT: AuthState = { status: "signedOut", user: null };
-const MAX_WAIT_MS = 30_000;
+const MAX_RETRY_DELAY_MS = 30_000;
 
 const stores = new WeakMap<Client, AuthStore>();
-let usualClient: Client | undefined;
+let defaultClient: Client | undefined;
 
 /** What to show: the browser's finding, and the server's where that says nothing. */
-export function stateOf(finding: Finding, initialUser: User | null | undefined): AuthState {
+export function resolveState(finding: ClientState, initialUser: User | null | undefined): AuthState {
   if (finding) return finding.user === undefined ? { status: "unavailable", user: initialUser ?? null } : finding;
   if (initialUser === undefined) return LOADING;
   return initialUser ? { status: "signedIn", user: initialUser } : SIGNED_OUT;
@@ -45,30 +45,30 @@ export function stateOf(finding: Finding, initialUser: User | null | undefined):
 
 /** One store for each client. A server's holds no state, so nobody's can show in another person's request. */
 export function storeFor(client?: Client): AuthStore {
-  usualClient ??= globalThis.document ? createLightClient() : clientForRendering();
-  const auth = client ?? usualClient;
+  defaultClient ??= globalThis.document ? createLazyClient() : createServerRenderClient();
+  const auth = client ?? defaultClient;
   const idle = { auth, get: () => undefined, subscribe: () => () => {}, refresh: async () => {} };
   const store = stores.get(auth) ?? (globalThis.document ? createStore(auth) : idle);
   stores.set(auth, store);
   return store;
 }
 
-function clientForRendering(): Client {
+function createServerRenderClient(): Client {
   const fetch = () => Promise.reject(new Error("On a server, use getUser from splitkey/server."));
-  const client = createLightClient({ baseUrl: "https://server.invalid", fetch });
+  const client = createLazyClient({ baseUrl: "https://server.invalid", fetch });
   return { ...client, loginUrl: () => `${PAGES_PATH}/login`, accountUrl: () => `${PAGES_PATH}/account` };
 }
 
 function createStore(auth: Client): AuthStore {
   const listeners = new Set<() => void>();
-  let state: Finding;
+  let state: ClientState;
   /** The key that `state` is about. */
   let key = auth.key();
   let checks = 0;
   let failures = 0;
   let retry: ReturnType<typeof setTimeout> | undefined;
 
-  function show(next: Finding): void {
+  function setState(next: ClientState): void {
     if (JSON.stringify(next) === JSON.stringify(state)) return;
     state = next;
     for (const listener of [...listeners]) listener();
@@ -80,31 +80,33 @@ function createStore(auth: Client): AuthStore {
     if (key !== auth.key()) {
       key = auth.key();
       // The new key may be someone else's.
-      show(key ? LOADING : SIGNED_OUT);
+      setState(key ? LOADING : SIGNED_OUT);
     }
-    const found = await auth.session().then((session) => stateOf(undefined, session?.user ?? null), judgeFailure);
+    const found = await auth
+      .session()
+      .then((session) => resolveState(undefined, session?.user ?? null), stateAfterError);
     // A later check knows better.
     if (check !== checks) return;
     failures = found.status === "unavailable" ? failures + 1 : 0;
-    if (failures > 0) retry = setTimeout(refreshIfSeen, Math.min(500 * 2 ** failures, MAX_WAIT_MS));
-    show(found);
+    if (failures > 0) retry = setTimeout(refreshIfVisible, Math.min(500 * 2 ** failures, MAX_RETRY_DELAY_MS));
+    setState(found);
   }
 
   /** The sign-in page explains these three. Any other failure says nothing about the sign-in. */
-  function judgeFailure(error: unknown): NonNullable<Finding> {
+  function stateAfterError(error: unknown): NonNullable<ClientState> {
     const codes = ["email_unverified", "second_factor_missing", "account_suspended"] as const;
     const isRefused = codes.some((code) => hasCode(error, code));
     return isRefused ? SIGNED_OUT : { status: "unavailable", user: state?.user };
   }
 
-  function refreshIfSeen(): void {
+  function refreshIfVisible(): void {
     if (listeners.size > 0 && !document.hidden) refresh();
   }
 
   auth.subscribe(refresh);
-  addEventListener("online", refreshIfSeen);
+  addEventListener("online", refreshIfVisible);
   // It also fires when the Back button restores this page, which has then missed every event.
-  document.addEventListener("visibilitychange", refreshIfSeen);
+  document.addEventListener("visibilitychange", refreshIfVisible);
 
   return {
     auth,

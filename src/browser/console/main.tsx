@@ -1,6 +1,6 @@
 import { applyBrand } from "../pages/shell/brand.tsx";
 import { showFailure } from "../pages/shell/failure.tsx";
-import { REDRAW } from "../pages/shell/navigate.ts";
+import { RERENDER_EVENT } from "../pages/shell/navigate.ts";
 import { Heading, Note, show } from "../pages/shell/screen.tsx";
 import { client, config, loadConfig } from "../pages/shell/site.ts";
 import { t } from "../pages/shell/texts.ts";
@@ -61,7 +61,7 @@ function failure(error: unknown) {
   );
 }
 
-addEventListener(REDRAW, draw);
+addEventListener(RERENDER_EVENT, draw);
 addEventListener("popstate", draw);
 // The Back button would otherwise restore users' data after a sign-out.
 addEventListener("pageshow", (event) => event.persisted && draw());

@@ -1,8 +1,8 @@
 import type { PageName } from "./names.ts";
 import { applyBrand } from "./shell/brand.tsx";
 import { showFailure } from "./shell/failure.tsx";
-import { pageName, REDRAW } from "./shell/navigate.ts";
-import { repairUrl } from "./shell/repair.ts";
+import { pageName, RERENDER_EVENT } from "./shell/navigate.ts";
+import { normaliseUrl } from "./shell/normalise-url.ts";
 import { config, loadConfig } from "./shell/site.ts";
 import { stepInProgress } from "./shell/step.ts";
 import { loadTexts } from "./shell/texts.ts";
@@ -26,14 +26,14 @@ const screens: Record<PageName, () => Promise<{ open(): void | Promise<void> }>>
   inbox: () => import("./screens/inbox.tsx"),
 };
 
-async function draw(): Promise<void> {
+async function renderPage(): Promise<void> {
   const texts = loadTexts();
   try {
     if (!config) await loadConfig().then(applyBrand);
     await texts;
-    repairUrl();
+    normaliseUrl();
     const challenge = stepInProgress("secondFactor");
-    if (challenge && (await import("./signin/complete.tsx")).resume(challenge)) return;
+    if (challenge && (await import("./signin/complete.tsx")).resumeSecondFactor(challenge)) return;
     const { open } = await screens[pageName() ?? "login"]();
     await open();
   } catch (error) {
@@ -42,9 +42,9 @@ async function draw(): Promise<void> {
   }
 }
 
-addEventListener(REDRAW, draw);
+addEventListener(RERENDER_EVENT, renderPage);
 // A second link pasted into the same tab differs only in its fragment, and loads nothing.
-addEventListener("hashchange", draw);
+addEventListener("hashchange", renderPage);
 // The Back button would otherwise restore a busy form, or the account of someone who has signed out.
-addEventListener("pageshow", (event) => event.persisted && draw());
-draw();
+addEventListener("pageshow", (event) => event.persisted && renderPage());
+renderPage();

@@ -7,7 +7,7 @@ import {
   useSyncExternalStore,
 } from "react";
 import type { Client } from "../client/index.ts";
-import { type AuthOptions, type AuthState, stateOf, storeFor } from "../client/store.ts";
+import { type AuthOptions, type AuthState, resolveState, storeFor } from "../client/store.ts";
 
 export type Auth = AuthState & { auth: Client; refresh(): Promise<void> };
 
@@ -32,7 +32,7 @@ export function useAuth(): Auth {
   const { client, initialUser } = useContext(Options);
   const { auth, get, subscribe, refresh } = storeFor(client);
   const finding = useSyncExternalStore(subscribe, get, () => undefined);
-  return { ...stateOf(finding, initialUser), auth, refresh };
+  return { ...resolveState(finding, initialUser), auth, refresh };
 }
 
 /** Shows its children to someone who is signed in. An outage does not take them away, and their state with them. */

@@ -26,7 +26,7 @@ export function usePopup() {
 }
 
 /** For the menu's element: it hangs from its button, as far as the window lets it. */
-export function useInWindow() {
+export function useKeepInViewport() {
   const menu = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {
     function place(): void {

@@ -1,6 +1,6 @@
 import type { ComponentPropsWithoutRef, ReactNode } from "react";
 import { useAuth } from "./auth.tsx";
-import { Styles, useAccent, useTexts } from "./look.tsx";
+import { Styles, useAccent, useTexts } from "./shared.tsx";
 
 interface Props extends ComponentPropsWithoutRef<"button"> {
   /** Where to come back to. By default, this page. */

@@ -2,8 +2,8 @@ import { type PropsWithChildren, type ReactNode, useEffect, useState } from "rea
 import type { Client, User } from "../client/index.ts";
 import { initials } from "../client/initials.ts";
 import { useAuth } from "./auth.tsx";
-import { Styles, useAccent, useTexts } from "./look.tsx";
-import { useInWindow, usePopup } from "./popup.ts";
+import { useKeepInViewport, usePopup } from "./popup.ts";
+import { Styles, useAccent, useTexts } from "./shared.tsx";
 
 interface Props {
   /** A page to load after signing out, for an app whose server has rendered the user's data into this one. */
@@ -42,7 +42,7 @@ function Avatar(props: MenuProps): ReactNode {
 function Menu({ user, auth, afterSignOut, children }: MenuProps): ReactNode {
   const [failed, setFailed] = useState(false);
   const [accountUrl] = useState(auth.accountUrl);
-  const menu = useInWindow();
+  const menu = useKeepInViewport();
   const texts = useTexts();
 
   const [address, setAddress] = useState(user.email);

@@ -1,7 +1,7 @@
 /** `splitkey/svelte`. Everything exported here is public API. */
 import { derived, type Readable, readable } from "svelte/store";
 import type { Client, User } from "../client/index.ts";
-import { type AuthOptions, type AuthState, stateOf, storeFor } from "../client/store.ts";
+import { type AuthOptions, type AuthState, resolveState, storeFor } from "../client/store.ts";
 
 export type { AuthOptions, User };
 
@@ -19,8 +19,8 @@ export interface Auth {
  */
 export function useAuth({ client, initialUser }: AuthOptions = {}): Auth {
   const { auth, get, subscribe, refresh } = storeFor(client);
-  const state = readable(stateOf(undefined, initialUser), (set) => {
-    const update = (): void => set(stateOf(get(), initialUser));
+  const state = readable(resolveState(undefined, initialUser), (set) => {
+    const update = (): void => set(resolveState(get(), initialUser));
     update();
     return subscribe(update);
   });

@@ -9,7 +9,7 @@ import {
   shallowRef,
 } from "vue";
 import type { Client, User } from "../client/index.ts";
-import { type AuthOptions, type AuthState, stateOf, storeFor } from "../client/store.ts";
+import { type AuthOptions, type AuthState, resolveState, storeFor } from "../client/store.ts";
 
 export type { AuthOptions, User };
 
@@ -27,11 +27,11 @@ export interface Auth {
  */
 export function useAuth({ client, initialUser }: AuthOptions = {}): Auth {
   const { auth, get, subscribe, refresh } = storeFor(client);
-  const state = shallowRef(stateOf(undefined, initialUser));
+  const state = shallowRef(resolveState(undefined, initialUser));
   let stop: (() => void) | undefined;
 
   function update(): void {
-    state.value = stateOf(get(), initialUser);
+    state.value = resolveState(get(), initialUser);
   }
   function start(): void {
     stop = subscribe(update);

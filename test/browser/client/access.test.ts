@@ -1,6 +1,6 @@
 import { createRemoteJWKSet, jwtVerify } from "jose";
 import { describe, expect, test } from "vitest";
-import { createLightClient } from "../../../src/browser/client/light.ts";
+import { createLazyClient } from "../../../src/browser/client/lazy.ts";
 import { API, addClient, PROVIDING, queryOf, registerClient, verdictOn } from "../support/oauth.ts";
 import { useSite } from "../support/site.ts";
 
@@ -50,7 +50,7 @@ describe("the client's methods for apps, devices and API keys", () => {
 
   test("the frameworks' client loads these methods on demand, and its JWT fits the published keys", async () => {
     const { email, password } = await site.newUser();
-    const auth = createLightClient({ baseUrl: site.server.url });
+    const auth = createLazyClient({ baseUrl: site.server.url });
     const { user } = await auth.login({ email, password });
     const keys = createRemoteJWKSet(new URL(`${site.server.url}/auth/api/oauth/jwks`));
     const { payload } = await jwtVerify(await auth.jwt({ audience: API }), keys, { audience: API });

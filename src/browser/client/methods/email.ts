@@ -1,6 +1,6 @@
 import type { LinkInfo, LinkToken, OwnAccount, SignedIn } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
-import { type Link, readAddress, readLink, readNewAddress } from "../input.ts";
+import { type Link, readEmail, readLink, readNewEmail } from "../input.ts";
 import { loadHasher } from "../password/hasher.ts";
 import type { AttemptOption, MailRequest, Next, Remember } from "./options.ts";
 
@@ -35,7 +35,7 @@ export function emailMethods(api: Api) {
 
     /** Mails a link to the new address. It needs the password if the account has one. */
     async changeEmail({ email: typed, currentPassword }: { email: string; currentPassword?: string }): Promise<void> {
-      const email = readNewAddress(typed);
+      const email = readNewEmail(typed);
       if (!currentPassword) return api.act("POST", "/email/change", { email });
       const { user } = await api.call<OwnAccount>("GET", "/account");
       const hasher = await loadHasher(api, user.email);
@@ -52,7 +52,7 @@ export function emailMethods(api: Api) {
     },
 
     async sendMagicLink({ email, next, captcha, attempt }: MailRequest): Promise<void> {
-      await api.act("POST", "/magic-link", { email: readAddress(email), next, captcha, attempt });
+      await api.act("POST", "/magic-link", { email: readEmail(email), next, captcha, attempt });
     },
 
     async loginWithMagicLink({ link, remember }: { link: Link } & Remember): Promise<SignedIn> {

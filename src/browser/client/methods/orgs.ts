@@ -1,7 +1,7 @@
 import type { Joined, MemberPage, OrgInvitationPage, OrgReply } from "../../../protocol/org-shapes.ts";
 import type { Membership, Org, OwnOrg } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
-import { type Link, readLink, readNewAddress } from "../input.ts";
+import { type Link, readLink, readNewEmail } from "../input.ts";
 import { search, segment } from "../path.ts";
 
 export interface InOrg {
@@ -63,7 +63,7 @@ export function orgMethods(api: Api) {
       api.act("DELETE", path(org, "members", uid)),
 
     inviteMember: async ({ org, email, role, locale }: InOrg & Invitee): Promise<void> =>
-      api.act("POST", path(org, "invitations"), { email: readNewAddress(email), role, locale }),
+      api.act("POST", path(org, "invitations"), { email: readNewEmail(email), role, locale }),
 
     /** A page of the open invitations. */
     invitations: ({ org, cursor, limit }: InOrg & Paged): Promise<OrgInvitationPage> =>

@@ -16,7 +16,7 @@ export interface PasskeyLogin {
 }
 
 export function passkeyMethods(api: Api) {
-  async function begin<Options>(path: string): Promise<{ id: string; key: string; options: Options }> {
+  async function fetchOptions<Options>(path: string): Promise<{ id: string; key: string; options: Options }> {
     if (!globalThis.PublicKeyCredential) throw clientError("passkey_unsupported");
     return api.call("POST", path);
   }
@@ -24,17 +24,17 @@ export function passkeyMethods(api: Api) {
   return {
     /** The challenge lasts five minutes. A new call cancels one that is still waiting. */
     async loginWithPasskey({ remember, autofill }: PasskeyLogin = {}): Promise<SignedIn> {
-      const { id, key, options } = await begin<RequestOptions>("/passkeys/login/options");
+      const { id, key, options } = await fetchOptions<RequestOptions>("/passkeys/login/options");
       const credential = await startAuthentication({ optionsJSON: options, useBrowserAutofill: autofill }).catch(
-        explain,
+        throwPasskeyError,
       );
       const stay = typeof remember === "function" ? remember() : remember;
       return api.signIn("/passkeys/login", { id, key, credential, remember: stay });
     },
 
     async addPasskey({ name }: { name?: string } = {}): Promise<Passkey> {
-      const { id, key, options } = await begin<CreationOptions>("/passkeys/register/options");
-      const credential = await startRegistration({ optionsJSON: options }).catch(explain);
+      const { id, key, options } = await fetchOptions<CreationOptions>("/passkeys/register/options");
+      const credential = await startRegistration({ optionsJSON: options }).catch(throwPasskeyError);
       const body = { id, key, credential, name };
       return (await api.call<{ passkey: Passkey }>("POST", "/passkeys/register", body)).passkey;
     },
@@ -47,7 +47,7 @@ export function passkeyMethods(api: Api) {
 }
 
 /** For privacy, browsers report a refusal, a time-out and "no such passkey" all as `NotAllowedError`. */
-function explain(cause: unknown): never {
+function throwPasskeyError(cause: unknown): never {
   const name = cause instanceof Error ? cause.name : "";
   if (name === "NotAllowedError" || name === "AbortError") throw clientError("passkey_cancelled", { cause });
   throw clientError(name === "InvalidStateError" ? "passkey_exists" : "passkey_unsupported", { cause });

@@ -1,6 +1,6 @@
 import type { LinkInfo, OwnAccount, SignedIn } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
-import { type Link, readAddress, readLink, readNewAddress, readUsername } from "../input.ts";
+import { type Link, readEmail, readLink, readNewEmail, readUsername } from "../input.ts";
 import { loadHasher } from "../password/hasher.ts";
 import { withSync } from "../password/sync.ts";
 import type { MailRequest, Remember } from "./options.ts";
@@ -30,7 +30,7 @@ export function passwordMethods(api: Api) {
       captcha,
       attempt,
     }: Registration): Promise<void> {
-      const email = readNewAddress(typed);
+      const email = readNewEmail(typed);
       const passwordHash = await (await loadHasher(api, email)).chosen(password);
       await api.act("POST", "/register", { email, passwordHash, name, locale, timezone, next, captcha, attempt });
     },
@@ -39,7 +39,7 @@ export function passwordMethods(api: Api) {
       const { password, remember } = input;
       const [field, name] =
         input.username === undefined || input.email
-          ? ["email", readAddress(input.email ?? "")]
+          ? ["email", readEmail(input.email ?? "")]
           : ["username", readUsername(input.username)];
       const hasher = await loadHasher(api, name);
       const hashes = await hasher.existing(password);
@@ -53,7 +53,7 @@ export function passwordMethods(api: Api) {
     },
 
     async forgotPassword({ email, next, captcha, attempt }: MailRequest): Promise<void> {
-      await api.act("POST", "/password/forgot", { email: readAddress(email), next, captcha, attempt });
+      await api.act("POST", "/password/forgot", { email: readEmail(email), next, captcha, attempt });
     },
 
     /** Spends a reset link. Every other sign-in ends. */

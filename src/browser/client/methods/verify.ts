@@ -3,7 +3,7 @@ import type { AccessRequirement } from "../../../protocol/roles.ts";
 import type { Verdict } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
 
-export interface TokenQuestion extends AccessRequirement {
+export interface VerifyTokenRequest extends AccessRequirement {
   token: string;
   /** An access token passes only if this is one of its own. */
   resource?: string;
@@ -11,7 +11,7 @@ export interface TokenQuestion extends AccessRequirement {
 }
 
 /** JSON drops an `org` that is `undefined`, and the check would then pass for anyone. */
-function keepingOrg(question: AccessRequirement): AccessRequirement {
+function preserveOrg(question: AccessRequirement): AccessRequirement {
   return "org" in question ? { ...question, org: question.org ?? null } : question;
 }
 
@@ -19,10 +19,10 @@ export function verifyMethods(api: Api) {
   return {
     /** For a backend: judges the cookie value and key that came with a request. */
     verifySession: (question: { sid: string; key: string } & AccessRequirement): Promise<Verdict> =>
-      api.call("POST", "/verify/session", keepingOrg(question)),
+      api.call("POST", "/verify/session", preserveOrg(question)),
 
     /** Judges an API key or an access token. It needs no sign-in, and `user` holds only what the scopes allow. */
-    verifyToken: (question: TokenQuestion): Promise<TokenVerdict> =>
-      api.call("POST", "/verify/token", keepingOrg(question)),
+    verifyToken: (question: VerifyTokenRequest): Promise<TokenVerdict> =>
+      api.call("POST", "/verify/token", preserveOrg(question)),
   };
 }

@@ -2,7 +2,7 @@ import { type HashParameters, MAX_COST, MIN_COST } from "../../../protocol/passw
 import { errors } from "../../../protocol/texts/en/errors.ts";
 import { base64url } from "../base64url.ts";
 import { clientError, SplitkeyError } from "../error.ts";
-import { readAddress, readUsername } from "../input.ts";
+import { readEmail, readUsername } from "../input.ts";
 import { runArgon2 } from "./thread.ts";
 
 /**
@@ -11,7 +11,7 @@ import { runArgon2 } from "./thread.ts";
  * @example await hashPassword("ann@example.com", "correct horse battery staple", (await client.config()).password)
  */
 export async function hashPassword(email: string, password: string, parameters: HashParameters): Promise<string> {
-  return hashUnder(readAddress(email), password, parameters);
+  return hashWithName(readEmail(email), password, parameters);
 }
 
 /** The same for a username: the `usernamePasswordHash`, and the `passwordHash` of a sign-in by username. */
@@ -20,11 +20,11 @@ export async function hashUsernamePassword(
   password: string,
   parameters: HashParameters,
 ): Promise<string> {
-  return hashUnder(readUsername(username), password, parameters);
+  return hashWithName(readUsername(username), password, parameters);
 }
 
 /** `name` is an address or a username, in its one form. */
-export async function hashUnder(name: string, password: string, parameters: HashParameters): Promise<string> {
+export async function hashWithName(name: string, password: string, parameters: HashParameters): Promise<string> {
   if (!password) throw new SplitkeyError("password_required", errors.password_required, { field: "password" });
   // A server that could ask for a cheap hash could guess the password from it.
   if (!isSafe(parameters)) throw clientError("unsafe_parameters");

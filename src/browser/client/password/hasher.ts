@@ -2,7 +2,7 @@ import type { Config } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
 import { hasCode } from "../error.ts";
 import { requireUnbreached } from "./breached.ts";
-import { hashUnder } from "./hash.ts";
+import { hashWithName } from "./hash.ts";
 import { requireGoodPassword } from "./rules.ts";
 
 /**
@@ -14,13 +14,13 @@ export async function loadHasher(api: Api, name: string) {
   const { previous } = config.password;
 
   /** The same password under another name: the username, or the address that the account is moving to. */
-  const under = (other: string, password: string): Promise<string> => hashUnder(other, password, config.password);
+  const under = (other: string, password: string): Promise<string> => hashWithName(other, password, config.password);
 
   /** The password that the account has, under each set of parameters that its verifier may use. */
   async function existing(password: string): Promise<{ passwordHash: string; previousPasswordHash?: string }> {
     return {
       passwordHash: await under(name, password),
-      previousPasswordHash: previous && (await hashUnder(name, password, previous)),
+      previousPasswordHash: previous && (await hashWithName(name, password, previous)),
     };
   }
 

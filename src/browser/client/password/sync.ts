@@ -3,36 +3,36 @@ import type { Challenge, SignedIn, User } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
 import { hasCode } from "../error.ts";
 
-type BothHashes = (user: User) => Promise<object>;
+type ComputeHashes = (user: User) => Promise<object>;
 
 /** A challenge lasts five minutes. */
 const CHALLENGE_MS = 300_000;
 
 /** What waits for a second factor, by the challenge's id. It holds the password, and so stays in memory alone. */
-const waiting = new Map<string, BothHashes>();
+const pendingSyncs = new Map<string, ComputeHashes>();
 
-export async function withSync(api: Api, attempt: Promise<SignedIn>, hashes: BothHashes): Promise<SignedIn> {
+export async function withSync(api: Api, attempt: Promise<SignedIn>, hashes: ComputeHashes): Promise<SignedIn> {
   const signedIn = await attempt.catch((error: unknown) => {
-    if (hasCode(error, "second_factor_required") && error.challenge) keep(error.challenge, hashes);
+    if (hasCode(error, "second_factor_required") && error.challenge) deferSync(error.challenge, hashes);
     throw error;
   });
   return sync(api, signedIn, hashes);
 }
 
 export function syncAfterChallenge(api: Api, { id }: Challenge, signedIn: SignedIn): Promise<SignedIn> {
-  const hashes = waiting.get(id);
-  waiting.delete(id);
+  const hashes = pendingSyncs.get(id);
+  pendingSyncs.delete(id);
   return sync(api, signedIn, hashes);
 }
 
-function keep({ id }: Challenge, hashes: BothHashes): void {
-  waiting.set(id, hashes);
-  const timer = setTimeout(() => waiting.delete(id), CHALLENGE_MS);
+function deferSync({ id }: Challenge, hashes: ComputeHashes): void {
+  pendingSyncs.set(id, hashes);
+  const timer = setTimeout(() => pendingSyncs.delete(id), CHALLENGE_MS);
   // Or Node would wait for it before it exits.
   Object(timer).unref?.();
 }
 
-async function sync(api: Api, signedIn: SignedIn, hashes: BothHashes | undefined): Promise<SignedIn> {
+async function sync(api: Api, signedIn: SignedIn, hashes: ComputeHashes | undefined): Promise<SignedIn> {
   if (!signedIn.needsSync || !hashes) return signedIn;
   // The sign-in stands whatever becomes of this, and the next one asks again.
   await Promise.allSettled([hashes(signedIn.user).then((body) => api.act("POST", "/password/sync", body))]);

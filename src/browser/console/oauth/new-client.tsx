@@ -1,9 +1,9 @@
 import { useEffect, useRef } from "hono/jsx/dom";
 import type { ClientCredentials } from "../../../protocol/oauth-shapes.ts";
-import { Drawer } from "../../pages/account/parts.tsx";
-import { GivenName } from "../../pages/consent/given-name.tsx";
+import { InlineForm } from "../../pages/account/parts.tsx";
 import { Button } from "../../pages/form/button.tsx";
 import type { Values } from "../../pages/form/form.tsx";
+import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
 import { Check, Input, wordsIn } from "../parts/controls.tsx";
 import { admin } from "../shell/admin.ts";
 import { change } from "../shell/change.ts";
@@ -24,14 +24,14 @@ export function NewClient({ onIssued }: { onIssued(issued: Issued): void }) {
     onIssued({ name: value("name"), ...credentials });
   }
   return (
-    <Drawer opener={w.clients.new} submit={w.clients.add} action={change(add)}>
+    <InlineForm opener={w.clients.new} submit={w.clients.add} action={change(add)}>
       <Input name="name" label={w.name} />
       <Input name="redirectUris" label={w.clients.redirectUris} optional hint={<p>{w.clients.urisHint}</p>} />
       <Input name="postLogoutRedirectUris" label={w.clients.postLogoutRedirectUris} optional />
       <Check name="confidential" label={w.clients.confidential} />
       <Check name="firstParty" label={w.clients.firstParty} />
       <Check name="deviceFlow" label={w.clients.deviceFlow} checked />
-    </Drawer>
+    </InlineForm>
   );
 }
 
@@ -45,7 +45,7 @@ export function Credentials({ issued, onDone }: { issued: Issued; onDone(): void
     <div class="stack issued">
       <p ref={intro} tabindex={-1}>
         <strong class="own-line">
-          <GivenName name={name} />
+          <UntrustedName name={name} />
         </strong>{" "}
         {clientSecret && w.clients.secretIntro}
       </p>

@@ -2,10 +2,10 @@ import { displayEmail } from "../../../protocol/display-email.ts";
 import { canonicalEmail } from "../../../protocol/email.ts";
 import type { Member, OrgInvitation } from "../../../protocol/org-shapes.ts";
 import type { Org } from "../../../protocol/shapes.ts";
-import { Drawer, Row, Section } from "../../pages/account/parts.tsx";
+import { InlineForm, Row, Section } from "../../pages/account/parts.tsx";
 import { Form, type Values } from "../../pages/form/form.tsx";
 import { Select } from "../../pages/form/select.tsx";
-import { Objection } from "../../pages/shell/explain.ts";
+import { FormError } from "../../pages/shell/errors.ts";
 import { query } from "../../pages/shell/navigate.ts";
 import { config } from "../../pages/shell/site.ts";
 import { t } from "../../pages/shell/texts.ts";
@@ -22,7 +22,7 @@ export function Members({ org, members }: { org: Org; members: Listing<Member> }
   const add = async (value: Values) => admin.putMember(org.id, await uidOf(value("email"), "email"), value("role"));
   function find(value: Values): Promise<void> {
     const member = value("member").trim();
-    if (member && !canonicalEmail(member)) throw new Objection(t.errors.invalid_email, "member");
+    if (member && !canonicalEmail(member)) throw new FormError(t.errors.invalid_email, "member");
     return visit(viewUrl("org", { org: org.id, member }));
   }
   return (
@@ -35,12 +35,12 @@ export function Members({ org, members }: { org: Org; members: Listing<Member> }
         </search>
       )}
       <List of={members} empty={w.none} row={(member) => <MemberRow key={member.uid} org={org} member={member} />} />
-      <Drawer opener={w.orgs.addMember} submit={w.orgs.addMember} action={change(add)}>
+      <InlineForm opener={w.orgs.addMember} submit={w.orgs.addMember} action={change(add)}>
         <div class="pair">
           <Input name="email" label={t.pages.email} inputmode="email" hint={<p>{w.orgs.addMemberHint}</p>} />
           <RoleSelect />
         </div>
-      </Drawer>
+      </InlineForm>
     </Section>
   );
 }
@@ -51,14 +51,14 @@ function MemberRow({ org, member }: { org: Org; member: Member }) {
   const setRole = (value: Values) => admin.setMemberRole(org.id, uid, value("role"));
   return (
     <Row title={<UserLink uid={uid} email={email} />} facts={[role, name]}>
-      <Drawer
+      <InlineForm
         opener={w.orgs.changeRole}
         label={`${w.orgs.changeRole}: ${address}`}
         submit={t.account.save}
         action={change(setRole)}
       >
         <RoleSelect value={role} />
-      </Drawer>
+      </InlineForm>
       <Confirm
         verb={t.account.remove}
         subject={address}

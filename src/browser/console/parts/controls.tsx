@@ -1,7 +1,7 @@
 import type { PropsWithChildren } from "hono/jsx/dom";
-import { Drawer } from "../../pages/account/parts.tsx";
+import { InlineForm } from "../../pages/account/parts.tsx";
 import type { Action } from "../../pages/form/action.ts";
-import { Field, VERBATIM } from "../../pages/form/fields.tsx";
+import { Field, NO_AUTOCORRECT } from "../../pages/form/fields.tsx";
 import type { Values } from "../../pages/form/form.tsx";
 import { Note } from "../../pages/shell/screen.tsx";
 import { change } from "../shell/change.ts";
@@ -20,16 +20,16 @@ interface ConfirmProps {
 export function Confirm({ verb, subject, warning, call, success, children }: PropsWithChildren<ConfirmProps>) {
   const label = subject && `${verb}: ${subject}`;
   return (
-    <Drawer opener={verb} label={label} submit={verb} look="danger" action={change(call, success)}>
+    <InlineForm opener={verb} label={label} submit={verb} look="danger" action={change(call, success)}>
       <Note kind="caution">{warning}</Note>
       {children}
-    </Drawer>
+    </InlineForm>
   );
 }
 
 /** A field about someone else: the browser must not offer the operator's own details, nor correct what is typed. */
 export function Input(props: Parameters<typeof Field>[0]) {
-  return <Field autocomplete="off" {...VERBATIM} {...props} />;
+  return <Field autocomplete="off" {...NO_AUTOCORRECT} {...props} />;
 }
 
 export function Check({ name, label, checked }: { name: string; label: string; checked?: boolean }) {

@@ -1,9 +1,9 @@
 import type { Child } from "hono/jsx/dom";
 import type { AdminEvent } from "../../../protocol/admin-shapes.ts";
-import { NAMING, reasonText } from "../../pages/account/wording.ts";
-import { GivenName } from "../../pages/consent/given-name.tsx";
+import { EVENTS_WITH_NAME, reasonText } from "../../pages/account/labels.ts";
 import { lookUp, t } from "../../pages/shell/texts.ts";
 import { formatTime } from "../../pages/shell/time.ts";
+import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
 import { formatCount, w } from "../shell/wording.ts";
 import { OrgLink, UserLink } from "./names.tsx";
 
@@ -46,8 +46,8 @@ export function eventRow(event: AdminEvent): Child {
 
 function reasonOf({ type, reason, org, by }: AdminEvent): Child {
   if (!reason) return undefined;
-  if (org && type !== "org_deleted" && !NAMING.includes(type)) return <OrgLink id={org} name={reason} />;
-  if (org || NAMING.includes(type)) return <GivenName name={reason} />;
+  if (org && type !== "org_deleted" && !EVENTS_WITH_NAME.includes(type)) return <OrgLink id={org} name={reason} />;
+  if (org || EVENTS_WITH_NAME.includes(type)) return <UntrustedName name={reason} />;
   // The row names the operator, which says more.
   if (reason === "admin" && by) return undefined;
   return lookUp(w.eventReasons, reason) ?? reasonText(reason);

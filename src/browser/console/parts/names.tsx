@@ -2,8 +2,8 @@
 
 import { displayEmail } from "../../../protocol/display-email.ts";
 import type { AdminUser } from "../../../protocol/shapes.ts";
-import { GivenName } from "../../pages/consent/given-name.tsx";
 import { config } from "../../pages/shell/site.ts";
+import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
 import { Link, viewUrl } from "../shell/route.tsx";
 import { w } from "../shell/wording.ts";
 
@@ -18,7 +18,7 @@ export function UserLink({ uid, email }: { uid: string; email: string | undefine
 }
 
 export function OrgLink({ id, name }: { id: string; name: string }) {
-  if (!config.features.orgs) return <GivenName name={name} />;
+  if (!config.features.orgs) return <UntrustedName name={name} />;
   return (
     <Link to={viewUrl("org", { org: id })}>
       <bdi>{name}</bdi>

@@ -1,7 +1,7 @@
 import { hasCode } from "../../client/error.ts";
 import type { Action } from "../../pages/form/action.ts";
-import { Objection } from "../../pages/shell/explain.ts";
-import { go } from "../../pages/shell/navigate.ts";
+import { FormError } from "../../pages/shell/errors.ts";
+import { navigate } from "../../pages/shell/navigate.ts";
 import { explainToOperator } from "./explain.ts";
 import { refresh } from "./view.tsx";
 
@@ -19,9 +19,9 @@ export function change<Input = void>(call: Action<Input>, success?: string): Act
       // The form leads to a new sign-in, and back here.
       if (hasCode(error, "fresh_login_required")) throw error;
       // Drawn anew, the console says why it is closed to this person now.
-      if (hasCode(error, "unauthenticated") || hasCode(error, "second_factor_missing")) return go(location.href);
+      if (hasCode(error, "unauthenticated") || hasCode(error, "second_factor_missing")) return navigate(location.href);
       const { message, field } = explainToOperator(error);
-      throw new Objection(message, field);
+      throw new FormError(message, field);
     }
   };
 }

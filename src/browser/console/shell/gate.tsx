@@ -6,7 +6,7 @@ import type { User } from "../../client/index.ts";
 import { pageUrl } from "../../pages/shell/navigate.ts";
 import { Screen } from "../../pages/shell/screen.tsx";
 import { t } from "../../pages/shell/texts.ts";
-import { AccountLink, currentAccount } from "../../pages/signin/onward.tsx";
+import { AccountLink, currentAccount } from "../../pages/signin/redirect.tsx";
 import { SignOut } from "../../pages/signin/sign-out.tsx";
 import { admin } from "./admin.ts";
 import { loadWording, w } from "./wording.ts";

@@ -1,7 +1,7 @@
 /** The console is one static page, and its query says what it shows. So a deep link needs no rule on the server. */
 import type { PropsWithChildren } from "hono/jsx/dom";
 import { PAGES_PATH } from "../../../protocol/names.ts";
-import { query, REDRAW } from "../../pages/shell/navigate.ts";
+import { query, RERENDER_EVENT } from "../../pages/shell/navigate.ts";
 import { config } from "../../pages/shell/site.ts";
 
 const TABS = ["overview", "users", "invitations", "orgs", "clients", "events", "delivery", "imports"] as const;
@@ -28,7 +28,7 @@ export function viewUrl(view: ViewName, parameters: Record<string, string | unde
 /** Shows another view, from which Back returns. The promise never settles, so that a form stays busy until then. */
 export function visit(url: string): Promise<never> {
   if (url !== location.pathname + location.search) history.pushState(null, "", url);
-  dispatchEvent(new Event(REDRAW));
+  dispatchEvent(new Event(RERENDER_EVENT));
   return new Promise(() => {});
 }
 

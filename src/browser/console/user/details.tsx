@@ -1,6 +1,6 @@
 import type { AdminDetail } from "../../../protocol/admin-shapes.ts";
 import { displayEmail } from "../../../protocol/display-email.ts";
-import { Drawer, Row, Section } from "../../pages/account/parts.tsx";
+import { InlineForm, Row, Section } from "../../pages/account/parts.tsx";
 import type { Values } from "../../pages/form/form.tsx";
 import { t } from "../../pages/shell/texts.ts";
 import { formatTime } from "../../pages/shell/time.ts";
@@ -43,7 +43,7 @@ export function Roles({ user: { uid, roles, emailVerified } }: AdminDetail) {
   return (
     <Section title={w.user.roles} intro={roles.join(", ") || (emailVerified ? w.none : w.user.rolesNeedAddress)}>
       {emailVerified && (
-        <Drawer opener={w.user.changeRoles} submit={t.account.save} action={change(save, t.account.saved)}>
+        <InlineForm opener={w.user.changeRoles} submit={t.account.save} action={change(save, t.account.saved)}>
           <Input
             name="roles"
             label={w.user.roles}
@@ -51,7 +51,7 @@ export function Roles({ user: { uid, roles, emailVerified } }: AdminDetail) {
             required={false}
             hint={<p>{w.user.rolesHint}</p>}
           />
-        </Drawer>
+        </InlineForm>
       )}
     </Section>
   );

@@ -2,8 +2,8 @@
 import type { Child } from "hono/jsx/dom";
 import type { AdminDetail, AdminEvent, Obstacle } from "../../../protocol/admin-shapes.ts";
 import { PAGES_PATH } from "../../../protocol/names.ts";
+import { reasonText } from "../../pages/account/labels.ts";
 import { Section } from "../../pages/account/parts.tsx";
-import { reasonText } from "../../pages/account/wording.ts";
 import { ActionButton } from "../../pages/form/button.tsx";
 import { Note } from "../../pages/shell/screen.tsx";
 import { config } from "../../pages/shell/site.ts";

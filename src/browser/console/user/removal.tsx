@@ -1,10 +1,10 @@
 import type { AdminDetail } from "../../../protocol/admin-shapes.ts";
 import { displayEmail } from "../../../protocol/display-email.ts";
 import type { Org } from "../../../protocol/shapes.ts";
-import { Drawer, Row, Section } from "../../pages/account/parts.tsx";
+import { InlineForm, Row, Section } from "../../pages/account/parts.tsx";
 import type { Values } from "../../pages/form/form.tsx";
-import { Objection } from "../../pages/shell/explain.ts";
-import { go } from "../../pages/shell/navigate.ts";
+import { FormError } from "../../pages/shell/errors.ts";
+import { navigate } from "../../pages/shell/navigate.ts";
 import { t } from "../../pages/shell/texts.ts";
 import { Confirm, Input } from "../parts/controls.tsx";
 import { OrgLink } from "../parts/names.tsx";
@@ -30,7 +30,7 @@ export function Deletion({ user, orgs }: AdminDetail) {
   const owned = orgs.filter(({ needsSuccessor }) => needsSuccessor);
   const alone = orgs.filter(({ hasOthers }) => !hasOthers).map(({ slug }) => slug);
   const warning = `${w.user.deleteWarning(displayEmail(user.email))} ${alone.length > 0 ? w.user.goAlong(alone.join(", ")) : ""}`;
-  const remove = () => admin.deleteUser(user.uid).then(() => go(viewUrl("users", { notice: "userDeleted" })));
+  const remove = () => admin.deleteUser(user.uid).then(() => navigate(viewUrl("users", { notice: "userDeleted" })));
   return (
     <Section title={w.user.deletion} intro={owned.length > 0 ? w.user.lastOwner : w.user.deletionIntro}>
       {owned.length > 0 ? (
@@ -49,19 +49,19 @@ export function Deletion({ user, orgs }: AdminDetail) {
 function Succession({ org, owner }: { org: Org; owner: string }) {
   async function name(value: Values): Promise<void> {
     const successor = await uidOf(value("successor"), "successor");
-    if (successor === owner) throw new Objection(w.user.sameOwner, "successor");
+    if (successor === owner) throw new FormError(w.user.sameOwner, "successor");
     await admin.putMember(org.id, successor, "owner");
   }
   return (
     <Row title={<OrgLink {...org} />} facts={[org.slug]}>
-      <Drawer
+      <InlineForm
         opener={w.user.nameSuccessor}
         label={`${w.user.nameSuccessor}: ${org.name}`}
         submit={w.user.makeOwner}
         action={change(name)}
       >
         <Input name="successor" label={w.user.successor} inputmode="email" />
-      </Drawer>
+      </InlineForm>
       <Confirm
         verb={w.orgs.delete}
         subject={org.name}

@@ -1,10 +1,10 @@
 import type { AdminDetail } from "../../../protocol/admin-shapes.ts";
 import { displayEmail } from "../../../protocol/display-email.ts";
+import { providerName, reasonText } from "../../pages/account/labels.ts";
 import { Row, Section } from "../../pages/account/parts.tsx";
-import { providerName, reasonText } from "../../pages/account/wording.ts";
-import { GivenName } from "../../pages/consent/given-name.tsx";
 import { t } from "../../pages/shell/texts.ts";
 import { formatTime } from "../../pages/shell/time.ts";
+import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
 import { Confirm } from "../parts/controls.tsx";
 import { admin } from "../shell/admin.ts";
 import { w } from "../shell/wording.ts";
@@ -47,7 +47,7 @@ export function Factors({ user, passkeys, hasTotp, recoveryCodesLeft }: AdminDet
       <ul class="rows">
         {hasTotp && <Row title={t.account.totp} facts={[t.account.totpOn(recoveryCodesLeft)]} />}
         {passkeys.map(({ name, lastUsedAt }) => (
-          <Row title={<GivenName name={name} />} facts={[reasonText("passkey"), lastUsed(lastUsedAt)]} />
+          <Row title={<UntrustedName name={name} />} facts={[reasonText("passkey"), lastUsed(lastUsedAt)]} />
         ))}
       </ul>
       {hasAny && (
@@ -65,7 +65,11 @@ export function Sessions({ user, sessions, tokens }: AdminDetail) {
           <Row title={device || t.account.unknownDevice} facts={[reasonText(method), ip, lastUsed(lastUsedAt)]} />
         ))}
         {tokens.map(({ kind, name, scopes, lastUsedAt }) => (
-          <Row title={<GivenName name={name} />} rights={scopes} facts={[w.user.tokens[kind], lastUsed(lastUsedAt)]} />
+          <Row
+            title={<UntrustedName name={name} />}
+            rights={scopes}
+            facts={[w.user.tokens[kind], lastUsed(lastUsedAt)]}
+          />
         ))}
       </ul>
       <Confirm

@@ -1,9 +1,9 @@
 import { useState } from "hono/jsx/dom";
 import type { OAuthClient } from "../../../protocol/oauth-shapes.ts";
 import { Row, Section } from "../../pages/account/parts.tsx";
-import { GivenName } from "../../pages/consent/given-name.tsx";
 import { Heading } from "../../pages/shell/screen.tsx";
 import { t } from "../../pages/shell/texts.ts";
+import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
 import { Credentials, type Issued, NewClient } from "../oauth/new-client.tsx";
 import { Check, Confirm } from "../parts/controls.tsx";
 import { List, type Listing, listing } from "../parts/list.tsx";
@@ -60,7 +60,7 @@ function ClientRow({ client, onIssued }: { client: OAuthClient; onIssued(issued:
   ];
   const rotate = async () => onIssued({ name, ...(await admin.rotateClient(clientId)) });
   return (
-    <Row title={<GivenName name={name} />} rights={traits} facts={[clientId, ...redirectUris]}>
+    <Row title={<UntrustedName name={name} />} rights={traits} facts={[clientId, ...redirectUris]}>
       {removing && <span class="badge caution">{w.clients.removing}</span>}
       {confidential && !removing && (
         <Confirm key="rotate" verb={w.clients.rotate} subject={name} warning={w.clients.rotateWarning} call={rotate} />

@@ -3,7 +3,7 @@ import { requiredOrg } from "../../../protocol/roles.ts";
 import { hasCode } from "../../client/error.ts";
 import { Form, type Values } from "../../pages/form/form.tsx";
 import { Select } from "../../pages/form/select.tsx";
-import { Objection } from "../../pages/shell/explain.ts";
+import { FormError } from "../../pages/shell/errors.ts";
 import { query } from "../../pages/shell/navigate.ts";
 import { Heading } from "../../pages/shell/screen.tsx";
 import { config } from "../../pages/shell/site.ts";
@@ -22,7 +22,7 @@ const FIELDS = ["type", "uid", "by", "org", "until"] as const;
 /** The URL keeps what was typed, such as an address. The API takes ids. */
 async function filterOf(typed: (name: string) => string | undefined) {
   const [type, uid, by, org, until] = FIELDS.map((name) => typed(name)?.trim());
-  if (until && !/^\d{4}-\d\d-\d\d$/.test(until)) throw new Objection(w.fieldRules.until, "until");
+  if (until && !/^\d{4}-\d\d-\d\d$/.test(until)) throw new FormError(w.fieldRules.until, "until");
   return {
     type: EVENT_TYPES.find((each) => each === type),
     uid: uid && (await uidOf(uid, "uid")),

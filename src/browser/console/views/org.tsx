@@ -1,8 +1,8 @@
 import type { Org } from "../../../protocol/shapes.ts";
-import { Drawer, Section } from "../../pages/account/parts.tsx";
+import { InlineForm, Section } from "../../pages/account/parts.tsx";
 import type { Values } from "../../pages/form/form.tsx";
-import { Objection } from "../../pages/shell/explain.ts";
-import { go, query } from "../../pages/shell/navigate.ts";
+import { FormError } from "../../pages/shell/errors.ts";
+import { navigate, query } from "../../pages/shell/navigate.ts";
 import { Heading } from "../../pages/shell/screen.tsx";
 import { t } from "../../pages/shell/texts.ts";
 import { Invitations, Members } from "../org/people.tsx";
@@ -16,7 +16,7 @@ import { w } from "../shell/wording.ts";
 
 async function load() {
   const [named, email] = [query("org"), query("member")];
-  if (!named) throw new Objection(w.errors.not_found);
+  if (!named) throw new FormError(w.errors.not_found);
   const org = await admin.org(named);
   const [members, invitations] = await Promise.all([
     listing("members", (cursor) => admin.members(org.id, { email, cursor })),
@@ -48,16 +48,17 @@ function Settings({ id, name, slug }: Org) {
     // The URL may name it by the slug that it has just lost.
     history.replaceState(null, "", viewUrl("org", { org: id }));
   }
-  const remove = () => untilDone(() => admin.deleteOrg(id)).then(() => go(viewUrl("orgs", { notice: "orgDeleted" })));
+  const remove = () =>
+    untilDone(() => admin.deleteOrg(id)).then(() => navigate(viewUrl("orgs", { notice: "orgDeleted" })));
   return (
     <Section title={w.orgs.settings}>
       <div class="buttons">
-        <Drawer opener={t.account.rename} submit={t.account.save} action={change(rename, t.account.saved)}>
+        <InlineForm opener={t.account.rename} submit={t.account.save} action={change(rename, t.account.saved)}>
           <div class="pair">
             <Input name="name" label={w.name} value={name} />
             <Input name="slug" label={w.orgs.slug} value={slug} hint={<p>{w.orgs.slugHint}</p>} />
           </div>
-        </Drawer>
+        </InlineForm>
         <Confirm verb={w.orgs.delete} warning={w.orgs.deleteWarning} call={remove} />
       </div>
     </Section>

@@ -1,11 +1,11 @@
 import type { AdminOrg } from "../../../protocol/org-shapes.ts";
-import { Drawer, Row } from "../../pages/account/parts.tsx";
-import { GivenName } from "../../pages/consent/given-name.tsx";
+import { InlineForm, Row } from "../../pages/account/parts.tsx";
 import { Form, type Values } from "../../pages/form/form.tsx";
 import { query } from "../../pages/shell/navigate.ts";
 import { Heading } from "../../pages/shell/screen.tsx";
 import { t } from "../../pages/shell/texts.ts";
 import { formatTime } from "../../pages/shell/time.ts";
+import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
 import { Input } from "../parts/controls.tsx";
 import { List, listing } from "../parts/list.tsx";
 import { OrgLink } from "../parts/names.tsx";
@@ -36,19 +36,19 @@ export const orgs = defineView(load, (found) => (
     </search>
     <div class="card flush stack">
       <List of={found} empty={w.orgs.none} row={(org) => <OrgRow key={org.id} {...org} />} />
-      <Drawer opener={w.orgs.new} submit={w.orgs.create} action={change(create)}>
+      <InlineForm opener={w.orgs.new} submit={w.orgs.create} action={change(create)}>
         <div class="pair">
           <Input name="name" label={w.name} />
           <Input name="slug" label={w.orgs.slug} optional />
           <Input name="owner" label={w.orgs.owner} inputmode="email" />
         </div>
-      </Drawer>
+      </InlineForm>
     </div>
   </>
 ));
 
 function OrgRow({ id, name, slug, createdAt, deleting }: AdminOrg) {
-  const title = deleting ? <GivenName name={name} /> : <OrgLink id={id} name={name} />;
+  const title = deleting ? <UntrustedName name={name} /> : <OrgLink id={id} name={name} />;
   return (
     <Row title={title} facts={[slug, t.account.added(formatTime(createdAt))]}>
       {deleting && <span class="badge caution">{w.orgs.deleting}</span>}

@@ -1,6 +1,6 @@
 import type { Stats } from "../../../protocol/admin-shapes.ts";
+import { reasonText } from "../../pages/account/labels.ts";
 import { Section } from "../../pages/account/parts.tsx";
-import { reasonText } from "../../pages/account/wording.ts";
 import { query } from "../../pages/shell/navigate.ts";
 import { Heading } from "../../pages/shell/screen.tsx";
 import { locale } from "../../pages/shell/texts.ts";

@@ -1,12 +1,12 @@
 import { displayEmail } from "../../../protocol/display-email.ts";
 import { initials } from "../../client/initials.ts";
 import { Section } from "../../pages/account/parts.tsx";
-import { GivenName } from "../../pages/consent/given-name.tsx";
-import { Objection } from "../../pages/shell/explain.ts";
+import { FormError } from "../../pages/shell/errors.ts";
 import { query } from "../../pages/shell/navigate.ts";
 import { Heading } from "../../pages/shell/screen.tsx";
 import { config } from "../../pages/shell/site.ts";
 import { t } from "../../pages/shell/texts.ts";
+import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
 import { eventRow } from "../parts/event.tsx";
 import { List } from "../parts/list.tsx";
 import { Badges } from "../parts/names.tsx";
@@ -21,7 +21,7 @@ import { Factors, Sessions, WaysIn } from "../user/ways-in.tsx";
 
 async function load() {
   const uid = query("uid");
-  if (!uid) throw new Objection(w.errors.not_found);
+  if (!uid) throw new FormError(w.errors.not_found);
   const [account, { events }] = await Promise.all([admin.user(uid), admin.events({ uid, limit: 8 })]);
   return { account, events };
 }
@@ -35,7 +35,7 @@ export const user = defineView(load, ({ account, events }) => (
       <div>
         <Heading title={displayEmail(account.user.email)} />
         <p class="muted">
-          {account.user.name && <GivenName name={account.user.name} />} <Badges user={account.user} />
+          {account.user.name && <UntrustedName name={account.user.name} />} <Badges user={account.user} />
         </p>
       </div>
     </div>

@@ -1,9 +1,9 @@
 import { canonicalRole } from "../../../protocol/roles.ts";
 import type { AdminUser } from "../../../protocol/shapes.ts";
-import { GivenName } from "../../pages/consent/given-name.tsx";
 import { query } from "../../pages/shell/navigate.ts";
 import { Heading } from "../../pages/shell/screen.tsx";
 import { formatTime } from "../../pages/shell/time.ts";
+import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
 import { List, type Listing, listing } from "../parts/list.tsx";
 import { Badges, UserLink } from "../parts/names.tsx";
 import { UserSearch } from "../parts/search.tsx";
@@ -37,7 +37,7 @@ function UserRow({ user }: { user: AdminUser }) {
           <UserLink {...user} /> <Badges user={user} />
         </p>
         <p class="muted small">
-          {name && <GivenName name={name} />}
+          {name && <UntrustedName name={name} />}
           {name && username && " · "}
           {username}
         </p>

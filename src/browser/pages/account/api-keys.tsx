@@ -1,13 +1,13 @@
 import { useState } from "hono/jsx/dom";
 import type { ApiKey, NewApiKey } from "../../client/index.ts";
-import { GivenName } from "../consent/given-name.tsx";
 import { scopeText } from "../consent/scopes.ts";
 import { client, config } from "../shell/site.ts";
-import { access, orgTexts, t } from "../shell/texts.ts";
+import { accessTexts, orgTexts, t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
-import { NewKey, ShownOnce } from "./new-key.tsx";
+import { UntrustedName } from "../shell/untrusted-name.tsx";
+import { NewKey, NewKeyToken } from "./new-key.tsx";
 import type { SectionProps } from "./overview.ts";
-import { Drawer, Row, Section } from "./parts.tsx";
+import { InlineForm, Row, Section } from "./parts.tsx";
 
 export function ApiKeys(props: SectionProps) {
   const [made, setMade] = useState<NewApiKey | undefined>(undefined);
@@ -20,14 +20,14 @@ export function ApiKeys(props: SectionProps) {
   }
 
   return (
-    <Section title={access.keys} intro={access.keysIntro}>
+    <Section title={accessTexts.keys} intro={accessTexts.keysIntro}>
       <ul class="rows">
         {props.delegated.keys.map((apiKey) => (
           <KeyRow key={apiKey.id} apiKey={apiKey} {...props} />
         ))}
       </ul>
       {made ? (
-        <ShownOnce made={made} onDone={() => setMade(undefined)} />
+        <NewKeyToken made={made} onDone={() => setMade(undefined)} />
       ) : (
         <NewKey orgs={props.orgs} onMade={showToken} />
       )}
@@ -39,24 +39,24 @@ function KeyRow({ apiKey, account, orgs, reload }: SectionProps & { apiKey: ApiK
   const { id, name, scopes, createdAt, expiresAt, lastUsedAt } = apiKey;
   const { added, lastUsed, remove } = t.account;
   const at = (time: string): string => formatTime(time, account.user.timezone);
-  const use = lastUsedAt ? lastUsed(at(lastUsedAt)) : access.neverUsed;
-  const facts = [added(at(createdAt)), access.expires(at(expiresAt)), use];
+  const use = lastUsedAt ? lastUsed(at(lastUsedAt)) : accessTexts.neverUsed;
+  const facts = [added(at(createdAt)), accessTexts.expires(at(expiresAt)), use];
   const onRemove = (): Promise<void> => client.removeKey(id).finally(reload);
   const title = (
     <>
-      <GivenName name={name} />
+      <UntrustedName name={name} />
       {apiKey.org && (
         <span class="own-line small">
-          {orgTexts.keyOnlyFor}: <GivenName name={orgs.find((org) => org.id === apiKey.org)?.name ?? apiKey.org} />
+          {orgTexts.keyOnlyFor}: <UntrustedName name={orgs.find((org) => org.id === apiKey.org)?.name ?? apiKey.org} />
         </span>
       )}
     </>
   );
   return (
     <Row title={title} facts={facts} rights={scopes.map(scopeText)}>
-      <Drawer opener={remove} label={`${remove}: ${name}`} submit={remove} look="danger" action={onRemove}>
-        <p>{access.removeKeyWarning}</p>
-      </Drawer>
+      <InlineForm opener={remove} label={`${remove}: ${name}`} submit={remove} look="danger" action={onRemove}>
+        <p>{accessTexts.removeKeyWarning}</p>
+      </InlineForm>
     </Row>
   );
 }

@@ -1,13 +1,13 @@
 import { ActionButton } from "../form/button.tsx";
-import { jot } from "../shell/jot.ts";
-import { go, pageUrl } from "../shell/navigate.ts";
+import { navigate, pageUrl } from "../shell/navigate.ts";
 import { client } from "../shell/site.ts";
+import { setStored } from "../shell/storage.ts";
 import { t } from "../shell/texts.ts";
-import { WillEnd } from "./delegated.tsx";
+import { RevocationWarning } from "./delegated.tsx";
 import { download } from "./download.ts";
-import { OrgsAtDeletion } from "./orgs.tsx";
+import { OrgDeletionWarning } from "./orgs.tsx";
 import type { SectionProps } from "./overview.ts";
-import { Drawer, Section } from "./parts.tsx";
+import { InlineForm, Section } from "./parts.tsx";
 
 export function Data({ account, delegated, orgs }: SectionProps) {
   const { emailVerified } = account.user;
@@ -15,11 +15,11 @@ export function Data({ account, delegated, orgs }: SectionProps) {
     <Section title={t.account.data} intro={emailVerified ? t.account.dataIntro : undefined}>
       <div class="buttons">
         {emailVerified && <ActionButton action={exportData}>{t.account.export}</ActionButton>}
-        <Drawer opener={t.account.delete} submit={t.account.deleteForGood} look="danger" action={deleteAccount}>
+        <InlineForm opener={t.account.delete} submit={t.account.deleteForGood} look="danger" action={deleteAccount}>
           <p>{t.account.deleteWarning}</p>
-          <OrgsAtDeletion orgs={orgs} />
-          <WillEnd {...delegated} />
-        </Drawer>
+          <OrgDeletionWarning orgs={orgs} />
+          <RevocationWarning {...delegated} />
+        </InlineForm>
       </div>
     </Section>
   );
@@ -31,6 +31,6 @@ async function exportData(): Promise<void> {
 
 async function deleteAccount(): Promise<never> {
   await client.deleteAccount();
-  jot("last", null);
-  return go(pageUrl("login", { notice: "deleted" }));
+  setStored("last", null);
+  return navigate(pageUrl("login", { notice: "deleted" }));
 }

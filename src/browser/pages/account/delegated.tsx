@@ -1,34 +1,34 @@
 /** What acts for a user without being a sign-in, and ends whenever they are signed out everywhere. */
 import type { ApiKey, App } from "../../client/index.ts";
-import { GivenName } from "../consent/given-name.tsx";
 import { client, config } from "../shell/site.ts";
-import { access } from "../shell/texts.ts";
+import { accessTexts } from "../shell/texts.ts";
+import { UntrustedName } from "../shell/untrusted-name.tsx";
 
-export interface Delegated {
+export interface DelegatedAccess {
   apps: App[];
   keys: ApiKey[];
 }
 
-export const NOTHING_DELEGATED: Delegated = { apps: [], keys: [] };
+export const NO_DELEGATED_ACCESS: DelegatedAccess = { apps: [], keys: [] };
 
-export async function loadDelegated(): Promise<Delegated> {
+export async function loadDelegatedAccess(): Promise<DelegatedAccess> {
   const { oauth, apiKeys } = config.features;
   const [apps, keys] = await Promise.all([oauth ? client.apps() : [], apiKeys ? client.keys() : []]);
   return { apps, keys };
 }
 
 /** Names them, before a change that ends them. */
-export function WillEnd({ apps, keys }: Delegated) {
+export function RevocationWarning({ apps, keys }: DelegatedAccess) {
   if (apps.length + keys.length === 0) return null;
   return (
     <div class="note caution will-end">
-      <Names intro={access.endsApps} entries={apps} />
-      <Names intro={access.endsKeys} entries={keys} />
+      <NameList intro={accessTexts.endsApps} entries={apps} />
+      <NameList intro={accessTexts.endsKeys} entries={keys} />
     </div>
   );
 }
 
-function Names({ intro, entries }: { intro: string; entries: { id: string; name: string }[] }) {
+function NameList({ intro, entries }: { intro: string; entries: { id: string; name: string }[] }) {
   if (entries.length === 0) return null;
   return (
     <div>
@@ -36,7 +36,7 @@ function Names({ intro, entries }: { intro: string; entries: { id: string; name:
       <ul>
         {entries.map(({ id, name }) => (
           <li key={id}>
-            <GivenName name={name} />
+            <UntrustedName name={name} />
           </li>
         ))}
       </ul>

@@ -9,13 +9,13 @@ import { Note } from "../shell/screen.tsx";
 import { client } from "../shell/site.ts";
 import { beginStep, stepInProgress } from "../shell/step.ts";
 import { t } from "../shell/texts.ts";
-import { CodeForm, InboxLink } from "../signin/check-mail.tsx";
-import { WillEnd } from "./delegated.tsx";
+import { CodeForm, InboxLink } from "../signin/check-email.tsx";
+import { RevocationWarning } from "./delegated.tsx";
 import type { SectionProps } from "./overview.ts";
-import { CurrentPassword, Drawer, Section } from "./parts.tsx";
+import { CurrentPassword, InlineForm, Section } from "./parts.tsx";
 
 /** The mail that the person has was asked for elsewhere, so only a new one has a code for this page. */
-export function Unverified({ account: { user } }: SectionProps) {
+export function VerifyEmail({ account: { user } }: SectionProps) {
   const [attempt, setAttempt] = useState(stepInProgress("checkMail")?.attempt);
   const send = (attempt: string): Promise<void> => client.resendVerification({ next: nextUrl(), attempt });
 
@@ -52,11 +52,11 @@ export function Email({ account: { user, hasPassword, pendingEmail }, delegated,
     <Section title={t.account.emailTitle} intro={displayEmail(user.email)}>
       {pendingEmail && <Note>{t.account.pendingEmail(displayEmail(pendingEmail))}</Note>}
       <div class="buttons">
-        <Drawer opener={t.account.changeEmail} submit={t.pages.sendLink} action={change}>
+        <InlineForm opener={t.account.changeEmail} submit={t.pages.sendLink} action={change}>
           <EmailField label={t.account.newEmail} autocomplete="email" />
           {hasPassword && <CurrentPassword />}
-          <WillEnd {...delegated} />
-        </Drawer>
+          <RevocationWarning {...delegated} />
+        </InlineForm>
         {pendingEmail && <InboxLink />}
       </div>
     </Section>

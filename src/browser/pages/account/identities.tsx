@@ -4,10 +4,10 @@ import { pageUrl } from "../shell/navigate.ts";
 import { client, config } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
-import { leaveFor } from "../signin/providers.tsx";
+import { redirectToProvider } from "../signin/providers.tsx";
+import { providerName } from "./labels.ts";
 import type { SectionProps } from "./overview.ts";
 import { Row, Section } from "./parts.tsx";
-import { providerName } from "./wording.ts";
 
 export function Identities({
   account: { user, identities },
@@ -20,7 +20,7 @@ export function Identities({
 
   async function start(provider: string): Promise<never> {
     const here = pageUrl("account/security");
-    return leaveFor(await client.startProviderLink({ provider, next: here }), here);
+    return redirectToProvider(await client.startProviderLink({ provider, next: here }), here);
   }
 
   return (

@@ -1,25 +1,25 @@
 import { useLayoutEffect, useRef } from "hono/jsx/dom";
 import type { NewApiKey, OwnOrg } from "../../client/index.ts";
-import { GivenName } from "../consent/given-name.tsx";
 import { scopeText } from "../consent/scopes.ts";
 import { ActionButton, Button } from "../form/button.tsx";
 import { Field } from "../form/fields.tsx";
 import type { Values } from "../form/form.tsx";
 import { Select } from "../form/select.tsx";
-import { Objection } from "../shell/explain.ts";
+import { FormError } from "../shell/errors.ts";
 import { client, config } from "../shell/site.ts";
-import { access, orgTexts, t } from "../shell/texts.ts";
-import { Drawer } from "./parts.tsx";
+import { accessTexts, orgTexts, t } from "../shell/texts.ts";
+import { UntrustedName } from "../shell/untrusted-name.tsx";
+import { InlineForm } from "./parts.tsx";
 
-const DAYS = [7, 30, 90, 365];
-const USUAL_DAYS = 90;
+const EXPIRY_DAYS = [7, 30, 90, 365];
+const DEFAULT_EXPIRY_DAYS = 90;
 
 export function NewKey({ orgs, onMade }: { orgs: OwnOrg[]; onMade(made: NewApiKey): Promise<void> }) {
   const offered = [...Object.keys(config.scopes ?? {}), "email", "profile"];
 
   async function create(value: Values): Promise<void> {
     const name = value("name").trim();
-    if (!name) throw new Objection(t.pages.required, "name");
+    if (!name) throw new FormError(t.pages.required, "name");
     const scopes = offered.filter((scope) => value(`scope ${scope}`));
     await onMade(
       await client.createKey({ name, scopes, org: value("org") || undefined, expiresInDays: Number(value("days")) }),
@@ -27,14 +27,14 @@ export function NewKey({ orgs, onMade }: { orgs: OwnOrg[]; onMade(made: NewApiKe
   }
 
   return (
-    <Drawer opener={access.newKey} submit={access.createKey} action={create}>
+    <InlineForm opener={accessTexts.newKey} submit={accessTexts.createKey} action={create}>
       <div class="pair">
-        <Field name="name" label={access.keyName} autocomplete="off" maxlength={60} />
+        <Field name="name" label={accessTexts.keyName} autocomplete="off" maxlength={60} />
         <Select
           name="days"
-          label={access.keyExpiry}
-          value={String(USUAL_DAYS)}
-          choices={DAYS.map((days) => [String(days), access.days(days)])}
+          label={accessTexts.keyExpiry}
+          value={String(DEFAULT_EXPIRY_DAYS)}
+          choices={EXPIRY_DAYS.map((days) => [String(days), accessTexts.days(days)])}
         />
       </div>
       {orgs.length > 0 && (
@@ -46,41 +46,41 @@ export function NewKey({ orgs, onMade }: { orgs: OwnOrg[]; onMade(made: NewApiKe
         />
       )}
       <fieldset>
-        <legend>{access.keyScopes}</legend>
+        <legend>{accessTexts.keyScopes}</legend>
         {offered.map((scope) => (
           <label class="check">
             <input type="checkbox" name={`scope ${scope}`} /> {scopeText(scope)}
           </label>
         ))}
       </fieldset>
-    </Drawer>
+    </InlineForm>
   );
 }
 
-export function ShownOnce({ made: { name, token }, onDone }: { made: NewApiKey; onDone(): void }) {
+export function NewKeyToken({ made: { name, token }, onDone }: { made: NewApiKey; onDone(): void }) {
   const intro = useRef<HTMLParagraphElement>(null);
   // The form that had the focus is gone.
   useLayoutEffect(() => intro.current?.focus(), []);
 
   async function copy(): Promise<string> {
-    await navigator.clipboard.writeText(token).catch(() => Promise.reject(new Objection(access.copyFailed)));
-    return access.copied;
+    await navigator.clipboard.writeText(token).catch(() => Promise.reject(new FormError(accessTexts.copyFailed)));
+    return accessTexts.copied;
   }
 
   return (
     <div class="stack shown-once">
       <p ref={intro} tabindex={-1}>
         <strong class="own-line">
-          <GivenName name={name} />
+          <UntrustedName name={name} />
         </strong>{" "}
-        {access.tokenIntro}
+        {accessTexts.tokenIntro}
       </p>
       <code class="token">{token}</code>
       <div class="buttons">
         <ActionButton look="primary" action={copy}>
-          {access.copy}
+          {accessTexts.copy}
         </ActionButton>
-        <Button onClick={onDone}>{access.tokenSaved}</Button>
+        <Button onClick={onDone}>{accessTexts.tokenSaved}</Button>
       </div>
     </div>
   );

@@ -21,19 +21,19 @@ export function Orgs({ orgs }: SectionProps) {
 }
 
 /** Before an account is deleted: the organisations that stand in the way, and those that go with it. */
-export function OrgsAtDeletion({ orgs }: { orgs: OwnOrg[] }) {
+export function OrgDeletionWarning({ orgs }: { orgs: OwnOrg[] }) {
   const blocking = orgs.filter((org) => org.needsSuccessor);
   const alone = orgs.filter((org) => !org.hasOthers);
   if (blocking.length === 0 && alone.length === 0) return null;
   return (
     <div class="note caution will-end" role="status">
-      <Names intro={orgTexts.needSuccessor} orgs={blocking} />
-      <Names intro={orgTexts.goAlong} orgs={alone} />
+      <OrgLinkList intro={orgTexts.needSuccessor} orgs={blocking} />
+      <OrgLinkList intro={orgTexts.goAlong} orgs={alone} />
     </div>
   );
 }
 
-function Names({ intro, orgs }: { intro: string; orgs: OwnOrg[] }) {
+function OrgLinkList({ intro, orgs }: { intro: string; orgs: OwnOrg[] }) {
   if (orgs.length === 0) return null;
   return (
     <div>

@@ -1,16 +1,16 @@
 import type { EventPage, ListedSession, OwnAccount, OwnOrg } from "../../client/index.ts";
-import { go, goForSecondFactor, nextUrl, pageUrl } from "../shell/navigate.ts";
+import { navigate, nextUrl, pageUrl, redirectToSecondFactor } from "../shell/navigate.ts";
 import { client, config } from "../shell/site.ts";
 import { loadTexts } from "../shell/texts.ts";
-import { currentAccount } from "../signin/onward.tsx";
-import { type Delegated, loadDelegated, NOTHING_DELEGATED } from "./delegated.tsx";
+import { currentAccount } from "../signin/redirect.tsx";
+import { type DelegatedAccess, loadDelegatedAccess, NO_DELEGATED_ACCESS } from "./delegated.tsx";
 
 /** All that the account page shows. */
 export interface Overview {
   account: OwnAccount;
   sessions: ListedSession[];
   activity: EventPage;
-  delegated: Delegated;
+  delegated: DelegatedAccess;
   orgs: OwnOrg[];
 }
 
@@ -24,16 +24,16 @@ export async function loadOverview(): Promise<Overview> {
   const account = await currentAccount();
   // A link to a section leads there after the sign-in too.
   const isSection = location.pathname !== pageUrl("account", { next: undefined });
-  if (!account) return go(pageUrl("login", isSection && !nextUrl() ? { next: location.pathname } : {}));
+  if (!account) return navigate(pageUrl("login", isSection && !nextUrl() ? { next: location.pathname } : {}));
   await loadTexts(account.user.locale);
   if (!account.user.emailVerified) {
-    return { account, sessions: [], activity: { events: [], cursor: null }, delegated: NOTHING_DELEGATED, orgs: [] };
+    return { account, sessions: [], activity: { events: [], cursor: null }, delegated: NO_DELEGATED_ACCESS, orgs: [] };
   }
-  if (account.secondFactorMissing) return goForSecondFactor();
+  if (account.secondFactorMissing) return redirectToSecondFactor();
   const [sessions, activity, delegated, orgs] = await Promise.all([
     client.sessions(),
     client.events(),
-    loadDelegated(),
+    loadDelegatedAccess(),
     config.features.orgs ? client.orgs() : [],
   ]);
   return { account, sessions, activity, delegated, orgs };

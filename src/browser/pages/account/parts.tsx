@@ -54,7 +54,7 @@ export function CurrentPassword() {
   return <PasswordField name="currentPassword" label={t.account.currentPassword} aside={forgot} />;
 }
 
-interface DrawerProps extends ButtonProps {
+interface InlineFormProps extends ButtonProps {
   /** The text of the button that opens it. */
   opener: string;
   submit: string;
@@ -63,7 +63,15 @@ interface DrawerProps extends ButtonProps {
 }
 
 /** A button that gives way to a form, until that is done or cancelled. */
-export function Drawer({ opener, label, look, submit, action, startsOpen, children }: PropsWithChildren<DrawerProps>) {
+export function InlineForm({
+  opener,
+  label,
+  look,
+  submit,
+  action,
+  startsOpen,
+  children,
+}: PropsWithChildren<InlineFormProps>) {
   const [state, setState] = useState<{ open: boolean; success?: unknown } | undefined>(
     startsOpen ? { open: true } : undefined,
   );

@@ -5,7 +5,7 @@ import { client, config } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
 import type { SectionProps } from "./overview.ts";
-import { Drawer, Row, Section } from "./parts.tsx";
+import { InlineForm, Row, Section } from "./parts.tsx";
 
 export function Passkeys(props: SectionProps & { reviewing?: boolean }) {
   const { passkeys } = props.account;
@@ -25,9 +25,9 @@ export function Passkeys(props: SectionProps & { reviewing?: boolean }) {
         ))}
       </ul>
       {canAdd && (
-        <Drawer opener={t.account.addPasskey} submit={t.account.createPasskey} action={add}>
+        <InlineForm opener={t.account.addPasskey} submit={t.account.createPasskey} action={add}>
           <Field name="name" label={t.account.passkeyName} autocomplete="off" maxlength={60} optional />
-        </Drawer>
+        </InlineForm>
       )}
     </Section>
   );
@@ -41,12 +41,12 @@ function PasskeyRow({ passkey, account, reload }: SectionProps & { passkey: Pass
   const onRemove = (): Promise<void> => client.removePasskey(id).then(reload);
   return (
     <Row title={name} facts={[added(at(createdAt)), lastUsedAt && lastUsed(at(lastUsedAt))]}>
-      <Drawer opener={rename} label={`${rename}: ${name}`} submit={t.account.save} action={onRename}>
+      <InlineForm opener={rename} label={`${rename}: ${name}`} submit={t.account.save} action={onRename}>
         <Field name="name" label={t.account.passkeyName} value={name} autocomplete="off" maxlength={60} />
-      </Drawer>
-      <Drawer opener={remove} label={`${remove}: ${name}`} submit={remove} look="danger" action={onRemove}>
+      </InlineForm>
+      <InlineForm opener={remove} label={`${remove}: ${name}`} submit={remove} look="danger" action={onRemove}>
         <p>{t.account.removePasskeyWarning}</p>
-      </Drawer>
+      </InlineForm>
     </Row>
   );
 }

@@ -1,11 +1,11 @@
-import { Username } from "../form/fields.tsx";
+import { HiddenUsername } from "../form/fields.tsx";
 import type { Values } from "../form/form.tsx";
 import { NewPasswordField } from "../form/new-password.tsx";
 import { client } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
-import { WillEnd } from "./delegated.tsx";
+import { RevocationWarning } from "./delegated.tsx";
 import type { SectionProps } from "./overview.ts";
-import { CurrentPassword, Drawer, Section } from "./parts.tsx";
+import { CurrentPassword, InlineForm, Section } from "./parts.tsx";
 
 export function Password({ account: { user, hasPassword }, delegated, reload }: SectionProps) {
   async function change(value: Values): Promise<string> {
@@ -17,12 +17,12 @@ export function Password({ account: { user, hasPassword }, delegated, reload }: 
   const opener = hasPassword ? t.account.changePassword : t.account.setPassword;
   return (
     <Section title={t.pages.password} intro={hasPassword ? t.account.hasPassword : t.account.noPassword}>
-      <Drawer opener={opener} submit={t.pages.savePassword} action={change}>
-        <Username email={user.email} />
+      <InlineForm opener={opener} submit={t.pages.savePassword} action={change}>
+        <HiddenUsername email={user.email} />
         {hasPassword && <CurrentPassword />}
         <NewPasswordField label={t.pages.newPassword} email={user.email} />
-        <WillEnd {...delegated} />
-      </Drawer>
+        <RevocationWarning {...delegated} />
+      </InlineForm>
     </Section>
   );
 }

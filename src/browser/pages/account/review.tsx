@@ -2,14 +2,14 @@ import type { OwnAccount } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
 import { Heading } from "../shell/screen.tsx";
 import { t } from "../shell/texts.ts";
-import { goOnward } from "../signin/onward.tsx";
+import { redirectAfterSignIn } from "../signin/redirect.tsx";
 import { SignOut } from "../signin/sign-out.tsx";
 import { Identities } from "./identities.tsx";
 import type { SectionProps } from "./overview.ts";
 import { Passkeys } from "./passkeys.tsx";
 import { Totp } from "./totp.tsx";
 
-export function hasOtherWays({ passkeys, identities, hasTotp }: OwnAccount): boolean {
+export function hasOtherSignInMethods({ passkeys, identities, hasTotp }: OwnAccount): boolean {
   return passkeys.length > 0 || identities.length > 0 || hasTotp;
 }
 
@@ -27,7 +27,7 @@ export function Review(props: SectionProps) {
         <Totp {...props} reviewing />
       </div>
       <div class="buttons">
-        <ActionButton look="primary" action={() => goOnward(props.account)}>
+        <ActionButton look="primary" action={() => redirectAfterSignIn(props.account)}>
           {t.pages.continue}
         </ActionButton>
         <SignOut />

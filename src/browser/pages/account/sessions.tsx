@@ -1,12 +1,12 @@
 import { ActionButton } from "../form/button.tsx";
-import { go, pageUrl } from "../shell/navigate.ts";
+import { navigate, pageUrl } from "../shell/navigate.ts";
 import { client } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
-import { WillEnd } from "./delegated.tsx";
+import { RevocationWarning } from "./delegated.tsx";
+import { reasonText } from "./labels.ts";
 import type { SectionProps } from "./overview.ts";
-import { Drawer, Row, Section } from "./parts.tsx";
-import { reasonText } from "./wording.ts";
+import { InlineForm, Row, Section } from "./parts.tsx";
 
 export function Sessions({ account, sessions, delegated, reload }: SectionProps) {
   const { signOut, signOutEverywhere: everywhere, lastUsed, thisDevice, unknownDevice } = t.account;
@@ -30,9 +30,9 @@ export function Sessions({ account, sessions, delegated, reload }: SectionProps)
         })}
       </ul>
       {delegated.apps.length + delegated.keys.length > 0 ? (
-        <Drawer opener={everywhere} submit={everywhere} action={signOutEverywhere}>
-          <WillEnd {...delegated} />
-        </Drawer>
+        <InlineForm opener={everywhere} submit={everywhere} action={signOutEverywhere}>
+          <RevocationWarning {...delegated} />
+        </InlineForm>
       ) : (
         <ActionButton action={signOutEverywhere}>{everywhere}</ActionButton>
       )}
@@ -42,5 +42,5 @@ export function Sessions({ account, sessions, delegated, reload }: SectionProps)
 
 async function signOutEverywhere(): Promise<never> {
   await client.logoutEverywhere();
-  return go(pageUrl("login", { notice: "signedOut" }));
+  return navigate(pageUrl("login", { notice: "signedOut" }));
 }

@@ -4,7 +4,7 @@ import { client, config } from "../shell/site.ts";
 import { beginStep, endStep, stepInProgress } from "../shell/step.ts";
 import { t } from "../shell/texts.ts";
 import type { SectionProps } from "./overview.ts";
-import { Drawer, Section } from "./parts.tsx";
+import { InlineForm, Section } from "./parts.tsx";
 import { beginSetup, RecoveryCodes, type Setup, SetupForm } from "./totp-setup.tsx";
 
 export function Totp({ account, reload, reviewing }: SectionProps & { reviewing?: boolean }) {
@@ -36,12 +36,12 @@ export function Totp({ account, reload, reviewing }: SectionProps & { reviewing?
     if (!account.hasTotp) return <ActionButton action={begin}>{t.account.setUpTotp}</ActionButton>;
     return (
       <div class="buttons">
-        <Drawer opener={renewCodes} submit={renewCodes} action={() => client.renewRecoveryCodes().then(showCodes)}>
+        <InlineForm opener={renewCodes} submit={renewCodes} action={() => client.renewRecoveryCodes().then(showCodes)}>
           <p>{t.account.renewWarning}</p>
-        </Drawer>
-        <Drawer opener={turnOff} submit={turnOff} look="danger" action={() => client.disableTotp().then(reload)}>
+        </InlineForm>
+        <InlineForm opener={turnOff} submit={turnOff} look="danger" action={() => client.disableTotp().then(reload)}>
           <p>{t.account.turnOffWarning}</p>
-        </Drawer>
+        </InlineForm>
       </div>
     );
   }

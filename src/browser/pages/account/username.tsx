@@ -1,9 +1,9 @@
-import { Field, VERBATIM } from "../form/fields.tsx";
+import { Field, NO_AUTOCORRECT } from "../form/fields.tsx";
 import type { Values } from "../form/form.tsx";
 import { client, config } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 import type { SectionProps } from "./overview.ts";
-import { CurrentPassword, Drawer, Section } from "./parts.tsx";
+import { CurrentPassword, InlineForm, Section } from "./parts.tsx";
 
 export function Username({ account: { user, hasPassword }, reload }: SectionProps) {
   if (!config.features.usernames) return null;
@@ -19,14 +19,14 @@ export function Username({ account: { user, hasPassword }, reload }: SectionProp
   return (
     <Section title={username} intro={user.username ?? noUsername}>
       <div class="buttons">
-        <Drawer opener={user.username ? changeUsername : setUsername} submit={t.account.save} action={save}>
-          <Field name="username" label={username} hint={<p>{usernameHint}</p>} autocomplete="off" {...VERBATIM} />
+        <InlineForm opener={user.username ? changeUsername : setUsername} submit={t.account.save} action={save}>
+          <Field name="username" label={username} hint={<p>{usernameHint}</p>} autocomplete="off" {...NO_AUTOCORRECT} />
           {hasPassword && <CurrentPassword />}
-        </Drawer>
+        </InlineForm>
         {user.username && (
-          <Drawer opener={removeUsername} submit={removeUsername} look="danger" action={remove}>
+          <InlineForm opener={removeUsername} submit={removeUsername} look="danger" action={remove}>
             <p>{t.account.removeUsernameWarning}</p>
-          </Drawer>
+          </InlineForm>
         )}
       </div>
     </Section>

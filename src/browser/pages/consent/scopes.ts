@@ -1,7 +1,7 @@
 import { config } from "../shell/site.ts";
-import { access, lookUp } from "../shell/texts.ts";
+import { accessTexts, lookUp } from "../shell/texts.ts";
 
 /** A scope that the operator no longer lists has only its name. */
 export function scopeText(name: string): string {
-  return lookUp(access.scopes, name) ?? lookUp(config.scopes ?? {}, name) ?? name;
+  return lookUp(accessTexts.scopes, name) ?? lookUp(config.scopes ?? {}, name) ?? name;
 }

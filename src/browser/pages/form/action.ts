@@ -1,7 +1,7 @@
 import { useRef, useState } from "hono/jsx/dom";
 import { hasCode } from "../../client/error.ts";
-import { explain, type Problem } from "../shell/explain.ts";
-import { go, goForSecondFactor, goSignInAgain, pageName, pageUrl } from "../shell/navigate.ts";
+import { describeError, type Problem } from "../shell/errors.ts";
+import { navigate, pageName, pageUrl, redirectToReauthenticate, redirectToSecondFactor } from "../shell/navigate.ts";
 
 /** Work that a person starts. It may answer with a sentence that reports its success. */
 export type Action<Input = void> = (input: Input) => Promise<unknown>;
@@ -26,15 +26,15 @@ export function useAction() {
       const result = await action();
       setState({ success: typeof result === "string" ? result : undefined });
     } catch (error) {
-      if (hasCode(error, "fresh_login_required")) await goSignInAgain();
+      if (hasCode(error, "fresh_login_required")) await redirectToReauthenticate();
       if (hasCode(error, "second_factor_missing")) {
         // The second-factor page would find nothing missing from an operator's sign-in, and lead straight back.
-        await (error.reason === "operatorOneFactor" ? goSignInAgain("operator") : goForSecondFactor());
+        await (error.reason === "operatorOneFactor" ? redirectToReauthenticate("operator") : redirectToSecondFactor());
       }
-      if (hasCode(error, "unauthenticated")) await go(pageName() === "orgs" ? location.href : pageUrl("login"));
+      if (hasCode(error, "unauthenticated")) await navigate(pageName() === "orgs" ? location.href : pageUrl("login"));
       // Another tab may have used this page's link. Drawn anew, the page says how things stand.
-      if (hasCode(error, "invalid_link") && !error.reason && location.hash) await go(location.href);
-      setState({ problem: explain(error) });
+      if (hasCode(error, "invalid_link") && !error.reason && location.hash) await navigate(location.href);
+      setState({ problem: describeError(error) });
     }
     running.current = false;
   }

@@ -1,7 +1,7 @@
 import { useLayoutEffect, useRef, useState } from "hono/jsx/dom";
 import type { CaptchaAction } from "../../../protocol/names.ts";
 import { TURNSTILE_ORIGIN } from "../names.ts";
-import { Objection } from "../shell/explain.ts";
+import { FormError } from "../shell/errors.ts";
 import { Note } from "../shell/screen.tsx";
 import { config } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
@@ -57,7 +57,7 @@ export function Captcha({ action }: { action: CaptchaAction }) {
 export async function withCaptcha(request: (captcha: string | undefined) => Promise<void>): Promise<void> {
   if (!config.turnstileSiteKey) return request(undefined);
   const token = widget && turnstile.getResponse(widget);
-  if (!token) throw new Objection(t.pages.captchaPending);
+  if (!token) throw new FormError(t.pages.captchaPending);
   try {
     await request(token);
   } catch (error) {

@@ -2,8 +2,8 @@ import { type Child, useContext, useId, useState } from "hono/jsx/dom";
 import type { JSX } from "hono/jsx/dom/jsx-runtime";
 import { displayEmail } from "../../../protocol/display-email.ts";
 import { canonicalUsername } from "../../../protocol/username.ts";
-import { jot, recall } from "../shell/jot.ts";
 import { config } from "../shell/site.ts";
+import { getStored, setStored } from "../shell/storage.ts";
 import { t } from "../shell/texts.ts";
 import { FormProblem } from "./form.tsx";
 
@@ -53,21 +53,28 @@ export function Field({ label, optional, aside, inset, hint, ...input }: FieldPr
 }
 
 /** A spelling service may send what it checks elsewhere. `spellcheck={false}` would only drop the attribute. */
-export const VERBATIM = { autocapitalize: "none", autocorrect: "off", spellCheck: "false" } as const;
+export const NO_AUTOCORRECT = { autocapitalize: "none", autocorrect: "off", spellCheck: "false" } as const;
 
 /** Not `type="email"`: browsers rewrite its domain (ß to ss) and refuse letters beyond ASCII before the @. */
 export function EmailField(props: Partial<FieldProps>) {
   return (
-    <Field name="email" label={t.pages.email} inputmode="email" autocomplete="username" {...VERBATIM} {...props} />
+    <Field
+      name="email"
+      label={t.pages.email}
+      inputmode="email"
+      autocomplete="username"
+      {...NO_AUTOCORRECT}
+      {...props}
+    />
   );
 }
 
 /** The address of whoever is signing in. What they type follows them to the next page. */
-export function OwnEmailField({ takesUsername, ...props }: Partial<FieldProps> & { takesUsername?: boolean }) {
-  const typed = recall("email") ?? undefined;
+export function SignInEmailField({ takesUsername, ...props }: Partial<FieldProps> & { takesUsername?: boolean }) {
+  const typed = getStored("email") ?? undefined;
   const isUsername = config.features.usernames && canonicalUsername(typed ?? "");
   const [first] = useState(props.value ?? (isUsername && !takesUsername ? undefined : typed));
-  const keep = ({ currentTarget }: Event): void => jot("email", (currentTarget as HTMLInputElement).value);
+  const keep = ({ currentTarget }: Event): void => setStored("email", (currentTarget as HTMLInputElement).value);
   return <EmailField {...props} value={first} onInput={keep} />;
 }
 
@@ -85,18 +92,18 @@ export function PasswordField(props: Partial<FieldProps>) {
       type={shown ? "text" : "password"}
       autocomplete="current-password"
       inset={toggle}
-      {...VERBATIM}
+      {...NO_AUTOCORRECT}
       {...props}
     />
   );
 }
 
 /** Tells a password manager whose password the form is about. */
-export function Username({ email }: { email: string }) {
+export function HiddenUsername({ email }: { email: string }) {
   return <input name="username" autocomplete="username" value={displayEmail(email)} readonly hidden />;
 }
 
-export function RememberBox({ checked }: { checked?: boolean }) {
+export function RememberCheckbox({ checked }: { checked?: boolean }) {
   return (
     <label class="check">
       <input type="checkbox" name="remember" checked={checked} /> {t.pages.remember}
@@ -105,6 +112,6 @@ export function RememberBox({ checked }: { checked?: boolean }) {
 }
 
 /** Whether the page's box is ticked. It also counts for the buttons outside its form. */
-export function remembered(): boolean {
+export function isRememberChecked(): boolean {
   return document.querySelector("[name=remember]:checked") !== null;
 }

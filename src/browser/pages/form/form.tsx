@@ -1,5 +1,5 @@
 import { createContext, type PropsWithChildren, useLayoutEffect, useRef } from "hono/jsx/dom";
-import { Objection, type Problem } from "../shell/explain.ts";
+import { FormError, type Problem } from "../shell/errors.ts";
 import { Note } from "../shell/screen.tsx";
 import { t } from "../shell/texts.ts";
 import { type Action, useAction } from "./action.ts";
@@ -31,7 +31,7 @@ export function Form({ submit, action, look = "primary", onCancel, children }: P
     run(async () => {
       // The browser's own bubble would speak the browser's language, and vanish.
       const missing = element.querySelector<HTMLInputElement>("input:required:invalid");
-      if (missing) throw new Objection(t.pages.required, missing.name);
+      if (missing) throw new FormError(t.pages.required, missing.name);
       return action((name) => String(data.get(name) ?? ""));
     });
   }

@@ -1,7 +1,7 @@
 import { hasCode } from "../../client/error.ts";
 
 /** Answers whether a change has reached every member. One that goes on in the background is stored, and no failure. */
-export async function reachedAll(change: Promise<unknown>): Promise<boolean> {
+export async function isFullyApplied(change: Promise<unknown>): Promise<boolean> {
   try {
     await change;
     return true;

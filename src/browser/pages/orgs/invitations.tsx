@@ -1,7 +1,7 @@
 import { displayEmail } from "../../../protocol/display-email.ts";
 import { mayManage } from "../../../protocol/roles.ts";
 import type { OrgInvitation } from "../../client/index.ts";
-import { Drawer, Row, Section } from "../account/parts.tsx";
+import { InlineForm, Row, Section } from "../account/parts.tsx";
 import { ActionButton } from "../form/button.tsx";
 import { EmailField } from "../form/fields.tsx";
 import type { Values } from "../form/form.tsx";
@@ -9,7 +9,7 @@ import { client } from "../shell/site.ts";
 import { orgTexts, t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
 import { RoleSelect, roleName } from "./roles.tsx";
-import { moreInvitations, type ViewProps } from "./view.ts";
+import { loadMoreInvitations, type ViewProps } from "./view.ts";
 
 export function Invitations(props: ViewProps) {
   const { org, invitations, reload, extend } = props;
@@ -20,15 +20,15 @@ export function Invitations(props: ViewProps) {
     return orgTexts.sent(email);
   }
 
-  const showMore = async (): Promise<void> => extend({ invitations: await moreInvitations(org.id, invitations) });
+  const showMore = async (): Promise<void> => extend({ invitations: await loadMoreInvitations(org.id, invitations) });
   return (
     <Section title={orgTexts.invitations} intro={invitations.entries.length > 0 ? undefined : orgTexts.noInvitations}>
-      <Drawer key="invite" opener={orgTexts.invite} submit={orgTexts.sendInvitation} action={invite}>
+      <InlineForm key="invite" opener={orgTexts.invite} submit={orgTexts.sendInvitation} action={invite}>
         <div class="pair">
           <EmailField autocomplete="off" />
           <RoleSelect own={org.role} />
         </div>
-      </Drawer>
+      </InlineForm>
       <ul key="rows" class="rows">
         {invitations.entries.map((invitation) => (
           <InvitationRow key={invitation.id} invitation={invitation} {...props} />

@@ -1,26 +1,26 @@
 import { displayEmail } from "../../../protocol/display-email.ts";
 import type { OwnOrg, User } from "../../client/index.ts";
-import { Drawer, Row } from "../account/parts.tsx";
-import { Field, VERBATIM } from "../form/fields.tsx";
+import { InlineForm, Row } from "../account/parts.tsx";
+import { Field, NO_AUTOCORRECT } from "../form/fields.tsx";
 import type { Values } from "../form/form.tsx";
-import { go, pageUrl, query } from "../shell/navigate.ts";
+import { navigate, pageUrl, query } from "../shell/navigate.ts";
 import { PageLink } from "../shell/page-link.tsx";
 import { Heading, Note } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
 import { lookUp, orgTexts, t } from "../shell/texts.ts";
+import { PageHeader } from "./header.tsx";
 import { OrgLink } from "./link.tsx";
 import { readName } from "./name.ts";
 import { roleName } from "./roles.tsx";
-import { Top } from "./top.tsx";
 
 export function OrgList({ user, orgs }: { user: User; orgs: OwnOrg[] }) {
   const notice = lookUp(orgTexts.notices, query("org") ? "unknown" : query("notice"));
   return (
     <div class="wide stack">
-      <Top up={<PageLink href={pageUrl("account")}>{t.pages.yourAccount}</PageLink>}>
+      <PageHeader up={<PageLink href={pageUrl("account")}>{t.pages.yourAccount}</PageLink>}>
         <Heading title={orgTexts.title} />
         <p class="muted">{displayEmail(user.email)}</p>
-      </Top>
+      </PageHeader>
       {notice && <Note>{notice}</Note>}
       <div class="card stack org-list">
         {orgs.length === 0 && <p class="muted">{orgTexts.none}</p>}
@@ -38,15 +38,15 @@ export function OrgList({ user, orgs }: { user: User; orgs: OwnOrg[] }) {
 function NewOrg() {
   async function create(value: Values): Promise<never> {
     const org = await client.createOrg({ name: readName(value), slug: value("slug") });
-    return go(pageUrl("orgs", { org: org.slug }));
+    return navigate(pageUrl("orgs", { org: org.slug }));
   }
   const { newOrg, slug, slugHint } = orgTexts;
   return (
-    <Drawer opener={newOrg} submit={orgTexts.create} action={create} startsOpen={Boolean(query("create"))}>
+    <InlineForm opener={newOrg} submit={orgTexts.create} action={create} startsOpen={Boolean(query("create"))}>
       <div class="pair">
         <Field name="name" label={t.pages.name} autocomplete="organization" maxlength={100} autofocus />
-        <Field name="slug" label={slug} hint={<p>{slugHint}</p>} autocomplete="off" optional {...VERBATIM} />
+        <Field name="slug" label={slug} hint={<p>{slugHint}</p>} autocomplete="off" optional {...NO_AUTOCORRECT} />
       </div>
-    </Drawer>
+    </InlineForm>
   );
 }

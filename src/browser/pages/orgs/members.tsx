@@ -2,43 +2,43 @@ import { useState } from "hono/jsx/dom";
 import { displayEmail } from "../../../protocol/display-email.ts";
 import { mayManage } from "../../../protocol/roles.ts";
 import type { Member } from "../../client/index.ts";
-import { Drawer, Row, Section } from "../account/parts.tsx";
-import { GivenName } from "../consent/given-name.tsx";
+import { InlineForm, Row, Section } from "../account/parts.tsx";
 import { ActionButton } from "../form/button.tsx";
 import { EmailField } from "../form/fields.tsx";
 import { Form, type Values } from "../form/form.tsx";
-import { Objection } from "../shell/explain.ts";
+import { FormError } from "../shell/errors.ts";
 import { client } from "../shell/site.ts";
 import { orgTexts, t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
+import { UntrustedName } from "../shell/untrusted-name.tsx";
 import { RoleSelect, roleName } from "./roles.tsx";
-import { isOnlyOwner, moreMembers, type ViewProps } from "./view.ts";
+import { isOnlyOwner, loadMoreMembers, type ViewProps } from "./view.ts";
 
 /** Fewer are quicker to look through. */
-const WORTH_A_SEARCH = 10;
+const SEARCH_THRESHOLD = 10;
 
 export function Members(props: ViewProps) {
   const { org, members, extend } = props;
   const [found, setFound] = useState<Member | undefined>(undefined);
-  const memberAt = async (email: string): Promise<Member | undefined> =>
+  const findByEmail = async (email: string): Promise<Member | undefined> =>
     (await client.members({ org: org.id, email })).members[0];
 
   async function find(value: Values): Promise<void> {
     const email = value("email").trim();
-    const member = email ? await memberAt(email) : undefined;
+    const member = email ? await findByEmail(email) : undefined;
     setFound(member);
-    if (!member) throw new Objection(orgTexts.notFound, "email");
+    if (!member) throw new FormError(orgTexts.notFound, "email");
   }
 
   async function reload(): Promise<void> {
     await props.reload();
-    if (found) setFound(await memberAt(found.email));
+    if (found) setFound(await findByEmail(found.email));
   }
 
-  const showMore = async (): Promise<void> => extend({ members: await moreMembers(org.id, members) });
+  const showMore = async (): Promise<void> => extend({ members: await loadMoreMembers(org.id, members) });
   return (
     <Section title={orgTexts.members}>
-      {(members.cursor || members.entries.length > WORTH_A_SEARCH) && (
+      {(members.cursor || members.entries.length > SEARCH_THRESHOLD) && (
         <div key="find" class="find">
           <Form submit={orgTexts.find} look="ordinary" action={find}>
             <EmailField label={orgTexts.findLabel} autocomplete="off" />
@@ -73,20 +73,20 @@ function MemberRow({ member, ...props }: ViewProps & { member: Member }) {
 
   const title = (
     <>
-      <GivenName name={name ?? address} /> {isOwn && <span class="badge">{orgTexts.you}</span>}
+      <UntrustedName name={name ?? address} /> {isOwn && <span class="badge">{orgTexts.you}</span>}
     </>
   );
   const facts = [roleName(role), orgTexts.joined(formatTime(createdAt, user.timezone))];
   return (
     <Row title={title} rights={name ? [address] : []} facts={facts}>
       {mayChange && (
-        <Drawer key="role" opener={changeRole} label={`${changeRole}: ${address}`} submit={save} action={change}>
+        <InlineForm key="role" opener={changeRole} label={`${changeRole}: ${address}`} submit={save} action={change}>
           <RoleSelect own={org.role} value={role} />
           {isOwn && <p>{orgTexts.ownRoleWarning}</p>}
-        </Drawer>
+        </InlineForm>
       )}
       {mayChange && !isOwn && (
-        <Drawer
+        <InlineForm
           key="remove"
           opener={remove}
           label={`${remove}: ${address}`}
@@ -95,7 +95,7 @@ function MemberRow({ member, ...props }: ViewProps & { member: Member }) {
           action={onRemove}
         >
           <p>{removeWarning}</p>
-        </Drawer>
+        </InlineForm>
       )}
     </Row>
   );

@@ -6,13 +6,13 @@ import { PageLink } from "../shell/page-link.tsx";
 import { Heading, Note } from "../shell/screen.tsx";
 import { client } from "../shell/site.ts";
 import { orgTexts, t } from "../shell/texts.ts";
+import { PageHeader } from "./header.tsx";
 import { Invitations } from "./invitations.tsx";
-import { Leaving } from "./leaving.tsx";
+import { LeaveOrDelete } from "./leave-or-delete.tsx";
 import { Members } from "./members.tsx";
 import { roleName } from "./roles.tsx";
 import { Settings } from "./settings.tsx";
-import { Top } from "./top.tsx";
-import { goToList, loadView, type View, type ViewProps } from "./view.ts";
+import { loadView, redirectToList, type View, type ViewProps } from "./view.ts";
 
 export function OrgPage({ user, first }: { user: User; first: View }) {
   const [view, setView] = useState(first);
@@ -22,7 +22,7 @@ export function OrgPage({ user, first }: { user: User; first: View }) {
   async function reload(): Promise<void> {
     const own = ++reloads.count;
     const now = (await client.orgs()).find(({ id }) => id === org.id);
-    if (!now) return goToList("unknown");
+    if (!now) return redirectToList("unknown");
     const loaded = await loadView(now, view);
     // A later reload knows better.
     if (own !== reloads.count) return;
@@ -35,16 +35,16 @@ export function OrgPage({ user, first }: { user: User; first: View }) {
   const manages = meetsRole(org.role, "admin");
   return (
     <div class="wide stack">
-      <Top up={<PageLink href={pageUrl("orgs")}>{orgTexts.title}</PageLink>}>
+      <PageHeader up={<PageLink href={pageUrl("orgs")}>{orgTexts.title}</PageLink>}>
         <Heading title={org.name} />
         <p class="muted">{orgTexts.yourRole(roleName(org.role))}</p>
-      </Top>
+      </PageHeader>
       {query("retry") && <Note>{t.account.retry}</Note>}
       <div class="card parts">
         <Members key="members" {...props} />
         {manages && <Invitations key="invitations" {...props} />}
         {manages && <Settings key="settings" {...props} />}
-        <Leaving key="leaving" {...props} />
+        <LeaveOrDelete key="leaving" {...props} />
       </div>
     </div>
   );

@@ -1,9 +1,9 @@
 import { Section } from "../account/parts.tsx";
-import { Field, VERBATIM } from "../form/fields.tsx";
+import { Field, NO_AUTOCORRECT } from "../form/fields.tsx";
 import { Form, type Values } from "../form/form.tsx";
 import { client } from "../shell/site.ts";
 import { orgTexts, t } from "../shell/texts.ts";
-import { reachedAll } from "./goes-on.ts";
+import { isFullyApplied } from "./goes-on.ts";
 import { readName } from "./name.ts";
 import type { ViewProps } from "./view.ts";
 
@@ -12,7 +12,7 @@ export function Settings({ org, reload }: ViewProps) {
     const [name, slug] = [readName(value), value("slug")];
     // Only what was edited, so that another admin's change to the other field stays.
     const change = { ...(name !== org.name && { name }), ...(slug !== org.slug && { slug }) };
-    const isDone = await reachedAll(client.updateOrg({ org: org.id, ...change }));
+    const isDone = await isFullyApplied(client.updateOrg({ org: org.id, ...change }));
     await reload();
     return isDone ? t.account.saved : t.reasons.goesOn;
   }
@@ -23,7 +23,14 @@ export function Settings({ org, reload }: ViewProps) {
       <Form submit={t.account.save} action={save}>
         <div class="pair">
           <Field name="name" label={t.pages.name} value={org.name} autocomplete="off" maxlength={100} />
-          <Field name="slug" label={orgTexts.slug} value={org.slug} hint={hint} autocomplete="off" {...VERBATIM} />
+          <Field
+            name="slug"
+            label={orgTexts.slug}
+            value={org.slug}
+            hint={hint}
+            autocomplete="off"
+            {...NO_AUTOCORRECT}
+          />
         </div>
       </Form>
     </Section>

@@ -1,6 +1,6 @@
 import { meetsRole } from "../../../protocol/roles.ts";
 import type { Member, OrgInvitation, OwnOrg, User } from "../../client/index.ts";
-import { go, pageUrl } from "../shell/navigate.ts";
+import { navigate, pageUrl } from "../shell/navigate.ts";
 import { client } from "../shell/site.ts";
 import type { orgTexts } from "../shell/texts.ts";
 
@@ -26,19 +26,22 @@ export interface ViewProps extends View {
   extend(longer: Partial<View>): void;
 }
 
-export async function moreMembers(org: string, before?: Listing<Member>): Promise<Listing<Member>> {
+export async function loadMoreMembers(org: string, before?: Listing<Member>): Promise<Listing<Member>> {
   const { members, cursor } = await client.members({ org, cursor: before?.cursor, limit: PAGE_SIZE });
   return { entries: [...(before?.entries ?? []), ...members], cursor };
 }
 
-export async function moreInvitations(org: string, before?: Listing<OrgInvitation>): Promise<Listing<OrgInvitation>> {
+export async function loadMoreInvitations(
+  org: string,
+  before?: Listing<OrgInvitation>,
+): Promise<Listing<OrgInvitation>> {
   const { invitations, cursor } = await client.invitations({ org, cursor: before?.cursor, limit: PAGE_SIZE });
   return { entries: [...(before?.entries ?? []), ...invitations], cursor };
 }
 
 /** Each list is as long as in `shown`, so that a change does not lose the person's place. */
 export async function loadView(org: OwnOrg, shown?: View): Promise<View> {
-  async function asLong<Entry>(
+  async function loadAsManyAs<Entry>(
     more: (org: string, before?: Listing<Entry>) => Promise<Listing<Entry>>,
     as?: Listing<Entry>,
   ) {
@@ -47,8 +50,10 @@ export async function loadView(org: OwnOrg, shown?: View): Promise<View> {
     return listing;
   }
   const [members, invitations] = await Promise.all([
-    asLong(moreMembers, shown?.members),
-    meetsRole(org.role, "admin") ? asLong(moreInvitations, shown?.invitations) : { entries: [], cursor: null },
+    loadAsManyAs(loadMoreMembers, shown?.members),
+    meetsRole(org.role, "admin")
+      ? loadAsManyAs(loadMoreInvitations, shown?.invitations)
+      : { entries: [], cursor: null },
   ]);
   return { org, members, invitations };
 }
@@ -57,6 +62,6 @@ export function isOnlyOwner({ org }: View): boolean {
   return org.needsSuccessor || !org.hasOthers;
 }
 
-export function goToList(notice: keyof typeof orgTexts.notices): Promise<never> {
-  return go(pageUrl("orgs", { notice }));
+export function redirectToList(notice: keyof typeof orgTexts.notices): Promise<never> {
+  return navigate(pageUrl("orgs", { notice }));
 }

@@ -4,7 +4,7 @@ import { initials } from "../../client/initials.ts";
 import { ApiKeys } from "../account/api-keys.tsx";
 import { Apps } from "../account/apps.tsx";
 import { Data } from "../account/data.tsx";
-import { Email, Unverified } from "../account/email.tsx";
+import { Email, VerifyEmail } from "../account/email.tsx";
 import { Events } from "../account/events.tsx";
 import { Identities } from "../account/identities.tsx";
 import { Orgs } from "../account/orgs.tsx";
@@ -12,7 +12,7 @@ import { loadOverview, type Overview, type SectionProps } from "../account/overv
 import { Passkeys } from "../account/passkeys.tsx";
 import { Password } from "../account/password.tsx";
 import { Profile } from "../account/profile.tsx";
-import { hasOtherWays, Review } from "../account/review.tsx";
+import { hasOtherSignInMethods, Review } from "../account/review.tsx";
 import { Sessions } from "../account/sessions.tsx";
 import { Totp } from "../account/totp.tsx";
 import { Username } from "../account/username.tsx";
@@ -23,12 +23,12 @@ import { nextUrl, pageUrl, query } from "../shell/navigate.ts";
 import { PageLink } from "../shell/page-link.tsx";
 import { Heading, Note, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
-import { access, orgTexts, t } from "../shell/texts.ts";
-import { goOnward, goToApp } from "../signin/onward.tsx";
+import { accessTexts, orgTexts, t } from "../shell/texts.ts";
+import { providerLoginError } from "../signin/provider-error.ts";
+import { redirectAfterSignIn, redirectToApp } from "../signin/redirect.tsx";
 import { SignOut } from "../signin/sign-out.tsx";
-import { tripError } from "../signin/trip-error.ts";
 
-const PARTS: Record<AccountSection, FC<SectionProps>[]> = {
+const SECTION_COMPONENTS: Record<AccountSection, FC<SectionProps>[]> = {
   profile: [Profile, Email, Username, Orgs, Data],
   security: [Password, Passkeys, Totp, Identities],
   devices: [Sessions, Events],
@@ -37,7 +37,7 @@ const PARTS: Record<AccountSection, FC<SectionProps>[]> = {
 
 export async function open(): Promise<void> {
   const overview = await loadOverview();
-  if (query("review") && !hasOtherWays(overview.account)) return goOnward(overview.account);
+  if (query("review") && !hasOtherSignInMethods(overview.account)) return redirectAfterSignIn(overview.account);
   show(<Account first={overview} />);
 }
 
@@ -53,7 +53,7 @@ function Account({ first }: { first: Overview }) {
   const { oauth, apiKeys } = config.features;
   const sections = ACCOUNT_SECTIONS.filter((name) => name !== "apps" || oauth || apiKeys);
   const section = sections.find((name) => location.pathname.endsWith(`/${name}`)) ?? "profile";
-  const parts = user.emailVerified ? PARTS[section] : [Unverified, Email, Data];
+  const parts = user.emailVerified ? SECTION_COMPONENTS[section] : [VerifyEmail, Email, Data];
   return (
     <div class="wide stack">
       <div class="top">
@@ -68,7 +68,7 @@ function Account({ first }: { first: Overview }) {
           </div>
         </div>
         <div class="buttons">
-          {next && <ActionButton action={() => goToApp(next)}>{t.account.backToApp}</ActionButton>}
+          {next && <ActionButton action={() => redirectToApp(next)}>{t.account.backToApp}</ActionButton>}
           <SignOut key="out" />
         </div>
       </div>
@@ -80,12 +80,12 @@ function Account({ first }: { first: Overview }) {
               href={pageUrl(name === "profile" ? "account" : `account/${name}`)}
               current={name === section}
             >
-              {name === "apps" && !oauth ? access.keys : t.account.sections[name]}
+              {name === "apps" && !oauth ? accessTexts.keys : t.account.sections[name]}
             </PageLink>
           ))}
         </nav>
       )}
-      {overview === first && <Arrival />}
+      {overview === first && <InitialNotice />}
       <div class="card parts">
         {parts.map((Part) => (
           <Part key={Part.name} {...props} />
@@ -96,8 +96,8 @@ function Account({ first }: { first: Overview }) {
 }
 
 /** What the page that led here has to say. It holds until the first change. */
-function Arrival() {
-  const error = tripError();
+function InitialNotice() {
+  const error = providerLoginError();
   if (error) return <Note kind="error">{error}</Note>;
   return query("retry") ? <Note>{t.account.retry}</Note> : null;
 }

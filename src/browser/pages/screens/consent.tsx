@@ -1,58 +1,61 @@
 import { hasCode } from "../../client/error.ts";
 import type { ConsentRequest, OwnAccount } from "../../client/index.ts";
-import { detourOrThrow, goForSignIn } from "../consent/detour.ts";
-import { Fault } from "../consent/fault.tsx";
-import { leave } from "../consent/leave.tsx";
-import { Fact, Question } from "../consent/question.tsx";
+import { OAuthError } from "../consent/error.tsx";
+import { ConsentForm, Fact } from "../consent/form.tsx";
+import { redirectToClient } from "../consent/redirect.tsx";
+import { redirectToSignIn, signInOrThrow } from "../consent/sign-in.ts";
 import { ActionButton } from "../form/button.tsx";
-import { go, pageUrl, query } from "../shell/navigate.ts";
+import { navigate, pageUrl, query } from "../shell/navigate.ts";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
-import { access, loadTexts, lookUp } from "../shell/texts.ts";
-import { AccountLink, currentAccount } from "../signin/onward.tsx";
+import { accessTexts, loadTexts, lookUp } from "../shell/texts.ts";
+import { AccountLink, currentAccount } from "../signin/redirect.tsx";
 
 /** Where `/oauth/authorize` leads, with a request or with a fault that must not go to the app. */
 export async function open(): Promise<void> {
-  if (!config.features.oauth) return go(pageUrl("login", { notice: "lost" }));
+  if (!config.features.oauth) return navigate(pageUrl("login", { notice: "lost" }));
   const fragment = new URLSearchParams(location.hash.slice(1));
   const [request, error] = [fragment.get("request"), fragment.get("error")];
-  if (error) return show(<Fault error={error} detail={fragment.get("description")} />);
-  if (!request) return showOver();
+  if (error) return show(<OAuthError error={error} detail={fragment.get("description")} />);
+  if (!request) return showExpired();
 
-  const [account, asked] = await Promise.all([currentAccount(), client.inspectConsent(request).catch(overOrThrow)]);
+  const [account, asked] = await Promise.all([
+    currentAccount(),
+    client.inspectConsent(request).catch(ignoreInvalidLink),
+  ]);
   if (account) await loadTexts(account.user.locale);
-  if (!asked) return showOver();
-  if (asked.step === "leave") return leave(asked.url);
-  if (asked.step === "refused") return show(<Refused {...asked} />);
+  if (!asked) return showExpired();
+  if (asked.step === "leave") return redirectToClient(asked.url);
+  if (asked.step === "refused") return show(<RejectedRequest {...asked} />);
   if (asked.step === "allow") return answer(request, true);
   if (asked.step === "ask" && account) return show(<Consent request={request} asked={asked} account={account} />);
-  return goForSignIn(account, asked.loginHint ?? undefined);
+  return redirectToSignIn(account, asked.loginHint ?? undefined);
 }
 
 async function answer(request: string, allow: boolean): Promise<void> {
-  const url = await client.answerConsent({ request, allow }).catch(overOrThrow).catch(detourOrThrow);
-  return url === undefined ? showOver() : leave(url);
+  const url = await client.answerConsent({ request, allow }).catch(ignoreInvalidLink).catch(signInOrThrow);
+  return url === undefined ? showExpired() : redirectToClient(url);
 }
 
-function overOrThrow(error: unknown): undefined {
+function ignoreInvalidLink(error: unknown): undefined {
   if (hasCode(error, "invalid_link")) return undefined;
   throw error;
 }
 
-function showOver(): void {
+function showExpired(): void {
   show(
-    <Screen title={access.overTitle} footer={<AccountLink />}>
-      <p>{access.over}</p>
+    <Screen title={accessTexts.overTitle} footer={<AccountLink />}>
+      <p>{accessTexts.over}</p>
     </Screen>,
   );
 }
 
 function Consent({ request, asked, account }: { request: string; asked: ConsentRequest; account: OwnAccount }) {
-  const { consentTitle, destination, localWarning, needsFresh, retry } = access;
+  const { consentTitle, destination, localWarning, needsFresh, retry } = accessTexts;
   const notice = asked.needsFresh ? needsFresh : query("retry") && retry;
   const tie = <Fact term={destination}>{asked.destination}</Fact>;
   return (
-    <Question
+    <ConsentForm
       title={consentTitle}
       account={account}
       asking={asked}
@@ -61,15 +64,15 @@ function Consent({ request, asked, account }: { request: string; asked: ConsentR
     >
       {asked.isLocal && <Note kind="caution">{localWarning}</Note>}
       {notice && <Note>{notice}</Note>}
-    </Question>
+    </ConsentForm>
   );
 }
 
 /** Anyone can register an app, so only a click may lead from a faulty request to it (RFC 9700 §4.11.2). */
-function Refused({ error = "", url, destination }: ConsentRequest) {
+function RejectedRequest({ error = "", url, destination }: ConsentRequest) {
   return (
-    <Fault error={error} detail={lookUp(access.faults, error) ? undefined : error}>
-      <ActionButton action={() => leave(url)}>{access.backTo(destination)}</ActionButton>
-    </Fault>
+    <OAuthError error={error} detail={lookUp(accessTexts.faults, error) ? undefined : error}>
+      <ActionButton action={() => redirectToClient(url)}>{accessTexts.backTo(destination)}</ActionButton>
+    </OAuthError>
   );
 }

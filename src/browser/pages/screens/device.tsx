@@ -1,34 +1,34 @@
 import { FRESH_SECONDS } from "../../../protocol/names.ts";
 import { hasCode } from "../../client/error.ts";
 import type { OwnAccount } from "../../client/index.ts";
-import { detourOrThrow, goForSignIn } from "../consent/detour.ts";
-import { Fact, Question } from "../consent/question.tsx";
-import { Field, VERBATIM } from "../form/fields.tsx";
+import { ConsentForm, Fact } from "../consent/form.tsx";
+import { redirectToSignIn, signInOrThrow } from "../consent/sign-in.ts";
+import { Field, NO_AUTOCORRECT } from "../form/fields.tsx";
 import { Form } from "../form/form.tsx";
-import { explain } from "../shell/explain.ts";
-import { go, pageUrl, query } from "../shell/navigate.ts";
+import { describeError } from "../shell/errors.ts";
+import { navigate, pageUrl, query } from "../shell/navigate.ts";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
 import { beginStep, stepInProgress } from "../shell/step.ts";
-import { access, loadTexts, t } from "../shell/texts.ts";
-import { AccountLink, currentAccount } from "../signin/onward.tsx";
+import { accessTexts, loadTexts, t } from "../shell/texts.ts";
+import { AccountLink, currentAccount } from "../signin/redirect.tsx";
 
 /** Time to type the code and to read what is asked. */
 const MARGIN_SECONDS = 120;
 
 /** Where a device sends its user (RFC 8628 §3.3). */
 export async function open(): Promise<void> {
-  if (!config.features.oauth) return go(pageUrl("login", { notice: "lost" }));
+  if (!config.features.oauth) return navigate(pageUrl("login", { notice: "lost" }));
   const account = await currentAccount();
   if (account) await loadTexts(account.user.locale);
   const answered = stepInProgress("deviceAnswered");
   if (answered) return show(<Answered {...answered} />);
-  if (!account || !canAnswer(account)) return goForSignIn(account);
+  if (!account || !canAnswer(account)) return redirectToSignIn(account);
   const code = query("code");
   if (!code) return show(<EnterCode account={account} />);
-  await ask(account, code).catch((error: unknown) => {
+  await showConsentForm(account, code).catch((error: unknown) => {
     if (!hasCode(error, "invalid_request") && !hasCode(error, "rate_limited")) throw error;
-    show(<EnterCode account={account} problem={explain(error).message} />);
+    show(<EnterCode account={account} problem={describeError(error).message} />);
   });
 }
 
@@ -41,9 +41,9 @@ function canAnswer({ user, session, secondFactorMissing }: OwnAccount): boolean 
 
 function EnterCode({ account, problem }: { account: OwnAccount; problem?: string }) {
   return (
-    <Screen title={access.deviceTitle} footer={<AccountLink />}>
-      {problem ? <Note kind="error">{problem}</Note> : <p class="muted">{access.deviceIntro}</p>}
-      <Form submit={t.pages.continue} action={(value) => ask(account, value("userCode"))}>
+    <Screen title={accessTexts.deviceTitle} footer={<AccountLink />}>
+      {problem ? <Note kind="error">{problem}</Note> : <p class="muted">{accessTexts.deviceIntro}</p>}
+      <Form submit={t.pages.continue} action={(value) => showConsentForm(account, value("userCode"))}>
         <Field
           name="userCode"
           label={t.pages.code}
@@ -51,7 +51,7 @@ function EnterCode({ account, problem }: { account: OwnAccount; problem?: string
           autocomplete="off"
           maxlength={40}
           autofocus
-          {...VERBATIM}
+          {...NO_AUTOCORRECT}
           autocapitalize="characters"
         />
       </Form>
@@ -59,42 +59,42 @@ function EnterCode({ account, problem }: { account: OwnAccount; problem?: string
   );
 }
 
-async function ask(account: OwnAccount, typed: string): Promise<void> {
-  const [userCode, isRetry] = [tidyCode(typed), Boolean(query("retry"))];
+async function showConsentForm(account: OwnAccount, typed: string): Promise<void> {
+  const [userCode, isRetry] = [normaliseCode(typed), Boolean(query("retry"))];
   // A reload and a sign-in in between find it there.
   history.replaceState(null, "", pageUrl("device", { code: userCode, renewed: query("renewed") ?? query("retry") }));
-  const asking = await client.inspectDevice(userCode).catch(detourOrThrow);
+  const asking = await client.inspectDevice(userCode).catch(signInOrThrow);
 
   async function answer(allow: boolean): Promise<void> {
-    await client.answerDevice({ userCode, allow }).catch(detourOrThrow);
+    await client.answerDevice({ userCode, allow }).catch(signInOrThrow);
     history.replaceState(null, "", pageUrl("device"));
     beginStep("deviceAnswered", { allow });
     show(<Answered allow={allow} />);
   }
 
   const tie = (
-    <Fact term={access.deviceCode}>
+    <Fact term={accessTexts.deviceCode}>
       <code class="user-code">{userCode}</code>
     </Fact>
   );
   show(
-    <Question title={access.deviceAskTitle} account={account} asking={asking} tie={tie} answer={answer}>
-      <Note kind="caution">{access.deviceWarning}</Note>
-      {isRetry && <Note>{access.retry}</Note>}
-    </Question>,
+    <ConsentForm title={accessTexts.deviceAskTitle} account={account} asking={asking} tie={tie} answer={answer}>
+      <Note kind="caution">{accessTexts.deviceWarning}</Note>
+      {isRetry && <Note>{accessTexts.retry}</Note>}
+    </ConsentForm>,
   );
 }
 
 /** As the device shows it. Case, dashes and spaces do not count (RFC 8628 §6.1). */
-function tidyCode(typed: string): string {
+function normaliseCode(typed: string): string {
   const letters = typed.normalize("NFKC").toUpperCase();
   return letters.replace(/[^A-Z\d]/g, "").replace(/^(.{4})(?=.)/, "$1-");
 }
 
 function Answered({ allow }: { allow: boolean }) {
   return (
-    <Screen title={allow ? access.deviceAllowedTitle : access.deviceDeniedTitle} footer={<AccountLink />}>
-      <p>{allow ? access.deviceAllowed : access.deviceDenied}</p>
+    <Screen title={allow ? accessTexts.deviceAllowedTitle : accessTexts.deviceDeniedTitle} footer={<AccountLink />}>
+      <p>{allow ? accessTexts.deviceAllowed : accessTexts.deviceDenied}</p>
     </Screen>
   );
 }

@@ -1,8 +1,8 @@
 import { client } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
-import { askForLink } from "../signin/mail.tsx";
+import { showLinkRequestForm } from "../signin/request-link.tsx";
 
 export function open(): Promise<void> {
   const { forgotTitle: title, forgotIntro: intro } = t.pages;
-  return askForLink({ title, intro, captchaAction: "forgot", send: client.forgotPassword });
+  return showLinkRequestForm({ title, intro, captchaAction: "forgot", send: client.forgotPassword });
 }

@@ -2,25 +2,25 @@ import { requiredOrg } from "../../../protocol/roles.ts";
 import { OrgList } from "../orgs/list.tsx";
 import { OrgPage } from "../orgs/org.tsx";
 import { loadView } from "../orgs/view.ts";
-import { asNext, go, goForSecondFactor, pageUrl, query } from "../shell/navigate.ts";
-import { ForThisSignIn } from "../shell/other-tabs.tsx";
+import { navigate, pageUrl, query, redirectToSecondFactor, toNextParam } from "../shell/navigate.ts";
+import { RerenderOnSessionChange } from "../shell/other-tabs.tsx";
 import { show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
 import { loadTexts } from "../shell/texts.ts";
-import { currentAccount } from "../signin/onward.tsx";
+import { currentAccount } from "../signin/redirect.tsx";
 
 /** The user's organisations, or the one that `?org=` names. Nothing else holds that choice, so each tab has its own. */
 export async function open(): Promise<void> {
-  if (!config.features.orgs) return go(pageUrl("account"));
+  if (!config.features.orgs) return navigate(pageUrl("account"));
   const account = await currentAccount();
-  if (!account) return go(pageUrl("login", { next: asNext(new URL(location.href)) }));
+  if (!account) return navigate(pageUrl("login", { next: toNextParam(new URL(location.href)) }));
   const { user } = account;
-  if (!user.emailVerified) return go(pageUrl("account"));
-  if (account.secondFactorMissing) return goForSecondFactor();
+  if (!user.emailVerified) return navigate(pageUrl("account"));
+  if (account.secondFactorMissing) return redirectToSecondFactor();
 
   const [orgs] = await Promise.all([client.orgs(), loadTexts(user.locale)]);
   const named = requiredOrg({ org: query("org") });
   const org = orgs.find(({ id, slug }) => id === named || slug === named);
   const page = org ? <OrgPage user={user} first={await loadView(org)} /> : <OrgList user={user} orgs={orgs} />;
-  show(<ForThisSignIn>{page}</ForThisSignIn>);
+  show(<RerenderOnSessionChange>{page}</RerenderOnSessionChange>);
 }

@@ -1,19 +1,19 @@
 import { newAttempt } from "../../client/index.ts";
 import { Captcha, withCaptcha } from "../form/captcha.tsx";
-import { Field, OwnEmailField } from "../form/fields.tsx";
+import { Field, SignInEmailField } from "../form/fields.tsx";
 import { Form, type Values } from "../form/form.tsx";
 import { NewPasswordField } from "../form/new-password.tsx";
-import { jot } from "../shell/jot.ts";
 import { nextUrl, pageUrl } from "../shell/navigate.ts";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
+import { setStored } from "../shell/storage.ts";
 import { t } from "../shell/texts.ts";
-import { resumeSent, showSent } from "../signin/mail.tsx";
 import { browserProfile } from "../signin/profile.ts";
 import { Divider, Providers } from "../signin/providers.tsx";
+import { resumeCheckEmail, showCheckEmail } from "../signin/request-link.tsx";
 
 export async function open(): Promise<void> {
-  if (await resumeSent(sent)) return;
+  if (await resumeCheckEmail(sentMessage)) return;
   const footer = (
     <>
       {t.pages.haveAccount} <a href={pageUrl("login")}>{t.pages.signIn}</a>
@@ -26,7 +26,7 @@ export async function open(): Promise<void> {
       <Divider />
       <Form submit={t.pages.register} action={register}>
         <Field name="name" label={t.pages.name} autocomplete="name" maxlength={100} optional autofocus />
-        <OwnEmailField />
+        <SignInEmailField />
         <NewPasswordField label={t.pages.password} />
         <Captcha action="register" />
       </Form>
@@ -40,13 +40,13 @@ async function register(value: Values): Promise<void> {
   async function send(attempt: string): Promise<void> {
     await withCaptcha((captcha) => client.register({ ...details, ...browserProfile(), captcha, attempt }));
     // With it, the link asks for no password in this browser. Without the link it opens nothing.
-    jot("attempt", attempt);
+    setStored("attempt", attempt);
   }
   const attempt = newAttempt();
   await send(attempt);
-  showSent(sent, email, attempt, send);
+  showCheckEmail(sentMessage, email, attempt, send);
 }
 
-function sent(email: string): string {
+function sentMessage(email: string): string {
   return config.signup === "open" ? t.pages.sentVerify(email) : t.pages.sentIfAdmitted(email);
 }

@@ -1,10 +1,10 @@
-import { RememberBox, remembered, Username } from "../form/fields.tsx";
+import { HiddenUsername, isRememberChecked, RememberCheckbox } from "../form/fields.tsx";
 import { Form, type Values } from "../form/form.tsx";
 import { NewPasswordField } from "../form/new-password.tsx";
 import { Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
-import { access, t } from "../shell/texts.ts";
-import { BackToSignIn, complete } from "../signin/complete.tsx";
+import { accessTexts, t } from "../shell/texts.ts";
+import { BackToSignIn, completeSignIn } from "../signin/complete.tsx";
 import { readPageLink } from "../signin/link.tsx";
 
 export async function open(): Promise<void> {
@@ -13,19 +13,21 @@ export async function open(): Promise<void> {
   const { link, email, shown } = opened;
 
   const reset = (value: Values): Promise<void> =>
-    complete(client.resetPassword({ link, password: value("password"), remember: remembered() }), { afterReset: true });
+    completeSignIn(client.resetPassword({ link, password: value("password"), remember: isRememberChecked() }), {
+      afterReset: true,
+    });
 
   const { oauth, apiKeys } = config.features;
-  const intro = [t.pages.resetIntro, oauth && access.resetEndsApps, apiKeys && access.resetEndsKeys];
+  const intro = [t.pages.resetIntro, oauth && accessTexts.resetEndsApps, apiKeys && accessTexts.resetEndsKeys];
   show(
     <Screen title={t.pages.resetTitle} footer={<BackToSignIn />}>
       <p class="muted">
         <strong class="own-line">{shown}</strong> {intro.filter(Boolean).join(" ")}
       </p>
       <Form submit={t.pages.savePassword} action={reset}>
-        <Username email={email} />
+        <HiddenUsername email={email} />
         <NewPasswordField label={t.pages.newPassword} email={email} autofocus />
-        <RememberBox />
+        <RememberCheckbox />
       </Form>
     </Screen>,
   );

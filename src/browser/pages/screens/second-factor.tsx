@@ -4,32 +4,32 @@ import type { OwnAccount } from "../../client/index.ts";
 import { beginSetup, RecoveryCodes, type Setup, SetupForm } from "../account/totp-setup.tsx";
 import { ActionButton } from "../form/button.tsx";
 import { showFailure } from "../shell/failure.tsx";
-import { go, pageUrl } from "../shell/navigate.ts";
+import { navigate, pageUrl } from "../shell/navigate.ts";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
 import { beginStep, endStep, stepInProgress } from "../shell/step.ts";
 import { loadTexts, t } from "../shell/texts.ts";
-import { complete } from "../signin/complete.tsx";
-import { currentAccount, goOnward } from "../signin/onward.tsx";
+import { completeSignIn } from "../signin/complete.tsx";
+import { currentAccount, redirectAfterSignIn } from "../signin/redirect.tsx";
 import { SignOut } from "../signin/sign-out.tsx";
 
 /** Takes a sign-in with one factor on to a second: the one that the account has, or else a new one. */
 export async function open(): Promise<void> {
   const account = await currentAccount();
-  if (!account) return go(pageUrl("login") + location.hash);
+  if (!account) return navigate(pageUrl("login") + location.hash);
   await loadTexts(account.user.locale);
-  if (!account.secondFactorMissing || !account.user.emailVerified) return goOnward(account);
+  if (!account.secondFactorMissing || !account.user.emailVerified) return redirectAfterSignIn(account);
   if (config.features.passkeys && account.passkeys.length > 0) return show(<UsePasskey account={account} />);
-  return account.hasTotp ? go(signInAgain()) : show(<SetUp account={account} />);
+  return account.hasTotp ? navigate(freshLoginUrl()) : show(<SetUp account={account} />);
 }
 
 /** A code is taken only as part of signing in. */
-function signInAgain(): string {
+function freshLoginUrl(): string {
   return pageUrl("login", { fresh: "1" }) + location.hash;
 }
 
 function UsePasskey({ account }: { account: OwnAccount }) {
-  const use = (): Promise<void> => complete(client.loginWithPasskey({ remember: account.session.remember }));
+  const use = (): Promise<void> => completeSignIn(client.loginWithPasskey({ remember: account.session.remember }));
   return (
     <Screen title={t.pages.usePasskeyTitle}>
       <Intro account={account} text={t.pages.usePasskeyIntro} />
@@ -37,7 +37,7 @@ function UsePasskey({ account }: { account: OwnAccount }) {
         {t.pages.withPasskey}
       </ActionButton>
       {account.hasTotp && (
-        <a class="button" href={signInAgain()}>
+        <a class="button" href={freshLoginUrl()}>
           {t.pages.useAuthenticator}
         </a>
       )}

@@ -1,8 +1,8 @@
 import { ActionButton } from "../form/button.tsx";
-import { jot } from "../shell/jot.ts";
-import { go, nextUrl, pageUrl } from "../shell/navigate.ts";
+import { navigate, nextUrl, pageUrl } from "../shell/navigate.ts";
 import { Screen, show } from "../shell/screen.tsx";
 import { client } from "../shell/site.ts";
+import { setStored } from "../shell/storage.ts";
 import { t } from "../shell/texts.ts";
 
 /** At `/auth/logout` the Worker marks the page if the person came from a site of ours. Anyone else is asked first. */
@@ -20,6 +20,6 @@ export async function open(): Promise<void> {
 /** Also without a key: the cookie alone would still open an app's server-rendered pages. */
 async function signOut(): Promise<void> {
   await client.logout();
-  jot("email", null);
-  await go(nextUrl() ?? pageUrl("login", { notice: "signedOut" }));
+  setStored("email", null);
+  await navigate(nextUrl() ?? pageUrl("login", { notice: "signedOut" }));
 }

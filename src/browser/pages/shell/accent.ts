@@ -1,7 +1,7 @@
 import { contrast, type Rgb, rgbOf, textOn, WHITE } from "../../../protocol/color.ts";
 
 /** WCAG 2.2 §1.4.3 asks for 4.5. The rest covers the page's background, which is a little off the card's. */
-const CONTRAST = 5.2;
+const MIN_CONTRAST = 5.2;
 const BLACK = [0, 0, 0];
 /** `--card` in the dark scheme. */
 const DARK_CARD = [0x1a, 0x1d, 0x23];
@@ -12,20 +12,20 @@ export function accentProperties(hex: string): Record<string, string> {
   return {
     "--accent": hex,
     "--on-accent": textOn(hex),
-    "--link-on-light": css(readable(accent, WHITE, BLACK)),
-    "--link-on-dark": css(readable(accent, DARK_CARD, WHITE)),
+    "--link-on-light": toCssColor(adjustForContrast(accent, WHITE, BLACK)),
+    "--link-on-dark": toCssColor(adjustForContrast(accent, DARK_CARD, WHITE)),
   };
 }
 
 /** Moves a colour toward `goal`, no further than it takes to stand out from `background`. */
-function readable(color: Rgb, background: Rgb, goal: Rgb): Rgb {
+function adjustForContrast(color: Rgb, background: Rgb, goal: Rgb): Rgb {
   for (let share = 0; share < 1; share += 0.02) {
     const mixed = color.map((channel, index) => Math.round(channel * (1 - share) + (goal[index] ?? 0) * share));
-    if (contrast(mixed, background) >= CONTRAST) return mixed;
+    if (contrast(mixed, background) >= MIN_CONTRAST) return mixed;
   }
   return goal;
 }
 
-function css(color: Rgb): string {
+function toCssColor(color: Rgb): string {
   return `rgb(${color.join(" ")})`;
 }

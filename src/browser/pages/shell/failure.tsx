@@ -1,4 +1,4 @@
-import { explain } from "./explain.ts";
+import { describeError } from "./errors.ts";
 import { Note, Screen, show } from "./screen.tsx";
 import { t } from "./texts.ts";
 
@@ -6,7 +6,7 @@ import { t } from "./texts.ts";
 export function showFailure(error: unknown): void {
   show(
     <Screen title={t.pages.failedTitle}>
-      <Note kind="error">{explain(error).message}</Note>
+      <Note kind="error">{describeError(error).message}</Note>
       <button type="button" class="button primary" onClick={() => location.reload()}>
         {t.pages.tryAgain}
       </button>

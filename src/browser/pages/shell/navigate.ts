@@ -5,7 +5,7 @@ import { type AccountSection, PAGE_NAMES, type PageName } from "../names.ts";
 import { client, config } from "./site.ts";
 
 /** Asks for the page to be drawn again from its URL. */
-export const REDRAW = "splitkey:redraw";
+export const RERENDER_EVENT = "splitkey:redraw";
 
 /** `undefined` at an address that is no page. */
 export function pageName(): PageName | undefined {
@@ -37,13 +37,13 @@ export function isHostedPage(url: URL): boolean {
 }
 
 /** Leaves this page. The promise never settles, so that whatever waits for it stays busy. */
-export function go(target: string): Promise<never> {
+export function navigate(target: string): Promise<never> {
   const url = new URL(target, location.href);
   const samePage = url.pathname === location.pathname;
   // Loading a page anew would lose a key that is only in memory.
   if (isHostedPage(url) && (samePage || keyIsInMemory())) {
     history.replaceState(null, "", url);
-    dispatchEvent(new Event(REDRAW));
+    dispatchEvent(new Event(RERENDER_EVENT));
   } else {
     location.replace(url);
   }
@@ -58,24 +58,24 @@ export function isConsentPage(url: URL): boolean {
  * A hosted page as a `next`, which servers see. The consent page's fragment goes along: its request opens nothing
  * without a sign-in, and must outlast a mail. Any other fragment is a mailed link, and does not.
  */
-export function asNext(url: URL): string {
+export function toNextParam(url: URL): string {
   return url.pathname + url.search + (isConsentPage(url) ? url.hash : "");
 }
 
 /** For a change that needs a recent sign-in: asks for one, and then comes back here. */
-export function goSignInAgain(notice?: string): Promise<never> {
+export function redirectToReauthenticate(notice?: string): Promise<never> {
   const here = new URL(location.href);
   here.searchParams.delete("error");
   here.searchParams.set("retry", "1");
-  return go(pageUrl("login", { fresh: "1", next: asNext(here), notice }));
+  return navigate(pageUrl("login", { fresh: "1", next: toNextParam(here), notice }));
 }
 
 /** For a sign-in that lacks a required second factor: asks for it, and then goes on to `url`. */
-export function goForSecondFactor(url = new URL(location.href)): Promise<never> {
-  if (!isHostedPage(url)) return go(pageUrl("second-factor", { next: url.href }));
-  if (url.pathname === `${PAGES_PATH}/second-factor`) return go(url.href);
+export function redirectToSecondFactor(url = new URL(location.href)): Promise<never> {
+  if (!isHostedPage(url)) return navigate(pageUrl("second-factor", { next: url.href }));
+  if (url.pathname === `${PAGES_PATH}/second-factor`) return navigate(url.href);
   // A mailed link stays in the fragment, where no server sees it.
-  return go(pageUrl("second-factor", { next: asNext(url) }) + (isConsentPage(url) ? "" : url.hash));
+  return navigate(pageUrl("second-factor", { next: toNextParam(url) }) + (isConsentPage(url) ? "" : url.hash));
 }
 
 export function keyIsInMemory(): boolean {

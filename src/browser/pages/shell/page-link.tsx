@@ -1,5 +1,5 @@
 import type { PropsWithChildren } from "hono/jsx/dom";
-import { go, keyIsInMemory } from "./navigate.ts";
+import { keyIsInMemory, navigate } from "./navigate.ts";
 
 interface Props {
   href: string;
@@ -12,7 +12,7 @@ export function PageLink({ href, current, look, children }: PropsWithChildren<Pr
   function onClick(event: Event): void {
     if (!keyIsInMemory()) return;
     event.preventDefault();
-    go(href);
+    navigate(href);
   }
   return (
     <a href={href} class={look} aria-current={current ? "page" : undefined} onClick={onClick}>

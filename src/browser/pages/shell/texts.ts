@@ -29,7 +29,7 @@ const eventCatalogues: Record<Language, () => Promise<typeof englishEvents>> = {
 /** The wording in use. It is loaded before any page is drawn; that of events only where they are listed. */
 export let t: typeof english & typeof englishEvents;
 /** The wording about apps and API keys. Only the `ACCESS_PAGES` load it, which keeps the sign-in page small. */
-export let access: typeof englishAccess.access;
+export let accessTexts: typeof englishAccess.access;
 /** Likewise for the `ORG_PAGES`. */
 export let orgTexts: typeof englishOrgs.orgTexts;
 /** The tag to format times with: as regional as the person's settings allow, and in the language of `t`. */
@@ -47,7 +47,7 @@ export async function loadTexts(preferred?: string | null): Promise<void> {
     (isOn(["account"]) || !pageName()) && eventCatalogues[language](),
   ]);
   t = { ...t, ...common, ...ofEvents };
-  if (ofAccess) access = ofAccess.access;
+  if (ofAccess) accessTexts = ofAccess.access;
   if (ofOrgs) orgTexts = ofOrgs.orgTexts;
   locale =
     [preferred, ...navigator.languages].filter(isLocale).find((tag) => tag.startsWith(`${language}-`)) ?? language;

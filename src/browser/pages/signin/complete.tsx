@@ -2,25 +2,25 @@ import { useState } from "hono/jsx/dom";
 import { hasCode } from "../../client/error.ts";
 import type { SignedIn } from "../../client/index.ts";
 import { Button } from "../form/button.tsx";
-import { Field, VERBATIM } from "../form/fields.tsx";
+import { Field, NO_AUTOCORRECT } from "../form/fields.tsx";
 import { Form, type Values } from "../form/form.tsx";
-import { jot } from "../shell/jot.ts";
-import { go, pageUrl, query } from "../shell/navigate.ts";
+import { navigate, pageUrl, query } from "../shell/navigate.ts";
 import { Screen, show } from "../shell/screen.tsx";
 import { client } from "../shell/site.ts";
 import { beginStep, endStep, type Steps } from "../shell/step.ts";
+import { setStored } from "../shell/storage.ts";
 import { t } from "../shell/texts.ts";
-import { goOnward, useFollowOtherTabs } from "./onward.tsx";
+import { redirectAfterSignIn, useRedirectOnSignInElsewhere } from "./redirect.tsx";
 
-type Pending = Steps["secondFactor"];
+type PendingChallenge = Steps["secondFactor"];
 
 /** A challenge lasts five minutes. */
 const CHALLENGE_MS = 300_000;
 
 /** The end of every way in: asks for the second factor if that is needed, and moves on. */
-export async function complete(attempt: Promise<SignedIn>, { afterReset = false } = {}): Promise<void> {
+export async function completeSignIn(attempt: Promise<SignedIn>, { afterReset = false } = {}): Promise<void> {
   try {
-    await arrive(await attempt, afterReset);
+    await afterSignIn(await attempt, afterReset);
   } catch (error) {
     if (!hasCode(error, "second_factor_required") || !error.challenge) throw error;
     const pending = { challenge: error.challenge, afterReset, until: Date.now() + CHALLENGE_MS };
@@ -30,19 +30,21 @@ export async function complete(attempt: Promise<SignedIn>, { afterReset = false 
 }
 
 /** After a reload, by when the password is gone and a link is spent. Answers whether the step can go on. */
-export function resume(pending: Pending): boolean {
+export function resumeSecondFactor(pending: PendingChallenge): boolean {
   const isOpen = pending.until > Date.now();
   if (isOpen) show(<SecondFactor {...pending} />);
   else endStep();
   return isOpen;
 }
 
-function arrive(signedIn: SignedIn, afterReset: boolean): Promise<void> {
+function afterSignIn(signedIn: SignedIn, afterReset: boolean): Promise<void> {
   endStep();
-  jot("attempt", null);
-  jot("email", null);
-  jot("last", signedIn.session.method.replace(/^reset$/, "password"));
-  return afterReset ? go(pageUrl("account", { review: "1", next: signedIn.next })) : goOnward(signedIn);
+  setStored("attempt", null);
+  setStored("email", null);
+  setStored("last", signedIn.session.method.replace(/^reset$/, "password"));
+  return afterReset
+    ? navigate(pageUrl("account", { review: "1", next: signedIn.next }))
+    : redirectAfterSignIn(signedIn);
 }
 
 export function BackToSignIn() {
@@ -53,8 +55,8 @@ export function BackToSignIn() {
   );
 }
 
-function SecondFactor({ challenge, afterReset }: Pending) {
-  useFollowOtherTabs();
+function SecondFactor({ challenge, afterReset }: PendingChallenge) {
+  useRedirectOnSignInElsewhere();
   const [recovery, setRecovery] = useState(!challenge.methods.includes("totp"));
 
   async function answer(value: Values): Promise<void> {
@@ -62,9 +64,9 @@ function SecondFactor({ challenge, afterReset }: Pending) {
       if (!hasCode(error, "invalid_link") && !(hasCode(error, "rate_limited") && error.reason === "codesUsedUp"))
         throw error;
       endStep();
-      return go(pageUrl("login", { error: error.reason ?? "challengeOver", fresh: query("fresh") }));
+      return navigate(pageUrl("login", { error: error.reason ?? "challengeOver", fresh: query("fresh") }));
     });
-    await arrive(signedIn, afterReset);
+    await afterSignIn(signedIn, afterReset);
   }
 
   return (
@@ -77,7 +79,7 @@ function SecondFactor({ challenge, afterReset }: Pending) {
           inputmode={recovery ? "text" : "numeric"}
           autocomplete="one-time-code"
           autofocus
-          {...VERBATIM}
+          {...NO_AUTOCORRECT}
         />
       </Form>
       {challenge.methods.length > 1 && (

@@ -1,12 +1,12 @@
 import { useLayoutEffect, useRef, useState } from "hono/jsx/dom";
 import { SplitkeyError } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
-import { remembered } from "../form/fields.tsx";
-import { explain } from "../shell/explain.ts";
+import { isRememberChecked } from "../form/fields.tsx";
+import { describeError } from "../shell/errors.ts";
 import { Note } from "../shell/screen.tsx";
 import { client } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
-import { complete } from "./complete.tsx";
+import { completeSignIn } from "./complete.tsx";
 
 /** A challenge lasts five minutes, so a page that stays open renews its offer before then. */
 const RENEW_AFTER_MS = 4 * 60_000;
@@ -16,43 +16,43 @@ export function PasskeySignIn() {
   const [problem, setProblem] = useState<string | undefined>(undefined);
   const offeredAt = useRef(0);
 
-  async function offer(): Promise<void> {
+  async function startAutofill(): Promise<void> {
     if (document.hidden || Date.now() - (offeredAt.current ?? 0) < RENEW_AFTER_MS) return;
     offeredAt.current = Date.now();
     if (!(await PublicKeyCredential.isConditionalMediationAvailable?.())) return;
     let picked = false;
     const remember = (): boolean => {
       picked = true;
-      return remembered();
+      return isRememberChecked();
     };
     try {
-      await complete(client.loginWithPasskey({ autofill: true, remember }));
+      await completeSignIn(client.loginWithPasskey({ autofill: true, remember }));
     } catch (error) {
       // Until they pick a passkey the person has asked for nothing, so there is nothing to report.
-      if (picked || !(error instanceof SplitkeyError)) setProblem(explain(error).message);
+      if (picked || !(error instanceof SplitkeyError)) setProblem(describeError(error).message);
     }
   }
 
-  async function ask(): Promise<void> {
+  async function openDialog(): Promise<void> {
     setProblem(undefined);
     // A renewed offer would cancel the dialog.
     offeredAt.current = Number.POSITIVE_INFINITY;
     try {
-      await complete(client.loginWithPasskey({ remember: remembered }));
+      await completeSignIn(client.loginWithPasskey({ remember: isRememberChecked }));
     } finally {
       offeredAt.current = 0;
     }
   }
 
   useLayoutEffect(() => {
-    offer();
-    const timer = setInterval(offer, 2000);
+    startAutofill();
+    const timer = setInterval(startAutofill, 2000);
     return () => clearInterval(timer);
   }, []);
 
   return (
     <>
-      <ActionButton mark="passkey" action={ask}>
+      <ActionButton mark="passkey" action={openDialog}>
         {t.pages.withPasskey}
       </ActionButton>
       {problem && <Note kind="error">{problem}</Note>}

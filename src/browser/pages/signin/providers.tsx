@@ -1,14 +1,14 @@
 import type { PropsWithChildren } from "hono/jsx/dom";
 import { ActionButton } from "../form/button.tsx";
-import { remembered } from "../form/fields.tsx";
-import { jot, recall } from "../shell/jot.ts";
+import { isRememberChecked } from "../form/fields.tsx";
 import { nextUrl } from "../shell/navigate.ts";
 import { client, config } from "../shell/site.ts";
+import { getStored, setStored } from "../shell/storage.ts";
 import { t } from "../shell/texts.ts";
 
 /** Leaves for a provider. If the trip fails, the finish page comes back to `home` to say why. */
-export function leaveFor(url: string, home: string): Promise<never> {
-  jot("trip", home);
+export function redirectToProvider(url: string, home: string): Promise<never> {
+  setStored("trip", home);
   location.assign(url);
   return new Promise(() => {});
 }
@@ -20,11 +20,11 @@ interface Props {
 }
 
 /** Marks the way in that this browser used last. `method` is a sign-in's. */
-export function Way({ method, children }: PropsWithChildren<{ method: string }>) {
+export function SignInMethod({ method, children }: PropsWithChildren<{ method: string }>) {
   return (
     <div class="way">
       {children}
-      {recall("last") === method && <span class="last-used">{t.pages.lastUsed}</span>}
+      {getStored("last") === method && <span class="last-used">{t.pages.lastUsed}</span>}
     </div>
   );
 }
@@ -36,20 +36,20 @@ export function Divider({ text = t.pages.or }: { text?: string }) {
 /** A button for each provider. */
 export function Providers({ home, next = nextUrl() }: Props) {
   async function start(provider: string): Promise<never> {
-    const url = await client.startProviderLogin({ provider, next, remember: remembered() });
+    const url = await client.startProviderLogin({ provider, next, remember: isRememberChecked() });
     // A mailed link that waits for this sign-in stays in the tab: `next` would show it to the server.
-    return leaveFor(url, home + location.hash);
+    return redirectToProvider(url, home + location.hash);
   }
 
   if (config.providers.length === 0) return null;
   return (
     <div class="ways">
       {config.providers.map(({ id, name }) => (
-        <Way key={id} method={`openid:${id}`}>
+        <SignInMethod key={id} method={`openid:${id}`}>
           <ActionButton mark={id} action={() => start(id)}>
             {t.pages.continueWith(name)}
           </ActionButton>
-        </Way>
+        </SignInMethod>
       ))}
     </div>
   );

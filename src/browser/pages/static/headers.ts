@@ -1,18 +1,18 @@
 import { PAGES_PATH } from "../../../protocol/names.ts";
 import { CAPTCHA_PAGES, TURNSTILE_ORIGIN } from "../names.ts";
 
-const OPERATORS = "https: http://localhost:*";
+const BRANDING_SOURCES = "https: http://localhost:*";
 
-function policy(captcha: boolean): string {
+function contentSecurityPolicy(captcha: boolean): string {
   return [
     "default-src 'none'",
     `script-src 'self' 'wasm-unsafe-eval'${captcha ? ` ${TURNSTILE_ORIGIN}` : ""}`,
     ...(captcha ? [`frame-src ${TURNSTILE_ORIGIN}`] : []),
     "worker-src 'self'",
     // APP_LOGO_URL and APP_STYLESHEET_URL are settings, and so unknown when this file is built.
-    `style-src 'self' ${OPERATORS}`,
-    `font-src 'self' data: ${OPERATORS}`,
-    `img-src 'self' data: ${OPERATORS}`,
+    `style-src 'self' ${BRANDING_SOURCES}`,
+    `font-src 'self' data: ${BRANDING_SOURCES}`,
+    `img-src 'self' data: ${BRANDING_SOURCES}`,
     "connect-src 'self'",
     // Scripts send every form. A form that the browser sent itself would carry the password.
     "form-action 'none'",
@@ -27,7 +27,7 @@ export function headersFile(): string {
   return [
     rule(
       "*",
-      `Content-Security-Policy: ${policy(false)}`,
+      `Content-Security-Policy: ${contentSecurityPolicy(false)}`,
       "Cross-Origin-Opener-Policy: same-origin",
       "Cross-Origin-Resource-Policy: same-origin",
       "Permissions-Policy: camera=(), microphone=(), geolocation=()",
@@ -38,6 +38,8 @@ export function headersFile(): string {
       "X-Robots-Tag: noindex",
     ),
     rule("assets/*", "Cache-Control: public, max-age=31536000, immutable"),
-    ...CAPTCHA_PAGES.map((page) => rule(page, "! Content-Security-Policy", `Content-Security-Policy: ${policy(true)}`)),
+    ...CAPTCHA_PAGES.map((page) =>
+      rule(page, "! Content-Security-Policy", `Content-Security-Policy: ${contentSecurityPolicy(true)}`),
+    ),
   ].join("\n");
 }

@@ -1,15 +1,15 @@
 import type { PropsWithChildren } from "hono/jsx/dom";
 import { Note, Screen } from "../shell/screen.tsx";
-import { access, lookUp } from "../shell/texts.ts";
+import { accessTexts, lookUp } from "../shell/texts.ts";
 
-const DETAIL_LENGTH = 200;
+const MAX_DETAIL_LENGTH = 200;
 
 /** Anyone can write the link that brings `error` and `detail`, so the page speaks in its own words. */
-export function Fault({ error, detail, children }: PropsWithChildren<{ error: string; detail?: string | null }>) {
-  const { faults, faultTitle, forDevelopers, detailHint } = access;
+export function OAuthError({ error, detail, children }: PropsWithChildren<{ error: string; detail?: string | null }>) {
+  const { faults, faultTitle, forDevelopers, detailHint } = accessTexts;
   const known = lookUp(faults, error);
   // RFC 6749 §4.1.2.1 allows a description only ASCII.
-  const text = [known && error, detail?.slice(0, DETAIL_LENGTH).replace(/[^ -~]/g, "?")].filter(Boolean).join(": ");
+  const text = [known && error, detail?.slice(0, MAX_DETAIL_LENGTH).replace(/[^ -~]/g, "?")].filter(Boolean).join(": ");
   return (
     <Screen title={faultTitle}>
       <Note kind="error">{known ?? faults.invalid_request}</Note>

@@ -2,12 +2,12 @@ import type { Api } from "./api.ts";
 import type { Client } from "./client.ts";
 import { assembleClient, type ClientOptions } from "./core.ts";
 import { clientError } from "./error.ts";
-import type { journeyMethods } from "./methods/journeys.ts";
+import type { featureMethods } from "./methods/features.ts";
 
-type Journeys = ReturnType<typeof journeyMethods>;
+type LazyMethods = ReturnType<typeof featureMethods>;
 
 /** The type checker names any that is missing. */
-const NAMES = [
+const LAZY_METHOD_NAMES = [
   "register",
   "login",
   "forgotPassword",
@@ -74,18 +74,18 @@ const NAMES = [
 ] as const;
 
 /** The same client, for an app that mostly shows its user: the journeys' code is fetched when one is first called. */
-export function createLightClient(options: ClientOptions = {}): Client {
-  return assembleClient(options, onDemand);
+export function createLazyClient(options: ClientOptions = {}): Client {
+  return assembleClient(options, lazyMethodStubs);
 }
 
-function onDemand(api: Api): Pick<Journeys, (typeof NAMES)[number]> {
-  async function call(name: keyof Journeys, args: unknown[]): Promise<unknown> {
-    const loaded = await import("./methods/journeys.ts").catch((cause: unknown) => {
+function lazyMethodStubs(api: Api): Pick<LazyMethods, (typeof LAZY_METHOD_NAMES)[number]> {
+  async function call(name: keyof LazyMethods, args: unknown[]): Promise<unknown> {
+    const loaded = await import("./methods/features.ts").catch((cause: unknown) => {
       throw clientError("network", { cause });
     });
-    return Reflect.apply(loaded.journeyMethods(api)[name], undefined, args);
+    return Reflect.apply(loaded.featureMethods(api)[name], undefined, args);
   }
   return Object.fromEntries(
-    NAMES.map((name) => [name, (...args: unknown[]) => call(name, args)]),
-  ) as unknown as Journeys;
+    LAZY_METHOD_NAMES.map((name) => [name, (...args: unknown[]) => call(name, args)]),
+  ) as unknown as LazyMethods;
 }

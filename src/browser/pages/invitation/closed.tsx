@@ -2,29 +2,29 @@ import { displayEmail } from "../../../protocol/display-email.ts";
 import { hasCode } from "../../client/error.ts";
 import type { Joined, OwnAccount } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
-import { goForSecondFactor, nextUrl, pageUrl } from "../shell/navigate.ts";
+import { nextUrl, pageUrl, redirectToSecondFactor } from "../shell/navigate.ts";
 import { Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
 import { orgTexts, t } from "../shell/texts.ts";
 import { BackToSignIn } from "../signin/complete.tsx";
-import { Done } from "../signin/link.tsx";
-import { goOnward } from "../signin/onward.tsx";
-import { Offer } from "./offer.tsx";
+import { AlreadySignedIn } from "../signin/link.tsx";
+import { redirectAfterSignIn } from "../signin/redirect.tsx";
+import { InvitationSummary } from "./summary.tsx";
 
 /** For a link that opens no invitation. Most often it has just been used. */
-export async function showOver(link: string, account: OwnAccount | undefined): Promise<void> {
-  if (!account?.user.emailVerified) return show(<Dead link={link} />);
-  if (!config.features.orgs) return show(<Done account={account} />);
-  if (account.secondFactorMissing) return goForSecondFactor();
+export async function showClosedInvitation(link: string, account: OwnAccount | undefined): Promise<void> {
+  if (!account?.user.emailVerified) return show(<InvalidInvitation link={link} />);
+  if (!config.features.orgs) return show(<AlreadySignedIn account={account} />);
+  if (account.secondFactorMissing) return redirectToSecondFactor();
   // The invitation is not open, so this joins nothing. It answers only someone who is a member already.
   const joined = await client.acceptInvitation(link).catch((error: unknown) => {
     if (hasCode(error, "invalid_link") || hasCode(error, "invalid_request")) return undefined;
     throw error;
   });
-  show(joined ? <IsMember joined={joined} account={account} /> : <NoMember link={link} account={account} />);
+  show(joined ? <AlreadyMember joined={joined} account={account} /> : <NotMember link={link} account={account} />);
 }
 
-function Dead({ link }: { link: string }) {
+function InvalidInvitation({ link }: { link: string }) {
   return (
     <Screen title={link ? t.pages.deadLinkTitle : t.pages.noLinkTitle} footer={<BackToSignIn />}>
       <p>{link ? t.pages.deadInvitation : t.pages.noInvitation}</p>
@@ -32,24 +32,24 @@ function Dead({ link }: { link: string }) {
   );
 }
 
-function IsMember({ joined: { org, role }, account }: { joined: Joined; account: OwnAccount }) {
+function AlreadyMember({ joined: { org, role }, account }: { joined: Joined; account: OwnAccount }) {
   const next = nextUrl() ?? pageUrl("orgs", { org: org.slug });
   return (
     <Screen title={orgTexts.joinedTitle}>
-      <Offer org={org} role={role} />
-      <ActionButton look="primary" action={() => goOnward({ ...account, next })}>
+      <InvitationSummary org={org} role={role} />
+      <ActionButton look="primary" action={() => redirectAfterSignIn({ ...account, next })}>
         {t.pages.continue}
       </ActionButton>
     </Screen>
   );
 }
 
-function NoMember({ link, account }: { link: string; account: OwnAccount }) {
+function NotMember({ link, account }: { link: string; account: OwnAccount }) {
   const address = displayEmail(account.user.email);
   return (
     <Screen title={link ? t.pages.deadLinkTitle : t.pages.noLinkTitle}>
       <p>{link ? orgTexts.over(address) : orgTexts.openAgain(address)}</p>
-      <ActionButton action={() => goOnward(account)}>{t.pages.continue}</ActionButton>
+      <ActionButton action={() => redirectAfterSignIn(account)}>{t.pages.continue}</ActionButton>
     </Screen>
   );
 }

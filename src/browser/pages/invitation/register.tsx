@@ -2,30 +2,30 @@ import { displayEmail } from "../../../protocol/display-email.ts";
 import { hasCode } from "../../client/error.ts";
 import type { InvitationInfo, SignedIn } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
-import { Field, RememberBox, remembered, Username } from "../form/fields.tsx";
+import { Field, HiddenUsername, isRememberChecked, RememberCheckbox } from "../form/fields.tsx";
 import { Form } from "../form/form.tsx";
 import { NewPasswordField } from "../form/new-password.tsx";
-import { go, pageUrl } from "../shell/navigate.ts";
+import { navigate, pageUrl } from "../shell/navigate.ts";
 import { Note, Screen } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
 import { orgTexts, t } from "../shell/texts.ts";
-import { complete } from "../signin/complete.tsx";
+import { completeSignIn } from "../signin/complete.tsx";
 import { browserProfile } from "../signin/profile.ts";
+import { providerLoginError } from "../signin/provider-error.ts";
 import { Divider, Providers } from "../signin/providers.tsx";
-import { tripError } from "../signin/trip-error.ts";
-import { Offer } from "./offer.tsx";
+import { InvitationSummary } from "./summary.tsx";
 
 /** Makes the account of an invited address. */
-export function Newcomer({ link, invited }: { link: string; invited: InvitationInfo }) {
+export function RegisterInvited({ link, invited }: { link: string; invited: InvitationInfo }) {
   const { email, org } = invited;
-  const [here, error] = [pageUrl("invitation"), tripError()];
+  const [here, error] = [pageUrl("invitation"), providerLoginError()];
 
   async function register(password?: string): Promise<SignedIn> {
     const name = document.querySelector<HTMLInputElement>("[name=name]")?.value.trim() || undefined;
     const signedIn = await client
-      .registerInvited({ link, password, name, ...browserProfile(), remember: remembered() })
+      .registerInvited({ link, password, name, ...browserProfile(), remember: isRememberChecked() })
       // It was made meanwhile, as in another browser. Drawn anew, the page asks for its sign-in.
-      .catch((error: unknown) => (hasCode(error, "account_exists") ? go(location.href) : Promise.reject(error)));
+      .catch((error: unknown) => (hasCode(error, "account_exists") ? navigate(location.href) : Promise.reject(error)));
     if (!org) return signedIn;
     // If this fails, or a second factor must come first, the page then offers to join.
     if (!signedIn.secondFactorMissing) await client.acceptInvitation(link).catch(() => {});
@@ -35,7 +35,7 @@ export function Newcomer({ link, invited }: { link: string; invited: InvitationI
   return (
     <Screen title={t.pages.invitedTitle}>
       {error && <Note kind="error">{error}</Note>}
-      {org && <Offer {...invited} />}
+      {org && <InvitationSummary {...invited} />}
       <p class="muted">
         {!org && <strong class="own-line">{displayEmail(email)}</strong>}{" "}
         {org ? orgTexts.createToJoin : t.pages.invitedIntro}
@@ -44,16 +44,16 @@ export function Newcomer({ link, invited }: { link: string; invited: InvitationI
       <Divider />
       <Form
         submit={org ? orgTexts.createAndJoin : t.pages.register}
-        action={(value) => complete(register(value("password")))}
+        action={(value) => completeSignIn(register(value("password")))}
       >
         <Field name="name" label={t.pages.name} autocomplete="name" maxlength={100} optional autofocus={!org} />
-        <Username email={email} />
+        <HiddenUsername email={email} />
         <NewPasswordField label={t.pages.password} email={email} />
-        <RememberBox />
+        <RememberCheckbox />
       </Form>
       {config.features.magicLink && (
         <div class="choice">
-          <ActionButton action={() => complete(register())}>{orgTexts.withoutPassword}</ActionButton>
+          <ActionButton action={() => completeSignIn(register())}>{orgTexts.withoutPassword}</ActionButton>
           <p class="muted small">{orgTexts.withoutPasswordHint}</p>
         </div>
       )}

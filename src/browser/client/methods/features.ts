@@ -13,7 +13,7 @@ import { usernameMethods } from "./username.ts";
 import { verifyMethods } from "./verify.ts";
 
 /** Every way of signing in and of changing an account. */
-export function journeyMethods(api: Api) {
+export function featureMethods(api: Api) {
   return {
     ...passwordMethods(api),
     ...usernameMethods(api),

@@ -2,16 +2,16 @@ import { useLayoutEffect, useState } from "hono/jsx/dom";
 import { useAction } from "../form/action.ts";
 import { Button } from "../form/button.tsx";
 import { Note } from "../shell/screen.tsx";
-import { access } from "../shell/texts.ts";
+import { accessTexts } from "../shell/texts.ts";
 
 /** Longer than the gap in a double click. */
-const SETTLE_MS = 600;
+const CLICK_DELAY_MS = 600;
 
 /** Allow and Deny. While one is under way, the other does nothing. */
-export function Answers({ answer }: { answer(allow: boolean): Promise<unknown> }) {
+export function ConsentButtons({ answer }: { answer(allow: boolean): Promise<unknown> }) {
   const { busy, problem, run } = useAction();
   const [chosen, setChosen] = useState<boolean | undefined>(undefined);
-  const isSettled = useSettled();
+  const isSettled = useClickDelay();
   const choose = (allow: boolean) => (): Promise<void> =>
     run(() => {
       setChosen(allow);
@@ -22,10 +22,10 @@ export function Answers({ answer }: { answer(allow: boolean): Promise<unknown> }
       {problem && <Note kind="error">{problem.message}</Note>}
       <div class="answers">
         <Button busy={busy && !chosen} onClick={choose(false)}>
-          {access.deny}
+          {accessTexts.deny}
         </Button>
         <Button look="primary" busy={busy && chosen} inactive={!isSettled} onClick={choose(true)}>
-          {access.allow}
+          {accessTexts.allow}
         </Button>
       </div>
     </>
@@ -36,14 +36,14 @@ export function Answers({ answer }: { answer(allow: boolean): Promise<unknown> }
  * Whether the person has had this page before them for a moment. Another site can ask for a double click, and close its
  * window after the first, so that the second lands here. No header against framing stops that.
  */
-function useSettled(): boolean {
+function useClickDelay(): boolean {
   const [isSettled, setSettled] = useState(false);
   useLayoutEffect(() => {
     let timer: ReturnType<typeof setTimeout> | undefined;
     function restart(): void {
       clearTimeout(timer);
       setSettled(false);
-      timer = setTimeout(() => setSettled(true), SETTLE_MS);
+      timer = setTimeout(() => setSettled(true), CLICK_DELAY_MS);
     }
     restart();
     addEventListener("focus", restart);

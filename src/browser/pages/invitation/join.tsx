@@ -3,14 +3,14 @@ import { displayEmail } from "../../../protocol/display-email.ts";
 import { hasCode } from "../../client/error.ts";
 import type { InvitationInfo, OwnAccount } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
-import { jot } from "../shell/jot.ts";
-import { go, pageUrl } from "../shell/navigate.ts";
+import { navigate, pageUrl } from "../shell/navigate.ts";
 import { PageLink } from "../shell/page-link.tsx";
 import { Note, Screen } from "../shell/screen.tsx";
 import { client } from "../shell/site.ts";
+import { setStored } from "../shell/storage.ts";
 import { orgTexts, t } from "../shell/texts.ts";
 import { SignOut } from "../signin/sign-out.tsx";
-import { Offer } from "./offer.tsx";
+import { InvitationSummary } from "./summary.tsx";
 
 interface Props {
   link: string;
@@ -19,14 +19,14 @@ interface Props {
 
 export function SignInFirst({ link, invited }: Props) {
   function signIn(): Promise<never> {
-    jot("email", displayEmail(invited.email));
+    setStored("email", displayEmail(invited.email));
     // A sign-in by mail loses the fragment. Now that the address has an account, the link alone signs nobody in.
-    jot("invitation", link);
-    return go(pageUrl("login", { next: pageUrl("invitation"), notice: "forInvitation" }) + link);
+    setStored("invitation", link);
+    return navigate(pageUrl("login", { next: pageUrl("invitation"), notice: "forInvitation" }) + link);
   }
   return (
     <Screen title={t.pages.invitedTitle}>
-      <Offer {...invited} />
+      <InvitationSummary {...invited} />
       <p class="muted">{orgTexts.signInToJoin}</p>
       <ActionButton look="primary" action={signIn}>
         {t.pages.signIn}
@@ -35,10 +35,10 @@ export function SignInFirst({ link, invited }: Props) {
   );
 }
 
-export function OtherAccount({ link, invited, account }: Props & { account: OwnAccount }) {
+export function WrongAccount({ link, invited, account }: Props & { account: OwnAccount }) {
   return (
     <Screen title={t.pages.invitedTitle} footer={<NotNow />}>
-      <Offer {...invited} />
+      <InvitationSummary {...invited} />
       <Note kind="caution">{orgTexts.otherAccount(displayEmail(account.user.email))}</Note>
       <SignOut look="primary" to={pageUrl("invitation") + link} />
     </Screen>
@@ -46,16 +46,16 @@ export function OtherAccount({ link, invited, account }: Props & { account: OwnA
 }
 
 /** Joining shows a person's name and address to others, so no link does it without a click. */
-export function Confirm({ link, invited }: Props) {
+export function ConfirmJoin({ link, invited }: Props) {
   async function join(): Promise<never> {
     await client.acceptInvitation(link).catch((error: unknown) => {
       if (!hasCode(error, "unauthenticated")) throw error;
     });
-    return go(location.href);
+    return navigate(location.href);
   }
   return (
     <Screen title={t.pages.invitedTitle} footer={<NotNow />}>
-      <Offer {...invited} />
+      <InvitationSummary {...invited} />
       <p class="muted">{orgTexts.joinIntro}</p>
       <ActionButton look="primary" action={join}>
         {orgTexts.join}

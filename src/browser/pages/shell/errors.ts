@@ -3,7 +3,7 @@ import { config } from "./site.ts";
 import { locale, lookUp, t } from "./texts.ts";
 
 /** A fault that a page found itself, already in the person's language. */
-export class Objection extends Error {
+export class FormError extends Error {
   readonly field: string | undefined;
 
   constructor(message: string, field?: string) {
@@ -18,8 +18,8 @@ export interface Problem {
 }
 
 /** What to tell the person about an error. */
-export function explain(error: unknown): Problem {
-  if (error instanceof Objection) return error;
+export function describeError(error: unknown): Problem {
+  if (error instanceof FormError) return error;
   if (error instanceof SplitkeyError) return { message: translate(error), field: error.field };
   reportError(error);
   return { message: t.errors.internal };
@@ -27,7 +27,7 @@ export function explain(error: unknown): Problem {
 
 function translate({ code, reason, retryAfterSeconds, status, message }: SplitkeyError): string {
   if (status === 429 && retryAfterSeconds && reason !== "codesUsedUp") {
-    return `${t.pages.tryAgainAt(fromNow(retryAfterSeconds))} ${lookUp(t.reasons, reason) ?? ""}`.trim();
+    return `${t.pages.tryAgainAt(formatWait(retryAfterSeconds))} ${lookUp(t.reasons, reason) ?? ""}`.trim();
   }
   if (code === "password_too_short") {
     return t.clientErrors[code].replace("{minLength}", String(config.password.minLength));
@@ -36,7 +36,7 @@ function translate({ code, reason, retryAfterSeconds, status, message }: Splitke
 }
 
 /** Rounds up, so that someone who waits as told gets in. */
-function fromNow(seconds: number): string {
+function formatWait(seconds: number): string {
   const relative = new Intl.RelativeTimeFormat(locale);
   if (seconds < 60) return relative.format(Math.ceil(seconds), "second");
   if (seconds <= 5400) return relative.format(Math.ceil(seconds / 60), "minute");

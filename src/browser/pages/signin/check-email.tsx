@@ -2,28 +2,28 @@ import { type PropsWithChildren, useRef } from "hono/jsx/dom";
 import { hasCode } from "../../client/error.ts";
 import { type LinkToken, newAttempt } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
-import { Field, RememberBox, remembered, VERBATIM } from "../form/fields.tsx";
+import { Field, isRememberChecked, NO_AUTOCORRECT, RememberCheckbox } from "../form/fields.tsx";
 import { Form, type Values } from "../form/form.tsx";
-import { jot } from "../shell/jot.ts";
-import { go, pageName, pageUrl } from "../shell/navigate.ts";
+import { navigate, pageName, pageUrl } from "../shell/navigate.ts";
 import { Screen } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
 import { beginStep } from "../shell/step.ts";
+import { setStored } from "../shell/storage.ts";
 import { t } from "../shell/texts.ts";
-import { BackToSignIn, complete } from "./complete.tsx";
-import { useFollowOtherTabs } from "./onward.tsx";
+import { BackToSignIn, completeSignIn } from "./complete.tsx";
+import { useRedirectOnSignInElsewhere } from "./redirect.tsx";
 
 /** Asks for the mail, with a code for this attempt. */
-export type Send = (attempt: string) => Promise<void>;
+export type SendEmail = (attempt: string) => Promise<void>;
 
 interface Props {
   email: string;
   attempt: string;
-  resend: Send | undefined;
+  resend: SendEmail | undefined;
 }
 
-export function CheckMail({ sent, ...props }: Props & { sent: string }) {
-  useFollowOtherTabs();
+export function CheckEmail({ sent, ...props }: Props & { sent: string }) {
+  useRedirectOnSignInElsewhere();
   return (
     <Screen title={t.pages.checkMail} footer={<BackToSignIn />}>
       <p>{sent}</p>
@@ -38,8 +38,8 @@ export function CheckMail({ sent, ...props }: Props & { sent: string }) {
 }
 
 function backToForm(email: string): Promise<never> {
-  jot("email", email);
-  return go(location.href);
+  setStored("email", email);
+  return navigate(location.href);
 }
 
 /** Takes the mail's code, and goes on as its link would. */
@@ -53,12 +53,12 @@ export function CodeForm({ email, attempt, resend, children }: PropsWithChildren
       throw error;
     });
     const { link } = state;
-    const remember = remembered();
+    const remember = isRememberChecked();
     const page = `${pageUrl(link.kind, { next: undefined })}#id=${link.id}&key=${link.key}`;
-    if (link.kind === "magic-link") return complete(client.loginWithMagicLink({ link, remember }));
-    if (link.kind !== "verify") return go(page);
-    await complete(client.verifyEmail({ link, attempt: state.attempt, remember })).catch((error: unknown) => {
-      if (hasCode(error, "password_required")) return go(page);
+    if (link.kind === "magic-link") return completeSignIn(client.loginWithMagicLink({ link, remember }));
+    if (link.kind !== "verify") return navigate(page);
+    await completeSignIn(client.verifyEmail({ link, attempt: state.attempt, remember })).catch((error: unknown) => {
+      if (hasCode(error, "password_required")) return navigate(page);
       throw error;
     });
   }
@@ -82,9 +82,9 @@ export function CodeForm({ email, attempt, resend, children }: PropsWithChildren
           inputmode="numeric"
           autocomplete="one-time-code"
           autofocus
-          {...VERBATIM}
+          {...NO_AUTOCORRECT}
         />
-        {(pageName() === "register" || pageName() === "magic-link") && <RememberBox />}
+        {(pageName() === "register" || pageName() === "magic-link") && <RememberCheckbox />}
       </Form>
       <div class="buttons quiet">
         <ActionButton look="plain" action={sendAgain}>

@@ -1,4 +1,4 @@
 /** A name that an app or a person chose. Its direction and its marks cannot reach the text around it. */
-export function GivenName({ name }: { name: string }) {
+export function UntrustedName({ name }: { name: string }) {
   return <bdi class="given-name">{name}</bdi>;
 }

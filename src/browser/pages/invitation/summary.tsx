@@ -1,11 +1,11 @@
 import { displayEmail } from "../../../protocol/display-email.ts";
 import type { InvitationInfo } from "../../client/index.ts";
-import { GivenName } from "../consent/given-name.tsx";
 import { roleName } from "../orgs/roles.tsx";
 import { orgTexts } from "../shell/texts.ts";
+import { UntrustedName } from "../shell/untrusted-name.tsx";
 
 /** What an invitation to an organisation is about. Anyone can choose any name, so the inviter's address stands by it. */
-export function Offer({ org, role, invitedBy, email }: Partial<InvitationInfo>) {
+export function InvitationSummary({ org, role, invitedBy, email }: Partial<InvitationInfo>) {
   const facts = [
     [orgTexts.role, role && roleName(role)],
     [orgTexts.invitedBy, invitedBy && displayEmail(invitedBy)],
@@ -14,7 +14,7 @@ export function Offer({ org, role, invitedBy, email }: Partial<InvitationInfo>) 
   return (
     <div class="asker">
       <p class="app-name">
-        <GivenName name={org?.name ?? ""} />
+        <UntrustedName name={org?.name ?? ""} />
       </p>
       <dl class="offer small">
         {facts

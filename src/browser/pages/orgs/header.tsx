@@ -2,11 +2,11 @@ import type { Child, PropsWithChildren } from "hono/jsx/dom";
 import { ActionButton } from "../form/button.tsx";
 import { nextUrl } from "../shell/navigate.ts";
 import { t } from "../shell/texts.ts";
-import { goToApp } from "../signin/onward.tsx";
+import { redirectToApp } from "../signin/redirect.tsx";
 import { SignOut } from "../signin/sign-out.tsx";
 
 /** The heading, between the link to the page above and the ways out. */
-export function Top({ up, children }: PropsWithChildren<{ up: Child }>) {
+export function PageHeader({ up, children }: PropsWithChildren<{ up: Child }>) {
   const next = nextUrl();
   return (
     <div class="top">
@@ -15,7 +15,7 @@ export function Top({ up, children }: PropsWithChildren<{ up: Child }>) {
         {children}
       </div>
       <div class="buttons">
-        {next && <ActionButton action={() => goToApp(next)}>{t.account.backToApp}</ActionButton>}
+        {next && <ActionButton action={() => redirectToApp(next)}>{t.account.backToApp}</ActionButton>}
         <SignOut key="out" />
       </div>
     </div>

@@ -3,7 +3,7 @@ import { LINK_PAGES } from "../../../protocol/names.ts";
 import { isHostedPage, nextUrl, pageName } from "./navigate.ts";
 
 /** Puts right what a mail system or a redirect has done to this page's URL. */
-export function repairUrl(): void {
+export function normaliseUrl(): void {
   const url = new URL(location.href);
   const link = LINK_PAGES.some((kind) => kind === pageName()) ? recoverLink(url.search + url.hash) : undefined;
   const next = nextUrl();

@@ -2,15 +2,15 @@ import { type Child, type PropsWithChildren, useLayoutEffect } from "hono/jsx/do
 import { displayEmail } from "../../../protocol/display-email.ts";
 import type { Asking, OwnAccount } from "../../client/index.ts";
 import { ActionButton } from "../form/button.tsx";
-import { go } from "../shell/navigate.ts";
+import { navigate } from "../shell/navigate.ts";
 import { Screen } from "../shell/screen.tsx";
 import { client } from "../shell/site.ts";
-import { access, t } from "../shell/texts.ts";
-import { Answers } from "./answers.tsx";
-import { switchAccount } from "./detour.ts";
-import { GivenName } from "./given-name.tsx";
+import { accessTexts, t } from "../shell/texts.ts";
+import { UntrustedName } from "../shell/untrusted-name.tsx";
+import { ConsentButtons } from "./buttons.tsx";
+import { UnverifiedBadge } from "./labels.tsx";
 import { scopeText } from "./scopes.ts";
-import { Unverified } from "./unverified.tsx";
+import { switchAccount } from "./sign-in.ts";
 
 interface Props {
   title: string;
@@ -22,38 +22,38 @@ interface Props {
 }
 
 /** Who asks whom for what. `children` are the warnings, which stand right above the buttons. */
-export function Question({ title, account, asking, tie, answer, children }: PropsWithChildren<Props>) {
+export function ConsentForm({ title, account, asking, tie, answer, children }: PropsWithChildren<Props>) {
   // Another tab may have signed in as someone else, and the answer would be theirs.
-  useLayoutEffect(() => client.subscribe(({ otherTab }) => otherTab && go(location.href)), []);
+  useLayoutEffect(() => client.subscribe(({ otherTab }) => otherTab && navigate(location.href)), []);
   const { client: app, scopes, resources } = asking;
   // Every token names its user, with or without `openid`.
   const named = scopes.filter(({ name }) => name !== "openid").map(({ name, sentence }) => sentence ?? scopeText(name));
   return (
-    <Screen title={title} footer={access.endLater}>
+    <Screen title={title} footer={accessTexts.endLater}>
       <div class="asker">
         <p class="app-name">
-          <GivenName name={app.name} />
+          <UntrustedName name={app.name} />
         </p>
         {!app.verified && (
           <p class="small">
-            <Unverified /> {access.unverifiedHint}
+            <UnverifiedBadge /> {accessTexts.unverifiedHint}
           </p>
         )}
       </div>
       <dl class="facts">
         {tie}
-        {app.documentHost && <Fact term={access.describedBy}>{app.documentHost}</Fact>}
-        <Fact term={access.signedInAs}>
+        {app.documentHost && <Fact term={accessTexts.describedBy}>{app.documentHost}</Fact>}
+        <Fact term={accessTexts.signedInAs}>
           <span class="own-line">{displayEmail(account.user.email)}</span>
           <ActionButton look="plain" action={switchAccount}>
             {t.pages.otherAccount}
           </ActionButton>
         </Fact>
-        <List term={access.mayDo} entries={[access.scopes.openid, ...named]} />
-        {resources.length > 0 && <List term={access.resources} entries={resources} />}
+        <FactList term={accessTexts.mayDo} entries={[accessTexts.scopes.openid, ...named]} />
+        {resources.length > 0 && <FactList term={accessTexts.resources} entries={resources} />}
       </dl>
       {children}
-      <Answers answer={answer} />
+      <ConsentButtons answer={answer} />
     </Screen>
   );
 }
@@ -67,7 +67,7 @@ export function Fact({ term, children }: PropsWithChildren<{ term: string }>) {
   );
 }
 
-function List({ term, entries }: { term: string; entries: string[] }) {
+function FactList({ term, entries }: { term: string; entries: string[] }) {
   return (
     <Fact term={term}>
       <ul>

@@ -4,25 +4,25 @@ import { safeNext } from "../../../protocol/next.ts";
 import { hasCode } from "../../client/error.ts";
 import { HANDOVER } from "../../client/handover.ts";
 import type { OwnAccount, SignedIn } from "../../client/index.ts";
-import { jot } from "../shell/jot.ts";
 import {
-  go,
-  goForSecondFactor,
   isConsentPage,
   isHostedPage,
   keyIsInMemory,
+  navigate,
   nextUrl,
   pageName,
   pageUrl,
+  redirectToSecondFactor,
 } from "../shell/navigate.ts";
 import { PageLink } from "../shell/page-link.tsx";
 import { Note, Screen, show } from "../shell/screen.tsx";
 import { client, config } from "../shell/site.ts";
+import { setStored } from "../shell/storage.ts";
 import { t } from "../shell/texts.ts";
-import { appProblem } from "./app-problem.ts";
+import { findHandoverProblem } from "./handover-problem.ts";
 
 /** The pages whose link may have to wait for a sign-in. */
-const AWAITING_SIGNIN = ["verify", "confirm-email", "invitation"].map((name) => `${PAGES_PATH}/${name}`);
+const LINK_PAGES_NEEDING_SESSION = ["verify", "confirm-email", "invitation"].map((name) => `${PAGES_PATH}/${name}`);
 
 /** The account that this browser is signed in to, if it is. */
 export async function currentAccount(): Promise<OwnAccount | undefined> {
@@ -33,41 +33,46 @@ export async function currentAccount(): Promise<OwnAccount | undefined> {
   });
 }
 
-type Arrived = Pick<SignedIn, "user" | "next" | "secondFactorMissing">;
+type SignInResult = Pick<SignedIn, "user" | "next" | "secondFactorMissing">;
 
 /** Sends a signed-in person to `next`, or else to their account. */
-export async function goOnward({ user, next = nextUrl(), secondFactorMissing }: Arrived): Promise<void> {
-  jot("email", null);
+export async function redirectAfterSignIn({
+  user,
+  next = nextUrl(),
+  secondFactorMissing,
+}: SignInResult): Promise<void> {
+  setStored("email", null);
   const target = safeNext(next, config);
   const url = new URL(target ?? pageUrl("account", { next: undefined }), location.href);
   // The link that the person had opened rides in this page's fragment, where no server sees it.
   const isOtherLink = url.pathname !== location.pathname && LINK_PAGES.some((name) => name === pageName());
-  if (isHostedPage(url) && AWAITING_SIGNIN.includes(url.pathname)) url.hash = isOtherLink ? "" : location.hash;
+  if (isHostedPage(url) && LINK_PAGES_NEEDING_SESSION.includes(url.pathname))
+    url.hash = isOtherLink ? "" : location.hash;
   // Any site can link here with such a `next`, and this page must not vouch for it.
   if (url.pathname === `${PAGES_PATH}/logout`) url.pathname = `${PAGES_PATH}/sign-out`;
-  if (secondFactorMissing && user.emailVerified) return goForSecondFactor(url);
-  if (isHostedPage(url)) return go(url.href);
+  if (secondFactorMissing && user.emailVerified) return redirectToSecondFactor(url);
+  if (isHostedPage(url)) return navigate(url.href);
   // An app would send an unverified user straight back, so they learn first what is missing.
-  return user.emailVerified ? goToApp(url.href) : go(pageUrl("account", { next: target }));
+  return user.emailVerified ? redirectToApp(url.href) : navigate(pageUrl("account", { next: target }));
 }
 
 /** Goes to a checked `next`. The key goes along only to an exact landing, with the state that its client made. */
-export async function goToApp(next: string): Promise<void> {
+export async function redirectToApp(next: string): Promise<void> {
   const url = new URL(next, location.href);
   const fragment = new URLSearchParams(url.hash.slice(1));
   // The app would not find the key, and would send the person back to an empty form.
   if (!fragment.get(HANDOVER.state) && keyIsInMemory())
-    return show(<Stranded problem={t.pages.storageBlocked} next={url.href} />);
-  if (!fragment.get(HANDOVER.state)) return go(url.href);
+    return show(<CannotRedirect problem={t.pages.storageBlocked} next={url.href} />);
+  if (!fragment.get(HANDOVER.state)) return navigate(url.href);
 
-  const problem = appProblem(url.href);
-  if (problem) return show(<Stranded problem={problem} />);
+  const problem = findHandoverProblem(url.href);
+  if (problem) return show(<CannotRedirect problem={problem} />);
   url.hash = "";
   fragment.set(HANDOVER.key, client.key() ?? "");
-  return go(`${url.href}#${fragment}`);
+  return navigate(`${url.href}#${fragment}`);
 }
 
-function Stranded({ problem, next }: { problem: string; next?: string }) {
+function CannotRedirect({ problem, next }: { problem: string; next?: string }) {
   return (
     <Screen title={t.pages.signedIn} footer={<AccountLink />}>
       <Note kind="error">{problem}</Note>
@@ -85,21 +90,21 @@ export function AccountLink() {
 }
 
 /** Moves on once the person signs in in another tab, as by opening a mailed link. */
-export function useFollowOtherTabs(): void {
+export function useRedirectOnSignInElsewhere(): void {
   useLayoutEffect(
     () =>
       client.subscribe(async ({ signedIn, otherTab }) => {
         if (!signedIn || !otherTab) return;
         // An app's request is answered once, and that is for the tab that the person is looking at.
-        if (document.hidden && isConsentPage(new URL(nextUrl() ?? "/", location.href))) await untilSeen();
+        if (document.hidden && isConsentPage(new URL(nextUrl() ?? "/", location.href))) await untilVisible();
         // If the check fails, the page as it stands still works.
         const account = await currentAccount().catch(() => undefined);
-        if (account) await goOnward(account);
+        if (account) await redirectAfterSignIn(account);
       }),
     [],
   );
 }
 
-function untilSeen(): Promise<unknown> {
+function untilVisible(): Promise<unknown> {
   return new Promise((seen) => document.addEventListener("visibilitychange", seen, { once: true }));
 }
