@@ -66,7 +66,7 @@ export async function buildPages(outDir: string): Promise<void> {
   await replaceContents(outDir, [...worker.outputFiles, ...pages, headers, licence]);
 }
 
-/** A build of its own, so that it neither adds to the pages' modules nor splits them further. */
+/** Builds the console separately, so that it does not enlarge the pages' chunks or split them further. */
 async function buildConsole(outDir: string, options: BuildOptions): Promise<OutputFile[]> {
   const [main, css] = ["src/browser/console/main.tsx", "src/browser/console/style/index.css"];
   const entryNames = "console-[hash]";
@@ -78,8 +78,8 @@ async function buildConsole(outDir: string, options: BuildOptions): Promise<Outp
 }
 
 /**
- * Writes the client as `index.js`, each framework's view of it, and the modules that they share or load on demand.
- * They import no package but that framework.
+ * Writes the client as `index.js`, one entry point per framework, and their shared and lazy chunks. The output imports
+ * no package other than the framework itself.
  */
 export async function buildClient(outDir: string): Promise<void> {
   const worker = await build({
@@ -102,7 +102,7 @@ export async function buildClient(outDir: string): Promise<void> {
   await replaceContents(outDir, outputFiles);
 }
 
-/** Replaces `worker-url.ts` with a module that exports the value of this expression. */
+/** Replaces `worker-url.ts` with a module that exports the value of `expression`. */
 function workerUrlPlugin(expression: string): Plugin {
   const contents = `export const workerUrl = ${expression};`;
   return {
@@ -121,6 +121,7 @@ function findOutput({ outputs }: Metafile, source: string): string {
   return output;
 }
 
+/** The given output files and everything they import statically. */
 function withImports({ outputs }: Metafile, starts: string[]): string[] {
   const found = new Set(starts);
   for (const output of found) {
@@ -129,7 +130,7 @@ function withImports({ outputs }: Metafile, starts: string[]): string[] {
   return [...found];
 }
 
-/** Writes the new files and only then drops what an earlier build left, so that a running server never misses one. */
+/** Writes the new files before it removes those of an earlier build, so that a running server never lacks a file. */
 async function replaceContents(directory: string, files: OutputFile[]) {
   for (const { path, contents } of files) {
     await mkdir(dirname(path), { recursive: true });

@@ -7,15 +7,16 @@ import type { Send } from "./send.ts";
 
 type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 
-/** What the methods are built from. */
+/** The low-level API access that all client methods share. */
 export interface Api {
   keys: KeyStore;
-  /** Whether a password may be sent as typed, for an imported hash. */
+  /** Whether a plaintext password may be sent, so that the Worker can check it against an imported password hash. */
   importedPasswords: boolean;
+  /** Calls a route and returns its JSON body. */
   call<Reply>(method: Method, path: string, body?: object): Promise<Reply>;
-  /** For routes that answer with success and nothing more. */
+  /** Calls a route whose response has no data. */
   act(method: Method, path: string, body?: object): Promise<void>;
-  /** For routes that answer with a sign-in: keeps its key. */
+  /** Calls a route that creates a session, and stores the session's key. */
   signIn(path: string, body: object): Promise<SignedIn>;
 }
 

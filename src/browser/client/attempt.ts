@@ -1,7 +1,8 @@
 import { base64url } from "./base64url.ts";
 
 /**
- * Pass it with a request for a mail, and the mail has a code too. Keep it in this browser, for `redeemCode`.
+ * Creates a random `attempt` value. If you pass it to a method that sends an email, the email contains a code as well
+ * as a link. Keep the value in this browser: `redeemCode` needs it together with the code.
  *
  * @example const attempt = newAttempt(); await auth.sendMagicLink({ email, attempt });
  */

@@ -2,10 +2,11 @@ import { assembleClient, type ClientOptions } from "./core.ts";
 import { featureMethods } from "./methods/features.ts";
 
 export type { ClientOptions };
+/** The client that `createClient` returns. */
 export type Client = ReturnType<typeof createClient>;
 
 /**
- * A client for one person's sign-in, in a browser or in Node.
+ * Creates a client that holds one user's session. It works in browsers and in Node.
  *
  * @example
  * const auth = createClient();

@@ -9,55 +9,64 @@ import { sessionMethods } from "./methods/session.ts";
 import { createSend, type Send } from "./send.ts";
 import type { ClientStorage } from "./storage.ts";
 
+/** Options for `createClient`. */
 export interface ClientOptions {
-  /** Splitkey's `PUBLIC_URL`. By default, this page's origin. */
+  /** Splitkey's `PUBLIC_URL`. Defaults to this page's origin. */
   baseUrl?: string | URL;
-  /** Origins that `fetch` sends the key to, beside Splitkey's and this page's. */
+  /** Extra origins that `fetch` sends the key to. Splitkey's origin and this page's are always included. */
   origins?: readonly (string | URL)[];
-  /** On a sibling host: this app's entry in `APP_LANDINGS`. By default, `/`. */
+  /**
+   * For an app on a sibling host: its entry in `APP_LANDINGS`, which is the URL that receives the key. Defaults to `/`.
+   */
   landing?: string;
-  /** Where the key is kept. By default `localStorage`, or memory where there is none. */
+  /** Where the key is stored. Defaults to `localStorage`, or to memory if that is unavailable. */
   storage?: ClientStorage;
-  /** With `false`, a password is never sent as typed, and people who were imported must reset theirs. */
+  /**
+   * Set to `false` to never send a plaintext password. Users with an imported password hash must then reset their
+   * password.
+   */
   importedPasswords?: boolean;
+  /** The function that sends requests. Defaults to the global `fetch`. */
   fetch?: Send;
 }
 
-/** A client, less what only signing in and managing an account need. `more` adds those methods. */
-export function assembleClient<More>(options: ClientOptions, more: (api: Api) => More) {
+/** Builds the core of a client. `extraMethods` adds the rest, such as the sign-in and account methods. */
+export function assembleClient<Extra>(options: ClientOptions, extraMethods: (api: Api) => Extra) {
   const { storage, landing, fetch = (input, init) => globalThis.fetch(input, init) } = options;
   const page: string | undefined = globalThis.location?.origin;
   const origin = readOrigin("baseUrl", options.baseUrl ?? page ?? "");
   const others = options.origins?.map((entry) => readOrigin("origins", entry)) ?? [];
-  const ours = new Set([origin, page ?? origin, ...others]);
+  const trustedOrigins = new Set([origin, page ?? origin, ...others]);
 
   const keys = keyStoreFor(storage);
-  const send = createSend({ origin, ours, keys, fetch, storage });
+  const send = createSend({ origin, trustedOrigins, keys, fetch, storage });
   const api = createApi(origin, send, keys, options.importedPasswords ?? true);
   const handover = createHandover({ origin, landing, keys, storage });
   handover.receive();
 
   return {
-    /** The standard `fetch`, with the sign-in added to requests for our own origins. */
+    /** Works like the standard `fetch`, and adds the session's key and cookie to requests for trusted origins. */
     fetch: send,
-    /** Adds the key to forms that post to the same origins, as a field. Returns a function that stops it. */
-    protectForms: (): (() => void) => protectForms(ours, keys),
-    /** The key, for a request that `fetch` does not make. Send it as `X-Signin-Key`. */
+    /** Adds the key as a field to forms that post to a trusted origin. Returns a function that turns this off again. */
+    protectForms: (): (() => void) => protectForms(trustedOrigins, keys),
+    /** Returns the session's key, or `null`. Send it as `X-Signin-Key` in requests that do not go through `fetch`. */
     key: keys.get,
-    /** Calls `listener` after each sign-in and sign-out, in this tab or another. Returns a function that stops it. */
+    /**
+     * Calls `listener` after each sign-in and sign-out, in this tab or another. Returns a function that unsubscribes.
+     */
     subscribe: keys.subscribe,
-    /** The hosted sign-in page, set to come back here. */
+    /** Returns the URL of the hosted sign-in page, which redirects back to this page afterwards. */
     loginUrl: handover.loginUrl,
-    /** The hosted account page, with a way back here. */
+    /** Returns the URL of the hosted account page, which shows a button that leads back to this page. */
     accountUrl: handover.accountUrl,
     ...sessionMethods(api),
     ...serviceMethods(api),
-    ...more(api),
+    ...extraMethods(api),
   };
 }
 
 function readOrigin(option: string, value: string | URL): string {
-  // A bare "example.com" would otherwise pass as a path on this page.
+  // Resolve only values that start with "/". A bare "example.com" would otherwise be accepted as a relative path.
   const base = String(value).startsWith("/") ? globalThis.location?.href : undefined;
   const url = parseUrl(value, base);
   if (url && isSecureUrl(url)) return url.origin;

@@ -2,7 +2,7 @@ import type { ErrorCode } from "../../protocol/errors.ts";
 import type { Challenge } from "../../protocol/shapes.ts";
 import { clientErrors } from "../../protocol/texts/en/client.ts";
 
-/** What the client itself can find wrong, beside the API's codes. */
+/** The error codes that the client raises itself, in addition to the API's. */
 export type ClientErrorCode = keyof typeof clientErrors;
 
 interface Details {
@@ -15,21 +15,24 @@ interface Details {
 }
 
 /**
- * What every method rejects with. Branch on `code`; `message` is an English sentence fit to show.
+ * The error that client methods reject with. Branch on `code`. `message` is an English sentence that can be shown to
+ * users.
  *
  * @example if (error instanceof SplitkeyError && error.challenge) askForCode(error.challenge);
  */
 export class SplitkeyError extends Error {
   override readonly name = "SplitkeyError";
+  /** A stable code that identifies the error. */
   readonly code: ErrorCode | ClientErrorCode;
-  /** The HTTP status, if there was a reply. */
+  /** The HTTP status, if a response was received. */
   readonly status: number | undefined;
-  /** The argument at fault, such as `email` or `password`. */
+  /** The argument that caused the error, such as `email` or `password`. */
   readonly field: string | undefined;
-  /** Names the closer wording that `message` has, for translating it. */
+  /** Identifies a more specific cause than `code`. Use it to translate `message`. */
   readonly reason: string | undefined;
+  /** How long to wait before retrying, from the `Retry-After` header. */
   readonly retryAfterSeconds: number | undefined;
-  /** Comes with `second_factor_required`. Pass it to `secondFactor`. */
+  /** Set when `code` is `second_factor_required`. Pass it to `secondFactor`. */
   readonly challenge: Challenge | undefined;
 
   constructor(code: ErrorCode | ClientErrorCode, message: string, details: Details = {}) {

@@ -3,8 +3,10 @@ import type { KeyStore } from "./key.ts";
 
 type Submitter = Element | null;
 
-/** Puts the key into the forms that post to `ours`, and into no others. Returns a function that stops it. */
-export function protectForms(ours: ReadonlySet<string>, keys: KeyStore): () => void {
+/**
+ * Adds the key to forms that post to a trusted origin, and to no others. Returns a function that turns this off again.
+ */
+export function protectForms(trustedOrigins: ReadonlySet<string>, keys: KeyStore): () => void {
   let submission: SubmitEvent | undefined;
 
   function onSubmit(event: SubmitEvent): void {
@@ -19,33 +21,38 @@ export function protectForms(ours: ReadonlySet<string>, keys: KeyStore): () => v
     if (key && form instanceof HTMLFormElement && mayReceiveKey(form)) formData.set(KEY_FIELD, key);
   }
 
-  /** The `formdata` event does not name the button, whose `formaction` and `formmethod` win over the form's. */
+  /**
+   * The `formdata` event does not say which button was used, but a button's `formaction` and `formmethod` override the
+   * form's attributes.
+   */
   function mayReceiveKey(form: HTMLFormElement): boolean {
     if (Element.prototype.hasAttribute.call(form, "data-no-key")) return false;
     if (submission?.target !== form) {
-      // A script is reading the form, and may send it as any of its buttons would.
+      // A script is reading the form and could send it to the target of any button, so all targets must be trusted.
       const buttons = [...document.querySelectorAll<HTMLButtonElement>("[formaction], [formmethod]")];
       return [null, ...buttons.filter((button) => button.form === form)].every((button) =>
         postsToTrustedOrigin(form, button),
       );
     }
     const { submitter, defaultPrevented, eventPhase } = submission;
-    // A handler can still call `form.submit()`, which ignores the button.
-    const isBrowsers = !defaultPrevented && eventPhase === Event.NONE;
-    if (isBrowsers) submission = undefined;
-    return postsToTrustedOrigin(form, submitter) && (isBrowsers || postsToTrustedOrigin(form, null));
+    // A submit handler can still call `form.submit()`, which ignores the button's attributes.
+    const isNativeSubmit = !defaultPrevented && eventPhase === Event.NONE;
+    if (isNativeSubmit) submission = undefined;
+    return postsToTrustedOrigin(form, submitter) && (isNativeSubmit || postsToTrustedOrigin(form, null));
   }
 
   function postsToTrustedOrigin(form: HTMLFormElement, submitter: Submitter): boolean {
     if (effectiveAttribute(form, submitter, "method").toLowerCase() !== "post") return false;
     try {
-      return ours.has(new URL(effectiveAttribute(form, submitter, "action") || location.href, document.baseURI).origin);
+      return trustedOrigins.has(
+        new URL(effectiveAttribute(form, submitter, "action") || location.href, document.baseURI).origin,
+      );
     } catch {
       return false;
     }
   }
 
-  // Capturing, so that no handler can hide an event by stopping it.
+  // Listen in the capture phase, so that no handler can hide an event with `stopPropagation`.
   const stop = new AbortController();
   const options = { capture: true, signal: stop.signal };
   globalThis.addEventListener?.("submit", onSubmit, options);
@@ -53,7 +60,10 @@ export function protectForms(ours: ReadonlySet<string>, keys: KeyStore): () => v
   return () => stop.abort();
 }
 
-/** A field named "action" or "method" hides the form's member of that name, and so would one named "getAttribute". */
+/**
+ * Reads the form's action or method, or the button's override. It goes through `Element.prototype`, because a field
+ * named "action", "method" or "getAttribute" shadows the form's property of that name.
+ */
 function effectiveAttribute(form: HTMLFormElement, submitter: Submitter, name: "action" | "method"): string {
   return submitter?.getAttribute(`form${name}`) ?? Element.prototype.getAttribute.call(form, name) ?? "";
 }

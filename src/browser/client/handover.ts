@@ -3,13 +3,13 @@ import { clientError } from "./error.ts";
 import type { KeyStore } from "./key.ts";
 import { type ClientStorage, createSlot } from "./storage.ts";
 
-/** The names in a landing's fragment. The hosted pages add `key`; the app's client writes the others. */
+/** The parameter names in a landing URL's fragment. The hosted pages add `key`; the app's client sets the others. */
 export const HANDOVER = { state: "splitkey_state", key: "splitkey_key", next: "splitkey_next" } as const;
 
 export interface LoginUrlOptions {
-  /** Where to come back to. By default, this page. */
+  /** The URL to return to after signing in. Defaults to this page. */
   next?: string;
-  /** Ask for a new sign-in even if there is one, as after `fresh_login_required`. */
+  /** Ask the user to sign in even if they have a session, for example after `fresh_login_required`. */
   fresh?: boolean;
 }
 
@@ -20,14 +20,17 @@ interface HandoverOptions {
   storage: ClientStorage | undefined;
 }
 
-/** An app on a sibling host cannot read the hosted pages' storage, so they send it the key in a URL fragment. */
+/**
+ * Hands the key over to an app on a sibling host. Such an app cannot read the hosted pages' storage, so they send it
+ * the key in a URL fragment.
+ */
 export function createHandover({ origin, landing = "/", keys, storage }: HandoverOptions) {
-  // Not sessionStorage: a mailed link that is part of the same journey opens in a new tab.
+  // Not in sessionStorage, because the sign-in may continue through an emailed link, which opens in a new tab.
   const state = createSlot("splitkey.state", storage);
   const landingUrl = (): string => withoutFragment(new URL(landing, location.origin).href);
 
   function viaLanding(next: string): string {
-    // Tabs that leave together share one state, so that none undoes another's.
+    // Tabs that start a sign-in at the same time share one state, so that they do not overwrite each other's.
     const value = state.get() ?? crypto.randomUUID();
     if (!state.set(value)) throw clientError("storage_unavailable");
     return `${landingUrl()}#${new URLSearchParams({ [HANDOVER.state]: value, [HANDOVER.next]: next })}`;
@@ -46,12 +49,12 @@ export function createHandover({ origin, landing = "/", keys, storage }: Handove
     accountUrl(): string {
       const url = new URL(`${PAGES_PATH}/account`, origin);
       const here: Location | undefined = globalThis.location;
-      // A new password brings a new key, which an app on a sibling host must be handed.
+      // Changing the password creates a new key, which must be handed over to an app on a sibling host.
       if (here) url.searchParams.set("next", here.origin === origin ? here.href : viaLanding(here.href));
       return url.href;
     },
 
-    /** Takes the key from this page's URL, if this browser asked for it, and clears the URL either way. */
+    /** Stores the key from this page's URL if this browser requested it. The fragment is removed in either case. */
     receive(): void {
       const fragment = new URLSearchParams(globalThis.location?.hash.slice(1));
       if (!fragment.has(HANDOVER.state) && !fragment.has(HANDOVER.key)) return;
@@ -64,7 +67,7 @@ export function createHandover({ origin, landing = "/", keys, storage }: Handove
         keys.set(key);
         state.set(null);
       }
-      // Of two tabs that left together, the second finds the state spent and the key already here.
+      // If two tabs started together, the second finds the state already used and the key already stored.
       if (keys.get() !== key) return;
 
       const next = fragment.get(HANDOVER.next);

@@ -1,6 +1,6 @@
 import type { User } from "../../protocol/shapes.ts";
 
-/** For an avatar: the first letters of the name's first and last word, or else of the address. */
+/** Initials for an avatar: from the first and last word of the name, or else the first letter of the email address. */
 export function initials({ name, email }: Pick<User, "name" | "email">): string {
   const firstLetters = (text: string): string[] =>
     text.split(/\s+/).flatMap((word) => /[\p{L}\p{N}]\p{M}*/u.exec(word) ?? []);

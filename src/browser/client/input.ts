@@ -4,13 +4,13 @@ import { errors, reasons } from "../../protocol/texts/en/errors.ts";
 import { canonicalUsername } from "../../protocol/username.ts";
 import { SplitkeyError } from "./error.ts";
 
-/** An emailed link: its URL, just its fragment, or the two values in that. */
+/** An emailed link, given as its URL, as its fragment alone, or as the `id` and `key` from that fragment. */
 export type Link = string | URL | { id: string; key: string };
 
 export function readLink(link: Link): { id: string; key: string } {
   if (typeof link === "object" && "id" in link) return { id: link.id, key: link.key };
-  const salvaged = recoverLink(String(link));
-  if (salvaged) return salvaged;
+  const recovered = recoverLink(String(link));
+  if (recovered) return recovered;
   const fragment = new URLSearchParams(String(link).trim().split("#").pop());
   const [id, key] = [fragment.get("id"), fragment.get("key")];
   if (!id || !key) throw new SplitkeyError("invalid_link", errors.invalid_link);
@@ -29,7 +29,7 @@ export function readUsername(typed: string): string {
   return username;
 }
 
-/** An address that an account is to get. Only here is it still known as it was typed. */
+/** Validates a new email address for an account. The check needs the address as typed, which only the client sees. */
 export function readNewEmail(typed: string): string {
   const address = readEmail(typed);
   if (!normalizesToOtherMailbox(typed)) return address;

@@ -1,10 +1,11 @@
 import { type ClientStorage, createSlot } from "./storage.ts";
 
-/** Where the key is stored. Apps and the hosted pages find each other's key by this name, so it never changes. */
+/** The storage name of the key. Apps and the hosted pages share the key under this name, so it must never change. */
 export const KEY_NAME = "splitkey.key";
 
+/** What a `subscribe` listener receives after a sign-in or sign-out. */
 export interface KeyChange {
-  /** Whether there is a key now. `session()` tells whose it is and whether it still works. */
+  /** Whether a key is now stored. Call `session()` to find out whose it is and whether it is still valid. */
   signedIn: boolean;
   /** Whether another tab made the change. */
   otherTab: boolean;
@@ -14,7 +15,7 @@ export type KeyStore = ReturnType<typeof createKeyStore>;
 
 let pageKeyStore: KeyStore | undefined;
 
-/** The clients of one page share its `localStorage`, and so must hear of each other's changes. */
+/** Clients on the same page share `localStorage`, so they also share one key store and see each other's changes. */
 export function keyStoreFor(storage: ClientStorage | undefined): KeyStore {
   if (storage || !globalThis.document) return createKeyStore(storage);
   pageKeyStore ??= createKeyStore(storage);
@@ -27,12 +28,12 @@ function createKeyStore(storage: ClientStorage | undefined) {
 
   function notifyListeners(otherTab: boolean): void {
     const change = { signedIn: slot.get() !== null, otherTab };
-    // Each listener runs on its own, so that one that throws cannot fail a sign-in.
+    // Each listener runs in its own microtask, so that a listener that throws cannot make a sign-in fail.
     for (const listener of listeners) queueMicrotask(() => listeners.has(listener) && listener(change));
   }
 
   function onStorage(event: StorageEvent): void {
-    // `clear()` reports a null name.
+    // `localStorage.clear()` fires the event with `key` set to null.
     if (event.key === KEY_NAME || event.key === null) notifyListeners(true);
   }
 

@@ -6,7 +6,7 @@ import type { featureMethods } from "./methods/features.ts";
 
 type LazyMethods = ReturnType<typeof featureMethods>;
 
-/** The type checker names any that is missing. */
+/** Every method of `featureMethods`. A missing name causes a type error in `createLazyClient`. */
 const LAZY_METHOD_NAMES = [
   "register",
   "login",
@@ -73,7 +73,10 @@ const LAZY_METHOD_NAMES = [
   "acceptInvitation",
 ] as const;
 
-/** The same client, for an app that mostly shows its user: the journeys' code is fetched when one is first called. */
+/**
+ * Like `createClient`, but loads the code of `featureMethods` on the first call to one of them. This keeps the
+ * framework bindings small for apps that mostly just show the current user.
+ */
 export function createLazyClient(options: ClientOptions = {}): Client {
   return assembleClient(options, lazyMethodStubs);
 }

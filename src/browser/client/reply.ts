@@ -1,7 +1,7 @@
 import type { ErrorReply } from "../../protocol/shapes.ts";
 import { clientError, SplitkeyError } from "./error.ts";
 
-/** The body of a successful reply. Anything else is thrown as a `SplitkeyError`. */
+/** Returns the body of a successful response. Throws a `SplitkeyError` for any other response. */
 export async function readReply<Reply>(response: Response): Promise<Reply> {
   const { status } = response;
   if (response.ok) {
@@ -13,12 +13,12 @@ export async function readReply<Reply>(response: Response): Promise<Reply> {
   const reply = await readErrorReply(response);
   if (!reply) throw clientError("unexpected_reply", { status, retryAfterSeconds });
   const { code, message, reason } = reply.error;
-  // The caller passed `password`; only the wire knows `passwordHash`.
+  // Report the field by the caller's name for it: `password` rather than the API's `passwordHash`.
   const field = reply.error.field?.replace(/Hash$/, "");
   throw new SplitkeyError(code, message, { status, field, reason, retryAfterSeconds, challenge: reply.challenge });
 }
 
-/** `undefined` for an error that is not Splitkey's, such as a proxy's page. */
+/** Returns `undefined` if the error is not in Splitkey's format, such as a proxy's error page. */
 export async function readErrorReply(response: Response): Promise<ErrorReply | undefined> {
   const body: Partial<ErrorReply> | undefined = await readObject(response);
   return typeof body?.error?.code === "string" ? (body as ErrorReply) : undefined;

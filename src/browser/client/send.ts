@@ -9,21 +9,21 @@ export type Send = (input: string | URL | Request, init?: RequestInit) => Promis
 interface SendOptions {
   /** Splitkey's origin. */
   origin: string;
-  /** Every origin that may see the key. */
-  ours: ReadonlySet<string>;
+  /** The origins that may receive the key. */
+  trustedOrigins: ReadonlySet<string>;
   keys: KeyStore;
   fetch: Send;
   storage: ClientStorage | undefined;
 }
 
-/** A `fetch` that adds the sign-in to requests for our own origins, and leaves all others as they are. */
-export function createSend({ origin, ours, keys, fetch, storage }: SendOptions): Send {
+/** Creates a `fetch` that adds the key and cookie to requests for trusted origins. Other requests are not changed. */
+export function createSend({ origin, trustedOrigins, keys, fetch, storage }: SendOptions): Send {
   const jar = createCookieJar(storage);
 
   return async (input, init = {}) => {
     const request = input instanceof Request ? input : undefined;
     const url = new URL(request?.url ?? String(input), globalThis.document?.baseURI ?? origin);
-    if (!ours.has(url.origin)) return fetch(input, init);
+    if (!trustedOrigins.has(url.origin)) return fetch(input, init);
 
     const headers = new Headers(init.headers ?? request?.headers);
     const [key, cookies] = [keys.get(), jar.header()];
@@ -36,21 +36,21 @@ export function createSend({ origin, ours, keys, fetch, storage }: SendOptions):
       ...init,
       headers,
     });
-    if (url.origin === origin) jar.take(response);
+    if (url.origin === origin) jar.storeFrom(response);
     if (key && response.status === 401) {
       const error = (await readErrorReply(response.clone()))?.error;
-      // Whoever is refused for being no operator is still signed in.
-      const isOver = error?.code === "unauthenticated" && error.reason !== "notOperator";
-      // Another tab may have signed in meanwhile, and its key is good.
-      if (isOver && keys.get() === key) keys.set(null);
+      // A user who is rejected for not being an operator still has a valid session.
+      const sessionEnded = error?.code === "unauthenticated" && error.reason !== "notOperator";
+      // Remove only the key that was sent. Another tab may have stored a new, valid key in the meantime.
+      if (sessionEnded && keys.get() === key) keys.set(null);
     }
     return response;
   };
 }
 
-/** `fetch` carries custom headers along a redirect, so an open redirect would hand the key to a stranger. */
+/** `fetch` keeps custom headers when it follows a redirect, so an open redirect would leak the key to an attacker. */
 function redirectProtection(url: URL): RequestInit {
   if (url.origin !== globalThis.location?.origin) return { redirect: "manual" };
-  // In this mode, a page's `no-referrer` policy would turn the Origin header into "null".
+  // Set the referrer policy too: in this mode, a page's `no-referrer` policy would make the Origin header "null".
   return { mode: "same-origin", referrerPolicy: "same-origin" };
 }

@@ -1,4 +1,4 @@
-/** The part of `localStorage` that the client uses. */
+/** The subset of `localStorage` that the client uses. Implement it to store the session elsewhere. */
 export interface ClientStorage {
   getItem(name: string): string | null;
   setItem(name: string, value: string): void;
@@ -8,13 +8,13 @@ export interface ClientStorage {
 /** One stored value. */
 export interface Slot {
   get(): string | null;
-  /** Answers whether the value will outlive this page. */
+  /** Returns whether the value was persisted, and so will survive a page load. */
   set(value: string | null): boolean;
 }
 
-/** Keeps a value in `storage`, by default `localStorage`, and in memory whenever that is missing or throws. */
+/** Keeps a value in `storage` (by default `localStorage`). Falls back to memory if the storage is missing or throws. */
 export function createSlot(name: string, storage?: ClientStorage): Slot {
-  // Merely naming `localStorage` throws where it is blocked, and `window` is absent outside browsers.
+  // Accessed lazily: reading `localStorage` throws if it is blocked, and `window` does not exist outside browsers.
   const backing = (): ClientStorage => storage ?? window.localStorage;
   let unsaved: string | null | undefined;
   return {

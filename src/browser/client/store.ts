@@ -1,23 +1,24 @@
-/** Who is signed in, as a value to render. `splitkey/react`, `/vue` and `/svelte` are views of this. */
+/** An observable store of the current user. `splitkey/react`, `/vue` and `/svelte` are thin wrappers around it. */
 import { PAGES_PATH } from "../../protocol/names.ts";
 import type { User } from "../../protocol/shapes.ts";
 import type { Client } from "./client.ts";
 import { hasCode } from "./error.ts";
 import { createLazyClient } from "./lazy.ts";
 
-/** During an outage, `user` is whoever was signed in when it began. */
+/** The sign-in status and the user. While the status is `unavailable`, `user` is the last known user. */
 export type AuthState =
   | { status: "loading" | "signedOut"; user: null }
   | { status: "signedIn"; user: User }
   | { status: "unavailable"; user: User | null };
 
-/** What the browser has found out by itself: `undefined` at first, and no `user` while every check has failed. */
+/** The result of the browser's own check. It is `undefined` at first, and has no `user` until a check has succeeded. */
 export type ClientState = AuthState | { status: "unavailable"; user?: undefined } | undefined;
 
+/** Options for `useAuth` in Vue and Svelte, and the props of React's `AuthProvider`. */
 export interface AuthOptions {
-  /** By default, a client for a Splitkey on this page's origin. */
+  /** The client to use. Defaults to a client for a Splitkey on this page's origin. */
   client?: Client;
-  /** What the server saw, from `getUser`. It is shown until the browser has checked for itself. */
+  /** The user from the server's `getUser`. It is shown until the browser has made its own check. */
   initialUser?: User | null;
 }
 
@@ -25,7 +26,7 @@ export interface AuthStore {
   auth: Client;
   get(): ClientState;
   subscribe(listener: () => void): () => void;
-  /** Checks again, as after `updateProfile`. */
+  /** Fetches the session again, for example after `updateProfile`. */
   refresh(): Promise<void>;
 }
 
@@ -36,14 +37,15 @@ const MAX_RETRY_DELAY_MS = 30_000;
 const stores = new WeakMap<Client, AuthStore>();
 let defaultClient: Client | undefined;
 
-/** What to show: the browser's finding, and the server's where that says nothing. */
-export function resolveState(finding: ClientState, initialUser: User | null | undefined): AuthState {
-  if (finding) return finding.user === undefined ? { status: "unavailable", user: initialUser ?? null } : finding;
+/** The state to render: the browser's result if there is one, and otherwise the user from the server. */
+export function resolveState(clientState: ClientState, initialUser: User | null | undefined): AuthState {
+  if (clientState)
+    return clientState.user === undefined ? { status: "unavailable", user: initialUser ?? null } : clientState;
   if (initialUser === undefined) return LOADING;
   return initialUser ? { status: "signedIn", user: initialUser } : SIGNED_OUT;
 }
 
-/** One store for each client. A server's holds no state, so nobody's can show in another person's request. */
+/** Returns the client's store. On a server the store has no state, so one user cannot leak into another's request. */
 export function storeFor(client?: Client): AuthStore {
   defaultClient ??= globalThis.document ? createLazyClient() : createServerRenderClient();
   const auth = client ?? defaultClient;
@@ -62,7 +64,7 @@ function createServerRenderClient(): Client {
 function createStore(auth: Client): AuthStore {
   const listeners = new Set<() => void>();
   let state: ClientState;
-  /** The key that `state` is about. */
+  /** The key that `state` belongs to. */
   let key = auth.key();
   let checks = 0;
   let failures = 0;
@@ -79,24 +81,27 @@ function createStore(auth: Client): AuthStore {
     clearTimeout(retry);
     if (key !== auth.key()) {
       key = auth.key();
-      // The new key may be someone else's.
+      // The new key may belong to a different user, so stop showing the old one.
       setState(key ? LOADING : SIGNED_OUT);
     }
     const found = await auth
       .session()
       .then((session) => resolveState(undefined, session?.user ?? null), stateAfterError);
-    // A later check knows better.
+    // Discard this result if a newer check has started.
     if (check !== checks) return;
     failures = found.status === "unavailable" ? failures + 1 : 0;
     if (failures > 0) retry = setTimeout(refreshIfVisible, Math.min(500 * 2 ** failures, MAX_RETRY_DELAY_MS));
     setState(found);
   }
 
-  /** The sign-in page explains these three. Any other failure says nothing about the sign-in. */
+  /**
+   * These three errors count as signed out, because the sign-in page explains them. Any other error says nothing about
+   * the session.
+   */
   function stateAfterError(error: unknown): NonNullable<ClientState> {
     const codes = ["email_unverified", "second_factor_missing", "account_suspended"] as const;
-    const isRefused = codes.some((code) => hasCode(error, code));
-    return isRefused ? SIGNED_OUT : { status: "unavailable", user: state?.user };
+    const isRejected = codes.some((code) => hasCode(error, code));
+    return isRejected ? SIGNED_OUT : { status: "unavailable", user: state?.user };
   }
 
   function refreshIfVisible(): void {
@@ -105,7 +110,7 @@ function createStore(auth: Client): AuthStore {
 
   auth.subscribe(refresh);
   addEventListener("online", refreshIfVisible);
-  // It also fires when the Back button restores this page, which has then missed every event.
+  // This also fires when the Back button restores the page, which has missed all events in between.
   document.addEventListener("visibilitychange", refreshIfVisible);
 
   return {

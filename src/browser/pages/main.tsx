@@ -43,8 +43,8 @@ async function renderPage(): Promise<void> {
 }
 
 addEventListener(RERENDER_EVENT, renderPage);
-// A second link pasted into the same tab differs only in its fragment, and loads nothing.
+// A second link pasted into the same tab differs only in its fragment, so the browser does not reload the page.
 addEventListener("hashchange", renderPage);
-// The Back button would otherwise restore a busy form, or the account of someone who has signed out.
+// Otherwise the Back button could restore a busy form, or the account page of a user who has signed out.
 addEventListener("pageshow", (event) => event.persisted && renderPage());
 renderPage();

@@ -9,12 +9,13 @@ import {
 import type { Client } from "../client/index.ts";
 import { type AuthOptions, type AuthState, resolveState, storeFor } from "../client/store.ts";
 
+/** What `useAuth` returns: `status`, `user`, the client as `auth`, and `refresh`, which fetches the session again. */
 export type Auth = AuthState & { auth: Client; refresh(): Promise<void> };
 
 const Options = createContext<AuthOptions>({});
 
 /**
- * Optional. It gives the components below it another client, or the user that the server saw.
+ * Optional provider. Use it to give the components below it a custom client, or the user from server-side rendering.
  *
  * @example <AuthProvider initialUser={loaderData.user}><App /></AuthProvider>
  */
@@ -24,23 +25,23 @@ export function AuthProvider({ client, initialUser, children }: PropsWithChildre
 }
 
 /**
- * Who is signed in, and the client.
+ * Returns the sign-in status, the current user and the client. The component renders again when they change.
  *
  * @example const { status, user, auth } = useAuth();
  */
 export function useAuth(): Auth {
   const { client, initialUser } = useContext(Options);
   const { auth, get, subscribe, refresh } = storeFor(client);
-  const finding = useSyncExternalStore(subscribe, get, () => undefined);
-  return { ...resolveState(finding, initialUser), auth, refresh };
+  const clientState = useSyncExternalStore(subscribe, get, () => undefined);
+  return { ...resolveState(clientState, initialUser), auth, refresh };
 }
 
-/** Shows its children to someone who is signed in. An outage does not take them away, and their state with them. */
+/** Renders its children when a user is signed in. They stay mounted during an outage, so they keep their state. */
 export function SignedIn({ children }: PropsWithChildren): ReactNode {
   return useAuth().user ? children : null;
 }
 
-/** Shows its children once it is certain that nobody is signed in: not while loading, and not during an outage. */
+/** Renders its children when it is certain that nobody is signed in, so not while loading or during an outage. */
 export function SignedOut({ children }: PropsWithChildren): ReactNode {
   return useAuth().status === "signedOut" ? children : null;
 }

@@ -1,16 +1,16 @@
-/** The body of `<OrgSwitcher>`. */
+/** The lazily loaded part of `<OrgSwitcher>`. */
 import { type MouseEvent, type ReactNode, useEffect, useState } from "react";
 import { switcher as de } from "../../protocol/texts/de/switcher.ts";
 import { switcher as en } from "../../protocol/texts/en/switcher.ts";
 import type { Client, OwnOrg } from "../client/index.ts";
-import type { Shared } from "./shared.ts";
+import type { Shared } from "./shared.tsx";
 
 export interface OrgSwitcherProps {
-  /** The slug or id in the app's URL. */
+  /** The slug or id of the current organisation, taken from the app's URL. */
   current?: string | undefined;
-  /** The app's URL for an organisation. */
+  /** Returns the app's URL for an organisation. */
   href(org: OwnOrg): string;
-  /** Takes over a plain click, for an app's router. */
+  /** Called on a plain click instead of following the link. Use it with a client-side router. */
   onSelect?: ((org: OwnOrg) => void) | undefined;
 }
 
@@ -41,8 +41,8 @@ function Switcher(props: Props): ReactNode {
   const texts = { en, de }[shared.useLanguage()];
   if (orgs === undefined) return null;
 
-  const named = current?.trim().toLowerCase();
-  const chosen = orgs?.find(({ id, slug }) => id === named || slug === named);
+  const requested = current?.trim().toLowerCase();
+  const chosen = orgs?.find(({ id, slug }) => id === requested || slug === requested);
   return (
     <div ref={root} className="splitkey splitkey-orgs">
       <shared.Styles />
@@ -60,7 +60,10 @@ function Switcher(props: Props): ReactNode {
   );
 }
 
-/** `undefined` at first, and `null` while every try has failed. Memberships change in other tabs, and by other hands. */
+/**
+ * The user's organisations: `undefined` at first, and `null` if every request so far has failed. The list is fetched
+ * again often, because other tabs and other users can change memberships.
+ */
 function useOrgs(auth: Client, current: string | undefined, open: boolean): OwnOrg[] | null | undefined {
   const [orgs, setOrgs] = useState<OwnOrg[] | null>();
   useEffect(() => {
@@ -70,7 +73,7 @@ function useOrgs(auth: Client, current: string | undefined, open: boolean): OwnO
       if (!stop.signal.aborted) setOrgs((known) => found ?? known ?? null);
     }
     load();
-    // It also fires when the Back button restores this page.
+    // This also fires when the Back button restores the page.
     document.addEventListener("visibilitychange", () => document.hidden || load(), stop);
     return () => stop.abort();
   }, [auth, current, open]);
@@ -84,7 +87,7 @@ function Entries(props: Props & { orgs: OwnOrg[] | null; chosen: OwnOrg | undefi
   const mayCreate = shared.useConfig(auth)?.features.createOrgs;
 
   function select(event: MouseEvent, org: OwnOrg): void {
-    // With a key held, the person wants another tab or window.
+    // With a modifier key, let the browser open the link in another tab or window.
     if (event.metaKey || event.ctrlKey || event.shiftKey || event.altKey) return;
     close();
     if (!onSelect) return;
@@ -117,7 +120,7 @@ function Entries(props: Props & { orgs: OwnOrg[] | null; chosen: OwnOrg | undefi
   );
 }
 
-/** The account page's URL has the way back, and on a sibling host the key's hand-over. */
+/** Builds on the account page's URL, whose `next` leads back to the app and hands the key over to a sibling host. */
 function hostedUrl(auth: Client, parameters: Record<string, string>): string {
   const account = new URL(auth.accountUrl());
   const search = new URLSearchParams([...Object.entries(parameters), ...account.searchParams]);

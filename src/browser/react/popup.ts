@@ -1,12 +1,12 @@
-/** How the components' menus open, close and stay in the window. */
+/** Hooks that open, close and position the components' menus. */
 import { useEffect, useLayoutEffect, useRef, useState } from "react";
 
-/** `root` goes on an element whose first button opens the menu. */
+/** Manages a menu's open state. Attach `root` to an element whose first button opens the menu. */
 export function usePopup() {
   const [open, setOpen] = useState(false);
   const root = useRef<HTMLDivElement>(null);
 
-  /** The element that has the focus goes with the menu. */
+  /** Returns the focus to the button, because the focused element is removed with the menu. */
   function close(): void {
     root.current?.querySelector("button")?.focus();
     setOpen(false);
@@ -25,7 +25,7 @@ export function usePopup() {
   return { root, open, setOpen, close };
 }
 
-/** For the menu's element: it hangs from its button, as far as the window lets it. */
+/** Returns a ref for the menu element, which is shifted sideways as needed to stay inside the viewport. */
 export function useKeepInViewport() {
   const menu = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {

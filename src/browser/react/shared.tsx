@@ -1,12 +1,13 @@
-/** What makes the components read and look like the hosted pages. */
+/** The styles, texts and settings that the components share, so that they match the hosted pages. */
 import { type CSSProperties, type ReactNode, useEffect, useState, useSyncExternalStore } from "react";
 import { textOn } from "../../protocol/color.ts";
 import { type Language, pickLanguage } from "../../protocol/language.ts";
 import { components as de } from "../../protocol/texts/de/components.ts";
 import { components as en } from "../../protocol/texts/en/components.ts";
 import type { Client, Config } from "../client/index.ts";
+import { useKeepInViewport, usePopup } from "./popup.ts";
 
-/** Dark colours follow the app's `color-scheme`, so that the components are dark only in an app that is. */
+/** The colours follow the app's `color-scheme`, so the components are dark only in a dark app. */
 const CSS = `
 .splitkey{--sk-accent:var(--splitkey-accent,#2f5bea);--sk-on:var(--splitkey-on-accent,#fff);font:.9375rem/1.5 system-ui,sans-serif}
 .splitkey,.splitkey *{box-sizing:border-box}
@@ -23,13 +24,13 @@ const CSS = `
 .splitkey-menu span{color:light-dark(#596070,#a3aab8)}
 .splitkey-menu>[role=alert]{color:light-dark(#b42318,#ff9b91)}`;
 
-/** React 19 moves it to the head, once. */
+/** The shared styles. React 19 moves them to the document head and removes duplicates. */
 export function Styles(): ReactNode {
-  // As a child, React 18 would escape it on a server.
+  // React 18 would escape the CSS during server rendering if it were passed as a child.
   return <style href="splitkey" precedence="default" dangerouslySetInnerHTML={{ __html: CSS }} />;
 }
 
-/** That of the page around them. */
+/** The language of the surrounding page. */
 export function useLanguage(): Language {
   return useSyncExternalStore(
     () => () => {},
@@ -44,7 +45,9 @@ export function useTexts(): typeof en {
 
 const configs = new WeakMap<Client, Promise<Config>>();
 
-/** `undefined` until it has loaded. A failure is not kept, so the next component asks again. */
+/**
+ * The public settings, or `undefined` until they have loaded. Failures are not cached, so the next component retries.
+ */
 export function useConfig(auth: Client): Config | undefined {
   const [config, setConfig] = useState<Config>();
   useEffect(() => {
@@ -55,10 +58,17 @@ export function useConfig(auth: Client): Config | undefined {
   return config;
 }
 
-/** `APP_ACCENT_COLOR`, as a style. */
+/** `APP_ACCENT_COLOR` as inline CSS variables. */
 export function useAccent(auth: Client): CSSProperties | undefined {
   const accent = useConfig(auth)?.accentColor;
   if (!accent) return undefined;
   const [fill, text] = [`var(--splitkey-accent,${accent})`, `var(--splitkey-on-accent,${textOn(accent)})`];
   return { "--sk-accent": fill, "--sk-on": text } as CSSProperties;
 }
+
+/**
+ * Passed as a prop to the lazily loaded `OrgMenu`. If that module imported these itself, the bundler would split them
+ * into a separate chunk, and every app would have one more file to fetch at startup.
+ */
+export const shared = { Styles, useConfig, useLanguage, usePopup, useInWindow: useKeepInViewport };
+export type Shared = typeof shared;

@@ -3,11 +3,11 @@ import { useAuth } from "./auth.tsx";
 import { Styles, useAccent, useTexts } from "./shared.tsx";
 
 interface Props extends ComponentPropsWithoutRef<"button"> {
-  /** Where to come back to. By default, this page. */
+  /** The URL to return to after signing in. Defaults to this page. */
   next?: string;
 }
 
-/** Leads to the hosted sign-in page. A `className` replaces its look. */
+/** A button that opens the hosted sign-in page. Pass `className` to replace the default styling. */
 export function SignInButton({ next, children, style, onClick, ...button }: Props): ReactNode {
   const { auth } = useAuth();
   const [texts, accent] = [useTexts(), useAccent(auth)];

@@ -6,11 +6,14 @@ import { useKeepInViewport, usePopup } from "./popup.ts";
 import { Styles, useAccent, useTexts } from "./shared.tsx";
 
 interface Props {
-  /** A page to load after signing out, for an app whose server has rendered the user's data into this one. */
+  /** A URL to load after signing out. Set it if the server has rendered the user's data into the current page. */
   afterSignOut?: string;
 }
 
-/** The user's initials, which open a menu with their account and a way to sign out. Children join the menu. */
+/**
+ * A button with the user's initials that opens a menu with an account link and a sign-out button. Children are added to
+ * the menu. Renders nothing if nobody is signed in.
+ */
 export function UserButton(props: PropsWithChildren<Props>): ReactNode {
   const { user, auth } = useAuth();
   return user && <Avatar user={user} auth={auth} {...props} />;
@@ -47,9 +50,9 @@ function Menu({ user, auth, afterSignOut, children }: MenuProps): ReactNode {
 
   const [address, setAddress] = useState(user.email);
   useEffect(() => {
-    // Few addresses need the decoder, so it is not part of every page.
+    // Few email addresses need the Punycode decoder, so it is loaded on demand.
     const decoder = user.email.includes("xn--") ? import("../../protocol/display-email.ts") : undefined;
-    decoder?.then(({ displayEmail: shownAddress }) => setAddress(shownAddress(user.email))).catch(() => {});
+    decoder?.then(({ displayEmail }) => setAddress(displayEmail(user.email))).catch(() => {});
   }, [user.email]);
 
   async function signOut(): Promise<void> {

@@ -5,15 +5,20 @@ import { type AuthOptions, type AuthState, resolveState, storeFor } from "../cli
 
 export type { AuthOptions, User };
 
+/** What `useAuth` returns. */
 export interface Auth {
+  /** `loading`, `signedIn`, `signedOut`, or `unavailable` if the session could not be checked. */
   status: Readable<AuthState["status"]>;
+  /** The current user. While the status is `unavailable`, this is the last known user. */
   user: Readable<User | null>;
+  /** The client. */
   auth: Client;
+  /** Fetches the session again, for example after `updateProfile`. */
   refresh(): Promise<void>;
 }
 
 /**
- * Who is signed in, as stores: read them as `$status` and `$user`.
+ * Returns the sign-in status and the current user as stores. Read them as `$status` and `$user`.
  *
  * @example const { status, user, auth } = useAuth();
  */

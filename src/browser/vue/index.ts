@@ -13,15 +13,20 @@ import { type AuthOptions, type AuthState, resolveState, storeFor } from "../cli
 
 export type { AuthOptions, User };
 
+/** What `useAuth` returns. */
 export interface Auth {
+  /** `loading`, `signedIn`, `signedOut`, or `unavailable` if the session could not be checked. */
   status: ComputedRef<AuthState["status"]>;
+  /** The current user. While the status is `unavailable`, this is the last known user. */
   user: ComputedRef<User | null>;
+  /** The client. */
   auth: Client;
+  /** Fetches the session again, for example after `updateProfile`. */
   refresh(): Promise<void>;
 }
 
 /**
- * Who is signed in, as refs.
+ * Returns the sign-in status and the current user as refs.
  *
  * @example const { status, user, auth } = useAuth();
  */
@@ -38,7 +43,7 @@ export function useAuth({ client, initialUser }: AuthOptions = {}): Auth {
     update();
   }
 
-  // A component's first render must match the server's.
+  // In a component, start after mounting, because the first render must match the server's HTML.
   if (getCurrentInstance()) onMounted(start);
   else start();
   if (getCurrentScope()) onScopeDispose(() => stop?.());

@@ -12,7 +12,7 @@ import { totpMethods } from "./totp.ts";
 import { usernameMethods } from "./username.ts";
 import { verifyMethods } from "./verify.ts";
 
-/** Every way of signing in and of changing an account. */
+/** All methods beyond the core: signing in, and managing accounts, apps, API keys and organisations. */
 export function featureMethods(api: Api) {
   return {
     ...passwordMethods(api),

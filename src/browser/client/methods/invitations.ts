@@ -9,17 +9,17 @@ type InvitedRegistration = { link: Link } & Partial<Pick<Registration, "password
   Remember;
 
 export function invitationMethods(api: Api) {
-  /** Whom an invitation's link is for. It spends nothing. */
   async function inspectInvitation(link: Link): Promise<InvitationInfo> {
     return api.call("POST", "/invitations/inspect", readLink(link));
   }
 
   return {
+    /** Returns who an invitation link is for, without consuming it. */
     inspectInvitation,
 
     /**
-     * Makes a verified account with an invitation's link, and signs in. `password` may be left out while sign-in links
-     * are on. Joining an organisation takes `acceptInvitation` as well.
+     * Creates a verified account from an invitation link, and signs in. `password` is optional if magic links are
+     * enabled. To join the organisation, also call `acceptInvitation`.
      */
     async registerInvited({
       link,
@@ -30,7 +30,7 @@ export function invitationMethods(api: Api) {
       remember,
     }: InvitedRegistration): Promise<SignedIn> {
       const { email } = await inspectInvitation(link);
-      const passwordHash = password === undefined ? undefined : await (await loadHasher(api, email)).chosen(password);
+      const passwordHash = password === undefined ? undefined : await (await loadHasher(api, email)).hashNew(password);
       return api.signIn("/invitations/register", { ...readLink(link), passwordHash, name, locale, timezone, remember });
     },
   };

@@ -4,17 +4,17 @@ export interface Remember {
 }
 
 export interface Next {
-  /** Where the hosted pages go afterwards. It comes back as `next` in the sign-in. */
+  /** The URL that the hosted pages redirect to afterwards. It is returned as `next` in the sign-in result. */
   next?: string;
 }
 
 export interface AttemptOption {
-  /** From `newAttempt`. The mail then has a code, which works only together with this. */
+  /** A value from `newAttempt`. The email then contains a code, which works only together with this value. */
   attempt?: string;
 }
 
 export interface MailRequest extends Next, AttemptOption {
   email: string;
-  /** A Turnstile token, where Turnstile is set up. */
+  /** A Turnstile token, if Turnstile is configured. */
   captcha?: string;
 }

@@ -9,9 +9,12 @@ import type { Api } from "../api.ts";
 import { clientError } from "../error.ts";
 
 export interface PasskeyLogin {
-  /** A function is asked once the person has picked a passkey, which with `autofill` can be much later. */
+  /**
+   * Stay signed in after the browser closes. A function is called after the user has picked a passkey, which can be
+   * much later with `autofill`.
+   */
   remember?: boolean | (() => boolean);
-  /** Show no dialog, but offer passkeys in an input with `autocomplete="username webauthn"`. */
+  /** Offer passkeys in an input with `autocomplete="username webauthn"` instead of showing a dialog. */
   autofill?: boolean;
 }
 
@@ -22,7 +25,7 @@ export function passkeyMethods(api: Api) {
   }
 
   return {
-    /** The challenge lasts five minutes. A new call cancels one that is still waiting. */
+    /** Signs in with a passkey. The challenge lasts five minutes. A new call cancels one that is still waiting. */
     async loginWithPasskey({ remember, autofill }: PasskeyLogin = {}): Promise<SignedIn> {
       const { id, key, options } = await fetchOptions<RequestOptions>("/passkeys/login/options");
       const credential = await startAuthentication({ optionsJSON: options, useBrowserAutofill: autofill }).catch(
@@ -32,6 +35,7 @@ export function passkeyMethods(api: Api) {
       return api.signIn("/passkeys/login", { id, key, credential, remember: stay });
     },
 
+    /** Creates a passkey and adds it to the user's account. */
     async addPasskey({ name }: { name?: string } = {}): Promise<Passkey> {
       const { id, key, options } = await fetchOptions<CreationOptions>("/passkeys/register/options");
       const credential = await startRegistration({ optionsJSON: options }).catch(throwPasskeyError);
@@ -39,14 +43,16 @@ export function passkeyMethods(api: Api) {
       return (await api.call<{ passkey: Passkey }>("POST", "/passkeys/register", body)).passkey;
     },
 
+    /** Changes a passkey's display name. */
     renamePasskey: (id: string, name: string): Promise<void> =>
       api.act("PATCH", `/passkeys/${encodeURIComponent(id)}`, { name }),
 
+    /** Removes a passkey from the user's account. */
     removePasskey: (id: string): Promise<void> => api.act("DELETE", `/passkeys/${encodeURIComponent(id)}`),
   };
 }
 
-/** For privacy, browsers report a refusal, a time-out and "no such passkey" all as `NotAllowedError`. */
+/** For privacy, browsers report a cancellation, a timeout and "no such passkey" all as `NotAllowedError`. */
 function throwPasskeyError(cause: unknown): never {
   const name = cause instanceof Error ? cause.name : "";
   if (name === "NotAllowedError" || name === "AbortError") throw clientError("passkey_cancelled", { cause });

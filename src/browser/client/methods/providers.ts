@@ -9,15 +9,15 @@ export function providerMethods(api: Api) {
   }
 
   return {
-    /** Begins a sign-in at a provider, and gives the URL to send the browser to. */
+    /** Starts a provider login. Returns the URL to send the browser to. */
     startProviderLogin: ({ provider, next, remember }: { provider: string } & Next & Remember): Promise<string> =>
       start(provider, { next, remember }),
 
-    /** The same, to add that provider to the signed-in account. */
+    /** Starts linking a provider to the signed-in account. Returns the URL to send the browser to. */
     startProviderLink: ({ provider, next }: { provider: string } & Next): Promise<string> =>
       start(provider, { next, link: true }),
 
-    /** Ends either kind of trip. `link` is the URL that the browser came back to. */
+    /** Completes a provider login or link. `link` is the URL that the browser was redirected back to. */
     finishProvider: async ({ link }: { link: Link }): Promise<SignedIn> => api.signIn("/openid/finish", readLink(link)),
 
     /** Signs in with an ID token from a provider's own button or SDK. */
@@ -26,6 +26,7 @@ export function providerMethods(api: Api) {
       return api.signIn(`/login/${encodeURIComponent(provider)}`, { idtoken: idToken, nonce, remember });
     },
 
+    /** Removes a linked provider from the user's account. */
     unlinkProvider: (provider: string): Promise<void> =>
       api.act("DELETE", `/identities/${encodeURIComponent(provider)}`),
   };

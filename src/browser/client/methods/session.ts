@@ -4,7 +4,10 @@ import { hasCode } from "../error.ts";
 
 export function sessionMethods(api: Api) {
   return {
-    /** Who is signed in, or `null`. It rejects with `email_unverified` or `second_factor_missing` while that is so. */
+    /**
+     * Returns the current session and its user, or `null` if nobody is signed in. Rejects with `email_unverified` or
+     * `second_factor_missing` if the user still has to complete that step.
+     */
     async session(): Promise<CurrentSession | null> {
       const key = api.keys.get();
       if (!key) return null;
@@ -12,18 +15,18 @@ export function sessionMethods(api: Api) {
         return await api.call<CurrentSession>("GET", "/session");
       } catch (error) {
         if (!hasCode(error, "unauthenticated")) throw error;
-        // The refusal took the key that was sent. One that is left came from a sign-in in the meantime.
+        // The 401 removed the key that was sent. If a key is stored now, it is from a newer sign-in, so try again.
         return api.keys.get() ? api.call<CurrentSession>("GET", "/session") : null;
       }
     },
 
-    /** Ends this sign-in. If the call fails the key stays, since the sign-in does too: try again. */
+    /** Signs out. If the call fails, the key is kept because the session may still be valid, so try again. */
     async logout(): Promise<void> {
       await api.act("POST", "/logout");
       api.keys.set(null);
     },
 
-    /** Ends every sign-in and emailed link of this user. */
+    /** Revokes all of the user's sessions and emailed links. */
     async logoutEverywhere(): Promise<void> {
       await api.act("POST", "/logout/everywhere");
       api.keys.set(null);

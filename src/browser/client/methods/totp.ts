@@ -14,15 +14,16 @@ export function totpMethods(api: Api) {
       return syncAfterChallenge(api, challenge, signedIn);
     },
 
-    /** Makes a secret for an authenticator app. It counts only after `enableTotp`. */
+    /** Creates a secret for an authenticator app. It takes effect only after `enableTotp`. */
     setupTotp: (): Promise<{ secret: string; uri: string }> => api.call("POST", "/totp/setup"),
 
-    /** Switches the second factor on, and gives the recovery codes. */
+    /** Turns on the authenticator app with its first code. Returns the recovery codes. */
     enableTotp: ({ code }: { code: string }): Promise<string[]> => recoveryCodes("/totp/enable", { code }),
 
+    /** Turns off the authenticator app. */
     disableTotp: (): Promise<void> => api.act("DELETE", "/totp"),
 
-    /** Replaces all recovery codes. */
+    /** Replaces all recovery codes and returns the new ones. */
     renewRecoveryCodes: (): Promise<string[]> => recoveryCodes("/totp/recovery-codes"),
   };
 }

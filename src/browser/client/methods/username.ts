@@ -8,16 +8,19 @@ export function usernameMethods(api: Api) {
     (await api.call<{ user: User }>(method, "/username", body)).user;
 
   return {
-    /** Chooses or changes the username. It needs the password if the account has one. */
+    /** Sets or changes the username. `currentPassword` is required if the account has a password. */
     async setUsername(input: { username: string; currentPassword?: string }): Promise<User> {
       const [username, password] = [readUsername(input.username), input.currentPassword];
       if (!password) return change("PUT", { username });
       const { user } = await api.call<OwnAccount>("GET", "/account");
       const hasher = await loadHasher(api, user.email);
-      const usernamePasswordHash = await hasher.under(username, password);
-      return hasher.confirmed(password, (proof) => change("PUT", { username, usernamePasswordHash, ...proof }));
+      const usernamePasswordHash = await hasher.hashFor(username, password);
+      return hasher.withCurrentPassword(password, (proof) =>
+        change("PUT", { username, usernamePasswordHash, ...proof }),
+      );
     },
 
+    /** Removes the username and returns the updated user. */
     removeUsername: (): Promise<User> => change("DELETE"),
   };
 }

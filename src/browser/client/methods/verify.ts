@@ -5,24 +5,24 @@ import type { Api } from "../api.ts";
 
 export interface VerifyTokenRequest extends AccessRequirement {
   token: string;
-  /** An access token passes only if this is one of its own. */
+  /** An access token is valid only if it was issued for this resource. */
   resource?: string;
   scopes?: readonly string[];
 }
 
-/** JSON drops an `org` that is `undefined`, and the check would then pass for anyone. */
-function preserveOrg(question: AccessRequirement): AccessRequirement {
-  return "org" in question ? { ...question, org: question.org ?? null } : question;
+/** Sends an `undefined` org as `null`. JSON would drop the field, and the check would then pass for any user. */
+function preserveOrg(request: AccessRequirement): AccessRequirement {
+  return "org" in request ? { ...request, org: request.org ?? null } : request;
 }
 
 export function verifyMethods(api: Api) {
   return {
-    /** For a backend: judges the cookie value and key that came with a request. */
-    verifySession: (question: { sid: string; key: string } & AccessRequirement): Promise<Verdict> =>
-      api.call("POST", "/verify/session", preserveOrg(question)),
+    /** For backends: checks the session cookie value and the key that came with a request. */
+    verifySession: (request: { sid: string; key: string } & AccessRequirement): Promise<Verdict> =>
+      api.call("POST", "/verify/session", preserveOrg(request)),
 
-    /** Judges an API key or an access token. It needs no sign-in, and `user` holds only what the scopes allow. */
-    verifyToken: (question: VerifyTokenRequest): Promise<TokenVerdict> =>
-      api.call("POST", "/verify/token", preserveOrg(question)),
+    /** Checks an API key or access token. It needs no session. `user` contains only what the token's scopes allow. */
+    verifyToken: (request: VerifyTokenRequest): Promise<TokenVerdict> =>
+      api.call("POST", "/verify/token", preserveOrg(request)),
   };
 }

@@ -6,7 +6,7 @@ import { readEmail, readUsername } from "../input.ts";
 import { runArgon2 } from "./thread.ts";
 
 /**
- * The `passwordHash` that the API takes in place of a password. The client's methods call it for you.
+ * Computes the `passwordHash` that the API accepts instead of a password. The client's methods call this for you.
  *
  * @example await hashPassword("ann@example.com", "correct horse battery staple", (await client.config()).password)
  */
@@ -14,7 +14,10 @@ export async function hashPassword(email: string, password: string, parameters: 
   return hashWithName(readEmail(email), password, parameters);
 }
 
-/** The same for a username: the `usernamePasswordHash`, and the `passwordHash` of a sign-in by username. */
+/**
+ * Like `hashPassword`, but salted with a username. The result is the API's `usernamePasswordHash`, and also the
+ * `passwordHash` for signing in by username.
+ */
 export async function hashUsernamePassword(
   username: string,
   password: string,
@@ -23,10 +26,10 @@ export async function hashUsernamePassword(
   return hashWithName(readUsername(username), password, parameters);
 }
 
-/** `name` is an address or a username, in its one form. */
+/** `name` is the canonical form of an email address or a username. */
 export async function hashWithName(name: string, password: string, parameters: HashParameters): Promise<string> {
   if (!password) throw new SplitkeyError("password_required", errors.password_required, { field: "password" });
-  // A server that could ask for a cheap hash could guess the password from it.
+  // Reject weak parameters: a server that could request a cheap hash could use it to guess the password.
   if (!isSafe(parameters)) throw clientError("unsafe_parameters");
 
   const encoder = new TextEncoder();

@@ -1,64 +1,74 @@
 import type { Config } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
 import { hasCode } from "../error.ts";
-import { requireUnbreached } from "./breached.ts";
 import { hashWithName } from "./hash.ts";
-import { requireGoodPassword } from "./rules.ts";
+import { requireGoodPassword, requireUnbreached } from "./rules.ts";
 
 /**
- * Hashes for one request, salted with `name`: an address, or the username of a sign-in.
- * It reads `/config` anew, so that a page left open never uses replaced parameters.
+ * Returns the hashing functions for one request. `name` goes into the salt: it is the email address, or the username
+ * when signing in by username. `/config` is fetched each time, so a page that stays open never uses outdated
+ * parameters.
  */
 export async function loadHasher(api: Api, name: string) {
   const config = await api.call<Config>("GET", "/config");
   const { previous } = config.password;
 
-  /** The same password under another name: the username, or the address that the account is moving to. */
-  const under = (other: string, password: string): Promise<string> => hashWithName(other, password, config.password);
+  /** Hashes a password with the given name in the salt, such as the username or the account's new email address. */
+  const hashFor = (other: string, password: string): Promise<string> => hashWithName(other, password, config.password);
 
-  /** The password that the account has, under each set of parameters that its verifier may use. */
-  async function existing(password: string): Promise<{ passwordHash: string; previousPasswordHash?: string }> {
+  /** Hashes the current password with both the current and previous parameters, as its verifier may use either. */
+  async function hashCurrent(password: string): Promise<{ passwordHash: string; previousPasswordHash?: string }> {
     return {
-      passwordHash: await under(name, password),
+      passwordHash: await hashFor(name, password),
       previousPasswordHash: previous && (await hashWithName(name, password, previous)),
     };
   }
 
   /**
-   * The only place where a password leaves as it was typed, and only once its hash was refused.
-   * To a `known` caller the Worker says whether the account has an imported hash. To `anyone` it must not.
+   * Sends the hash first, and retries with the plaintext password if the hash is rejected and the account may have an
+   * imported password hash. This is the only place where a plaintext password is sent.
+   *
+   * The Worker tells an `identified` caller whether the account has an imported hash. It must not reveal that to an
+   * `anonymous` caller, so in that case the client retries without knowing.
    */
-  function orTyped<Reply>(caller: "known" | "anyone", send: (typed?: string) => Promise<Reply>, password: string) {
+  function withPlaintextFallback<Reply>(
+    caller: "identified" | "anonymous",
+    send: (plaintext?: string) => Promise<Reply>,
+    password: string,
+  ) {
     return send().catch((error: unknown) => {
       if (!api.importedPasswords || !config.features.importedPasswords) throw error;
       if (!hasCode(error, "invalid_credentials")) throw error;
-      if (caller === "known" ? error.reason !== "importedPassword" : error.reason === "challengeOver") throw error;
+      if (caller === "identified" ? error.reason !== "importedPassword" : error.reason === "challengeOver") throw error;
       return send(password);
     });
   }
 
   return {
-    under,
-    existing,
-    orTyped,
+    hashFor,
+    hashCurrent,
+    withPlaintextFallback,
 
-    /** A password that is being chosen, and so must meet the rules. */
-    async chosen(password: string): Promise<string> {
+    /** Checks a new password against the password rules, and hashes it. */
+    async hashNew(password: string): Promise<string> {
       await requireGoodPassword(name, password, config);
       if (config.features.breachedPasswords) await requireUnbreached(api, password);
-      return under(name, password);
+      return hashFor(name, password);
     },
 
-    async underUsername(username: string | null | undefined, password: string): Promise<string | undefined> {
-      return username && config.features.usernames ? under(username, password) : undefined;
+    async hashForUsername(username: string | null | undefined, password: string): Promise<string | undefined> {
+      return username && config.features.usernames ? hashFor(username, password) : undefined;
     },
 
-    /** Sends a change with the fields that prove the current password, if one is given. */
-    async confirmed<Reply>(password: string | undefined, send: (proof: object) => Promise<Reply>): Promise<Reply> {
+    /** Calls `send` with the fields that prove the current password, or with no fields if no password is given. */
+    async withCurrentPassword<Reply>(
+      password: string | undefined,
+      send: (proof: object) => Promise<Reply>,
+    ): Promise<Reply> {
       if (!password) return send({});
-      const { passwordHash: currentPasswordHash, previousPasswordHash } = await existing(password);
+      const { passwordHash: currentPasswordHash, previousPasswordHash } = await hashCurrent(password);
       const proof = { currentPasswordHash, previousPasswordHash };
-      return orTyped("known", (currentPassword) => send({ ...proof, currentPassword }), password);
+      return withPlaintextFallback("identified", (currentPassword) => send({ ...proof, currentPassword }), password);
     },
   };
 }

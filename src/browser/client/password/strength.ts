@@ -1,10 +1,10 @@
 import { ZxcvbnFactory } from "@zxcvbn-ts/core";
 import { adjacencyGraphs, dictionary } from "@zxcvbn-ts/language-common";
 
-/** The estimate's cost grows fast with length, and this many characters settle it. */
+/** The estimate gets much slower with length, and the first 64 characters are enough to rate a password. */
 const zxcvbn = new ZxcvbnFactory({ dictionary, graphs: adjacencyGraphs, maxLength: 64 });
 
-/** zxcvbn's score, from 0 to 4. Its word lists are large, so this module is only ever imported on demand. */
+/** zxcvbn's score, from 0 to 4. The word lists are large, so always import this module dynamically. */
 export function strength(password: string, knownWords: string[]): number {
   return zxcvbn.check(password, knownWords).score;
 }

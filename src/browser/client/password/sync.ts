@@ -1,4 +1,7 @@
-/** A password has a hash for the address and one for the username. A sign-in under one may find the other missing. */
+/**
+ * An account stores one password hash salted with its email address and one salted with its username. If a sign-in
+ * reports that one is missing (`needsSync`), the client sends both.
+ */
 import type { Challenge, SignedIn, User } from "../../../protocol/shapes.ts";
 import type { Api } from "../api.ts";
 import { hasCode } from "../error.ts";
@@ -8,7 +11,7 @@ type ComputeHashes = (user: User) => Promise<object>;
 /** A challenge lasts five minutes. */
 const CHALLENGE_MS = 300_000;
 
-/** What waits for a second factor, by the challenge's id. It holds the password, and so stays in memory alone. */
+/** Syncs that wait for a second factor, by challenge id. They hold the password, so they are kept only in memory. */
 const pendingSyncs = new Map<string, ComputeHashes>();
 
 export async function withSync(api: Api, attempt: Promise<SignedIn>, hashes: ComputeHashes): Promise<SignedIn> {
@@ -28,13 +31,13 @@ export function syncAfterChallenge(api: Api, { id }: Challenge, signedIn: Signed
 function deferSync({ id }: Challenge, hashes: ComputeHashes): void {
   pendingSyncs.set(id, hashes);
   const timer = setTimeout(() => pendingSyncs.delete(id), CHALLENGE_MS);
-  // Or Node would wait for it before it exits.
+  // Without `unref`, Node would wait for this timer before exiting.
   Object(timer).unref?.();
 }
 
 async function sync(api: Api, signedIn: SignedIn, hashes: ComputeHashes | undefined): Promise<SignedIn> {
   if (!signedIn.needsSync || !hashes) return signedIn;
-  // The sign-in stands whatever becomes of this, and the next one asks again.
+  // Ignore a failure: the session is valid anyway, and the next sign-in requests the sync again.
   await Promise.allSettled([hashes(signedIn.user).then((body) => api.act("POST", "/password/sync", body))]);
   return signedIn;
 }

@@ -1,7 +1,7 @@
 import { clientError } from "../error.ts";
 import type { Argon2Job } from "./argon2.ts";
 
-/** Runs Argon2 in a Web Worker, so that the page stays alive, or on this thread where none can start. */
+/** Runs Argon2 in a Web Worker so that the page stays responsive. Falls back to this thread if no worker can start. */
 export async function runArgon2(job: Argon2Job): Promise<Uint8Array> {
   if (typeof WebAssembly === "undefined") throw clientError("no_webassembly");
   return (await inWorker(job).catch(() => null)) ?? onThisThread(job);
@@ -19,7 +19,7 @@ async function inWorker(job: Argon2Job): Promise<Uint8Array | null> {
       worker.postMessage(job);
     });
   } finally {
-    // WebAssembly memory never shrinks; ending the worker gives it back.
+    // WebAssembly memory never shrinks, so terminate the worker to free it.
     worker.terminate();
   }
 }

@@ -1,5 +1,5 @@
 /**
- * Where the bundled `worker.ts` is. The build replaces this file: the hosted pages get the path of an asset,
- * and the library a `blob:` URL, which asks nothing of an app's bundler. Unbuilt, there is no Web Worker.
+ * The URL of the bundled `worker.ts`. The build replaces this file. The hosted pages get an asset path, and the library
+ * gets a `blob:` URL, which needs no support from an app's bundler. Without the build, no Web Worker is used.
  */
 export const workerUrl: string | undefined = undefined;

@@ -1,6 +1,6 @@
 import { useState } from "hono/jsx/dom";
 import type { ApiKey, NewApiKey } from "../../client/index.ts";
-import { scopeText } from "../consent/scopes.ts";
+import { scopeText } from "../consent/labels.tsx";
 import { client, config } from "../shell/site.ts";
 import { accessTexts, orgTexts, t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
@@ -10,12 +10,12 @@ import type { SectionProps } from "./overview.ts";
 import { InlineForm, Row, Section } from "./parts.tsx";
 
 export function ApiKeys(props: SectionProps) {
-  const [made, setMade] = useState<NewApiKey | undefined>(undefined);
+  const [created, setCreated] = useState<NewApiKey | undefined>(undefined);
   if (!config.features.apiKeys) return null;
 
-  // The token exists only in this reply, so it is shown before anything else can fail.
+  // The token is returned only once, so show it before the reload, which could fail.
   async function showToken(apiKey: NewApiKey): Promise<void> {
-    setMade(apiKey);
+    setCreated(apiKey);
     await props.reload();
   }
 
@@ -26,10 +26,10 @@ export function ApiKeys(props: SectionProps) {
           <KeyRow key={apiKey.id} apiKey={apiKey} {...props} />
         ))}
       </ul>
-      {made ? (
-        <NewKeyToken made={made} onDone={() => setMade(undefined)} />
+      {created ? (
+        <NewKeyToken created={created} onDone={() => setCreated(undefined)} />
       ) : (
-        <NewKey orgs={props.orgs} onMade={showToken} />
+        <NewKey orgs={props.orgs} onCreated={showToken} />
       )}
     </Section>
   );

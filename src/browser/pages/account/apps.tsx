@@ -1,6 +1,5 @@
 import type { App } from "../../client/index.ts";
-import { UnverifiedBadge } from "../consent/labels.tsx";
-import { scopeText } from "../consent/scopes.ts";
+import { scopeText, UnverifiedBadge } from "../consent/labels.tsx";
 import { client, config } from "../shell/site.ts";
 import { accessTexts, t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";

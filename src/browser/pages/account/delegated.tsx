@@ -1,4 +1,4 @@
-/** What acts for a user without being a sign-in, and ends whenever they are signed out everywhere. */
+/** The apps and API keys that act for a user. They are revoked whenever the user is signed out everywhere. */
 import type { ApiKey, App } from "../../client/index.ts";
 import { client, config } from "../shell/site.ts";
 import { accessTexts } from "../shell/texts.ts";
@@ -17,7 +17,7 @@ export async function loadDelegatedAccess(): Promise<DelegatedAccess> {
   return { apps, keys };
 }
 
-/** Names them, before a change that ends them. */
+/** Lists the apps and API keys that a change will revoke. */
 export function RevocationWarning({ apps, keys }: DelegatedAccess) {
   if (apps.length + keys.length === 0) return null;
   return (

@@ -14,16 +14,18 @@ import { RevocationWarning } from "./delegated.tsx";
 import type { SectionProps } from "./overview.ts";
 import { CurrentPassword, InlineForm, Section } from "./parts.tsx";
 
-/** The mail that the person has was asked for elsewhere, so only a new one has a code for this page. */
+/**
+ * The existing verification email was requested elsewhere, so its code does not work here. A new email is needed first.
+ */
 export function VerifyEmail({ account: { user } }: SectionProps) {
   const [attempt, setAttempt] = useState(stepInProgress("checkMail")?.attempt);
   const send = (attempt: string): Promise<void> => client.resendVerification({ next: nextUrl(), attempt });
 
   async function sendFirst(): Promise<void> {
-    const made = newAttempt();
-    await send(made);
-    beginStep("checkMail", { email: user.email, attempt: made });
-    setAttempt(made);
+    const firstAttempt = newAttempt();
+    await send(firstAttempt);
+    beginStep("checkMail", { email: user.email, attempt: firstAttempt });
+    setAttempt(firstAttempt);
   }
 
   const intro = (attempt ? t.pages.sentVerify : t.account.unverified)(displayEmail(user.email));

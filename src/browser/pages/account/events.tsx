@@ -15,14 +15,14 @@ const COUNT_PER_CLICK = 20;
 
 export function Events({ account, activity }: SectionProps) {
   const [limit, setLimit] = useState(INITIAL_COUNT);
-  // Further pages follow on from one first page, and a reload brings another.
-  const [longer, setLonger] = useState({ after: activity, all: activity });
-  const { events, cursor }: EventPage = longer.after === activity ? longer.all : activity;
+  // Extra pages belong to the first page they followed. A reload fetches a new first page and so discards them.
+  const [extended, setExtended] = useState({ after: activity, all: activity });
+  const { events, cursor }: EventPage = extended.after === activity ? extended.all : activity;
 
   async function showMore(): Promise<void> {
     if (cursor && events.length < limit + COUNT_PER_CLICK) {
       const page = await client.events({ cursor });
-      setLonger({ after: activity, all: { events: [...events, ...page.events], cursor: page.cursor } });
+      setExtended({ after: activity, all: { events: [...events, ...page.events], cursor: page.cursor } });
     }
     setLimit(limit + COUNT_PER_CLICK);
   }

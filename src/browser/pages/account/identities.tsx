@@ -15,8 +15,10 @@ export function Identities({
   reviewing,
 }: SectionProps & { reviewing?: boolean }) {
   const { link, unlink, added } = t.account;
-  const free = config.providers.filter(({ id }) => !reviewing && !identities.some(({ provider }) => provider === id));
-  if (identities.length + free.length === 0) return null;
+  const unlinked = config.providers.filter(
+    ({ id }) => !reviewing && !identities.some(({ provider }) => provider === id),
+  );
+  if (identities.length + unlinked.length === 0) return null;
 
   async function start(provider: string): Promise<never> {
     const here = pageUrl("account/security");
@@ -40,7 +42,7 @@ export function Identities({
             </ActionButton>
           </Row>
         ))}
-        {free.map(({ id, name }) => (
+        {unlinked.map(({ id, name }) => (
           <Row key={id} title={name} facts={[t.account.notLinked]}>
             <ActionButton label={`${link}: ${name}`} action={() => start(id)}>
               {link}

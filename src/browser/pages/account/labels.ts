@@ -2,7 +2,10 @@ import type { EventType } from "../../../protocol/names.ts";
 import { config } from "../shell/site.ts";
 import { lookUp, t } from "../shell/texts.ts";
 
-/** Their `reason` is a name, and no word of ours: a key may be called "admin". So is that of an event with `org`. */
+/**
+ * Events whose `reason` is the name of an app or API key. It must not be translated: a key may be called "admin". The
+ * same applies to any event that has an `org`.
+ */
 export const EVENTS_WITH_NAME: EventType[] = [
   "app_allowed",
   "app_removed",
@@ -11,12 +14,12 @@ export const EVENTS_WITH_NAME: EventType[] = [
   "key_removed",
 ];
 
-/** A provider that is no longer set up has only its id. */
+/** The provider's display name, or its id if it is no longer configured. */
 export function providerName(id: string): string {
   return config.providers.find((provider) => provider.id === id)?.name ?? id;
 }
 
-/** An event's `reason`, or a sign-in's `method`, in words. */
+/** The display text for an event's `reason` or a session's `method`. */
 export function reasonText(reason: string | undefined): string | undefined {
   return reason && (lookUp(t.eventReasons, reason) ?? providerName(reason.replace(/^openid:/, "")));
 }

@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef } from "hono/jsx/dom";
 import type { NewApiKey, OwnOrg } from "../../client/index.ts";
-import { scopeText } from "../consent/scopes.ts";
+import { scopeText } from "../consent/labels.tsx";
 import { ActionButton, Button } from "../form/button.tsx";
 import { Field } from "../form/fields.tsx";
 import type { Values } from "../form/form.tsx";
@@ -14,14 +14,14 @@ import { InlineForm } from "./parts.tsx";
 const EXPIRY_DAYS = [7, 30, 90, 365];
 const DEFAULT_EXPIRY_DAYS = 90;
 
-export function NewKey({ orgs, onMade }: { orgs: OwnOrg[]; onMade(made: NewApiKey): Promise<void> }) {
+export function NewKey({ orgs, onCreated }: { orgs: OwnOrg[]; onCreated(created: NewApiKey): Promise<void> }) {
   const offered = [...Object.keys(config.scopes ?? {}), "email", "profile"];
 
   async function create(value: Values): Promise<void> {
     const name = value("name").trim();
     if (!name) throw new FormError(t.pages.required, "name");
     const scopes = offered.filter((scope) => value(`scope ${scope}`));
-    await onMade(
+    await onCreated(
       await client.createKey({ name, scopes, org: value("org") || undefined, expiresInDays: Number(value("days")) }),
     );
   }
@@ -57,9 +57,9 @@ export function NewKey({ orgs, onMade }: { orgs: OwnOrg[]; onMade(made: NewApiKe
   );
 }
 
-export function NewKeyToken({ made: { name, token }, onDone }: { made: NewApiKey; onDone(): void }) {
+export function NewKeyToken({ created: { name, token }, onDone }: { created: NewApiKey; onDone(): void }) {
   const intro = useRef<HTMLParagraphElement>(null);
-  // The form that had the focus is gone.
+  // Take the focus, because the form that had it has been removed.
   useLayoutEffect(() => intro.current?.focus(), []);
 
   async function copy(): Promise<string> {

@@ -20,7 +20,7 @@ export function Orgs({ orgs }: SectionProps) {
   );
 }
 
-/** Before an account is deleted: the organisations that stand in the way, and those that go with it. */
+/** Lists the organisations that block the deletion of this account, and those that would be deleted with it. */
 export function OrgDeletionWarning({ orgs }: { orgs: OwnOrg[] }) {
   const blocking = orgs.filter((org) => org.needsSuccessor);
   const alone = orgs.filter((org) => !org.hasOthers);

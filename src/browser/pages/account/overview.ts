@@ -5,7 +5,7 @@ import { loadTexts } from "../shell/texts.ts";
 import { currentAccount } from "../signin/redirect.tsx";
 import { type DelegatedAccess, loadDelegatedAccess, NO_DELEGATED_ACCESS } from "./delegated.tsx";
 
-/** All that the account page shows. */
+/** All the data that the account page shows. */
 export interface Overview {
   account: OwnAccount;
   sessions: ListedSession[];
@@ -19,10 +19,10 @@ export interface SectionProps extends Overview {
   reload(): Promise<void>;
 }
 
-/** Leaves for the sign-in page if nobody is signed in. */
+/** Loads the account page's data. Redirects to the sign-in page if nobody is signed in. */
 export async function loadOverview(): Promise<Overview> {
   const account = await currentAccount();
-  // A link to a section leads there after the sign-in too.
+  // If the URL names a section, return to that section after the sign-in.
   const isSection = location.pathname !== pageUrl("account", { next: undefined });
   if (!account) return navigate(pageUrl("login", isSection && !nextUrl() ? { next: location.pathname } : {}));
   await loadTexts(account.user.locale);

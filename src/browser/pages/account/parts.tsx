@@ -11,7 +11,7 @@ export function Section({ title, intro, children }: PropsWithChildren<{ title: s
   const id = useId();
   const heading = useRef<HTMLHeadingElement>(null);
   const hadFocus = heading.current?.closest("section")?.contains(document.activeElement);
-  // Removing an entry removes the button that had the focus, which would send the keyboard back to the page's top.
+  // Removing an entry also removes its focused button. Focus the heading, or keyboard users would restart at the top.
   useLayoutEffect(() => {
     if (hadFocus && document.activeElement === document.body) heading.current?.focus();
   });
@@ -31,11 +31,11 @@ export function Section({ title, intro, children }: PropsWithChildren<{ title: s
 interface RowProps {
   title: Child;
   facts: (string | null | undefined)[];
-  /** What an app or a key may do. */
+  /** Shown under the title, such as the scopes of an app or API key. */
   rights?: string[];
 }
 
-/** One entry of a list: what it is, the facts about it, and its buttons. */
+/** One entry of a list, with its title, details and buttons. */
 export function Row({ title, facts, rights = [], children }: PropsWithChildren<RowProps>) {
   return (
     <li>
@@ -55,14 +55,14 @@ export function CurrentPassword() {
 }
 
 interface InlineFormProps extends ButtonProps {
-  /** The text of the button that opens it. */
+  /** The text of the button that opens the form. */
   opener: string;
   submit: string;
   action: Action<Values>;
   startsOpen?: boolean;
 }
 
-/** A button that gives way to a form, until that is done or cancelled. */
+/** A button that is replaced by a form when clicked, until the form is submitted or cancelled. */
 export function InlineForm({
   opener,
   label,
@@ -76,7 +76,7 @@ export function InlineForm({
     startsOpen ? { open: true } : undefined,
   );
   const drawer = useRef<HTMLDivElement>(null);
-  // The element that had the focus is gone either way. A form with no field starts on Cancel.
+  // Opening and closing both remove the focused element, so move the focus. A form without fields focuses Cancel.
   useLayoutEffect(() => {
     if (state) drawer.current?.querySelector<HTMLElement>("input:not([hidden]), select, button[type=button]")?.focus();
   }, [state]);

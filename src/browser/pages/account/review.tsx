@@ -13,7 +13,7 @@ export function hasOtherSignInMethods({ passkeys, identities, hasTotp }: OwnAcco
   return passkeys.length > 0 || identities.length > 0 || hasTotp;
 }
 
-/** Follows a reset. A new password does not shut out an intruder who added a way in of their own. */
+/** Shown after a password reset. A new password does not lock out an attacker who added their own sign-in method. */
 export function Review(props: SectionProps) {
   return (
     <div class="wide stack">

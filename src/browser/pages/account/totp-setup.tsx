@@ -17,7 +17,7 @@ export async function beginSetup(): Promise<Setup> {
   return { secret, image: `data:image/svg+xml,${encodeURIComponent(renderSVG(uri, { border: 4 }))}` };
 }
 
-/** These steps replace the button that led to them, so they take over its focus. */
+/** These steps replace the button that opened them, so they take over its focus. */
 function useFocus() {
   const element = useRef<HTMLParagraphElement>(null);
   useLayoutEffect(() => element.current?.focus(), []);

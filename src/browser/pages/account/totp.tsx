@@ -18,11 +18,12 @@ export function Totp({ account, reload, reviewing }: SectionProps & { reviewing?
     endStep();
     setSetup(undefined);
   }
-  // After a reload. This sign-in gets the same secret again, and if that fails, the button says why.
+  // Resume the setup after a reload. The same session gets the same secret again. If that fails, the setup button
+  // returns, and clicking it shows the error.
   useLayoutEffect(() => void (stepInProgress("totpSetup") && !account.hasTotp && begin().catch(close)), []);
   if (!account.hasTotp && (reviewing || !config.features.totp)) return null;
 
-  // The codes exist only in this reply, so they are shown before anything else can fail.
+  // The codes are returned only once, so show them before the reload, which could fail.
   async function showCodes(newCodes: string[]): Promise<void> {
     setCodes(newCodes);
     close();

@@ -4,14 +4,14 @@ import { Button } from "../form/button.tsx";
 import { Note } from "../shell/screen.tsx";
 import { accessTexts } from "../shell/texts.ts";
 
-/** Longer than the gap in a double click. */
+/** Longer than the time between the two clicks of a double click. */
 const CLICK_DELAY_MS = 600;
 
-/** Allow and Deny. While one is under way, the other does nothing. */
+/** The Allow and Deny buttons. While one request is running, the other button does nothing. */
 export function ConsentButtons({ answer }: { answer(allow: boolean): Promise<unknown> }) {
   const { busy, problem, run } = useAction();
   const [chosen, setChosen] = useState<boolean | undefined>(undefined);
-  const isSettled = useClickDelay();
+  const isReady = useClickDelay();
   const choose = (allow: boolean) => (): Promise<void> =>
     run(() => {
       setChosen(allow);
@@ -24,7 +24,7 @@ export function ConsentButtons({ answer }: { answer(allow: boolean): Promise<unk
         <Button busy={busy && !chosen} onClick={choose(false)}>
           {accessTexts.deny}
         </Button>
-        <Button look="primary" busy={busy && chosen} inactive={!isSettled} onClick={choose(true)}>
+        <Button look="primary" busy={busy && chosen} inactive={!isReady} onClick={choose(true)}>
           {accessTexts.allow}
         </Button>
       </div>
@@ -33,17 +33,18 @@ export function ConsentButtons({ answer }: { answer(allow: boolean): Promise<unk
 }
 
 /**
- * Whether the person has had this page before them for a moment. Another site can ask for a double click, and close its
- * window after the first, so that the second lands here. No header against framing stops that.
+ * Returns true once the page has been in front for a moment. This prevents double-clickjacking: another site asks for a
+ * double click and closes its window after the first click, so that the second lands on Allow. Headers that forbid
+ * framing do not stop this.
  */
 function useClickDelay(): boolean {
-  const [isSettled, setSettled] = useState(false);
+  const [isReady, setReady] = useState(false);
   useLayoutEffect(() => {
     let timer: ReturnType<typeof setTimeout> | undefined;
     function restart(): void {
       clearTimeout(timer);
-      setSettled(false);
-      timer = setTimeout(() => setSettled(true), CLICK_DELAY_MS);
+      setReady(false);
+      timer = setTimeout(() => setReady(true), CLICK_DELAY_MS);
     }
     restart();
     addEventListener("focus", restart);
@@ -54,5 +55,5 @@ function useClickDelay(): boolean {
       document.removeEventListener("visibilitychange", restart);
     };
   }, []);
-  return isSettled;
+  return isReady;
 }

@@ -8,26 +8,27 @@ import { client } from "../shell/site.ts";
 import { accessTexts, t } from "../shell/texts.ts";
 import { UntrustedName } from "../shell/untrusted-name.tsx";
 import { ConsentButtons } from "./buttons.tsx";
-import { UnverifiedBadge } from "./labels.tsx";
-import { scopeText } from "./scopes.ts";
+import { scopeText, UnverifiedBadge } from "./labels.tsx";
 import { switchAccount } from "./sign-in.ts";
 
 interface Props {
   title: string;
   account: OwnAccount;
-  asking: Asking;
-  /** What ties the request to the person: where the answer goes, or the device's code. */
-  tie: Child;
+  request: Asking;
+  /** The fact that lets the user recognise the request: the redirect destination, or the device's code. */
+  identifyingFact: Child;
   answer(allow: boolean): Promise<unknown>;
 }
 
-/** Who asks whom for what. `children` are the warnings, which stand right above the buttons. */
-export function ConsentForm({ title, account, asking, tie, answer, children }: PropsWithChildren<Props>) {
-  // Another tab may have signed in as someone else, and the answer would be theirs.
+/** Shows which client asks which user for what. `children` are warnings, shown directly above the buttons. */
+export function ConsentForm({ title, account, request, identifyingFact, answer, children }: PropsWithChildren<Props>) {
+  // Render again if another tab signs in as a different user, because the consent would be given in their name.
   useLayoutEffect(() => client.subscribe(({ otherTab }) => otherTab && navigate(location.href)), []);
-  const { client: app, scopes, resources } = asking;
-  // Every token names its user, with or without `openid`.
-  const named = scopes.filter(({ name }) => name !== "openid").map(({ name, sentence }) => sentence ?? scopeText(name));
+  const { client: app, scopes, resources } = request;
+  // Every token identifies its user, so the `openid` line is always listed, whether or not it was requested.
+  const scopeTexts = scopes
+    .filter(({ name }) => name !== "openid")
+    .map(({ name, sentence }) => sentence ?? scopeText(name));
   return (
     <Screen title={title} footer={accessTexts.endLater}>
       <div class="asker">
@@ -41,7 +42,7 @@ export function ConsentForm({ title, account, asking, tie, answer, children }: P
         )}
       </div>
       <dl class="facts">
-        {tie}
+        {identifyingFact}
         {app.documentHost && <Fact term={accessTexts.describedBy}>{app.documentHost}</Fact>}
         <Fact term={accessTexts.signedInAs}>
           <span class="own-line">{displayEmail(account.user.email)}</span>
@@ -49,7 +50,7 @@ export function ConsentForm({ title, account, asking, tie, answer, children }: P
             {t.pages.otherAccount}
           </ActionButton>
         </Fact>
-        <FactList term={accessTexts.mayDo} entries={[accessTexts.scopes.openid, ...named]} />
+        <FactList term={accessTexts.mayDo} entries={[accessTexts.scopes.openid, ...scopeTexts]} />
         {resources.length > 0 && <FactList term={accessTexts.resources} entries={resources} />}
       </dl>
       {children}

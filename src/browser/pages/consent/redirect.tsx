@@ -3,14 +3,18 @@ import { clientError } from "../../client/error.ts";
 import { Screen, show } from "../shell/screen.tsx";
 import { accessTexts } from "../shell/texts.ts";
 
-/** The Worker refuses these as redirect URIs. One that got past it would run or show in this origin's name. */
+/**
+ * The Worker already rejects these redirect URIs. If one got through, it would run or display content as this origin.
+ */
 const FORBIDDEN_SCHEMES = /^(?:javascript|vbscript|data|blob|file|filesystem|about|view-source):$/;
 
-/** Takes an answer to its app. The promise never settles, so that whatever waits for it stays busy. */
+/**
+ * Redirects to the OAuth client with the result. The promise never settles, so the button that awaits it stays busy.
+ */
 export async function redirectToClient(target: string | undefined): Promise<never> {
   const url = parseUrl(target ?? "");
   if (!url || FORBIDDEN_SCHEMES.test(url.protocol)) throw clientError("unexpected_reply");
-  // An app's own scheme leaves this page open, and a browser may want a click before it starts the app.
+  // A custom scheme leaves this page open, and the browser may require a click before it starts the app.
   if (!/^https?:$/.test(url.protocol)) {
     show(
       <Screen title={accessTexts.leftTitle}>

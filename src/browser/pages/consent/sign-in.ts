@@ -1,4 +1,4 @@
-/** The ways from a question to a sign-in, each of which ends at the same question. */
+/** Redirects from the consent and device pages to sign-in. Each one returns to the same request afterwards. */
 import { hasCode } from "../../client/error.ts";
 import type { OwnAccount } from "../../client/index.ts";
 import {
@@ -14,7 +14,7 @@ import { setStored } from "../shell/storage.ts";
 
 const notice = (): string => (pageName() === "device" ? "forDevice" : "forApp");
 
-/** `renewed` tells this page that it has already asked for a newer sign-in. */
+/** This page as a `next` parameter. `renewed` records that it has already asked for a more recent sign-in. */
 function returnUrl({ renewed = false } = {}): string {
   const url = new URL(location.href);
   url.searchParams.delete("retry");
@@ -23,8 +23,8 @@ function returnUrl({ renewed = false } = {}): string {
 }
 
 /**
- * Leads to what this browser lacks: a sign-in, a confirmed address, a second factor, or else a newer sign-in.
- * Each of those pages waits for the person, so none can send them straight back. `hint` fills in the address.
+ * Redirects to whatever is missing: a session, a verified email address, a second factor or a more recent sign-in. Each
+ * of those pages waits for user input, so there can be no redirect loop. `hint` prefills the email address.
  */
 export function redirectToSignIn(account: OwnAccount | undefined, hint?: string): Promise<never> {
   if (!account) return navigate(pageUrl("login", { next: returnUrl(), notice: notice(), hint }));
@@ -33,7 +33,7 @@ export function redirectToSignIn(account: OwnAccount | undefined, hint?: string)
   return navigate(pageUrl("login", { fresh: "1", next: returnUrl({ renewed: true }), notice: notice(), hint }));
 }
 
-/** For a call that fails because the sign-in has ended or aged since the page was drawn. */
+/** Handles a call that failed because the session has ended or become too old since the page was rendered. */
 export function signInOrThrow(error: unknown): Promise<never> {
   if (hasCode(error, "unauthenticated")) return redirectToSignIn(undefined);
   if (hasCode(error, "fresh_login_required")) return redirectToReauthenticate(notice());

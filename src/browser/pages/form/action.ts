@@ -3,7 +3,7 @@ import { hasCode } from "../../client/error.ts";
 import { describeError, type Problem } from "../shell/errors.ts";
 import { navigate, pageName, pageUrl, redirectToReauthenticate, redirectToSecondFactor } from "../shell/navigate.ts";
 
-/** Work that a person starts. It may answer with a sentence that reports its success. */
+/** An async task that the user starts. If it resolves to a string, that string is shown as a success message. */
 export type Action<Input = void> = (input: Input) => Promise<unknown>;
 
 interface State {
@@ -12,10 +12,10 @@ interface State {
   success?: string;
 }
 
-/** Runs an action one at a time, and tracks how it went. */
+/** Runs one action at a time and tracks its state. Errors that need another page cause a redirect. */
 export function useAction() {
   const [state, setState] = useState<State>({});
-  // State changes only at the next render, and a double click is quicker.
+  // A ref, because state changes only at the next render and a double click can be faster than that.
   const running = useRef(false);
 
   async function run(action: Action): Promise<void> {
@@ -28,16 +28,17 @@ export function useAction() {
     } catch (error) {
       if (hasCode(error, "fresh_login_required")) await redirectToReauthenticate();
       if (hasCode(error, "second_factor_missing")) {
-        // The second-factor page would find nothing missing from an operator's sign-in, and lead straight back.
+        // An operator with one factor must sign in again. The second-factor page would find nothing missing and
+        // redirect straight back.
         await (error.reason === "operatorOneFactor" ? redirectToReauthenticate("operator") : redirectToSecondFactor());
       }
       if (hasCode(error, "unauthenticated")) await navigate(pageName() === "orgs" ? location.href : pageUrl("login"));
-      // Another tab may have used this page's link. Drawn anew, the page says how things stand.
+      // Another tab may have used this page's link. Render the page again so that it shows the current state.
       if (hasCode(error, "invalid_link") && !error.reason && location.hash) await navigate(location.href);
       setState({ problem: describeError(error) });
     }
     running.current = false;
   }
 
-  return { ...state, run, forget: (): void => setState({ busy: running.current ?? false }) };
+  return { ...state, run, clear: (): void => setState({ busy: running.current ?? false }) };
 }

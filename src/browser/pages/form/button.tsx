@@ -4,27 +4,27 @@ import { type Action, useAction } from "./action.ts";
 
 export interface ButtonProps {
   look?: "primary" | "ordinary" | "danger" | "plain";
-  /** The accessible name, where several buttons read the same. */
+  /** The accessible name, for lists in which several buttons have the same text. */
   label?: string;
-  /** The icon before its text: a provider's id, or a way in. */
-  mark?: string;
+  /** The icon shown before the text: a provider id or a sign-in method. See `style/icons.css`. */
+  icon?: string;
 }
 
 interface State {
   busy?: boolean;
-  /** It takes no click for now. */
+  /** Ignore clicks for now. */
   inactive?: boolean;
   onClick?: () => void;
 }
 
-/** A busy or inactive button is not `disabled`, which would drop the keyboard's focus. */
+/** A busy or inactive button uses `aria-disabled`, because `disabled` would make it lose keyboard focus. */
 export function Button(props: PropsWithChildren<ButtonProps & State>) {
-  const { look = "", label, mark, busy, inactive, onClick, children } = props;
+  const { look = "", label, icon, busy, inactive, onClick, children } = props;
   return (
     <button
       type={onClick ? "button" : "submit"}
       class={`button ${look}${inactive && !busy ? " inactive" : ""}`}
-      data-mark={mark}
+      data-mark={icon}
       aria-label={label}
       aria-disabled={busy || inactive ? "true" : undefined}
       onClick={() => inactive || onClick?.()}
@@ -34,7 +34,7 @@ export function Button(props: PropsWithChildren<ButtonProps & State>) {
   );
 }
 
-/** A button that runs an action, and says beside itself how that went. */
+/** A button that runs an action and shows the error or success message next to itself. */
 export function ActionButton({ action, ...button }: PropsWithChildren<ButtonProps & { action: Action }>) {
   const { busy, problem, success, run } = useAction();
   return (

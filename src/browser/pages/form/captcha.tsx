@@ -16,7 +16,7 @@ interface Turnstile {
 declare const turnstile: Turnstile;
 
 let loading: Promise<unknown> | undefined;
-/** A page has one widget at most. */
+/** The id of the rendered widget. A page has at most one. */
 let widget: string | undefined;
 
 function loadTurnstile(): Promise<unknown> {
@@ -27,7 +27,7 @@ function loadTurnstile(): Promise<unknown> {
   return loading;
 }
 
-/** Turnstile's widget, if Turnstile is set up. */
+/** The Turnstile widget. Renders nothing if Turnstile is not configured. */
 export function Captcha({ action }: { action: CaptchaAction }) {
   const container = useRef<HTMLDivElement>(null);
   const [failed, setFailed] = useState(false);
@@ -36,7 +36,7 @@ export function Captcha({ action }: { action: CaptchaAction }) {
   useLayoutEffect(() => {
     const element = container.current;
     if (!sitekey || !element) return;
-    // The wider widget needs 300 px.
+    // The "flexible" size needs at least 300 px.
     const size = (): string => (element.clientWidth < 300 ? "compact" : "flexible");
     loadTurnstile()
       .then(() => {
@@ -53,7 +53,7 @@ export function Captcha({ action }: { action: CaptchaAction }) {
   return sitekey ? <div ref={container} /> : null;
 }
 
-/** Runs a request with the widget's token. A token works once, so a request that may have spent it gets a new one. */
+/** Runs a request with the widget's token. Tokens are single-use, so the widget is reset if the request fails. */
 export async function withCaptcha(request: (captcha: string | undefined) => Promise<void>): Promise<void> {
   if (!config.turnstileSiteKey) return request(undefined);
   const token = widget && turnstile.getResponse(widget);

@@ -13,9 +13,9 @@ interface FieldProps extends InputProps {
   name: string;
   label: string;
   optional?: boolean;
-  /** Sits at the far end of the label's line. */
+  /** Shown at the end of the label's line. */
   aside?: Child;
-  /** Sits inside the input's frame. */
+  /** Shown inside the input's border. */
   inset?: Child;
   hint?: Child;
 }
@@ -52,10 +52,15 @@ export function Field({ label, optional, aside, inset, hint, ...input }: FieldPr
   );
 }
 
-/** A spelling service may send what it checks elsewhere. `spellcheck={false}` would only drop the attribute. */
+/**
+ * Turns off autocorrection and spell checking, because a spell checker may send the text to a remote service. The value
+ * must be a string: `spellcheck={false}` would only remove the attribute.
+ */
 export const NO_AUTOCORRECT = { autocapitalize: "none", autocorrect: "off", spellCheck: "false" } as const;
 
-/** Not `type="email"`: browsers rewrite its domain (ß to ss) and refuse letters beyond ASCII before the @. */
+/**
+ * Avoids `type="email"`, because browsers then rewrite the domain (ß to ss) and reject non-ASCII letters before the @.
+ */
 export function EmailField(props: Partial<FieldProps>) {
   return (
     <Field
@@ -69,13 +74,13 @@ export function EmailField(props: Partial<FieldProps>) {
   );
 }
 
-/** The address of whoever is signing in. What they type follows them to the next page. */
-export function SignInEmailField({ takesUsername, ...props }: Partial<FieldProps> & { takesUsername?: boolean }) {
-  const typed = getStored("email") ?? undefined;
-  const isUsername = config.features.usernames && canonicalUsername(typed ?? "");
-  const [first] = useState(props.value ?? (isUsername && !takesUsername ? undefined : typed));
-  const keep = ({ currentTarget }: Event): void => setStored("email", (currentTarget as HTMLInputElement).value);
-  return <EmailField {...props} value={first} onInput={keep} />;
+/** The email field of the sign-in forms. What the user types is saved and prefilled on the next page. */
+export function SignInEmailField({ acceptsUsername, ...props }: Partial<FieldProps> & { acceptsUsername?: boolean }) {
+  const draft = getStored("email") ?? undefined;
+  const isUsername = config.features.usernames && canonicalUsername(draft ?? "");
+  const [initialValue] = useState(props.value ?? (isUsername && !acceptsUsername ? undefined : draft));
+  const saveDraft = ({ currentTarget }: Event): void => setStored("email", (currentTarget as HTMLInputElement).value);
+  return <EmailField {...props} value={initialValue} onInput={saveDraft} />;
 }
 
 export function PasswordField(props: Partial<FieldProps>) {
@@ -98,7 +103,7 @@ export function PasswordField(props: Partial<FieldProps>) {
   );
 }
 
-/** Tells a password manager whose password the form is about. */
+/** A hidden field that tells password managers which account the password belongs to. */
 export function HiddenUsername({ email }: { email: string }) {
   return <input name="username" autocomplete="username" value={displayEmail(email)} readonly hidden />;
 }
@@ -111,7 +116,7 @@ export function RememberCheckbox({ checked }: { checked?: boolean }) {
   );
 }
 
-/** Whether the page's box is ticked. It also counts for the buttons outside its form. */
+/** Whether "Keep me signed in" is ticked. The checkbox also applies to buttons outside its form. */
 export function isRememberChecked(): boolean {
   return document.querySelector("[name=remember]:checked") !== null;
 }

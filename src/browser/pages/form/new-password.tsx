@@ -6,19 +6,19 @@ import { PasswordField } from "./fields.tsx";
 
 interface Props {
   label: string;
-  /** By default, what the form's `email` field holds. */
+  /** The account's email address. Defaults to the value of the form's `email` field. */
   email?: string;
   autofocus?: boolean;
 }
 
-/** A password that is being chosen, with a strength meter. */
+/** A field for choosing a new password, with a strength meter. */
 export function NewPasswordField({ label, email, autofocus }: Props) {
   const [rating, setRating] = useState<PasswordRating | undefined>(undefined);
   const timer = useRef(0);
 
   async function rate({ value, form }: HTMLInputElement): Promise<void> {
     const address = email ?? String(new FormData(form ?? undefined).get("email"));
-    // If the word lists cannot load, sending the form says so.
+    // Ignore a failure to load the word lists. The user sees that error when they submit the form.
     setRating(await ratePassword(address, value, config).catch(() => undefined));
   }
 
@@ -29,7 +29,7 @@ export function NewPasswordField({ label, email, autofocus }: Props) {
   }
 
   const score = rating?.problem === "password_too_short" ? undefined : rating?.score;
-  // The rating arrives late, so it has a place of its own: a change of height would move the button under a click.
+  // The rating arrives late, so space is reserved for it. A change of height could move the button during a click.
   const hint = (
     <>
       <p class="meter" data-score={score} aria-live="polite">

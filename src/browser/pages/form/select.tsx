@@ -6,7 +6,7 @@ interface Props {
   name: string;
   label: string;
   value?: string | null;
-  /** The text of a first choice whose value is empty. */
+  /** The label of an extra first option whose value is empty. */
   none?: string;
   choices: Choice[];
 }

@@ -11,12 +11,12 @@ import { AlreadySignedIn } from "../signin/link.tsx";
 import { redirectAfterSignIn } from "../signin/redirect.tsx";
 import { InvitationSummary } from "./summary.tsx";
 
-/** For a link that opens no invitation. Most often it has just been used. */
+/** Handles a link that matches no open invitation. Usually the invitation has just been accepted. */
 export async function showClosedInvitation(link: string, account: OwnAccount | undefined): Promise<void> {
   if (!account?.user.emailVerified) return show(<InvalidInvitation link={link} />);
   if (!config.features.orgs) return show(<AlreadySignedIn account={account} />);
   if (account.secondFactorMissing) return redirectToSecondFactor();
-  // The invitation is not open, so this joins nothing. It answers only someone who is a member already.
+  // The invitation is closed, so this call joins nothing. It succeeds only if the user is already a member.
   const joined = await client.acceptInvitation(link).catch((error: unknown) => {
     if (hasCode(error, "invalid_link") || hasCode(error, "invalid_request")) return undefined;
     throw error;

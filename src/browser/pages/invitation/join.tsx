@@ -1,4 +1,4 @@
-/** An organisation's invitation, for someone who has an account. */
+/** The steps of an organisation invitation for a user who already has an account. */
 import { displayEmail } from "../../../protocol/display-email.ts";
 import { hasCode } from "../../client/error.ts";
 import type { InvitationInfo, OwnAccount } from "../../client/index.ts";
@@ -20,7 +20,8 @@ interface Props {
 export function SignInFirst({ link, invited }: Props) {
   function signIn(): Promise<never> {
     setStored("email", displayEmail(invited.email));
-    // A sign-in by mail loses the fragment. Now that the address has an account, the link alone signs nobody in.
+    // Signing in by email loses the fragment, so save the link. That is safe: once the email address has an account,
+    // the link alone cannot sign anyone in.
     setStored("invitation", link);
     return navigate(pageUrl("login", { next: pageUrl("invitation"), notice: "forInvitation" }) + link);
   }
@@ -45,7 +46,7 @@ export function WrongAccount({ link, invited, account }: Props & { account: OwnA
   );
 }
 
-/** Joining shows a person's name and address to others, so no link does it without a click. */
+/** Joining reveals the user's name and email address to other members, so it always needs a click. */
 export function ConfirmJoin({ link, invited }: Props) {
   async function join(): Promise<never> {
     await client.acceptInvitation(link).catch((error: unknown) => {

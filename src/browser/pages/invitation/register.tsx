@@ -15,7 +15,7 @@ import { providerLoginError } from "../signin/provider-error.ts";
 import { Divider, Providers } from "../signin/providers.tsx";
 import { InvitationSummary } from "./summary.tsx";
 
-/** Makes the account of an invited address. */
+/** Creates the account for an invited email address. */
 export function RegisterInvited({ link, invited }: { link: string; invited: InvitationInfo }) {
   const { email, org } = invited;
   const [here, error] = [pageUrl("invitation"), providerLoginError()];
@@ -24,10 +24,10 @@ export function RegisterInvited({ link, invited }: { link: string; invited: Invi
     const name = document.querySelector<HTMLInputElement>("[name=name]")?.value.trim() || undefined;
     const signedIn = await client
       .registerInvited({ link, password, name, ...browserProfile(), remember: isRememberChecked() })
-      // It was made meanwhile, as in another browser. Drawn anew, the page asks for its sign-in.
+      // The account was created in the meantime, perhaps in another browser. Render again to ask for a sign-in.
       .catch((error: unknown) => (hasCode(error, "account_exists") ? navigate(location.href) : Promise.reject(error)));
     if (!org) return signedIn;
-    // If this fails, or a second factor must come first, the page then offers to join.
+    // If this fails, or a second factor is needed first, the invitation page offers a Join button afterwards.
     if (!signedIn.secondFactorMissing) await client.acceptInvitation(link).catch(() => {});
     return { ...signedIn, next: here };
   }
@@ -40,7 +40,7 @@ export function RegisterInvited({ link, invited }: { link: string; invited: Invi
         {!org && <strong class="own-line">{displayEmail(email)}</strong>}{" "}
         {org ? orgTexts.createToJoin : t.pages.invitedIntro}
       </p>
-      <Providers home={here} next={org && here} />
+      <Providers returnTo={here} next={org && here} />
       <Divider />
       <Form
         submit={org ? orgTexts.createAndJoin : t.pages.register}

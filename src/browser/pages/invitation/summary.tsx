@@ -4,7 +4,7 @@ import { roleName } from "../orgs/roles.tsx";
 import { orgTexts } from "../shell/texts.ts";
 import { UntrustedName } from "../shell/untrusted-name.tsx";
 
-/** What an invitation to an organisation is about. Anyone can choose any name, so the inviter's address stands by it. */
+/** Summarises an invitation. Anyone can give an organisation any name, so the inviter's email address is shown too. */
 export function InvitationSummary({ org, role, invitedBy, email }: Partial<InvitationInfo>) {
   const facts = [
     [orgTexts.role, role && roleName(role)],

@@ -5,7 +5,7 @@ import { t } from "../shell/texts.ts";
 import { redirectToApp } from "../signin/redirect.tsx";
 import { SignOut } from "../signin/sign-out.tsx";
 
-/** The heading, between the link to the page above and the ways out. */
+/** The page header: a link to the parent page, the heading, and the "Back to the app" and sign-out buttons. */
 export function PageHeader({ up, children }: PropsWithChildren<{ up: Child }>) {
   const next = nextUrl();
   return (

@@ -26,7 +26,7 @@ export function Invitations(props: ViewProps) {
       <InlineForm key="invite" opener={orgTexts.invite} submit={orgTexts.sendInvitation} action={invite}>
         <div class="pair">
           <EmailField autocomplete="off" />
-          <RoleSelect own={org.role} />
+          <RoleSelect userRole={org.role} />
         </div>
       </InlineForm>
       <ul key="rows" class="rows">

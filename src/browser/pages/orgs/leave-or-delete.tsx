@@ -6,14 +6,13 @@ import type { Values } from "../form/form.tsx";
 import { FormError } from "../shell/errors.ts";
 import { client } from "../shell/site.ts";
 import { orgTexts, t } from "../shell/texts.ts";
-import { isFullyApplied } from "./goes-on.ts";
-import { isOnlyOwner, redirectToList, type ViewProps } from "./view.ts";
+import { isFullyApplied, isOnlyOwner, redirectToList, type ViewProps } from "./view.ts";
 
 export function LeaveOrDelete(props: ViewProps) {
   const { org, user, reload } = props;
   const [isOwner, mustStay] = [org.role === "owner", isOnlyOwner(props)];
 
-  /** A refusal means that this page is out of date, as when another tab was quicker. */
+  /** These errors mean that the page is out of date, for example after a change in another tab. */
   async function reloadAndRethrow(error: unknown): Promise<never> {
     if (hasCode(error, "not_found") || hasCode(error, "last_owner") || hasCode(error, "forbidden")) await reload();
     throw error;

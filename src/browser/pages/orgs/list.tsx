@@ -10,8 +10,8 @@ import { client, config } from "../shell/site.ts";
 import { lookUp, orgTexts, t } from "../shell/texts.ts";
 import { PageHeader } from "./header.tsx";
 import { OrgLink } from "./link.tsx";
-import { readName } from "./name.ts";
 import { roleName } from "./roles.tsx";
+import { readName } from "./view.ts";
 
 export function OrgList({ user, orgs }: { user: User; orgs: OwnOrg[] }) {
   const notice = lookUp(orgTexts.notices, query("org") ? "unknown" : query("notice"));

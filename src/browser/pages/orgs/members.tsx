@@ -14,7 +14,7 @@ import { UntrustedName } from "../shell/untrusted-name.tsx";
 import { RoleSelect, roleName } from "./roles.tsx";
 import { isOnlyOwner, loadMoreMembers, type ViewProps } from "./view.ts";
 
-/** Fewer are quicker to look through. */
+/** The search form is shown only for lists longer than this. */
 const SEARCH_THRESHOLD = 10;
 
 export function Members(props: ViewProps) {
@@ -62,8 +62,8 @@ export function Members(props: ViewProps) {
 function MemberRow({ member, ...props }: ViewProps & { member: Member }) {
   const { org, user, reload } = props;
   const { uid, name, role, createdAt } = member;
-  const [address, isOwn] = [displayEmail(member.email), uid === user.uid];
-  const mayChange = mayManage(org.role, role) && !(isOwn && isOnlyOwner(props));
+  const [address, isSelf] = [displayEmail(member.email), uid === user.uid];
+  const mayChange = mayManage(org.role, role) && !(isSelf && isOnlyOwner(props));
   const { changeRole, removeWarning } = orgTexts;
   const { remove, save } = t.account;
 
@@ -73,7 +73,7 @@ function MemberRow({ member, ...props }: ViewProps & { member: Member }) {
 
   const title = (
     <>
-      <UntrustedName name={name ?? address} /> {isOwn && <span class="badge">{orgTexts.you}</span>}
+      <UntrustedName name={name ?? address} /> {isSelf && <span class="badge">{orgTexts.you}</span>}
     </>
   );
   const facts = [roleName(role), orgTexts.joined(formatTime(createdAt, user.timezone))];
@@ -81,11 +81,11 @@ function MemberRow({ member, ...props }: ViewProps & { member: Member }) {
     <Row title={title} rights={name ? [address] : []} facts={facts}>
       {mayChange && (
         <InlineForm key="role" opener={changeRole} label={`${changeRole}: ${address}`} submit={save} action={change}>
-          <RoleSelect own={org.role} value={role} />
-          {isOwn && <p>{orgTexts.ownRoleWarning}</p>}
+          <RoleSelect userRole={org.role} value={role} />
+          {isSelf && <p>{orgTexts.ownRoleWarning}</p>}
         </InlineForm>
       )}
-      {mayChange && !isOwn && (
+      {mayChange && !isSelf && (
         <InlineForm
           key="remove"
           opener={remove}

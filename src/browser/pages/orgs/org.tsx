@@ -14,20 +14,20 @@ import { roleName } from "./roles.tsx";
 import { Settings } from "./settings.tsx";
 import { loadView, redirectToList, type View, type ViewProps } from "./view.ts";
 
-export function OrgPage({ user, first }: { user: User; first: View }) {
-  const [view, setView] = useState(first);
+export function OrgPage({ user, initial }: { user: User; initial: View }) {
+  const [view, setView] = useState(initial);
   const { org } = view;
   const reloads = useRef({ count: 0 }).current ?? { count: 0 };
 
   async function reload(): Promise<void> {
-    const own = ++reloads.count;
-    const now = (await client.orgs()).find(({ id }) => id === org.id);
-    if (!now) return redirectToList("unknown");
-    const loaded = await loadView(now, view);
-    // A later reload knows better.
-    if (own !== reloads.count) return;
+    const reloadId = ++reloads.count;
+    const current = (await client.orgs()).find(({ id }) => id === org.id);
+    if (!current) return redirectToList("unknown");
+    const loaded = await loadView(current, view);
+    // Discard this result if a newer reload has started.
+    if (reloadId !== reloads.count) return;
     // The slug may have changed.
-    history.replaceState(null, "", pageUrl("orgs", { org: now.slug }));
+    history.replaceState(null, "", pageUrl("orgs", { org: current.slug }));
     setView(loaded);
   }
 

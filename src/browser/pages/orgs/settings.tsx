@@ -3,15 +3,14 @@ import { Field, NO_AUTOCORRECT } from "../form/fields.tsx";
 import { Form, type Values } from "../form/form.tsx";
 import { client } from "../shell/site.ts";
 import { orgTexts, t } from "../shell/texts.ts";
-import { isFullyApplied } from "./goes-on.ts";
-import { readName } from "./name.ts";
 import type { ViewProps } from "./view.ts";
+import { isFullyApplied, readName } from "./view.ts";
 
 export function Settings({ org, reload }: ViewProps) {
   async function save(value: Values): Promise<string> {
     const [name, slug] = [readName(value), value("slug")];
-    // Only what was edited, so that another admin's change to the other field stays.
-    const change = { ...(name !== org.name && { name }), ...(slug !== org.slug && { slug }) };
+    // Send only the edited fields, so that another admin's change to the other field is not overwritten.
+    const change = { name: name === org.name ? undefined : name, slug: slug === org.slug ? undefined : slug };
     const isDone = await isFullyApplied(client.updateOrg({ org: org.id, ...change }));
     await reload();
     return isDone ? t.account.saved : t.reasons.goesOn;

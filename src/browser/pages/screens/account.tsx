@@ -38,13 +38,13 @@ const SECTION_COMPONENTS: Record<AccountSection, FC<SectionProps>[]> = {
 export async function open(): Promise<void> {
   const overview = await loadOverview();
   if (query("review") && !hasOtherSignInMethods(overview.account)) return redirectAfterSignIn(overview.account);
-  show(<Account first={overview} />);
+  show(<Account initial={overview} />);
 }
 
-function Account({ first }: { first: Overview }) {
-  const [overview, setOverview] = useState(first);
+function Account({ initial }: { initial: Overview }) {
+  const [overview, setOverview] = useState(initial);
   const props = { ...overview, reload: async () => setOverview(await loadOverview()) };
-  // Another tab may have signed in as someone else, so nothing of this page is kept.
+  // Another tab may have signed in as a different user, so load and render the whole page again.
   useLayoutEffect(() => client.subscribe(({ otherTab }) => otherTab && open().catch(showFailure)), []);
 
   if (query("review")) return <Review {...props} />;
@@ -85,7 +85,7 @@ function Account({ first }: { first: Overview }) {
           ))}
         </nav>
       )}
-      {overview === first && <InitialNotice />}
+      {overview === initial && <InitialNotice />}
       <div class="card parts">
         {parts.map((Part) => (
           <Part key={Part.name} {...props} />
@@ -95,7 +95,7 @@ function Account({ first }: { first: Overview }) {
   );
 }
 
-/** What the page that led here has to say. It holds until the first change. */
+/** A message from the page that redirected here. It is shown until the user makes a change. */
 function InitialNotice() {
   const error = providerLoginError();
   if (error) return <Note kind="error">{error}</Note>;

@@ -12,7 +12,7 @@ import { SignOut } from "../signin/sign-out.tsx";
 export async function open(): Promise<void> {
   const opened = await readPageLink("confirm-email");
   if (!opened) return;
-  const { link, email, shown } = opened;
+  const { link, email, displayedEmail } = opened;
 
   const next = pageUrl("confirm-email", { next: undefined });
   const login = pageUrl("login", { next, notice: "confirmEmail" }) + link;
@@ -25,7 +25,7 @@ export async function open(): Promise<void> {
   const footer = <a href={pageUrl("login", { next, fresh: "1" }) + link}>{t.pages.otherAccount}</a>;
   show(
     <Screen title={t.pages.changeTitle} footer={account.pendingEmail !== email && footer}>
-      <p>{t.pages.changeIntro(shown)}</p>
+      <p>{t.pages.changeIntro(displayedEmail)}</p>
       <RevocationWarning {...delegated} />
       <Form submit={t.pages.confirm} action={() => completeSignIn(client.confirmEmailChange({ link }))} />
       <SignOut look="plain" to={login} />

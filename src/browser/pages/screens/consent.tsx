@@ -11,7 +11,10 @@ import { client, config } from "../shell/site.ts";
 import { accessTexts, loadTexts, lookUp } from "../shell/texts.ts";
 import { AccountLink, currentAccount } from "../signin/redirect.tsx";
 
-/** Where `/oauth/authorize` leads, with a request or with a fault that must not go to the app. */
+/**
+ * The page that `/oauth/authorize` redirects to. The URL fragment holds either the authorization request or an error
+ * that must not be sent to the client.
+ */
 export async function open(): Promise<void> {
   if (!config.features.oauth) return navigate(pageUrl("login", { notice: "lost" }));
   const fragment = new URLSearchParams(location.hash.slice(1));
@@ -19,17 +22,17 @@ export async function open(): Promise<void> {
   if (error) return show(<OAuthError error={error} detail={fragment.get("description")} />);
   if (!request) return showExpired();
 
-  const [account, asked] = await Promise.all([
+  const [account, details] = await Promise.all([
     currentAccount(),
     client.inspectConsent(request).catch(ignoreInvalidLink),
   ]);
   if (account) await loadTexts(account.user.locale);
-  if (!asked) return showExpired();
-  if (asked.step === "leave") return redirectToClient(asked.url);
-  if (asked.step === "refused") return show(<RejectedRequest {...asked} />);
-  if (asked.step === "allow") return answer(request, true);
-  if (asked.step === "ask" && account) return show(<Consent request={request} asked={asked} account={account} />);
-  return redirectToSignIn(account, asked.loginHint ?? undefined);
+  if (!details) return showExpired();
+  if (details.step === "leave") return redirectToClient(details.url);
+  if (details.step === "refused") return show(<RejectedRequest {...details} />);
+  if (details.step === "allow") return answer(request, true);
+  if (details.step === "ask" && account) return show(<Consent request={request} details={details} account={account} />);
+  return redirectToSignIn(account, details.loginHint ?? undefined);
 }
 
 async function answer(request: string, allow: boolean): Promise<void> {
@@ -50,25 +53,25 @@ function showExpired(): void {
   );
 }
 
-function Consent({ request, asked, account }: { request: string; asked: ConsentRequest; account: OwnAccount }) {
+function Consent({ request, details, account }: { request: string; details: ConsentRequest; account: OwnAccount }) {
   const { consentTitle, destination, localWarning, needsFresh, retry } = accessTexts;
-  const notice = asked.needsFresh ? needsFresh : query("retry") && retry;
-  const tie = <Fact term={destination}>{asked.destination}</Fact>;
+  const notice = details.needsFresh ? needsFresh : query("retry") && retry;
+  const identifyingFact = <Fact term={destination}>{details.destination}</Fact>;
   return (
     <ConsentForm
       title={consentTitle}
       account={account}
-      asking={asked}
-      tie={tie}
+      request={details}
+      identifyingFact={identifyingFact}
       answer={(allow) => answer(request, allow)}
     >
-      {asked.isLocal && <Note kind="caution">{localWarning}</Note>}
+      {details.isLocal && <Note kind="caution">{localWarning}</Note>}
       {notice && <Note>{notice}</Note>}
     </ConsentForm>
   );
 }
 
-/** Anyone can register an app, so only a click may lead from a faulty request to it (RFC 9700 §4.11.2). */
+/** Anyone can register a client, so an invalid request is sent back to it only after a click (RFC 9700 §4.11.2). */
 function RejectedRequest({ error = "", url, destination }: ConsentRequest) {
   return (
     <OAuthError error={error} detail={lookUp(accessTexts.faults, error) ? undefined : error}>

@@ -13,10 +13,10 @@ import { beginStep, stepInProgress } from "../shell/step.ts";
 import { accessTexts, loadTexts, t } from "../shell/texts.ts";
 import { AccountLink, currentAccount } from "../signin/redirect.tsx";
 
-/** Time to type the code and to read what is asked. */
+/** Time that the user needs to type the code and read the request. */
 const MARGIN_SECONDS = 120;
 
-/** Where a device sends its user (RFC 8628 §3.3). */
+/** The verification page of the device flow (RFC 8628 §3.3). */
 export async function open(): Promise<void> {
   if (!config.features.oauth) return navigate(pageUrl("login", { notice: "lost" }));
   const account = await currentAccount();
@@ -34,7 +34,7 @@ export async function open(): Promise<void> {
 
 function canAnswer({ user, session, secondFactorMissing }: OwnAccount): boolean {
   const age = (Date.now() - Date.parse(session.createdAt)) / 1000;
-  // This device's clock may be wrong, so it asks for one sign-in at most. The Worker has the last word.
+  // The browser's clock may be wrong, so ask for a new sign-in at most once. The Worker makes the real check.
   const seemsFresh = age < FRESH_SECONDS - MARGIN_SECONDS || Boolean(query("renewed") ?? query("retry"));
   return user.emailVerified && !secondFactorMissing && seemsFresh;
 }
@@ -61,9 +61,9 @@ function EnterCode({ account, problem }: { account: OwnAccount; problem?: string
 
 async function showConsentForm(account: OwnAccount, typed: string): Promise<void> {
   const [userCode, isRetry] = [normaliseCode(typed), Boolean(query("retry"))];
-  // A reload and a sign-in in between find it there.
+  // Keep the code in the URL, so that it survives a reload or a sign-in.
   history.replaceState(null, "", pageUrl("device", { code: userCode, renewed: query("renewed") ?? query("retry") }));
-  const asking = await client.inspectDevice(userCode).catch(signInOrThrow);
+  const request = await client.inspectDevice(userCode).catch(signInOrThrow);
 
   async function answer(allow: boolean): Promise<void> {
     await client.answerDevice({ userCode, allow }).catch(signInOrThrow);
@@ -72,20 +72,26 @@ async function showConsentForm(account: OwnAccount, typed: string): Promise<void
     show(<Answered allow={allow} />);
   }
 
-  const tie = (
+  const identifyingFact = (
     <Fact term={accessTexts.deviceCode}>
       <code class="user-code">{userCode}</code>
     </Fact>
   );
   show(
-    <ConsentForm title={accessTexts.deviceAskTitle} account={account} asking={asking} tie={tie} answer={answer}>
+    <ConsentForm
+      title={accessTexts.deviceAskTitle}
+      account={account}
+      request={request}
+      identifyingFact={identifyingFact}
+      answer={answer}
+    >
       <Note kind="caution">{accessTexts.deviceWarning}</Note>
       {isRetry && <Note>{accessTexts.retry}</Note>}
     </ConsentForm>,
   );
 }
 
-/** As the device shows it. Case, dashes and spaces do not count (RFC 8628 §6.1). */
+/** Formats the code as the device shows it. Case, dashes and spaces are ignored (RFC 8628 §6.1). */
 function normaliseCode(typed: string): string {
   const letters = typed.normalize("NFKC").toUpperCase();
   return letters.replace(/[^A-Z\d]/g, "").replace(/^(.{4})(?=.)/, "$1-");

@@ -6,33 +6,35 @@ import { getStored } from "../shell/storage.ts";
 import { t } from "../shell/texts.ts";
 import { completeSignIn } from "../signin/complete.tsx";
 
-/** Where a trip to a provider ends. It needs no click, because it works only in the browser that began the trip. */
+/**
+ * The last step of a provider login. No click is needed, because it works only in the browser that started the login.
+ */
 export async function open(): Promise<void> {
   const link = location.hash;
-  const home = new URL(getStored("trip") ?? pageUrl(client.key() ? "account" : "login"), location.origin);
-  // The trip's secret leaves the URL, and a mailed link that waited for this sign-in comes back.
-  history.replaceState(null, "", location.pathname + home.hash);
-  const refusal = new URLSearchParams(link.slice(1)).get("error");
-  // A reload finds the trip over, and its secret gone.
-  if (!refusal && !new URLSearchParams(link.slice(1)).has("id")) return navigate(home.href);
-  if (refusal) return returnWithError(home, refusal);
+  const returnTo = new URL(getStored("trip") ?? pageUrl(client.key() ? "account" : "login"), location.origin);
+  // Remove the login's secret from the URL, and restore any emailed link that was waiting for this sign-in.
+  history.replaceState(null, "", location.pathname + returnTo.hash);
+  const errorCode = new URLSearchParams(link.slice(1)).get("error");
+  // After a reload, the login has finished and its secret is no longer in the URL.
+  if (!errorCode && !new URLSearchParams(link.slice(1)).has("id")) return navigate(returnTo.href);
+  if (errorCode) return returnWithError(returnTo, errorCode);
 
   show(<Screen title={t.pages.finishing} />);
   try {
     await completeSignIn(client.finishProvider({ link }));
   } catch (error) {
     if (!(error instanceof SplitkeyError)) throw error;
-    await returnWithError(home, error.reason ?? error.code);
+    await returnWithError(returnTo, error.reason ?? error.code);
   }
 }
 
-/** Goes back to the page that the trip left from, which says what went wrong. */
-function returnWithError(home: URL, problem: string): Promise<never> {
-  // The Back button repeats a trip that has worked.
+/** Returns to the page where the provider login started. That page shows the error. */
+function returnWithError(returnTo: URL, problem: string): Promise<never> {
+  // The Back button can repeat a login that has already succeeded. Show no error in that case.
   const isRepeat =
     ["invalid_link", "challengeOver"].includes(problem) &&
     client.key() &&
-    home.pathname === pageUrl("login", { next: undefined });
-  if (!isRepeat || home.searchParams.has("fresh")) home.searchParams.set("error", problem);
-  return navigate(home.href);
+    returnTo.pathname === pageUrl("login", { next: undefined });
+  if (!isRepeat || returnTo.searchParams.has("fresh")) returnTo.searchParams.set("error", problem);
+  return navigate(returnTo.href);
 }

@@ -8,13 +8,13 @@ import { t } from "../shell/texts.ts";
 import { formatTime } from "../shell/time.ts";
 
 export async function open(): Promise<void> {
-  show(<Inbox first={await client.devInbox()} />);
+  show(<Inbox initial={await client.devInbox()} />);
 }
 
-function Inbox({ first }: { first: InboxMessage[] }) {
-  const [messages, setMessages] = useState(first);
+function Inbox({ initial }: { initial: InboxMessage[] }) {
+  const [messages, setMessages] = useState(initial);
   useLayoutEffect(() => {
-    // A server that is restarting answers again at the next turn.
+    // Ignore errors: if the server is restarting, a later poll will succeed.
     const timer = setInterval(() => document.hidden || client.devInbox().then(setMessages, () => {}), 1000);
     return () => clearInterval(timer);
   }, []);

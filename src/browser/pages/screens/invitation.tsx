@@ -12,21 +12,25 @@ import { getStored, setStored } from "../shell/storage.ts";
 import { loadTexts } from "../shell/texts.ts";
 import { currentAccount } from "../signin/redirect.tsx";
 
-/** Every step ends by drawing this page anew, so a reload, Back or a second tab finds the same step. */
+/**
+ * Works out the current step from the link and the account. Every step ends by rendering this page again, so a reload,
+ * the Back button or a second tab shows the same step.
+ */
 export async function open(): Promise<void> {
   const account = await currentAccount();
-  const waiting = getStored("invitation");
-  if (account && waiting && !location.hash) history.replaceState(null, "", waiting);
+  const savedLink = getStored("invitation");
+  if (account && savedLink && !location.hash) history.replaceState(null, "", savedLink);
   const link = location.hash;
   const [invited] = await Promise.all([inspect(link), loadTexts(account?.user.locale)]);
-  // The next person at this browser must not find it. Until this page is left, the tab that signed in may need it.
-  const forget = (): void => setStored("invitation", null);
-  window.onpagehide = account && link === waiting ? forget : null;
-  if (!invited && link === waiting) forget();
+  // The next user of this browser must not find the saved link. Remove it only when this page is left, because the tab
+  // that signed in may still need it.
+  const removeSavedLink = (): void => setStored("invitation", null);
+  window.onpagehide = account && link === savedLink ? removeSavedLink : null;
+  if (!invited && link === savedLink) removeSavedLink();
   if (!invited) return showClosedInvitation(link, account);
 
-  const isOwn = account?.user.email === invited.email;
-  if (isOwn && account.user.emailVerified && account.secondFactorMissing) return redirectToSecondFactor();
+  const isInvitedUser = account?.user.email === invited.email;
+  if (isInvitedUser && account.user.emailVerified && account.secondFactorMissing) return redirectToSecondFactor();
   show(<RerenderOnSessionChange>{stepFor(link, invited, account)}</RerenderOnSessionChange>);
 }
 

@@ -28,10 +28,13 @@ export async function open(): Promise<void> {
   await redirectAfterSignIn(account);
 }
 
-/** An app that cannot see a sign-in sends the person here, and this page would send them back, for ever. */
+/**
+ * Detects a redirect loop. An app that cannot see the session redirects here, and this page would redirect back for
+ * ever.
+ */
 function isRedirectLoop(): boolean {
   const [before = 0, lastAt = 0] = getStored("forwards")?.split(" ").map(Number) ?? [];
-  // Only the last gap counts, so that a loop is also seen on a slow connection.
+  // Measure only the time since the last redirect, so that a loop is also detected on a slow connection.
   const inARow = Date.now() - lastAt < 15_000 ? before + 1 : 1;
   setStored("forwards", `${inARow} ${Date.now()}`);
   return inARow > 4;
@@ -48,13 +51,13 @@ function RedirectLoopNotice({ account }: { account: OwnAccount }) {
   );
 }
 
-/** `account` is there when someone who is signed in is asked to sign in again. */
+/** `account` is set when the user already has a session, for example when they are asked to sign in again. */
 function Login({ account, email }: { account: OwnAccount | undefined; email: string | undefined }) {
   useRedirectOnSignInElsewhere();
   const error = providerLoginError() ?? findHandoverProblem(query("next"));
-  const again = query("fresh") ? account : undefined;
-  const why = again?.secondFactorMissing ? t.pages.factorNeedsSignIn : t.errors.fresh_login_required;
-  const notice = lookUp(t.pages.notices, pageName() ? query("notice") : "lost") ?? (again && why);
+  const reauthenticating = query("fresh") ? account : undefined;
+  const reason = reauthenticating?.secondFactorMissing ? t.pages.factorNeedsSignIn : t.errors.fresh_login_required;
+  const notice = lookUp(t.pages.notices, pageName() ? query("notice") : "lost") ?? (reauthenticating && reason);
   const passkeys = config.features.passkeys && "PublicKeyCredential" in window;
 
   const { usernames } = config.features;
@@ -68,7 +71,7 @@ function Login({ account, email }: { account: OwnAccount | undefined; email: str
     return completeSignIn(client.login({ ...name, password: value("password"), remember: isRememberChecked() }));
   }
 
-  const footer = again ? (
+  const footer = reauthenticating ? (
     <AccountLink />
   ) : (
     <>
@@ -77,21 +80,24 @@ function Login({ account, email }: { account: OwnAccount | undefined; email: str
   );
 
   return (
-    <Screen title={again ? t.pages.signInAgain : t.pages.signIn} footer={footer}>
+    <Screen title={reauthenticating ? t.pages.signInAgain : t.pages.signIn} footer={footer}>
       {(error || notice) && <Note kind={error ? "error" : "info"}>{error ?? notice}</Note>}
-      <Providers home={pageUrl("login", { fresh: query("fresh") })} />
+      <Providers returnTo={pageUrl("login", { fresh: query("fresh") })} />
       <Divider />
       <SignInMethod method="password">
         <Form submit={t.pages.signIn} action={signIn}>
           <SignInEmailField
             label={usernames ? t.pages.emailOrUsername : t.pages.email}
-            takesUsername={usernames}
+            acceptsUsername={usernames}
             autocomplete="username webauthn"
             value={email}
-            autofocus={!again}
+            autofocus={!reauthenticating}
           />
-          <PasswordField autofocus={Boolean(again)} aside={<a href={pageUrl("forgot")}>{t.pages.forgot}</a>} />
-          <RememberCheckbox checked={again?.session.remember} />
+          <PasswordField
+            autofocus={Boolean(reauthenticating)}
+            aside={<a href={pageUrl("forgot")}>{t.pages.forgot}</a>}
+          />
+          <RememberCheckbox checked={reauthenticating?.session.remember} />
         </Form>
       </SignInMethod>
       <div class="ways">

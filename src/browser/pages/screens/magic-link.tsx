@@ -8,7 +8,7 @@ import { BackToSignIn, completeSignIn } from "../signin/complete.tsx";
 import { readPageLink } from "../signin/link.tsx";
 import { showLinkRequestForm } from "../signin/request-link.tsx";
 
-/** Without a link in its URL, the page asks for one. */
+/** Signs in with the magic link in the URL. If the URL has none, shows the form that requests one. */
 export async function open(): Promise<void> {
   const { linkTitle, linkIntro } = t.pages;
   if (!config.features.magicLink) return navigate(pageUrl("login"));
@@ -27,7 +27,7 @@ export async function open(): Promise<void> {
     completeSignIn(client.loginWithMagicLink({ link: opened.link, remember: isRememberChecked() }));
   show(
     <Screen title={linkTitle} footer={<BackToSignIn />}>
-      <p>{t.pages.signInAs(opened.shown)}</p>
+      <p>{t.pages.signInAs(opened.displayedEmail)}</p>
       <Form submit={t.pages.signIn} action={signIn}>
         <RememberCheckbox />
       </Form>

@@ -9,7 +9,10 @@ import { client, config } from "../shell/site.ts";
 import { loadTexts } from "../shell/texts.ts";
 import { currentAccount } from "../signin/redirect.tsx";
 
-/** The user's organisations, or the one that `?org=` names. Nothing else holds that choice, so each tab has its own. */
+/**
+ * Shows the user's organisations, or the one requested by `?org=`. The choice is kept only in the URL, so each tab has its
+ * own.
+ */
 export async function open(): Promise<void> {
   if (!config.features.orgs) return navigate(pageUrl("account"));
   const account = await currentAccount();
@@ -19,8 +22,8 @@ export async function open(): Promise<void> {
   if (account.secondFactorMissing) return redirectToSecondFactor();
 
   const [orgs] = await Promise.all([client.orgs(), loadTexts(user.locale)]);
-  const named = requiredOrg({ org: query("org") });
-  const org = orgs.find(({ id, slug }) => id === named || slug === named);
-  const page = org ? <OrgPage user={user} first={await loadView(org)} /> : <OrgList user={user} orgs={orgs} />;
+  const requested = requiredOrg({ org: query("org") });
+  const org = orgs.find(({ id, slug }) => id === requested || slug === requested);
+  const page = org ? <OrgPage user={user} initial={await loadView(org)} /> : <OrgList user={user} orgs={orgs} />;
   show(<RerenderOnSessionChange>{page}</RerenderOnSessionChange>);
 }

@@ -22,7 +22,7 @@ export async function open(): Promise<void> {
   show(
     <Screen title={t.pages.register} footer={footer}>
       {config.signup !== "open" && <Note>{t.pages.signup[config.signup]}</Note>}
-      <Providers home={pageUrl("login")} />
+      <Providers returnTo={pageUrl("login")} />
       <Divider />
       <Form submit={t.pages.register} action={register}>
         <Field name="name" label={t.pages.name} autocomplete="name" maxlength={100} optional autofocus />
@@ -39,7 +39,8 @@ async function register(value: Values): Promise<void> {
   const details = { email, password: value("password"), name: value("name").trim() || undefined, next: nextUrl() };
   async function send(attempt: string): Promise<void> {
     await withCaptcha((captcha) => client.register({ ...details, ...browserProfile(), captcha, attempt }));
-    // With it, the link asks for no password in this browser. Without the link it opens nothing.
+    // With the saved attempt, the verification link needs no password in this browser. The attempt alone gives no
+    // access.
     setStored("attempt", attempt);
   }
   const attempt = newAttempt();

@@ -10,7 +10,7 @@ import { readPageLink } from "../signin/link.tsx";
 export async function open(): Promise<void> {
   const opened = await readPageLink("reset");
   if (!opened) return;
-  const { link, email, shown } = opened;
+  const { link, email, displayedEmail } = opened;
 
   const reset = (value: Values): Promise<void> =>
     completeSignIn(client.resetPassword({ link, password: value("password"), remember: isRememberChecked() }), {
@@ -22,7 +22,7 @@ export async function open(): Promise<void> {
   show(
     <Screen title={t.pages.resetTitle} footer={<BackToSignIn />}>
       <p class="muted">
-        <strong class="own-line">{shown}</strong> {intro.filter(Boolean).join(" ")}
+        <strong class="own-line">{displayedEmail}</strong> {intro.filter(Boolean).join(" ")}
       </p>
       <Form submit={t.pages.savePassword} action={reset}>
         <HiddenUsername email={email} />

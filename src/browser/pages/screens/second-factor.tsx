@@ -13,7 +13,7 @@ import { completeSignIn } from "../signin/complete.tsx";
 import { currentAccount, redirectAfterSignIn } from "../signin/redirect.tsx";
 import { SignOut } from "../signin/sign-out.tsx";
 
-/** Takes a sign-in with one factor on to a second: the one that the account has, or else a new one. */
+/** Adds a second factor to a one-factor session. Asks for the account's existing factor, or sets up a new one. */
 export async function open(): Promise<void> {
   const account = await currentAccount();
   if (!account) return navigate(pageUrl("login") + location.hash);
@@ -23,7 +23,7 @@ export async function open(): Promise<void> {
   return account.hasTotp ? navigate(freshLoginUrl()) : show(<SetUp account={account} />);
 }
 
-/** A code is taken only as part of signing in. */
+/** An authenticator code is accepted only during sign-in, so the user has to sign in again to enter one. */
 function freshLoginUrl(): string {
   return pageUrl("login", { fresh: "1" }) + location.hash;
 }
@@ -60,7 +60,7 @@ function SetUp({ account }: { account: OwnAccount }) {
     endStep();
     setSetup(undefined);
   }
-  // After a reload. This sign-in gets the same secret again.
+  // Resume the setup after a reload. The same session gets the same secret again.
   useLayoutEffect(() => void (stepInProgress("totpSetup") && begin().catch(close)), []);
 
   if (setup) {
@@ -75,7 +75,7 @@ function SetUp({ account }: { account: OwnAccount }) {
       <Intro account={account} text={t.pages.setUpIntro} />
       {canUsePasskey && (
         <div class="choice">
-          <ActionButton mark="passkey" action={() => client.addPasskey().then(open)}>
+          <ActionButton icon="passkey" action={() => client.addPasskey().then(open)}>
             {t.pages.setUpPasskey}
           </ActionButton>
           <p class="muted small">{t.pages.passkeyHint}</p>

@@ -5,7 +5,10 @@ import { client } from "../shell/site.ts";
 import { setStored } from "../shell/storage.ts";
 import { t } from "../shell/texts.ts";
 
-/** At `/auth/logout` the Worker marks the page if the person came from a site of ours. Anyone else is asked first. */
+/**
+ * At `/auth/logout`, the Worker adds `data-meant` to the page if the user came from one of our own sites. Without that
+ * attribute, the user must confirm first.
+ */
 export async function open(): Promise<void> {
   if (document.querySelector("main[data-meant]")) return signOut();
   show(
@@ -17,7 +20,7 @@ export async function open(): Promise<void> {
   );
 }
 
-/** Also without a key: the cookie alone would still open an app's server-rendered pages. */
+/** Calls the API even if there is no key, because the cookie alone still opens an app's server-rendered pages. */
 async function signOut(): Promise<void> {
   await client.logout();
   setStored("email", null);

@@ -17,12 +17,12 @@ export async function open(): Promise<void> {
   if (!opened) return;
   const account = await currentAccount();
   const attempt = getStored("attempt") ?? undefined;
-  const isOwn = account?.user.email === opened.email;
-  if (!isOwn && !attempt) return show(<ConfirmWithCredential {...opened} />);
-  show(<Confirm opened={opened} remember={isOwn ? account?.session.remember : undefined} attempt={attempt} />);
+  const isSameUser = account?.user.email === opened.email;
+  if (!isSameUser && !attempt) return show(<ConfirmWithCredential {...opened} />);
+  show(<Confirm opened={opened} remember={isSameUser ? account?.session.remember : undefined} attempt={attempt} />);
 }
 
-/** `remember` is that of the user's sign-in, if they have one. */
+/** `remember` comes from the user's current session. It is undefined if they have none. */
 function Confirm({ opened, remember, attempt }: { opened: ValidLink; remember?: boolean; attempt?: string }) {
   async function verify(): Promise<void> {
     try {
@@ -31,14 +31,14 @@ function Confirm({ opened, remember, attempt }: { opened: ValidLink; remember?: 
       );
     } catch (error) {
       if (!hasCode(error, "password_required")) throw error;
-      // The sign-in ended while this page was open, or this browser registered another address.
+      // The session ended while this page was open, or this browser has since registered another email address.
       show(<ConfirmWithCredential {...opened} />);
     }
   }
 
   return (
     <Screen title={t.pages.verifyTitle}>
-      <p>{t.pages.confirmAddress(opened.shown)}</p>
+      <p>{t.pages.confirmAddress(opened.displayedEmail)}</p>
       <Form submit={t.pages.confirm} action={verify}>
         {remember === undefined && <RememberCheckbox />}
       </Form>
@@ -46,8 +46,11 @@ function Confirm({ opened, remember, attempt }: { opened: ValidLink; remember?: 
   );
 }
 
-/** The link alone would let an address's owner switch on a password or a provider that a stranger chose. */
-function ConfirmWithCredential({ link, email, shown, next }: ValidLink) {
+/**
+ * Asks for the password or a provider login as well as the link. Otherwise the owner of an email address could activate
+ * a password or provider that an attacker registered with that address.
+ */
+function ConfirmWithCredential({ link, email, displayedEmail, next }: ValidLink) {
   const verify = (value: Values): Promise<void> =>
     completeSignIn(client.verifyEmail({ link, password: value("password"), remember: isRememberChecked() }));
   const here = pageUrl("verify", { next: undefined });
@@ -57,7 +60,7 @@ function ConfirmWithCredential({ link, email, shown, next }: ValidLink) {
     <Screen title={t.pages.verifyTitle} footer={<BackToSignIn />}>
       {error && <Note kind="error">{error}</Note>}
       <p class="muted">
-        <strong class="own-line">{shown}</strong> {t.pages.verifyIntro}
+        <strong class="own-line">{displayedEmail}</strong> {t.pages.verifyIntro}
       </p>
       <Form submit={t.pages.confirm} action={verify}>
         <HiddenUsername email={email} />
@@ -65,7 +68,7 @@ function ConfirmWithCredential({ link, email, shown, next }: ValidLink) {
         <RememberCheckbox />
       </Form>
       <Divider text={t.pages.verifyNoPassword} />
-      <Providers home={here} next={here} />
+      <Providers returnTo={here} next={here} />
     </Screen>
   );
 }

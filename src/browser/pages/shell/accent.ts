@@ -1,12 +1,12 @@
 import { contrast, type Rgb, rgbOf, textOn, WHITE } from "../../../protocol/color.ts";
 
-/** WCAG 2.2 §1.4.3 asks for 4.5. The rest covers the page's background, which is a little off the card's. */
+/** WCAG 2.2 §1.4.3 requires 4.5. The margin allows for the page background, which differs slightly from the card's. */
 const MIN_CONTRAST = 5.2;
 const BLACK = [0, 0, 0];
 /** `--card` in the dark scheme. */
 const DARK_CARD = [0x1a, 0x1d, 0x23];
 
-/** The style sheet's accent properties for a `#rrggbb` colour, each readable where it is used. */
+/** Derives the CSS accent variables from a `#rrggbb` colour, so that each is readable on its background. */
 export function accentProperties(hex: string): Record<string, string> {
   const accent = rgbOf(hex);
   return {
@@ -17,10 +17,10 @@ export function accentProperties(hex: string): Record<string, string> {
   };
 }
 
-/** Moves a colour toward `goal`, no further than it takes to stand out from `background`. */
+/** Mixes a colour with `goal`, just enough to reach the minimum contrast against `background`. */
 function adjustForContrast(color: Rgb, background: Rgb, goal: Rgb): Rgb {
-  for (let share = 0; share < 1; share += 0.02) {
-    const mixed = color.map((channel, index) => Math.round(channel * (1 - share) + (goal[index] ?? 0) * share));
+  for (let weight = 0; weight < 1; weight += 0.02) {
+    const mixed = color.map((channel, index) => Math.round(channel * (1 - weight) + (goal[index] ?? 0) * weight));
     if (contrast(mixed, background) >= MIN_CONTRAST) return mixed;
   }
   return goal;

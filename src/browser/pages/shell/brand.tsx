@@ -21,7 +21,7 @@ export async function applyBrand(): Promise<void> {
     header,
   );
   if (!stylesheetUrl) return;
-  // The page waits a moment for it, so that it is not drawn twice. It works without.
+  // Wait up to a second for the stylesheet, so that the page is not painted twice. The page also works without it.
   await new Promise((done) => {
     const link = { rel: "stylesheet", href: stylesheetUrl, onload: done, onerror: done };
     document.head.append(Object.assign(document.createElement("link"), link));
@@ -34,7 +34,7 @@ export function showLegalLinks(): void {
     { href: config.termsUrl, textContent: t.pages.terms },
     { href: config.privacyUrl, textContent: t.pages.privacy },
   ];
-  // In a new tab, so that a half-filled form stays.
+  // Open the links in a new tab, so that a half-filled form is not lost.
   const anchor = (link: object): Node => Object.assign(document.createElement("a"), link, { target: "_blank" });
   document.querySelector("footer")?.replaceChildren(...links.filter(({ href }) => href).map(anchor));
 }

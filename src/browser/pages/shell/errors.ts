@@ -2,7 +2,7 @@ import { SplitkeyError } from "../../client/index.ts";
 import { config } from "./site.ts";
 import { locale, lookUp, t } from "./texts.ts";
 
-/** A fault that a page found itself, already in the person's language. */
+/** An error detected by the page itself. Its message is already translated. */
 export class FormError extends Error {
   readonly field: string | undefined;
 
@@ -17,7 +17,7 @@ export interface Problem {
   field?: string;
 }
 
-/** What to tell the person about an error. */
+/** Turns any error into a translated message for the user. */
 export function describeError(error: unknown): Problem {
   if (error instanceof FormError) return error;
   if (error instanceof SplitkeyError) return { message: translate(error), field: error.field };
@@ -35,7 +35,7 @@ function translate({ code, reason, retryAfterSeconds, status, message }: Splitke
   return lookUp(t.reasons, reason) ?? lookUp(t.errors, code) ?? lookUp(t.clientErrors, code) ?? message;
 }
 
-/** Rounds up, so that someone who waits as told gets in. */
+/** Rounds up, so that a user who waits for the stated time is no longer rate limited. */
 function formatWait(seconds: number): string {
   const relative = new Intl.RelativeTimeFormat(locale);
   if (seconds < 60) return relative.format(Math.ceil(seconds), "second");

@@ -2,7 +2,7 @@ import { describeError } from "./errors.ts";
 import { Note, Screen, show } from "./screen.tsx";
 import { t } from "./texts.ts";
 
-/** For an error that leaves a page with nothing else to show. */
+/** Replaces the whole page with an error message and a reload button. */
 export function showFailure(error: unknown): void {
   show(
     <Screen title={t.pages.failedTitle}>

@@ -4,10 +4,10 @@ import { KEY_NAME } from "../../client/key.ts";
 import { type AccountSection, PAGE_NAMES, type PageName } from "../names.ts";
 import { client, config } from "./site.ts";
 
-/** Asks for the page to be drawn again from its URL. */
+/** Dispatch this event to render the page again from its URL. */
 export const RERENDER_EVENT = "splitkey:redraw";
 
-/** `undefined` at an address that is no page. */
+/** The name of the current page, or `undefined` if the URL is not one of the hosted pages. */
 export function pageName(): PageName | undefined {
   const name = location.pathname.split("/")[2]?.replace(/^logout$/, "sign-out");
   return PAGE_NAMES.find((each) => each === name);
@@ -17,12 +17,12 @@ export function query(name: string): string | undefined {
   return new URLSearchParams(location.search).get(name) ?? undefined;
 }
 
-/** This page's `?next=`, if it leads somewhere of ours. */
+/** This page's `?next=` parameter, if it points to an allowed destination. */
 export function nextUrl(): string | undefined {
   return safeNext(query("next"), config);
 }
 
-/** The path of a hosted page. It carries this page's `next` unless given another. */
+/** The path of a hosted page. It keeps the current `next` parameter unless `parameters` overrides it. */
 export function pageUrl(
   name: PageName | `account/${AccountSection}`,
   parameters: Record<string, string | undefined> = {},
@@ -36,11 +36,11 @@ export function isHostedPage(url: URL): boolean {
   return url.origin === location.origin && url.pathname.startsWith(`${PAGES_PATH}/`);
 }
 
-/** Leaves this page. The promise never settles, so that whatever waits for it stays busy. */
+/** Redirects to `target`. The promise never settles, so the form or button that awaits it stays busy. */
 export function navigate(target: string): Promise<never> {
   const url = new URL(target, location.href);
   const samePage = url.pathname === location.pathname;
-  // Loading a page anew would lose a key that is only in memory.
+  // Render in place where a page load would lose a key that is held only in memory.
   if (isHostedPage(url) && (samePage || keyIsInMemory())) {
     history.replaceState(null, "", url);
     dispatchEvent(new Event(RERENDER_EVENT));
@@ -55,14 +55,15 @@ export function isConsentPage(url: URL): boolean {
 }
 
 /**
- * A hosted page as a `next`, which servers see. The consent page's fragment goes along: its request opens nothing
- * without a sign-in, and must outlast a mail. Any other fragment is a mailed link, and does not.
+ * Turns a hosted page's URL into a `next` parameter, which servers can see. The consent page keeps its fragment: the
+ * request in it is useless without a session, and must survive a step that goes through email. Any other fragment is
+ * the secret of an emailed link, and is dropped.
  */
 export function toNextParam(url: URL): string {
   return url.pathname + url.search + (isConsentPage(url) ? url.hash : "");
 }
 
-/** For a change that needs a recent sign-in: asks for one, and then comes back here. */
+/** Asks the user to sign in again and then returns here. Used for changes that need a recent sign-in. */
 export function redirectToReauthenticate(notice?: string): Promise<never> {
   const here = new URL(location.href);
   here.searchParams.delete("error");
@@ -70,14 +71,15 @@ export function redirectToReauthenticate(notice?: string): Promise<never> {
   return navigate(pageUrl("login", { fresh: "1", next: toNextParam(here), notice }));
 }
 
-/** For a sign-in that lacks a required second factor: asks for it, and then goes on to `url`. */
+/** Asks for the required second factor that the session lacks, and then continues to `url`. */
 export function redirectToSecondFactor(url = new URL(location.href)): Promise<never> {
   if (!isHostedPage(url)) return navigate(pageUrl("second-factor", { next: url.href }));
   if (url.pathname === `${PAGES_PATH}/second-factor`) return navigate(url.href);
-  // A mailed link stays in the fragment, where no server sees it.
+  // Keep an emailed link's secret in the fragment, which is never sent to a server.
   return navigate(pageUrl("second-factor", { next: toNextParam(url) }) + (isConsentPage(url) ? "" : url.hash));
 }
 
+/** Whether the key could not be saved in `localStorage`, and so would be lost on a page load. */
 export function keyIsInMemory(): boolean {
   try {
     return localStorage.getItem(KEY_NAME) !== client.key();

@@ -7,7 +7,7 @@ interface Props {
   look?: "button";
 }
 
-/** A link to another hosted page, for someone who is signed in. Loading it would lose a key that is only in memory. */
+/** A link to another hosted page for a signed-in user. It avoids a page load if the key is held only in memory. */
 export function PageLink({ href, current, look, children }: PropsWithChildren<Props>) {
   function onClick(event: Event): void {
     if (!keyIsInMemory()) return;

@@ -5,7 +5,7 @@ import { config } from "./site.ts";
 
 let root: ReturnType<typeof createRoot> | undefined;
 
-/** Replaces what the page shows. A journey of several steps calls it once for each. */
+/** Replaces the page's content. A flow with several steps calls this once per step. */
 export function show(screen: Child): void {
   const replacing = root !== undefined;
   const container = document.createElement("div");
@@ -14,7 +14,7 @@ export function show(screen: Child): void {
   root = createRoot(container);
   root.render(screen);
   if (config) showLegalLinks();
-  // A screen reader would otherwise be left on an element that is gone.
+  // Move the focus, or a screen reader would stay on an element that no longer exists.
   const heading = replacing ? container.querySelector("h1") : null;
   (container.querySelector<HTMLElement>("[autofocus]") ?? heading)?.focus();
 }
@@ -26,7 +26,7 @@ export function Heading({ title }: { title: string }) {
   return <h1 tabindex={-1}>{title}</h1>;
 }
 
-/** The one-column card that every page but the account's is made of. */
+/** The narrow, one-column card that most pages use. */
 export function Screen({ title, footer, children }: PropsWithChildren<{ title: string; footer?: Child }>) {
   return (
     <div class="narrow">
@@ -39,7 +39,7 @@ export function Screen({ title, footer, children }: PropsWithChildren<{ title: s
   );
 }
 
-/** A line that is announced as it appears. */
+/** A message that screen readers announce when it appears. */
 export function Note({
   kind = "info",
   children,

@@ -1,6 +1,6 @@
 /**
- * How far a journey has come on this page. It is kept in the tab's history entry, so a reload and the Back button
- * find it, and a new visit does not.
+ * Records the current step of a multi-step page in the tab's history entry. A reload or the Back button then restores
+ * the step, while a new visit starts from the beginning.
  */
 import type { Challenge } from "../../client/index.ts";
 

@@ -1,21 +1,30 @@
-/** Notes from one page to the next. They only smooth the way, so blocked storage loses nothing. */
-type StoredName = "trip" | "forwards" | "email" | "attempt" | "last" | "invitation";
+/** Values that one page saves for a later page. They are only conveniences, so storage errors are ignored. */
+type StoredName =
+  | "trip" // the page to return to if a provider login fails
+  | "forwards" // the count and time of recent redirects, for detecting a loop
+  | "email" // the email address or username typed so far
+  | "attempt" // the attempt that this browser registered with
+  | "last" // the sign-in method used last
+  | "invitation"; // an invitation link that is waiting for a sign-in
 
-/** A mailed link opens in a new tab, and the last way in is for the next visit. All else is for one tab. */
-const storageFor = (topic: StoredName): Storage =>
-  ["attempt", "invitation", "last"].includes(topic) ? localStorage : sessionStorage;
+/**
+ * Emailed links open in a new tab, and the last sign-in method is needed on the next visit, so those values go in
+ * `localStorage`. The others are per tab.
+ */
+const storageFor = (name: StoredName): Storage =>
+  ["attempt", "invitation", "last"].includes(name) ? localStorage : sessionStorage;
 
-/** `null` removes the note. */
-export function setStored(topic: StoredName, value: string | null): void {
+/** Saves a value, or removes it if `value` is `null`. */
+export function setStored(name: StoredName, value: string | null): void {
   try {
-    if (value === null) storageFor(topic).removeItem(`splitkey.${topic}`);
-    else storageFor(topic).setItem(`splitkey.${topic}`, value);
+    if (value === null) storageFor(name).removeItem(`splitkey.${name}`);
+    else storageFor(name).setItem(`splitkey.${name}`, value);
   } catch {}
 }
 
-export function getStored(topic: StoredName): string | null {
+export function getStored(name: StoredName): string | null {
   try {
-    return storageFor(topic).getItem(`splitkey.${topic}`);
+    return storageFor(name).getItem(`splitkey.${name}`);
   } catch {
     return null;
   }

@@ -26,35 +26,38 @@ const eventCatalogues: Record<Language, () => Promise<typeof englishEvents>> = {
   de: () => import("../../../protocol/texts/de/events.ts"),
 };
 
-/** The wording in use. It is loaded before any page is drawn; that of events only where they are listed. */
+/**
+ * The texts in the current language, loaded before any page is rendered. Event texts load only on pages that list
+ * events.
+ */
 export let t: typeof english & typeof englishEvents;
-/** The wording about apps and API keys. Only the `ACCESS_PAGES` load it, which keeps the sign-in page small. */
+/** The texts about apps and API keys. Only the `ACCESS_PAGES` load them, which keeps the sign-in page small. */
 export let accessTexts: typeof englishAccess.access;
-/** Likewise for the `ORG_PAGES`. */
+/** The texts about organisations. Only the `ORG_PAGES` load them. */
 export let orgTexts: typeof englishOrgs.orgTexts;
-/** The tag to format times with: as regional as the person's settings allow, and in the language of `t`. */
+/** The locale for formatting times: the language of `t`, with the user's region if their settings give one. */
 export let locale: string;
 
-/** Switches to the user's own language, or failing that the browser's. */
+/** Loads the texts in the user's preferred language, falling back to the browser's. */
 export async function loadTexts(preferred?: string | null): Promise<void> {
   const language = pickLanguage([preferred, ...navigator.languages]);
   const isOn = (pages: readonly PageName[]): boolean => pages.some((name) => name === pageName());
-  const [common, ofAccess, ofOrgs, ofEvents] = await Promise.all([
+  const [common, accessModule, orgsModule, eventsModule] = await Promise.all([
     catalogues[language](),
     isOn(ACCESS_PAGES) && accessCatalogues[language](),
     isOn(ORG_PAGES) && orgCatalogues[language](),
-    // The operators' console lists events too, and has no page name.
+    // The operator console also lists events, and it has no page name.
     (isOn(["account"]) || !pageName()) && eventCatalogues[language](),
   ]);
-  t = { ...t, ...common, ...ofEvents };
-  if (ofAccess) accessTexts = ofAccess.access;
-  if (ofOrgs) orgTexts = ofOrgs.orgTexts;
+  t = { ...t, ...common, ...eventsModule };
+  if (accessModule) accessTexts = accessModule.access;
+  if (orgsModule) orgTexts = orgsModule.orgTexts;
   locale =
     [preferred, ...navigator.languages].filter(isLocale).find((tag) => tag.startsWith(`${language}-`)) ?? language;
   document.documentElement.lang = language;
 }
 
-/** Some systems report tags such as `en-US@posix`, which `Intl` and the API refuse. */
+/** Some systems report tags such as `en-US@posix`, which `Intl` and the API reject. */
 export function isLocale(tag: string | null | undefined): tag is string {
   try {
     return Intl.getCanonicalLocales(tag ?? []).length > 0;
@@ -63,7 +66,7 @@ export function isLocale(tag: string | null | undefined): tag is string {
   }
 }
 
-/** Looks up a name that came from a reply or a URL. */
+/** Looks up a text by an untrusted name from a response or URL. Inherited properties are ignored. */
 export function lookUp(texts: Record<string, string>, name: string | null | undefined): string | undefined {
   return name && Object.hasOwn(texts, name) ? texts[name] : undefined;
 }

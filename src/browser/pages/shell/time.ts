@@ -1,6 +1,6 @@
 import { locale } from "./texts.ts";
 
-/** A time as the person reads it: in their language, and in their time zone if this browser knows it. */
+/** Formats a time in the user's language, and in their time zone if this browser supports it. */
 export function formatTime(iso: string, timeZone?: string | null): string {
   const style = { dateStyle: "medium", timeStyle: "short" } as const;
   try {

@@ -1,4 +1,4 @@
-/** A name that an app or a person chose. Its direction and its marks cannot reach the text around it. */
+/** Shows a name chosen by an app or a user. Its text direction and combining marks cannot affect the text around it. */
 export function UntrustedName({ name }: { name: string }) {
   return <bdi class="given-name">{name}</bdi>;
 }

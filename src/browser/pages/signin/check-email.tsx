@@ -13,7 +13,7 @@ import { t } from "../shell/texts.ts";
 import { BackToSignIn, completeSignIn } from "./complete.tsx";
 import { useRedirectOnSignInElsewhere } from "./redirect.tsx";
 
-/** Asks for the mail, with a code for this attempt. */
+/** Requests the email, with a code that is bound to this attempt. */
 export type SendEmail = (attempt: string) => Promise<void>;
 
 interface Props {
@@ -42,14 +42,16 @@ function backToForm(email: string): Promise<never> {
   return navigate(location.href);
 }
 
-/** Takes the mail's code, and goes on as its link would. */
+/** Accepts the code from the email, and then continues as the email's link would. */
 export function CodeForm({ email, attempt, resend, children }: PropsWithChildren<Props>) {
-  // A code works once, so its link is kept for a second try at the step after it.
-  const state = useRef<{ attempt: string; isOver?: boolean; link?: LinkToken }>({ attempt }).current ?? { attempt };
+  // A code is single-use. Keep the link it was exchanged for, so that the following step can be retried.
+  const state = useRef<{ attempt: string; isExhausted?: boolean; link?: LinkToken }>({ attempt }).current ?? {
+    attempt,
+  };
 
   async function redeem(value: Values): Promise<void> {
     state.link ??= await client.redeemCode({ attempt: state.attempt, code: value("code") }).catch((error: unknown) => {
-      state.isOver = hasCode(error, "invalid_credentials") && error.reason === "mailedCodeOver";
+      state.isExhausted = hasCode(error, "invalid_credentials") && error.reason === "mailedCodeOver";
       throw error;
     });
     const { link } = state;
@@ -65,10 +67,10 @@ export function CodeForm({ email, attempt, resend, children }: PropsWithChildren
 
   async function sendAgain(): Promise<string> {
     if (!resend) return backToForm(email);
-    // While the attempt stays, so does its last code, should the limit on mails hold this one back.
-    const next = state.isOver || state.link ? newAttempt() : state.attempt;
+    // Reuse the attempt where possible. Its last code then stays valid if the email rate limit blocks the new email.
+    const next = state.isExhausted || state.link ? newAttempt() : state.attempt;
     await resend(next);
-    Object.assign(state, { attempt: next, isOver: false, link: undefined });
+    Object.assign(state, { attempt: next, isExhausted: false, link: undefined });
     beginStep("checkMail", { email, attempt: next });
     return t.pages.resent;
   }

@@ -17,7 +17,7 @@ type PendingChallenge = Steps["secondFactor"];
 /** A challenge lasts five minutes. */
 const CHALLENGE_MS = 300_000;
 
-/** The end of every way in: asks for the second factor if that is needed, and moves on. */
+/** The last step of every sign-in method. Asks for the second factor if one is required, and then redirects. */
 export async function completeSignIn(attempt: Promise<SignedIn>, { afterReset = false } = {}): Promise<void> {
   try {
     await afterSignIn(await attempt, afterReset);
@@ -29,12 +29,15 @@ export async function completeSignIn(attempt: Promise<SignedIn>, { afterReset = 
   }
 }
 
-/** After a reload, by when the password is gone and a link is spent. Answers whether the step can go on. */
+/**
+ * Shows the second-factor form again after a reload, when the password is gone or the link has been used. Returns false
+ * if the challenge has expired.
+ */
 export function resumeSecondFactor(pending: PendingChallenge): boolean {
-  const isOpen = pending.until > Date.now();
-  if (isOpen) show(<SecondFactor {...pending} />);
+  const isValid = pending.until > Date.now();
+  if (isValid) show(<SecondFactor {...pending} />);
   else endStep();
-  return isOpen;
+  return isValid;
 }
 
 function afterSignIn(signedIn: SignedIn, afterReset: boolean): Promise<void> {

@@ -4,18 +4,21 @@ import { HANDOVER } from "../../client/handover.ts";
 import { config } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 
-/** Why the app that asks for the key at `next` could not use a sign-in. Its operator can fix each of these. */
+/**
+ * If `next` asks for the key to be handed over to an app, returns the reason why that would not work. Each reason is a
+ * configuration mistake that the operator can fix.
+ */
 export function findHandoverProblem(next: string | undefined): string | undefined {
   const url = next ? parseUrl(next, location.href) : undefined;
   if (!url || !new URLSearchParams(url.hash.slice(1)).get(HANDOVER.state)) return undefined;
-  // Anyone can write such a link, so nothing of it is shown.
+  // Anyone can craft such a link, so the message repeats no part of it.
   if (!isOurOrigin(url.origin, config)) return t.pages.unknownApp;
   if (isCrossSite(url)) return t.pages.otherSite(url.origin);
   url.hash = "";
   return config.appLandings.includes(url.href) ? undefined : t.pages.badLanding(url.href);
 }
 
-/** The browser knows the public suffixes: it refuses a cookie for one. */
+/** Finds the shared parent domain and tests it with a cookie, because browsers reject cookies for a public suffix. */
 function isCrossSite({ protocol, hostname }: URL): boolean {
   if (protocol !== location.protocol) return true;
   if (hostname === location.hostname || !acceptsCookie("")) return false;
@@ -29,7 +32,7 @@ function isCrossSite({ protocol, hostname }: URL): boolean {
 function acceptsCookie(attributes: string): boolean {
   const set = (seconds: number) => Reflect.set(document, "cookie", `splitkey-probe=1; Max-Age=${seconds}${attributes}`);
   set(5);
-  const isTaken = document.cookie.includes("splitkey-probe=");
+  const isAccepted = document.cookie.includes("splitkey-probe=");
   set(0);
-  return isTaken;
+  return isAccepted;
 }

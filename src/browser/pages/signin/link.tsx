@@ -12,7 +12,7 @@ import { t } from "../shell/texts.ts";
 import { BackToSignIn } from "./complete.tsx";
 import { currentAccount, redirectAfterSignIn } from "./redirect.tsx";
 
-/** Where to ask for each kind of link again. */
+/** The page on which a new link of each kind can be requested. */
 const REQUEST_PAGES: Record<LinkKind, PageName> = {
   verify: "account",
   reset: "forgot",
@@ -22,13 +22,14 @@ const REQUEST_PAGES: Record<LinkKind, PageName> = {
 
 export interface ValidLink extends LinkInfo {
   link: string;
-  /** The address as its owner writes it. */
-  shown: string;
+  /** The email address in its readable form, with an international domain decoded. */
+  displayedEmail: string;
 }
 
 /**
- * Looks at the link in this page's URL, and says so if it is dead.
- * It spends nothing: mail scanners open links and run their scripts, so only a click may.
+ * Inspects the emailed link in this page's URL. If it is invalid, shows a message and returns `undefined`.
+ *
+ * This does not consume the link. Email scanners open links and run their scripts, so only a click may consume it.
  */
 export async function readPageLink(kind: LinkKind): Promise<ValidLink | undefined> {
   const link = location.hash;
@@ -38,14 +39,14 @@ export async function readPageLink(kind: LinkKind): Promise<ValidLink | undefine
   });
   if (info?.kind === kind) {
     setStored("email", displayEmail(info.email));
-    return { ...info, link, shown: displayEmail(info.email) };
+    return { ...info, link, displayedEmail: displayEmail(info.email) };
   }
   const account = await currentAccount();
   show(account?.user.emailVerified ? <AlreadySignedIn kind={kind} account={account} /> : <InvalidLink kind={kind} />);
   return undefined;
 }
 
-/** Most often the person has used the link, and opened it once more. */
+/** Shown to a signed-in user whose link is invalid. Usually they have already used it and opened it again. */
 export function AlreadySignedIn({ kind, account }: { kind?: LinkKind; account: OwnAccount }) {
   const footer = kind && kind !== "verify" && <a href={pageUrl(REQUEST_PAGES[kind])}>{t.pages.newLink}</a>;
   return (
@@ -58,7 +59,9 @@ export function AlreadySignedIn({ kind, account }: { kind?: LinkKind; account: O
   );
 }
 
-/** With no fragment, a mail system has cut the link short, or a sign-in in between has lost it. It is then still good. */
+/**
+ * If the URL has no fragment, an email system cut it off or it was lost during a sign-in. The link is then still valid.
+ */
 function InvalidLink({ kind }: { kind: LinkKind }) {
   const { deadLinkTitle, noLinkTitle, noLink, deadLink } = t.pages;
   return (

@@ -8,17 +8,17 @@ import { client } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 import { completeSignIn } from "./complete.tsx";
 
-/** A challenge lasts five minutes, so a page that stays open renews its offer before then. */
+/** A challenge lasts five minutes, so a page that stays open restarts the autofill request before then. */
 const RENEW_AFTER_MS = 4 * 60_000;
 
-/** The passkey button, and the same sign-in offered through the browser's autofill. */
+/** The passkey button. It also offers passkeys through the browser's autofill. */
 export function PasskeySignIn() {
   const [problem, setProblem] = useState<string | undefined>(undefined);
-  const offeredAt = useRef(0);
+  const autofillStartedAt = useRef(0);
 
   async function startAutofill(): Promise<void> {
-    if (document.hidden || Date.now() - (offeredAt.current ?? 0) < RENEW_AFTER_MS) return;
-    offeredAt.current = Date.now();
+    if (document.hidden || Date.now() - (autofillStartedAt.current ?? 0) < RENEW_AFTER_MS) return;
+    autofillStartedAt.current = Date.now();
     if (!(await PublicKeyCredential.isConditionalMediationAvailable?.())) return;
     let picked = false;
     const remember = (): boolean => {
@@ -28,19 +28,19 @@ export function PasskeySignIn() {
     try {
       await completeSignIn(client.loginWithPasskey({ autofill: true, remember }));
     } catch (error) {
-      // Until they pick a passkey the person has asked for nothing, so there is nothing to report.
+      // Report no API error before the user has picked a passkey, because they have not asked for anything yet.
       if (picked || !(error instanceof SplitkeyError)) setProblem(describeError(error).message);
     }
   }
 
   async function openDialog(): Promise<void> {
     setProblem(undefined);
-    // A renewed offer would cancel the dialog.
-    offeredAt.current = Number.POSITIVE_INFINITY;
+    // Stop restarting the autofill request, which would cancel the dialog.
+    autofillStartedAt.current = Number.POSITIVE_INFINITY;
     try {
       await completeSignIn(client.loginWithPasskey({ remember: isRememberChecked }));
     } finally {
-      offeredAt.current = 0;
+      autofillStartedAt.current = 0;
     }
   }
 
@@ -52,7 +52,7 @@ export function PasskeySignIn() {
 
   return (
     <>
-      <ActionButton mark="passkey" action={openDialog}>
+      <ActionButton icon="passkey" action={openDialog}>
         {t.pages.withPasskey}
       </ActionButton>
       {problem && <Note kind="error">{problem}</Note>}

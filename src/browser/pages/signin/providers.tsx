@@ -6,20 +6,20 @@ import { client, config } from "../shell/site.ts";
 import { getStored, setStored } from "../shell/storage.ts";
 import { t } from "../shell/texts.ts";
 
-/** Leaves for a provider. If the trip fails, the finish page comes back to `home` to say why. */
-export function redirectToProvider(url: string, home: string): Promise<never> {
-  setStored("trip", home);
+/** Redirects to a provider. If the login fails, the finish page goes back to `returnTo`, which shows the error. */
+export function redirectToProvider(url: string, returnTo: string): Promise<never> {
+  setStored("trip", returnTo);
   location.assign(url);
   return new Promise(() => {});
 }
 
 interface Props {
-  /** The page that explains a failed trip. */
-  home: string;
+  /** The page that shows the error if the provider login fails. */
+  returnTo: string;
   next?: string;
 }
 
-/** Marks the way in that this browser used last. `method` is a sign-in's. */
+/** Adds a "Last used" badge if this browser last signed in with `method`, which is a session's `method` value. */
 export function SignInMethod({ method, children }: PropsWithChildren<{ method: string }>) {
   return (
     <div class="way">
@@ -34,11 +34,11 @@ export function Divider({ text = t.pages.or }: { text?: string }) {
 }
 
 /** A button for each provider. */
-export function Providers({ home, next = nextUrl() }: Props) {
+export function Providers({ returnTo, next = nextUrl() }: Props) {
   async function start(provider: string): Promise<never> {
     const url = await client.startProviderLogin({ provider, next, remember: isRememberChecked() });
-    // A mailed link that waits for this sign-in stays in the tab: `next` would show it to the server.
-    return redirectToProvider(url, home + location.hash);
+    // Keep a pending emailed link in this tab's storage. Putting it in `next` would reveal it to the server.
+    return redirectToProvider(url, returnTo + location.hash);
   }
 
   if (config.providers.length === 0) return null;
@@ -46,7 +46,7 @@ export function Providers({ home, next = nextUrl() }: Props) {
     <div class="ways">
       {config.providers.map(({ id, name }) => (
         <SignInMethod key={id} method={`openid:${id}`}>
-          <ActionButton mark={id} action={() => start(id)}>
+          <ActionButton icon={id} action={() => start(id)}>
             {t.pages.continueWith(name)}
           </ActionButton>
         </SignInMethod>

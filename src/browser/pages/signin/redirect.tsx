@@ -21,10 +21,10 @@ import { setStored } from "../shell/storage.ts";
 import { t } from "../shell/texts.ts";
 import { findHandoverProblem } from "./handover-problem.ts";
 
-/** The pages whose link may have to wait for a sign-in. */
+/** The pages whose emailed link may have to wait until the user has signed in. */
 const LINK_PAGES_NEEDING_SESSION = ["verify", "confirm-email", "invitation"].map((name) => `${PAGES_PATH}/${name}`);
 
-/** The account that this browser is signed in to, if it is. */
+/** The signed-in user's account, or `undefined` if nobody is signed in. */
 export async function currentAccount(): Promise<OwnAccount | undefined> {
   if (!client.key()) return undefined;
   return client.account().catch((error: unknown) => {
@@ -35,7 +35,7 @@ export async function currentAccount(): Promise<OwnAccount | undefined> {
 
 type SignInResult = Pick<SignedIn, "user" | "next" | "secondFactorMissing">;
 
-/** Sends a signed-in person to `next`, or else to their account. */
+/** Redirects a signed-in user to `next`, or to the account page if there is no valid `next`. */
 export async function redirectAfterSignIn({
   user,
   next = nextUrl(),
@@ -44,23 +44,27 @@ export async function redirectAfterSignIn({
   setStored("email", null);
   const target = safeNext(next, config);
   const url = new URL(target ?? pageUrl("account", { next: undefined }), location.href);
-  // The link that the person had opened rides in this page's fragment, where no server sees it.
+  // Pass on the emailed link that the user opened earlier. It is kept in the fragment, which no server sees.
   const isOtherLink = url.pathname !== location.pathname && LINK_PAGES.some((name) => name === pageName());
   if (isHostedPage(url) && LINK_PAGES_NEEDING_SESSION.includes(url.pathname))
     url.hash = isOtherLink ? "" : location.hash;
-  // Any site can link here with such a `next`, and this page must not vouch for it.
+  // Any site can link here with `next=/auth/logout`. A redirect from this page would count as coming from our own site,
+  // so use the page that asks for confirmation.
   if (url.pathname === `${PAGES_PATH}/logout`) url.pathname = `${PAGES_PATH}/sign-out`;
   if (secondFactorMissing && user.emailVerified) return redirectToSecondFactor(url);
   if (isHostedPage(url)) return navigate(url.href);
-  // An app would send an unverified user straight back, so they learn first what is missing.
+  // An app would send an unverified user straight back, so show the account page, which explains what is missing.
   return user.emailVerified ? redirectToApp(url.href) : navigate(pageUrl("account", { next: target }));
 }
 
-/** Goes to a checked `next`. The key goes along only to an exact landing, with the state that its client made. */
+/**
+ * Redirects to a `next` URL that has already been validated. The key is added only if the URL exactly matches a
+ * configured landing and carries the state that the app's client created.
+ */
 export async function redirectToApp(next: string): Promise<void> {
   const url = new URL(next, location.href);
   const fragment = new URLSearchParams(url.hash.slice(1));
-  // The app would not find the key, and would send the person back to an empty form.
+  // The app could not read a key that is only in memory, and would send the user back to an empty sign-in form.
   if (!fragment.get(HANDOVER.state) && keyIsInMemory())
     return show(<CannotRedirect problem={t.pages.storageBlocked} next={url.href} />);
   if (!fragment.get(HANDOVER.state)) return navigate(url.href);
@@ -89,15 +93,15 @@ export function AccountLink() {
   return <PageLink href={pageUrl("account", { next: undefined })}>{t.pages.yourAccount}</PageLink>;
 }
 
-/** Moves on once the person signs in in another tab, as by opening a mailed link. */
+/** Redirects when the user signs in in another tab, for example by opening an emailed link. */
 export function useRedirectOnSignInElsewhere(): void {
   useLayoutEffect(
     () =>
       client.subscribe(async ({ signedIn, otherTab }) => {
         if (!signedIn || !otherTab) return;
-        // An app's request is answered once, and that is for the tab that the person is looking at.
+        // An OAuth request can be answered only once, so leave it to the tab that the user is looking at.
         if (document.hidden && isConsentPage(new URL(nextUrl() ?? "/", location.href))) await untilVisible();
-        // If the check fails, the page as it stands still works.
+        // Ignore a failure: the current page still works.
         const account = await currentAccount().catch(() => undefined);
         if (account) await redirectAfterSignIn(account);
       }),

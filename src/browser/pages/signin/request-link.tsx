@@ -13,7 +13,7 @@ import { CheckEmail, type SendEmail } from "./check-email.tsx";
 import { BackToSignIn } from "./complete.tsx";
 import { currentAccount, redirectAfterSignIn } from "./redirect.tsx";
 
-/** Shows "Check your email", which a reload keeps. `resend` is left out where sending again takes the form. */
+/** Shows "Check your email", which survives a reload. Without `resend`, "Send again" returns to the form. */
 export function showCheckEmail(
   sent: (email: string) => string,
   email: string,
@@ -21,7 +21,7 @@ export function showCheckEmail(
   resend?: SendEmail,
 ): void {
   beginStep("checkMail", { email, attempt });
-  // A Turnstile token works once.
+  // Turnstile tokens are single-use, so with Turnstile the user must resend from the form.
   show(
     <CheckEmail
       sent={sent(email)}
@@ -32,7 +32,9 @@ export function showCheckEmail(
   );
 }
 
-/** After a reload or the Back button. Answers whether a mail had been asked for on this page. */
+/**
+ * Restores "Check your email" after a reload or the Back button. Returns false if no email was requested on this page.
+ */
 export async function resumeCheckEmail(
   sent: (email: string) => string,
   sender?: (email: string) => SendEmail,
@@ -54,7 +56,7 @@ interface LinkRequestProps {
   send: typeof client.sendMagicLink;
 }
 
-/** Asks for an address to mail a link and a code to. */
+/** Shows a form that asks for an email address and sends a link and a code to it. */
 export async function showLinkRequestForm({ title, intro, captchaAction, send }: LinkRequestProps): Promise<void> {
   const sender =
     (email: string): SendEmail =>

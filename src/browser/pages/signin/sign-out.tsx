@@ -3,7 +3,7 @@ import { navigate, pageUrl } from "../shell/navigate.ts";
 import { client } from "../shell/site.ts";
 import { t } from "../shell/texts.ts";
 
-/** Every page that needs a sign-in has one. `to` is where it leads. */
+/** The sign-out button, shown on every page that needs a session. `to` is the URL to go to afterwards. */
 export function SignOut({ to = pageUrl("login", { notice: "signedOut" }), ...button }: ButtonProps & { to?: string }) {
   return (
     <ActionButton {...button} action={() => client.logout().then(() => navigate(to))}>

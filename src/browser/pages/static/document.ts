@@ -5,11 +5,11 @@ import { OLDEST_BROWSERS } from "../names.ts";
 interface Assets {
   script: string;
   style: string;
-  /** The modules that this page is sure to import, so that they load side by side. */
+  /** The modules that this page always imports. Preloading fetches them in parallel. */
   preload: string[];
 }
 
-/** The HTML of a page. Its script draws everything else. */
+/** The static HTML of a page. The script renders everything else. */
 export function htmlDocument({ script, style, preload }: Assets): string {
   const browsers = Object.entries(OLDEST_BROWSERS)
     .map((entry) => entry.join(" "))

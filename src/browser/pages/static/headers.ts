@@ -9,19 +9,22 @@ function contentSecurityPolicy(captcha: boolean): string {
     `script-src 'self' 'wasm-unsafe-eval'${captcha ? ` ${TURNSTILE_ORIGIN}` : ""}`,
     ...(captcha ? [`frame-src ${TURNSTILE_ORIGIN}`] : []),
     "worker-src 'self'",
-    // APP_LOGO_URL and APP_STYLESHEET_URL are settings, and so unknown when this file is built.
+    // APP_LOGO_URL and APP_STYLESHEET_URL are runtime settings, so their hosts are unknown at build time.
     `style-src 'self' ${BRANDING_SOURCES}`,
     `font-src 'self' data: ${BRANDING_SOURCES}`,
     `img-src 'self' data: ${BRANDING_SOURCES}`,
     "connect-src 'self'",
-    // Scripts send every form. A form that the browser sent itself would carry the password.
+    // Scripts submit every form. A form submitted by the browser itself would contain the plaintext password.
     "form-action 'none'",
     "base-uri 'none'",
     "frame-ancestors 'none'",
   ].join("; ");
 }
 
-/** The `_headers` file, which Cloudflare applies to static assets. Rules add up, and `!` drops an earlier value. */
+/**
+ * The `_headers` file that Cloudflare applies to static assets. Matching rules are combined; `!` removes an earlier
+ * value.
+ */
 export function headersFile(): string {
   const rule = (path: string, ...lines: string[]): string => `${PAGES_PATH}/${path}\n  ${lines.join("\n  ")}\n`;
   return [
