@@ -26,7 +26,7 @@ async function signUp(auth = newClient()) {
   return { auth, email };
 }
 
-test("a script registers, signs in and signs out, with no setting but the URL", async () => {
+test("a script can register, sign in and sign out with only baseUrl set", async () => {
   const [auth, email] = [createClient({ baseUrl: `${server.url}/` }), "ann@example.com"];
   await auth.register({ email: " Ann@Example.COM ", password });
   await auth.login({ email, password });
@@ -34,7 +34,8 @@ test("a script registers, signs in and signs out, with no setting but the URL", 
   await auth.verifyEmail({ link: await server.mailedLink(email, "verify") });
   expect((await auth.session()).user.email).toBe(email);
   await auth.logout();
-  expect([auth.key(), await auth.session()]).toEqual([null, null]);
+  expect(auth.key()).toBeNull();
+  expect(await auth.session()).toBeNull();
 });
 
 test("two clients in one process keep their own cookies", async () => {
@@ -44,7 +45,7 @@ test("two clients in one process keep their own cookies", async () => {
   expect((await bob.auth.session()).user.email).toBe(bob.email);
 });
 
-test("a sign-in outlives its client in a given storage, and signing out empties that", async () => {
+test("a new client finds the session in a custom storage, and signing out empties that storage", async () => {
   const values = new Map();
   const storage = {
     getItem: (name) => values.get(name) ?? null,
@@ -58,7 +59,7 @@ test("a sign-in outlives its client in a given storage, and signing out empties 
   expect(values).toEqual(new Map());
 });
 
-test("subscribers hear of a sign-in and of its end elsewhere, until they stop", async () => {
+test("subscribers are notified of a sign-in and of a remote sign-out until they unsubscribe", async () => {
   const auth = newClient();
   const heard = [];
   const stop = auth.subscribe(({ signedIn }) => heard.push(signedIn));
@@ -72,7 +73,7 @@ test("subscribers hear of a sign-in and of its end elsewhere, until they stop", 
   expect(heard).toEqual([true, false]);
 });
 
-test("a refusal is a typed error with the caller's name for the field, and costs no key", async () => {
+test("a rejected call throws a SplitkeyError that uses the caller's field name, and the session stays valid", async () => {
   const { auth, email } = await signUp();
   const wrong = await auth.changePassword({ currentPassword: "a guess", password }).catch((error) => error);
   expect(wrong).toBeInstanceOf(SplitkeyError);
@@ -83,7 +84,7 @@ test("a refusal is a typed error with the caller's name for the field, and costs
   expect(await auth.session()).not.toBeNull();
 });
 
-test("no request holds a password, even one passed under another name", async () => {
+test("no request contains a plaintext password, even one passed under another name", async () => {
   const { auth, email } = await signUp();
   const extra = { passwordAgain: password };
   await auth.register({ email, password, ...extra });
@@ -94,7 +95,7 @@ test("no request holds a password, even one passed under another name", async ()
   expect(JSON.stringify(auth.sent)).not.toContain("trombone");
 });
 
-test("a client that stays open follows a new salt and cost, and its user needs the old ones only once", async () => {
+test("a long-running client picks up a new salt and cost, and needs the previous ones for only one sign-in", async () => {
   const { auth, email } = await signUp();
   onTestFinished(() => server.setVars({}));
   const previous = { salt: "example-salt", memoryKiB: 19456, iterations: 2 };

@@ -9,7 +9,7 @@ const ROUTER = `onsubmit="event.preventDefault(); fetch('/sent', { method: 'POST
 const OUTSIDE = `type="button" onclick="fetch('/sent', { method: 'POST', body: new FormData(this.form) })"`;
 const RESUBMIT = 'onsubmit="event.preventDefault(); this.submit()"';
 
-/** The form's attributes, the clicked button's, more markup, and whether the key may go along. */
+/** Each case has the form's attributes, the clicked button's attributes, extra markup, and whether the key is sent. */
 const FORMS = [
   ["method=post action=/sent", "", "", true],
   ["method=POST action=/sent enctype=multipart/form-data", "", "", true],
@@ -46,10 +46,10 @@ describeInBrowser("protectForms", () => {
       window.stopProtecting = createClient({ origins: ["${API}"] }).protectForms();`);
   });
 
-  test("the key goes with a form only if that really posts to an origin of ours", async () => {
+  test("the key is added only to forms that really post to a trusted origin", async () => {
     const { context, page } = await newProfile();
     await serveApp(context, files, "<main></main>");
-    // A 204 leaves the page where it is.
+    // A 204 response keeps the browser on the current page.
     await context.route("**/sent*", (route) => route.fulfill({ status: 204 }));
     await page.goto(`${APP}/app`);
     for (const [form, clicked, more, hasKey] of FORMS) {
@@ -60,7 +60,8 @@ describeInBrowser("protectForms", () => {
         page.evaluate(() => document.querySelector("button").click()),
       ]);
       const sent = request.url() + request.postData();
-      expect.soft([sent.includes("hello"), /splitkey-key\W+THE-KEY/.test(sent)], markup).toEqual([true, hasKey]);
+      expect.soft(sent, markup).toContain("hello");
+      expect.soft(/splitkey-key\W+THE-KEY/.test(sent), markup).toBe(hasKey);
       await request.response();
     }
   });

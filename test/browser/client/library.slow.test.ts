@@ -40,7 +40,7 @@ describeInBrowser("the built client in an app's own page", () => {
       { email, password },
     );
 
-  test("it registers and signs in, hashing in a Web Worker that needs no file", async () => {
+  test("the client registers and signs in, hashing in a Web Worker loaded from a blob: URL", async () => {
     const page = await openApp((await site.visitor()).page);
     const user = { email: newAddress(), password: PASSWORD };
     const [worker] = await Promise.all([
@@ -52,15 +52,19 @@ describeInBrowser("the built client in an app's own page", () => {
   });
 
   test.for([
-    ["forbids Web Workers, it hashes on the page's thread", "worker-src 'none'", undefined],
-    ["forbids WebAssembly, it names the cause", "script-src 'self' 'unsafe-inline' blob:", "no_webassembly"],
-  ])("where the app's policy %s", async ([, policy, code]) => {
+    ["forbids Web Workers, the client hashes on the main thread", "worker-src 'none'", undefined],
+    [
+      "forbids WebAssembly, the error names that as the cause",
+      "script-src 'self' 'unsafe-inline' blob:",
+      "no_webassembly",
+    ],
+  ])("if the app's Content Security Policy %s", async ([, policy, code]) => {
     const user = await site.newUser();
     const { page } = await site.visitor({ expectedProblems: /Content Security Policy/ });
     expect(await login(await openApp(page, policy), user)).toBe(code ?? user.email);
   });
 
-  test("it shares the hosted pages' sign-in, and hears of a sign-out there", async () => {
+  test("the client shares the hosted pages' session, and is notified of a sign-out there", async () => {
     const { page, context, email } = await site.signedIn();
     const app = await openApp(await context.newPage());
     expect(await app.evaluate(async () => (await auth.session()).user.email)).toBe(email);
@@ -71,15 +75,15 @@ describeInBrowser("the built client in an app's own page", () => {
     expect(await app.evaluate(() => change)).toEqual({ signedIn: false, otherTab: true });
   });
 
-  test("its fetch gives the key to this origin, and to no other, not even by a redirect", async () => {
+  test("fetch sends the key to this origin and to no other, not even through a redirect", async () => {
     const seen = [];
-    const stranger = createServer((request, response) => {
+    const otherServer = createServer((request, response) => {
       seen.push([request.method, request.url, request.headers["x-signin-key"]]);
       response.writeHead(200, { "Access-Control-Allow-Origin": "*", "Access-Control-Allow-Headers": "*" }).end();
     }).listen(0, "127.0.0.1");
-    onTestFinished(() => void stranger.close());
-    await once(stranger, "listening");
-    const elsewhere = `http://127.0.0.1:${stranger.address().port}`;
+    onTestFinished(() => void otherServer.close());
+    await once(otherServer, "listening");
+    const elsewhere = `http://127.0.0.1:${otherServer.address().port}`;
 
     const { context } = await site.signedIn(undefined, {
       permissions: ["local-network-access"],

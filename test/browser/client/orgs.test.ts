@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
-import { newOrg, TEAMS } from "../support/orgs.ts";
+import { newOrg, ORG_VARS } from "../support/orgs.ts";
 import { newAddress, useSite } from "../support/site.ts";
 
 describe("the client's methods for organisations", () => {
-  const site = useSite(TEAMS);
+  const site = useSite(ORG_VARS);
 
-  test("a newcomer with no password joins, and is paged, promoted and removed", async () => {
+  test("a new user without a password joins, appears in the paginated member list, and is promoted and removed", async () => {
     const [{ id, slug: org, owner, invite }, email, auth] = [await newOrg(site), newAddress(), site.client()];
     const link = await invite(email, "editor");
     const { uid } = (await auth.registerInvited({ link })).user;
@@ -26,18 +26,16 @@ describe("the client's methods for organisations", () => {
     expect(await owner.auth.orgs()).toEqual([]);
   });
 
-  test("a check asks for a permission, and an organisation that is undefined fails it", async () => {
+  test("verifyToken checks a required permission, and fails if org is undefined", async () => {
     const org = await newOrg(site);
     const { token } = await (await org.add("member")).auth.createKey({ name: "CI" });
-    const reason = async (need) => (await site.client().verifyToken({ token, ...need })).reason;
-    expect([
-      await reason({ org: org.slug }),
-      await reason({ org: org.slug, permission: "notes:write" }),
-      await reason({ org: undefined }),
-    ]).toEqual(["", "forbidden", "not_member"]);
+    const reason = async (requirement) => (await site.client().verifyToken({ token, ...requirement })).reason;
+    expect(await reason({ org: org.slug })).toBe("");
+    expect(await reason({ org: org.slug, permission: "notes:write" })).toBe("forbidden");
+    expect(await reason({ org: undefined })).toBe("not_member");
   });
 
-  test.for(["..", ".", "", "../.."])("removing the member %j reaches no other route", async (uid) => {
+  test.for(["..", ".", "", "../.."])("removing the member %j does not call a different route", async (uid) => {
     const { id, owner } = await newOrg(site);
     await expect(owner.auth.removeMember({ org: id, uid })).rejects.toMatchObject({ code: "not_found" });
     expect(await owner.auth.orgs()).toHaveLength(1);

@@ -6,11 +6,14 @@ const PUBLISHED = { salt: "example-salt", memoryKiB: 65536, iterations: 3 };
 const CHEAPEST = { salt: "example-salt", memoryKiB: 19456, iterations: 2 };
 const CONFIG = { appName: "Quillfeather", password: { minLength: 8 } };
 
-test.for(VECTORS)("the hash for $email is the published one", async ({ email, password, passwordHash }) => {
-  expect(await hashPassword(email, password, PUBLISHED)).toBe(passwordHash);
-});
+test.for(VECTORS)(
+  "the hash for $email matches the published test vector",
+  async ({ email, password, passwordHash }) => {
+    expect(await hashPassword(email, password, PUBLISHED)).toBe(passwordHash);
+  },
+);
 
-test("the forms of an address and of é give one hash", async () => {
+test("equivalent spellings of an email address and of é give the same hash", async () => {
   expect(await hashPassword(" Ann@Faß.EXAMPLE ", "cafe\u0301", CHEAPEST)).toBe(
     await hashPassword("ann@xn--fa-hia.example", "caf\u00e9", CHEAPEST),
   );
@@ -33,7 +36,7 @@ test("the last of 1,100 characters changes the hash", async () => {
 });
 
 test.for([{ memoryKiB: 19455 }, { iterations: 1 }, { memoryKiB: 2 ** 31 }, { iterations: "3" }, { salt: "" }])(
-  "a server that asks for %o gets no hash",
+  "hashing is rejected if the server asks for the unsafe parameters %o",
   async (change) => {
     const hashing = hashPassword("ann@example.com", "café", { ...CHEAPEST, ...change });
     await expect(hashing).rejects.toMatchObject({ code: "unsafe_parameters" });
@@ -51,6 +54,6 @@ test.for([
   ["zebulon.okafor", "password_too_common"],
   ["plum trombone harbour", undefined],
   ["plum trombone harbour ".repeat(50), undefined],
-])("the problem with choosing %s is %s", async ([password, problem]) => {
+])("rating the password %s reports the problem %s", async ([password, problem]) => {
   expect((await ratePassword("zebulon.okafor@example.com", password, CONFIG)).problem).toBe(problem);
 });

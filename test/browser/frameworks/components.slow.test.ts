@@ -59,7 +59,9 @@ describeInBrowser("React's components", () => {
       .poll(() => menu(user).evaluate((avatar) => getComputedStyle(avatar).backgroundColor))
       .toBe("rgb(255, 212, 0)");
     const { x, width } = await page.locator(".splitkey-menu").boundingBox();
-    expect([await menu(user).innerText(), x >= 0, x + width <= 320]).toEqual(["AB", true, true]);
+    expect(await menu(user).innerText()).toBe("AB");
+    expect(x).toBeGreaterThanOrEqual(0);
+    expect(x + width).toBeLessThanOrEqual(320);
     await page.evaluate(axe.source);
     for (const colorScheme of ["light", "dark"]) {
       await page.emulateMedia({ colorScheme });
@@ -69,10 +71,8 @@ describeInBrowser("React's components", () => {
     }
     await page.keyboard.press("Tab");
     await page.keyboard.press("Escape");
-    expect(await menu(user).evaluate((avatar) => [avatar.ariaExpanded, avatar === document.activeElement])).toEqual([
-      "false",
-      true,
-    ]);
+    expect(await menu(user).getAttribute("aria-expanded")).toBe("false");
+    expect(await menu(user).evaluate((avatar) => avatar === document.activeElement)).toBe(true);
 
     await menu(user).click();
     await follow(page, "Your account");
@@ -81,7 +81,7 @@ describeInBrowser("React's components", () => {
     await see(page, "Private");
   });
 
-  test("a sign-out that fails says so, and one by another client of the page shows at once, in the page's language", async () => {
+  test("a failed sign-out shows an error, and a sign-out by another client shows at once, in the page's language", async () => {
     const user = await site.signedIn(undefined, { expectedProblems: /ERR_FAILED/ });
     await open(user, "", "de-AT");
     await user.page.route("**/api/logout", (route) => route.abort(), { times: 1 });
@@ -92,7 +92,7 @@ describeInBrowser("React's components", () => {
     await button(user.page, "Anmelden").waitFor();
   });
 
-  test("an outage keeps the server's user on the page, and a revocation shows at the next call", async () => {
+  test("the server-rendered user stays on the page during an outage, and a revocation shows after the next call", async () => {
     const user = await site.signedIn(undefined, { expectedProblems: /ERR_FAILED/ });
     const { page } = user;
     await page.route("**/api/session", (route) => route.abort());

@@ -10,10 +10,10 @@ import { useSite } from "../support/site.ts";
 import { alert, button, heading, press, see, signIn } from "../support/steps.ts";
 
 const withUser = (source) => source.replace("useAuth()", "useAuth({ initialUser: globalThis.initialUser })");
-/** That part of the example reads `location`, which a server lacks. */
+/** The example's Team component reads `location`, which does not exist on a server. */
 const withoutTeam = (source) => source.replace('import { Team } from "./Team";', "const Team = () => null;");
 
-/** Each guide's component, how to render it on a server, and how to bring that to life. */
+/** For each framework: the guide's component, the code that renders it on a server, and the code that hydrates it. */
 const FRAMEWORKS = {
   react: {
     component: () => `${withoutTeam(readFileSync("examples/react/src/App.tsx", "utf8"))}
@@ -73,20 +73,20 @@ describeInBrowser("useAuth", () => {
       return Promise.resolve(server.exports.render()).finally(() => delete globalThis.initialUser);
     }
 
-    /** Serves the server's HTML. A mismatch in hydrating it is an error in the console, and so fails the test. */
+    /** Serves the server-rendered HTML. A hydration mismatch logs a console error, which fails the test. */
     async function open({ context, page }, initialUser) {
       const body = `<script>initialUser = ${JSON.stringify(initialUser)}</script><div id="target">${await render(initialUser)}</div>`;
       await serveApp(context, files, body);
       await page.goto("/app");
     }
 
-    test("a server renders the user that it is given, and keeps nobody for the next request", async () => {
+    test("a server renders the user it is given, and does not remember them for the next request", async () => {
       expect(await render({ email: "ann@example.com" })).toMatch(/Signed in as.*ann@example.com/);
       expect(await render(undefined)).not.toMatch(/ann@example.com|Sign in/);
       expect(await render(null)).toContain("Sign in");
     });
 
-    test("it leads to the sign-in and back, and follows another tab to someone else and out", async () => {
+    test("the app redirects to sign-in and back, and updates when another tab switches user or signs out", async () => {
       const [ann, bob, { context, page }] = await Promise.all([site.newUser(), site.newUser(), site.visitor()]);
       await open({ context, page });
       await press(page, "Sign in");
@@ -102,7 +102,7 @@ describeInBrowser("useAuth", () => {
       await button(page, "Sign in").waitFor();
     });
 
-    test("an outage is shown as one, keeps the key, and ends by itself", async () => {
+    test("an outage is shown as unavailable, keeps the key, and recovers without a reload", async () => {
       const user = await site.signedIn(undefined, { expectedProblems: /status of 503/ });
       await user.page.route("**/api/session", (route) => route.fulfill({ status: 503, body: "Down" }));
       await open(user);
@@ -112,7 +112,7 @@ describeInBrowser("useAuth", () => {
       await see(user.page, `Signed in as ${user.email}`);
     });
 
-    test("when the cookie has outlived the key, one click leads to the form, and the sign-in back", async () => {
+    test("with a cookie but no key, one click opens the sign-in form, and signing in returns to the app", async () => {
       const user = await site.signedIn();
       const { page } = user;
       await page.evaluate(() => localStorage.clear());

@@ -3,7 +3,7 @@ import axe from "axe-core";
 import { beforeAll, expect, test } from "vitest";
 import { describeInBrowser } from "../../support/browser.ts";
 import { bundle, serveApp } from "../support/app.ts";
-import { newOrg, TEAMS } from "../support/orgs.ts";
+import { newOrg, ORG_VARS } from "../support/orgs.ts";
 import { useSite } from "../support/site.ts";
 import { alert, button, follow, heading, press, see, submit } from "../support/steps.ts";
 
@@ -23,7 +23,7 @@ const APP = `
   createRoot(target).render(<App />);`;
 
 describeInBrowser("<OrgSwitcher>", () => {
-  const site = useSite(TEAMS);
+  const site = useSite(ORG_VARS);
   let files: Map<string, string>;
   beforeAll(async () => {
     files = await bundle(APP);
@@ -36,7 +36,7 @@ describeInBrowser("<OrgSwitcher>", () => {
   const switcher = (page, name) => button(page, `${name}, switch organisation`);
   const stored = (page) => page.evaluate(() => JSON.stringify([localStorage, sessionStorage, document.cookie]));
 
-  test("two tabs are in two organisations, by their URLs alone", async () => {
+  test("two tabs can be in different organisations, chosen only by their URLs", async () => {
     const one = await newOrg(site, "One");
     const two = await newOrg(site, "Two", one.owner);
     const { page, context } = await site.signedIn(one.owner);
@@ -49,10 +49,11 @@ describeInBrowser("<OrgSwitcher>", () => {
     await switcher(other, "Two").waitFor();
     await page.reload();
     await switcher(page, "One").waitFor();
-    expect([new URL(other.url()).search, await stored(page)]).toEqual([`?org=${two.slug}`, before]);
+    expect(new URL(other.url()).search).toBe(`?org=${two.slug}`);
+    expect(await stored(page)).toBe(before);
   });
 
-  test("it works by keyboard, hands the choice to a router, fits 320 px and passes axe", async () => {
+  test("the switcher works by keyboard, passes the choice to a router, fits 320 px and passes axe", async () => {
     const one = await newOrg(site, "Acme");
     const long = `<b>${"W".repeat(60)}`;
     await newOrg(site, long, one.owner);
@@ -62,7 +63,8 @@ describeInBrowser("<OrgSwitcher>", () => {
     await switcher(page, "Acme").press("Enter");
     expect(await page.locator("[aria-current]").innerText()).toBe("Acme");
     const { x, width } = await page.locator(".splitkey-menu").boundingBox();
-    expect([x >= 0, x + width <= 320]).toEqual([true, true]);
+    expect(x).toBeGreaterThanOrEqual(0);
+    expect(x + width).toBeLessThanOrEqual(320);
     await page.evaluate(axe.source);
     for (const colorScheme of ["light", "dark"]) {
       await page.emulateMedia({ colorScheme });
@@ -72,12 +74,13 @@ describeInBrowser("<OrgSwitcher>", () => {
     }
     await page.keyboard.press("Tab");
     await page.keyboard.press("Enter");
-    const state = await switcher(page, long).evaluate((own) => [own.ariaExpanded, own === document.activeElement]);
-    expect([...state, new URL(page.url()).search]).toEqual(["false", true, `?router&org=${one.slug}`]);
+    expect(await switcher(page, long).getAttribute("aria-expanded")).toBe("false");
+    expect(await switcher(page, long).evaluate((element) => element === document.activeElement)).toBe(true);
+    expect(new URL(page.url()).search).toBe(`?router&org=${one.slug}`);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
   });
 
-  test("it leads to the hosted page and back, and then lists what was made there, in the page's language", async () => {
+  test("the switcher links to the hosted page and then lists the organisation created there, in the page's language", async () => {
     const user = await site.signedIn();
     const { page } = user;
     await open(user, "", "de");
@@ -95,7 +98,7 @@ describeInBrowser("<OrgSwitcher>", () => {
     expect(new URL(page.url()).pathname).toBe("/auth/orgs");
   });
 
-  test("it says when the list did not load, and shows nothing when signed out or while organisations are off", async () => {
+  test("the switcher reports a failed load, and is hidden when signed out or when organisations are disabled", async () => {
     const user = await site.signedIn(undefined, { expectedProblems: /ERR_FAILED/ });
     const { page } = user;
     await page.route("**/api/orgs", (route) => route.abort());

@@ -2,12 +2,17 @@ import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
 
-test.for(["react", "vue", "svelte"])("splitkey/%s loads under 8 KB, and no Argon2 or password list", async (name) => {
+test.for(["react", "vue", "svelte"])("splitkey/%s loads under 8 KB, without Argon2 or word lists", async (name) => {
   const { outputFiles, metafile } = await build({
     stdin: { contents: `export * from "splitkey/${name}"`, resolveDir: "." },
     external: [name],
     outdir: "out",
-    ...{ bundle: true, splitting: true, minify: true, format: "esm", write: false, metafile: true },
+    bundle: true,
+    splitting: true,
+    minify: true,
+    format: "esm",
+    write: false,
+    metafile: true,
   });
   const loaded = new Set(["out/stdin.js"]);
   for (const file of loaded) {
@@ -18,9 +23,9 @@ test.for(["react", "vue", "svelte"])("splitkey/%s loads under 8 KB, and no Argon
   const bytes = files.reduce((sum, { contents }) => sum + gzipSync(contents).length, 0);
   console.log(`splitkey/${name}: ${bytes} bytes gzipped, in ${files.length} files`);
   expect(bytes).toBeLessThan(8000);
-  const hasHeavy = (list) => [/WebAssembly\.compile/, /qwerty/].map((mark) => list.some(({ text }) => mark.test(text)));
-  expect([hasHeavy(outputFiles), hasHeavy(files)]).toEqual([
-    [true, true],
-    [false, false],
-  ]);
+  for (const [part, pattern] of Object.entries({ Argon2: /WebAssembly\.compile/, "the word list": /qwerty/ })) {
+    const containsPart = ({ text }) => pattern.test(text);
+    expect(outputFiles.some(containsPart), `${part} is in the build`).toBe(true);
+    expect(files.some(containsPart), `${part} is loaded at startup`).toBe(false);
+  }
 });

@@ -15,7 +15,7 @@ describeInBrowser("the account page", () => {
     await see(page, `"; DROP · ${email}`);
   });
 
-  test("each section has its own address, also through a sign-in, and the address is shown as it is written", async () => {
+  test("each section has its own URL that survives a sign-in, and an international email address is shown decoded", async () => {
     const [user, { page }] = await Promise.all([
       site.newUser({ email: "ann@bücher.example", name: "Ann Berg" }),
       site.visitor(),
@@ -32,7 +32,7 @@ describeInBrowser("the account page", () => {
     expect(await page.locator("main").innerText()).not.toContain("xn--");
   });
 
-  test("a German browser gets German pages, errors and mail before anyone signs in", async () => {
+  test("a German browser gets German pages, errors and emails before anyone signs in", async () => {
     const [email, { page }] = [newAddress(), await site.visitor({ locale: "de-AT", timezoneId: "Europe/Vienna" })];
     await page.goto("/auth/register");
     await submit(page, { "E-Mail": email, Passwort: "kurz" }, "Konto erstellen");
@@ -45,7 +45,7 @@ describeInBrowser("the account page", () => {
     expect(user).toMatchObject({ locale: "de-AT", timezone: "Europe/Vienna" });
   });
 
-  test("the profile's language and time zone win over the browser's, at once and on the next visit", async () => {
+  test("the profile's language and time zone override the browser's, immediately and on the next visit", async () => {
     const { page, auth } = await site.signedIn();
     const { at } = (await auth.events()).events.find(({ type }) => type === "register");
     const inTokyo = new Date(at).toLocaleString("de", {
@@ -67,7 +67,7 @@ describeInBrowser("the account page", () => {
     await see(page, inTokyo);
   });
 
-  test("recent activity shows a stranger's wrong password, and goes back to the first event", async () => {
+  test("recent activity shows a failed sign-in attempt, and can be paged back to the first event", async () => {
     const user = await site.newUser();
     for (let change = 0; change < 55; change++) await user.auth.updateProfile({ name: `Name ${change}` });
     await site
@@ -90,7 +90,7 @@ describeInBrowser("the account page", () => {
     expect(await button(activity, "Show more").count()).toBe(0);
   });
 
-  test("the export is a file with the user, their sign-ins and their events", async () => {
+  test("the export is a file with the user, their sessions and their events", async () => {
     const { page, email } = await site.signedIn();
     const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Download my data")]);
     const exported = JSON.parse(await readFile(await download.path(), "utf8"));
@@ -98,7 +98,7 @@ describeInBrowser("the account page", () => {
     expect(exported.events.at(-1).type).toBe("register");
   });
 
-  test("deletion asks first, and then leaves no way in and nothing in the browser", async () => {
+  test("deleting the account asks for confirmation, then revokes all access and clears the browser's storage", async () => {
     const { page, context, auth, ...user } = await site.signedIn();
     await press(page, "Delete account");
     await button(page, "Cancel").and(page.locator(":focus")).waitFor();
@@ -115,7 +115,7 @@ describeInBrowser("the account page", () => {
     await alert(page, "password is wrong");
   });
 
-  test("someone who mistyped their address can correct it without ever confirming it", async () => {
+  test("a user who mistyped their email address can correct it without verifying the wrong one", async () => {
     const [typo, email, { page }] = [newAddress(), newAddress(), await site.visitor()];
     await site.client().register({ email: typo, password: PASSWORD });
     await page.goto("/auth/login");

@@ -13,7 +13,7 @@ import { useSite } from "../support/site.ts";
 import { heading } from "../support/steps.ts";
 import { tour } from "../support/tour.ts";
 
-/** A tour has some seventy stops. */
+/** A tour visits about seventy states. */
 const LONG = { timeout: 600_000 };
 const SCHEMES = ["light", "dark"];
 
@@ -24,8 +24,8 @@ async function violations(page, colorScheme): Promise<string[]> {
   return found.violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
 }
 
-/** With SCREENSHOTS set to a directory, the tours save a picture of each stop there. */
-async function photograph(page, colorScheme, name): Promise<void> {
+/** If SCREENSHOTS is set to a directory, saves a screenshot of each state there. */
+async function saveScreenshot(page, colorScheme, name): Promise<void> {
   const { SCREENSHOTS } = process.env;
   if (!SCREENSHOTS) return;
   await page.emulateMedia({ colorScheme });
@@ -35,14 +35,14 @@ async function photograph(page, colorScheme, name): Promise<void> {
 describeInBrowser("how the pages look", () => {
   const site = useSite();
 
-  test("axe finds nothing on any page, in light or dark", LONG, async () => {
+  test("axe finds no violations on any page, in light or dark mode", LONG, async () => {
     const { page } = await site.visitor({ viewport: { width: 760, height: 640 } });
     const visited = new Set();
     for await (const stop of tour(site, page, { ...english, ...englishAccess, ...englishOrgs })) {
       visited.add(page.url().match(/\/auth\/([\w-]+)/)[1]);
       for (const scheme of SCHEMES) {
         expect.soft(await violations(page, scheme), `${stop}, ${scheme}`).toEqual([]);
-        await photograph(page, scheme, stop);
+        await saveScreenshot(page, scheme, stop);
       }
     }
     expect(visited).toEqual(new Set(PAGE_NAMES));
@@ -52,7 +52,7 @@ describeInBrowser("how the pages look", () => {
     const { page } = await site.visitor({ locale: "de-DE", viewport: { width: 320, height: 568 } });
     for await (const stop of tour(site, page, { ...german, ...germanAccess, ...germanOrgs })) {
       expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), stop).toBe(320);
-      for (const scheme of SCHEMES) await photograph(page, scheme, `narrow-${stop}`);
+      for (const scheme of SCHEMES) await saveScreenshot(page, scheme, `narrow-${stop}`);
     }
   });
 
@@ -78,11 +78,11 @@ describeInBrowser("how the pages look", () => {
     );
     for (const scheme of SCHEMES) {
       expect(await violations(page, scheme)).toEqual([]);
-      await photograph(page, scheme, `brand-${accent.slice(1)}`);
+      await saveScreenshot(page, scheme, `brand-${accent.slice(1)}`);
     }
   });
 
-  test("providers come first with their marks, and a stylesheet, terms and privacy come from settings", async () => {
+  test("provider buttons come first and have icons, and the stylesheet and legal links come from settings", async () => {
     const ids = ["google", "github"];
     await site.withVars({
       OPENID_PROVIDERS: JSON.stringify({ google: { clientId: "a" }, github: { clientId: "a" } }),
@@ -97,18 +97,18 @@ describeInBrowser("how the pages look", () => {
     );
     await page.goto("/auth/login");
     await heading(page, "Sign in");
-    const marks = await page
+    const icons = await page
       .getByRole("button")
       .evaluateAll((all) => all.map((each) => getComputedStyle(each, "::before").maskImage));
-    expect(marks.slice(0, 2)).toEqual(ids.map((id) => expect.stringMatching(`/${id}-.*svg`)));
+    expect(icons.slice(0, 2)).toEqual(ids.map((id) => expect.stringMatching(`/${id}-.*svg`)));
     expect(await page.locator("h1").evaluate((h1) => getComputedStyle(h1).fontWeight)).toBe("700");
     const links = await page.locator("footer a").evaluateAll((all) => all.map(({ href }) => href));
     expect(links).toEqual([`${site.server.url}/terms`, "https://example.com/privacy"]);
     expect(await violations(page, "light")).toEqual([]);
-    await photograph(page, "light", "providers");
+    await saveScreenshot(page, "light", "providers");
   });
 
-  test("the policy stops an injected script, and a form that the browser would send itself", async () => {
+  test("the Content Security Policy blocks an injected script and a native form submission", async () => {
     const { page } = await site.visitor({ expectedProblems: /Content Security Policy/ });
     await page.goto("/auth/login");
     await heading(page, "Sign in");
@@ -116,9 +116,9 @@ describeInBrowser("how the pages look", () => {
       ["script-src", () => void document.body.append(Object.assign(document.createElement("script"), { text: "1" }))],
       ["form-action", () => document.forms[0].submit()],
     ]) {
-      const refusal = page.waitForEvent("console", (message) => message.text().includes(directive));
+      const violation = page.waitForEvent("console", (message) => message.text().includes(directive));
       await page.evaluate(attempt);
-      expect((await refusal).type()).toBe("error");
+      expect((await violation).type()).toBe("error");
     }
   });
 });

@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
 import { describeInBrowser } from "../../support/browser.ts";
-import { addClient, PROVIDING, registerClient, verdictOn } from "../support/oauth.ts";
+import { addClient, checkToken, OAUTH_VARS, registerClient } from "../support/oauth.ts";
 import { NEW_PASSWORD, newAddress, useSite } from "../support/site.ts";
 import { alert, button, heading, openSection, press, section, see, submit } from "../support/steps.ts";
 
 describeInBrowser("apps and API keys on the account page", () => {
-  const site = useSite(PROVIDING);
+  const site = useSite(OAUTH_VARS);
 
-  test("a key is shown once, has what was ticked, and ends when it is removed", async () => {
+  test("an API key is shown once, has the ticked scopes, and is revoked when it is removed", async () => {
     const permissions = ["clipboard-read", "clipboard-write"];
     const { page, auth } = await site.signedIn(undefined, { at: "apps", permissions });
     await press(page, "New API key");
@@ -20,7 +20,7 @@ describeInBrowser("apps and API keys on the account page", () => {
     await see(page, "Copied.");
     const token = await page.evaluate(() => navigator.clipboard.readText());
     expect(await page.locator(".token").innerText()).toBe(token);
-    expect(await verdictOn(site, token)).toMatchObject({ valid: true, token: { scopes: ["notes:read"] } });
+    expect(await checkToken(site, token)).toMatchObject({ valid: true, token: { scopes: ["notes:read"] } });
     expect((Date.parse((await auth.keys())[0].expiresAt) - Date.now()) / 86_400_000).toBeCloseTo(7);
 
     await press(page, "I have saved it");
@@ -30,12 +30,12 @@ describeInBrowser("apps and API keys on the account page", () => {
     await press(page, "Remove: admin");
     await press(page, "Remove");
     await section(page, "API keys").getByRole("listitem").waitFor({ state: "detached" });
-    expect((await verdictOn(site, token)).valid).toBe(false);
+    expect((await checkToken(site, token)).valid).toBe(false);
     await openSection(page, "Devices");
     await see(page, "API key made: admin");
   });
 
-  test("ending one app's access ends its token and no other's", async () => {
+  test("ending one app's access revokes only that app's token", async () => {
     const [user, notes, editor] = [await site.newUser(), await addClient(site), await registerClient(site)];
     const tokens = [await notes.allowedBy(user.auth), await editor.allowedBy(user.auth)];
     const { page } = await site.signedIn(user, { at: "apps" });
@@ -48,10 +48,10 @@ describeInBrowser("apps and API keys on the account page", () => {
     await press(page, "End access");
     await rows.nth(1).waitFor({ state: "detached" });
     expect(await rows.innerText()).toMatch(/^Notes/);
-    expect(await Promise.all(tokens.map(async (each) => (await verdictOn(site, each)).valid))).toEqual([true, false]);
+    expect(await Promise.all(tokens.map(async (each) => (await checkToken(site, each)).valid))).toEqual([true, false]);
   });
 
-  test("each change that ends apps and keys names them first, and a new password does end them", async () => {
+  test("each change that revokes apps and API keys lists them first, and a new password does revoke them", async () => {
     const [user, app, moved] = [await site.newUser(), await addClient(site), newAddress()];
     const tokens = [await app.allowedBy(user.auth), (await user.auth.createKey({ name: "CI" })).token];
     const { page } = await site.signedIn(user);
@@ -79,12 +79,12 @@ describeInBrowser("apps and API keys on the account page", () => {
     await page.locator("[name=currentPassword]").fill(user.password);
     await submit(page, { "New password": NEW_PASSWORD }, "Save password");
     await page.locator(".note.success").waitFor();
-    for (const token of tokens) expect((await verdictOn(site, token)).valid).toBe(false);
+    for (const token of tokens) expect((await checkToken(site, token)).valid).toBe(false);
     await openSection(page, "Apps");
     await see(page, "No app has access to your account.");
   });
 
-  test("a feature that is off leaves no trace", async () => {
+  test("a disabled feature does not appear on any page", async () => {
     await site.withVars({ OAUTH_ENABLED: "false", OAUTH_OPEN_CLIENTS: "false" });
     const { page } = await site.signedIn();
     await openSection(page, "API keys");

@@ -7,7 +7,7 @@ describeInBrowser("Check your email", () => {
   const site = useSite();
   const enter = (page, Code) => submit(page, { Code }, "Continue");
 
-  test("a typo is corrected, the mail is sent again, and its code is pasted with spaces", async () => {
+  test("a user can correct a typo, resend the email, and paste its code with spaces", async () => {
     const [typo, email, { page }] = [newAddress(), newAddress(), await site.visitor()];
     await page.goto("/auth/register");
     await submit(page, { Email: typo, Password: PASSWORD }, "Create account");
@@ -24,7 +24,7 @@ describeInBrowser("Check your email", () => {
     await heading(page, "Profile");
   });
 
-  test("after five wrong codes, sending again gives one that works", async () => {
+  test("after five wrong codes, resending the email gives a code that works", async () => {
     const [{ email }, { page }] = await Promise.all([site.newUser(), site.visitor()]);
     await page.goto("/auth/magic-link");
     await submit(page, { Email: email }, "Send link");
@@ -40,7 +40,7 @@ describeInBrowser("Check your email", () => {
     await heading(page, "Your account");
   });
 
-  test("someone who registers an address of theirs again is led to a new password", async () => {
+  test("a user who registers their email address again is taken to the password reset", async () => {
     const [{ email }, { page }] = await Promise.all([site.newUser(), site.visitor()]);
     await page.goto("/auth/register");
     await submit(page, { Email: email, Password: PASSWORD }, "Create account");
@@ -48,7 +48,7 @@ describeInBrowser("Check your email", () => {
     await heading(page, "Choose a new password");
   });
 
-  test("someone who is signed in but not confirmed gets a code too", async () => {
+  test("a signed-in but unverified user can also verify with a code", async () => {
     const [email, { page }] = [newAddress(), await site.visitor()];
     await site.client().register({ email, password: PASSWORD });
     await site.server.mailedLink(email, "verify");
@@ -59,11 +59,12 @@ describeInBrowser("Check your email", () => {
     await heading(page, "Profile");
   });
 
-  test("the way that was used last is marked, and the typed address does not outlast the sign-in", async () => {
+  test("the last used sign-in method has a badge, and the typed email address is forgotten after signing in", async () => {
     const { page, email } = await site.signedIn();
     const marked = () => page.locator(".way:has(.last-used) .button").innerText();
     await signOut(page);
-    expect([await marked(), await page.getByLabel("Email", { exact: true }).inputValue()]).toEqual(["Sign in", ""]);
+    expect(await marked()).toBe("Sign in");
+    expect(await page.getByLabel("Email", { exact: true }).inputValue()).toBe("");
     await press(page, "Continue with Local provider");
     await atProvider(page, email);
     await signOut(page);

@@ -1,36 +1,44 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { describeInBrowser } from "../../support/browser.ts";
-import { addClient, answerAt, BACK, PROVIDING, queryOf, registerClient, serveBack } from "../support/oauth.ts";
+import {
+  addClient,
+  OAUTH_VARS,
+  queryParams,
+  REDIRECT_URI,
+  registerClient,
+  serveCallback,
+  waitForCallback,
+} from "../support/oauth.ts";
 import { newAddress, PASSWORD, useSite } from "../support/site.ts";
 import { alert, atProvider, button, follow, heading, press, see, signIn, submit, totpCode } from "../support/steps.ts";
 
-const ASKS = "Allow this app?";
+const CONSENT_TITLE = "Allow this app?";
 
 describeInBrowser("/auth/consent", () => {
-  const site = useSite(PROVIDING);
+  const site = useSite(OAUTH_VARS);
 
   async function visitor(options = {}) {
     const profile = await site.visitor(options);
-    await serveBack(profile.context);
+    await serveCallback(profile.context);
     return profile;
   }
 
   async function signedIn(user?: Awaited<ReturnType<typeof site.newUser>>) {
     const person = await site.signedIn(user);
-    await serveBack(person.context);
+    await serveCallback(person.context);
     return person;
   }
 
-  test("a newcomer registers, gives the mail's code, and arrives at consent and then at the client", async () => {
+  test("a new user registers, enters the emailed code, gives consent and is redirected to the client", async () => {
     const [{ page }, app, email] = [await visitor(), await registerClient(site), newAddress()];
     await page.goto(app.url({ login_hint: email }));
     await follow(page, "Create account");
     await heading(page, "Create account");
     await submit(page, { Password: PASSWORD }, "Create account");
     await submit(page, { Code: await site.server.mailedCode(email, "verify") }, "Continue");
-    await heading(page, ASKS);
+    await heading(page, CONSENT_TITLE);
     await page.reload();
-    await heading(page, ASKS);
+    await heading(page, CONSENT_TITLE);
     expect(await page.locator(".asker").innerText()).toMatch(/^Editor\s+Unverified/);
     const facts = await page.locator(".facts").innerText();
     expect(facts).toMatch(/^Your answer goes to\s+app\.example/);
@@ -38,12 +46,12 @@ describeInBrowser("/auth/consent", () => {
     expect(facts).not.toContain("Change your notes");
 
     await press(page, "Allow");
-    const answer = await answerAt(page);
+    const answer = await waitForCallback(page);
     expect(answer).toMatchObject({ state: "a b&c", iss: `${site.server.url}/auth` });
     expect((await app.redeem(answer)).scope).toBe("openid email notes:read");
   });
 
-  test("the request outlasts an unconfirmed address, a link in another browser and a required second factor", async () => {
+  test("the request survives email verification in another browser and the setup of a required second factor", async () => {
     await site.withVars({ REQUIRE_SECOND_FACTOR: "true" });
     const [first, { page }, app, email] = [await visitor(), await visitor(), await addClient(site), newAddress()];
     await site.client().register({ email, password: PASSWORD });
@@ -58,10 +66,10 @@ describeInBrowser("/auth/consent", () => {
     await submit(page, { Code: totpCode(await page.locator(".secret code").innerText()) }, "Turn on");
     await press(page, "I have saved them");
     await press(page, "Allow");
-    expect(await app.redeem(await answerAt(page))).toHaveProperty("id_token");
+    expect(await app.redeem(await waitForCallback(page))).toHaveProperty("id_token");
   });
 
-  test("a tab that is out of sight leaves the request to the one that opens the mail's link", async () => {
+  test("a hidden tab leaves the request to the tab that opens the emailed link", async () => {
     const [{ page, context }, email] = [await visitor(), newAddress()];
     const app = await addClient(site, { firstParty: true });
     await page.goto(app.url());
@@ -69,74 +77,74 @@ describeInBrowser("/auth/consent", () => {
     await heading(page, "Create account");
     await submit(page, { Email: email, Password: PASSWORD }, "Create account");
     await heading(page, "Check your email");
-    // Without a window, every tab counts as seen.
+    // In headless mode every tab counts as visible.
     await page.evaluate(() => Object.defineProperty(document, "hidden", { value: true }));
 
     const tab = await context.newPage();
     await tab.goto(await site.server.mailedLink(email, "verify"));
     await press(tab, "Confirm email");
-    expect(await app.redeem(await answerAt(tab))).toHaveProperty("access_token");
+    expect(await app.redeem(await waitForCallback(tab))).toHaveProperty("access_token");
     expect(new URL(page.url()).pathname).toBe("/auth/register");
     await page.evaluate(() => document.dispatchEvent(new Event("visibilitychange")));
     await heading(page, "This request is over");
   });
 
-  test("a first party is asked nothing, also after a sign-in through a provider", async () => {
+  test("a first-party client needs no consent, even after a provider login", async () => {
     const [{ page }, app] = [await visitor(), await addClient(site, { firstParty: true })];
     await page.goto(app.url());
     await press(page, "Continue with Local provider");
     await atProvider(page, newAddress());
-    expect(await app.redeem(await answerAt(page))).toHaveProperty("access_token");
+    expect(await app.redeem(await waitForCallback(page))).toHaveProperty("access_token");
   });
 
-  test("a denial reaches the client and ends the request; a consent is remembered, unless prompt asks again", async () => {
+  test("a denial is sent to the client and ends the request; consent is remembered unless prompt=consent is set", async () => {
     const [{ page }, app] = [await signedIn(), await registerClient(site)];
     await page.goto(app.url({ prompt: "none" }));
     await alert(page, "you have not allowed it");
     await press(page, "Back to app.example");
-    expect((await answerAt(page)).error).toBe("consent_required");
+    expect((await waitForCallback(page)).error).toBe("consent_required");
     await page.goto(app.url());
-    await heading(page, ASKS);
+    await heading(page, CONSENT_TITLE);
     const asked = page.url();
     await press(page, "Deny");
-    expect(await answerAt(page)).toEqual({ error: "access_denied", state: "a b&c", iss: expect.any(String) });
+    expect(await waitForCallback(page)).toEqual({ error: "access_denied", state: "a b&c", iss: expect.any(String) });
     await page.goto(asked);
     await heading(page, "This request is over");
 
     await page.goto(app.url());
     await press(page, "Allow");
-    await answerAt(page);
+    await waitForCallback(page);
     for (const parameters of [{}, { prompt: "none" }, { max_age: "3600" }]) {
       await page.goto(app.url(parameters));
-      expect(await answerAt(page)).toHaveProperty("code");
+      expect(await waitForCallback(page)).toHaveProperty("code");
     }
     await page.goto(app.url({ prompt: "none", scope: "notes:write" }));
-    expect((await answerAt(page)).error).toBe("consent_required");
+    expect((await waitForCallback(page)).error).toBe("consent_required");
     for (const parameters of [{ prompt: "consent" }, { scope: "notes:write" }]) {
       await page.goto(app.url(parameters));
-      await heading(page, ASKS);
+      await heading(page, CONSENT_TITLE);
     }
   });
 
-  test("prompt=login and max_age ask for the password again, and another account can take the request over", async () => {
+  test("prompt=login and max_age ask for the password again, and the user can switch to another account", async () => {
     const [{ page, email, password }, other, app] = [await signedIn(), await site.newUser(), await addClient(site)];
     for (const parameters of [{ prompt: "login" }, { max_age: "0" }]) {
       await page.goto(app.url(parameters));
       await heading(page, "Confirm it is you");
       expect(await page.getByLabel("Email", { exact: true }).inputValue()).toBe(email);
       await submit(page, { Password: password }, "Sign in");
-      await heading(page, ASKS);
+      await heading(page, CONSENT_TITLE);
       expect(await page.getByText("answer once more").count()).toBe(0);
     }
     await press(page, "Use another account");
     await signIn(page, other);
     await see(page, other.email);
     await press(page, "Allow");
-    await answerAt(page);
+    await waitForCallback(page);
     expect(await other.auth.apps()).toMatchObject([{ id: app.id }]);
   });
 
-  test("a first consent from an old sign-in leads through a new one, and is then asked once more", async () => {
+  test("a first consent from an old session requires a new sign-in, and must then be confirmed again", async () => {
     const [user, app] = [await site.newUser(), await addClient(site)];
     const { page } = await site.minutesAgo(60, () => signedIn(user));
     await page.goto(app.url());
@@ -146,10 +154,10 @@ describeInBrowser("/auth/consent", () => {
     await see(page, "Nothing is allowed yet");
     expect(await user.auth.apps()).toEqual([]);
     await press(page, "Allow");
-    expect(await answerAt(page)).toHaveProperty("code");
+    expect(await waitForCallback(page)).toHaveProperty("code");
   });
 
-  test("a program on the device is asked for every time, and its own scheme gets a link", async () => {
+  test("a native app needs consent every time, and a link is shown for its custom scheme", async () => {
     const back = "editor://vendor.app/callback";
     const [user, app] = [await site.newUser(), await registerClient(site, { back })];
     await app.allowedBy(user.auth);
@@ -159,14 +167,14 @@ describeInBrowser("/auth/consent", () => {
     await press(page, "Allow");
     const link = await page.getByRole("link", { name: "Open the app" }).getAttribute("href");
     expect(link).toContain(`${back}?code=`);
-    expect(await app.redeem(queryOf(link))).toHaveProperty("access_token");
+    expect(await app.redeem(queryParams(link))).toHaveProperty("access_token");
   });
 
-  test("a fault is shown and leads nowhere, or to a registered address only by a click", async () => {
+  test("an invalid request shows an error, and goes back to a registered redirect URI only after a click", async () => {
     const [{ page }, app] = [await visitor(), await registerClient(site)];
     for (const [url, words] of [
       [app.url({ client_id: "nobody" }), "is not known to this site"],
-      [app.url({ redirect_uri: `${BACK}/elsewhere` }), "an address that it has not registered"],
+      [app.url({ redirect_uri: `${REDIRECT_URI}/elsewhere` }), "an address that it has not registered"],
       ["/auth/consent#error=Call+us&description=Call+us", "The app’s request is not valid"],
     ]) {
       await page.goto(url);
@@ -176,29 +184,29 @@ describeInBrowser("/auth/consent", () => {
     }
     await page.goto(app.url({ response_type: "token" }));
     await press(page, "Back to app.example");
-    expect((await answerAt(page)).error).toBe("unsupported_response_type");
+    expect((await waitForCallback(page)).error).toBe("unsupported_response_type");
   });
 
-  test("a client that is known by a document shows its host, its name stays text, and it can be removed", async () => {
+  test("a client with a metadata document shows its host, has its name escaped, and can be removed", async () => {
     const [id, name] = ["https://maker.example/client.json?v=1", "<b>Bank</b>"];
     const realFetch = fetch;
-    const document = { client_id: id, client_name: name, redirect_uris: [BACK] };
+    const document = { client_id: id, client_name: name, redirect_uris: [REDIRECT_URI] };
     const mock = vi.spyOn(globalThis, "fetch");
     mock.mockImplementation(async (url, init) => (url === id ? Response.json(document) : realFetch(url, init)));
     onTestFinished(() => mock.mockRestore());
 
     const [{ page, auth }, app] = [await signedIn(), await addClient(site)];
     await page.goto(app.url({ client_id: id }));
-    await heading(page, ASKS);
+    await heading(page, CONSENT_TITLE);
     expect(await page.locator(".app-name").innerText()).toBe(name);
     expect(await page.locator(".facts").innerText()).toMatch(/Described by\s+maker\.example/);
     await press(page, "Allow");
-    await answerAt(page);
+    await waitForCallback(page);
     await auth.removeApp(id);
     expect(await auth.apps()).toEqual([]);
   });
 
-  test("Allow takes no click in the moment after the window comes to the front", async () => {
+  test("Allow ignores clicks just after the window gets the focus", async () => {
     const [{ page }, app] = [await signedIn(), await addClient(site)];
     await page.clock.install();
     await page.goto(app.url());
@@ -208,6 +216,6 @@ describeInBrowser("/auth/consent", () => {
     await button(page, "Allow").click({ force: true });
     await page.clock.resume();
     await press(page, "Deny");
-    expect((await answerAt(page)).error).toBe("access_denied");
+    expect((await waitForCallback(page)).error).toBe("access_denied");
   });
 });

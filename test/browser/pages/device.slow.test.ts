@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
 import { describeInBrowser } from "../../support/browser.ts";
-import { addClient, PROVIDING } from "../support/oauth.ts";
+import { addClient, OAUTH_VARS } from "../support/oauth.ts";
 import { useSite } from "../support/site.ts";
 import { alert, heading, press, see, signIn, submit } from "../support/steps.ts";
 
 describeInBrowser("/auth/device", () => {
-  const site = useSite(PROVIDING);
+  const site = useSite(OAUTH_VARS);
 
-  test("a code counts as people type it, and a reload keeps each step", async () => {
+  test("a code is accepted in lower case and with spaces, and each step survives a reload", async () => {
     const [{ page }, app] = [await site.signedIn(), await addClient(site, { firstParty: true })];
     const device = await app.startDevice();
     await page.goto(device.verification_uri);
@@ -24,7 +24,7 @@ describeInBrowser("/auth/device", () => {
     expect(await app.poll(device)).toHaveProperty("access_token");
   });
 
-  test("a link with the code waits for a sign-in and for an answer, and works once", async () => {
+  test("a link that contains the code still needs a sign-in and an answer, and works only once", async () => {
     const [{ page }, user, app] = [await site.visitor(), await site.newUser(), await addClient(site)];
     const device = await app.startDevice();
     await page.goto(device.verification_uri_complete);
@@ -43,7 +43,7 @@ describeInBrowser("/auth/device", () => {
     await heading(page, "Allow this device?");
   });
 
-  test("an old sign-in is renewed before the question, and only once if the browser's clock is wrong", async () => {
+  test("an old session must sign in again before answering, but only once even if the browser's clock is wrong", async () => {
     const [user, app] = [await site.newUser(), await addClient(site)];
     const { page } = await site.minutesAgo(60, () => site.signedIn(user));
     await page.clock.install({ time: Date.now() + 3_600_000 });

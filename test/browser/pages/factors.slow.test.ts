@@ -39,7 +39,7 @@ describeInBrowser("passkeys and authenticator codes", () => {
     await submit(page, { "Recovery code": code }, "Continue");
   }
 
-  test("a passkey is added, renamed, signs in with nothing typed, and stops once removed", async () => {
+  test("a passkey can be added, renamed and used to sign in without typing, and stops working once removed", async () => {
     const { page, email } = await withPasskey();
     await withoutAutofill(page);
     await press(page, "Rename: Laptop");
@@ -70,7 +70,7 @@ describeInBrowser("passkeys and authenticator codes", () => {
     await see(section(person.page, "Where you are signed in"), /^Passkey · /);
   });
 
-  test("a device cannot add a second passkey, and one that fails to verify its user signs nobody in", async () => {
+  test("an authenticator cannot add a second passkey, and cannot sign in if user verification fails", async () => {
     const { page, authenticator } = await withPasskey();
     await withoutAutofill(page);
     await press(page, "Add a passkey");
@@ -82,7 +82,7 @@ describeInBrowser("passkeys and authenticator codes", () => {
     await alert(page, "No passkey was used.");
   });
 
-  test("an authenticator app is set up with a first good code, and is asked for until it is turned off", async () => {
+  test("an authenticator app is enabled with a valid code, and is then required until it is turned off", async () => {
     const { page, ...user } = await site.signedIn(undefined, { at: "security" });
     await press(page, "Set up");
     await page.getByAltText("QR code").evaluate((image) => image.decode());
@@ -135,7 +135,7 @@ describeInBrowser("passkeys and authenticator codes", () => {
     await heading(page, "Your account");
   });
 
-  test("a sixth wrong code leads back to the sign-in, which then works", async () => {
+  test("a sixth wrong code returns to the sign-in page, where signing in works again", async () => {
     const [user, { page }] = await Promise.all([site.newUser(), site.visitor()]);
     const codes = await turnOnTotp(user);
     await page.goto("/auth/login");
@@ -150,7 +150,7 @@ describeInBrowser("passkeys and authenticator codes", () => {
     await heading(page, "Your account");
   });
 
-  test("a sign-in link, a provider and a reset each still ask for the code", async () => {
+  test("a magic link, a provider login and a password reset all still ask for the code", async () => {
     const [user, { page }] = await Promise.all([site.newUser(), site.visitor()]);
     const { email, auth } = user;
     const codes = await turnOnTotp(user);
@@ -173,18 +173,18 @@ describeInBrowser("passkeys and authenticator codes", () => {
     await see(section(page, "Authenticator app"), "7 recovery codes left");
   });
 
-  test("after a reset the page shows the other ways in, so that an intruder's can be removed", async () => {
-    const intruder = await withPasskey();
-    await press(intruder.page, "Link: Local provider");
-    await atProvider(intruder.page, "intruder@example.net");
-    await button(intruder.page, "Unlink: Local provider").waitFor();
+  test("after a reset the page lists the other sign-in methods, so that an attacker's can be removed", async () => {
+    const attacker = await withPasskey();
+    await press(attacker.page, "Link: Local provider");
+    await atProvider(attacker.page, "attacker@example.net");
+    await button(attacker.page, "Unlink: Local provider").waitFor();
 
-    const { email, auth } = intruder;
+    const { email, auth } = attacker;
     const { page } = await site.visitor();
     await auth.forgotPassword({ email, next: "/auth/account?onward" });
     await page.goto(await site.server.mailedLink(email, "reset"));
     await submit(page, { "New password": NEW_PASSWORD }, "Save password");
-    await see(section(page, "Linked accounts"), "intruder@example.net");
+    await see(section(page, "Linked accounts"), "attacker@example.net");
     await press(page, "Unlink: Local provider");
     await section(page, "Linked accounts").waitFor({ state: "detached" });
     await press(page, "Remove: Laptop");
@@ -197,7 +197,7 @@ describeInBrowser("passkeys and authenticator codes", () => {
     expect(await auth.account()).toMatchObject({ passkeys: [], identities: [] });
   });
 
-  test("switched-off features leave the pages, but a factor that is enrolled is still asked for", async () => {
+  test("disabled features disappear from the pages, but an enrolled second factor is still required", async () => {
     const [user, { page }] = await Promise.all([site.newUser(), site.visitor()]);
     const codes = await turnOnTotp(user);
     await site.withVars({ PASSKEYS_ENABLED: "false", TOTP_ENABLED: "false", MAGIC_LINK_ENABLED: "false" });

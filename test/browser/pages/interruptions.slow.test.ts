@@ -4,50 +4,53 @@ import { bundle } from "../support/app.ts";
 import { NEW_PASSWORD, newAddress, PASSWORD, useSite } from "../support/site.ts";
 import { atProvider, button, follow, heading, see, signIn, totpCode } from "../support/steps.ts";
 
-/** Another origin of the same site, so the key must be handed over. The test answers for it. */
+/** Another origin on the same site, so the key must be handed over. The test serves its pages. */
 const SIBLING = "http://localhost:9999";
 
-/** A step is its heading, what is typed there, and its button. `open` is a mailed link, and `follow` one on the page. */
+/**
+ * A form step is `[heading, fields, button]`. A fourth element means that the button is clicked once instead of twice.
+ * `{ open }` opens an emailed link, and `{ follow }` follows a link on the page.
+ */
 const TOTP = ["Enter your code", ({ secret }) => ({ Code: totpCode(secret, 1) }), "Continue"];
-const address = ({ email }) => ({ Email: email });
-const both = ({ email }) => ({ Email: email, Password: PASSWORD });
+const emailOnly = ({ email }) => ({ Email: email });
+const emailAndPassword = ({ email }) => ({ Email: email, Password: PASSWORD });
 const code = (kind) => [
   "Check your email",
   async ({ email, server }) => ({ Code: await server.mailedCode(email, kind) }),
   "Continue",
 ];
-const REGISTER = [{ follow: "Create account" }, ["Create account", both, "Create account"]];
-const FORGOT = [{ follow: "Forgot password?" }, ["Reset your password", address, "Send link"]];
+const REGISTER = [{ follow: "Create account" }, ["Create account", emailAndPassword, "Create account"]];
+const FORGOT = [{ follow: "Forgot password?" }, ["Reset your password", emailOnly, "Send link"]];
 const RESET = [
   ["Choose a new password", () => ({ "New password": NEW_PASSWORD }), "Save password"],
   TOTP,
   ["Your password is changed", () => ({}), "Continue"],
 ];
-const MAGIC = [{ follow: "Email me a sign-in link" }, ["Sign in by email", address, "Send link"]];
+const MAGIC = [{ follow: "Email me a sign-in link" }, ["Sign in by email", emailOnly, "Send link"]];
 
-const JOURNEYS = {
+const FLOWS = {
   "registering by code": [...REGISTER, code("verify")],
   "registering by link": [
     ...REGISTER,
     { open: "verify" },
     ["Confirm your email", ({ isElsewhere }) => (isElsewhere ? { Password: PASSWORD } : {}), "Confirm email"],
   ],
-  "a password": [["Sign in", both, "Sign in"], TOTP],
+  "a password": [["Sign in", emailAndPassword, "Sign in"], TOTP],
   "a provider": [
     ["Sign in", () => ({}), "Continue with Local provider"],
-    ["Local provider", address, "Sign in", "once"],
+    ["Local provider", emailOnly, "Sign in", "once"],
     TOTP,
   ],
   "signing in by code": [...MAGIC, code("magic-link"), TOTP],
   "signing in by link": [...MAGIC, { open: "magic-link" }, ["Sign in by email", () => ({}), "Sign in"], TOTP],
   "a reset by link": [...FORGOT, { open: "reset" }, ...RESET],
 };
-const CASES = Object.entries(JOURNEYS).flatMap(([name, steps]) => [
+const CASES = Object.entries(FLOWS).flatMap(([name, steps]) => [
   [name, "in one browser", steps],
   ...(steps.some((step) => step.open) ? [[name, "with the link in another browser", steps]] : []),
 ]);
 
-describeInBrowser("a journey that is interrupted at every step", () => {
+describeInBrowser("a sign-in flow that is interrupted at every step", () => {
   const site = useSite({ APP_ORIGINS: SIBLING, APP_LANDINGS: `${SIBLING}/` });
   let script: string;
 
@@ -57,7 +60,7 @@ describeInBrowser("a journey that is interrupted at every step", () => {
       auth.session().then((current) => {
         document.body.append(current ? "App of " + current.user.email : Object.assign(document.createElement("button"), {
           textContent: "Enter",
-          // On the same host, this is how a server's redirect arrives: its fragment is not in next.
+          // On the same host, imitate a server's redirect, which cannot put the fragment into next.
           onclick: () => location.assign(location.origin === "${SIBLING}" ? auth.loginUrl() : "/auth/login?next=" + location.pathname + location.hash),
         }));
       });`;
@@ -90,7 +93,7 @@ describeInBrowser("a journey that is interrupted at every step", () => {
     return { email, secret };
   }
 
-  /** A reload, away and Back, and a second tab that opens the same address. */
+  /** Interrupts a step in three ways: a reload, leaving and going Back, and opening the same URL in a second tab. */
   async function interrupt(page, title) {
     await heading(page, title);
     await page.reload();
@@ -108,7 +111,7 @@ describeInBrowser("a journey that is interrupted at every step", () => {
   describe.for(["the same host", "a sibling"])("on %s", (host) => {
     const start = () => `${host === "a sibling" ? SIBLING : site.server.url}/app/guarded#/report/12`;
 
-    test.for(CASES)("%s, %s, ends where it began", async ([name, where, steps]) => {
+    test.for(CASES)("%s, %s, returns to the page where it began", async ([name, where, steps]) => {
       const isElsewhere = where.includes("another");
       const scene = { ...(await person(name)), server: site.server, isElsewhere };
       let [page, link] = [await browser(), ""];
@@ -121,19 +124,19 @@ describeInBrowser("a journey that is interrupted at every step", () => {
           page = isElsewhere ? await browser() : await page.context().newPage();
           await page.goto(link);
         } else {
-          const [title, fields, click, isOthers] = step;
-          // The run in one browser has tried these.
+          const [title, fields, click, clickOnce] = step;
+          // The single-browser case already tests the interruptions.
           if (!isElsewhere) await interrupt(page, title);
           await heading(page, title);
           for (const [label, value] of Object.entries(await fields(scene)))
             await page.getByLabel(label, { exact: true }).fill(value);
           await button(page, click).evaluate(
             (element, times) => Array.from({ length: times }, () => element.click()),
-            isOthers ? 1 : 2,
+            clickOnce ? 1 : 2,
           );
         }
       }
-      // A browser that never asked for the key is not handed it, and gets it at its first click.
+      // The key is not handed to a browser that never requested it. That browser gets the key after one click.
       if (isElsewhere && host === "a sibling") await button(page, "Enter").click();
       await see(page, `App of ${scene.email}`);
       if (!(isElsewhere && host === "a sibling")) await page.waitForURL(start());
@@ -143,14 +146,14 @@ describeInBrowser("a journey that is interrupted at every step", () => {
     });
   });
 
-  test("a key that a redirect carries back to the sign-in page does not join next", async () => {
+  test("a key that a redirect carries back to the sign-in page is not added to next", async () => {
     const page = await browser();
     await page.goto(`/auth/login?next=${SIBLING}/#splitkey_state=a&splitkey_key=SECRET`);
     await heading(page, "Sign in");
     expect(page.url() + (await page.content())).not.toContain("SECRET");
   });
 
-  test("two tabs of a sibling each return to their own page", async () => {
+  test("two tabs of an app on a sibling host each return to their own page", async () => {
     const [user, one] = await Promise.all([site.newUser(), browser()]);
     const two = await one.context().newPage();
     for (const [page, path] of [
@@ -165,7 +168,7 @@ describeInBrowser("a journey that is interrupted at every step", () => {
     await Promise.all([one.waitForURL(`${SIBLING}/one`), two.waitForURL(`${SIBLING}/two`)]);
   });
 
-  test("Back to the provider after the sign-in, and on from there, is no dead end", async () => {
+  test("repeating the provider's callback after signing in leads to the account page", async () => {
     const [email, page] = [newAddress(), await browser()];
     await page.goto("/auth/login");
     await button(page, "Continue with Local provider").click();

@@ -1,17 +1,19 @@
 import { expect, onTestFinished, test } from "vitest";
 import { describeInBrowser } from "../../support/browser.ts";
-import { newOrg, TEAMS } from "../support/orgs.ts";
+import { newOrg, ORG_VARS } from "../support/orgs.ts";
 import { NEW_PASSWORD, newAddress, PASSWORD, useSite } from "../support/site.ts";
 import { addAuthenticator, atProvider, button, follow, heading, press, see, signIn, submit } from "../support/steps.ts";
 
 const WITH_PROVIDER = /^Continue with /;
 
-const keptLink = (page) => page.evaluate(() => localStorage.getItem("splitkey.invitation"));
+const savedLink = (page) => page.evaluate(() => localStorage.getItem("splitkey.invitation"));
 
-describeInBrowser("joining an organisation from its mail", () => {
-  const site = useSite(TEAMS);
+describeInBrowser("joining an organisation from an invitation email", () => {
+  const site = useSite(ORG_VARS);
 
-  /** Opens the link, and fails the test if its secret is ever in a URL that is sent, or in a `next`. */
+  /**
+   * Opens the link, and fails the test if its secret is sent in any URL, or in a body outside the invitation routes.
+   */
   async function open(link: string, profile?) {
     const { page, context } = profile ?? (await site.visitor());
     const [key, leaks] = [link.split("key=")[1], []];
@@ -29,7 +31,7 @@ describeInBrowser("joining an organisation from its mail", () => {
     await heading(page, "You are a member");
   }
 
-  const WAYS = {
+  const SIGN_UPS = {
     password: (page) => submit(page, { Password: PASSWORD }, "Create account and join"),
     "no password": (page) => press(page, "Continue without a password"),
     async provider(page, email) {
@@ -38,41 +40,48 @@ describeInBrowser("joining an organisation from its mail", () => {
     },
   };
 
-  test.for(Object.keys(WAYS))("a newcomer joins by %s with one mail, where sign-up is closed", async (way) => {
-    const [org, email] = [await newOrg(site), newAddress()];
-    await site.withVars({ SIGNUP: "invite" });
-    const link = await org.invite(email, "editor");
-    const { page } = await open(link);
-    await see(page, org.owner.email);
-    await page.reload();
-    await WAYS[way](page, email);
-    if (way === "provider") await press(page, "Join");
-    await heading(page, "You are a member");
-    await page.reload();
-    await heading(page, "You are a member");
-    await press(page, "Continue");
-    await see(page, "Your role: editor");
-    await page.goto(link);
-    await heading(page, "You are a member");
-    expect([(await org.roles())[email], (await site.server.inbox(email)).length]).toEqual(["editor", 1]);
-  });
+  test.for(Object.keys(SIGN_UPS))(
+    "a new user joins by %s with a single email, even if sign-up is closed",
+    async (method) => {
+      const [org, email] = [await newOrg(site), newAddress()];
+      await site.withVars({ SIGNUP: "invite" });
+      const link = await org.invite(email, "editor");
+      const { page } = await open(link);
+      await see(page, org.owner.email);
+      await page.reload();
+      await SIGN_UPS[method](page, email);
+      if (method === "provider") await press(page, "Join");
+      await heading(page, "You are a member");
+      await page.reload();
+      await heading(page, "You are a member");
+      await press(page, "Continue");
+      await see(page, "Your role: editor");
+      await page.goto(link);
+      await heading(page, "You are a member");
+      expect((await org.roles())[email]).toBe("editor");
+      expect((await site.server.inbox(email)).length).toBe(1);
+    },
+  );
 
-  test.for(Object.keys(WAYS))("a newcomer by %s sets a required second factor up on the way", async (way) => {
-    const [org, email] = [await newOrg(site), newAddress()];
-    const link = await org.invite(email);
-    await site.withVars({ SIGNUP: "invite", REQUIRE_SECOND_FACTOR: "true" });
-    const { page } = await open(link);
-    await addAuthenticator(page);
-    await WAYS[way](page, email);
-    await heading(page, "Protect your account");
-    await page.reload();
-    await press(page, "Create a passkey");
-    await join(page);
-    await site.withVars({});
-    expect((await org.roles())[email]).toBe("member");
-  });
+  test.for(Object.keys(SIGN_UPS))(
+    "a new user who joins by %s sets up a required second factor first",
+    async (method) => {
+      const [org, email] = [await newOrg(site), newAddress()];
+      const link = await org.invite(email);
+      await site.withVars({ SIGNUP: "invite", REQUIRE_SECOND_FACTOR: "true" });
+      const { page } = await open(link);
+      await addAuthenticator(page);
+      await SIGN_UPS[method](page, email);
+      await heading(page, "Protect your account");
+      await page.reload();
+      await press(page, "Create a passkey");
+      await join(page);
+      await site.withVars({});
+      expect((await org.roles())[email]).toBe("member");
+    },
+  );
 
-  test("someone who is signed in joins only by a click, and Back and a double click change nothing", async () => {
+  test("a signed-in user joins only after a click, and Back or a double click changes nothing", async () => {
     const [org, user] = [await newOrg(site), await site.signedIn()];
     const { page } = await open(await org.invite(user.email, "admin"), user);
     await follow(page, "Not now");
@@ -93,17 +102,17 @@ describeInBrowser("joining an organisation from its mail", () => {
       await submit(page, { Password: user.password }, "Sign in");
       return page;
     },
-    async "a mailed code"(page, { email }) {
+    async "an emailed code"(page, { email }) {
       await follow(page, "Email me a sign-in link");
       await press(page, "Send link");
       await submit(page, { Code: await site.server.mailedCode(email, "magic-link") }, "Continue");
       return page;
     },
-    async "a mailed link in a new tab"(page, { email }) {
+    async "an emailed link in a new tab"(page, { email }) {
       await follow(page, "Email me a sign-in link");
       await press(page, "Send link");
       const tab = await page.context().newPage();
-      // The tab that waited follows the sign-in, and here gets to the invitation first.
+      // The waiting tab also redirects after the sign-in. Make it reach the invitation first.
       await tab.route("**/auth/invitation", async (route) => {
         await button(page, "Join").waitFor();
         await route.continue();
@@ -121,32 +130,32 @@ describeInBrowser("joining an organisation from its mail", () => {
     },
   };
 
-  test.for(Object.keys(SIGN_INS))("the invitation waits for a sign-in by %s", async (way) => {
+  test.for(Object.keys(SIGN_INS))("the invitation is kept during a sign-in by %s", async (method) => {
     const [org, user] = [await newOrg(site), await site.newUser()];
     const first = await open(await org.invite(user.email));
     await press(first.page, "Sign in");
     await see(first.page, "Sign in to go on to your invitation.");
     await first.page.reload();
-    const page = await SIGN_INS[way](first.page, user);
+    const page = await SIGN_INS[method](first.page, user);
     await join(page);
     expect((await org.roles())[user.email]).toBe("member");
-    expect(await keptLink(page)).toBeNull();
+    expect(await savedLink(page)).toBeNull();
   });
 
-  test("someone who signs in and does not join leaves no link for the next person at the browser", async () => {
+  test("the saved link is removed from the browser if the user signs in but does not join", async () => {
     const [org, user] = [await newOrg(site), await site.newUser()];
     const link = await org.invite(user.email);
     const { page } = await open(link);
     await press(page, "Sign in");
     await heading(page, "Sign in");
-    expect(await keptLink(page)).toBe(new URL(link).hash);
+    expect(await savedLink(page)).toBe(new URL(link).hash);
     await signIn(page, user);
     await follow(page, "Not now");
     await heading(page, "Your account");
-    expect(await keptLink(page)).toBeNull();
+    expect(await savedLink(page)).toBeNull();
   });
 
-  test("another account is offered only to sign out, and the invited one then joins", async () => {
+  test("a user with a different account can only sign out, and the invited user can then join", async () => {
     const [org, invited, other] = [await newOrg(site), await site.newUser(), await site.signedIn()];
     const { page } = await open(await org.invite(invited.email), other);
     await see(page, `You are signed in as ${other.email}.`);
@@ -159,7 +168,7 @@ describeInBrowser("joining an organisation from its mail", () => {
     expect(Object.keys(await org.roles())).toEqual([org.owner.email, invited.email]);
   });
 
-  test.for([true, false])("an unconfirmed account is confirmed by joining (signed in: %s)", async (isSignedIn) => {
+  test.for([true, false])("joining verifies an unverified account (signed in: %s)", async (isSignedIn) => {
     const [org, profile, auth] = [await newOrg(site), await site.visitor(), site.client()];
     const person = { email: newAddress(), password: PASSWORD };
     await auth.register(person);
@@ -169,27 +178,27 @@ describeInBrowser("joining an organisation from its mail", () => {
       await heading(profile.page, "Your account");
     }
     const { page } = await open(await org.invite(person.email), profile);
-    await (isSignedIn ? press(page, "Join") : WAYS.password(page));
+    await (isSignedIn ? press(page, "Join") : SIGN_UPS.password(page));
     await heading(page, "You are a member");
     expect((await auth.login(person)).user.emailVerified).toBe(true);
   });
 
-  test("a second tab follows the first, and another browser is sent to sign in", async () => {
+  test("a second tab updates when the first one joins, and another browser is asked to sign in", async () => {
     const [org, email] = [await newOrg(site), newAddress()];
     const link = await org.invite(email);
     const [{ page, context }, elsewhere] = [await open(link), await open(link)];
     const tab = await context.newPage();
     await tab.goto(link);
     await Promise.all([tab, elsewhere.page].map((each) => heading(each, "You are invited")));
-    await WAYS.password(page);
+    await SIGN_UPS.password(page);
     await heading(page, "You are a member");
     await button(tab, "Create account and join").waitFor({ state: "detached" });
-    await WAYS.password(elsewhere.page);
+    await SIGN_UPS.password(elsewhere.page);
     await see(elsewhere.page, "If you have accepted this invitation, just sign in.");
     expect(Object.keys(await org.roles())).toHaveLength(2);
   });
 
-  test("an invitation that is withdrawn while its page is open says so at the click", async () => {
+  test("clicking Join shows a message if the invitation was withdrawn while the page was open", async () => {
     const [org, user] = [await newOrg(site), await site.signedIn()];
     const { page } = await open(await org.invite(user.email), user);
     await button(page, "Join").waitFor();

@@ -5,11 +5,11 @@ import { alert, button, follow, heading, press, see, signIn, submit } from "../s
 
 const APP = "https://app.example.com";
 
-describeInBrowser("mailed links and next", () => {
+describeInBrowser("emailed links and next", () => {
   const site = useSite({ APP_ORIGINS: APP });
 
-  /** Answers for the app's pages, which are not under test. */
-  const standInApp = (page) =>
+  /** Serves fake app pages, which are not under test. */
+  const serveFakeApp = (page) =>
     page.route(
       (url) => url.origin === APP || url.pathname === "/ok",
       (route) => route.fulfill({ contentType: "text/html", body: "<h1>App</h1>" }),
@@ -45,7 +45,7 @@ describeInBrowser("mailed links and next", () => {
   };
 
   test.for(Object.keys(KINDS))(
-    "a scanner that runs a %s link spends nothing; a click then works once",
+    "an email scanner that opens a %s link does not consume it; a click then works once",
     async (kind) => {
       const { send, fields, click } = KINDS[kind];
       const link = await site.server.mailedLink(await send(), kind);
@@ -59,7 +59,7 @@ describeInBrowser("mailed links and next", () => {
       await button(scanner.page, click).waitFor();
 
       const { page } = await site.visitor();
-      await standInApp(page);
+      await serveFakeApp(page);
       await page.goto(link);
       await submit(page, fields, click);
       await page.waitForURL("/ok?a=1&b=2");
@@ -73,7 +73,7 @@ describeInBrowser("mailed links and next", () => {
     },
   );
 
-  test("a link that was cut short offers a new one, and the whole link then works in the same tab", async () => {
+  test("a truncated link offers a new one, and the complete link then works in the same tab", async () => {
     const link = await site.server.mailedLink(await KINDS.reset.send(), "reset");
     const { page } = await site.visitor();
     await page.goto(link.split("#")[0]);
@@ -85,7 +85,7 @@ describeInBrowser("mailed links and next", () => {
     await heading(page, "Choose a new password");
   });
 
-  test("a link that mail systems have altered still opens, and no address shows a person JSON", async () => {
+  test("a link that an email system has altered still works, and an unknown URL shows a page instead of JSON", async () => {
     const link = await site.server.mailedLink(await KINDS.reset.send(), "reset");
     const { page } = await site.visitor({ expectedProblems: /status of 404/ });
     const [start, fragment] = link.split("#");
@@ -108,10 +108,10 @@ describeInBrowser("mailed links and next", () => {
     await see(page, "There is no page at this address.");
   });
 
-  test("a wrong password leaves a verification link good", async () => {
+  test("a verification link stays valid after a wrong password", async () => {
     const link = await site.server.mailedLink(await KINDS.verify.send(), "verify");
     const { page } = await site.visitor();
-    await standInApp(page);
+    await serveFakeApp(page);
     await page.goto(link);
     await submit(page, { Password: "not the password" }, "Confirm email");
     await alert(page, "password is wrong");
@@ -119,9 +119,9 @@ describeInBrowser("mailed links and next", () => {
     await heading(page, "App");
   });
 
-  test("a verification link asks for the password after all, if the sign-in ends before the click", async () => {
+  test("a verification link asks for the password if the session ends before the click", async () => {
     const [email, { page, context }] = [await KINDS.verify.send(), await site.visitor()];
-    await standInApp(page);
+    await serveFakeApp(page);
     await page.goto("/auth/login");
     await signIn(page, { email, password: PASSWORD });
     await heading(page, "Your account");
@@ -133,9 +133,9 @@ describeInBrowser("mailed links and next", () => {
     await heading(page, "App");
   });
 
-  test("the tab that waits for the mail moves on when the link is used in another", async () => {
+  test("the tab that waits for the email redirects when the link is used in another tab", async () => {
     const [email, { page, context }] = [newAddress(), await site.visitor()];
-    await standInApp(context);
+    await serveFakeApp(context);
     await page.goto("/auth/login?next=/ok");
     await follow(page, "Create account");
     await heading(page, "Create account");
@@ -155,14 +155,14 @@ describeInBrowser("mailed links and next", () => {
     ["javascript:alert(1)", "/auth/account"],
   ])("signing in with next=%s ends at %s", async ([next, end]) => {
     const [user, { page }] = await Promise.all([site.newUser(), site.visitor()]);
-    await standInApp(page);
+    await serveFakeApp(page);
     await page.goto(`/auth/login?${new URLSearchParams({ next })}`);
     await signIn(page, user);
     await heading(page, end === "/auth/account" ? "Your account" : "App");
     expect(page.url()).toBe(new URL(end, site.server.url).href);
   });
 
-  test("an app that keeps sending a signed-in person back does not make an endless loop", async () => {
+  test("an app that keeps redirecting a signed-in user back does not cause an endless loop", async () => {
     const { page } = await site.signedIn();
     const body = "<script>location.replace('/auth/login?next=/ok')</script>";
     await page.route("/ok", (route) => route.fulfill({ contentType: "text/html", body }));
@@ -170,7 +170,7 @@ describeInBrowser("mailed links and next", () => {
     await see(page, "The app keeps sending you back here.");
   });
 
-  test("an address changes only once its link is clicked, and the same password then works with it alone", async () => {
+  test("an email address changes only when its link is confirmed, and then only the new address signs in", async () => {
     const { page, email, password } = await site.signedIn();
     const moved = newAddress();
     const tryLogin = (address) =>
@@ -187,14 +187,16 @@ describeInBrowser("mailed links and next", () => {
 
     await page.goto(await site.server.mailedLink(moved, "confirm-email"));
     await button(page, "Confirm email").waitFor();
-    expect([await tryLogin(email), await tryLogin(moved)]).toEqual(["in", "invalid_credentials"]);
+    expect(await tryLogin(email)).toBe("in");
+    expect(await tryLogin(moved)).toBe("invalid_credentials");
     await press(page, "Confirm email");
     await heading(page, "Your account");
     await see(page, moved);
-    expect([await tryLogin(email), await tryLogin(moved)]).toEqual(["invalid_credentials", "in"]);
+    expect(await tryLogin(email)).toBe("invalid_credentials");
+    expect(await tryLogin(moved)).toBe("in");
   });
 
-  test("that link, opened in another browser, waits through a sign-in and a sign-out and never reaches a server's log", async () => {
+  test("an email change link survives a sign-in and a sign-out in another browser, and is never sent in a URL", async () => {
     const [user, { page }] = await Promise.all([site.newUser(), site.visitor()]);
     const moved = newAddress();
     await user.auth.changeEmail({ email: moved, currentPassword: user.password });

@@ -4,7 +4,10 @@ import { describeInBrowser } from "../../support/browser.ts";
 import { useSite } from "../support/site.ts";
 import { heading, see, signIn } from "../support/steps.ts";
 
-/** What came after Safari 16.0, Chrome 105 or Firefox 121. The build lowers syntax, but leaves these as they are. */
+/**
+ * Features that are newer than Safari 16.0, Chrome 105 or Firefox 121. The build transpiles syntax, but adds no
+ * polyfills.
+ */
 const NEWER = [
   /URL\.(canParse|parse)\b|AbortSignal\.any|Promise\.(withResolvers|try)|Array\.fromAsync|(Object|Map)\.groupBy/,
   /\.(isWellFormed|toWellFormed|toSorted|toReversed|toSpliced|isSubsetOf|symmetricDifference|toBase64|bytes|showPopover)\(/,
@@ -17,13 +20,14 @@ test("the built pages and client use nothing that the oldest browsers lack", () 
   const found = files.flatMap((file) =>
     NEWER.flatMap((newer) => newer.exec(readFileSync(file, "utf8"))?.[0] ?? []).map((use) => `${file}: ${use}`),
   );
-  expect([files.length > 20, found]).toEqual([true, []]);
+  expect(files.length).toBeGreaterThan(20);
+  expect(found).toEqual([]);
 });
 
 describeInBrowser("an older browser", () => {
   const site = useSite();
 
-  test("signs in without URL.canParse, and is told what is needed if the script cannot run", async () => {
+  test("can sign in without URL.canParse, and sees the minimum browser versions if the script cannot run", async () => {
     const [user, { page, context }] = await Promise.all([
       site.newUser(),
       site.visitor({ expectedProblems: /newerFeature/ }),

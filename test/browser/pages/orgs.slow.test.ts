@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { describeInBrowser } from "../../support/browser.ts";
-import { addClient, PROVIDING } from "../support/oauth.ts";
-import { newOrg, setOwnRoles, shortenPages, TEAMS } from "../support/orgs.ts";
+import { addClient, OAUTH_VARS } from "../support/oauth.ts";
+import { newOrg, ORG_VARS, setUserRoles, shortenPages } from "../support/orgs.ts";
 import { newAddress, useSite } from "../support/site.ts";
 import {
   addAuthenticator,
@@ -25,9 +25,9 @@ const buttonsIn = (scope) =>
 const rowOf = (page, hasText) => page.getByRole("listitem").filter({ hasText });
 
 describeInBrowser("the organisations page", () => {
-  const site = useSite(TEAMS);
+  const site = useSite(ORG_VARS);
 
-  /** Signs in on the way to the organisation's page. */
+  /** Opens the organisation's page in a new browser profile, and signs in. */
   async function visit(org, person = org.owner, options = {}) {
     const profile = await site.visitor(options);
     await profile.page.goto(org.url);
@@ -36,7 +36,7 @@ describeInBrowser("the organisations page", () => {
     return profile;
   }
 
-  test("a person makes an organisation, renames it and deletes it, and the way back to the app lasts", async () => {
+  test("a user creates, renames and deletes an organisation, and the button back to the app remains", async () => {
     const { page, auth } = await site.signedIn();
     await page.goto("/auth/account?next=/app");
     await follow(page, "Your organisations");
@@ -62,10 +62,11 @@ describeInBrowser("the organisations page", () => {
     expect(await auth.orgs()).toHaveLength(1);
     await submit(page, { "Type mueller-ag to confirm": "mueller-ag" }, "Delete for good");
     await see(page, "The organisation is deleted.");
-    expect([await auth.orgs(), await button(page, "Back to the app").count()]).toEqual([[], 1]);
+    expect(await auth.orgs()).toEqual([]);
+    expect(await button(page, "Back to the app").count()).toBe(1);
   });
 
-  test("an owner invites, sends again, withdraws, changes a role, removes, hands over and leaves", async () => {
+  test("an owner invites, resends, withdraws, removes a member, transfers ownership and leaves", async () => {
     const org = await newOrg(site);
     const [bob, carol, email] = [await org.add(), await org.add(), newAddress()];
     const { page } = await visit(org);
@@ -96,18 +97,23 @@ describeInBrowser("the organisations page", () => {
     expect((await bob.auth.members({ org: org.slug })).members).toMatchObject([{ email: bob.email, role: "owner" }]);
   });
 
-  test("each role is offered only what it may do, and a page that is out of date catches up", async () => {
+  test("each role sees only the actions it may use, and an outdated page refreshes itself", async () => {
     const org = await newOrg(site);
     const [admin, member] = [await org.add("admin"), await org.add("editor")];
-    const heir = newAddress();
-    await org.invite(heir, "owner");
+    const invitedOwner = newAddress();
+    await org.invite(invitedOwner, "owner");
     const asMember = await visit(org, member);
     expect(await buttonsIn(asMember.page)).toEqual(["Sign out", "Leave organisation"]);
 
     const { page } = await visit(org, admin);
     expect(await buttonsIn(page)).toEqual([
-      ...["Sign out", `Change role: ${admin.email}`, `Change role: ${member.email}`, `Remove: ${member.email}`],
-      ...["Invite someone", "Save", "Leave organisation"],
+      "Sign out",
+      `Change role: ${admin.email}`,
+      `Change role: ${member.email}`,
+      `Remove: ${member.email}`,
+      "Invite someone",
+      "Save",
+      "Leave organisation",
     ]);
     await press(page, "Invite someone");
     expect((await page.getByRole("option").allTextContents()).sort()).toEqual(["Admin", "Member", "editor"]);
@@ -122,7 +128,7 @@ describeInBrowser("the organisations page", () => {
     await see(page, "you are no member of it");
   });
 
-  test("a long list comes in pages, keeps its length through a change, and finds a member by address", async () => {
+  test("a long member list is paginated, keeps its length after a change, and can be searched by email address", async () => {
     const org = await newOrg(site);
     const people = [await org.add(), await org.add(), await org.add(), await org.add()];
     const { page, context } = await visit(org);
@@ -148,7 +154,7 @@ describeInBrowser("the organisations page", () => {
     expect(await org.roles()).not.toHaveProperty([people[3].email]);
   });
 
-  test("two tabs in two organisations do not disturb each other, and both follow a sign-out", async () => {
+  test("two tabs in different organisations are independent, and both react to a sign-out", async () => {
     const one = await newOrg(site, "One");
     const two = await newOrg(site, "Two", one.owner);
     const { page, context } = await visit(one);
@@ -165,7 +171,7 @@ describeInBrowser("the organisations page", () => {
     await heading(other, "Two");
   });
 
-  test("a change that goes on in the background is no failure", async () => {
+  test("a change that continues in the background is not shown as an error", async () => {
     const org = await newOrg(site);
     const { page } = await visit(org, org.owner, { expectedProblems: /status of 503/ });
     await page.route(`**/api/orgs/${org.id}`, async (route) => {
@@ -182,7 +188,7 @@ describeInBrowser("the organisations page", () => {
     await see(page, /is deleted.*in the background/);
   });
 
-  test("deleting with an old sign-in leads through a new one, and back to the organisation", async () => {
+  test("deleting from an old session asks for a new sign-in, and then returns to the organisation", async () => {
     const org = await newOrg(site);
     const { page } = await site.minutesAgo(30, () => visit(org));
     await press(page, "Delete organisation");
@@ -193,7 +199,7 @@ describeInBrowser("the organisations page", () => {
     expect(await page.locator("h1").innerText()).toBe("Acme");
   });
 
-  test("deleting an account names what needs a successor and what goes along, and nothing else", async () => {
+  test("deleting an account lists only the organisations that need a new owner or would be deleted too", async () => {
     const team = await newOrg(site, "Team");
     const { owner } = team;
     await team.add();
@@ -213,11 +219,11 @@ describeInBrowser("the organisations page", () => {
     await heading(page, "Team");
   });
 
-  test("the account page shows own roles and an organisation's events, and limits a key to one", async () => {
+  test("the account page shows user roles and organisation events, and can limit an API key to one organisation", async () => {
     const org = await newOrg(site, "admin");
     const person = await org.add("admin");
     await newOrg(site, "Other", person);
-    await setOwnRoles(site, person, ["support"]);
+    await setUserRoles(site, person, ["support"]);
     const { page } = await site.signedIn(person);
     await see(page, "Roles: support");
     await openSection(page, "Devices");
@@ -230,11 +236,13 @@ describeInBrowser("the organisations page", () => {
     await see(page, "Only for: admin");
     const token = await page.locator(".token").innerText();
     const check = async (named) => (await site.client().verifyToken({ token, org: named })).valid;
-    expect([await check(org.slug), await check("other"), await check(undefined)]).toEqual([true, false, false]);
+    expect(await check(org.slug)).toBe(true);
+    expect(await check("other")).toBe(false);
+    expect(await check(undefined)).toBe(false);
   });
 
-  test("the consent page has a sentence for the scope orgs", async () => {
-    await site.withVars(PROVIDING);
+  test("the consent page describes the orgs scope", async () => {
+    await site.withVars(OAUTH_VARS);
     const [app, { page }] = await Promise.all([addClient(site), site.signedIn()]);
     await page.goto(app.url({ scope: "openid orgs" }));
     await heading(page, "Allow this app?");
@@ -249,7 +257,7 @@ describeInBrowser("the organisations page", () => {
     await addAuthenticator(page);
     await withoutAutofill(page);
     await addPasskey(page, "Laptop");
-    await setOwnRoles(site, user, ["operator"]);
+    await setUserRoles(site, user, ["operator"]);
     await signOut(page);
     await signIn(page, user);
     await openSection(page, "API keys");
@@ -261,7 +269,7 @@ describeInBrowser("the organisations page", () => {
     expect(await page.locator(".token").innerText()).not.toBe("");
   });
 
-  test("where only the operator makes organisations there is no form, and while they are off there is nothing", async () => {
+  test("the form is hidden if users may not create organisations, and everything is hidden if they are disabled", async () => {
     const { page } = await site.signedIn();
     await site.withVars({ USERS_CREATE_ORGS: "false" });
     await page.goto("/auth/orgs?create=1");

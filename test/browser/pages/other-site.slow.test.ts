@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
 import { describeInBrowser } from "../../support/browser.ts";
-import { addClient, PROVIDING } from "../support/oauth.ts";
+import { addClient, OAUTH_VARS } from "../support/oauth.ts";
 import { useSite } from "../support/site.ts";
 import { follow, heading, press, see, signIn } from "../support/steps.ts";
 
@@ -34,7 +34,7 @@ const appPage = (issuer: string, clientId: string) => `<!doctype html><link rel=
 </script>`;
 
 describeInBrowser("an app on another site", () => {
-  const site = useSite(PROVIDING);
+  const site = useSite(OAUTH_VARS);
 
   /** To a browser, 127.0.0.1 and localhost are two sites. */
   async function serve(html: () => string): Promise<string> {
@@ -44,10 +44,10 @@ describeInBrowser("an app on another site", () => {
     return `http://127.0.0.1:${server.address().port}/`;
   }
 
-  test("it signs a person in, reads who they are, and has them signed out only once they agree", async () => {
+  test("the app signs a user in, reads their profile, and signs them out only after they confirm", async () => {
     const home = await serve(() => appPage(`${site.server.url}/auth`, app.id));
     const [user, app] = [await site.newUser(), await addClient(site, { back: home })];
-    // A header of the test's own would need a preflight.
+    // Send no extra headers, because they would cause a CORS preflight.
     const { page, context } = await site.visitor({ extraHTTPHeaders: {} });
     await page.goto(home);
     await follow(page, "Sign in");
@@ -62,30 +62,31 @@ describeInBrowser("an app on another site", () => {
     expect(await user.auth.sessions()).toHaveLength(2);
     await press(page, "Sign out");
     await heading(page, "Goodbye");
-    expect([page.url(), (await user.auth.sessions()).length]).toEqual([`${home}?state=Goodbye`, 1]);
+    expect(page.url()).toBe(`${home}?state=Goodbye`);
+    expect((await user.auth.sessions()).length).toBe(1);
   });
 
-  test("a logout that names an unregistered address ends at the sign-in page", async () => {
+  test("a logout with an unregistered redirect URI ends at the sign-in page", async () => {
     const [{ page }, app] = [await site.signedIn(), await addClient(site)];
-    const asked = new URLSearchParams({ client_id: app.id, post_logout_redirect_uri: "https://other.example/" });
-    await page.goto(`/auth/api/oauth/logout?${asked}`);
+    const parameters = new URLSearchParams({ client_id: app.id, post_logout_redirect_uri: "https://other.example/" });
+    await page.goto(`/auth/api/oauth/logout?${parameters}`);
     await press(page, "Sign out");
     await see(page, "You are signed out.");
     expect(new URL(page.url()).pathname).toBe("/auth/login");
   });
 
-  test("it cannot frame the consent or the device page", async () => {
+  test("the app cannot frame the consent page or the device page", async () => {
     const app = await addClient(site);
     const frames = [app.url(), `${site.server.url}/auth/device`].map((url) => `<iframe src="${url}"></iframe>`);
     const home = await serve(() => `<link rel="icon" href="data:,">${frames.join("")}`);
     const { page } = await site.visitor({ expectedProblems: /frame-ancestors/ });
-    const refused = [];
+    const blocked = [];
     page.on("requestfailed", (request) =>
-      refused.push(`${new URL(request.url()).pathname} ${request.failure().errorText}`),
+      blocked.push(`${new URL(request.url()).pathname} ${request.failure().errorText}`),
     );
     await page.goto(home);
     await expect
-      .poll(() => refused.toSorted(), { timeout: 30_000 })
+      .poll(() => blocked.toSorted(), { timeout: 30_000 })
       .toEqual(["consent", "device"].map((name) => `/auth/${name} net::ERR_BLOCKED_BY_RESPONSE`));
   });
 });

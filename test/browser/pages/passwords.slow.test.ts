@@ -7,7 +7,7 @@ import { VECTORS } from "../support/vectors.ts";
 describeInBrowser("passwords", () => {
   const site = useSite({ WRONG_PASSWORDS_PER_NETWORK: "3" });
 
-  test("the sign-in page hashes both vectors as published, in a Web Worker", async () => {
+  test("the sign-in page reproduces both published test vectors, in a Web Worker", async () => {
     await site.withVars({ PASSWORD_MEMORY_KIB: "65536", PASSWORD_ITERATIONS: "3" });
     const { page } = await site.visitor();
     const requested = [];
@@ -25,7 +25,7 @@ describeInBrowser("passwords", () => {
     }
   });
 
-  test("é signs in in either form, and the address in any case; a password's case and spaces matter", async () => {
+  test("either Unicode form of é and any case of the email address work, but a password's case and spaces matter", async () => {
     const password = "caf\u00e9 trombone harbour";
     const [{ email }, { page }] = await Promise.all([site.newUser({ password }), site.visitor()]);
     for (const wrong of [password.toUpperCase(), `${password} `]) {
@@ -37,7 +37,7 @@ describeInBrowser("passwords", () => {
     await heading(page, "Your account");
   });
 
-  test("an address with ß in its domain is not rewritten by the form", async () => {
+  test("an email address with ß in its domain is not rewritten by the form", async () => {
     const { page } = await site.visitor();
     await page.goto("/auth/register");
     await submit(page, { Email: "a@faß.example", Password: PASSWORD }, "Create account");
@@ -45,7 +45,7 @@ describeInBrowser("passwords", () => {
     expect(await site.server.inbox("a@fass.example")).toEqual([]);
   });
 
-  test("a new address that would become another mailbox is refused with the reason", async () => {
+  test("a new email address that would normalise to another mailbox is rejected with the reason", async () => {
     const { page } = await site.visitor();
     await page.goto("/auth/register");
     for (const Email of ["İpek@example.com", "น้ำ@example.com"]) {
@@ -63,7 +63,7 @@ describeInBrowser("passwords", () => {
     await heading(page, "Check your email");
   });
 
-  test("a common password is rated weak and refused before anything is sent", async () => {
+  test("a common password is rated weak and rejected before anything is sent", async () => {
     const { page } = await site.visitor();
     const posts = [];
     page.on("request", (request) => request.method() === "POST" && posts.push(request.url()));
@@ -77,7 +77,7 @@ describeInBrowser("passwords", () => {
     expect(posts).toEqual([]);
   });
 
-  test("a rating that arrives does not move the button away from under a click", async () => {
+  test("the submit button does not move when the strength rating appears", async () => {
     const { page } = await site.visitor({ viewport: { width: 320, height: 900 } });
     await page.goto("/auth/register");
     const before = await button(page, "Create account").boundingBox();
@@ -97,15 +97,16 @@ describeInBrowser("passwords", () => {
     expect(await field.inputValue()).toBe(PASSWORD);
   });
 
-  test("a shown password stays away from spelling services", async () => {
+  test("a revealed password is not spell-checked", async () => {
     const { page } = await site.visitor();
     await page.goto("/auth/login");
     await submit(page, { Password: PASSWORD }, "Show");
     const field = page.locator("[name=password][type=text]");
-    expect(await field.evaluate((input) => [input.value, input.spellcheck])).toEqual([PASSWORD, false]);
+    expect(await field.inputValue()).toBe(PASSWORD);
+    expect(await field.evaluate((input) => input.spellcheck)).toBe(false);
   });
 
-  test("without WebAssembly the page names the cause, and a mailed link still signs in", async () => {
+  test("without WebAssembly the page explains the problem, and a magic link still signs in", async () => {
     const [user, { page, context }] = await Promise.all([site.newUser(), site.visitor()]);
     await context.addInitScript(() => delete globalThis.WebAssembly);
     await page.goto("/auth/login");
@@ -137,7 +138,7 @@ describeInBrowser("passwords", () => {
     await alert(page, `Too many attempts. Try again in ${minutes} minutes. Resetting your password works now.`);
   });
 
-  test("a change needs the current password, keeps this sign-in and ends the others", async () => {
+  test("a password change needs the current password, keeps this session and revokes the others", async () => {
     const { page, email, auth } = await site.signedIn(undefined, { at: "security" });
     await press(page, "Change password");
     await submit(page, { "Current password": "wrong", "New password": NEW_PASSWORD }, "Save password");

@@ -27,7 +27,7 @@ describeInBrowser("sign-up policy", () => {
     splitkey(["users", ...line.split(" ")], { cwd: makeFolder(), env: { ADMIN_TOKEN, SPLITKEY_URL: site.server.url } });
   afterAll(cleanUp);
 
-  test("the command lists an invitation and withdraws it, and its page says so", async () => {
+  test("the CLI lists and withdraws an invitation, and the invitation page then says it is invalid", async () => {
     const [email, { page }] = [newAddress(), await site.visitor()];
     await users(`invite ${email.toUpperCase()} --locale de`);
     const link = await site.server.mailedLink(email, "invitation");
@@ -42,7 +42,7 @@ describeInBrowser("sign-up policy", () => {
     await see(page, "ask for another");
   });
 
-  test("an invited person chooses a password, sets an app up through a reload, and arrives", async () => {
+  test("an invited user chooses a password, sets up an authenticator app despite a reload, and is signed in", async () => {
     await site.withVars({ SIGNUP: "invite", REQUIRE_SECOND_FACTOR: "true" });
     const [email, { page }] = [newAddress(), await site.visitor()];
     await page.goto("/auth/register");
@@ -68,18 +68,18 @@ describeInBrowser("sign-up policy", () => {
     await heading(page, "You are signed in");
   });
 
-  test("a password leads to a new passkey, and from then on to that one", async () => {
+  test("a required second factor makes a user create a passkey, and later sign-ins ask for that passkey", async () => {
     await site.withVars({ REQUIRE_SECOND_FACTOR: "true" });
     const [ann, { page }] = await Promise.all([site.newUser(), site.visitor()]);
     await Promise.all([addAuthenticator(page), withoutAutofill(page)]);
-    for (const [title, way] of [
+    for (const [title, buttonName] of [
       ["Protect your account", "Create a passkey"],
       ["Use your passkey", "Sign in with a passkey"],
     ]) {
       await page.goto("/auth/login?next=/auth/api/health");
       await signIn(page, ann);
       await heading(page, title);
-      await press(page, way);
+      await press(page, buttonName);
       await page.waitForURL((url) => url.pathname === "/auth/api/health");
       await page.goto("/auth/account");
       await signOut(page);
@@ -87,11 +87,11 @@ describeInBrowser("sign-up policy", () => {
     await expect(ann.auth.session()).rejects.toMatchObject({ code: "second_factor_missing" });
   });
 
-  test("a breached password is refused wherever one is chosen, and passes while the service is down", async () => {
+  test("a breached password is rejected wherever one is chosen, but is accepted while the lookup service is down", async () => {
     const [{ email, auth }, { page }] = await Promise.all([site.newUser(), site.visitor()]);
-    const [sha1, asked] = [createHash("sha1").update(NEW_PASSWORD).digest("hex").toUpperCase(), new Set()];
+    const [sha1, requestedPaths] = [createHash("sha1").update(NEW_PASSWORD).digest("hex").toUpperCase(), new Set()];
     const ranges = createServer(({ url }, response) => {
-      asked.add(url);
+      requestedPaths.add(url);
       response.setHeader("Connection", "close").end(`${sha1.slice(5)}:3\r\n`);
     });
     onTestFinished(() => void ranges.close());
@@ -104,10 +104,12 @@ describeInBrowser("sign-up policy", () => {
     await auth.forgotPassword({ email });
     const link = await site.server.mailedLink(email, "reset");
     for (const choose of [auth.changePassword, auth.resetPassword]) {
-      const refused = { code: "password_breached", field: "password" };
-      await expect(choose({ link, currentPassword: PASSWORD, password: NEW_PASSWORD })).rejects.toMatchObject(refused);
+      const rejection = { code: "password_breached", field: "password" };
+      await expect(choose({ link, currentPassword: PASSWORD, password: NEW_PASSWORD })).rejects.toMatchObject(
+        rejection,
+      );
     }
-    expect([...asked]).toEqual([`/range/${sha1.slice(0, 5)}`]);
+    expect([...requestedPaths]).toEqual([`/range/${sha1.slice(0, 5)}`]);
     await auth.changePassword({ currentPassword: PASSWORD, password: `${NEW_PASSWORD} too` });
 
     await once(ranges.close(), "close");

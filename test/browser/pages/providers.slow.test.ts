@@ -18,7 +18,7 @@ import {
 describeInBrowser("providers", () => {
   const site = useSite();
 
-  async function comeThroughProvider(page, email): Promise<void> {
+  async function signInWithProvider(page, email): Promise<void> {
     await press(page, "Continue with Local provider");
     await atProvider(page, email);
   }
@@ -33,11 +33,11 @@ describeInBrowser("providers", () => {
     });
     afterAll(() => site.server.setVars({}));
 
-    test("a newcomer gets an account, and next and the ticked box survive the trip", async () => {
+    test("a new user gets an account, and next and the ticked checkbox survive the provider login", async () => {
       const [email, { page, context }] = [newAddress(), await site.visitor()];
       await page.goto(`/auth/login?${new URLSearchParams({ next: "/auth/account?a=1&b=2" })}`);
       await page.getByLabel("Keep me signed in").check();
-      const [callback] = await Promise.all([page.waitForRequest(/\/callback/), comeThroughProvider(page, email)]);
+      const [callback] = await Promise.all([page.waitForRequest(/\/callback/), signInWithProvider(page, email)]);
       await see(section(page, "Email address"), email);
       expect(callback.method()).toBe(method);
       expect(page.url()).toBe(`${site.server.url}/auth/account?a=1&b=2`);
@@ -46,16 +46,16 @@ describeInBrowser("providers", () => {
       expect(cookies[0].expires).toBeGreaterThan(0);
     });
 
-    test("a linked identity with another address signs in to the same account", async () => {
+    test("a linked identity with a different email address signs in to the same account", async () => {
       const [elsewhere, { page, email }] = [newAddress(), await site.signedIn(undefined, { at: "security" })];
       await press(page, "Link: Local provider");
       const [callback] = await Promise.all([page.waitForRequest(/\/callback/), atProvider(page, elsewhere)]);
       await see(section(page, "Linked accounts"), elsewhere);
-      // A post from another site carries no Lax cookie, so nothing at the callback can have relied on one.
+      // A cross-site POST carries no SameSite=Lax cookie, which shows that the callback does not depend on one.
       expect("cookie" in (await callback.allHeaders())).toBe(method === "GET");
 
       await signOut(page);
-      await comeThroughProvider(page, elsewhere);
+      await signInWithProvider(page, elsewhere);
       await see(section(page, "Email address"), email);
     });
   });
@@ -70,7 +70,7 @@ describeInBrowser("providers", () => {
     await page.waitForURL("/auth/account?kept");
   });
 
-  test("cancelling a link leads back to the account page", async () => {
+  test("cancelling while linking a provider leads back to the account page", async () => {
     const { page } = await site.signedIn(undefined, { at: "security" });
     await press(page, "Link: Local provider");
     await press(page, "Cancel");
@@ -88,12 +88,12 @@ describeInBrowser("providers", () => {
     );
     onTestFinished(() => void vi.unstubAllGlobals());
     await page.goto("/auth/login");
-    await comeThroughProvider(page, newAddress());
+    await signInWithProvider(page, newAddress());
     await alert(page, "The provider is not answering.");
     await heading(page, "Sign in");
   });
 
-  test("a trip that another browser began signs nobody in", async () => {
+  test("a provider login that another browser started signs nobody in", async () => {
     const { page, context } = await site.visitor();
     await page.goto(await site.client().startProviderLogin({ provider: "local" }));
     await atProvider(page, newAddress());
@@ -101,12 +101,12 @@ describeInBrowser("providers", () => {
     expect(await context.cookies(site.server.url)).toEqual([]);
   });
 
-  test("someone with no password confirms their address in another browser, by way of their provider", async () => {
+  test("a user without a password verifies their email address in another browser by signing in with their provider", async () => {
     const { local } = JSON.parse(site.provider.vars.OPENID_PROVIDERS);
     await site.withVars({ OPENID_PROVIDERS: JSON.stringify({ local: { ...local, trustEmail: false } }) });
     const [email, first, { page }] = [newAddress(), await site.visitor(), await site.visitor()];
     await first.page.goto("/auth/login?next=/auth/account?kept");
-    await comeThroughProvider(first.page, email);
+    await signInWithProvider(first.page, email);
     await button(first.page, "Send the link again").waitFor();
 
     const link = await site.server.mailedLink(email, "verify");
@@ -120,7 +120,7 @@ describeInBrowser("providers", () => {
     await press(page, "Continue with Local provider");
     await press(page, "Cancel");
     await alert(page, "You cancelled at the provider.");
-    await comeThroughProvider(page, email);
+    await signInWithProvider(page, email);
     await see(page, `Confirm that ${email} is your address.`);
     await press(page, "Confirm email");
     await page.waitForURL("/auth/account?kept");
@@ -129,19 +129,19 @@ describeInBrowser("providers", () => {
     expect([...sawKey]).toEqual(["/link/inspect", "/email/verify"]);
   });
 
-  test("the link to a new address waits for a sign-in through a provider", async () => {
+  test("an email change link survives a provider login", async () => {
     const [user, moved, { page }] = [await site.newUser(), newAddress(), await site.visitor()];
     await user.auth.changeEmail({ email: moved, currentPassword: user.password });
     await page.goto(await site.server.mailedLink(moved, "confirm-email"));
-    await comeThroughProvider(page, user.email);
+    await signInWithProvider(page, user.email);
     await press(page, "Confirm email");
     await see(section(page, "Email address"), moved);
   });
 
-  test("the last way in cannot be unlinked until a password is set", async () => {
+  test("the last sign-in method cannot be unlinked until a password is set", async () => {
     const [email, { page }] = [newAddress(), await site.visitor()];
     await page.goto("/auth/register");
-    await comeThroughProvider(page, email);
+    await signInWithProvider(page, email);
     await openSection(page, "Security");
     await press(page, "Unlink: Local provider");
     await alert(page, "This is your last way to sign in.");
@@ -163,7 +163,7 @@ describeInBrowser("providers", () => {
       await site.signedIn(undefined, { at: "security" }),
     ];
     await owner.page.goto("/auth/login");
-    await comeThroughProvider(owner.page, theirs);
+    await signInWithProvider(owner.page, theirs);
     await heading(owner.page, "Your account");
     await press(page, "Link: Local provider");
     await atProvider(page, theirs);

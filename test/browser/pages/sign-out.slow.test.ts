@@ -13,14 +13,15 @@ describeInBrowser("/auth/logout", () => {
     await follow(page, "Go");
   }
 
-  test("a link in the app ends the sign-in, and goes on to next", async () => {
+  test("a link in the app signs out and redirects to next", async () => {
     const { page, context, auth } = await site.signedIn();
     await clickOn(page, site.server.url, "/auth/logout?next=/auth/register");
     await heading(page, "Create account");
-    expect([await context.cookies(), (await auth.sessions()).length]).toEqual([[], 1]);
+    expect(await context.cookies()).toEqual([]);
+    expect((await auth.sessions()).length).toBe(1);
   });
 
-  test("it clears a cookie that has outlived its key, and follows no next to another site", async () => {
+  test("the page clears a cookie whose key is gone, and ignores a next on another site", async () => {
     const { page, context } = await site.signedIn();
     await page.evaluate(() => localStorage.clear());
     await page.goto("/auth/logout?next=https://other.example/");
@@ -28,7 +29,7 @@ describeInBrowser("/auth/logout", () => {
     expect(await context.cookies()).toEqual([]);
   });
 
-  test("after a link from another site it asks, also by way of the sign-in page", async () => {
+  test("a link from another site needs confirmation, even if it goes through the sign-in page", async () => {
     const { page, auth } = await site.signedIn();
     for (const path of ["/auth/logout", "/auth/login?next=/auth/logout"]) {
       await clickOn(page, "http://other.localhost", path);
@@ -40,18 +41,16 @@ describeInBrowser("/auth/logout", () => {
     expect(await auth.sessions()).toHaveLength(1);
   });
 
-  test("a page that is loaded ahead is not marked to sign out", async () => {
-    const isMarked = async (headers) =>
+  test("a prefetched page does not sign out automatically", async () => {
+    const signsOutAtOnce = async (headers) =>
       (await (await fetch(`${site.server.url}/auth/logout`, { headers })).text()).includes("data-meant");
     const typed = { "Sec-Fetch-Site": "none" };
-    expect([
-      await isMarked(typed),
-      await isMarked({ ...typed, "Sec-Purpose": "prefetch" }),
-      await isMarked({}),
-    ]).toEqual([true, false, false]);
+    expect(await signsOutAtOnce(typed)).toBe(true);
+    expect(await signsOutAtOnce({ ...typed, "Sec-Purpose": "prefetch" })).toBe(false);
+    expect(await signsOutAtOnce({})).toBe(false);
   });
 
-  test("the sign-in page names an app's mistake before a password is typed", async () => {
+  test("the sign-in page reports an app's misconfiguration before a password is typed", async () => {
     const { port } = new URL(site.server.url);
     const [publicUrl, sibling] = [`http://auth.shop.localhost:${port}`, "http://app.shop.localhost"];
     await site.withVars({
@@ -72,6 +71,7 @@ describeInBrowser("/auth/logout", () => {
     }
     await open(`${sibling}/in`);
     await heading(page, "Sign in");
-    expect([await page.getByRole("alert").count(), await page.context().cookies()]).toEqual([0, []]);
+    expect(await page.getByRole("alert").count()).toBe(0);
+    expect(await page.context().cookies()).toEqual([]);
   });
 });

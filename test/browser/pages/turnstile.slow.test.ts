@@ -4,15 +4,16 @@ import { describeInBrowser } from "../../support/browser.ts";
 import { newAddress, PASSWORD, useSite } from "../support/site.ts";
 import { alert, button, heading, press, submit } from "../support/steps.ts";
 
-/** Stands in for Turnstile's script: a frame from its origin, and a button that gives a token. */
-function standInWidget(origin: string): void {
+/** A fake Turnstile script: it adds a frame from Turnstile's origin, and a button that produces a token. */
+function fakeWidget(origin: string): void {
   let token: string | undefined;
   globalThis.turnstile = {
     render(container, { sitekey, action }) {
       const onclick = () => {
         token = `${sitekey} ${action} ${crypto.randomUUID()}`;
       };
-      // Hidden, because just after a scroll Chromium can give a click to another site's frame that was there before.
+      // Hidden, because right after a scroll Chromium can send a click to a cross-site frame that used to be at that
+      // position.
       container.append(Object.assign(document.createElement("iframe"), { src: `${origin}/frame`, hidden: true }));
       container.append(
         Object.assign(document.createElement("button"), { type: "button", textContent: "Human", onclick }),
@@ -29,7 +30,7 @@ function standInWidget(origin: string): void {
 
 describeInBrowser("Turnstile", () => {
   const site = useSite({ TURNSTILE_SITE_KEY: "site-key", TURNSTILE_SECRET: "turnstile-secret" });
-  let refuseNext = false;
+  let rejectNext = false;
 
   // The Worker's outgoing calls pass through this process's fetch.
   beforeAll(() => {
@@ -37,8 +38,8 @@ describeInBrowser("Turnstile", () => {
     vi.stubGlobal("fetch", async (url, init) => {
       if (!String(url).startsWith(TURNSTILE_ORIGIN)) return realFetch(url, init);
       const [sitekey, action] = new URLSearchParams(await new Response(init.body).text()).get("response").split(" ");
-      const success = sitekey === "site-key" && !refuseNext;
-      refuseNext = false;
+      const success = sitekey === "site-key" && !rejectNext;
+      rejectNext = false;
       return Response.json({ success, action, hostname: "localhost" });
     });
   });
@@ -46,7 +47,7 @@ describeInBrowser("Turnstile", () => {
 
   async function open(name: string) {
     const { page } = await site.visitor();
-    const body = `(${standInWidget})("${TURNSTILE_ORIGIN}")`;
+    const body = `(${fakeWidget})("${TURNSTILE_ORIGIN}")`;
     await page.route(`${TURNSTILE_ORIGIN}/frame`, (route) => route.fulfill({ contentType: "text/html", body: "" }));
     await page.route(`${TURNSTILE_ORIGIN}/turnstile/**`, (route) =>
       route.fulfill({ contentType: "text/javascript", body }),
@@ -69,9 +70,9 @@ describeInBrowser("Turnstile", () => {
     await heading(page, "Check your email");
   });
 
-  test("a refused token is explained and not sent again", async () => {
+  test("a rejected token shows an error and is not sent again", async () => {
     const page = await open("forgot");
-    refuseNext = true;
+    rejectNext = true;
     await press(page, "Human");
     await submit(page, { Email: newAddress() }, "Send link");
     await alert(page, "did not pass");
@@ -82,7 +83,7 @@ describeInBrowser("Turnstile", () => {
     await heading(page, "Check your email");
   });
 
-  test("a blocked script is named as the cause", async () => {
+  test("the page explains that Turnstile's script was blocked", async () => {
     const { page } = await site.visitor({ expectedProblems: /ERR_BLOCKED_BY_CLIENT/ });
     await page.route(`${TURNSTILE_ORIGIN}/**`, (route) => route.abort("blockedbyclient"));
     await page.goto("/auth/register");

@@ -1,25 +1,25 @@
 import type { Page } from "playwright-core";
 import type { Texts } from "./access-tour.ts";
-import { newOrg, setOwnRoles, shortenPages, TEAMS } from "./orgs.ts";
+import { newOrg, ORG_VARS, setUserRoles, shortenPages } from "./orgs.ts";
 import { newAddress, type Site } from "./site.ts";
 import { button, follow, heading, press, see, submit } from "./steps.ts";
 
-/** The part of the tour that is about organisations. It begins and ends signed out. */
+/** The part of the tour that covers organisations. It begins and ends signed out. */
 export async function* orgsTour(site: Site, page: Page, { pages, account, access, errors, orgTexts }: Texts) {
-  await site.withVars(TEAMS);
+  await site.withVars(ORG_VARS);
   const ann = await site.newUser({ name: "Ann Berg" });
-  const wordyName = `${"W".repeat(40)} and a very long name <b>`;
-  const wordy = await newOrg(site, wordyName);
+  const longName = `${"W".repeat(40)} and a very long name <b>`;
+  const longNamed = await newOrg(site, longName);
 
   async function open(url: string, title: string): Promise<void> {
     await page.goto(url);
     await heading(page, title);
   }
 
-  const forNewcomer = await wordy.invite(newAddress());
-  await open(forNewcomer, pages.invitedTitle);
+  const forNewUser = await longNamed.invite(newAddress());
+  await open(forNewUser, pages.invitedTitle);
   yield "org-invitation-newcomer";
-  const forAnn = await wordy.invite(ann.email, "editor");
+  const forAnn = await longNamed.invite(ann.email, "editor");
   await page.goto(forAnn);
   await see(page, orgTexts.signInToJoin);
   yield "org-invitation-signed-out";
@@ -29,14 +29,14 @@ export async function* orgsTour(site: Site, page: Page, { pages, account, access
   yield "org-invitation-confirm";
   await open("/auth/orgs", orgTexts.title);
   yield "orgs-empty";
-  await open(forNewcomer, pages.invitedTitle);
+  await open(forNewUser, pages.invitedTitle);
   yield "org-invitation-other-account";
   await page.goto(forAnn);
   await press(page, orgTexts.join);
   await heading(page, orgTexts.joinedTitle);
   yield "org-invitation-joined";
   await press(page, pages.continue);
-  await heading(page, wordyName);
+  await heading(page, longName);
   await press(page, orgTexts.leave);
   yield "org-as-member";
 
@@ -44,7 +44,7 @@ export async function* orgsTour(site: Site, page: Page, { pages, account, access
   await newOrg(site, "Side project", ann);
   const bob = await acme.add("admin", await site.newUser({ name: "Bob Marsh" }));
   const carol = await acme.add("editor");
-  await acme.add("member", wordy.owner);
+  await acme.add("member", longNamed.owner);
   await acme.invite(newAddress(), "admin");
   await follow(page, orgTexts.title);
   await press(page, orgTexts.newOrg);
@@ -61,7 +61,7 @@ export async function* orgsTour(site: Site, page: Page, { pages, account, access
   await see(page, orgTexts.notFound);
   yield "org-forms";
 
-  await setOwnRoles(site, ann, ["editor", "support"]);
+  await setUserRoles(site, ann, ["editor", "support"]);
   await ann.auth.createKey({ name: "Backup", org: acme.id });
   await open("/auth/account", pages.yourAccount);
   await press(page, account.delete);

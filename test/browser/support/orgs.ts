@@ -1,9 +1,9 @@
-/** Organisations, set up through the client for tests that are about something after that. */
+/** Sets up organisations through the client, for tests that need them as a starting point. */
 import type { BrowserContext } from "playwright-core";
 import { ADMIN_TOKEN } from "./oauth.ts";
 import type { Site } from "./site.ts";
 
-export const TEAMS = {
+export const ORG_VARS = {
   ADMIN_TOKEN,
   ORGS_ENABLED: "true",
   API_KEYS_ENABLED: "true",
@@ -16,7 +16,7 @@ export async function newOrg(site: Site, name = "Acme", given?: Person) {
   const owner = given ?? (await site.newUser());
   const org = await owner.auth.createOrg({ name });
 
-  /** Gives the mailed link. */
+  /** Invites an email address and returns the emailed link. */
   async function invite(email: string, role?: string): Promise<string> {
     await owner.auth.inviteMember({ org: org.id, email, role });
     return site.server.mailedLink(email, "invitation");
@@ -28,7 +28,7 @@ export async function newOrg(site: Site, name = "Acme", given?: Person) {
     return person;
   }
 
-  /** Each member's role, by address. */
+  /** Each member's role, by email address. */
   async function roles(): Promise<Record<string, string>> {
     const { members } = await owner.auth.members({ org: org.id });
     return Object.fromEntries(members.map(({ email, role }) => [email, role]));
@@ -37,7 +37,7 @@ export async function newOrg(site: Site, name = "Acme", given?: Person) {
   return { ...org, url: `/auth/orgs?org=${org.slug}`, owner, invite, add, roles };
 }
 
-export async function setOwnRoles(site: Site, { auth }: Person, roles: string[]): Promise<void> {
+export async function setUserRoles(site: Site, { auth }: Person, roles: string[]): Promise<void> {
   const response = await fetch(`${site.server.url}/auth/api/admin/users/${(await auth.account()).user.uid}/roles`, {
     method: "PUT",
     headers: { Authorization: `Bearer ${ADMIN_TOKEN}`, "Content-Type": "application/json" },
@@ -46,7 +46,7 @@ export async function setOwnRoles(site: Site, { auth }: Person, roles: string[])
   if (!response.ok) throw new Error(await response.text());
 }
 
-/** Makes the Worker's pages of members and invitations this short, so that a few of them fill several. */
+/** Reduces the page size of member and invitation lists, so that a few entries fill several pages. */
 export async function shortenPages(context: BrowserContext, size: number): Promise<void> {
   await context.route(/limit=20/, (route) =>
     route.continue({ url: route.request().url().replace("limit=20", `limit=${size}`) }),

@@ -17,7 +17,10 @@ export function newAddress(): string {
   return `person${people}@example.com`;
 }
 
-/** One Worker and one OpenID provider for the enclosing `describe`. Tests share them, each with people of its own. */
+/**
+ * Starts one Worker and one OpenID provider for the enclosing `describe`. Its tests share them but create their own
+ * users.
+ */
 export function useSite(vars: Record<string, string> = {}) {
   let server: TestServer;
   let provider: DevProvider;
@@ -32,12 +35,12 @@ export function useSite(vars: Record<string, string> = {}) {
   });
   afterAll(() => Promise.all([server?.stop(), provider?.stop()]));
 
-  /** A new browser profile on a network of its own. */
+  /** A new browser profile with its own IP address. */
   function visitor(options: Parameters<typeof newProfile>[0] = {}) {
     return newProfile({ baseURL: server.url, extraHTTPHeaders: ownNetwork(), ...options });
   }
 
-  /** The client in Node, for what a test is not about. */
+  /** A client in Node, for setup steps that do not need a browser. */
   function client(storage?: ClientStorage) {
     const network = ownNetwork();
     return createClient({
@@ -55,7 +58,9 @@ export function useSite(vars: Record<string, string> = {}) {
     return { email, password, auth };
   }
 
-  /** A new profile on the account page of this user, or of a new one. `at` names another section of it. */
+  /**
+   * A new browser profile, signed in as `user` (or a new user) and showing the account page. `at` selects a section.
+   */
   async function signedIn(user?: Awaited<ReturnType<typeof newUser>>, { at = "", ...options } = {}) {
     const [person, profile] = await Promise.all([user ?? newUser(), visitor(options)]);
     await profile.page.goto(at ? `/auth/login?next=/auth/account/${at}` : "/auth/login");

@@ -1,4 +1,4 @@
-/** What a person does and sees. Each step waits for its element, so none depends on the machine's speed. */
+/** User actions and checks. Each waits for its element, so no test depends on the machine's speed. */
 import { Secret, TOTP } from "otpauth";
 import type { Locator, Page } from "playwright-core";
 
@@ -27,19 +27,22 @@ export async function signOut(page: Page): Promise<void> {
   await see(page, "You are signed out.");
 }
 
-/** Answers the local provider's form. */
+/** Signs in on the local provider's form. */
 export async function atProvider(page: Page, email: string): Promise<void> {
   await heading(page, "Local provider");
   await submit(page, { Email: email }, "Sign in");
 }
 
-/** What an authenticator app shows. Each step works once, so a second sign-in takes the next one. */
+/**
+ * The code that an authenticator app shows. Each time step's code is single-use, so a second sign-in needs
+ * `stepsAhead`.
+ */
 export function totpCode(secret: string, stepsAhead = 0): string {
   const app = new TOTP({ secret: Secret.fromBase32(secret.replaceAll(" ", "")) });
   return app.generate({ timestamp: Date.now() + stepsAhead * 30_000 });
 }
 
-/** Gives this tab a device that holds passkeys and consents to everything. */
+/** Gives this tab a virtual authenticator that stores passkeys and approves every request. */
 export async function addAuthenticator(page: Page) {
   const devtools = await page.context().newCDPSession(page);
   await devtools.send("WebAuthn.enable");
@@ -53,7 +56,7 @@ export async function addAuthenticator(page: Page) {
   };
 }
 
-/** That device would accept the autofill offer at once, on every visit to the sign-in page. */
+/** Turns off passkey autofill, which the virtual authenticator would accept on every visit to the sign-in page. */
 export async function withoutAutofill(page: Page): Promise<void> {
   await page.addInitScript(() => {
     PublicKeyCredential.isConditionalMediationAvailable = async () => false;

@@ -16,7 +16,9 @@ import {
   withoutAutofill,
 } from "./steps.ts";
 
-/** Walks through every page and state in the language of these texts, and stops at each to yield its name. */
+/**
+ * Visits every page and state in the language of `texts`, and yields the name of each so that the caller can check it.
+ */
 export async function* tour(site: Site, page: Page, texts: Texts) {
   const { pages, account, errors, clientErrors } = texts;
   const [email, moved] = [newAddress(), newAddress()];

@@ -5,10 +5,10 @@ import { alert, atProvider, heading, openSection, press, section, see, signIn, s
 
 const FIREFOX = "Mozilla/5.0 (Windows NT 10.0; Win64; x64; rv:140.0) Gecko/20100101 Firefox/140.0";
 
-describeInBrowser("sign-ins", () => {
+describeInBrowser("sessions", () => {
   const site = useSite();
 
-  test("one browser ends another's sign-in, which is refused at its next click", async () => {
+  test("one browser revokes another's session, which is rejected at its next click", async () => {
     const user = await site.newUser();
     const laptop = await site.signedIn(user, { userAgent: FIREFOX });
     const { page } = await site.signedIn(user, { at: "devices" });
@@ -23,7 +23,7 @@ describeInBrowser("sign-ins", () => {
     await see(page, "This device");
   });
 
-  test("signing out everywhere ends this sign-in and the others", async () => {
+  test("signing out everywhere revokes this session and all others", async () => {
     const { page, auth, context } = await site.signedIn(undefined, { at: "devices" });
     await press(page, "Sign out everywhere");
     await see(page, "You are signed out.");
@@ -31,7 +31,7 @@ describeInBrowser("sign-ins", () => {
     expect(await context.cookies()).toEqual([]);
   });
 
-  test("other tabs follow a sign-out, and a sign-in as someone else", async () => {
+  test("other tabs update after a sign-out, and after a sign-in as someone else", async () => {
     const [{ page, context }, other] = await Promise.all([site.signedIn(), site.newUser()]);
     const tab = await context.newPage();
     await tab.goto("/auth/account");
@@ -46,10 +46,10 @@ describeInBrowser("sign-ins", () => {
     ["a cookie without its key", ({ page }) => page.evaluate(() => localStorage.clear())],
     ["a key without its cookie", ({ context }) => context.clearCookies()],
     [
-      "a cookie of nonsense",
+      "a malformed cookie",
       ({ context }) => context.addCookies([{ name: "splitkey", value: "abc", url: site.server.url }]),
     ],
-  ])("%s leads to the form with no loop, and signing in works", async ([, lose]) => {
+  ])("%s leads to the sign-in form without a redirect loop, and signing in works", async ([, lose]) => {
     const { page, context, ...user } = await site.signedIn();
     await lose({ page, context });
     const visited = [];
@@ -60,7 +60,7 @@ describeInBrowser("sign-ins", () => {
     expect(visited).toEqual(["/auth/account", "/auth/login", "/auth/account"]);
   });
 
-  test("where storage throws, the key stays in memory and the pages work", async () => {
+  test("if storage throws, the key stays in memory and the pages work", async () => {
     const [user, { page, context }] = await Promise.all([site.newUser(), site.visitor()]);
     await context.addInitScript(() => {
       const get = () => {
@@ -79,7 +79,7 @@ describeInBrowser("sign-ins", () => {
     await heading(page, "Your account");
   });
 
-  test("where storage is full, a right password is not followed by an empty form, but by the cause", async () => {
+  test("if storage is full, a correct password leads to an explanation instead of an empty form", async () => {
     const [user, { page, context }] = await Promise.all([site.newUser(), site.visitor()]);
     await context.addInitScript(() => {
       Storage.prototype.setItem = () => {
@@ -104,7 +104,7 @@ describeInBrowser("sign-ins", () => {
     await page.getByAltText("QR code").waitFor();
   });
 
-  test("an outage is explained and does not cost the key", async () => {
+  test("an outage is explained and the key is kept", async () => {
     const { page } = await site.signedIn(undefined, { expectedProblems: /status of 503|ERR_FAILED/ });
     const json = { success: false, error: { code: "unavailable", message: "" } };
     await page.route("**/api/account", (route) => route.fulfill({ status: 503, json }), { times: 1 });

@@ -16,10 +16,10 @@ import {
   submit,
 } from "../support/steps.ts";
 
-describeInBrowser("the main journey", () => {
+describeInBrowser("the main sign-in flows", () => {
   const site = useSite();
 
-  test("someone registers, confirms, signs out, resets and comes through a provider; no request holds a password", async () => {
+  test("a user registers, verifies, signs out, resets and uses a provider, and no request contains a password", async () => {
     const { page, context } = await site.visitor();
     const sent = [];
     context.on("request", (request) => sent.push([request.url(), request.postData(), request.headers()]));
@@ -55,17 +55,17 @@ describeInBrowser("the main journey", () => {
 
     const traffic = JSON.stringify(sent);
     expect(traffic.match(/passwordHash/g)).toHaveLength(4);
-    // One word of each, so that no encoding of the spaces can hide it.
+    // Search for one word of each password, so that the encoding of spaces does not matter.
     expect(traffic).not.toMatch(/trombone|kettle/);
   });
 
-  test("the sign-in is a cookie that scripts cannot read and a key in localStorage", async () => {
+  test("the session is a cookie that scripts cannot read and a key in localStorage", async () => {
     const { page, context } = await site.signedIn();
     expect(await context.cookies()).toMatchObject([{ name: "splitkey", httpOnly: true, expires: -1 }]);
     expect(await page.evaluate(() => Object.keys(localStorage).sort())).toEqual(["splitkey.key", "splitkey.last"]);
   });
 
-  test("the keyboard alone signs in, and ticking the box makes the cookie outlast the browser", async () => {
+  test("signing in works by keyboard alone, and ticking the checkbox makes the cookie persistent", async () => {
     const [{ email, password }, { page, context }] = await Promise.all([site.newUser(), site.visitor()]);
     await page.goto("/auth/login");
     await page.locator("[name=email]:focus").waitFor();
@@ -77,7 +77,7 @@ describeInBrowser("the main journey", () => {
     expect((await context.cookies())[0].expires).toBeGreaterThan(Date.now() / 1000 + 86400);
   });
 
-  test("a mistake is told beside its field, which takes the focus and keeps what was typed", async () => {
+  test("an error is shown beside its field, which gets the focus and keeps what was typed", async () => {
     const { page } = await site.visitor();
     await page.goto("/auth/login");
     await submit(page, { Email: "ann@example.com" }, "Sign in");
@@ -90,25 +90,25 @@ describeInBrowser("the main journey", () => {
     expect(await page.getByLabel("Password", { exact: true }).inputValue()).toBe(PASSWORD);
   });
 
-  test("a form is busy while it works, and a second click sends nothing more", async () => {
+  test("a form is busy during its request, and a second click sends no second request", async () => {
     const [user, { page }] = await Promise.all([site.newUser(), site.visitor()]);
-    const held = Promise.withResolvers();
+    const loginGate = Promise.withResolvers();
     let logins = 0;
     await page.route("**/api/login", async (route) => {
       logins += 1;
-      await held.promise;
+      await loginGate.promise;
       await route.continue();
     });
     await page.goto("/auth/login");
     await signIn(page, user);
     await page.getByRole("status").filter({ hasText: "Working" }).waitFor();
     await page.getByRole("button", { name: "Sign in", disabled: true }).click({ force: true });
-    held.resolve();
+    loginGate.resolve();
     await heading(page, "Your account");
     expect(logins).toBe(1);
   });
 
-  test("someone who has not confirmed their address is told so before the app, and can have the link again", async () => {
+  test("an unverified user is asked to verify before returning to the app, and can request the link again", async () => {
     const [email, { page }] = [newAddress(), await site.visitor()];
     await site.client().register({ email, password: PASSWORD });
     await site.server.mailedLink(email, "verify");
@@ -125,20 +125,20 @@ describeInBrowser("the main journey", () => {
     const [user, { page, context }] = await Promise.all([site.newUser(), site.visitor({ locale })]);
     const scripts = new Set();
     context.on("request", (request) => !request.url().includes("/api/") && scripts.add(request.url()));
-    const weigh = async () => {
+    const gzippedSize = async () => {
       const bodies = await Promise.all([...scripts].map(async (url) => (await fetch(url)).bytes()));
       return bodies.reduce((sum, body) => sum + gzipSync(body).length, 0);
     };
     await page.goto("/auth/login");
     await page.locator("[name=email]").fill(user.email);
     await page.locator("[name=password]").fill("not the password");
-    const drawn = await weigh();
+    const initialBytes = await gzippedSize();
     await page.keyboard.press("Enter");
     await page.getByRole("alert").waitFor();
-    const hashed = await weigh();
+    const bytesWithArgon2 = await gzippedSize();
 
-    await annotate(`${drawn} bytes to draw the page, ${hashed} with Argon2`);
-    expect(drawn).toBeLessThan(45_000);
+    await annotate(`${initialBytes} bytes to draw the page, ${bytesWithArgon2} with Argon2`);
+    expect(initialBytes).toBeLessThan(45_000);
     expect([...scripts].join(), "the lists of common passwords").not.toContain("/strength-");
   });
 });
