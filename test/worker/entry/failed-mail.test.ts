@@ -3,6 +3,7 @@ import worker from "../../../src/index.ts";
 import { interceptD1 } from "../support/calls.ts";
 import { DAY, HOUR, passTime } from "../support/clock.ts";
 import { ok, signUp } from "../support/people.ts";
+import { QUERY } from "../support/queries.ts";
 import { openSite } from "../support/site.ts";
 import { query } from "../support/storage.ts";
 
@@ -75,7 +76,7 @@ describe("a mail that is refused for good", () => {
     const site = cloudflareSays("E_RECIPIENT_SUPPRESSED");
     await askForMail(site);
     const mend = interceptD1(([{ text }], run) =>
-      /INTO events/.test(text) ? Promise.reject(new Error("down")) : run(),
+      QUERY.writeEvent.test(text) ? Promise.reject(new Error("down")) : run(),
     );
     await site.deliver();
     mend();

@@ -4,6 +4,7 @@ import { EXTRA_BATCHES, ROWS_PER_BATCH, USERS_PER_RUN } from "../../../src/worke
 import { interceptD1 } from "../support/calls.ts";
 import { DAY, MINUTE, passTime } from "../support/clock.ts";
 import { askForLink, askToMove, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp } from "../support/people.ts";
+import { QUERY } from "../support/queries.ts";
 import { openSite } from "../support/site.ts";
 import { query } from "../support/storage.ts";
 
@@ -240,7 +241,7 @@ describe("the schedule", () => {
     passTime(6 * DAY);
     const restore = interceptD1(async ([{ text }], run) => {
       const result = await run();
-      if (/email_verified = 0/.test(text)) await ok(site.operator().post(`/admin/users/${late.uid}/suspend`));
+      if (QUERY.readNeverVerifiedUsers.test(text)) await ok(site.operator().post(`/admin/users/${late.uid}/suspend`));
       return result;
     });
     await expect(site.runSchedule()).rejects.toThrow("incomplete");

@@ -3,6 +3,7 @@ import { beforeEach, describe, expect, test, vi } from "vitest";
 import { interceptD1, interceptObjects } from "../support/calls.ts";
 import { passTime } from "../support/clock.ts";
 import { askForLink, eventsOf, NEW_HASH, ok, signInAgain, signUp } from "../support/people.ts";
+import { QUERY } from "../support/queries.ts";
 import { openSite } from "../support/site.ts";
 
 const UNAVAILABLE = "503 unavailable";
@@ -98,7 +99,7 @@ describe("D1", () => {
     ["D1 DB storage operation exceeded timeout which caused object to be reset.", UNAVAILABLE, 1],
   ])("that says %j to a check gives %s", async (message, outcome, calls) => {
     const ann = await signUp(openSite({ USER_LEASE_SECONDS: "0" }));
-    const fault = breakSql(/FROM users/, new Error(`D1_ERROR: ${message}`));
+    const fault = breakSql(QUERY.readUserForCheck, new Error(`D1_ERROR: ${message}`));
     expect([await ann.check(), fault.calls]).toEqual([outcome, calls]);
   });
 
@@ -107,13 +108,13 @@ describe("D1", () => {
     ["lost its answer is not made twice, and not called a conflict", true, UNAVAILABLE],
   ])("with a change that %s", async (_, answerIsLost, outcome) => {
     const ann = await signUp(openSite());
-    breakSql(/UPDATE users/, LOST, { answerIsLost });
+    breakSql(QUERY.updateUser, LOST, { answerIsLost });
     expect((await ann.patch("/account", { name: "Ann" })).outcome).toBe(outcome);
     expect((await eventsOf(ann)).filter((type) => type === "profile_changed")).toHaveLength(1);
   });
 
   test("is not sent a count again", async () => {
-    const fault = breakSql(/count = count \+ 1/, LOST, { answerIsLost: true });
+    const fault = breakSql(QUERY.incrementCount, LOST, { answerIsLost: true });
     await openSite().browser().post("/login", { email: "nobody@example.com", passwordHash: NEW_HASH });
     expect(fault.calls).toBe(1);
   });

@@ -24,7 +24,9 @@ test("the defaults are the documented ones", () => {
     eventRetentionDays: 90,
     unverifiedRetentionDays: 30,
     password: { unverifiedLogin: true },
-    features: { passkeys: true, totp: true, magicLink: true },
+    passkeys: { enabled: true },
+    totp: { enabled: true },
+    magicLink: { enabled: true },
   });
 });
 
@@ -63,7 +65,7 @@ test("TOML's own numbers, booleans and lists, a trailing slash and capitals are 
     publicUrl: GOOD.PUBLIC_URL,
     appOrigins: ["https://a.example.com"],
     maxSessions: 3,
-    features: { totp: false },
+    totp: { enabled: false },
   });
 });
 
@@ -100,7 +102,7 @@ test.each([
 });
 
 test("the docs name every setting that is read", () => {
-  const source = globSync(["src/worker/base/config/*.ts", "src/worker/{features/*,methods/password}/settings.ts"]).map(
+  const source = globSync(["src/worker/base/config/*.ts", "src/worker/{features,methods}/*/{settings,index}.ts"]).map(
     (file) => readFileSync(file, "utf8"),
   );
   const names = [...source.join().matchAll(/\((?:read, )?"([A-Z][A-Z_]+)"/g)].map(([, name]) => name);

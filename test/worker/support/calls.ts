@@ -27,7 +27,7 @@ export function interceptD1(around) {
 }
 
 /**
- * Holds back the answer to the next D1 call whose SQL matches, after D1 has run it.
+ * Delays the result of the next D1 call that matches `pattern`, one of `QUERY`, after D1 has run it.
  * `reached` settles when that has happened, and `release` lets the caller go on with what is by then stale.
  */
 export function holdNextAnswer(pattern) {

@@ -23,6 +23,7 @@ import {
   times,
   tryLogin,
 } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 import { putToSleep } from "../../support/storage.ts";
 
@@ -78,7 +79,7 @@ describe("an account with no second factor", () => {
     const app = new TOTP(await ok(thief.post("/totp/setup")));
     const { options, ...ref } = await ok(thief.post("/passkeys/register/options"));
     const credential = await (await newPasskey(site.url)).create(options);
-    const look = holdNextAnswer(/^SELECT 1 WHERE EXISTS .* totp_enabled/);
+    const look = holdNextAnswer(QUERY.readSecondFactors);
     const late =
       kind === "app"
         ? thief.post("/totp/enable", { code: app.generate() })

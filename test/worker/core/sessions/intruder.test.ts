@@ -17,6 +17,7 @@ import {
   times,
   tryLogin,
 } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 
 const site = openSite();
@@ -32,7 +33,7 @@ describe("a sign-in that is ended while its request is under way", () => {
     const thief = await signInAgain(ann);
     const body = await makeBody(thief);
     const end = () => ann.delete(`/sessions/${thief.handle}`);
-    expect((await overtaken(() => thief.post(path, body), /AS totpSealed/, end)).outcome).toBe(OUT);
+    expect((await overtaken(() => thief.post(path, body), QUERY.readUserWithSecrets, end)).outcome).toBe(OUT);
     expect([await ann.check(), (await eventsOf(ann)).at(-1)]).toEqual(["200", "session_ended"]);
   });
 
@@ -42,7 +43,7 @@ describe("a sign-in that is ended while its request is under way", () => {
     const thief = await signInAgain(ann);
     const back = await comeBack(thief, acme, newPerson(), { link: true });
     const end = () => ann.delete(`/sessions/${thief.handle}`);
-    expect((await overtaken(() => thief.post("/openid/finish", back), /FROM identities/, end)).outcome).toBe(OUT);
+    expect((await overtaken(() => thief.post("/openid/finish", back), QUERY.readIdentity, end)).outcome).toBe(OUT);
     expect((await ok(ann.get("/account"))).identities).toEqual([]);
   });
 });

@@ -2,13 +2,13 @@ import { expect, test, vi } from "vitest";
 import { countD1, cutOffFrom } from "../../support/calls.ts";
 import { passTime } from "../../support/clock.ts";
 import { ok, signUp, times } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 import { putToSleep, query, storedIn } from "../../support/storage.ts";
 
 /** So long that no lease lapses by itself during a test. */
 const LEASE = 300;
 const site = openSite({ USER_LEASE_SECONDS: `${LEASE}` });
-const LEASE_READ = /AS marked/;
 
 test("a burst of checks reads D1 once, and once more after the lease", async () => {
   const ann = await signUp(site);
@@ -18,7 +18,7 @@ test("a burst of checks reads D1 once, and once more after the lease", async () 
   expect(calls).toHaveLength(1);
   passTime(LEASE);
   await ok(ann.get("/session"));
-  expect(calls.filter(([{ text }]) => LEASE_READ.test(text))).toHaveLength(2);
+  expect(calls.filter(([{ text }]) => QUERY.readUserForCheck.test(text))).toHaveLength(2);
 });
 
 test("a lease of 0 reads D1 on every check", async () => {

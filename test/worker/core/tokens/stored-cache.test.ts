@@ -4,6 +4,7 @@ import { CACHE_VERSION } from "../../../../src/worker/core/tokens/user-cache.ts"
 import { countD1, holdNextAnswer, interceptD1 } from "../../support/calls.ts";
 import { DAY, HOUR, MINUTE, passTime } from "../../support/clock.ts";
 import { ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 import { putToSleep, query, storedIn } from "../../support/storage.ts";
 
@@ -103,7 +104,7 @@ describe("use", () => {
   test("is written to D1 without the check waiting, and the token never outlasts its row", async () => {
     const ann = await signUp(site);
     passTime(23 * HOUR);
-    const write = holdNextAnswer(/UPDATE signins SET last_used_at/);
+    const write = holdNextAnswer(QUERY.extendTokenRow);
     const [{ expires_at: before }, { session }] = [await rowOf(ann), await ok(ann.get("/session"))];
     await write.reached();
     expect((await recordOf(ann)).expiresAt).toBe(before);

@@ -24,13 +24,13 @@ import {
   signUp,
   tryLogin,
 } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 import { GONE, putToSleep, query, storedIn } from "../../support/storage.ts";
 
 const site = openSite();
-const COPY_READ = /AS marked/;
 const REFUSED = /^40[13] /;
-const isCommit = (what) => what.includes("DELETE FROM marks") && what.includes(";");
+const isCommit = (what) => QUERY.commitChange.test(what);
 const suspend = (through, { uid }) => through.operator().post(`/admin/users/${uid}/suspend`);
 
 beforeEach(() => void vi.spyOn(console, "error").mockReturnValue());
@@ -85,7 +85,7 @@ describe.each(Object.entries(REVOCATIONS))("once %s has answered", (_name, revok
   test("a read that was under way is not kept for later checks", async () => {
     const ann = await signUp(site);
     const other = await signInAgain(ann);
-    const read = holdNextAnswer(COPY_READ);
+    const read = holdNextAnswer(QUERY.readUserForCheck);
     const early = other.check();
     await read.reached();
     await ok(revoke(ann));
@@ -110,7 +110,7 @@ test.each(Object.entries(OF_THE_USER))(
   async (_, revoke) => {
     const ann = await signUp(site);
     const late = site.browser();
-    const read = holdNextAnswer(/FROM users WHERE email/);
+    const read = holdNextAnswer(QUERY.readUserByEmail);
     const login = late.post("/login", { email: ann.email, passwordHash: HASH });
     await read.reached();
     await ok(revoke(ann));
@@ -131,7 +131,7 @@ test("a token that is revoked while it records its use does not come back", asyn
   const ann = await signUp(site);
   const other = await signInAgain(ann);
   passTime(HOUR);
-  const write = holdNextAnswer(/UPDATE signins SET last_used_at/);
+  const write = holdNextAnswer(QUERY.extendTokenRow);
   const early = other.check();
   await write.reached();
   await ok(ann.post("/logout/everywhere"));
@@ -150,7 +150,7 @@ test.each([
   const call = () => site.operator().send(method, `/admin/users/${ann.uid}${path}`);
   const restore = interceptD1(async (statements, run) => {
     const result = await run();
-    if (statements.some(({ text }) => text.includes("INSERT INTO events"))) throw new Error("The answer was lost.");
+    if (statements.some(({ text }) => QUERY.writeEvent.test(text))) throw new Error("The answer was lost.");
     return result;
   });
   expect((await call()).outcome).toBe("503 unavailable");
@@ -175,7 +175,7 @@ describe("between the drop and the commit", () => {
   test("a read that began is shared with no check that comes after the answer", async () => {
     const ann = await signUp(site);
     const other = await sleeperOf(ann);
-    const read = holdNextAnswer(COPY_READ);
+    const read = holdNextAnswer(QUERY.readUserForCheck);
     const early = Promise.withResolvers();
     const worker = pausing(async () => {
       early.resolve(other.check());

@@ -5,6 +5,7 @@ import { oldUser } from "../../support/imported.ts";
 import { PROVIDING } from "../../support/oauth.ts";
 import { ask, giveRoles, newOperator, TEAMS } from "../../support/orgs.ts";
 import { enrolTotp, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp, tally } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 
 const site = openSite();
@@ -46,7 +47,7 @@ describe("an operator", () => {
     const ann = await signUp(site);
     expect((await giveRoles(ann, "Operator")).json.error.reason).toBe("operatorNeedsFactor");
     await enrolTotp(ann);
-    const held = holdNextAnswer(/INSERT OR IGNORE INTO marks/);
+    const held = holdNextAnswer(QUERY.writeChangeMarker);
     const giving = giveRoles(ann, "operator");
     await held.reached();
     await ok(ann.delete("/totp"));
@@ -89,7 +90,7 @@ describe("an operator", () => {
 
   test("is refused on the next request, and cannot give themselves the role back meanwhile", async () => {
     const operator = await newOperator(site);
-    const held = holdNextAnswer(/^SELECT uid, email.*verifier/s);
+    const held = holdNextAnswer(QUERY.readUserWithSecrets);
     await ok(operator.get("/session"));
     const keeping = operator.post(`/admin/users/${operator.uid}/unlock`);
     await held.reached();
@@ -102,7 +103,7 @@ describe("an operator", () => {
   test("adds no client once they have stopped being one", async () => {
     const operator = await newOperator(site.with(PROVIDING));
     const demoting = through(operator.site, async (what, run) => {
-      if (what.includes("INSERT INTO oauth_clients")) await ok(giveRoles(operator));
+      if (QUERY.addOAuthClient.test(what)) await ok(giveRoles(operator));
       return run();
     });
     expect((await operator.copy(demoting).post("/admin/clients", { name: "App" })).outcome).toBe("401 unauthenticated");

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { holdNextAnswer, interceptD1 } from "../../support/calls.ts";
 import { bringUser, importRows, MOVING, oldUser, shownUser, tryTyped } from "../../support/imported.ts";
 import { askToMove, NEW_HASH, newAddress, ok, signUp, tryLogin } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 import { allRows, query } from "../../support/storage.ts";
 
@@ -85,7 +86,7 @@ test("a second person is not taken for the first: by the same old id, or by the 
 
 test.for(["email", "externalId"])("a row whose %s is taken between reading and writing fails alone", async (field) => {
   const [rival, bystander] = [oldUser(), oldUser()];
-  const held = holdNextAnswer(/AS isImported/);
+  const held = holdNextAnswer(QUERY.readTakenEmailsForImport);
   const slow = statuses([oldUser({ [field]: rival[field] }), bystander]);
   await held.reached();
   await importRows(site, [rival]);

@@ -18,6 +18,7 @@ import {
   times,
   tryLogin,
 } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 import { query } from "../../support/storage.ts";
 
@@ -150,7 +151,7 @@ describe("an invitation's link", () => {
 
   test("is not made if its inviter is suspended at that moment", async () => {
     const { owner, org, path } = await host();
-    const held = holdNextAnswer(/FROM org_invitations/);
+    const held = holdNextAnswer(QUERY.readOrgInvitation);
     const inviting = owner.post(path, { email: newAddress() });
     await held.reached();
     await ok(site.operator().post(`/admin/users/${owner.uid}/suspend`));
@@ -165,7 +166,7 @@ describe("an invitation's link", () => {
     const { owner, org } = await host();
     const bob = await signUp(site);
     const link = await inviteTo(owner, org, bob.email);
-    const held = holdNextAnswer(/INSERT OR IGNORE INTO marks/);
+    const held = holdNextAnswer(QUERY.writeChangeMarker);
     const accepting = accept(bob, link);
     await held.reached();
     await ok(site.operator().post(`/admin/users/${owner.uid}/suspend`));

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { countD1, cutOffFrom, holdNextAnswer, through } from "../../support/calls.ts";
 import { ask, fill, join, makeOrg, rolesIn, TEAMS } from "../../support/orgs.ts";
 import { ok, signUp, tally } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 import { putToSleep } from "../../support/storage.ts";
 
@@ -144,7 +145,7 @@ describe("a change of role", () => {
       people: [admin, bob],
       at,
     } = await team("admin", "member");
-    const held = holdNextAnswer(/INSERT OR IGNORE INTO marks/);
+    const held = holdNextAnswer(QUERY.writeChangeMarker);
     const promotion = admin.patch(at(bob), { role: "admin" });
     await held.reached();
     await ok(owner.patch(at(admin), { role: "member" }));
@@ -159,7 +160,7 @@ describe("a change of role", () => {
       people: [admin, bob],
       at,
     } = await team("admin", "member");
-    const held = holdNextAnswer(/INSERT OR IGNORE INTO marks/);
+    const held = holdNextAnswer(QUERY.writeChangeMarker);
     const removal = admin.delete(at(bob));
     await held.reached();
     await ok(owner.patch(at(bob), { role: "owner" }));
@@ -207,7 +208,7 @@ describe("an owner remains", () => {
       people: [second],
       at,
     } = await team("owner");
-    const held = holdNextAnswer(/INSERT OR IGNORE INTO marks/);
+    const held = holdNextAnswer(QUERY.writeChangeMarker);
     const slower = act(owner, second, at);
     await held.reached();
     await ok(act(second, owner, at));

@@ -5,6 +5,7 @@ import { MEMBERS_PER_STEP } from "../../../../src/worker/features/orgs/org-chang
 import { cutOffFrom, holdNextAnswer, interceptD1, through } from "../../support/calls.ts";
 import { ask, fill, inviteTo, join, makeOrg, rolesIn, TEAMS } from "../../support/orgs.ts";
 import { eventsOf, newAddress, ok, signUp } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 import { query } from "../../support/storage.ts";
 
@@ -149,7 +150,7 @@ describe("renaming", () => {
     const { site, owner, org, path } = await team();
     const late = await signUp(site);
     const link = await inviteTo(owner, org, late.email);
-    const held = holdNextAnswer(/INSERT OR IGNORE INTO marks/);
+    const held = holdNextAnswer(QUERY.writeChangeMarker);
     const renaming = owner.patch(path, { slug: "renamed-meanwhile" });
     await held.reached();
     await ok(late.post("/invitations/accept", link));

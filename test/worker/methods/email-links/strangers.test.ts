@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { holdNextAnswer } from "../../support/calls.ts";
 import { askForLink, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 
 const site = openSite();
@@ -30,7 +31,7 @@ test.for([
 test("a sign-out everywhere in the middle of the owner's request does not cost them the link", async () => {
   const stranger = await signUp(site, { verified: false });
   const link = await askForLink(stranger, "magic-link");
-  const held = holdNextAnswer(/FROM users WHERE email/);
+  const held = holdNextAnswer(QUERY.readUserByEmail);
   const claim = site.browser().post("/magic-link/confirm", link);
   await held.reached();
   await ok(stranger.post("/logout/everywhere"));

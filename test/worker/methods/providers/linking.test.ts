@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { MINUTE, passTime } from "../../support/clock.ts";
 import { enrolTotp, eventsOf, HASH, ok, signInAgain, signUp, tally, tryLogin } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { query } from "../../support/storage.ts";
 import { newPerson, openAcme, overtaken, siteWith, subjectsOf } from "./scene.ts";
 import { standIn } from "./stand-in.ts";
@@ -82,7 +83,7 @@ describe("linking", () => {
     const ann = await signUp(site);
     const back = await comeBack(ann, acme, newPerson(), LINK);
     const finish = () => ann.post("/openid/finish", back);
-    const { outcome } = await overtaken(finish, /FROM identities/, () => ann.copy().post("/logout/everywhere"));
+    const { outcome } = await overtaken(finish, QUERY.readIdentity, () => ann.copy().post("/logout/everywhere"));
     expect([outcome, await linkedTo(ann)]).toEqual(["401 unauthenticated", []]);
   });
 
@@ -108,7 +109,7 @@ describe("linking", () => {
     const [person, users] = [newPerson(), [await signUp(site), await signUp(site)]];
     const backs = await Promise.all(users.map((user) => comeBack(user, acme, person, LINK)));
     const [slow, quick] = users.map((user, n) => () => user.post("/openid/finish", backs[n]));
-    expect((await overtaken(slow, /FROM identities/, quick)).outcome).toBe("409 account_exists");
+    expect((await overtaken(slow, QUERY.readIdentity, quick)).outcome).toBe("409 account_exists");
     expect(await Promise.all(users.map(linkedTo))).toEqual([[], ["acme"]]);
   });
 

@@ -10,6 +10,7 @@ import {
   signUp,
   tryLogin,
 } from "../../support/people.ts";
+import { QUERY } from "../../support/queries.ts";
 import { query } from "../../support/storage.ts";
 import { newPerson, openAcme, overtaken, siteWith, subjectsOf } from "./scene.ts";
 import { standIn } from "./stand-in.ts";
@@ -56,7 +57,7 @@ describe("a new identity with a free address", () => {
   });
 
   test.each([
-    ["identity", /FROM identities/],
+    ["identity", QUERY.readIdentity],
     ["address", /WHERE email =/],
   ])("is one user in two browsers, though one has just found the %s free", async (_, read) => {
     const { acme, site } = await openAcme({ trustEmail: false });
