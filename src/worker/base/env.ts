@@ -1,6 +1,6 @@
 /**
- * The bindings of wrangler.toml. The folder that owns an object or the queue adds that binding, with its type.
- * Variables arrive in the same object, and are read as settings alone.
+ * The bindings of wrangler.toml. The file that owns an object class or the queue adds that binding to this interface.
+ * Variables arrive in the same object, but are read only through the settings.
  */
 export interface Env {
   DB: D1Database;

@@ -1,4 +1,7 @@
-/** Counts what arrives, since `Content-Length` may be absent or false. `undefined` means too much. */
+/**
+ * Reads a response's text, or returns `undefined` if it is over `maxBytes`. `Content-Length` may be missing or wrong,
+ * so the bytes are counted.
+ */
 export async function readBounded(response: Response, maxBytes: number): Promise<string | undefined> {
   const decoder = new TextDecoder();
   let text = "";

@@ -3,14 +3,14 @@ import { DurableObject } from "cloudflare:workers";
 const RECORD = "record";
 
 /**
- * An object that holds one record and deletes itself when that expires.
- * An object with no record has no storage, and reading it writes nothing.
+ * A Durable Object that holds one record and deletes itself when that record expires. An object without a record has no
+ * storage, and reading it writes nothing.
  */
 export abstract class SelfDeleting<Stored extends { expiresAt: number }, Env = unknown> extends DurableObject<Env> {
-  /** Read without waiting, so that no other call can come between comparing a token and spending it. */
+  /** Read synchronously, so that no other call can run between checking a token and consuming it. */
   protected record: Stored | undefined = this.ctx.storage.kv.get<Stored>(RECORD);
 
-  /** The record, unless its time is up: alarms run up to a minute late. */
+  /** The record, unless it has expired. The alarm is not enough, since it can run up to a minute late. */
   protected unexpired(): Stored | undefined {
     return this.record && this.record.expiresAt > Date.now() ? this.record : undefined;
   }
@@ -21,7 +21,7 @@ export abstract class SelfDeleting<Stored extends { expiresAt: number }, Env = u
     if (isNew) await this.ctx.storage.setAlarm(record.expiresAt);
   }
 
-  /** For a record that is there. A later expiry costs no second write: the alarm re-arms itself. */
+  /** Replaces an existing record. A later expiry needs no new alarm, because `alarm` sets the next one itself. */
   protected replace(record: Stored): void {
     this.ctx.storage.kv.put(RECORD, record);
     this.record = record;

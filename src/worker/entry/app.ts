@@ -10,7 +10,7 @@ import { runRoute, serve } from "../http/serve.ts";
 import { openService } from "./open.ts";
 import { routes } from "./routes.ts";
 
-/** Hono finds the route; http/serve.ts does the rest, the same for all of them. */
+/** Hono only matches the path. http/serve.ts does everything else, in the same way for every route. */
 export const app = new Hono<{ Bindings: Env }>();
 
 for (const route of routes) {
@@ -23,7 +23,7 @@ for (const route of routes) {
   }
 }
 
-// Also while the settings are wrong: the page then says so, in words.
+// This redirect also works while the settings are invalid, and the sign-in page then says so.
 app.on("GET", ["/", PAGES_PATH, `${PAGES_PATH}/`], async ({ req, env }) => {
   const service = await openService(env).catch(() => undefined);
   const login = `${service?.settings.publicUrl ?? ""}${PAGES_PATH}/login`;
@@ -43,12 +43,12 @@ app.get(`${PAGES_PATH}/logout`, ({ req, env }) =>
 
 app.notFound(({ req, env }) => unrouted(req.raw, env));
 
-/** A person who is lost, a CORS preflight, or nothing. */
+/** A request that matches no route: a browser at a wrong URL, a CORS preflight, or a plain 404. */
 function unrouted(request: Request, env: Env): Promise<Response> {
   const { pathname } = new URL(request.url);
-  const isPerson = request.headers.get("Accept")?.includes("text/html") || pathname.includes("%23");
+  const isBrowser = request.headers.get("Accept")?.includes("text/html") || pathname.includes("%23");
   const isPage = request.method === "GET" && !pathname.startsWith(`${API_PATH}/`);
-  if (isPerson && isPage && env.ASSETS) return leadBack(request, env.ASSETS);
+  if (isBrowser && isPage && env.ASSETS) return leadBack(request, env.ASSETS);
   return serve(request, openService(env), async () => {
     if (request.method === "OPTIONS") return { status: 204 };
     throw new ApiError("not_found");

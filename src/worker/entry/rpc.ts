@@ -17,37 +17,38 @@ import { openService } from "./open.ts";
 interface Question extends AccessRequirement {
   /** A `Cookie` header. */
   cookie: string | null | undefined;
-  /** `full` unless given. */
+  /** The default is `full`. */
   level?: SigninLevel;
 }
 
 /**
- * For an app's service binding. The checks throw if storage is down: that is a 503, never a 401.
+ * The methods that an app calls through its service binding. A check throws if storage is down. The app must answer
+ * that with 503, never with 401.
  *
  * @example const { user } = await env.SPLITKEY.verifySession({ cookie, key });
  */
 export class Splitkey extends WorkerEntrypoint<Env> {
   verifySession(question: Question & { key: string | null | undefined }): Promise<Verdict> {
-    return answer(this.env, question, (c, cookies) => checkWithKey(c, cookies, question.key ?? null, question));
+    return verify(this.env, question, (c, cookies) => checkWithKey(c, cookies, question.key ?? null, question));
   }
 
-  /** Goes without the key, so another site can cause it. Use it to render a page, and never for a write. */
+  /** Checks the cookie alone, so another site can trigger it. Use it to render a page, and never to allow a change. */
   verifyNavigation(question: Question): Promise<Verdict> {
-    return answer(this.env, question, checkWithoutKey);
+    return verify(this.env, question, checkWithoutKey);
   }
 
-  /** For an OAuth access token or an API key. */
+  /** Checks a bearer token. */
   verifyToken(question: TokenQuestion): Promise<TokenVerdict> {
     return withService(this.env, (service) => tokenVerdict(service, question, "backend"));
   }
 
-  /** What a protected resource names as its authorization server. */
+  /** The URL that a protected resource publishes as its authorization server. */
   issuer(): Promise<string> {
     return withService(this.env, async ({ settings }) => issuerUrl(settings.publicUrl));
   }
 }
 
-async function answer(
+async function verify(
   env: Env,
   question: Question,
   check: (c: Actor, cookies: string[], requirement: AccessRequirement) => Promise<SessionCheck>,
@@ -55,12 +56,12 @@ async function answer(
   const { cookie, level = "full" } = question;
   if (!SESSION_LEVELS.includes(level)) throw new TypeError(`level must be one of ${SESSION_LEVELS.join(", ")}.`);
   return withService(env, async (service) => {
-    const checked = await check(
+    const session = await check(
       { ...service, ip: null },
       parseSessionCookies(cookie ?? null, service.settings),
       question,
     );
-    return sessionVerdict(service, checked, question);
+    return sessionVerdict(service, session, question);
   });
 }
 
@@ -68,7 +69,7 @@ async function withService<Result>(env: Env, work: (service: Service) => Promise
   try {
     return await work(await openService(env));
   } catch (error) {
-    logFailure("A sign-in could not be checked", error);
+    logFailure("A session could not be checked", error);
     throw new Error("Splitkey could not check the sign-in. Its log has the cause.");
   }
 }

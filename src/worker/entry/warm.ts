@@ -1,4 +1,7 @@
-/** The free plan gives a request 10 ms of CPU and start-up a second, so what is slow the first time runs at start-up. */
+/**
+ * The free plan allows a request 10 ms of CPU, but start-up a whole second. So code that is slow on its first run is
+ * run at start-up.
+ */
 
 import { env } from "cloudflare:workers";
 import { API_PATH } from "../../protocol/names.ts";
@@ -11,7 +14,7 @@ import { routes } from "./routes.ts";
 
 const SAMPLE = { email: "ann@example.com", name: "Ann", locale: "en", timezone: "Europe/Berlin" };
 
-/** Start-up allows no I/O and no random numbers, so a sign-in itself cannot be rehearsed. */
+/** Start-up allows no I/O and no random numbers, so it cannot run a whole sign-in. */
 export async function warmUp(): Promise<void> {
   app.router.match("GET", API_PATH);
   for (const { body, query } of routes) (body ?? query)?.safeParse(SAMPLE);

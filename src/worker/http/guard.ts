@@ -7,29 +7,33 @@ import { type ActiveSession, checkRequest, isFresh, missingLevel } from "../core
 import { hadTwoFactors, isOperator, lacksSecondFactor, requireMayAddFactor } from "../core/sessions/factors.ts";
 import type { Route } from "./route.ts";
 
-/** Refuses a request that is below the route's level. Returns the sign-in, on a route that takes one. */
+/**
+ * Rejects a request that does not meet the route's level. Returns the session, if the request was authorised by one.
+ */
 export async function guard(c: RequestContext, route: Route): Promise<ActiveSession | undefined> {
   const { level } = route;
   if (level === "public") return undefined;
   if (level !== "admin") return requireSession(c, level, route);
   if (!c.settings.adminToken) throw new ApiError("not_found");
-  const signin = c.request.headers.has("Authorization") ? "notfound" : await checkRequest(c);
-  if (typeof signin !== "string") return requireOperator(signin, route);
+  const session = c.request.headers.has("Authorization") ? "notfound" : await checkRequest(c);
+  if (typeof session !== "string") return requireOperator(session, route);
   await requireBearer(c, c.settings.adminToken, "ADMIN_TOKEN");
   return undefined;
 }
 
-function requireOperator(signin: ActiveSession, { method }: Route): ActiveSession {
-  // A 401, as for anyone without the token. The reason tells a client that its key is still good.
-  if (!isOperator(signin)) throw new ApiError("unauthenticated", { reason: "notOperator" });
-  requireOperatorsFactors(signin);
-  if (method !== "GET") requireFresh(signin);
-  return signin;
+function requireOperator(session: ActiveSession, { method }: Route): ActiveSession {
+  // A 401, as for anyone without the admin token. The reason tells the client that its session key is still valid.
+  if (!isOperator(session)) throw new ApiError("unauthenticated", { reason: "notOperator" });
+  requireTwoFactorsOfOperator(session);
+  if (method !== "GET") requireFresh(session);
+  return session;
 }
 
-/** Every change to a factor is at level `fresh`, so an operator's password alone cannot lead to a second factor. */
-function requireOperatorsFactors(signin: ActiveSession): void {
-  if (isOperator(signin) && !hadTwoFactors(signin.token)) {
+/**
+ * Changing a factor needs level `fresh`. So with this check, an operator's password alone cannot add a second factor.
+ */
+function requireTwoFactorsOfOperator(session: ActiveSession): void {
+  if (isOperator(session) && !hadTwoFactors(session.token)) {
     throw new ApiError("second_factor_missing", { reason: "operatorOneFactor" });
   }
 }
@@ -39,26 +43,26 @@ export async function requireSession(
   level: "user" | "full" | "fresh",
   { waivesVerification, withOneFactor }: Pick<Route, "waivesVerification" | "withOneFactor"> = {},
 ): Promise<ActiveSession> {
-  const checked = await checkRequest(c);
-  if (checked === "suspended") throw new ApiError("account_suspended");
-  if (typeof checked === "string") throw new ApiError("unauthenticated");
-  if (!waivesVerification && missingLevel(checked, level) === "unverified") throw new ApiError("email_unverified");
-  if (withOneFactor === "to set the first up") await requireMayAddFactor(c, checked);
-  // A factor needs a verified address, so what leads to one comes first.
-  if (!withOneFactor && checked.user.emailVerified && lacksSecondFactor(c, checked)) {
+  const session = await checkRequest(c);
+  if (session === "suspended") throw new ApiError("account_suspended");
+  if (typeof session === "string") throw new ApiError("unauthenticated");
+  if (!waivesVerification && missingLevel(session, level) === "unverified") throw new ApiError("email_unverified");
+  if (withOneFactor === "to set the first up") await requireMayAddFactor(c, session);
+  // An unverified user is let through, because they must verify their email address before they can add a factor.
+  if (!withOneFactor && session.user.emailVerified && lacksSecondFactor(c, session)) {
     throw new ApiError("second_factor_missing");
   }
-  if (level !== "fresh") return checked;
-  requireOperatorsFactors(checked);
-  requireFresh(checked);
-  return checked;
+  if (level !== "fresh") return session;
+  requireTwoFactorsOfOperator(session);
+  requireFresh(session);
+  return session;
 }
 
 export function requireFresh({ token }: ActiveSession): void {
   if (!isFresh(token)) throw new ApiError("fresh_login_required");
 }
 
-/** Refuses everyone while `expected` is unset. */
+/** Checks the `Authorization` header against a secret setting. While that is unset, every request is rejected. */
 export async function requireBearer(c: RequestContext, expected: string | undefined, setting: string): Promise<void> {
   const given = readBearerHeader(c.request);
   if (given && expected && sameDigest(await sha256(given), await sha256(expected))) return;

@@ -5,7 +5,7 @@ import { ApiError } from "../../protocol/api-error.ts";
 const MAX_BODY_BYTES = 64 * 1024;
 const { localeError } = en();
 
-/** Counts what arrives: `Content-Length` may be missing. */
+/** `Content-Length` may be missing, so the bytes are counted as they arrive. */
 export async function readText(request: Request): Promise<string> {
   if (Number(request.headers.get("Content-Length")) > MAX_BODY_BYTES) throw new ApiError("too_large");
   const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false });
@@ -26,10 +26,10 @@ export async function readText(request: Request): Promise<string> {
   throw new ApiError("too_large");
 }
 
-/** No body counts as `{}`, so that the reply names the first field that is missing. */
+/** An empty body is read as `{}`, so that the error names the first missing field. */
 export function parseJson(request: Request, text: string): unknown {
   if (!text) return {};
-  // Another site's form cannot send this type without asking first.
+  // Another site cannot send this content type without a CORS preflight.
   if (!/^application\/json\s*(;|$)/i.test(request.headers.get("Content-Type") ?? "")) {
     throw new ApiError("unsupported_media_type");
   }
@@ -40,18 +40,18 @@ export function parseJson(request: Request, text: string): unknown {
   }
 }
 
-/** An empty parameter, as in `?cursor=`, counts as left out. */
+/** An empty parameter, as in `?cursor=`, is treated as missing. */
 export function readQuery(request: Request): Record<string, string> {
   return Object.fromEntries([...new URL(request.url).searchParams].filter(([, value]) => value.trim()));
 }
 
-/** Refuses with the first thing that is wrong, and never repeats the value: it may be a secret. */
+/** Throws for the first invalid field. The error never quotes the value, which may be a secret. */
 export function parse(schema: z.ZodMiniType, input: unknown): unknown {
   const result = schema.safeParse(input, {
     error: (issue) => (issue.input === undefined ? "is missing" : `is not valid (${localeError(issue)})`),
   });
   if (result.success) return result.data;
-  // A rule that spans fields reports last, whichever field it names.
+  // Zod reports a rule that spans fields last, so sort the issues back into the order of the fields.
   const order = "shape" in schema ? Object.keys(Object(schema.shape)) : [];
   const place = ({ path }: z.core.$ZodIssue): number => order.indexOf(String(path[0]));
   const issue = result.error.issues.reduce((first, next) => (place(next) < place(first) ? next : first));

@@ -5,21 +5,21 @@ import type { Settings } from "../base/config/settings.ts";
 import { sessionCookie } from "../core/sessions/cookie.ts";
 import type { Level, Route } from "./route.ts";
 
-const SIGNIN = [{ cookie: [], key: [] }];
+const SESSION = [{ cookie: [], key: [] }];
 const SECURITY: Record<Level, object[]> = {
   public: [],
-  user: SIGNIN,
-  full: SIGNIN,
-  fresh: SIGNIN,
-  admin: [{ admin: [] }, ...SIGNIN],
+  user: SESSION,
+  full: SESSION,
+  fresh: SESSION,
+  admin: [{ admin: [] }, ...SESSION],
 };
 
 const AS_ITS_RFC = { description: "Parameters, replies and errors are those of the specification in the summary." };
 
-/** The part of the document that follows from the routes alone. It takes some milliseconds, so it is made once. */
+/** The part of the document that depends only on the routes. It takes a few milliseconds to build, so it is cached. */
 let paths: Record<string, Record<string, object>> | undefined;
 
-/** An OpenAPI 3.1 document, made from the same definitions that the requests are checked against. */
+/** An OpenAPI 3.1 document, built from the same schemas that validate the requests. */
 export function describeApi(routes: Route[], settings: Settings): Record<string, unknown> {
   paths ??= describePaths(routes);
   return {
@@ -29,7 +29,7 @@ export function describeApi(routes: Route[], settings: Settings): Record<string,
     paths,
     components: {
       responses: {
-        Error: { description: "Refused. `error.message` says what to do next.", content: json(ErrorReply) },
+        Error: { description: "The request failed. `error.message` says what to do next.", content: json(ErrorReply) },
       },
       securitySchemes: {
         cookie: { type: "apiKey", in: "cookie", name: sessionCookie(settings).name },
@@ -65,7 +65,7 @@ function describeRoute({ method, path, level, summary, body, query, reply, statu
   const responses =
     typeof reply === "string"
       ? { redirect: { 303: { description: "Follow `Location`." }, ...error }, rfc: { default: AS_ITS_RFC } }[reply]
-      : { [status]: { description: "Done.", content: json(reply) }, ...error };
+      : { [status]: { description: "Success.", content: json(reply) }, ...error };
   return {
     operationId: method.toLowerCase() + path.replace(/\W+(\w)/g, (_, letter: string) => letter.toUpperCase()),
     summary,
@@ -83,7 +83,7 @@ function json(schema: z.ZodMiniType): object {
 
 const converted = new Map<z.ZodMiniType, z.core.JSONSchema.BaseSchema>();
 
-/** As input, even for a reply: that leaves objects open to the fields of later releases. */
+/** Replies are converted as input too, which leaves their objects open to the fields of later releases. */
 function toSchema(schema: z.ZodMiniType): z.core.JSONSchema.BaseSchema {
   const { $schema: _, ...result } = converted.get(schema) ?? z.toJSONSchema(schema, { io: "input" });
   converted.set(schema, result);

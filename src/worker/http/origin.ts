@@ -4,7 +4,10 @@ import { isOurOrigin } from "../../protocol/next.ts";
 import type { Settings } from "../base/config/settings.ts";
 import type { RequestContext } from "../base/service.ts";
 
-/** Browsers name the origin of every write. A request that names none is from curl or a native app, and forges nothing. */
+/**
+ * Browsers send the origin with every write. A request without one comes from curl or a native app, and cannot be a
+ * cross-site request forgery.
+ */
 export function requireOurOrigin({ request: { headers }, settings }: RequestContext): void {
   const source = headers.get("Origin") ?? headers.get("Referer");
   if (source === null) return;
@@ -36,6 +39,6 @@ export function openCorsHeaders({ method }: Request): [string, string][] {
     ["Access-Control-Expose-Headers", "Retry-After, WWW-Authenticate"],
   ];
   if (method !== "OPTIONS") return headers;
-  // The wildcard covers every header but `Authorization`.
+  // The wildcard covers every header except `Authorization`.
   return [...headers, ["Access-Control-Allow-Headers", "Authorization, *"], ["Access-Control-Max-Age", "7200"]];
 }

@@ -10,11 +10,11 @@ export interface Reply {
   status: number;
   json?: unknown;
   headers?: [string, string][];
-  /** Any site may read it. Browsers allow that only for a request without cookies. */
+  /** Any site may read the reply. Browsers allow that only for a request without cookies. */
   isForAnyOrigin?: true;
 }
 
-/** Made once: the runtime copies `Headers` faster than it checks an object's. */
+/** Built once, because the runtime copies a `Headers` faster than it validates a plain object. */
 const ALWAYS = new Headers({
   "Cache-Control": "no-store",
   "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'",
@@ -24,7 +24,7 @@ const ALWAYS = new Headers({
 });
 const WITH_JSON = new Headers([...ALWAYS, ["Content-Type", "application/json; charset=utf-8"]]);
 
-/** Every reply of the API is made here. `settings` is undefined if they could not be read. */
+/** Builds every response of the API. `settings` is undefined if they are invalid. */
 export function respond(
   request: Request,
   settings: Settings | undefined,
@@ -39,7 +39,7 @@ export function respond(
   return response;
 }
 
-/** The one error handler. A cause goes to the log and never into the body. */
+/** The one error handler. An error's cause is logged, and never sent to the client. */
 export function errorReply(request: Request, error: unknown): Reply {
   const refusal = error instanceof ApiError ? error : new ApiError("internal");
   const { code, message, details } = refusal;

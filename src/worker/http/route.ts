@@ -20,23 +20,30 @@ interface Description {
   summary: string;
   body?: Schema | undefined;
   query?: Schema | undefined;
-  /** With `"redirect"`, the handler returns the URL. With `"rfc"`, it speaks an RFC's format and returns a `Reply`. */
+  /**
+   * With `"redirect"`, the handler returns a URL. With `"rfc"`, it returns a whole `Reply` in the format of some RFC.
+   */
   reply: Schema | "redirect" | "rfc";
-  /** Further paths, from the root, where an RFC wants it. */
+  /** More paths for the same route, from the root, where an RFC requires them. */
   alsoAt?: readonly string[];
   status?: 200 | 202;
-  /** Level `fresh` for a user whose address is not verified too: they must be able to correct it, or to leave. */
+  /**
+   * Also admits a user whose email address is unverified. They must be able to correct it, or to delete the account.
+   */
   waivesVerification?: true;
-  /** Where two factors are required, a sign-in with one is refused unless this says otherwise. */
+  /**
+   * When two factors are required, a one-factor session is rejected unless this allows it: always, or only while the
+   * account has no second factor.
+   */
   withOneFactor?: "always" | "to set the first up";
   /** While this is false, the route answers 404. */
   enabled?(c: RequestContext): boolean;
   /**
-   * Whether the write limit applies. By default it does to all but GET and level `admin`.
-   * What a page calls merely by being opened is counted `apart`, so that it leaves the limit to those who sign in.
+   * Whether the write limit applies. By default it applies to every route except GET and level `admin`. A route that a
+   * page calls on load is counted `apart`, so that page views do not use up the limit for signing in.
    */
   limited?: boolean | "apart";
-  /** No origin check. Only for a request that another site is meant to send, and that changes no account. */
+  /** Skips the origin check. Only for a request that another site is meant to send, and that changes no account. */
   UNSAFE_anyOrigin?: true;
 }
 
@@ -45,7 +52,9 @@ export interface Route extends Description {
 }
 
 /**
- * Defines a route. Its level decides what the handler gets: only a guarded one has `user` and `token`.
+ * Defines a route. `level` says who may call it: anyone (`public`), any session (`user`), a session with a verified
+ * email address (`full`), one that also signed in within ten minutes (`fresh`), or an operator (`admin`). The handler
+ * gets `user` and `token` at the three session levels.
  *
  * @example route({ method: "GET", path: "/me", level: "full", summary: "…", reply: User, handle: (c, { user }) => … })
  */

@@ -10,7 +10,7 @@ import { requireOurOrigin } from "./origin.ts";
 import { errorReply, type Reply, respond } from "./reply.ts";
 import { isLimited, type Route } from "./route.ts";
 
-/** Runs `work` on the service, and turns whatever comes of either into a response. */
+/** Runs `work`, and turns its reply or any error, including one from opening the service, into a response. */
 export async function serve(
   request: Request,
   service: Promise<Service>,
@@ -27,32 +27,32 @@ export async function serve(
   }
 }
 
-/** What every request to a route goes through, in this order. */
+/** The steps that every request to a route goes through, in this order. */
 export async function runRoute(c: RequestContext, route: Route, params: Record<string, string>): Promise<Reply> {
   if (route.enabled?.(c) === false) throw new ApiError("not_found");
   if (route.method !== "GET" && !route.UNSAFE_anyOrigin) requireOurOrigin(c);
-  const budget = route.limited === "apart" ? ` ${route.path}` : "";
-  if (isLimited(route) && route.level === "public") await limitWrites(c, networkOf(c.ip) + budget);
-  // The body comes first, or a caller could pass the guard and then hold it back for as long as they liked.
+  const bucket = route.limited === "apart" ? ` ${route.path}` : "";
+  if (isLimited(route) && route.level === "public") await limitWrites(c, networkOf(c.ip) + bucket);
+  // Read the body before the guard. Otherwise an attacker could pass the guard, and send the body after being revoked.
   const text = route.body ? await readText(c.request) : "";
-  const signin = await guard(c, route);
+  const session = await guard(c, route);
   const asOperator = route.level === "admin";
-  c.authority = signin && { uid: signin.user.uid, id: signin.token.id, asOperator };
-  // Users read their own events, and the operator's IP address is not theirs to see.
-  if (asOperator) [c.by, c.ip] = [signin?.user.uid ?? BY_ADMIN_TOKEN, null];
+  c.authority = session && { uid: session.user.uid, id: session.token.id, asOperator };
+  // Users can read their own events, and must not see the operator's IP address.
+  if (asOperator) [c.by, c.ip] = [session?.user.uid ?? BY_ADMIN_TOKEN, null];
   const query = route.query && parse(route.query, readQuery(c.request));
   const body = route.body && parse(route.body, parseJson(c.request, text));
-  // A reissued token has a new handle, and the same time of sign-in.
-  if (isLimited(route) && signin) await limitWrites(c, `${signin.user.uid} ${signin.token.signedInAt}`);
+  // The limit is keyed by the sign-in time, which a reissued session keeps. Its handle would change.
+  if (isLimited(route) && session) await limitWrites(c, `${session.user.uid} ${session.token.signedInAt}`);
 
   try {
-    const result = await route.handle(c, { ...signin, body, query, params });
+    const result = await route.handle(c, { ...session, body, query, params });
     if (route.reply === "rfc") return result as Reply;
     if (route.reply === "redirect") return { status: 303, headers: [["Location", `${result}`]] };
     return { status: route.status ?? 200, json: result };
   } catch (error) {
-    // If what overtook this request also ended its sign-in, that is the better answer.
-    if (signin && error instanceof ApiError && ERROR_STATUS[error.code] === 409) await guard(c, route);
+    // If the conflicting change also revoked this session, report that instead.
+    if (session && error instanceof ApiError && ERROR_STATUS[error.code] === 409) await guard(c, route);
     throw error;
   }
 }

@@ -8,6 +8,7 @@ export const QUERY = {
   readUserWithSecrets: /AS totpSealed/,
   readUserByEmail: /FROM users WHERE email/,
   readIdentity: /FROM identities/,
+  readUserByIdentity: /SELECT uid FROM identities/,
   readSecondFactors: /^SELECT 1 WHERE .*totp_enabled/s,
   readNeverVerifiedUsers: /email_verified = 0/,
   readTakenEmailsForImport: /AS isImported/,
@@ -18,6 +19,7 @@ export const QUERY = {
   /** The transaction that commits a change. Matches the statements of a batch, joined by semicolons. */
   commitChange: /DELETE FROM marks.*;/s,
   updateUser: /UPDATE users/,
+  updatePasskeyCounter: /UPDATE passkeys/,
   extendTokenRow: /UPDATE signins SET last_used_at/,
   writeEvent: /INSERT INTO events/,
   incrementCount: /count = count \+ 1/,

@@ -1,6 +1,6 @@
 import { isSecureUrl } from "../../../protocol/loopback.ts";
 
-/** One setting that is wrong, and a sentence that says how to put it right. It never quotes a secret. */
+/** An invalid setting, and a sentence that says how to fix it. The sentence never quotes a secret. */
 export interface SettingProblem {
   setting: string;
   fix: string;
@@ -8,7 +8,7 @@ export interface SettingProblem {
 
 export type SettingsReader = ReturnType<typeof createSettingsReader>;
 
-/** Drops what editors and shells leave around a value: spaces, a byte-order mark, a CR, quotes. */
+/** Removes what editors and shells leave around a value: spaces, a byte-order mark, a carriage return, quotes. */
 export function cleanValue(value: string): string {
   return value
     .trim()
@@ -17,8 +17,8 @@ export function cleanValue(value: string): string {
 }
 
 /**
- * Reads variables as typed values. A bad one is noted in `problems` and reading goes on,
- * so that one message lists everything there is to fix.
+ * Reads variables as typed values. An invalid one is added to `problems` and reading continues, so that one message
+ * lists everything to fix.
  */
 export function createSettingsReader(variables: object) {
   const problems: SettingProblem[] = [];
@@ -41,14 +41,14 @@ export function createSettingsReader(variables: object) {
   function list(name: string, separator = /[,\n]/): string[] {
     const value = raw(name);
     const joined = Array.isArray(value) ? value.join(",") : (text(name) ?? "");
-    // Quotes may stand around the whole list or around each entry.
+    // There may be quotes around the whole list or around each entry.
     return joined
       .split(separator)
       .map((entry) => entry.replace(/^[\s"']+|[\s"']+$/g, ""))
       .filter(Boolean);
   }
 
-  /** URLs may also stand apart by spaces, semicolons or a JSON list's marks, but only where the next one begins. */
+  /** URLs may also be separated by spaces or semicolons, or be a JSON list. A space inside a URL does not split it. */
   function urls(name: string): string[] {
     return list(name, /[,\n]|[\s;]+(?=["']?https?:\/\/)|^\[(?=\s*["'])|(?<=["'])\s*\]$/i);
   }

@@ -1,7 +1,7 @@
 import { isLoopback } from "../../../protocol/loopback.ts";
 import type { SettingsReader } from "./reader.ts";
 
-/** Where Splitkey is, which apps it serves, and how it looks. */
+/** Splitkey's own URL, the apps that it serves, and the branding of its pages. */
 export interface SiteSettings {
   /** An origin, with no trailing slash. */
   publicUrl: string;
@@ -21,8 +21,8 @@ export interface SiteSettings {
 }
 
 export function readSite(read: SettingsReader): SiteSettings {
-  const typedUrl = read.required("PUBLIC_URL", "Give the origin that serves /auth/, such as https://example.com.");
-  const publicUrl = origin(read, "PUBLIC_URL", typedUrl);
+  const input = read.required("PUBLIC_URL", "Give the origin that serves /auth/, such as https://example.com.");
+  const publicUrl = origin(read, "PUBLIC_URL", input);
   const host = publicUrl && new URL(publicUrl).hostname;
   const appOrigins = read.urls("APP_ORIGINS").map((entry) => origin(read, "APP_ORIGINS", entry));
   return {
@@ -30,8 +30,8 @@ export function readSite(read: SettingsReader): SiteSettings {
     development: isLoopback(host),
     appOrigins,
     appLandings: read.urls("APP_LANDINGS").map((entry) => landing(read, entry, [publicUrl, ...appOrigins])),
-    cookieDomain: domainOver(read, "COOKIE_DOMAIN", host),
-    passkeyRpId: domainOver(read, "PASSKEY_RP_ID", host) ?? host,
+    cookieDomain: parentDomain(read, "COOKIE_DOMAIN", host),
+    passkeyRpId: parentDomain(read, "PASSKEY_RP_ID", host) ?? host,
     appName: read.text("APP_NAME")?.replace(/\s+/g, " ") ?? "Splitkey",
     logoUrl: urlOrPath(read, "APP_LOGO_URL", publicUrl),
     accentColor: accentColor(read),
@@ -54,7 +54,7 @@ function landing(read: SettingsReader, value: string, origins: string[]): string
   return url?.href ?? "";
 }
 
-function domainOver(read: SettingsReader, name: string, host: string): string | undefined {
+function parentDomain(read: SettingsReader, name: string, host: string): string | undefined {
   const domain = read
     .text(name)
     ?.toLowerCase()

@@ -19,10 +19,12 @@ export function readWebhook(read: SettingsReader): WebhookSettings | undefined {
   return { url: url.href, secret, types: readTypes(read) };
 }
 
-/** A receiver gets no type that it has not asked for, beyond those about users. */
+/**
+ * By default a receiver gets only the `user.*` types, so a new release never sends it a type that it does not expect.
+ */
 function readTypes(read: SettingsReader): WebhookType[] {
-  const asked = read.list("WEBHOOK_EVENTS", /[\s,;[\]]/).map((entry) => entry.toLowerCase());
-  return (asked.length > 0 ? asked : ["user.*"]).flatMap((entry) => {
+  const wanted = read.list("WEBHOOK_EVENTS", /[\s,;[\]]/).map((entry) => entry.toLowerCase());
+  return (wanted.length > 0 ? wanted : ["user.*"]).flatMap((entry) => {
     const types = WEBHOOK_TYPES.filter((type) => [type, type.replace(/\w+$/, "*"), "*"].includes(entry));
     if (types.length === 0)
       read.reject("WEBHOOK_EVENTS", `has "${entry}". Use *, org.* or of: ${WEBHOOK_TYPES.join(", ")}.`);

@@ -3,7 +3,7 @@ import { hmac, importHmacKey } from "./primitives.ts";
 
 /** The keys derived from one entry of `SECRET`, one for each purpose. */
 export interface Keys {
-  /** Names the entry in what is stored under it, and reveals nothing of it. */
+  /** Identifies the entry in the data that is stored under it. It reveals nothing about the secret. */
   id: string;
   verifier: CryptoKey;
   cookie: CryptoKey;
@@ -12,7 +12,7 @@ export interface Keys {
   seal: CryptoKey;
 }
 
-/** Newest first. What is new uses the first; what is stored opens with any. */
+/** Newest first. New data uses the first keys, and stored data can be read with any of them. */
 export type Keyring = [Keys, ...Keys[]];
 
 export async function deriveKeyring(secrets: string[]): Promise<Keyring> {
@@ -37,7 +37,7 @@ async function deriveKeys(secret: string): Promise<Keys> {
   };
 }
 
-/** Stands in for an address where the address itself must not be kept. */
+/** A keyed digest of an email address, for places where the address itself must not be stored. */
 export function emailDigest(keys: Keys, address: string): Promise<string> {
   return hmac(keys.address, address);
 }

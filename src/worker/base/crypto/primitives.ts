@@ -1,4 +1,4 @@
-/** WebCrypto, with base64url text going in and out. */
+/** Thin wrappers around WebCrypto that return base64url text. */
 import { base64url, type CryptoKey } from "jose";
 
 const encoder = new TextEncoder();

@@ -5,14 +5,17 @@ import { randomBytes } from "./primitives.ts";
 
 const encoder = new TextEncoder();
 
-/** AES-256-GCM, as `v1.<secret id>.<iv>.<ciphertext>`. It opens only for the same `owner`, so rows cannot be swapped. */
+/**
+ * Encrypts with AES-256-GCM, as `v1.<secret id>.<iv>.<ciphertext>`. The result can be decrypted only for the same
+ * `owner`, so an attacker cannot copy it to another row.
+ */
 export async function seal([keys]: Keyring, owner: string, text: string): Promise<string> {
   const iv = randomBytes(12);
   const ciphertext = await crypto.subtle.encrypt(gcm(iv, owner), keys.seal, encoder.encode(text));
   return ["v1", keys.id, base64url.encode(iv), base64url.encode(new Uint8Array(ciphertext))].join(".");
 }
 
-/** `outdated` means that it is under an older secret, and should be sealed again. */
+/** `outdated` means that it was encrypted under an older secret, and should be sealed again. */
 export async function unseal(
   keyring: Keyring,
   owner: string,

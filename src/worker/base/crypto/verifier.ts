@@ -1,4 +1,7 @@
-/** A verifier is `v1.<secret id>.<parameters id>.<row salt>.<HMAC of row salt + passwordHash>`. */
+/**
+ * A verifier is what D1 stores for a password. The browser computes the slow Argon2id hash, and the Worker stores a
+ * keyed hash of that: `v1.<secret id>.<parameters id>.<row salt>.<HMAC of row salt + passwordHash>`.
+ */
 import { base64url } from "jose";
 import type { HashParameters } from "../../../protocol/password.ts";
 import { sameDigest } from "./compare.ts";
@@ -10,7 +13,7 @@ export interface VerifierKeys {
   parameterIds: { current: string; previous: string | undefined };
 }
 
-/** One password, hashed by the browser under the current parameters and perhaps the previous ones. */
+/** One password, hashed by the browser with the current parameters, and optionally with the previous ones. */
 export interface PasswordHashes {
   passwordHash: string;
   previousPasswordHash?: string;
@@ -30,26 +33,26 @@ export async function makeVerifier(
   return ["v1", keys.id, parameterIds.current, rowSalt, await hmac(keys.verifier, rowSalt + passwordHash)].join(".");
 }
 
-/** Begins an imported hash, which stands in a verifier's place and never compares as right. */
+/** Another system's password hash is stored in place of a verifier with this prefix. It never matches here. */
 export const IMPORTED_HASH_PREFIX = "old.";
 
 export function isImportedHash(verifier: string | null | undefined): verifier is string {
   return verifier?.startsWith(IMPORTED_HASH_PREFIX) ?? false;
 }
 
-/** An imported hash has the random IV of its seal in this place. */
+/** For an imported hash, this is the random IV of its encryption. */
 export function rowSaltOf(verifier: string | null | undefined): string | undefined {
   return verifier?.split(".")[3];
 }
 
-/** Whether there is a verifier, and it is under the newest secret and the current parameters. */
+/** Whether there is a verifier, and it uses the newest secret and the current parameters. */
 export function isCurrent({ keyring, parameterIds }: VerifierKeys, verifier: string | null | undefined): boolean {
   return verifier?.startsWith(`v1.${keyring[0].id}.${parameterIds.current}.`) ?? false;
 }
 
 /**
- * Does the same work with no verifier, so that time does not tell who has an account.
- * `outdated` is a match under an older secret or older parameters.
+ * Does the same work when there is no verifier, so that timing does not reveal who has an account. `outdated` is a
+ * match that uses an older secret or older parameters.
  */
 export async function compareVerifier(
   { keyring, parameterIds }: VerifierKeys,
@@ -58,7 +61,7 @@ export async function compareVerifier(
 ): Promise<"wrong" | "right" | "outdated"> {
   const [, secretId, parameters, rowSalt = "", expected = ""] = (verifier ?? "").split(".");
   const keys = keyring.find(({ id }) => id === secretId) ?? keyring[0];
-  // Only the hash that the verifier names is tried: trying both would be two guesses for the price of one.
+  // Only the hash for the verifier's parameters is tried. Trying both would give an attacker two guesses per request.
   const isPrevious = parameters !== parameterIds.current && parameters === parameterIds.previous;
   const hash = (isPrevious && hashes.previousPasswordHash) || hashes.passwordHash;
   if (!sameDigest(await hmac(keys.verifier, rowSalt + hash), expected)) return "wrong";

@@ -13,7 +13,7 @@ const Outcome = z.object({
   metadata: z.optional(z.object({ result_with_testing_key: z.optional(z.boolean()) })),
 });
 
-/** Passes if Turnstile is not set up. If it is set up and cannot be reached, refuses. */
+/** Does nothing if Turnstile is not configured. If it is configured but unreachable, the request is rejected. */
 export async function requireCaptcha(c: Actor, action: CaptchaAction, token: string | undefined): Promise<void> {
   const { turnstile, publicUrl, appOrigins, development } = c.settings;
   if (!turnstile) return;
@@ -30,10 +30,10 @@ export async function requireCaptcha(c: Actor, action: CaptchaAction, token: str
       cause: "Turnstile refuses TURNSTILE_SECRET. Copy it from the widget's page.",
     });
   }
-  // A token solved on another site, or for another form, must not count here. Cloudflare's test keys report neither.
+  // A token that was solved on another site or for another form is not accepted. Cloudflare's test keys report neither.
   const isOurs = [publicUrl, ...appOrigins].some((origin) => new URL(origin).hostname === outcome.hostname);
-  const isTrial = development && outcome.metadata?.result_with_testing_key;
-  if (!outcome.success || !(isTrial || (isOurs && outcome.action === action))) {
+  const isTestKey = development && outcome.metadata?.result_with_testing_key;
+  if (!outcome.success || !(isTestKey || (isOurs && outcome.action === action))) {
     throw new ApiError("captcha_failed", { field: "captcha" });
   }
 }

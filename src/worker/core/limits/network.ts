@@ -1,12 +1,12 @@
 import { expandIPv6 } from "hono/utils/ipaddr";
 
-/** Cloudflare sets this header itself. `X-Forwarded-For` is whatever the caller likes, and is never read. */
+/** Cloudflare sets this header itself. `X-Forwarded-For` is under the caller's control, and is never read. */
 export function clientIp(request: Request): string | null {
   const ip = request.headers.get("CF-Connecting-IP");
   return ip && /^[0-9a-f.:]{2,45}$/i.test(ip) ? ip : null;
 }
 
-/** The unit that limits apply to: an IPv4 address, or an IPv6 /64, which is what one household is given. */
+/** The unit that rate limits apply to: an IPv4 address, or an IPv6 /64, since one household gets a whole /64. */
 export function networkOf(ip: string | null): string {
   if (!ip?.includes(":")) return ip ?? "unknown";
   if (!URL.canParse(`http://[${ip}]`)) return "unknown";

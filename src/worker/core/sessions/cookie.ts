@@ -5,7 +5,7 @@ import { sameDigest } from "../../base/crypto/compare.ts";
 import { hmac } from "../../base/crypto/primitives.ts";
 import type { RequestContext, Service } from "../../base/service.ts";
 
-/** Each costs a call to an object. */
+/** Checking each cookie costs a call to an object. */
 const MAX_COOKIES = 4;
 
 export interface Cookie {
@@ -13,7 +13,7 @@ export interface Cookie {
   domain?: string | undefined;
 }
 
-/** `__Host-` keeps a sibling host from planting the cookie. Browsers allow no prefix on plain HTTP. */
+/** `__Host-` stops a sibling host from setting the cookie. Browsers allow no prefix on plain HTTP. */
 export function cookieNamed({ publicUrl }: Settings, name: string, domain?: string): Cookie {
   const prefix = domain ? "__Secure-" : "__Host-";
   return { name: publicUrl.startsWith("https:") ? prefix + name : name, domain };
@@ -23,7 +23,7 @@ export function readCookie(header: string | null, { name }: Cookie): string | un
   return header ? parse(header, name)[name] : undefined;
 }
 
-/** Without `maxAge` it lasts until the browser closes; 0 removes it. */
+/** Without `maxAge`, the cookie lasts until the browser closes. 0 deletes it. */
 export function setCookie(c: RequestContext, { name, domain }: Cookie, value: string, maxAge?: number): void {
   const secure = c.settings.publicUrl.startsWith("https:");
   c.setCookies.push(serialize(name, value, { httpOnly: true, secure, sameSite: "Lax", path: "/", domain, maxAge }));
@@ -34,17 +34,17 @@ export function sessionCookie(settings: Settings): Cookie {
 }
 
 /**
- * The values of the sign-in cookie in a `Cookie` header, each `id.tag`, the newest first.
- * After a change of `COOKIE_DOMAIN`, a browser holds two of the same name.
+ * The values of the session cookie in a `Cookie` header, newest first. Each is `<token id>.<signature>`. After a change
+ * of `COOKIE_DOMAIN`, a browser can have two cookies with the same name.
  */
 export function parseSessionCookies(header: string | null, settings: Settings): string[] {
   const cookie = sessionCookie(settings);
-  const sids: string[] = [];
+  const values: string[] = [];
   for (const pair of header?.split(";") ?? []) {
-    const sid = pair.includes(cookie.name) && readCookie(pair, cookie);
-    if (sid && !sids.includes(sid)) sids.unshift(sid);
+    const value = pair.includes(cookie.name) && readCookie(pair, cookie);
+    if (value && !values.includes(value)) values.unshift(value);
   }
-  return sids.slice(0, MAX_COOKIES);
+  return values.slice(0, MAX_COOKIES);
 }
 
 export function sessionCookiesOf(c: RequestContext): string[] {
@@ -52,18 +52,18 @@ export function sessionCookiesOf(c: RequestContext): string[] {
 }
 
 export async function setSessionCookie(c: RequestContext, tokenId: string, remember: boolean): Promise<void> {
-  const sid = `${tokenId}.${await hmac(c.keyring[0].cookie, tokenId)}`;
-  setCookie(c, sessionCookie(c.settings), sid, remember ? c.settings.sessionMaxSeconds : undefined);
+  const value = `${tokenId}.${await hmac(c.keyring[0].cookie, tokenId)}`;
+  setCookie(c, sessionCookie(c.settings), value, remember ? c.settings.sessionMaxSeconds : undefined);
 }
 
 export function clearSessionCookie(c: RequestContext): void {
   setCookie(c, sessionCookie(c.settings), "", 0);
 }
 
-/** Ids show in logs and in D1. Only the tag proves that this one came from a browser's cookie. */
-export async function hasValidSignature({ keyring }: Service, tokenId: string, tag: string): Promise<boolean> {
+/** Token ids appear in logs and in D1. Only the signature proves that this id came from a browser's cookie. */
+export async function hasValidSignature({ keyring }: Service, tokenId: string, signature: string): Promise<boolean> {
   for (const keys of keyring) {
-    if (sameDigest(await hmac(keys.cookie, tokenId), tag)) return true;
+    if (sameDigest(await hmac(keys.cookie, tokenId), signature)) return true;
   }
   return false;
 }

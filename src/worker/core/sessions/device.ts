@@ -1,4 +1,4 @@
-/** The first match counts: most browsers also name the ones that they descend from. */
+/** The first match wins, because most browsers also name the browsers that they are based on. */
 const BROWSERS = {
   Edge: /\bEdg(A|iOS)?\//,
   Opera: /\bOP(R|T)\//,
@@ -18,8 +18,8 @@ const SYSTEMS = {
 };
 
 /**
- * "Firefox, Windows", or else the start of the `User-Agent`. Only this much of it is stored.
- * It helps a person to recognise a sign-in, and decides nothing, so it is not worth a parser's 8 KB of bundle.
+ * "Firefox, Windows", or else the start of the `User-Agent`. It only helps users recognise their sessions, so it does
+ * not justify a parsing library's 8 KB.
  */
 export function describeDevice(request: Request): string {
   const userAgent = request.headers.get("User-Agent") ?? "";

@@ -77,8 +77,8 @@ async function withIdentity() {
 }
 
 describe.each([
-  ["a passkey", withPasskey, /UPDATE passkeys/],
-  ["an identity", withIdentity, /SELECT uid FROM identities/],
+  ["a passkey", withPasskey, QUERY.updatePasskeyCounter],
+  ["an identity", withIdentity, QUERY.readUserByIdentity],
 ])("removing %s", (_, prepare, lastLook) => {
   test("ends the other sign-ins that came by it, and no more", async () => {
     const { ann, path, comeIn } = await prepare();

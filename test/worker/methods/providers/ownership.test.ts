@@ -58,7 +58,7 @@ describe("a new identity with a free address", () => {
 
   test.each([
     ["identity", QUERY.readIdentity],
-    ["address", /WHERE email =/],
+    ["address", QUERY.readUserByEmail],
   ])("is one user in two browsers, though one has just found the %s free", async (_, read) => {
     const { acme, site } = await openAcme({ trustEmail: false });
     const person = newPerson();
