@@ -1,42 +1,11 @@
-import { text } from "node:stream/consumers";
 import { html } from "hono/html";
-import type Provider from "oidc-provider";
-import type { InteractionResults } from "oidc-provider";
-
-export const SIGNIN_PATH = "/sign-in/";
-
-type Context = Parameters<Parameters<Provider["use"]>[0]>[0];
-
-/** Shows the development provider's one form, and acts on its answer. */
-export async function serveSignIn(provider: Provider, context: Context): Promise<void> {
-  const trip = await provider.interactionDetails(context.req, context.res).catch(() => undefined);
-  if (!trip) {
-    context.status = 400;
-    context.body = await errorPage("This attempt has expired. Start again from the sign-in page.");
-    return;
-  }
-  const form = new URLSearchParams(context.method === "POST" ? await text(context.req) : "");
-  const accountId = form.get("email")?.trim();
-  let result: InteractionResults = { error: "access_denied", error_description: "The person cancelled." };
-  if (!form.has("cancel")) {
-    if (!accountId) {
-      context.body = await signInPage();
-      return;
-    }
-    const grant = new provider.Grant({ accountId, clientId: String(trip.params.client_id) });
-    grant.addOIDCScope(String(trip.params.scope));
-    result = { login: { accountId }, consent: { grantId: await grant.save() } };
-  }
-  context.status = 303;
-  context.redirect(await provider.interactionResult(context.req, context.res, result));
-}
 
 export function errorPage(message: string): Promise<string> {
   return page(html`<p role="alert">${message}</p>`);
 }
 
-function signInPage(): Promise<string> {
-  return page(html`<p>A real OpenID provider on this machine. It vouches for any address you type.</p>
+export function signInPage(): Promise<string> {
+  return page(html`<p>An OpenID provider for development. It reports any email address you type as verified.</p>
     <form method="post">
       <label>Email <input name="email" type="email" required autofocus></label>
       <button>Sign in</button>

@@ -1,13 +1,14 @@
-import { generateKeyPairSync, randomBytes } from "node:crypto";
+/** The HTTP server of the development provider. The protocol is in provider-endpoints.ts. */
+import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, type IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
-import Provider, { type Adapter, type AdapterPayload, type Configuration } from "oidc-provider";
+import { text } from "node:stream/consumers";
 import { API_PATH } from "../../protocol/names.ts";
-import { errorPage, SIGNIN_PATH, serveSignIn } from "./provider-page.ts";
+import { createEndpoints, errorResponse, type Handler } from "./provider-endpoints.ts";
 
 const CLIENT_ID = "splitkey";
-const SECONDS = 600;
+const MAX_BODY_BYTES = 8192;
 
 export interface DevProvider {
   issuer: string;
@@ -17,8 +18,8 @@ export interface DevProvider {
 }
 
 /**
- * Starts a real OpenID provider, with the id `local`, that vouches for any address typed into it.
- * It is on 127.0.0.1, which is another site than localhost, so cookies behave as they do with an outside provider.
+ * Starts an OpenID provider with the id `local`, which reports any email address typed into it as verified.
+ * It listens on 127.0.0.1, a different site from localhost, so cookies behave as they do with an external provider.
  *
  * @example const { vars, stop } = await startDevProvider("http://localhost:8787");
  */
@@ -27,9 +28,19 @@ export async function startDevProvider(publicUrl: string): Promise<DevProvider> 
   await once(server, "listening");
   const issuer = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   const secret = randomBytes(32).toString("hex");
-  const provider = new Provider(issuer, configuration(publicUrl, secret));
-  provider.use((context, next) => (context.path.startsWith(SIGNIN_PATH) ? serveSignIn(provider, context) : next()));
-  server.on("request", provider.callback());
+  const redirectUri = new URL(`${API_PATH}/openid/local/callback`, publicUrl).href;
+  const handler = await createEndpoints(issuer, { id: CLIENT_ID, secret, redirectUri });
+
+  server.on("request", async (request, response) => {
+    try {
+      const reply = await handleRequest(request, issuer, handler);
+      response.writeHead(reply.status, { ...Object.fromEntries(reply.headers), "Cache-Control": "no-store" });
+      response.end(await reply.text());
+    } catch {
+      // For example, the client disconnected while it sent the body. That must not crash `splitkey dev`.
+      response.destroy();
+    }
+  });
 
   const local = { issuer, clientId: CLIENT_ID, name: "Local provider", trustEmail: true };
   return {
@@ -43,43 +54,14 @@ export async function startDevProvider(publicUrl: string): Promise<DevProvider> 
   };
 }
 
-function configuration(publicUrl: string, secret: string): Configuration {
-  const { privateKey } = generateKeyPairSync("rsa", { modulusLength: 2048 });
-  const callback = new URL(`${API_PATH}/openid/local/callback`, publicUrl).href;
-  return {
-    adapter: memoryAdapter,
-    clients: [{ client_id: CLIENT_ID, client_secret: secret, redirect_uris: [callback] }],
-    jwks: { keys: [privateKey.export({ format: "jwk" })] },
-    // The browser never sends the provider's session cookie back, so each trip asks for an address.
-    cookies: { keys: [secret], long: { path: "/unused" } },
-    claims: { email: ["email", "email_verified"], profile: ["name"] },
-    conformIdTokenClaims: false,
-    features: { devInteractions: { enabled: false }, rpInitiatedLogout: { enabled: false } },
-    interactions: { url: (_, interaction) => SIGNIN_PATH + interaction.uid },
-    ttl: { AccessToken: SECONDS, Grant: SECONDS, IdToken: SECONDS, Interaction: SECONDS, Session: SECONDS },
-    clientBasedCORS: () => false,
-    findAccount: (_, email) => ({
-      accountId: email,
-      claims: () => ({ sub: email, email, email_verified: true, name: email.split("@")[0] }),
-    }),
-    async renderError(context, { error, error_description }) {
-      context.body = await errorPage(error_description ?? error);
-    },
-  };
-}
+async function handleRequest(request: IncomingMessage, issuer: string, handler: Handler): Promise<Response> {
+  const { method = "GET", url = "/", headers } = request;
+  // A web page can point its own host name at 127.0.0.1 (DNS rebinding), and could then read the responses.
+  if (headers.host !== new URL(issuer).host) return errorResponse(421, `This provider answers only at ${issuer}.`);
+  // Node reads no more than Content-Length, so these two checks limit the size of every body.
+  if (headers["transfer-encoding"]) return errorResponse(411, "The request needs a Content-Length.");
+  if (Number(headers["content-length"]) > MAX_BODY_BYTES) return errorResponse(413, "The request is too large.");
 
-/** The library's own store prints a warning at every start. It checks each record's expiry itself. */
-function memoryAdapter(): Adapter {
-  const records = new Map<string, AdapterPayload>();
-  return {
-    upsert: async (id, payload) => void records.set(id, payload),
-    find: async (id) => records.get(id),
-    findByUid: async (uid) => [...records.values()].find((record) => record.uid === uid),
-    findByUserCode: async () => undefined,
-    consume: async (id) => void Object.assign(records.get(id) ?? {}, { consumed: Math.floor(Date.now() / 1000) }),
-    destroy: async (id) => void records.delete(id),
-    async revokeByGrantId(grantId) {
-      for (const [id, record] of records) if (record.grantId === grantId) records.delete(id);
-    },
-  };
+  const form = new URLSearchParams(await text(request));
+  return handler({ method, url: new URL(url, issuer), form, authorization: headers.authorization });
 }

@@ -1,7 +1,8 @@
 import { afterAll, beforeAll, onTestFinished } from "vitest";
 import { type ClientStorage, createClient } from "../../../src/browser/client/index.ts";
-import { type DevProvider, startDevProvider } from "../../../src/cli/dev/provider.ts";
+import type { DevProvider } from "../../../src/cli/dev/provider.ts";
 import { newProfile } from "../../support/browser.ts";
+import { startOidcProvider } from "../../support/oidc-provider.ts";
 import { ownNetwork, startServer, type TestServer } from "../../support/server.ts";
 import { heading, signIn } from "./steps.ts";
 
@@ -28,7 +29,7 @@ export function useSite(vars: Record<string, string> = {}) {
   beforeAll(async () => {
     server = await startServer({
       async vars(url) {
-        provider = await startDevProvider(url);
+        provider = await startOidcProvider(url);
         return { ...provider.vars, ...vars };
       },
     });
