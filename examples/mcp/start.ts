@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { choosePort } from "../../src/cli/dev/port.ts";
 import { startWithApp } from "../../src/cli/dev/with-app.ts";
-import { configFor } from "../../src/cli/init/template.ts";
+import { configFor } from "../../src/cli/init/set-up.ts";
 import { readWorkerConfig } from "../../src/cli/shared/app.ts";
 import { runCommand } from "../../src/cli/shared/failure.ts";
 import { readOptions, refuseOptionsKeptByNpm, varOptions } from "../../src/cli/shared/options.ts";

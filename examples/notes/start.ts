@@ -4,7 +4,7 @@ import { join, resolve } from "node:path";
 import { choosePort } from "../../src/cli/dev/port.ts";
 import { serveWrangler } from "../../src/cli/dev/serve.ts";
 import { startSplitkey } from "../../src/cli/dev/start.ts";
-import { configFor } from "../../src/cli/init/template.ts";
+import { configFor } from "../../src/cli/init/set-up.ts";
 import { runCommand } from "../../src/cli/shared/failure.ts";
 import { readOptions, refuseOptionsKeptByNpm, varOptions } from "../../src/cli/shared/options.ts";
 import { packageRoot } from "../../src/cli/shared/package.ts";

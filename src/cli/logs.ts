@@ -4,9 +4,11 @@ import { runAimed } from "./wrangler.ts";
 
 export async function run(args: string[]): Promise<void> {
   if (args.includes("--local")) {
-    throw new Misuse(`In development, Splitkey logs to the terminal that runs it, and mail is at ${PAGES_PATH}/inbox.`);
+    throw new Misuse(
+      `In development, Splitkey logs to the terminal that runs it, and emails are at ${PAGES_PATH}/inbox.`,
+    );
   }
-  // wrangler would take a bare word as another Worker's name.
+  // wrangler would read a positional argument as another Worker's name.
   if (args.some((arg, index) => !arg.startsWith("-") && !/^-[^=]+$/.test(args[index - 1] ?? ""))) {
     throw new Misuse("logs takes only options. See --help.");
   }

@@ -17,7 +17,7 @@ export async function run(args: string[]): Promise<void> {
   const name = readName(positionals);
   const project = await readProject(values.config, values.env);
   if (!values.local && name in project.config.vars) {
-    throw new Failure(`${name} is under [vars] in ${project.configPath}. Take it out there first.`);
+    throw new Failure(`${name} is under [vars] in ${project.configPath}. Remove it from there first.`);
   }
   const path = values.local ? devVarsPath(project) : secretsPath(project);
   const saved = readEnvFile(path);
@@ -25,28 +25,30 @@ export async function run(args: string[]): Promise<void> {
   const wanted = { ...project.config.vars, ...saved, [name]: value };
   const problem = parseSettings(wanted).problems.find(({ setting }) => setting === name);
   if (problem) throw new Failure(`Nothing was changed. ${problem.fix}`);
-  if (!values.force && (saved[name] || !values.local))
+  if (!values.force && (saved[name] || !values.local)) {
     refuseLockout(name, createSettingsReader(saved), createSettingsReader(wanted));
+  }
 
   const isKept = (values.local || GENERATED.includes(name) || name in saved) && saved[name] !== value;
   if (!values.local) {
-    // No secret is ever live without a copy, and none counts as the one in use before it is live.
+    // Save the value as a comment first. A deployed secret then always has a saved copy, and the file does not show a
+    // value as current before it is deployed.
     if (isKept) appendEnvFile(path, `Being set: ${envLine([name, value])}`.split("\n"), {});
     await askWrangler(["secret", "put", name, ...project.selection], `${name} was not set. ${LOGIN_ADVICE}`, value);
     console.log(`Set ${name} on the Worker ${project.config.name}.`);
   }
   if (!isKept) return;
-  // The later line wins, and the earlier one still opens the backups that were made under it.
+  // The later line takes effect. The earlier line stays, because older backups need its value.
   appendEnvFile(path, name in saved ? [`This replaces ${name} above.`] : [], { [name]: value });
   console.log(`Wrote ${name} to ${path}.${values.local ? "" : " Update your copy of that file."}`);
 }
 
 function readName([typed, extra]: string[]): string {
-  // Neither message repeats the word: it may be the value.
+  // No error message repeats the argument, because the user may have typed the secret value there.
   if (!typed) throw new Misuse("Give the secret's name, as in `splitkey secret RESEND_API_KEY`.");
   if (extra !== undefined || !/^[\w-]+$/.test(typed.trim())) {
     throw new Misuse(
-      "Give only the name. The value is asked for or piped in, which keeps it out of your shell's history.",
+      "Give only the name. Type the value at the prompt or pipe it in, which keeps it out of your shell's history.",
     );
   }
   const name = typed.trim().toUpperCase().replaceAll("-", "_");
@@ -63,16 +65,18 @@ async function readValue(name: string): Promise<string> {
   return value;
 }
 
-/** Stored passwords depend on these two. The saved copy is all that is known of the value in use. */
+/** Stored passwords depend on SECRET and PASSWORD_SALT. The saved file is the only source for their current values. */
 function refuseLockout(name: string, before: SettingsReader, after: SettingsReader): void {
   if (name !== "SECRET" && name !== "PASSWORD_SALT") return;
   const [inUse] = name === "SECRET" ? before.list(name) : [before.text(name)];
   const kept = name === "SECRET" ? after.list(name) : [after.text(name), after.table("PASSWORD_PREVIOUS")?.salt];
   if (inUse !== undefined && kept.includes(inUse)) return;
   const fact =
-    inUse === undefined ? `There is no saved copy of ${name} to compare with` : `This drops the ${name} that is in use`;
+    inUse === undefined
+      ? `There is no saved copy of ${name} to compare with`
+      : `This removes the ${name} that is in use`;
   const fix = name === "SECRET" ? 'Give "new,old".' : "First deploy with the old salt in PASSWORD_PREVIOUS.";
   throw new Failure(
-    `Nothing was changed. ${fact}, and without it no password works. ${fix} If you are sure, give --force.`,
+    `Nothing was changed. ${fact}, and without it no password works. ${fix} If you are sure, pass --force.`,
   );
 }

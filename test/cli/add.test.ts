@@ -18,7 +18,7 @@ const OUTER = ["/.well-known/openid-configuration/auth", "/.well-known/oauth-aut
 const METADATA_ROUTE = '.all("/.well-known/:name/auth", (c) => forwardAuth(c.req.raw, c.env))';
 const config = (more = {}) => ({ "wrangler.json": JSON.stringify({ name: "app", main: "src/index.ts", ...more }) });
 
-/** Makes the planned edits, and checks that nothing is then left to edit. */
+/** Applies the planned edits, and checks that nothing is then left to edit. */
 function wire(files) {
   const folder = makeFolder();
   const hasConfig = Object.keys(files).some((name) => name.includes("wrangler."));
@@ -67,17 +67,18 @@ describe("the wrangler configuration", () => {
       `assets = { not_found_handling = "404-page" } # files\n# The API\nservices = [${other}]\n[vars]\nA = 1`,
     ],
     ["dotted keys", `assets.not_found_handling = "404-page" # files\n# The API\nservices = [\n  ${other},\n]\n`],
-  ])("TOML with %s gets both, and keeps its comments and Windows line ends", ([, rest]) => {
+  ])("TOML with %s gets the bindings and the rules, and keeps its comments and Windows line ends", ([, rest]) => {
     const before = `name = "app"\nmain = "src/index.ts"\n${rest}`.replaceAll("\n", "\r\n");
     const { read, parsed, todo } = wire({ "wrangler.toml": before });
     const { services, assets } = parsed("wrangler.toml");
-    expect([todo, assets.run_worker_first]).toEqual(["", ["/auth/*", ...OUTER, "/api/*"]]);
+    expect(todo).toBe("");
+    expect(assets.run_worker_first).toEqual(["/auth/*", ...OUTER, "/api/*"]);
     expect(services).toEqual([{ binding: "API", service: "api" }, ...SERVICES]);
     expect(read("wrangler.toml")).toMatch(/# files\r\n.*# The API\r\n(\[\[)?services/s);
     expect(read("wrangler.toml")).not.toMatch(/[^\r]\n/);
   });
 
-  test("each environment gets the bindings, and each main file the line", () => {
+  test("each environment gets the bindings, and each main file gets the forwarding code", () => {
     const { parsed, read } = wire({ ...config({ env: { live: { main: "live/main.ts" } } }), "live/main.ts": HONO });
     expect(parsed().env.live.services).toEqual(SERVICES);
     expect(read("live/main.ts")).toContain("forwardAuth(");
@@ -101,29 +102,31 @@ describe("the wrangler configuration", () => {
       ...config({ assets: { ...SPA, run_worker_first: before } }),
       "src/index.ts": HONO + routes,
     });
-    expect([parsed().assets.run_worker_first, todo]).toEqual([after, ""]);
+    expect(parsed().assets.run_worker_first).toEqual(after);
+    expect(todo).toBe("");
   });
 
   test.for([
     [
       "routes that it cannot see",
       { ...config({ assets: SPA }), "src/index.ts": `${HONO}app.route("/", more)` },
-      "List there every path",
+      "List every path",
     ],
-    ["a rule in the way", config({ assets: { ...SPA, run_worker_first: ["/*", "!/auth/*"] } }), "has !/auth/*"],
+    ["a conflicting rule", config({ assets: { ...SPA, run_worker_first: ["/*", "!/auth/*"] } }), "has !/auth/*"],
     ["assets that hold auth/", config({ assets: { directory: "." } }), "publishes Splitkey's folder"],
     ["no Worker", config({ main: undefined }), "has no Worker"],
-  ])("%s are left to the person", ([, files, words]) => {
+  ])("with %s, the assets are unchanged and the user gets instructions", ([, files, words]) => {
     const { todo, parsed } = wire(files);
     expect(todo).toContain(words);
     expect(parsed().assets).toEqual(JSON.parse(files["wrangler.json"]).assets);
   });
 
   test.for([{ services: [{ binding: "AUTH", service: "legacy" }] }, { kv_namespaces: [{ binding: "AUTH" }] }])(
-    "nothing is forwarded to a binding AUTH that is someone else's: %j",
+    "nothing is forwarded to an AUTH binding that points to something else: %j",
     (bindings) => {
       const { todo, read } = wire(config(bindings));
-      expect([todo, read("src/index.ts")]).toEqual([expect.stringContaining("the name AUTH is taken"), HONO]);
+      expect(todo).toContain("the name AUTH is taken");
+      expect(read("src/index.ts")).toEqual(HONO);
     },
   );
 });
@@ -148,13 +151,14 @@ describe("the Worker", () => {
       `const w = { fetch: async (req: R) => { return x; } };\nexport default w;`,
       `(req: R, env: unknown) => {\n  ${GUARD}\n  ${METADATA_GUARD}\n return x;`,
     ],
-  ])("%j gets the line", ([before, after]) => {
+  ])("%j gets the forwarding code", ([before, after]) => {
     const { read, todo } = wire({ "src/index.ts": before });
-    expect([todo, read("src/index.ts")]).toEqual(["", expect.stringContaining(after)]);
+    expect(todo).toBe("");
+    expect(read("src/index.ts")).toContain(after);
     expect(read("src/index.ts").startsWith(IMPORT)).toBe(true);
   });
 
-  test("the line takes the file's quotes, and leaves a guarding semicolon where it is", () => {
+  test("the inserted code uses the file's quotes, and keeps a semicolon that starts a line", () => {
     const before = "import { Hono } from 'hono'\nconst app = new Hono()\n;[1].forEach(f)\nexport default app\n";
     expect(wire({ "src/index.ts": before }).read("src/index.ts")).toBe(
       before
@@ -169,12 +173,13 @@ describe("the Worker", () => {
     [{ "src/index.ts": "export default {{" }, "forwardAuth(request, env)"],
     [{ "src/index.ts": `${HONO}app.use("/auth/*", old());` }, "serves paths under /auth/ itself"],
     [{ "src/index.ts": HONO, "src/oauth.ts": 'routes.get("/auth/callback", h);' }, "serves paths under /auth/ itself"],
-  ])("%j stays as it is, and the line is printed", ([files, words]) => {
+  ])("%j is not edited, and the code to paste is printed", ([files, words]) => {
     const { read, todo } = wire(files);
-    expect([read("src/index.ts"), todo]).toEqual([files["src/index.ts"], expect.stringContaining(words)]);
+    expect(read("src/index.ts")).toEqual(files["src/index.ts"]);
+    expect(todo).toContain(words);
   });
 
-  describe("that was wired before OAuth", () => {
+  describe("that forwards only /auth/*", () => {
     const ON = { "auth/wrangler.toml": 'name = "splitkey"\n[vars]\nOAUTH_ENABLED = true' };
     const wired = (code, rules = ["/auth/*"]) => ({
       ...config({ services: SERVICES, assets: { ...SPA, run_worker_first: rules } }),
@@ -187,30 +192,33 @@ describe("the Worker", () => {
       [`${IMPORT}${HONO}app${ROUTE};`, METADATA_ROUTE],
       [`${HONO}app.all("/auth/*", (c) => c.env.AUTH.fetch(c.req.raw));`, METADATA_ROUTE],
       [`${IMPORT}export default {\n  fetch(req, env) {\n    ${GUARD}\n  },\n};`, METADATA_GUARD],
-    ])("%j gets the metadata's paths, and one import", ([before, line]) => {
+    ])("%j gets the OAuth metadata paths, and no second import", ([before, line]) => {
       const { read, parsed, todo } = wire(wired(before));
-      expect([todo, parsed().assets.run_worker_first]).toEqual(["", ["/auth/*", ...OUTER]]);
+      expect(todo).toBe("");
+      expect(parsed().assets.run_worker_first).toEqual(["/auth/*", ...OUTER]);
       expect([IMPORT, line, '"/auth/'].map((part) => read("src/index.ts").split(part).length - 1)).toEqual([1, 1, 1]);
     });
 
-    test("is at fault only once OAuth is on, in the configuration or in development", async () => {
+    test("fails doctor only once OAuth is on, in the configuration or in development", async () => {
       const doctor = async (more) => {
         const cwd = await makeProject({ init: false });
         const off = { "auth/wrangler.toml": 'name = "splitkey"\n# AUTH_TOKENS class_name = "AuthToken"' };
         writeFiles(cwd, { ...wired(`${IMPORT}${HONO}app${ROUTE};`), ...off, ...more });
         return splitkey(["doctor"], { cwd });
       };
-      expect(await doctor({})).toMatchObject({ code: 0, stdout: expect.stringContaining("is wired") });
+      expect(await doctor({})).toMatchObject({ code: 0, stdout: expect.stringContaining("is connected") });
       expect(await doctor({ "auth/.dev.vars": "OAUTH_ENABLED=true" })).toMatchObject({
         code: 1,
-        stdout: expect.stringMatching(/assets answer the paths of OAuth's.*does not forward the paths of OAuth's/s),
+        stdout: expect.stringMatching(/assets answer the OAuth metadata.*does not forward the OAuth metadata/s),
       });
     });
 
-    test("and cannot be edited is left to the person only once OAuth is on", () => {
+    test("needs a manual edit only once OAuth is on, if it cannot be edited automatically", () => {
       const files = wired(`${IMPORT}app${ROUTE};\nexport default withSentry(app);`, ["/*", "!/.well-known/*"]);
       expect(wire(files).todo).toBe("");
-      expect(wire({ ...files, ...ON }).todo).toMatch(/has !\/.well-known\/\*.*does not forward the paths.*well-known/s);
+      expect(wire({ ...files, ...ON }).todo).toMatch(
+        /has !\/.well-known\/\*.*does not forward the OAuth metadata paths.*well-known/s,
+      );
     });
   });
 });
@@ -233,9 +241,10 @@ describe("the development server", () => {
     "export default { plugins: [], ...base };",
     "const plugins = [];\nexport default () => { const plugins = [a()]; return { plugins }; };",
     "export default ({ mode }) => { if (mode) return other; return { plugins: [] }; };",
-  ])("Vite's %j stays as it is, and the plugin is printed", (before) => {
+  ])("Vite's %j is not edited, and the code to paste is printed", (before) => {
     const { read, todo } = wire({ "vite.config.ts": before });
-    expect([read("vite.config.ts"), todo]).toEqual([before, expect.stringContaining("plugins: [splitkey()]")]);
+    expect(read("vite.config.ts")).toEqual(before);
+    expect(todo).toContain("plugins: [splitkey()]");
   });
 
   test("the Worker that Vite's configPath names is the app", () => {
@@ -252,14 +261,15 @@ describe("the development server", () => {
       { dev: "wrangler dev & tsc", start: "splitkey dev" },
       "in place of",
     ],
-  ])("on plain wrangler, the scripts %j come to run both", ([scripts, after, words]) => {
+  ])("on plain wrangler, the scripts %j are changed to run both Workers", ([scripts, after, words]) => {
     const vite = scripts.dev ? { "vite.config.ts": "export default {};" } : {};
     const { parsed, todo } = wire({ "package.json": JSON.stringify({ scripts }, null, 2), ...vite });
-    expect([parsed("package.json").scripts, todo]).toEqual([after, words && expect.stringContaining(words)]);
+    expect(parsed("package.json").scripts).toEqual(after);
+    expect(todo).toEqual(words && expect.stringContaining(words));
   });
 });
 
-describe("the command", () => {
+describe("splitkey add", () => {
   const snapshot = (folder) =>
     ["auth", "src", "."].flatMap((each) =>
       readdirSync(join(folder, each), { withFileTypes: true })
@@ -272,10 +282,8 @@ describe("the command", () => {
     const wrangler = '\uFEFF{\n  "name": "My Shop",\n  "main": "src/index.ts"\n}';
     writeFiles(cwd, { "wrangler.jsonc": wrangler, "src/index.ts": HONO, "package.json": "{}" });
     const { code, stdout } = await splitkey(["add"], { cwd });
-    expect([code, stdout]).toEqual([
-      0,
-      expect.stringMatching(/Edited wrangler.jsonc\n.*\+ +"services".*Next: npm run dev/s),
-    ]);
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/Edited wrangler.jsonc\n.*\+ +"services".*Next: npm run dev/s);
     expect(readFileSync(join(cwd, "wrangler.jsonc"), "utf8")).toMatch(/^\uFEFF\{/);
     const { config } = await readProject(join(cwd, "auth/wrangler.toml"));
     const names = [config.name, config.d1_databases[0].database_name, config.queues.producers[0].queue];
@@ -283,20 +291,18 @@ describe("the command", () => {
 
     const before = snapshot(cwd);
     for (const folder of [cwd, join(cwd, "auth")]) {
-      expect((await splitkey(["add"], { cwd: folder })).stdout).toContain("wired to Splitkey already");
+      expect((await splitkey(["add"], { cwd: folder })).stdout).toContain("already connected to Splitkey");
     }
     expect(snapshot(cwd)).toEqual(before);
   });
 
-  test("wires the Splitkey that init made, and doctor tells before from after", async () => {
+  test("connects the Splitkey that init created, after which doctor passes", async () => {
     const cwd = await makeProject({ init: false });
     writeFiles(cwd, { ...config({ assets: SPA }), "src/index.ts": HONO });
     expect((await splitkey(["init"], { cwd })).stdout).toContain("npx splitkey add");
     const before = await splitkey(["doctor"], { cwd });
-    expect([before.code, before.stdout]).toEqual([
-      1,
-      expect.stringMatching(/lacks a binding.*assets answer.*does not forward/s),
-    ]);
+    expect(before.code).toBe(1);
+    expect(before.stdout).toMatch(/lacks a binding.*assets answer.*does not forward/s);
     await splitkey(["add"], { cwd });
     expect(JSON.parse(readFileSync(join(cwd, "wrangler.json"), "utf8")).services).toEqual(SERVICES);
     expect((await splitkey(["doctor"], { cwd })).code).toBe(0);

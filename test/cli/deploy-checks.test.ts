@@ -21,7 +21,7 @@ beforeAll(async () => {
 });
 afterAll(cleanUp);
 
-test("good settings pass, with the salt as a variable or as a secret", async () => {
+test("valid settings pass, with the salt as a variable or as a secret", async () => {
   expect(await findMistakes(project, GOOD)).toEqual([]);
   expect(await findMistakes(project, { ...GOOD, PASSWORD_SALT: "production-salt" })).toEqual([]);
 });
@@ -47,11 +47,11 @@ test.each([
   [{ PASSWORD_SALT: "development-salt" }, "PASSWORD_SALT has the development value"],
   [{ routes: [{ pattern: "example.com/auth/*" }] }, "Move it above [vars]"],
   [{ ADMIN_TOKEN: "x".repeat(32) }, "ADMIN_TOKEN is a secret"],
-])("%j is refused", async (change, words) => {
+])("%j is rejected", async (change, words) => {
   expect(await findMistakes(project, { ...GOOD, ...change })).toEqual([expect.stringContaining(words)]);
 });
 
-test("a binding that wrangler.toml lacks is named", async () => {
+test("a binding that wrangler.toml lacks is reported", async () => {
   const bindings = project.bindings.filter((name) => name !== "THROTTLES");
   expect(await findMistakes({ ...project, bindings }, GOOD)).toEqual([expect.stringContaining("THROTTLES is missing")]);
 });
@@ -64,7 +64,8 @@ test("a secret that only the operator can supply must be on the Worker", () => {
 
 test("a deleted token stays deleted, and a variable never replaces a secret", () => {
   const { upload, mistakes } = planSecrets(project, { PASSWORD_SALT: "new" }, ["SECRET", "PASSWORD_SALT"]);
-  expect([upload, mistakes]).toEqual([{}, [expect.stringContaining("would replace")]]);
+  expect(upload).toEqual({});
+  expect(mistakes).toEqual([expect.stringContaining("would replace")]);
 });
 
 test("a salt that is a variable changes only with PASSWORD_PREVIOUS", () => {
@@ -76,7 +77,7 @@ test("a salt that is a variable changes only with PASSWORD_PREVIOUS", () => {
   expect(lockouts({})).toEqual([expect.stringContaining("PASSWORD_SALT is not set")]);
 });
 
-test("a released configuration is good, with a warning that its webhooks miss Workers; today's has none", async () => {
+test("the released configuration is valid but gets a warning about webhooks, which the current one does not", async () => {
   const released = await readProject("test/upgrade/format-1/wrangler.toml");
   expect(await findMistakes(released, GOOD)).toEqual([]);
   expect(await findMistakes(released, { ...GOOD, IMPORTED_PASSWORDS: true })).toEqual([
@@ -86,14 +87,14 @@ test("a released configuration is good, with a warning that its webhooks miss Wo
   expect(findPlatformWarnings(project)).toEqual([]);
 });
 
-test("the database's jurisdiction is not passed off as that of objects and queues", () => {
+test("a warning says that the database's jurisdiction does not cover Durable Objects and queues", () => {
   const config = { ...project.config, d1_databases: [{ binding: "DB", jurisdiction: "eu" }] };
   expect(findPlatformWarnings({ ...project, config })).toEqual([
-    expect.stringMatching(/database alone.*queues create/),
+    expect.stringMatching(/only to the database.*queues create/),
   ]);
 });
 
-test("with OAuth on, a route for /auth/* alone gets the lines that it lacks, and those suffice", () => {
+test("with OAuth on, a warning lists the routes that are missing, and adding them removes the warning", () => {
   const warnings = (config, vars = { OAUTH_ENABLED: true }) =>
     findRouteWarnings({ ...project, config: { ...project.config, ...config } }, vars);
   const routes = [{ pattern: "example.com/auth/*", zone_name: "example.com" }];
@@ -110,7 +111,7 @@ test("with OAuth on, a route for /auth/* alone gets the lines that it lacks, and
   expect(warnings({ routes }, {})).toEqual([]);
 });
 
-test("a token that may not ask for the workers.dev subdomain stops no deploy", async () => {
+test("a token that may not read the workers.dev subdomain does not stop a deploy", async () => {
   const { account, env, stop } = await startCloudflare();
   onTestFinished(() => void [stop(), vi.unstubAllEnvs()]);
   for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);

@@ -5,7 +5,7 @@ import { readEnvFile } from "../../src/cli/shared/env-file.ts";
 import { startCloudflare } from "../support/cloudflare.ts";
 import { COMMAND, cleanUp, launch, makeProject, splitkey } from "../support/command.ts";
 
-// The real wrangler against a stand-in account. The tests run in order, as one deployment's life.
+// These tests run the real wrangler against a mock account. They run in order, and share one deployment.
 vi.setConfig({ testTimeout: 300_000 });
 let cloudflare: Awaited<ReturnType<typeof startCloudflare>>;
 let cwd: string;
@@ -28,7 +28,8 @@ const refusal = (words) => ({ code: 1, changes: [], stderr: expect.stringContain
 test("a dry run bundles the Worker with no account", async () => {
   const env = { CLOUDFLARE_API_BASE_URL: cloudflare.env.CLOUDFLARE_API_BASE_URL };
   const { code, stdout } = await splitkey(["deploy", "--dry-run"], { cwd, env });
-  expect([code, stdout]).toEqual([0, expect.stringContaining("Total Upload")]);
+  expect(code).toBe(0);
+  expect(stdout).toContain("Total Upload");
   expect(cloudflare.account.changes).toEqual([]);
 });
 
@@ -39,7 +40,8 @@ test("development values stop a deploy", async () => {
 test("a --dry-run that npm kept for itself deploys nothing", async () => {
   writeFileSync(join(cwd, "package.json"), JSON.stringify({ scripts: { deploy: `node "${COMMAND}" deploy` } }));
   const { code, stderr } = await launch("npm", ["run", "deploy", "--dry-run"], { cwd, env: cloudflare.env }).ended;
-  expect([code, stderr]).toEqual([2, expect.stringContaining("npm run deploy -- --dry-run")]);
+  expect(code).toBe(2);
+  expect(stderr).toContain("npm run deploy -- --dry-run");
   expect(cloudflare.account.changes).toEqual([]);
 });
 
@@ -49,7 +51,7 @@ test("nothing changes if the list of secrets cannot be read", async () => {
   cloudflare.account.broken = undefined;
 });
 
-test("an account without a workers.dev subdomain is told the cure before anything is made", async () => {
+test("a missing workers.dev subdomain is reported, with the fix, before anything is created", async () => {
   cloudflare.account.subdomain = undefined;
   const logs = join(cwd, "logs");
   // As after `wrangler login`, the account's id is not given.
@@ -67,7 +69,8 @@ test("a login with several accounts is told to choose one, and not to sign in", 
   const { CLOUDFLARE_ACCOUNT_ID: _, ...env } = { ...cloudflare.env, WRANGLER_CACHE_DIR: join(cwd, "empty-cache") };
   for (const args of [["deploy"], ["secret", "RESEND_API_KEY"]]) {
     const { code, stderr } = await splitkey(args, { cwd, env, input: "re_key" });
-    expect([code, stderr]).toEqual([1, expect.stringMatching(/`other`.*several accounts\. Put account_id/s)]);
+    expect(code).toBe(1);
+    expect(stderr).toMatch(/`other`.*several accounts\. Put account_id/s);
     expect(stderr).not.toContain("wrangler login");
   }
   cloudflare.account.ids = ["test"];
@@ -82,7 +85,8 @@ test("the first deploy migrates before the Worker goes live, and keeps a copy of
     "migrate",
     "deploy ADMIN_TOKEN PASSWORD_SALT SECRET SERVICE_TOKEN",
   ]);
-  expect([code, stdout]).toEqual([0, expect.stringContaining("\nDeployed. ")]);
+  expect(code).toBe(0);
+  expect(stdout).toContain("\nDeployed. ");
   const copy = join(cwd, ".secrets.splitkey");
   expect(readEnvFile(copy)).toEqual(cloudflare.account.secrets);
   expect(statSync(copy).mode & 0o077).toBe(0);
@@ -97,7 +101,7 @@ test("a deploy that leaves the old version live fails, though wrangler reports s
   expect(outcome.stdout).not.toContain("Deployed. ");
 });
 
-test("with users, a change of the hash's cost is refused", async () => {
+test("with users, a change to the password hash's cost is rejected", async () => {
   const columns = "uid, email, email_verified, user_token, created_at";
   cloudflare.account.database.exec(`INSERT INTO users (${columns}) VALUES ('u', 'ann@example.com', 1, 't', 0)`);
   expect(await deploy("--var", "PASSWORD_ITERATIONS:4")).toMatchObject(refusal("PASSWORD_PREVIOUS"));

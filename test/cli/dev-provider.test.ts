@@ -231,7 +231,8 @@ describeInBrowser("signing in to Splitkey through the development provider", () 
     await page.getByLabel("Email").fill("ann@example.com");
     await press("Sign in");
     await page.waitForURL("/auth/account");
-    const { user } = await page.evaluate(async () => (await fetch("/auth/api/session")).json());
-    expect(user).toMatchObject({ email: "ann@example.com", emailVerified: true, name: "ann" });
+    await page.getByText("ann@example.com").first().waitFor();
+    const { results } = await (await server.env()).DB.prepare("SELECT email, email_verified, name FROM users").all();
+    expect(results).toEqual([{ email: "ann@example.com", email_verified: 1, name: "ann" }]);
   });
 });

@@ -20,12 +20,12 @@ const READY = /Splitkey is ready: (http:\/\/localhost:\d+)\/auth\/login\n/;
 const get = async (url, path) => (await fetch(`${url}/auth/api${path}`)).json();
 const devVars = () => readFileSync(join(cwd, ".dev.vars"), "utf8");
 
-test("two copies start at once, and each stops with nothing left running", async () => {
-  const copies = [
+test("two instances start at once, and each stops with nothing left running", async () => {
+  const instances = [
     launch("npm", ["start", "--", "--port", "0"], { cwd }),
     launch(process.execPath, [COMMAND, "dev", "--port=0", "--var", "APP_NAME:A: b", "PASSWORD_SALT:mine"], { cwd }),
   ];
-  const urls = await Promise.all(copies.map((copy) => copy.waitFor(READY)));
+  const urls = await Promise.all(instances.map((instance) => instance.waitFor(READY)));
   const [first, second] = await Promise.all(urls.map((url) => get(url, "/config")));
   expect(first).toMatchObject({ publicUrl: urls[0], providers: [{ id: "local" }], features: { inbox: true } });
   expect(second).toMatchObject({ publicUrl: urls[1], appName: "A: b", password: { salt: "mine" } });
@@ -38,8 +38,8 @@ test("two copies start at once, and each stops with nothing left running", async
   const taken = await splitkey(["dev", "--port", new URL(urls[0]).port], { cwd });
   expect(taken).toMatchObject({ code: 1, stderr: expect.stringContaining("in use") });
 
-  const outcomes = await Promise.all([copies[0].stop("SIGTERM"), copies[1].stop("SIGINT")]);
-  expect(outcomes.filter(({ stdout }) => stdout.includes("Another copy is using"))).toHaveLength(1);
+  const outcomes = await Promise.all([instances[0].stop("SIGTERM"), instances[1].stop("SIGINT")]);
+  expect(outcomes.filter(({ stdout }) => stdout.includes("Another instance is using"))).toHaveLength(1);
   expect(outcomes[1].code).toBe(0);
   for (const url of urls) await expect(fetch(url)).rejects.toThrow();
 });
@@ -47,22 +47,22 @@ test("two copies start at once, and each stops with nothing left running", async
 test("a later run keeps .dev.vars, and the providers that it names", async () => {
   appendFileSync(join(cwd, ".dev.vars"), 'OPENID_PROVIDERS={"google": {"clientId": "id"}}\r\n');
   const before = devVars();
-  const copy = launch(process.execPath, [COMMAND, "dev", "--port", "0", "--persist-to", "elsewhere"], { cwd });
-  const url = await copy.waitFor(READY);
+  const instance = launch(process.execPath, [COMMAND, "dev", "--port", "0", "--persist-to", "elsewhere"], { cwd });
+  const url = await instance.waitFor(READY);
   expect((await get(url, "/config")).providers).toEqual([{ id: "google", name: "Google" }]);
   expect(await get(url, "/health")).toMatchObject({ success: true });
   expect(devVars()).toBe(before);
-  await copy.stop();
+  await instance.stop();
 });
 
 test("it warns of a misspelt setting, and names the console only while ADMIN_TOKEN is set", async () => {
   const start = async (setting) => {
-    const copy = launch(process.execPath, [COMMAND, "dev", "--port=0", `--var=${setting}`], { cwd });
-    return { url: await copy.waitFor(READY), ...(await copy.stop()) };
+    const instance = launch(process.execPath, [COMMAND, "dev", "--port=0", `--var=${setting}`], { cwd });
+    return { url: await instance.waitFor(READY), ...(await instance.stop()) };
   };
   const { url, stdout, stderr } = await start("ORGS_ENABLD:true");
   expect(stderr).toMatch(/Warning: .*Did you mean ORGS_ENABLED\?/);
-  expect(stdout).toContain(`Its console is at ${url}/auth/admin\n`);
+  expect(stdout).toContain(`The admin console is at ${url}/auth/admin\n`);
   expect(stdout).toContain("npx splitkey users roles you@example.com operator\n");
   expect((await start("ADMIN_TOKEN:")).stdout).not.toContain("console");
 });

@@ -13,7 +13,7 @@ async function projectWith(files) {
   return { cwd, read: (name) => readFileSync(join(cwd, name), "utf8") };
 }
 
-test("init keeps what is there, also when it runs twice", async () => {
+test("init keeps existing content, also when it runs twice", async () => {
   const manifest = '\uFEFF{\r\n\t"scripts": {"start": "vite"}\r\n}';
   const { cwd, read } = await projectWith({ "package.json": manifest, ".gitignore": "build" });
   expect((await splitkey(["init"], { cwd })).stdout).toContain("Next: npx splitkey dev");
@@ -32,7 +32,8 @@ test("beside another Worker, init sets Splitkey up in auth/", async () => {
   expect((await splitkey(["init"], { cwd })).stdout).toMatch(
     /Next: cd auth && npm start\n.*npm start -- --var PUBLIC_URL:/,
   );
-  expect([read("wrangler.jsonc"), existsSync(join(cwd, "wrangler.toml"))]).toEqual(['{"name": "app"}', false]);
+  expect(read("wrangler.jsonc")).toBe('{"name": "app"}');
+  expect(existsSync(join(cwd, "wrangler.toml"))).toBe(false);
   const { config } = await readProject(join(cwd, "auth/wrangler.toml"));
   expect(config.main).toBe(join(cwd, "node_modules/splitkey/dist/worker/index.js"));
   await expect(readProject(join(cwd, "wrangler.jsonc"))).rejects.toThrow("does not describe Splitkey");
@@ -41,11 +42,12 @@ test("beside another Worker, init sets Splitkey up in auth/", async () => {
 test("a broken package.json stops init before it writes anything", async () => {
   const { cwd } = await projectWith({ "package.json": "{" });
   const { code, stderr } = await splitkey(["init"], { cwd });
-  expect([code, stderr]).toEqual([1, expect.stringContaining("package.json is not valid JSON")]);
+  expect(code).toBe(1);
+  expect(stderr).toContain("package.json is not valid JSON");
   expect(existsSync(join(cwd, "wrangler.toml"))).toBe(false);
 });
 
-test("an address is taken as people type it, but never as plain HTTP to another machine", () => {
+test("a URL is accepted as users type it, but plain HTTP only for localhost", () => {
   expect(readOrigin(' "Example.com/auth/" ').href).toBe("https://example.com/");
   expect(readOrigin("localhost:8787").href).toBe("http://localhost:8787/");
   expect(readOrigin("localhost.example.com").href).toBe("https://localhost.example.com/");

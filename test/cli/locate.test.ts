@@ -20,19 +20,21 @@ writeFiles(folder, {
   "other/wrangler.toml": 'name = "other"',
 });
 
-test("the released configuration is found from anywhere in its project, and from no project inside that", () => {
+test("the released configuration is found from anywhere in its project, but not from a nested project", () => {
   const from = (path) => findSplitkeyConfig(join(folder, path));
-  expect([".", "auth", "src/deep", "blog", "other"].map(from)).toEqual([config, config, config, undefined, undefined]);
+  for (const path of [".", "auth", "src/deep"]) expect(from(path), path).toBe(config);
+  for (const path of ["blog", "other"]) expect(from(path), path).toBeUndefined();
 });
 
-test("an environment that is not declared never leads to the usual database", async () => {
+test("an undeclared --env is rejected, and an undeclared CLOUDFLARE_ENV is ignored", async () => {
   await expect(readProject(config, "staging")).rejects.toThrow("has no [env.staging]");
   vi.stubEnv("CLOUDFLARE_ENV", "staging");
   const project = await readProject(config);
-  expect([project.config.name, project.selection]).toEqual(["splitkey", [`--config=${config}`, "--env="]]);
+  expect(project.config.name).toBe("splitkey");
+  expect(project.selection).toEqual([`--config=${config}`, "--env="]);
 });
 
-test("the one running copy is found, a dead one is not, and two are not guessed between", () => {
+test("a single running instance is found, a dead one is ignored, and two are an error unless one has the default URL", () => {
   const copy = (port) => ({ url: `http://localhost:${port}`, publicUrl: "", state: "" });
   writeFiles(folder, { ".wrangler/running/4194305": JSON.stringify(copy(1)) });
   expect(runningCopy(folder, "")).toBeUndefined();

@@ -16,7 +16,7 @@ import {
   writeFiles,
 } from "../support/command.ts";
 
-// Beside an app that also has a DB, with the configuration that the release wrote. The tests run in order.
+// Splitkey has the released configuration, next to an app that also has a DB binding. The tests run in order.
 vi.setConfig({ testTimeout: 300_000 });
 let cloudflare: Awaited<ReturnType<typeof startCloudflare>>;
 let cwd: string;
@@ -40,7 +40,7 @@ const run = (line, input = "", folder = ".") =>
 const read = (name) => readFileSync(join(cwd, name), "utf8");
 const refusal = (words, code = 1) => ({ code, stderr: expect.stringContaining(words) });
 
-test("a local backup is private and ignored, and a restore brings users back but no revoked sign-in", async () => {
+test("a local backup is private and ignored, and a restore brings users back but no revoked session", async () => {
   const args = ["dev", "--port=0", "--persist-to=elsewhere", "--var=ORGS_ENABLED:true"];
   const dev = launch(process.execPath, [COMMAND, ...args], { cwd });
   const url = await dev.waitFor(/Splitkey is ready: (\S+)\/auth\/login\n/);
@@ -57,7 +57,7 @@ test("a local backup is private and ignored, and a restore brings users back but
   });
   expect(statSync(join(cwd, "saved/a[1].sql")).mode & 0o077).toBe(0);
   expect((await launch("git", ["check-ignore", "saved/a[1].sql"], { cwd }).ended).code).toBe(0);
-  expect(await run("backup saved/a[1].sql --local")).toMatchObject(refusal("is there already"));
+  expect(await run("backup saved/a[1].sql --local")).toMatchObject(refusal("already exists"));
 
   // A suspension leaves the token's object in place.
   expect((await run("users suspend ann@example.com", "", "auth")).code).toBe(0);
@@ -86,12 +86,12 @@ test("a local backup is private and ignored, and a restore brings users back but
   await dev.stop();
 });
 
-test("a file that is cut short, the app's, or in UTF-16 is refused before anything is asked", async () => {
+test("a truncated, foreign or UTF-16 backup is rejected before any request is sent", async () => {
   const whole = read("saved/a[1].sql");
   for (const [text, words] of [
     [whole.slice(0, whole.indexOf("CREATE INDEX")), "is cut short"],
     [whole.slice(0, -5), "is cut short"],
-    ["CREATE TABLE users (id);\nCREATE TABLE orders (id);", "another database"],
+    ["CREATE TABLE users (id);\nCREATE TABLE orders (id);", "is not a Splitkey database"],
     [Buffer.from(whole, "utf16le"), "not SQL in UTF-8"],
     ["", "holds no Splitkey data"],
   ]) {
@@ -101,7 +101,7 @@ test("a file that is cut short, the app's, or in UTF-16 is refused before anythi
   expect(cloudflare.account.paths).toEqual([]);
 });
 
-test("in a new account a restore makes the database, and later mends one that has lost a table", async () => {
+test("in a new account a restore creates the database, and later repairs one that has lost a table", async () => {
   const { account } = cloudflare;
   const emails = () =>
     account.database
@@ -110,33 +110,31 @@ test("in a new account a restore makes the database, and later mends one that ha
       .map(({ email }) => email);
   writeFiles(cwd, { "edited.sql": `\uFEFF${read("saved/a[1].sql").replaceAll("\n", "\r\n")}` });
   expect(await run("restore edited.sql --yes")).toMatchObject({ code: 0 });
-  expect([account.changes.splice(0), emails()]).toEqual([["create database", "import"], ["ann@example.com"]]);
+  expect(account.changes.splice(0)).toEqual(["create database", "import"]);
+  expect(emails()).toEqual(["ann@example.com"]);
 
   account.dump = read("saved/a[1].sql");
   account.database.exec("PRAGMA foreign_keys = OFF; DROP TABLE users; PRAGMA foreign_keys = ON");
   account.database.exec("CREATE TABLE orders (id)");
   expect(await run("restore edited.sql --yes")).toMatchObject(refusal("has the table orders"));
   account.database.exec("DROP TABLE orders");
-  expect([(await run("restore edited.sql --yes")).code, emails()]).toEqual([0, ["ann@example.com"]]);
+  expect((await run("restore edited.sql --yes")).code).toBe(0);
+  expect(emails()).toEqual(["ann@example.com"]);
   const counts = "SELECT count AS users, (SELECT count(*) FROM memberships) AS members FROM user_count";
   expect(account.database.prepare(counts).all()).toEqual([{ users: 1, members: 1 }]);
 });
 
-test("a backup that fails leaves no file, and one that works is the deployed database's", async () => {
+test("a failed backup leaves no file, and a successful one contains the deployed database", async () => {
   cloudflare.account.broken = /export/;
-  expect([await run("backup live.sql", "", "auth"), existsSync(join(cwd, "auth/live.sql"))]).toMatchObject([
-    refusal("Nothing was saved"),
-    false,
-  ]);
+  expect(await run("backup live.sql", "", "auth")).toMatchObject(refusal("Nothing was saved"));
+  expect(existsSync(join(cwd, "auth/live.sql"))).toBe(false);
   cloudflare.account.broken = undefined;
-  expect([(await run("backup live.sql", "", "auth")).code, read("auth/live.sql")]).toEqual([
-    0,
-    cloudflare.account.dump,
-  ]);
+  expect((await run("backup live.sql", "", "auth")).code).toBe(0);
+  expect(read("auth/live.sql")).toEqual(cloudflare.account.dump);
   expect(await run("backup other.sql --env staging")).toMatchObject(refusal("has no [env.staging]"));
 });
 
-test("a secret is checked, set and saved, and one that would lock people out needs --force", async () => {
+test("a secret is checked, set and saved, and one that would lock users out needs --force", async () => {
   const [old, fresh] = ["o", "n"].map((letter) => letter.repeat(40));
   writeFiles(cwd, { "auth/.secrets.splitkey": `SECRET=${old}\nPASSWORD_SALT=salt\n` });
   for (const [line, input, expected] of [
@@ -155,21 +153,17 @@ test("a secret is checked, set and saved, and one that would lock people out nee
   await run("secret SECRET", `${fresh},${old}\n`);
   await run("secret PASSWORD_SALT --force", "other");
   const saved = { SECRET: `${fresh},${old}`, PASSWORD_SALT: "other" };
-  expect([cloudflare.account.secrets, readEnvFile(join(cwd, "auth/.secrets.splitkey"))]).toEqual([
-    { ...saved, RESEND_API_KEY: "re_123" },
-    saved,
-  ]);
+  expect(cloudflare.account.secrets).toEqual({ ...saved, RESEND_API_KEY: "re_123" });
+  expect(readEnvFile(join(cwd, "auth/.secrets.splitkey"))).toEqual(saved);
 
   const pem = "-----BEGIN KEY-----\na#b'c\n-----END KEY-----";
   await run("secret OPENID_APPLE_SECRET --local", pem.replaceAll("\n", "\r\n"));
-  expect([readEnvFile(join(cwd, "auth/.dev.vars")).OPENID_APPLE_SECRET, existsSync(join(cwd, ".dev.vars"))]).toEqual([
-    pem,
-    false,
-  ]);
+  expect(readEnvFile(join(cwd, "auth/.dev.vars")).OPENID_APPLE_SECRET).toEqual(pem);
+  expect(existsSync(join(cwd, ".dev.vars"))).toBe(false);
 });
 
-test("logs and wrangler ask for Splitkey's Worker and database, and nothing has asked for the app's", async () => {
-  // The stand-in has no log to follow.
+test("logs and wrangler act on Splitkey's Worker and database, and no command has touched the app's", async () => {
+  // The mock has no log to follow.
   expect((await run("logs --status error", "", "auth")).code).toBe(1);
   expect(await run("logs shop")).toMatchObject(refusal("only options", 2));
   const query = await splitkey(
@@ -178,8 +172,6 @@ test("logs and wrangler ask for Splitkey's Worker and database, and nothing has 
   );
   expect(query.stdout).toContain("ann@example.com");
   const { paths } = cloudflare.account;
-  expect([
-    paths.some((path) => path.endsWith("/scripts/splitkey/tails")),
-    paths.filter((path) => path.includes("shop")),
-  ]).toEqual([true, []]);
+  expect(paths).toContainEqual(expect.stringMatching(/\/scripts\/splitkey\/tails$/));
+  expect(paths.filter((path) => path.includes("shop"))).toEqual([]);
 });

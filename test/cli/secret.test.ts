@@ -4,7 +4,7 @@ import { afterAll, expect, test } from "vitest";
 import { readEnvFile } from "../../src/cli/shared/env-file.ts";
 import { COMMAND, cleanUp, launch, makeProject } from "../support/command.ts";
 
-/** Node has no pseudo-terminal. With this, readline handles each key and does the echo, as it does on one. */
+/** Node has no pseudo-terminal. With this option, readline handles each key and echoes it, as it does in a terminal. */
 const AS_TERMINAL = "--import=data:text/javascript,process.stdin.isTTY=true";
 
 afterAll(cleanUp);
@@ -19,6 +19,8 @@ test("on a terminal the value is asked for and not shown, and Ctrl-C changes not
   expect(existsSync(path)).toBe(false);
 
   const { code, stdout, stderr } = await type("re_12x\u007f3\r");
-  expect([code, stderr, readEnvFile(path)]).toEqual([0, "Value of RESEND_API_KEY: \n", { RESEND_API_KEY: "re_123" }]);
+  expect(code).toBe(0);
+  expect(stderr).toBe("Value of RESEND_API_KEY: \n");
+  expect(readEnvFile(path)).toEqual({ RESEND_API_KEY: "re_123" });
   expect(stdout).not.toContain("re_12");
 });

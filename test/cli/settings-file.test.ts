@@ -49,20 +49,20 @@ test.each([
 test.each([
   ["UTF-16", (text) => Buffer.from(`\uFEFF${text}`, "utf16le"), "UTF-16"],
   ["a legacy code page", (text) => Buffer.from(text, "latin1"), "Save it as UTF-8"],
-])("a file in %s is refused with the cause", async (_, encode, cause) => {
+])("a file in %s is rejected with the cause", async (_, encode, cause) => {
   expect(() => fromDevVars(encode(DEV_VARS))).toThrow(cause);
   await expect(fromConfig(encode(CONFIG))).rejects.toThrow(cause);
 });
 
-test("a line that PowerShell's >> appended is refused with the cause", () => {
+test("a line that PowerShell's >> appended is rejected with the cause", () => {
   expect(() => fromDevVars(Buffer.concat([Buffer.from(DEV_VARS), Buffer.from("A=b\r\n", "utf16le")]))).toThrow(">>");
 });
 
-test("broken TOML is named by its line", async () => {
+test("broken TOML is reported with its line", async () => {
   await expect(fromConfig(CONFIG.replace('"splitkey"', "splitkey"))).rejects.toThrow("wrangler.toml, line 1");
 });
 
-test("a # that would cut a value short is named by its line, and works in quotes", () => {
+test("a # that would cut a value short is reported with its line, and works in quotes", () => {
   for (const line of ["A=#2f5bea", "A = #2f5bea", "A=secret#tail"]) {
     expect(() => fromDevVars(`B=1\r\n${line}`)).toThrow("line 2: # starts a comment. Put the value of A in quotes");
   }

@@ -1,53 +1,56 @@
-/** The app's wrangler configuration: two service bindings, and Splitkey's paths ahead of a single-page fallback. */
+/**
+ * Plans edits to the app's wrangler configuration: two service bindings, and rules that route Splitkey's paths before a
+ * single-page fallback.
+ */
 import { dirname, relative, resolve } from "node:path";
 import { PAGES_PATH } from "../../protocol/names.ts";
 import type { Environment, WorkerConfig } from "../shared/app.ts";
 import { readText } from "../shared/env-file.ts";
-import { OUTER_PATHS } from "../shared/oauth.ts";
+import { OUTER_PATHS } from "../shared/features.ts";
 import { type Addition, addTo, toPaste } from "./config-file.ts";
 import type { Plan } from "./step.ts";
 
 const OURS = `${PAGES_PATH}/*`;
-const METADATA = "the paths of OAuth's metadata";
+const METADATA = "the OAuth metadata paths";
 
 export interface Wanted {
   /** The name of Splitkey's Worker. */
   worker: string;
-  /** Whether the app serves /auth/*, which it need not if Splitkey has a route. */
+  /** Whether the app forwards /auth/*. It need not if Splitkey has its own route. */
   forwards: boolean;
   hasOAuth: boolean;
-  /** The paths that the app's Worker serves, if they can be seen. */
+  /** The paths that the app's Worker serves, if its source shows them. */
   paths: string[] | undefined;
   splitkeyFolder: string;
 }
 
 export function planBindings(plan: Plan, path: string, config: WorkerConfig, wanted: Wanted): void {
   let text = readText(path);
-  function add(fault: string, addition: Addition, isAhead = false): void {
+  function add(problem: string, addition: Addition, isOptional = false): void {
     const changed = addTo(path, text, addition);
     const advice = `Add this to ${path}${addition.table.length > 0 ? `, under ${addition.table.join(".")}` : ""}:`;
-    if (changed !== undefined) plan.edits.push({ fault, path, text: changed, isAhead });
-    else if (!isAhead) plan.byHand.push({ fault, advice, paste: toPaste(path, addition) });
+    if (changed !== undefined) plan.edits.push({ fault: problem, path, text: changed, isAhead: isOptional });
+    else if (!isOptional) plan.byHand.push({ fault: problem, advice, paste: toPaste(path, addition) });
     text = changed ?? text;
   }
 
   // An environment inherits no bindings.
-  const environments = Object.entries(config.env ?? {}).map(([name, own]): [string[], Environment] => [
+  const environments = Object.entries(config.env ?? {}).map(([name, environment]): [string[], Environment] => [
     ["env", name],
-    own,
+    environment,
   ]);
-  for (const [table, own] of [[[], config] as [string[], Environment], ...environments]) {
+  for (const [table, environment] of [[[], config] as [string[], Environment], ...environments]) {
     const where = [path, ...table.slice(1)].join(", environment ");
-    const items = missingServices(plan, where, own, wanted, table.length > 0);
+    const items = missingServices(plan, where, environment, wanted, table.length > 0);
     if (items.length > 0) add(`${where} lacks a binding to Splitkey.`, { table, name: "services", items });
     if (items.length > 0 && table.length > 0)
       plan.notes.push(`The environment ${table[1]} shares this Splitkey, and so its users.`);
-    const rules = wanted.forwards ? missingRules(plan, where, own, wanted) : [];
+    const rules = wanted.forwards ? missingRules(plan, where, environment, wanted) : [];
     const isForOAuth = rules.every((rule) => OUTER_PATHS.includes(rule));
     const addition = { table: [...table, "assets"], name: "run_worker_first", items: rules };
     if (rules.length > 0)
       add(assetsFirst(where, isForOAuth ? METADATA : OURS), addition, isForOAuth && !wanted.hasOAuth);
-    const published = own.assets?.directory;
+    const published = environment.assets?.directory;
     if (
       published !== undefined &&
       !relative(resolve(dirname(path), published), wanted.splitkeyFolder).startsWith("..")
@@ -58,24 +61,30 @@ export function planBindings(plan: Plan, path: string, config: WorkerConfig, wan
   }
 }
 
-function missingServices(plan: Plan, where: string, own: Environment, { worker, forwards }: Wanted, isNamed: boolean) {
+function missingServices(
+  plan: Plan,
+  where: string,
+  environment: Environment,
+  { worker, forwards }: Wanted,
+  isNamed: boolean,
+) {
   const services: ({ binding: string } & Record<string, string>)[] = [
     { binding: "SPLITKEY", service: worker, entrypoint: "Splitkey" },
     ...(forwards ? [{ binding: "AUTH", service: worker }] : []),
   ];
   return services.filter((service) => {
-    const found = own.services?.find(({ binding }) => binding === service.binding);
-    // An environment may have a Splitkey of its own.
+    const found = environment.services?.find(({ binding }) => binding === service.binding);
+    // A named environment may use a different Splitkey.
     const isOurs = found && (isNamed || found.service === worker) && found.entrypoint === service.entrypoint;
-    if (isTaken(service.binding, own) && !isOurs) {
-      const fault = `In ${where}, the name ${service.binding} is taken, or does not lead to ${worker}.`;
+    if (isTaken(service.binding, environment) && !isOurs) {
+      const fault = `In ${where}, the name ${service.binding} is taken, or is not bound to ${worker}.`;
       plan.byHand.push({
         fault,
         advice: "Rename or correct it, and run this again. Splitkey needs:",
         paste: JSON.stringify(service),
       });
     }
-    return !isTaken(service.binding, own);
+    return !isTaken(service.binding, environment);
   });
 }
 
@@ -83,9 +92,9 @@ function missingRules(plan: Plan, where: string, { assets }: Environment, { path
   const { run_worker_first: rules, not_found_handling: fallback = "none" } = assets ?? {};
   if (rules === true || fallback === "none") return [];
   if (!Array.isArray(rules)) {
-    // Once there is a list, the fallback answers every path that is not on it, and no longer navigations alone.
+    // Without a list, the fallback answers only navigations. With one, it answers every path that is not listed.
     if (!paths) {
-      const advice = "List there every path that your Worker serves, since it will get no others:";
+      const advice = "List every path that your Worker serves, because it will receive no others:";
       const paste = `run_worker_first: [${quoted([OURS, ...OUTER_PATHS, "/api/*"])}, …]`;
       plan.byHand.push({ fault: assetsFirst(where, OURS), advice, paste });
       return [];
@@ -107,10 +116,10 @@ function missingRules(plan: Plan, where: string, { assets }: Environment, { path
     plan.byHand.push({ fault, advice: "Replace that rule with:", paste: `"${OURS}"` });
   }
   if (clash) return [];
-  // An exception wins over every other rule.
+  // A rule that starts with `!` overrides every other rule.
   const exception = rules.find((rule) => OUTER_PATHS.some((path) => covers(rule, `!${path}`)));
   if (exception && hasOAuth) {
-    const fault = `In ${where}, run_worker_first has ${exception}, which takes in ${METADATA}.`;
+    const fault = `In ${where}, run_worker_first has ${exception}, which excludes ${METADATA}.`;
     plan.byHand.push({ fault, advice: "Narrow that rule, so that the Worker gets:", paste: quoted(OUTER_PATHS) });
   }
   return [OURS, ...(exception ? [] : OUTER_PATHS)].filter((ours) => !rules.some((rule) => covers(rule, ours)));
@@ -124,17 +133,19 @@ function quoted(rules: string[]): string {
   return rules.map((rule) => `"${rule}"`).join(", ");
 }
 
-/** Whether this name is bound to something else than Splitkey's Worker. */
-export function isForeign(name: string, own: Environment, worker: string): boolean {
-  return isTaken(name, own) && own.services?.find(({ binding }) => binding === name)?.service !== worker;
+/** Whether this name is bound to something other than Splitkey's Worker. */
+export function isForeign(name: string, environment: Environment, worker: string): boolean {
+  return (
+    isTaken(name, environment) && environment.services?.find(({ binding }) => binding === name)?.service !== worker
+  );
 }
 
-/** As a binding of any kind, or as a variable. */
-function isTaken(name: string, own: Environment): boolean {
-  return new RegExp(`"(?:binding|name)":"${name}"|"${name}":`).test(JSON.stringify({ ...own, env: undefined }));
+/** Whether a binding of any kind, or a variable, has this name. */
+function isTaken(name: string, environment: Environment): boolean {
+  return new RegExp(`"(?:binding|name)":"${name}"|"${name}":`).test(JSON.stringify({ ...environment, env: undefined }));
 }
 
-/** wrangler refuses a list in which one rule covers another. */
+/** Whether `rule` matches everything that `other` does. wrangler rejects a list with such a pair. */
 function covers(rule: string, other: string): boolean {
   return rule === other || (rule.endsWith("*") && other.startsWith(rule.slice(0, -1)));
 }

@@ -24,13 +24,13 @@ export async function run(args: string[]): Promise<void> {
   // In an app with no Worker, `init` has put Splitkey in this folder.
   const { config } = setUp(splitkeyConfigIn(".") ? "." : AUTH_FOLDER, (text) => nameAfter(app, text));
   const { edits = [], byHand = [], notes = [] } = planWiring(".", config) ?? {};
-  // Each edit of a file holds the ones before it.
+  // Each edit of a file includes the earlier ones, so only the last is written.
   for (const [path, text] of new Map(edits.map(({ path, text }) => [path, text]))) write(path, text);
   for (const note of notes) console.log(`\nNote: ${note}`);
   for (const { fault, advice, paste } of byHand)
     console.log(`\nTo do: ${fault} ${advice}\n\n${paste.replace(/^(?=.)/gm, "    ")}`);
 
-  if (edits.length + byHand.length === 0) console.log("The app is wired to Splitkey already.");
+  if (edits.length + byHand.length === 0) console.log("The app is already connected to Splitkey.");
   console.log(`\nNext${byHand.length > 0 ? ", once that is done" : ""}: npm run dev`);
   console.log("Then open /auth/login. The code for a button and for a protected route is in Splitkey's README.");
 }
@@ -45,9 +45,7 @@ function nameAfter({ name, main, account_id: account }: WorkerConfig, template: 
       .replace(/^-|-$/g, "") || "app";
   const more = [
     ...(account ? [`account_id = "${account}"`] : []),
-    ...(main
-      ? ["# The app serves Splitkey under /auth/, so it needs no address of its own.", "workers_dev = false"]
-      : []),
+    ...(main ? ["# The app serves Splitkey under /auth/, so it needs no URL of its own.", "workers_dev = false"] : []),
   ];
   const title = app.replace(/(^|-)(.)/g, (_, dash, letter) => (dash && " ") + letter.toUpperCase());
   return template

@@ -1,18 +1,18 @@
-/** Adds to TOML, JSON and JSONC, and keeps their comments and layout. */
+/** Adds to TOML, JSON and JSONC files, and keeps their comments and layout. */
 import { isDeepStrictEqual } from "node:util";
 import { patch } from "@decimalturn/toml-patch";
 import { findNodeAtLocation, type Node, parseTree } from "jsonc-parser";
 import { parseConfig } from "../shared/app.ts";
 import { appendToList, indentUnit, insertAll, type Span } from "./splice.ts";
 
-/** Items for the list `name` in the table at `table`. The list is made if it is missing. */
+/** Items to add to the list `name` in the table at the path `table`. A missing list is created. */
 export interface Addition {
   table: string[];
   name: string;
   items: (string | Record<string, string>)[];
 }
 
-/** The new text, or `undefined` unless it reads back as the old one with just this addition. */
+/** Returns the new text. Returns `undefined` unless that text parses to the old value plus exactly this addition. */
 export function addTo(path: string, text: string, addition: Addition): string | undefined {
   const { table, name, items } = addition;
   const read = (source: string): unknown => JSON.parse(JSON.stringify(parseConfig(path, source)));
@@ -30,10 +30,10 @@ export function addTo(path: string, text: string, addition: Addition): string | 
   }
 }
 
-/** A list of tables reads best as tables, and those can always stand at the file's end, unless the list is inline. */
+/** Tables are appended as `[[name]]` sections at the end of the file, unless the existing list is inline. */
 function addToToml(text: string, wanted: unknown, addition: Addition): string {
   if (typeof addition.items[0] === "string") {
-    // Right under its heading, a new key cannot come between the next table and that one's comment.
+    // Insert the key directly under its heading, where it cannot separate the next table from its comment.
     const at = text.split("\n").findIndex((line) => line.replace(/\s|#.*/g, "") === `[${addition.table.join(".")}]`);
     if (at < 0 || text.includes(addition.name)) return patch(text, wanted);
     const end = text
@@ -63,7 +63,7 @@ function addToJson(text: string, { table, name, items }: Addition): string {
   return insertAll(text, appendToList(text, spanOf(list), last && spanOf(last), added));
 }
 
-/** The same addition, for a person to make. */
+/** Formats the addition for the user to paste. */
 export function toPaste(path: string, { table, name, items }: Addition): string {
   if (!path.endsWith(".toml")) return `"${name}": ${jsonList(items, "  ")}`;
   if (typeof items[0] === "string") return `${name} = ${jsonList(items, "")}`;

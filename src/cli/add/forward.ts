@@ -1,4 +1,4 @@
-/** The lines in the app's Worker that pass /auth/* and OAuth's metadata to Splitkey. */
+/** Plans the code in the app's Worker that forwards /auth/* and the OAuth metadata paths to Splitkey. */
 import {
   addImport,
   declarationOf,
@@ -23,14 +23,14 @@ type Handler = Extract<
 
 const IMPORT = 'import { forwardAuth } from "splitkey/server";';
 
-/** Paths to forward, as a route of Hono's and as a condition on a pathname. */
+/** Paths to forward, as a Hono route and as a condition on a pathname. */
 interface Paths {
   route: string;
   test(pathname: string): string;
 }
 
 const PAGES: Paths = { route: "/auth/*", test: (pathname) => `${pathname}.startsWith("/auth/")` };
-/** RFC 8414 §3.1 puts the issuer's path last, so these are nobody else's. */
+/** RFC 8414 §3.1 puts the issuer's path last, so these paths belong only to Splitkey. */
 const METADATA: Paths = {
   route: "/.well-known/:name/auth",
   test: (pathname) => String.raw`/^\/\.well-known\/[\w-]+\/auth$/.test(${pathname})`,
@@ -41,7 +41,7 @@ function guards(all: Paths[], request: string, env: string): string {
   return all.map(({ test }) => `if (${test(pathname)}) return forwardAuth(${request}, ${env});`).join("\n");
 }
 
-/** A framework's build writes such a file anew. */
+/** Whether the file is build output, which a framework's next build would overwrite. */
 export function isBuilt(main: string): boolean {
   return /(?:^|[\\/])(?:node_modules|dist|build|\.[\w-]+)[\\/]/.test(main);
 }
@@ -51,16 +51,19 @@ export function planForwarding(plan: Plan, main: string, hasOAuth: boolean): voi
   const missing = [...(forwards ? [] : [PAGES]), ...(forwardsMetadata ? [] : [METADATA])];
   if (missing.length === 0) return;
   const source = readSource(main);
-  const fault = `${main} does not forward ${forwards ? "the paths of OAuth's metadata" : "/auth/*"} to Splitkey.`;
-  const [isInTheWay, isAhead] = [servesAuth && !forwards, forwards && !hasOAuth];
+  const fault = `${main} does not forward ${forwards ? "the OAuth metadata paths" : "/auth/*"} to Splitkey.`;
+  const hasConflictingRoutes = servesAuth && !forwards;
+  const isAhead = forwards && !hasOAuth;
   const isNameTaken = /\b(?:function|const|let|var)\s+forwardAuth\b/.test(source.code);
-  const insertions = isInTheWay || isNameTaken || isBuilt(main) ? undefined : forwardIn(source, missing);
+  const insertions = hasConflictingRoutes || isNameTaken || isBuilt(main) ? undefined : forwardIn(source, missing);
   const isImported = /\bimport\s*\{[^}]*\bforwardAuth\s*[,}]/.test(source.code);
   if (insertions) {
     const text = insertAll(source.text, [...(isImported ? [] : [addImport(source, IMPORT)]), ...insertions]);
     plan.edits.push({ fault, path: main, text, isAhead });
   } else if (!isAhead) {
-    const first = isInTheWay ? "Your Worker serves paths under /auth/ itself. Move those, and then add" : "Add";
+    const first = hasConflictingRoutes
+      ? "Your Worker serves paths under /auth/ itself. Move those, and then add"
+      : "Add";
     const advice = `${first} this where your Worker first sees a request, or give Splitkey a route of its own:`;
     plan.byHand.push({ fault, advice, paste: `${IMPORT}\n// …\n${guards(missing, "request", "env")}` });
   }
@@ -75,7 +78,7 @@ function forwardIn(source: Source, paths: Paths[]): Insertion[] | undefined {
   return handler && "params" in handler ? inHandler(source, handler, paths) : undefined;
 }
 
-/** As the app's first routes, so that none of its middleware, and no `basePath`, stands in the way. */
+/** Inserts the routes first, so that neither the app's middleware nor a `basePath` applies to them. */
 function inHono(source: Source, app: Expression | undefined, paths: Paths[]): Insertion[] | undefined {
   const { text, styled } = source;
   const value = resolveValue(source, app);
@@ -88,7 +91,7 @@ function inHono(source: Source, app: Expression | undefined, paths: Paths[]): In
   const declaration = name && start === value ? declarationOf(source, name) : undefined;
   const statements = styled(routes.map((route) => `\n${name}${route};`).join(""));
   if (declaration) return [linesAfter(text, endOf(text, declaration.statement), statements, "")];
-  // In a chain, `all` would lose the methods of a subclass.
+  // In a chain, `all` would drop the methods of a subclass from the type.
   if (made !== "Hono") return undefined;
   const indent = /^\r?\n([ \t]*)\./.exec(text.slice(spanOf(start).end))?.[1];
   return [
@@ -101,13 +104,13 @@ function startOfChain(node: Expression | undefined): Expression | undefined {
   return startOfChain(node.callee.object as Expression);
 }
 
-/** As the first statements of `fetch(request, env)`. */
+/** Inserts the conditions as the first statements of `fetch(request, env)`. */
 function inHandler({ text, code, styled }: Source, handler: Handler, paths: Paths[]): Insertion[] | undefined {
   const { body, params, returnType } = handler;
   const [request, env] = params;
   if (body.type !== "BlockStatement" || request?.type !== "Identifier" || (returnType && !handler.async))
     return undefined;
-  // A new parameter needs its brackets, and must not hide an `env` that the file has.
+  // Adding a parameter needs parentheses, and must not shadow an `env` that the file already uses.
   const hasBrackets = text.slice(spanOf(handler).start, spanOf(request).start).includes("(");
   if (env ? env.type !== "Identifier" : !hasBrackets || /(?<!\.)\benv\b/.test(code)) return undefined;
 

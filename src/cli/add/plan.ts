@@ -1,7 +1,7 @@
 import { dirname, join, relative, resolve } from "node:path";
 import { findAppFiles, hasRoute, readWorkerConfig, type WorkerConfig } from "../shared/app.ts";
 import { readEnvFile } from "../shared/env-file.ts";
-import { enablesOAuth } from "../shared/oauth.ts";
+import { enablesOAuth } from "../shared/features.ts";
 import { isForeign, planBindings } from "./bindings.ts";
 import { planForwarding } from "./forward.ts";
 import { planScripts } from "./scripts.ts";
@@ -10,7 +10,7 @@ import { survey } from "./survey.ts";
 import { planTypes } from "./types.ts";
 import { planVite } from "./vite.ts";
 
-/** What the app in this folder still lacks, or `undefined` if there is no app. It changes nothing. */
+/** Plans what the app in this folder still needs, without changing anything. Returns `undefined` if there is no app. */
 export function planWiring(appFolder: string, splitkeyConfig: string): Plan | undefined {
   const folder = relative(".", appFolder) || ".";
   const { wrangler: appConfig, vite: viteConfig } = findAppFiles(folder);
@@ -20,15 +20,15 @@ export function planWiring(appFolder: string, splitkeyConfig: string): Plan | un
 
   if (appConfig && app.main) {
     const main = join(dirname(appConfig), app.main);
-    const otherMains = Object.values(app.env ?? {}).flatMap((own) =>
-      own.main ? join(dirname(appConfig), own.main) : [],
+    const otherMains = Object.values(app.env ?? {}).flatMap((environment) =>
+      environment.main ? join(dirname(appConfig), environment.main) : [],
     );
-    // Without Vite, nothing but the app can serve /auth/* in development.
+    // Without Vite, only the app can serve /auth/* in development.
     const forwards = !hasRoute(splitkey) || !viteConfig;
     const [worker, splitkeyFolder] = [splitkey.name ?? "splitkey", resolve(dirname(splitkeyConfig))];
     const hasOAuth = usesOAuth(splitkey, splitkeyFolder);
     planBindings(plan, appConfig, app, { worker, forwards, hasOAuth, splitkeyFolder, paths: survey(main).rules });
-    // While a name is someone else's, requests must not go there.
+    // Requests must not be forwarded while one of these names is bound to something else.
     if (!["SPLITKEY", "AUTH"].some((name) => isForeign(name, app, worker))) {
       if (forwards) for (const each of new Set([main, ...otherMains])) planForwarding(plan, each, hasOAuth);
       planTypes(plan, folder, main, forwards);
@@ -47,7 +47,7 @@ export function planWiring(appFolder: string, splitkeyConfig: string): Plan | un
   return plan;
 }
 
-/** In any environment, or in development. */
+/** Whether OAuth is enabled in any environment, or in development. */
 function usesOAuth(splitkey: WorkerConfig, folder: string): boolean {
   const tables = [splitkey, ...Object.values(splitkey.env ?? {})].map(({ vars = {} }) => vars);
   return [...tables, readEnvFile(join(folder, ".dev.vars"))].some(enablesOAuth);

@@ -1,11 +1,11 @@
-/** In an app on plain wrangler, `npm run dev` comes to run both Workers. */
+/** Plans the scripts of a plain wrangler app, so that `npm run dev` runs both Workers. */
 import { existsSync } from "node:fs";
 import { applyEdits, modify } from "jsonc-parser";
 import { parseConfig } from "../shared/app.ts";
 import { readText } from "../shared/env-file.ts";
 import type { Plan } from "./step.ts";
 
-/** wrangler as the script's last command, with its options. */
+/** Matches `wrangler dev` and its options as the last command of a script. */
 const WRANGLER_DEV = /(^|&& )(?:npx )?wrangler dev\b([^&|;<>]*)$/;
 
 export function planScripts(plan: Plan, path: string): void {

@@ -1,4 +1,4 @@
-/** Reads JavaScript and TypeScript, to find where a line belongs. */
+/** Parses JavaScript and TypeScript, to find where to insert a line. */
 import { parse } from "@babel/parser";
 import { readText } from "../shared/env-file.ts";
 import { type Insertion, linesAfter, type Span } from "./splice.ts";
@@ -7,16 +7,16 @@ type Program = ReturnType<typeof parse>["program"];
 type Statement = Program["body"][number];
 export type Expression = Extract<Statement, { type: "ExpressionStatement" }>["expression"];
 export type Member = Extract<Expression, { type: "ObjectExpression" }>["properties"][number];
-/** Any node of the tree. */
+/** Any node of the syntax tree. */
 type Placed = { type: string; start?: number | null; end?: number | null };
 
 export interface Source {
   text: string;
-  /** The text with its comments blanked, to look for what it does. */
+  /** The text with its comments replaced by spaces, so that a search matches only code. */
   code: string;
   /** Empty for a file that does not parse. */
   statements: Statement[];
-  /** Code in this file's manner: its quotes, and semicolons only if it has them. */
+  /** Adapts code to this file's style of quotes and semicolons. */
   styled(code: string): string;
 }
 
@@ -48,7 +48,7 @@ export function spanOf({ start, end }: Placed): Span {
   return { start: start ?? 0, end: end ?? 0 };
 }
 
-/** The value that an expression stands for: without `satisfies` or `as`, and for a name, its top-level `const`. */
+/** Removes `satisfies` and `as` from an expression, and resolves an identifier to its top-level `const`. */
 export function resolveValue(source: Source, node: Placed | null | undefined): Expression | undefined {
   const value = node as Expression | null | undefined;
   if (value?.type === "TSSatisfiesExpression" || value?.type === "TSAsExpression")
@@ -57,7 +57,7 @@ export function resolveValue(source: Source, node: Placed | null | undefined): E
   return declared && declared.type !== "Identifier" ? resolveValue(source, declared) : (value ?? undefined);
 }
 
-/** A top-level `const`, unless the name is declared twice and so could mean the other. */
+/** Finds a top-level `const`. A name that is declared twice is ambiguous, so it gives `undefined`. */
 export function declarationOf(
   { statements, code }: Source,
   name: string,
@@ -76,7 +76,7 @@ export function defaultExport({ statements }: Source): Placed | undefined {
   return statements.find((statement) => statement.type === "ExportDefaultDeclaration")?.declaration;
 }
 
-/** An object's member of this name, unless something spread after it could replace it. */
+/** Finds an object's member by name, unless a later spread could override it. */
 export function memberOf(
   object: Expression | undefined,
   name: string,
@@ -89,12 +89,15 @@ export function memberOf(
   return last?.type === "SpreadElement" ? undefined : last;
 }
 
-/** Where semicolons are left out, the one that guards the next line counts as this statement's. It must stay there. */
+/**
+ * In code without semicolons, the parser counts a `;` that starts the next line as part of this statement. The position
+ * returned is before that `;`.
+ */
 export function endOf(text: string, statement: Placed): number {
   return spanOf(statement).end - (/\s*\n\s*;$/.exec(textOf({ text }, statement))?.[0].length ?? 0);
 }
 
-/** `line` after the file's imports, or at its top. */
+/** Inserts `line` after the file's imports, or at the top. */
 export function addImport({ text, statements, styled }: Source, line: string): Insertion {
   const last = statements.findLast(({ type }) => type === "ImportDeclaration");
   if (last) return linesAfter(text, endOf(text, last), styled(line), "");

@@ -1,4 +1,4 @@
-/** Insertions into source text that leave all else as it is. Parsers give the positions. */
+/** Inserts into source text and leaves the rest unchanged. The positions come from a parser. */
 
 export interface Span {
   start: number;
@@ -9,7 +9,7 @@ export type Insertion = [at: number, text: string];
 
 export function insertAll(text: string, insertions: Insertion[]): string {
   const lineEnd = text.includes("\r\n") ? "\r\n" : "\n";
-  // From the back, so that positions hold. Of two at one position, the earlier in the list ends up first.
+  // Insert from the end, so that earlier positions stay valid. Insertions at the same position keep their order.
   const ordered = [...insertions].sort(([one], [other]) => one - other).reverse();
   return ordered.reduce(
     (result, [at, added]) => result.slice(0, at) + added.replaceAll("\n", lineEnd) + result.slice(at),
@@ -26,14 +26,14 @@ export function indentUnit(text: string): string {
   return /^(\t| {2,4})(?=[^\s*])/m.exec(text)?.[1] ?? "  ";
 }
 
-/** New lines after what ends at `position`, and after a comment that follows it on its line. */
+/** Inserts lines after `position`, and after any comment that follows on the same line. */
 export function linesAfter(text: string, position: number, lines: string, indent: string): Insertion {
   const rest =
     /^[ \t]*,?(?:[ \t]*\/\*.*?\*\/)*[ \t]*,?[ \t]*(?:\/\/.*)?(?=\r?\n|$)/.exec(text.slice(position))?.[0] ?? "";
   return [position + rest.length, `\n${lines}`.replaceAll("\n", `\n${indent}`).replace(/[ \t]+(?=\n)/g, "")];
 }
 
-/** Adds to the end of a list in brackets or braces, laid out as its last item is. */
+/** Appends to a list in brackets or braces, with the same layout as its last item. */
 export function appendToList(text: string, list: Span, last: Span | undefined, items: string[]): Insertion[] {
   const indent = indentAt(text, last?.start ?? list.start);
   if (!last || !text.slice(list.start, last.start).includes("\n")) {
@@ -42,12 +42,11 @@ export function appendToList(text: string, list: Span, last: Span | undefined, i
   }
   const hasComma = /^(?:\s|\/\*.*?\*\/)*,/.test(text.slice(last.end));
   const [at, lines] = linesAfter(text, last.end, items.join(",\n"), indent);
-  // Where the list closes on that same line, the comma that was there now follows the new items.
+  // If the list closes on the same line, an existing trailing comma now follows the new items.
   if (at === last.end) return [[at, `,${lines}`]];
-  return hasComma
-    ? [[at, `${lines},`]]
-    : [
-        [last.end, ","],
-        [at, lines],
-      ];
+  if (hasComma) return [[at, `${lines},`]];
+  return [
+    [last.end, ","],
+    [at, lines],
+  ];
 }

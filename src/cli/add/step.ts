@@ -1,16 +1,16 @@
-/** What one part of the wiring needs. `fault` says what is wrong until it is done. */
+/** An automatic edit of one file. `problem` says what is wrong until the edit is made. */
 export interface Edit {
   fault: string;
   path: string;
   /** The file's whole new text. */
   text: string;
-  /** Only OAuth needs it, and that is off. `add` makes it all the same, and `doctor` does not ask for it. */
+  /** Only OAuth needs this edit, and OAuth is off. `add` still makes it, but `doctor` does not require it. */
   isAhead?: boolean;
 }
 
 export interface ByHand {
   fault: string;
-  /** Where, and why it is not done for the person. */
+  /** What the user must do, and where. */
   advice: string;
   paste: string;
 }

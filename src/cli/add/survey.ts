@@ -1,32 +1,34 @@
-/** What the app's Worker serves, as far as its text shows. */
+/** Finds the paths that the app's Worker serves, as far as its source shows them. */
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { readSource } from "./source.ts";
 
-/** A path as the first argument of a router's method (in `on`, the second), or compared with a request's. */
+/**
+ * Matches a path that is a router method's first argument (the second for `on`), or is compared with the request's
+ * path.
+ */
 const PATH =
   /(?:\.(get|post|put|patch|delete|all|use|route|mount|basePath|startsWith)\(|\.on\([^/()]*,|pathname\s*===?|\bcase)\s*["'`](\/[^"'`]*)/g;
 const PREFIXES = ["route", "mount", "basePath"];
-/** A path of OAuth's metadata, as a route or in a regular expression. */
+/** Matches an OAuth metadata path, in a route or in a regular expression. */
 const METADATA = /well-known\\?\/\S*\/auth\b/;
 
 export interface Survey {
   forwards: boolean;
   forwardsMetadata: boolean;
   servesAuth: boolean;
-  /** Rules for `run_worker_first`, or `undefined` if it serves paths that its main file does not show. */
+  /** Rules for `run_worker_first`, or `undefined` if the Worker serves paths that its main file does not show. */
   rules: string[] | undefined;
 }
 
 export function survey(main: string): Survey {
   const { code } = readSource(main);
   const all = [code, ...neighbours(main)];
-  // A rule for all of /.well-known/ would take the files there from the assets.
+  // Skip these: a rule for all of /.well-known/ would stop the assets there from being served.
   const paths = pathsIn(code).filter(({ path }) => !METADATA.test(path));
   const base = paths.find(({ method }) => method === "basePath");
-  const isHidden = base
-    ? false
-    : paths.some(hides) || (paths.length === 0 && /^import (?!type)/m.test(code) && !/\bHono\b/.test(code));
+  const importsRoutes = paths.length === 0 && /^import (?!type)/m.test(code) && !/\bHono\b/.test(code);
+  const isHidden = !base && (paths.some(hides) || importsRoutes);
   return {
     forwards: all.some((each) => /\bforwardAuth\(|\bAUTH\.fetch\(/.test(each)),
     forwardsMetadata: all.some((each) => METADATA.test(each)),
@@ -44,7 +46,7 @@ function pathsIn(code: string): Seen[] {
   return [...code.matchAll(PATH)].map(([, method = "", path = ""]) => ({ method, path }));
 }
 
-/** Another router at the root, or a parameter as the first part. */
+/** Whether this mounts another router at the root, or has a parameter as its first segment. */
 function hides({ method, path }: Seen): boolean {
   return (path === "/" && PREFIXES.includes(method)) || /^\/[:$]/.test(path);
 }

@@ -1,4 +1,7 @@
-/** `wrangler types` knows that SPLITKEY is a service, but not its methods. A file beside the Worker's code adds them. */
+/**
+ * `wrangler types` knows that SPLITKEY is a service, but not its methods. A declaration file next to the Worker adds
+ * them.
+ */
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { readText } from "../shared/env-file.ts";
@@ -19,7 +22,7 @@ export function planTypes(plan: Plan, folder: string, main: string, forwards: bo
     "}",
   ];
   const lines = [
-    "// Adds Splitkey's bindings to the types that `wrangler types` makes.",
+    "// Adds Splitkey's bindings to the types that `wrangler types` generates.",
     ...block(`interface ${name}`, members),
     ...block("declare namespace Cloudflare", block("interface Env", members)),
   ];

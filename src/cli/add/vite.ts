@@ -1,4 +1,4 @@
-/** The plugin in the app's Vite configuration. */
+/** Plans the edit that adds the plugin to the app's Vite configuration. */
 import {
   addImport,
   defaultExport,
@@ -45,7 +45,7 @@ function addPlugin(source: Source): Insertion[] | undefined {
   return append(plugins, plugins.elements.at(-1), "splitkey()");
 }
 
-/** The object in `defineConfig({…})`, also behind a function that ends by returning it and returns nothing else. */
+/** Finds the object in `defineConfig({…})`, also inside a function whose only `return` is its last statement. */
 function configIn(source: Source, node: Expression | undefined): Expression | undefined {
   if (node?.type === "CallExpression" && node.callee.type === "Identifier" && node.callee.name === "defineConfig") {
     return configIn(source, resolveValue(source, node.arguments[0]));
@@ -54,7 +54,6 @@ function configIn(source: Source, node: Expression | undefined): Expression | un
   if (node.body.type !== "BlockStatement") return configIn(source, resolveValue(source, node.body));
   const last = node.body.body.at(-1);
   const returns = source.text.slice(spanOf(node).start, spanOf(last ?? node).start).match(/\breturn\b/);
-  return last?.type === "ReturnStatement" && !returns
-    ? configIn(source, resolveValue(source, last.argument))
-    : undefined;
+  if (last?.type !== "ReturnStatement" || returns) return undefined;
+  return configIn(source, resolveValue(source, last.argument));
 }

@@ -2,8 +2,8 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { describeDatabase } from "../shared/database.ts";
+import { addIgnores } from "../shared/env-file.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
-import { addIgnores } from "../shared/ignore.ts";
 import { appFolderOf } from "../shared/locate.ts";
 import { readOptions, refuseOptionsKeptByNpm } from "../shared/options.ts";
 import { type Project, secretsPath } from "../shared/project.ts";
@@ -16,10 +16,11 @@ export async function run(args: string[]): Promise<void> {
   const { values, positionals } = readOptions(args, TARGET_OPTIONS, 1);
   const [file] = positionals;
   if (!file) throw new Misuse("Give the file to write, as in `splitkey backup users.sql`.");
-  if (existsSync(file)) throw new Failure(`${file} is there already, and a backup replaces nothing. Give a new name.`);
+  if (existsSync(file))
+    throw new Failure(`${file} already exists, and a backup never overwrites a file. Give a new name.`);
   const database = await chooseDatabase(values);
   if (database.state && !existsSync(database.state)) {
-    throw new Failure(`There is no development data in ${database.state}. \`splitkey dev\` makes it.`);
+    throw new Failure(`There is no development data in ${database.state}. \`splitkey dev\` creates it.`);
   }
 
   keepOutOfGit(file, database.project);
@@ -29,13 +30,13 @@ export async function run(args: string[]): Promise<void> {
   if (!database.state) console.log(`Its passwords work only with the secrets in ${secretsPath(database.project)}.`);
 }
 
-/** Also in a project that is no repository yet. */
+/** Adds the file to .gitignore, also in a project that is not a git repository yet. */
 function keepOutOfGit(file: string, project: Project): void {
   const folder = dirname(file);
   mkdirSync(folder, { recursive: true });
   const { status } = spawnSync("git", ["check-ignore", "--quiet", "--", basename(file)], { cwd: folder });
   const isInProject = !relative(appFolderOf(project.configPath) ?? project.folder, folder).startsWith("..");
-  // git answers 0 for a file that it ignores, 1 for one that it does not, and otherwise has no repository here.
+  // git exits with 0 if it ignores the file, with 1 if it does not, and with another code outside a repository.
   if (status === 0 || (status !== 1 && !isInProject)) return;
   addIgnores(join(folder, ".gitignore"), [`/${basename(file).replace(/[[\]*?\\]| $/g, "\\$&")}`]);
 }

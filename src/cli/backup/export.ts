@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { aimAt, type Database } from "../shared/database.ts";
 import { askWrangler, LOGIN_ADVICE } from "../shared/wrangler.ts";
 
-/** Writes the file whole and for its owner alone, or not at all. */
+/** Writes the file atomically, and makes it readable only by its owner. */
 export async function exportTo(file: string, database: Database): Promise<void> {
   mkdirSync(dirname(file), { recursive: true });
   const scratch = mkdtempSync(join(dirname(file), ".splitkey-"));
@@ -19,7 +19,10 @@ export async function exportTo(file: string, database: Database): Promise<void> 
   }
 }
 
-/** An export takes no `--persist-to`: it reads the folder beside its configuration. So it gets one that leads there. */
+/**
+ * `d1 export` has no `--persist-to`: it reads the folder next to its configuration. So this writes a temporary
+ * configuration, with a link to the real folder.
+ */
 function aimAtFolder({ project }: Database, state: string, scratch: string): string[] {
   const databases = project.config.d1_databases.filter(({ binding }) => binding === "DB");
   writeFileSync(join(scratch, "wrangler.json"), JSON.stringify({ d1_databases: databases }));

@@ -7,14 +7,14 @@ import { packageRoot } from "../shared/package.ts";
 const CREATES = /^CREATE (?:UNIQUE )?(?:TABLE|INDEX) (?:IF NOT EXISTS )?["`]?(\w+)/;
 const MIGRATIONS = join(packageRoot, "migrations");
 
-/** The names of the tables and indexes that these migrations make. */
+/** The names of the tables and indexes that these migrations create. */
 export function createdBy(migrations = readdirSync(MIGRATIONS)): string[] {
   const lines = migrations.flatMap((name) => readFileSync(join(MIGRATIONS, name), "utf8").split("\n"));
   return lines.flatMap((line) => CREATES.exec(line)?.[1] ?? []);
 }
 
 /**
- * Gives the number of users in an export, and refuses one that is not a whole Splitkey database.
+ * Counts the users in a backup, and rejects a file that is not a complete Splitkey database.
  * Every release has the first migration's tables and indexes, and an export ends with the indexes.
  */
 export async function inspectBackup(file: string): Promise<number> {
@@ -22,18 +22,17 @@ export async function inspectBackup(file: string): Promise<number> {
   const missing = new Set(createdBy(readdirSync(MIGRATIONS).sort().slice(0, 1)));
   let [users, last] = [0, ""];
   for await (const line of createInterface(createReadStream(file))) {
-    if (!last && line.includes("\0")) throw new Failure(`${file} is not SQL in UTF-8. If it is packed, unpack it.`);
+    if (!last && line.includes("\0"))
+      throw new Failure(`${file} is not SQL in UTF-8. If it is compressed, extract it first.`);
     missing.delete(CREATES.exec(line)?.[1] ?? "");
     if (/^INSERT INTO "?users\b/.test(line)) users += 1;
     last = line.trim() || last;
   }
   if (missing.has("users")) {
-    throw new Failure(`${file} holds no Splitkey data: it has no table of users.`);
+    throw new Failure(`${file} holds no Splitkey data: it has no users table.`);
   }
   if (missing.size > 0 || !last.endsWith(";")) {
-    throw new Failure(
-      `${file} is cut short, or is another database than Splitkey's: it lacks ${[...missing][0] ?? "its end"}.`,
-    );
+    throw new Failure(`${file} is cut short, or is not a Splitkey database: it lacks ${[...missing][0] ?? "its end"}.`);
   }
   return users;
 }

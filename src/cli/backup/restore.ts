@@ -14,11 +14,13 @@ import { chooseDatabase, TARGET_OPTIONS } from "./target.ts";
 
 const OPTIONS = { ...TARGET_OPTIONS, yes: { type: "boolean" } } as const;
 const UNREADABLE = "Could not read the database, so nothing was changed.";
-/** Only the Worker can tell a token, and this goes straight to D1. */
+/** Only the Worker can invalidate a token's cached user, and a restore writes directly to D1. */
 const COPIES_REMAIN =
   "A session that was in use can last up to USER_COPY_SECONDS more (an hour by default). " +
   "To end those now, run Splitkey with USER_COPY_SECONDS=0 for that long.";
-/** The newest first, so that a table goes before one that it refers to. D1 keeps tables of its own. */
+/**
+ * Lists the newest table first, so that a table is dropped before one that it refers to. Skips D1's internal tables.
+ */
 const TABLES =
   "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB '_cf_*' AND name NOT GLOB 'sqlite_*' ORDER BY rowid DESC";
 
@@ -36,15 +38,15 @@ export async function run(args: string[]): Promise<void> {
   console.log(
     `This replaces all of ${describeDatabase(database)} (users: ${usersNow}) with ${file} (users: ${users}).`,
   );
-  console.log("Every change since the backup is undone, also suspensions, new passwords and removed roles.");
-  console.log("Everyone is signed out, and every app's access and API key ends.");
+  console.log("Every change since the backup is undone, including suspensions, new passwords and removed roles.");
+  console.log("Everyone is signed out, and every OAuth grant and API key is revoked.");
   if (!values.yes) await confirm("Replace it?");
 
   if (found === "no database") await createDatabase(database.project);
   if (tables.length > 0) {
     const before = join(database.project.folder, `.wrangler/before-restore-${Date.now()}.sql`);
     await exportTo(before, database);
-    console.log(`Saved what was there to ${before}.`);
+    console.log(`Saved the current database to ${before}.`);
   }
   await replace(database, tables, file);
   await migrate(
@@ -55,7 +57,9 @@ export async function run(args: string[]): Promise<void> {
   console.log(COPIES_REMAIN);
 }
 
-/** A database that has lost tables is what a restore is for. One with a table that is not ours may be the app's. */
+/**
+ * Missing tables are fine, since a restore repairs that. An unknown table is an error: this may be the app's database.
+ */
 async function countUsers(database: Database, tables: string[]): Promise<number> {
   const stranger = tables.find((name) => name !== "d1_migrations" && !createdBy().includes(name));
   if (stranger) {
@@ -66,7 +70,7 @@ async function countUsers(database: Database, tables: string[]): Promise<number>
   return typeof rows === "string" ? 0 : Number(rows[0]?.users);
 }
 
-/** One file, which D1 runs whole or not at all. */
+/** Runs the restore as one SQL file, which D1 applies atomically. */
 async function replace(database: Database, tables: string[], file: string): Promise<void> {
   async function* statements(): AsyncGenerator<string> {
     yield "PRAGMA defer_foreign_keys = TRUE;\n";
@@ -74,7 +78,7 @@ async function replace(database: Database, tables: string[], file: string): Prom
     // This drops a byte-order mark, which an editor may have added.
     const decoder = new TextDecoder();
     for await (const chunk of createReadStream(file)) yield decoder.decode(chunk, { stream: true });
-    // A token that was revoked after the backup may still be there, and must not come back with its old UserToken.
+    // A token that was revoked after the backup may still exist. New UserTokens keep it from becoming valid again.
     const stamp = uuidv7().replaceAll("-", "").slice(0, 16);
     yield `\nUPDATE users SET user_token = '${stamp}' || lower(hex(randomblob(8)));\nDELETE FROM signins;\n`;
   }

@@ -17,9 +17,9 @@ interface Choice {
   "persist-to"?: string;
 }
 
-/** The deployed database, or with `--local` that of the development server, wherever it keeps its data. */
+/** Returns the deployed database or, with `--local`, the one that the development server uses. */
 export async function chooseDatabase({ config, env, local, "persist-to": folder }: Choice): Promise<Database> {
-  if (folder !== undefined && !local) throw new Misuse("--persist-to goes with --local.");
+  if (folder !== undefined && !local) throw new Misuse("--persist-to requires --local.");
   const project = await readProject(config, env);
   if (!local) return { project };
   const state = folder ?? runningCopy(project.folder, "Choose one with --persist-to.")?.state ?? usualState(project);

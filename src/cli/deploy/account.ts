@@ -17,7 +17,10 @@ const Deployment = z.object({ versions: z.array(z.object({ version_id: z.string(
 const Binding = z.object({ name: z.string(), text: z.optional(z.string()), json: z.optional(z.unknown()) });
 const Version = z.object({ resources: z.object({ bindings: z.array(Binding) }) });
 
-/** What the Cloudflare account holds. Only wrangler's own "not found" counts as absence; any other failure stops. */
+/**
+ * What exists in the Cloudflare account. A resource counts as missing only if wrangler says "not found". Any other
+ * error stops the deploy.
+ */
 export interface Account {
   /** The names of the Worker's secrets, or `undefined` if there is no Worker yet. */
   secrets: string[] | undefined;
@@ -52,7 +55,7 @@ export async function readLiveVars({ selection }: Project, id: string): Promise<
   return Object.fromEntries(bindings.map(({ name, text, json }) => [name, text ?? json]));
 }
 
-/** `wrangler deploy` would make the database only as the Worker goes live, too late to migrate it first. */
+/** `wrangler deploy` would create the database only as the Worker goes live, which is too late to migrate it first. */
 export async function createMissing(project: Project, account: Account): Promise<void> {
   const { config, selection } = project;
   if (!account.hasDatabase) await createDatabase(project);
@@ -63,7 +66,7 @@ export async function createMissing(project: Project, account: Account): Promise
     if (!says(info, /Queue "[^"]+" does not exist/)) {
       throw failureAfter(info.stderr + info.stdout, `${unreadable(`the queue ${name}`)} ${LOGIN_ADVICE}`);
     }
-    await askWrangler(["queues", "create", name, ...selection], `${name} was not made.`);
+    await askWrangler(["queues", "create", name, ...selection], `Could not create the queue ${name}.`);
     console.log(`Created the queue ${name}.`);
   }
 }

@@ -32,11 +32,11 @@ export async function run(args: string[]): Promise<void> {
   refuseIfAny(await findMistakes(project, vars), `\nSettings go under [vars] in ${project.configPath}.`);
   if (values["dry-run"]) {
     await showWrangler([...deploy, "--dry-run"], "The Worker could not be bundled: see the message above.");
-    // wrangler's table of bindings has pushed the warnings out of sight.
+    // Print the warnings again, because wrangler's table of bindings has scrolled them out of view.
     const verdict =
       hasWarnings && warnAboutDeploy(project, vars)
-        ? "The settings would run, with these warnings."
-        : "The settings are good.";
+        ? "The settings are valid, but see these warnings."
+        : "The settings are valid.";
     return console.log(`${verdict} A dry run does not look at the account's secrets or database.`);
   }
 
@@ -67,14 +67,14 @@ function refuseIfAny(mistakes: string[], hint = ""): void {
   if (mistakes.length > 0) throw new Failure(`Nothing was deployed. Fix this first:\n${bullets(mistakes)}${hint}`);
 }
 
-/** wrangler ends with success when one of its questions is answered with no. */
+/** wrangler exits with success even if the user answers no to one of its questions. */
 async function requireNewVersion(project: Project, before: string[]): Promise<void> {
   const unknown = "Could not read whether the new version is live. It is safe to run the deploy again.";
   if ((await readLiveVersions(project, unknown)).some((id) => !before.includes(id))) return;
   throw new Failure("\nThe Worker was not deployed: no new version is live. It is safe to run the deploy again.");
 }
 
-/** Code and secrets go live as one version. JSON, because wrangler expands `$` in the other format. */
+/** Deploys code and secrets as one version. The file is JSON, because wrangler expands `$` in the dotenv format. */
 async function deployWithSecrets(deploy: string[], secrets: Record<string, string>): Promise<void> {
   const failure = "The deploy did not finish: see the message above. It is safe to run it again.";
   if (Object.keys(secrets).length === 0) return showWrangler(deploy, failure);

@@ -1,11 +1,11 @@
 import { PAGES_PATH } from "../../protocol/names.ts";
-import { enablesOAuth, OUTER_PATHS } from "../shared/oauth.ts";
+import { enablesOAuth, OUTER_PATHS } from "../shared/features.ts";
 import type { Project } from "../shared/project.ts";
 import type { Vars } from "./settings.ts";
 
 type Route = string | { pattern: string; zone_name?: string; zone_id?: string };
 
-/** A route for /auth/* misses two paths of OAuth's metadata. It is no mistake if the app forwards them. */
+/** A route for /auth/* misses two OAuth metadata paths. This is only a warning, because the app may forward them. */
 export function findRouteWarnings({ config, configPath }: Project, vars: Vars): string[] {
   if (!enablesOAuth(vars)) return [];
   const routes: Route[] = config.routes ?? (config.route ? [config.route] : []);
@@ -31,7 +31,7 @@ function matches(pattern: string, url: string): boolean {
   return start.endsWith("*") ? target.startsWith(start.slice(0, -1)) : start === target;
 }
 
-/** The same kind of route, in the same zone. */
+/** Formats a route of the same kind and zone as `route`, with another pattern. */
 function spell(route: Route, pattern: string, isToml: boolean): string {
   if (typeof route === "string") return JSON.stringify(pattern);
   const fields = Object.entries({ ...route, pattern }).map(

@@ -4,13 +4,13 @@ import { devVarsPath, type Project, secretsPath } from "../shared/project.ts";
 
 export interface SecretPlan {
   path: string;
-  /** Secrets that the Worker lacks, from that file or newly made. */
+  /** Secrets that the Worker lacks. They come from the file at `path`, or are newly generated. */
   upload: Record<string, string>;
   made: Record<string, string>;
   mistakes: string[];
 }
 
-/** Decides which secrets to set. A name that the Worker already has is never among them. */
+/** Decides which secrets to set. A secret that the Worker already has is never replaced. */
 export function planSecrets(project: Project, vars: object, deployed: string[]): SecretPlan {
   const path = secretsPath(project);
   const isMissing = (name: string) => !deployed.includes(name) && !(name in vars);
@@ -29,12 +29,12 @@ export function planSecrets(project: Project, vars: object, deployed: string[]):
   return { path, upload: { ...saved, ...made }, made, mistakes };
 }
 
-/** Called before the upload, so that no secret is ever live without a copy. */
+/** Call this before the upload, so that every deployed secret has a saved copy. */
 export function saveSecrets({ path, made }: SecretPlan): void {
   if (Object.keys(made).length === 0) return;
   const advice = "Keep a copy somewhere safe, and keep this file out of git.";
   appendEnvFile(path, [LOSS_WARNING, advice], made);
-  console.log(`Made ${Object.keys(made).join(", ")} and wrote them to ${path}.\n${LOSS_WARNING} ${advice}`);
+  console.log(`Generated ${Object.keys(made).join(", ")} and wrote them to ${path}.\n${LOSS_WARNING} ${advice}`);
 }
 
 export function findDevelopmentSecrets(project: Project, values: object): string[] {

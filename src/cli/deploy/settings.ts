@@ -11,31 +11,35 @@ import { findDevelopmentSecrets } from "./secrets.ts";
 /** Settings that belong among the Worker's secrets. `PASSWORD_SALT` is public, and may be either. */
 const SECRET_NAME = /^(?:(?:TURNSTILE_|WEBHOOK_|OPENID_\w+_)?SECRET|(?:ADMIN|SERVICE)_TOKEN|RESEND_API_KEY)$/;
 
-/** TOML puts a key into the table above it, and wrangler would deploy these as variables, with no route. */
+/**
+ * TOML puts a key into the table above it. Under [vars], wrangler would deploy these as variables, and add no route.
+ */
 const TOP_LEVEL_KEYS = ["route", "routes", "workers_dev"];
 
 export type Vars = Record<string, unknown>;
 
-/** All that can be found wrong without an account. */
+/** Finds every mistake that can be found without a Cloudflare account. */
 export async function findMistakes(project: Project, vars: Vars): Promise<string[]> {
   const { problems } = parseSettings(vars);
   const maybeSecret = (name: string) => (SECRET_NAME.test(name) || name === "PASSWORD_SALT") && !(name in vars);
-  // wrangler would deploy under that name, after the secrets of another Worker had been listed.
+  // wrangler would deploy under the overriding name, but the secrets would have been checked for another Worker.
   const forcedName = process.env.WRANGLER_CI_OVERRIDE_NAME ?? project.config.name;
   return [
     ...problems.filter((problem) => !maybeSecret(problem.setting)).map((problem) => problem.fix),
     ...Object.keys(vars)
       .filter((name) => SECRET_NAME.test(name))
-      .map((name) => `${name} is a secret. Take it out of [vars] and set it with \`npx splitkey secret ${name}\`.`),
+      .map((name) => `${name} is a secret. Remove it from [vars] and set it with \`npx splitkey secret ${name}\`.`),
     ...TOP_LEVEL_KEYS.filter((name) => name in vars).map((name) => `${name} is not a setting. Move it above [vars].`),
     ...findLoopbackUrls(vars),
     ...findDevelopmentSecrets(project, vars),
     ...(await findMissingBindings(project, vars)),
-    ...(forcedName === project.config.name ? [] : [`This build deploys as ${forcedName}. Set name to that.`]),
+    ...(forcedName === project.config.name
+      ? []
+      : [`This build deploys as ${forcedName}. Set name in wrangler.toml to the same value.`]),
   ];
 }
 
-/** A deployed secret cannot be read back, so it is taken to be right. */
+/** A deployed secret cannot be read back, so it is assumed to be valid. */
 export function findMissingSecrets(variables: Vars, deployed: string[]): string[] {
   const { problems } = parseSettings({ ...Object.fromEntries(deployed.map((name) => [name, "?"])), ...variables });
   return problems.filter((problem) => !deployed.includes(problem.setting)).map((problem) => problem.fix);
@@ -54,11 +58,14 @@ function findLoopbackUrls(vars: Vars): string[] {
   return Object.entries(urls).flatMap(([name, values]) =>
     values
       .filter((url) => url && isLoopback(URL.parse(url)?.hostname ?? ""))
-      .map((url) => `${name} has the development value ${url}. Give the real one; this one belongs in .dev.vars.`),
+      .map(
+        (url) =>
+          `${name} has the development value ${url}. Set the production value; the development value belongs in .dev.vars.`,
+      ),
   );
 }
 
-/** `npm update` cannot change a project's wrangler.toml, so a binding that a new version needs is named here. */
+/** `npm update` cannot change a project's wrangler.toml, so this reports the bindings that a new version needs. */
 async function findMissingBindings(project: Project, vars: Vars): Promise<string[]> {
   const read = createSettingsReader(vars);
   const isNeeded: Record<string, boolean> = {

@@ -1,4 +1,4 @@
-/** Cloudflare takes no Worker from an account without a workers.dev subdomain, even one that serves nothing there. */
+/** Cloudflare rejects a deploy to an account without a workers.dev subdomain, even if the Worker does not use it. */
 import * as z from "zod/mini";
 import { send } from "../shared/http.ts";
 import type { Project } from "../shared/project.ts";
@@ -13,11 +13,11 @@ const Person = z.object({ accounts: z.tuple([z.object({ id: z.string() })]) });
 const Reply = z.object({ errors: z.array(z.object({ code: z.number() })) });
 
 /**
- * wrangler has no command for this, and itself looks only before it serves a Worker there.
- * Only a clear "none" counts: a token may deploy without the right to ask, and the upload has the last word.
+ * wrangler has no command for this check, and runs it only for a Worker that is served on workers.dev.
+ * Only a definite "no subdomain" counts, because a token may be allowed to deploy but not to read the subdomain.
  */
 export async function findMissingSubdomain(project: Project): Promise<string[]> {
-  // Another region has another API, and its token must not go to this one.
+  // Other regions have their own API, and their tokens must not be sent to the public one.
   const region = process.env.CLOUDFLARE_COMPLIANCE_REGION ?? project.config.compliance_region ?? "public";
   if (region !== "public") return [];
   try {

@@ -5,7 +5,10 @@ import type { Vars } from "./settings.ts";
 
 const PUBLIC_FETCH = "global_fetch_strictly_public";
 
-/** Prints what is probably wrong in the settings, or will act otherwise on Cloudflare. Answers whether there was any. */
+/**
+ * Warns about probable mistakes, and about settings that behave differently on Cloudflare. Returns whether there were
+ * any.
+ */
 export function warnAboutDeploy(project: Project, vars: Vars): boolean {
   const hasOthers = warnAbout(vars);
   const warnings = [...findPlatformWarnings(project), ...findRouteWarnings(project, vars)];
@@ -15,17 +18,17 @@ export function warnAboutDeploy(project: Project, vars: Vars): boolean {
 
 export function findPlatformWarnings({ config, configPath }: Project): string[] {
   const warnings: string[] = [];
-  // Whatever the variables say: a webhook's URL or an issuer may be among the secrets.
+  // Warn whatever the variables are, because a webhook URL or an issuer may be set as a secret.
   if (!config.compatibility_flags.includes(PUBLIC_FETCH)) {
     warnings.push(
-      "A webhook or a call to an issuer will miss any Worker on Splitkey's own domain or on workers.dev. " +
+      "A webhook or a call to an issuer will not reach a Worker on Splitkey's own domain or on workers.dev. " +
         `Add compatibility_flags = ["${PUBLIC_FETCH}"] at the top of ${configPath}.`,
     );
   }
   const { jurisdiction } = config.d1_databases.find(({ binding }) => binding === "DB") ?? {};
   if (jurisdiction) {
     warnings.push(
-      `The jurisdiction "${jurisdiction}" holds for the database alone. Durable Objects and queues hold personal data ` +
+      `The jurisdiction "${jurisdiction}" applies only to the database. Durable Objects and queues hold personal data ` +
         "too. Splitkey's objects have no jurisdiction, and a queue has one only if you create it yourself, with " +
         `\`npx splitkey wrangler queues create NAME --jurisdiction ${jurisdiction}\`.`,
     );

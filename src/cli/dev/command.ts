@@ -7,20 +7,20 @@ import { readProject } from "../shared/project.ts";
 import { type DevServer, startSplitkey } from "./start.ts";
 import { findApp, startWithApp } from "./with-app.ts";
 
-export async function run(all: string[]): Promise<void> {
+export async function run(allArgs: string[]): Promise<void> {
   refuseOptionsKeptByNpm(["port", "persist-to", "var", "env", "config"]);
-  const cut = all.includes("--") ? all.indexOf("--") : all.length;
-  const [args, appArgs] = [all.slice(0, cut), all.slice(cut + 1)];
+  const cut = allArgs.includes("--") ? allArgs.indexOf("--") : allArgs.length;
+  const [args, appArgs] = [allArgs.slice(0, cut), allArgs.slice(cut + 1)];
   const { config, env, rest } = takeSelection(args);
   const [appUrl] = valuesOf(args, "--app");
   const project = await readProject(config, env, !appUrl);
   const app = config || appUrl ? undefined : findApp(project);
-  if (!app && appArgs.length > 0) throw new Misuse("Options after -- are for an app, and there is none to run here.");
+  if (!app && appArgs.length > 0) throw new Misuse("Options after -- are for an app, but there is no app to run here.");
 
   const server = app
     ? await startWithApp(project, app, rest, appArgs)
     : await startSplitkey(project, without(rest, "--app"), appUrl && readOrigin(appUrl).origin);
-  // Vite's plugin says that it is ready itself, once the app has reached it.
+  // The Vite plugin prints the ready message itself, once the app can reach Splitkey.
   const isVites = appUrl !== undefined && process.connected;
   if (isVites) process.send?.({ url: server.url });
   if (!isVites || !server.parsed.settings) report(server, app !== undefined);

@@ -1,15 +1,16 @@
 import { type AddressInfo, createServer } from "node:net";
 import { Failure, Misuse } from "../shared/failure.ts";
 
-/** The port that was asked for, or else the first free one from `usual` up. 0 asks for any free one. */
-export async function choosePort(asked: string | undefined, usual: number): Promise<number> {
-  if (asked === undefined) {
-    for (let port = usual; port < usual + 20; port++) if (await probe(port)) return port;
-    return choosePort("0", usual);
+/** Returns the requested port, or the first free one from `defaultPort` upwards. "0" requests any free port. */
+export async function choosePort(requested: string | undefined, defaultPort: number): Promise<number> {
+  if (requested === undefined) {
+    for (let port = defaultPort; port < defaultPort + 20; port++) if (await probe(port)) return port;
+    return choosePort("0", defaultPort);
   }
-  if (!/^\d+$/.test(asked) || Number(asked) > 65535) throw new Misuse(`--port takes 0 to 65535, not "${asked}".`);
-  const port = await probe(Number(asked));
-  if (!port) throw new Failure(`Port ${asked} is in use or not allowed. Choose another with --port.`);
+  if (!/^\d+$/.test(requested) || Number(requested) > 65535)
+    throw new Misuse(`--port takes 0 to 65535, not "${requested}".`);
+  const port = await probe(Number(requested));
+  if (!port) throw new Failure(`Port ${requested} is in use or not allowed. Choose another with --port.`);
   return port;
 }
 

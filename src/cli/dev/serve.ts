@@ -5,23 +5,23 @@ import { stripVTControlCharacters } from "node:util";
 import { Failure } from "../shared/failure.ts";
 import { startWrangler } from "../shared/wrangler.ts";
 
-/** Nothing in development waits for Splitkey's housekeeping. */
+/** wrangler's notice about cron triggers. It is hidden, because nothing in development needs the scheduled cleanup. */
 const CRON_NOTICE = /^.*Scheduled Workers are not automatically triggered.*\n(?:(?: .*)?\n)*/m;
 
 export interface Server {
-  /** Settles when the server has ended, and fails if it ended badly without being asked to. */
+  /** Settles when the server has exited. Rejects if it exited with an error without being stopped. */
   ended: Promise<void>;
   stop(): void;
 }
 
 export interface ServeOptions {
-  /** Which lines of wrangler's chatter to print. Its warnings and errors are always printed. */
+  /** Selects which lines of wrangler's standard output to print. Warnings and errors are always printed. */
   shows?(line: string, isReady: boolean): boolean;
-  /** The folder to run in, with the wrangler that is installed for it. */
+  /** The folder to run in. The wrangler installed for that folder is used. */
   cwd?: string;
 }
 
-/** Runs `wrangler dev`, and returns once it serves. */
+/** Runs `wrangler dev`, and returns once it accepts requests. */
 export async function serveWrangler(args: string[], { shows, cwd }: ServeOptions = {}): Promise<Server> {
   const colours = process.stdout.isTTY ? { FORCE_COLOR: process.env.FORCE_COLOR ?? "1" } : undefined;
   const output = shows ? "pipe" : "inherit";

@@ -7,20 +7,20 @@ import { announce } from "../shared/running.ts";
 import { warnAbout } from "../shared/warnings.ts";
 import { choosePort } from "./port.ts";
 import { startDevProvider } from "./provider.ts";
-import { type Server, serveWrangler } from "./serve.ts";
+import { type ServeOptions, type Server, serveWrangler } from "./serve.ts";
 import { prepareState } from "./state.ts";
 import { completeDevVars, DEFAULT_PORT, DEFAULT_URL } from "./vars.ts";
 
 export interface DevServer extends Server {
-  /** Where it listens. */
+  /** The URL that the server listens on. */
   url: string;
   parsed: ReturnType<typeof parseSettings>;
 }
 
 /**
- * Starts Splitkey under `wrangler dev`. `args` are wrangler's, and win over every value chosen here.
+ * Starts Splitkey under `wrangler dev`. `args` go to wrangler, and override every value chosen here.
  *
- * @param appUrl The origin of an app that serves Splitkey's pages, and whose own lines matter more.
+ * @param appUrl The origin of an app that serves Splitkey's pages. Splitkey then prints less, to keep the app's log readable.
  */
 export async function startSplitkey(project: Project, args: string[], appUrl?: string): Promise<DevServer> {
   const option = (name: string): string | undefined => valuesOf(args, name)[0];
@@ -29,14 +29,16 @@ export async function startSplitkey(project: Project, args: string[], appUrl?: s
   const askedPort = appUrl ? "0" : (option("--port") ?? dev.port?.toString());
   const port = await choosePort(askedPort, DEFAULT_PORT);
   if (!askedPort && port !== DEFAULT_PORT) {
-    console.log(`Port ${DEFAULT_PORT} is taken. If another Splitkey has it, an app's bindings may reach that one.`);
+    console.log(
+      `Port ${DEFAULT_PORT} is taken. If another Splitkey uses it, an app's bindings may reach that Splitkey.`,
+    );
   }
   const url = `${option("--local-protocol") ?? dev.local_protocol}://localhost:${port}`;
 
   await completeDevVars(project);
   const state = await prepareState(project, option("--persist-to"), port);
 
-  // Given --env-file, wrangler reads .dev.vars only if it is named too.
+  // With --env-file, wrangler reads .dev.vars only if that file is listed too.
   const envFiles = [devVarsPath(project), ...valuesOf(args, "--env-file").map((file) => resolve(project.folder, file))];
   const saved: Record<string, unknown> = Object.assign({}, vars, ...envFiles.map(readEnvFile));
   const ourVars: Record<string, string> =
@@ -52,7 +54,7 @@ export async function startSplitkey(project: Project, args: string[], appUrl?: s
     ...(envFiles.length > 1 ? [`--env-file=${envFiles[0]}`] : []),
     ...varOptions({ ...ourVars, ...provider?.vars }),
     ...unlessGiven(args, "--persist-to", state),
-    // Two copies that start together would both pick the usual inspector port.
+    // Two instances that start together would both pick the default inspector port.
     ...unlessGiven(args, "--inspector-port", dev.inspector_port ?? 0),
     // With `routes` set, wrangler would tell the Worker that it runs on the production host.
     ...unlessGiven(args, "--infer-origin-from-routes", false),
@@ -60,7 +62,8 @@ export async function startSplitkey(project: Project, args: string[], appUrl?: s
   ];
   try {
     const theirArgs = without(args, "--port");
-    const shows = option("--log-level") ? undefined : appUrl ? isWorkersOwn : isNews;
+    let shows: ServeOptions["shows"];
+    if (!option("--log-level")) shows = appUrl ? isWorkersOwn : isNews;
     const server = await serveWrangler([...ourArgs, ...theirArgs], { shows });
     const retract = announce(project.folder, { url, publicUrl: publicUrl ?? url, state });
     return { ...server, url, parsed, ended: server.ended.finally(retract).finally(() => provider?.stop()) };
@@ -70,12 +73,12 @@ export async function startSplitkey(project: Project, args: string[], appUrl?: s
   }
 }
 
-/** Before it is ready, wrangler lists every binding. */
+/** Hides the list of bindings that wrangler prints before it is ready. */
 function isNews(line: string, isReady: boolean): boolean {
   return isReady || line.includes("Ready on http");
 }
 
-/** Such as a mailed link, and not wrangler's line for each request. */
+/** Keeps what the Worker logs, such as an emailed link, and hides wrangler's line for each request. */
 function isWorkersOwn(line: string, isReady: boolean): boolean {
   return isReady && !/^(\[wrangler:info\]|⎔|$)/.test(line);
 }

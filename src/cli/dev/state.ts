@@ -6,18 +6,18 @@ import { tryLock } from "../shared/lock.js";
 import { type Project, usualState } from "../shared/project.ts";
 
 /**
- * Picks and migrates the folder for local data. No two copies share one:
- * each would run its own instance of the same Durable Object.
+ * Picks the folder for local data, and migrates it. Two instances never share a folder,
+ * because each would run its own instance of the same Durable Object.
  */
-export async function prepareState(project: Project, asked: string | undefined, port: number): Promise<string> {
+export async function prepareState(project: Project, requested: string | undefined, port: number): Promise<string> {
   const usual = usualState(project);
-  let folder = resolve(asked ?? usual);
+  let folder = resolve(requested ?? usual);
   if (!claim(folder)) {
-    if (asked) throw new Failure(`Another copy keeps its data in ${folder}. Choose another with --persist-to.`);
+    if (requested) throw new Failure(`Another instance keeps its data in ${folder}. Choose another with --persist-to.`);
     folder = `${usual}-${port}`;
-    console.log(`Another copy is using ${usual}, so this one keeps its data in ${folder}.`);
+    console.log(`Another instance is using ${usual}, so this one keeps its data in ${folder}.`);
   }
-  // Plain `wrangler dev` uses the usual folder and does not migrate it.
+  // Plain `wrangler dev` uses the default folder and does not migrate it.
   const releaseUsual = folder !== usual && !existsSync(usual) ? claim(usual) : undefined;
   await Promise.all([
     migrateLocally(project, folder),

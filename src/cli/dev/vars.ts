@@ -8,7 +8,7 @@ import { devVarsPath } from "../shared/project.ts";
 export const DEFAULT_PORT = 8787;
 export const DEFAULT_URL = `http://localhost:${DEFAULT_PORT}`;
 
-/** Writes .dev.vars, or adds what Splitkey cannot start without. A value that is there stays. */
+/** Creates .dev.vars, or adds the values that Splitkey needs in order to start. Existing values are kept. */
 export async function completeDevVars(project: Project): Promise<void> {
   const path = devVarsPath(project);
   await withLock(resolve(project.folder, ".wrangler/dev-vars.lock"), () => {
@@ -22,7 +22,7 @@ export async function completeDevVars(project: Project): Promise<void> {
     const present = readEnvFile(path);
     const missing = Object.entries(values).filter(([name]) => !(name in present));
     if (missing.length === 0) return;
-    const purpose = "Development values, never deployed. They win over [vars]; an empty one unsets a setting.";
+    const purpose = "Development values, never deployed. They override [vars]; an empty one unsets a setting.";
     appendEnvFile(path, [purpose, LOSS_WARNING], Object.fromEntries(missing));
     console.log(`Wrote development values to ${relative(".", path)}.`);
   });

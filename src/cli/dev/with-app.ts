@@ -1,4 +1,4 @@
-/** One terminal for an app on plain wrangler. An app on Vite has the plugin. */
+/** Runs Splitkey and a plain wrangler app in one terminal. A Vite app uses the plugin instead. */
 import { dirname, resolve } from "node:path";
 import { findAppFiles, forwardsTo, otherWorkers, readWorkerConfig, type WorkerConfig } from "../shared/app.ts";
 import { awaitForwarding } from "../shared/forwarding.ts";
@@ -16,7 +16,7 @@ interface App {
   config: WorkerConfig;
 }
 
-/** The app whose folder this is, if it serves this Splitkey's pages. */
+/** Returns the app in the current folder, if that app forwards requests to this Splitkey. */
 export function findApp(project: Project): App | undefined {
   if (appFolderOf(project.configPath) !== resolve()) return undefined;
   const { wrangler: path, vite } = findAppFiles(resolve());
@@ -24,7 +24,7 @@ export function findApp(project: Project): App | undefined {
   return app && forwardsTo(project.config.name, app.config) ? app : undefined;
 }
 
-/** Runs both, until either ends. `--port` is the app's. */
+/** Runs Splitkey and the app until either exits. `--port` applies to the app. */
 export async function startWithApp(project: Project, app: App, args: string[], appArgs: string[]): Promise<DevServer> {
   const { dev } = app.config;
   const port = await choosePort(
@@ -40,7 +40,7 @@ export async function startWithApp(project: Project, app: App, args: string[], a
   const wranglerArgs = [
     ...without(appArgs, "--port"),
     `--port=${port}`,
-    // With `routes`, wrangler would show the app its production host, and Splitkey would refuse that origin.
+    // With `routes`, wrangler would give the app its production host, and Splitkey would reject that origin.
     ...unlessGiven(appArgs, "--infer-origin-from-routes", false),
   ];
   const theirs = await serveWrangler(wranglerArgs, { cwd: dirname(app.path) }).catch(async (error: unknown) => {

@@ -28,12 +28,12 @@ const FIXES = new Map([
 export interface Check {
   name: "worker" | "setup" | "public-url" | "mail" | "pages" | "oauth" | "app" | "wiring";
   ok: boolean;
-  /** Probably a mistake, in a set-up that runs. It leaves `ok` and the exit code as they are. */
+  /** Marks a probable mistake in a set-up that works. It does not affect `ok` or the exit code. */
   warning?: true;
   message: string;
 }
 
-/** Looks at a running Splitkey from outside, through its public routes alone. */
+/** Checks a running Splitkey from outside, using only its public routes. */
 export async function examine(url: URL, app: URL | undefined): Promise<Check[]> {
   const get = (path: string) => send(new URL(path, url), { signal: AbortSignal.timeout(TIMEOUT_MS) });
   try {
@@ -82,7 +82,7 @@ function explainUnhealthy(url: URL, { status, location, body }: Reply): Check[] 
     check(
       "worker",
       fact,
-      `That is not Splitkey. Route ${url.host}${PAGES_PATH}/* to it: by \`npx splitkey add\` in your app, or by routes in wrangler.toml.`,
+      `That is not Splitkey. Route ${url.host}${PAGES_PATH}/* to Splitkey: run \`npx splitkey add\` in your app, or set routes in wrangler.toml.`,
     ),
   ];
 }

@@ -11,22 +11,24 @@ import { type Check, examine, warning } from "./checks.ts";
 export async function run(args: string[]): Promise<void> {
   const { values, positionals } = readOptions(args, { app: { type: "string" }, json: { type: "boolean" } }, 1);
   const config = findSplitkeyConfig();
-  const address = positionals[0] ?? (config && runningCopy(dirname(config), "Give the address of one.")?.publicUrl);
+  const url = positionals[0] ?? (config && runningCopy(dirname(config), "Give the URL of one.")?.publicUrl);
   const wiring = config ? checkWiring(config, positionals[0] === undefined) : [];
-  if (!address && wiring.length === 0) {
-    throw new Misuse("Give Splitkey's address, as in `splitkey doctor https://example.com`.");
+  if (!url && wiring.length === 0) {
+    throw new Misuse("Give Splitkey's URL, as in `splitkey doctor https://example.com`.");
   }
   const app = values.app === undefined ? undefined : readOrigin(values.app);
-  const checks = [...wiring, ...(address ? await examine(readOrigin(address), app) : [])];
+  const checks = [...wiring, ...(url ? await examine(readOrigin(url), app) : [])];
   const ok = checks.every((check) => check.ok);
   if (values.json) printJson({ ok, checks });
   else for (const check of checks) console.log(printable(`${label(check)}  ${check.message}`));
-  if (!address && !values.json)
-    console.log("Splitkey is not running here. Start it, or give its address, to check the rest.");
+  if (!url && !values.json) console.log("Splitkey is not running here. Start it, or give its URL, to check the rest.");
   if (!ok) throw new Failure();
 }
 
-/** All that `splitkey add` would still do. A Splitkey at a given address need not be this project's, so it then only warns. */
+/**
+ * Reports what `splitkey add` would still change. A Splitkey at a given URL may not be this project's, so the results
+ * are then only warnings.
+ */
 function checkWiring(config: string, isStrict: boolean): Check[] {
   const folder = appFolderOf(config);
   const plan = folder && planWiring(folder, config);
@@ -35,7 +37,7 @@ function checkWiring(config: string, isStrict: boolean): Check[] {
     ...plan.edits.filter((edit) => !edit.isAhead).map(({ fault }) => `${fault} Run \`npx splitkey add\`.`),
     ...plan.byHand.map(({ fault }) => `${fault} \`npx splitkey add\` prints what to do.`),
   ];
-  if (faults.length === 0) return [{ name: "wiring", ok: true, message: "The app is wired to Splitkey." }];
+  if (faults.length === 0) return [{ name: "wiring", ok: true, message: "The app is connected to Splitkey." }];
   return faults.map((message) => (isStrict ? { name: "wiring", ok: false, message } : warning("wiring", message)));
 }
 

@@ -4,7 +4,9 @@ import type { Reply } from "../shared/http.ts";
 
 const Metadata = z.object({ issuer: z.string() });
 
-/** Each kind of client looks at another of the paths. Gives what is wrong if one does not describe this Splitkey. */
+/**
+ * Different clients use different metadata paths. Describes the problem if any path does not describe this Splitkey.
+ */
 export async function metadataProblem(
   get: (path: string) => Promise<Reply>,
   publicUrl: string,
@@ -14,11 +16,12 @@ export async function metadataProblem(
     const { status, body } = await get(path);
     if (status !== 200) faults.push(`${path} answers ${status}.`);
     else if (Metadata.safeParse(body).data?.issuer !== issuerUrl(publicUrl))
-      faults.push(`${path} answers with something else than Splitkey's metadata.`);
+      faults.push(`${path} does not answer with Splitkey's metadata.`);
   }
   if (faults.length === 0) return undefined;
   const byApp =
-    "The app must forward such a path, and list it in assets.run_worker_first: `npx splitkey add` does both.";
-  const byRoute = "On a route of its own, Splitkey needs one for each: `npx splitkey deploy --dry-run` prints them.";
+    "The app must forward these paths, and list them in assets.run_worker_first: `npx splitkey add` does both.";
+  const byRoute =
+    "If Splitkey has its own route, it needs one for each path: `npx splitkey deploy --dry-run` prints them.";
   return `${faults.join(" ")} OAuth clients look there. ${byApp} ${byRoute}`;
 }

@@ -1,6 +1,6 @@
 /**
- * Of the users with one username, or one account at a provider, the first gets it. The Worker cannot judge that:
- * it sees several requests at once, and in a dry run it remembers none.
+ * If several users have the same username or provider account, the first one gets it. The Worker cannot decide this,
+ * because it handles several requests at once, and stores nothing in a dry run.
  */
 import { canonicalUsername } from "../../protocol/username.ts";
 import { type Place, showPlace } from "./gather.ts";
@@ -10,10 +10,10 @@ import type { Verdict } from "./user.ts";
 export function createClaims() {
   const claims = createSpool<[key: string, place: Place]>(([key]) => [key]);
 
-  /** The user, less what an earlier one has. */
-  function withFreeParts(verdict: Verdict, place: Place): Verdict {
-    if (!verdict.user) return verdict;
-    const [user, notes] = [{ ...verdict.user }, [...verdict.notes]];
+  /** Removes the username and the provider accounts that an earlier user already has. */
+  function withFreeParts(result: Verdict, place: Place): Verdict {
+    if (!result.user) return result;
+    const [user, notes] = [{ ...result.user }, [...result.notes]];
 
     function claim(what: string, key: string): boolean {
       const [earlier] = claims.find(key, -1);
@@ -22,7 +22,7 @@ export function createClaims() {
       return !earlier;
     }
 
-    // The Worker leaves out, and names, a username that is not valid or whose user is not verified.
+    // The Worker itself drops and reports a username that is invalid, or whose user is not verified.
     const username = user.emailVerified && user.username && canonicalUsername(user.username);
     if (username && !claim("the username", username)) user.username = undefined;
     user.identities &&= user.identities.filter(({ provider, subject }) =>

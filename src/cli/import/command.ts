@@ -18,11 +18,17 @@ import { SOURCES, type SourceName } from "./sources/index.ts";
 import { createSpool } from "./spool.ts";
 import { advice, statusLines, summary, VERIFIED_WARNING } from "./summary.ts";
 
-const [flag, word] = [{ type: "boolean" }, { type: "string" }] as const;
 const OPTIONS = {
-  ...{ from: word, rejects: word, batch: word, url: word },
-  ...{ "dry-run": flag, verified: flag, "drop-bad-hashes": flag, json: flag, status: flag },
-};
+  from: { type: "string" },
+  rejects: { type: "string" },
+  batch: { type: "string" },
+  url: { type: "string" },
+  "dry-run": { type: "boolean" },
+  verified: { type: "boolean" },
+  "drop-bad-hashes": { type: "boolean" },
+  json: { type: "boolean" },
+  status: { type: "boolean" },
+} as const;
 
 export async function run(args: string[]): Promise<void> {
   refuseOptionsKeptByNpm(["dry-run", "verified"]);
@@ -44,9 +50,10 @@ export async function run(args: string[]): Promise<void> {
   const config = Config.safeParse((await fetchJson(new URL(`${API_PATH}/config`, api.origin))).body).data;
   say(`${dryRun ? "A dry run against" : "Importing into"} ${api.origin.origin}.`);
   if (verified) say(VERIFIED_WARNING);
-  if (source === "devise" && !process.env.PEPPER) say("PEPPER is not set. If Devise has a config.pepper, it must be.");
+  if (source === "devise" && !process.env.PEPPER)
+    say("PEPPER is not set. If Devise has a config.pepper, set PEPPER to that value.");
 
-  // Under a stream of short-lived rows, V8 would grow its young generation by 100 MB.
+  // With a stream of short-lived rows, V8 would otherwise grow its young generation by 100 MB.
   setFlagsFromString("--semi-space-growth-factor=1");
   const spool = createSpool<Part>(keysOf);
   const rows = { user: 0, either: 0, extra: 0 };
@@ -58,7 +65,7 @@ export async function run(args: string[]): Promise<void> {
 
   const report = createReport(say, rejects);
   const { tally } = report;
-  // With --json, standard output has nothing else.
+  // With --json, standard output contains only the JSON.
   const print = (lines: string[]) => (json ? console.error : console.log)(lines.map(printable).join("\n"));
   try {
     for await (const outcomes of send(api, entries(spool, { verified, dropBadHashes }), { dryRun, batchSize })) {
@@ -68,8 +75,8 @@ export async function run(args: string[]): Promise<void> {
     }
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    const state = dryRun ? "" : ` At least ${count(tally.imported + tally.unchanged)} users are in.`;
-    throw new Failure(`${error.message}\nThe import stopped.${state} Run the same command again to go on.`);
+    const state = dryRun ? "" : ` At least ${count(tally.imported + tally.unchanged)} users are imported.`;
+    throw new Failure(`${error.message}\nThe import stopped.${state} Run the same command again to continue.`);
   } finally {
     clear();
     report.close();

@@ -1,4 +1,4 @@
-/** Reads every file to its end before anything is sent, so that a broken file or a missing secret writes nothing. */
+/** Reads all files completely before anything is sent, so that a broken file or a missing secret imports nothing. */
 import { canonicalEmail } from "../../protocol/email.ts";
 import { Failure } from "../shared/failure.ts";
 import { printable } from "../shared/print.ts";
@@ -11,17 +11,17 @@ import type { Spool } from "./spool.ts";
 export interface Place {
   file: string;
   line: number;
-  /** The row's number, where many share a line. */
+  /** The row's number, if many rows share one line. */
   number?: number;
 }
 
-/** One row of one file, mapped. */
+/** One row of one file, converted to Splitkey's fields. */
 export interface Part extends Place {
-  /** Its number in the spool. */
+  /** The row's index in the spool. */
   order: number;
   role: Table["role"];
   ids: string[];
-  /** In its one form. */
+  /** The email address in canonical form. */
   address?: string;
   facts: Facts;
   /** Why the row is left out. */
@@ -94,7 +94,7 @@ export async function gather(
     }
   }
 
-  for (const [what, count] of others) say(`Rows of ${what} are not users, and are passed over: ${count}.`);
+  for (const [what, count] of others) say(`Rows of ${what} are not users, and are skipped: ${count}.`);
   if (!hasUsers) throw new Failure("No users were found. Is the export empty, or is its file of users missing?");
   for (const { name, required, missed } of SOURCES[source].filter((table) => !tables.has(table))) {
     if (required) throw new Failure(`Give the ${name} table too. ${required}`);
@@ -102,20 +102,20 @@ export async function gather(
   }
 }
 
-/** Returns what the row is, if it is not about a user. */
-function fill(part: Part, { row, problem }: FoundRow, table: Table, env: Environment): string | undefined {
+/** Fills `parsed` from the row. If the row is not about a user, returns the kind of row instead. */
+function fill(parsed: Part, { row, problem }: FoundRow, table: Table, env: Environment): string | undefined {
   try {
     const other = table.other?.(row);
     if (other) return other;
-    // Even a spoilt row says whose it is, so that its user does not go in without it.
-    part.ids = [...new Set(table.ids(row).filter((id) => id !== undefined))];
-    if (!problem) part.facts = table.read(row, env);
-    part.address = canonicalEmail(part.facts.email ?? "");
+    // Read the ids even from a damaged row, so that its user is not imported without that row's data.
+    parsed.ids = [...new Set(table.ids(row).filter((id) => id !== undefined))];
+    if (!problem) parsed.facts = table.read(row, env);
+    parsed.address = canonicalEmail(parsed.facts.email ?? "");
   } catch (error) {
-    if (error instanceof Failure) throw new Failure(`${showPlace(part)}: ${error.message}`);
+    if (error instanceof Failure) throw new Failure(`${showPlace(parsed)}: ${error.message}`);
     if (!(error instanceof BadRow)) throw error;
-    part.problem = error.message;
+    parsed.problem = error.message;
   }
-  part.problem = problem ?? part.problem;
+  parsed.problem = problem ?? parsed.problem;
   return undefined;
 }

@@ -1,4 +1,4 @@
-/** Password hashes that say what they are. No message here quotes one. */
+/** Parses password hashes whose format names their algorithm. No error message quotes a hash. */
 import { hashProblem, OldHash } from "../../protocol/import.ts";
 
 export type Password = OldHash | { algorithm: "unusable"; why: string };
@@ -11,7 +11,7 @@ const SALT_AND_HASH = String.raw`\$(?<salt>${BASE64})\$(?<hash>${BASE64})`;
 const FORMATS: [RegExp, (groups: Groups) => unknown][] = [
   format(String.raw`(?:bcrypt\$)?${BCRYPT}`, ({ hash }) => ({ algorithm: "bcrypt", hash })),
   format(String.raw`bcrypt_sha256\$${BCRYPT}`, ({ hash }) => ({ algorithm: "bcrypt", hash, prehash: "sha256" })),
-  // PHC's string, which Django starts with a word of its own. Argon2 1.0 wrote no version.
+  // The PHC string format, to which Django adds a prefix. Argon2 1.0 wrote no version.
   format(
     String.raw`(?:argon2)?\$(?<algorithm>argon2(?:id|i|d))(?:\$v=(?<v>\d+))?\$(?<costs>(?:[mtp]=\d+,?){3})${SALT_AND_HASH}`,
     ({ algorithm, v = "16", costs = "", salt, hash }) => {
@@ -33,7 +33,7 @@ const FORMATS: [RegExp, (groups: Groups) => unknown][] = [
   format(String.raw`\$pbkdf2-(?<digest>sha1|sha256|sha512)\$i=(?<i>\d+)(?:,l=\d+)?${SALT_AND_HASH}`, (groups) =>
     pbkdf2(groups.digest, groups.i, bytes(groups.salt), bytes(groups.hash)),
   ),
-  // Better Auth, whose salt is the hex as text.
+  // Better Auth, which uses the hex text itself as the salt.
   format("(?<salt>[0-9a-f]{32}):(?<hash>[0-9a-f]{128})", ({ salt, hash }) => ({
     ...scrypt({ N: "16384", r: "16", p: "1" }, bytes(salt, "utf8"), bytes(hash, "hex")),
     normalize: "NFKC",
@@ -59,7 +59,7 @@ export function readHash(text: string | undefined): Password | undefined {
     const groups = pattern.exec(text)?.groups;
     if (groups) return checked(read(groups));
   }
-  return unusable("the password hash is cut short, or of a kind that Splitkey does not know");
+  return unusable("the password hash is cut short, or in a format that Splitkey does not know");
 }
 
 export function unusable(why: string): Password {
@@ -81,7 +81,7 @@ export function isHex(text = ""): boolean {
   return /^(?:[0-9a-f]{2})+$/i.test(text);
 }
 
-/** As base64url, or `undefined` if it is malformed: `Buffer` alone would pass over what it cannot read. */
+/** Converts to base64url. Returns `undefined` for malformed input, which `Buffer` alone would silently skip. */
 export function bytes(text: string | undefined, encoding: "base64" | "hex" | "utf8" = "base64"): string | undefined {
   const isValid = encoding === "hex" ? isHex(text) : encoding === "utf8" || /^[\w+/-]*={0,2}$/.test(text ?? "");
   return text !== undefined && isValid ? Buffer.from(text, encoding).toString("base64url") : undefined;

@@ -1,4 +1,4 @@
-/** Puts each user together from their rows, and leaves out those who cannot go. */
+/** Joins the rows of each user, and rejects the users who cannot be imported. */
 import { createClaims } from "./claims.ts";
 import { type Part, type Place, showPlace } from "./gather.ts";
 import { combine } from "./sources/source.ts";
@@ -12,10 +12,12 @@ export interface Entry extends Verdict {
   id?: string;
 }
 
-/** Beyond this, an id or an address is a placeholder, and comparing each of its rows with each would never end. */
+/**
+ * An id or email address on more rows than this is a placeholder. Comparing all its rows pairwise would take too long.
+ */
 const MAX_RELATIVES = 100;
 
-/** The users in the order of the files, and then the rows that none of them has taken. */
+/** Yields the users in file order, and then the rows that belong to no user. */
 export function* entries(spool: Spool<Part>, choices: Choices): Iterable<Entry> {
   const claims = createClaims();
   try {
@@ -39,11 +41,11 @@ function* joined(spool: Spool<Part>, choices: Choices): Iterable<Entry> {
     if (spoilt) return refuse(`${spoilt.problem} (${showPlace(spoilt)})`);
     if (part.role === "extra") return refuse("it belongs to a user who is in none of the files");
     if (!part.facts.email) return refuse("it has no email address");
-    if (!part.address) return refuse("its email address is not one plain address");
+    if (!part.address) return refuse("it does not have a single valid email address");
     const owner = ownerOf(part);
-    if (owner.order !== part.order) return refuse(`the user at ${showPlace(owner)} has the same address`);
+    if (owner.order !== part.order) return refuse(`the user at ${showPlace(owner)} has the same email address`);
     const twin = family.find(({ role, address }) => role === part.role && address !== part.address);
-    // With rows to join, there is no telling whose password is whose.
+    // If there are rows to join, it is impossible to know which user a password belongs to.
     if (twin && (twin.order < part.order || extras.length > 0)) {
       return refuse(`the user at ${showPlace(twin)} has the same id`);
     }
@@ -74,7 +76,10 @@ function relatives(spool: Spool<Part>, part: Part): Part[] {
   return [...found.values()].sort((one, other) => one.order - other.order);
 }
 
-/** Of the users with one address, the first who had verified it gets it. Anyone could have typed it in. */
+/**
+ * If several users have the same email address, the first who verified it gets it. Anyone could have entered it
+ * unverified.
+ */
 function addressOwners(spool: Spool<Part>): (part: Part) => Part {
   const ofPlaceholders = new Map<string | undefined, Part>();
   const isUser = (part: Part) => part.role === "user" || !relatives(spool, part).some(({ role }) => role === "user");

@@ -1,4 +1,4 @@
-/** What the operator sees of an import. Of a row it shows the place, the address and the id, and never a secret. */
+/** Reports an import to the operator. It shows a row's location, email address and id, and never a secret. */
 import { closeSync, writeFileSync } from "node:fs";
 import type { OldHash } from "../../protocol/import.ts";
 import { printable } from "../shared/print.ts";
@@ -14,11 +14,11 @@ export interface Tally {
   imported: number;
   unchanged: number;
   rejected: number;
-  /** Users who go in without some part. */
+  /** Users who are imported without some of their data. */
   partial: number;
-  /** Of the newly imported users. */
+  /** Counts only newly imported users. */
   byHash: Map<string, number>;
-  /** Of all users who are in. */
+  /** Counts both newly and previously imported users. */
   byProvider: Map<string, number>;
   withPassword: number;
   withUsername: number;
@@ -29,7 +29,7 @@ export function count(number: number): string {
   return number.toLocaleString("en");
 }
 
-/** Prints lines to standard error, under which a terminal shows the progress. A log gets it every few seconds. */
+/** Prints to standard error. A terminal shows the progress on its last line, and a log gets it every few seconds. */
 export function createConsole() {
   const { stderr } = process;
   const interval = stderr.isTTY ? 200 : 5000;

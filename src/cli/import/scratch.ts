@@ -5,7 +5,10 @@ import { Failure } from "../shared/failure.ts";
 
 const WRITE_BYTES = 2 ** 16;
 
-/** A temporary file. It holds hashes and secrets, so it loses its name at once: even a kill leaves nothing behind. */
+/**
+ * A temporary file. It holds hashes and secrets, so it is unlinked at once: even a killed process leaves nothing
+ * behind.
+ */
 export function scratchFile() {
   const descriptor = onDisk(() => {
     const folder = mkdtempSync(join(tmpdir(), "splitkey-import-"));
@@ -20,7 +23,7 @@ export function scratchFile() {
     [waiting, written] = ["", size];
   }
 
-  /** Gives the file's new size in bytes. */
+  /** Returns the file's new size in bytes. */
   function append(text: string): number {
     waiting += text;
     size += Buffer.byteLength(text);

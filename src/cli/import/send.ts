@@ -3,15 +3,15 @@ import { type AdminApi, patiently } from "../admin/api.ts";
 import { Failure } from "../shared/failure.ts";
 import type { Entry } from "./join.ts";
 
-/** A request may have 64 KiB, with the brackets around its users. */
+/** A request may have 64 KiB. This leaves room for the JSON around the users. */
 const MAX_BYTES = 65_000;
-/** D1 has one thread, so more would only wait there. These few hide the way to it. */
+/** D1 is single-threaded, so more requests would only queue there. A few are enough to hide the network latency. */
 const REQUESTS_AT_ONCE = 4;
 const MAX_ENTRIES = 10 * USERS_PER_IMPORT;
 
 interface Batch {
   entries: Entry[];
-  /** Those that have a user, as JSON. */
+  /** The users of those entries, as JSON. A rejected entry has none. */
   users: string[];
 }
 
@@ -19,7 +19,7 @@ export interface Outcome extends Entry {
   status: ImportResult["status"];
 }
 
-/** Gives each entry's outcome, in their order. */
+/** Yields the outcome of each entry, in the order of the entries. */
 export async function* send(
   api: AdminApi,
   entries: Iterable<Entry>,
@@ -28,7 +28,7 @@ export async function* send(
   const underWay: Promise<Outcome[]>[] = [];
   for (const batch of batches(entries, batchSize)) {
     const request = ask(api, batch, dryRun);
-    // It is awaited in its turn, and must not end the process before then.
+    // The request is awaited later. Until then, its rejection must not count as unhandled.
     request.catch(() => {});
     underWay.push(request);
     if (underWay.length === REQUESTS_AT_ONCE) yield await (underWay.shift() as Promise<Outcome[]>);
@@ -36,12 +36,12 @@ export async function* send(
   for (const request of underWay) yield await request;
 }
 
-function* batches(entries: Iterable<Entry>, most: number): Iterable<Batch> {
+function* batches(entries: Iterable<Entry>, maxUsers: number): Iterable<Batch> {
   let [batch, bytes]: [Batch, number] = [{ entries: [], users: [] }, 0];
   for (const entry of entries) {
     const json = entry.user && JSON.stringify(entry.user);
     const size = json ? Buffer.byteLength(json) + 1 : 0;
-    if (batch.users.length === most || bytes + size > MAX_BYTES || batch.entries.length === MAX_ENTRIES) {
+    if (batch.users.length === maxUsers || bytes + size > MAX_BYTES || batch.entries.length === MAX_ENTRIES) {
       yield batch;
       [batch, bytes] = [{ entries: [], users: [] }, 0];
     }

@@ -9,7 +9,7 @@ export interface Spool<Item> {
   add(item: Item): void;
   /** Items are numbered from 0. */
   get(number: number): Item;
-  /** The items that have this key, but for one, the last first. */
+  /** The items that have this key, newest first, without the item numbered `except`. */
   find(key: string, except: number): Iterable<Item>;
   close(): void;
 }
@@ -17,7 +17,7 @@ export interface Spool<Item> {
 export function createSpool<Item>(keysOf: (item: Item) => string[]): Spool<Item> {
   const file = scratchFile();
   const ends = numbers(Float64Array);
-  // A hash table with an entry for each key of each item. An entry is known by its number, from 1.
+  // A hash table with an entry for each key of each item. Entries are numbered from 1.
   const [hashes, owners, earlier] = [numbers(Uint32Array), numbers(Uint32Array), numbers(Uint32Array)];
   const lastInBucket = new Uint32Array(BUCKETS);
 
@@ -47,7 +47,7 @@ export function createSpool<Item>(keysOf: (item: Item) => string[]): Spool<Item>
   return { size: ends.size, add, get, find, close: file.close };
 }
 
-/** A list that grows by pages, and so never needs room for a copy of itself. Outside it, all is 0. */
+/** A list that grows by pages, so that it is never copied. An index out of range gives 0. */
 function numbers(Page: Uint32ArrayConstructor | Float64ArrayConstructor) {
   const pages: (Uint32Array | Float64Array)[] = [];
   let size = 0;
@@ -60,7 +60,7 @@ function numbers(Page: Uint32ArrayConstructor | Float64ArrayConstructor) {
   return { push, at, size: () => size };
 }
 
-/** FNV-1a. It only spreads the keys: a match is checked against the item itself. */
+/** FNV-1a. Collisions are harmless, because each match is checked against the item itself. */
 function hashOf(key: string): number {
   let hash = 0x811c9dc5;
   for (let at = 0; at < key.length; at++) hash = Math.imul(hash ^ key.charCodeAt(at), 0x01000193);

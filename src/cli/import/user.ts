@@ -1,4 +1,4 @@
-/** From all that a user's rows say to the one shape that the Worker takes. */
+/** Converts the combined data of a user's rows to the format that the Worker accepts. */
 import { normalizeText } from "../../protocol/email.ts";
 import { type ImportedUser, MAX_ROW_BYTES } from "../../protocol/import.ts";
 import type { Facts } from "./sources/source.ts";
@@ -10,9 +10,9 @@ export interface Choices {
 
 export interface Verdict {
   user?: ImportedUser;
-  /** Why there is no user. */
+  /** Why the user is rejected. */
   reason?: string;
-  /** What the user leaves behind. */
+  /** What is not imported with the user. */
   notes: string[];
 }
 
@@ -20,7 +20,7 @@ export function refuse(reason: string): Verdict {
   return { reason, notes: [] };
 }
 
-/** `hashPlace` follows a complaint about the hash, if that came from another row. */
+/** `hashPlace` is appended to an error about the hash, if the hash came from another row. */
 export function toUser(email: string, facts: Facts, hashPlace: string, choices: Choices): Verdict {
   const { notes = [], expects = {}, usesFactor, identities, password, username, totp, ...rest } = facts;
   if (password?.algorithm === "unusable") {
@@ -34,14 +34,13 @@ export function toUser(email: string, facts: Facts, hashPlace: string, choices: 
     ...rest,
     email,
     emailVerified: Boolean(choices.verified || facts.emailVerified),
-    // Systems that must have a username often fill it with the address.
+    // Systems that require a username often fill it with the email address.
     username: username && normalizeText(username) !== normalizeText(email) ? username : undefined,
     password: password?.algorithm === "unusable" ? undefined : password,
     identities: identities?.length ? identities : undefined,
     totp: usesFactor === false ? undefined : totp,
   };
   const size = Buffer.byteLength(JSON.stringify(user));
-  return size > MAX_ROW_BYTES
-    ? refuse(`it takes ${size} bytes, and a user may take ${MAX_ROW_BYTES}`)
-    : { user, notes };
+  if (size > MAX_ROW_BYTES) return refuse(`it has ${size} bytes, and the limit for a user is ${MAX_ROW_BYTES}`);
+  return { user, notes };
 }

@@ -11,6 +11,8 @@ export async function run(args: string[]): Promise<void> {
 
   console.log(`\nNext: ${folder === "." ? "" : `cd ${folder} && `}${start}`);
   const option = `${start === "npm start" ? "-- " : ""}--var PUBLIC_URL:http://localhost:3000`;
-  if (folder !== ".") console.log(`To serve it through your app, add your app's address: ${start} ${option}`);
-  console.log("In an app's folder, `npx splitkey add` also wires the app to Splitkey, so that one command runs both.");
+  if (folder !== ".") console.log(`To serve it through your app, add your app's URL: ${start} ${option}`);
+  console.log(
+    "In an app's folder, `npx splitkey add` also connects the app to Splitkey, so that one command runs both.",
+  );
 }

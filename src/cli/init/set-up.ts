@@ -1,18 +1,16 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
-import { readText } from "../shared/env-file.ts";
+import { dirname, join, relative, resolve } from "node:path";
+import { addIgnores, readText } from "../shared/env-file.ts";
 import { Failure } from "../shared/failure.ts";
-import { addIgnores } from "../shared/ignore.ts";
 import { splitkeyConfigIn } from "../shared/locate.ts";
-import { nodeRunsWrangler } from "../shared/package.ts";
-import { configFor } from "./template.ts";
+import { nodeRunsWrangler, templatePath } from "../shared/package.ts";
 
 const SCRIPTS = { start: "splitkey dev", deploy: "splitkey deploy" };
 const IGNORED = ["node_modules/", ".wrangler/", ".dev.vars*", ".secrets*"];
 
 /**
- * Makes `folder` one that runs Splitkey, and overwrites nothing.
+ * Sets `folder` up to run Splitkey, and overwrites nothing.
  *
  * @param adapt Changes the text of a new wrangler.toml.
  */
@@ -27,12 +25,12 @@ export function setUp(folder: string, adapt = (text: string): string => text): {
   console.log(`${existing ? "Kept" : "Wrote"} ${config}`);
   addIgnores(join(folder, ".gitignore"), IGNORED);
   addScripts(manifest);
-  // Beside Splitkey, not in ./auth: installing Splitkey has raised the app's own wrangler too.
+  // Install Node next to Splitkey, not in ./auth, because installing Splitkey also upgraded the app's own wrangler.
   if (!nodeRunsWrangler()) installNode(join(installed, "../.."));
   return { config, start: manifest.data.scripts?.start === SCRIPTS.start ? "npm start" : "npx splitkey dev" };
 }
 
-/** The path through node_modules, not the real one: some package managers move that at each update. */
+/** Returns the path through node_modules. Some package managers change the real path at each update. */
 function findInstalled(from: string): string {
   const candidate = join(from, "node_modules/splitkey");
   if (existsSync(candidate)) return candidate;
@@ -65,15 +63,27 @@ function addScripts({ path, text, data }: Manifest): void {
   console.log(`Added scripts to ${path}: ${missing.map(([name]) => name).join(", ")}`);
 }
 
-/** npm and npx put a project's own Node first on the path. */
+/** Installs Node as a dependency of the project. npm and npx put that Node first on the PATH. */
 function installNode(folder: string): void {
   const command = "npm install --save-dev --no-audit --no-fund node@24";
   console.log(`wrangler needs a newer Node than ${process.version}, so this project gets its own: ${command}`);
-  // Without this, npm warns of the old Node once for every package.
+  // Without --loglevel=error, npm warns about the old Node once for every package.
   const { status } = spawnSync(`${command} --loglevel=error`, {
     cwd: folder,
     shell: true,
     stdio: ["ignore", "inherit", "inherit"],
   });
-  if (status !== 0) throw new Failure("That failed. Run it again, or install Node 22.19 or later.");
+  if (status !== 0) throw new Failure("Could not install Node. Run this again, or install Node 22.19 or later.");
+}
+
+/**
+ * Returns a wrangler.toml for `folder` that runs the package at `installed`.
+ * The Worker, its pages and its migrations stay in the package, so that `npm update` upgrades all three.
+ */
+export function configFor(folder: string, installed: string): string {
+  const prefix = relative(folder, installed).replaceAll("\\", "/");
+  return readText(templatePath)
+    .replace("src/index.ts", "dist/worker/index.js")
+    .replace(/^(?:main|directory|migrations_dir) = "/gm, (start) => `${start}${prefix}/`)
+    .replaceAll(" docs/", ` ${prefix}/docs/`);
 }

@@ -1,4 +1,4 @@
-/** The app beside Splitkey, as far as its wrangler configuration tells. Reading it needs no wrangler. */
+/** Reads the wrangler configuration of the app next to Splitkey, without loading wrangler. */
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { parse as parseToml } from "@decimalturn/toml-patch";
@@ -33,7 +33,9 @@ export type WorkerConfig = z.infer<typeof WorkerConfig>;
 export function readWorkerConfig(path: string): WorkerConfig {
   const { data, error } = WorkerConfig.safeParse(parseConfig(path, readText(path)));
   if (data) return data;
-  throw new Failure(`${path}: ${error.issues[0]?.path.join(".") || "the file"} is not as wrangler needs it.`);
+  throw new Failure(
+    `${path}: ${error.issues[0]?.path.join(".") || "the file"} is not in the format that wrangler expects.`,
+  );
 }
 
 export function parseConfig(path: string, text: string): unknown {
@@ -51,13 +53,13 @@ export function parseConfig(path: string, text: string): unknown {
   throw new Failure(`${path}, line ${line}: it is not valid JSON (${printParseErrorCode(errors[0].error)}).`);
 }
 
-/** The files of the app in this folder. `vite` counts only if `npm run dev` does not run wrangler in its place. */
+/** Finds the app's configuration files. `vite` is left out if `npm run dev` runs wrangler instead of Vite. */
 export function findAppFiles(folder: string): { wrangler?: string; vite?: string } {
   const endings = ["js", "mjs", "ts", "cjs", "mts", "cts"];
   const vite = endings.map((ending) => join(folder, `vite.config.${ending}`)).find((path) => existsSync(path));
   const script: unknown = parseJsonc(readText(join(folder, "package.json")))?.scripts?.dev;
   const runsWrangler = /\b(?:wrangler|splitkey) dev\b/.test(String(script));
-  // The first `configPath` is the main Worker's, unless it stands among the auxiliary ones.
+  // The first `configPath` outside `auxiliaryWorkers` belongs to the main Worker.
   const named = /\bconfigPath\s*:\s*["'`]([^"'`]+)/.exec(
     vite ? readText(vite).replace(/auxiliaryWorkers[^\]]*/, "") : "",
   )?.[1];
@@ -65,17 +67,17 @@ export function findAppFiles(folder: string): { wrangler?: string; vite?: string
   return { wrangler, vite: runsWrangler && wrangler ? undefined : vite };
 }
 
-/** Whether Splitkey is reached by a route of its own. */
+/** Whether Splitkey has its own Cloudflare route. */
 export function hasRoute(splitkey: Environment): boolean {
   return "routes" in splitkey || "route" in splitkey;
 }
 
-/** Whether the app has the binding through which it serves /auth/* itself. */
+/** Whether the app has the service binding that forwards /auth/* to Splitkey. */
 export function forwardsTo(splitkey: string | undefined, { services = [] }: Environment): boolean {
   return services.some(({ service, entrypoint }) => service === splitkey && !entrypoint);
 }
 
-/** The Workers that the app binds to, beside itself and Splitkey. */
+/** The Workers that the app binds to, other than itself and Splitkey. */
 export function otherWorkers(splitkey: string | undefined, { name, services = [] }: Environment): string[] {
   return [...new Set(services.map(({ service }) => service))].filter((other) => other !== splitkey && other !== name);
 }

@@ -3,12 +3,12 @@ import { Writable } from "node:stream";
 import { Failure } from "./failure.ts";
 import { printable } from "./print.ts";
 
-/** One line from the person. Ctrl-C and the end of the input give `""`. */
+/** Prompts for one line. Returns `""` on Ctrl-C or at the end of the input. */
 export function ask(question: string, { hidden = false } = {}): Promise<string> {
   const output = hidden ? new Writable({ write: (_chunk, _encoding, done) => done() }) : process.stderr;
   if (hidden) process.stderr.write(question);
   const lines = createInterface({ input: process.stdin, output, prompt: question, terminal: process.stdin.isTTY });
-  // A paste may hold several lines, which must not be left for the shell to run.
+  // Pasted text may have several lines. Read them all, or the shell would run the rest.
   const typed: string[] = [];
   lines.prompt();
   return new Promise((resolve) => {
@@ -23,8 +23,8 @@ export function ask(question: string, { hidden = false } = {}): Promise<string> 
   });
 }
 
-/** Ends the command unless the person says yes. */
+/** Ends the command unless the user answers yes. */
 export async function confirm(question: string): Promise<void> {
   if (/^y(es)?$/i.test((await ask(`${printable(question)} [y/N] `)).trim())) return;
-  throw new Failure("Nothing was changed. To go on without this question, give --yes.");
+  throw new Failure("Nothing was changed. To skip this question, pass --yes.");
 }

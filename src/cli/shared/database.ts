@@ -22,7 +22,7 @@ export function describeDatabase({ project, state }: Database): string {
     : `the deployed database ${entryOf(project)?.database_name ?? "DB"}`;
 }
 
-/** Only wrangler's own words count as absence. Any other failure ends the command, with `failure`. */
+/** Reports a missing database or table only if wrangler says so. Any other error ends the command with `failure`. */
 export async function select(database: Database, query: string, failure: string) {
   const outcome = await tryWrangler(["d1", "execute", "DB", "--json", `--command=${query}`, ...aimAt(database)]);
   if (says(outcome, /Couldn't find a D1 DB named/)) return "no database";
@@ -39,7 +39,7 @@ export async function createDatabase(project: Project): Promise<void> {
   if (!name) return;
   const place = jurisdiction ? ["--jurisdiction", jurisdiction] : [];
   const args = ["d1", "create", name, "--update-config=false", ...place, ...project.selection];
-  await askWrangler(args, `${name} was not made.`);
+  await askWrangler(args, `Could not create the database ${name}.`);
   console.log(`Created the database ${name}.`);
 }
 

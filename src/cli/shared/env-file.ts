@@ -1,13 +1,14 @@
+/** Reads and appends to the project's line-based files: .dev.vars, the secrets file and .gitignore. */
 import { randomBytes } from "node:crypto";
 import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { parse } from "dotenv";
 import { Failure } from "./failure.ts";
 
-/** The secrets that Splitkey makes for itself. */
+/** The secrets that the CLI generates. */
 export const GENERATED = ["SECRET", "PASSWORD_SALT", "ADMIN_TOKEN", "SERVICE_TOKEN"];
 export const LOSS_WARNING = "If SECRET or PASSWORD_SALT is lost or changed, everyone must reset their password.";
 
-/** An unquoted value with a `#` that is meant as part of it, as in a colour or a provider's secret. */
+/** Matches an unquoted value that contains `#`, such as a colour. dotenv would cut it off at the `#`. */
 const CUT_SHORT = /^\s*(?:export\s+)?(\w+)\s*=\s*(?:#\S|(?![\s"'`])[^#]*[^\s#]#)/;
 
 export function randomSecret(): string {
@@ -20,7 +21,7 @@ export function readText(path: string): string {
   const bytes = readFileSync(path);
   const text = new TextDecoder().decode(bytes);
   if (text.includes("\0")) {
-    throw new Failure(`${path} is saved, at least in part, as UTF-16, as PowerShell's > and >> do. Save it as UTF-8.`);
+    throw new Failure(`${path} is at least partly UTF-16, which PowerShell's > and >> write. Save it as UTF-8.`);
   }
   if (text.includes("\uFFFD")) throw new Failure(`${path} is not saved as UTF-8. Save it as UTF-8.`);
   return text;
@@ -36,16 +37,27 @@ export function readEnvFile(path: string): Record<string, string> {
   return parse(text);
 }
 
-/** Adds to a file that only its owner may read. */
+/** Appends to the file. A new file is readable only by its owner. */
 export function appendEnvFile(path: string, comments: string[], values: Record<string, string>): void {
   const lines = [...comments.map((line) => `# ${line}`), ...Object.entries(values).map(envLine)];
   appendFileSync(path, `${existsSync(path) ? "\n" : ""}${lines.join("\n")}\n`, { mode: 0o600 });
 }
 
-/** The format has no escapes, so this takes the first kind of quotes that reads back as the value. */
+/** The format has no escapes, so this uses the first kind of quotes with which the value parses back unchanged. */
 export function envLine([name, value]: [string, string]): string {
   const quotes = /^[\w.,+/=:-]*$/.test(value) ? [""] : ["'", "`", '"'];
   const line = quotes.map((quote) => `${name}=${quote}${value}${quote}`).find((each) => parse(each)[name] === value);
-  if (line === undefined) throw new Failure(`The value of ${name} has quotes that no file of settings can hold.`);
+  if (line === undefined)
+    throw new Failure(`The value of ${name} has a mix of quotes that cannot be written to a settings file.`);
   return line;
+}
+
+/** Adds the missing lines to a .gitignore, and prints them. */
+export function addIgnores(path: string, lines: string[]): void {
+  const text = readText(path);
+  const present = text.split("\n").map((line) => line.trim());
+  const missing = lines.filter((line) => !present.includes(line));
+  if (missing.length === 0) return;
+  appendFileSync(path, `${/[^\n]$/.test(text) ? "\n" : ""}${missing.join("\n")}\n`);
+  console.log(`Added to ${path}: ${missing.join(" ")}`);
 }

@@ -1,4 +1,4 @@
-/** Ends a command with a message for the person who ran it, and no stack trace. */
+/** Ends a command with a message for the user, and without a stack trace. */
 export class Failure extends Error {
   readonly exitCode: number = 1;
 }
@@ -8,10 +8,10 @@ export class Misuse extends Failure {
   override readonly exitCode = 2;
 }
 
-/** The server is away or busy, and the same request may work later. */
+/** The server is unreachable or busy, so the same request may work later. */
 export class Outage extends Failure {}
 
-/** Runs a command and sets the exit code. Any other error than a `Failure` is a bug, and keeps its stack. */
+/** Runs a command and sets the exit code. An error of any other class is a bug, and keeps its stack trace. */
 export async function runCommand(command: () => Promise<void>): Promise<void> {
   try {
     await command();

@@ -2,26 +2,26 @@ import { isSecureUrl } from "../../protocol/loopback.ts";
 import { cleanValue } from "../../worker/base/config/reader.ts";
 import { Misuse, Outage } from "./failure.ts";
 
-/** Long enough for a revocation that has to wait out the longest lease. */
+/** Long enough for a revocation that must wait until the longest in-memory cache expires. */
 const TIMEOUT_MS = 310_000;
 
 export interface Reply {
   status: number;
   location: string | null;
-  /** `undefined` unless it is JSON. */
+  /** `undefined` unless the body is JSON. */
   body: unknown;
 }
 
-/** The origin of an address as people type or paste it. */
+/** Returns the origin of a URL as a user types or pastes it, with or without a scheme. */
 export function readOrigin(typed: string): URL {
   const text = cleanValue(typed);
   const scheme = /^(?:[\w.-]+\.)?localhost\b(?!\.)|^127\.0\.0\.1\b/.test(text) ? "http" : "https";
   const full = text.includes("://") ? text : `${scheme}://${text}`;
   if (URL.canParse(full) && isSecureUrl(new URL(full))) return new URL(new URL(full).origin);
-  throw new Misuse(`"${text}" must be an https:// address (http:// only on localhost).`);
+  throw new Misuse(`"${text}" must be an https:// URL (http:// only on localhost).`);
 }
 
-/** Sends one request. It follows no redirect, so a token goes only where it was meant to. */
+/** Sends one request. It follows no redirect, so a token never goes to another URL. */
 export async function send(url: URL, init: RequestInit = {}): Promise<Reply> {
   try {
     const response = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS), ...init, redirect: "manual" });
@@ -30,6 +30,6 @@ export async function send(url: URL, init: RequestInit = {}): Promise<Reply> {
   } catch (error) {
     const { message, cause } = error as Error & { cause?: NodeJS.ErrnoException };
     const why = cause?.code ?? cause?.message ?? message;
-    throw new Outage(`Could not reach ${url.origin} (${why}). Check the address, and that Splitkey is running there.`);
+    throw new Outage(`Could not reach ${url.origin} (${why}). Check the URL, and that Splitkey is running there.`);
   }
 }

@@ -1,4 +1,4 @@
-// JavaScript, because the script that installs a newer Node uses it too.
+// This file is JavaScript, because the script that installs a newer Node uses it too.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout } from "node:timers/promises";
@@ -7,7 +7,7 @@ import { setTimeout } from "node:timers/promises";
  * Takes a lock file, unless a running process holds it.
  *
  * @param {string} path
- * @returns {(() => void) | undefined} A function that releases it. Exiting does so too.
+ * @returns {(() => void) | undefined} A function that releases it. The lock is also released on exit.
  */
 export function tryLock(path) {
   mkdirSync(dirname(path), { recursive: true });
@@ -32,7 +32,7 @@ export function tryLock(path) {
  */
 export async function withLock(path, work) {
   let release = tryLock(path);
-  if (!release) console.error(`Waiting for another copy to finish setting up. If none is running, delete ${path}.`);
+  if (!release) console.error(`Waiting for another process to finish setting up. If none is running, delete ${path}.`);
   while (!release) release = await setTimeout(200).then(() => tryLock(path));
   try {
     await work();
@@ -44,7 +44,7 @@ export async function withLock(path, work) {
 /** @param {string} path */
 function isAbandoned(path) {
   try {
-    // The file is empty for a moment after it is made.
+    // The file is empty for a moment after it is created.
     const holder = Number(readFileSync(path, "utf8"));
     return holder > 0 && !isRunning(holder);
   } catch {

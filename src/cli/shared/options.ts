@@ -1,7 +1,7 @@
 import { type ParseArgsOptionsConfig, parseArgs } from "node:util";
 import { Misuse } from "./failure.ts";
 
-/** Reads a command line that may hold `options` and up to `maxPositionals` other words. */
+/** Parses a command line with `options` and up to `maxPositionals` positional arguments. */
 export function readOptions<const Options extends ParseArgsOptionsConfig>(
   args: string[],
   options: Options,
@@ -17,7 +17,10 @@ export function readOptions<const Options extends ParseArgsOptionsConfig>(
   }
 }
 
-/** An option that an action would ignore is more likely a mistake. `owners` has the actions that read each. */
+/**
+ * Rejects an option that the action would ignore, as it is probably a mistake. `owners` lists the actions that use each
+ * option.
+ */
 export function refuseStrayOptions(
   command: string,
   action: string,
@@ -30,7 +33,7 @@ export function refuseStrayOptions(
   }
 }
 
-/** In `npm run deploy --dry-run`, npm keeps the option for itself, and the deploy would be a real one. */
+/** In `npm run deploy --dry-run`, npm consumes the option, so the deploy would be a real one. */
 export function refuseOptionsKeptByNpm(names: string[]): void {
   const script = process.env.npm_lifecycle_event;
   const kept = names.find((name) => process.env[`npm_config_${name.replaceAll("-", "_")}`]);
@@ -38,7 +41,7 @@ export function refuseOptionsKeptByNpm(names: string[]): void {
   throw new Misuse(`npm kept --${kept} for itself. Put -- before the options: \`npm run ${script} -- --${kept}\`.`);
 }
 
-/** The values of one option on a command line meant for wrangler, which takes `--x=a` and `--x a b`. */
+/** Returns the values of one wrangler option. wrangler accepts both `--x=a` and `--x a b`. */
 export function valuesOf(args: string[], ...spellings: string[]): string[] {
   const values: string[] = [];
   let isOurs = false;
@@ -52,13 +55,13 @@ export function valuesOf(args: string[], ...spellings: string[]): string[] {
   return values;
 }
 
-/** A command line less these options, each of which has one value. */
+/** Removes these options, each with its one value, from a command line. */
 export function without(args: string[], ...spellings: string[]): string[] {
   const isOurs = (arg = ""): boolean => spellings.includes(arg);
   return args.filter((arg, index) => !isOurs(arg.split("=")[0]) && !isOurs(args[index - 1]));
 }
 
-/** The configuration and the environment that a command line meant for wrangler chooses, and the rest of it. */
+/** Splits a wrangler command line into --config, --env and the remaining arguments. */
 export function takeSelection(args: string[]): { config?: string; env?: string; rest: string[] } {
   const [config, env] = [
     ["--config", "-c"],
@@ -71,7 +74,7 @@ export function takeSelection(args: string[]): { config?: string; env?: string; 
   };
 }
 
-/** A default of ours for wrangler, which a command line that has this option goes without. */
+/** Returns the option with a default value, or nothing if the command line already has it. */
 export function unlessGiven(args: string[], name: string, value: unknown): string[] {
   return args.some((arg) => arg.split("=")[0] === name) ? [] : [`${name}=${value}`];
 }

@@ -1,15 +1,15 @@
-/** What could move the cursor, start an escape sequence or reorder a line. */
+/** Characters that could move the cursor, start an escape sequence or reorder a line. */
 const CONTROL = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 
 export type Cell = string | number | boolean | null | undefined;
 
-/** Shows control characters as `\u001b`, so that a user's name cannot act on the operator's terminal. */
+/** Escapes control characters, as in `\u001b`, so that a user's name cannot control the operator's terminal. */
 export function printable(text: string): string {
   return text.replace(CONTROL, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
 export function printJson(value: unknown): void {
-  // JSON leaves C1 and bidirectional controls as they are. Escaped, they parse to the same text.
+  // JSON.stringify does not escape C1 and bidirectional controls. The escaped form parses to the same text.
   console.log(JSON.stringify(value, null, 2).split("\n").map(printable).join("\n"));
 }
 
@@ -30,14 +30,14 @@ function cellText(cell: Cell): string {
   return printable(String(cell ?? "")) || "-";
 }
 
-/** A further table, if it has rows. */
+/** Prints an additional table, unless it has no rows. */
 export function printSection(heading: string[], rows: Cell[][]): void {
   if (rows.length === 0) return;
   console.log();
   printTable([heading, ...rows]);
 }
 
-/** Reports a change: as a sentence, or with `--json` as what a script needs of it. */
+/** Reports a change as a sentence or, with `--json`, as an object for scripts. */
 export function printDone(options: { json?: boolean }, sentence: string, facts: object): void {
   if (options.json) printJson({ success: true, ...facts });
   else console.log(printable(sentence));

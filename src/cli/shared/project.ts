@@ -18,8 +18,15 @@ export interface Project {
 
 export const PROJECT_OPTIONS = { env: { type: "string", short: "e" }, config: { type: "string", short: "c" } } as const;
 
-/** @param anyEnv In Splitkey's own folder, `dev` and `deploy` take an environment that is not declared, as wrangler does. */
-export async function readProject(path = findSplitkeyConfig(), env?: string, anyEnv = false): Promise<Project> {
+/**
+ * @param allowUndeclaredEnv In Splitkey's own folder, `dev` and `deploy` accept an undeclared environment, as wrangler
+ * does.
+ */
+export async function readProject(
+  path = findSplitkeyConfig(),
+  env?: string,
+  allowUndeclaredEnv = false,
+): Promise<Project> {
   if (!path) {
     const fix = "In your app's folder run `npx splitkey add`, or in an empty one `npx splitkey init`.";
     throw new Failure(`There is no wrangler.toml for Splitkey here or in ./${AUTH_FOLDER}. ${fix}`);
@@ -37,25 +44,28 @@ export async function readProject(path = findSplitkeyConfig(), env?: string, any
   }
   const configPath = resolve(path);
   const { targetEnvironment: target, definedEnvironments = [] } = config;
-  // wrangler would make up a second Worker, with the first one's database.
+  // wrangler would create a second Worker that uses the first Worker's database.
   if (target && !definedEnvironments.includes(target)) {
     const fact = `${configPath} has no [env.${target}]`;
-    if (anyEnv && appFolderOf(configPath) !== resolve())
-      console.error(`Warning: ${fact}, so the usual database is used.`);
-    else if (env) throw new Failure(`${fact}. Add it, with a database of its own, or leave --env out.`);
-    // CLOUDFLARE_ENV was meant for the app.
-    else return readProject(path, "");
+    if (allowUndeclaredEnv && appFolderOf(configPath) !== resolve()) {
+      console.error(`Warning: ${fact}, so the default database is used.`);
+    } else if (env) {
+      throw new Failure(`${fact}. Add it, with a database of its own, or leave --env out.`);
+    } else {
+      // The name came from CLOUDFLARE_ENV, which was meant for the app.
+      return readProject(path, "");
+    }
   }
-  // wrangler takes a file in a legacy code page, and garbles every letter beyond ASCII.
+  // Check the encoding. wrangler accepts a legacy code page, and then garbles every non-ASCII letter.
   readText(configPath);
   const bindings = Object.keys(wrangler.unstable_convertConfigBindingsToStartWorkerBindings(config) ?? {});
   if (!config.durable_objects.bindings.some(({ name }) => name === "AUTH_TOKENS")) {
     const fix = config.targetEnvironment
       ? `Repeat every binding under [env.${config.targetEnvironment}]: an environment inherits none.`
-      : "Give Splitkey's own with --config, or leave that option out.";
+      : "Pass Splitkey's configuration with --config, or leave that option out.";
     throw new Failure(`${configPath} does not describe Splitkey: it has no binding AUTH_TOKENS. ${fix}`);
   }
-  // Both are always named: wrangler would take CLOUDFLARE_ENV from an app's .env file.
+  // Always pass both options. Otherwise wrangler would take CLOUDFLARE_ENV from an app's .env file.
   const selection = [`--config=${configPath}`, `--env=${config.targetEnvironment ?? ""}`];
   return { config, configPath, folder: dirname(configPath), bindings, selection };
 }
@@ -76,7 +86,7 @@ export function devVarsPath({ folder, config }: Project): string {
   return existsSync(forEnvironment) ? forEnvironment : join(folder, ".dev.vars");
 }
 
-/** The only copy of the deployed secrets that can be read: Cloudflare never shows one again. */
+/** The only readable copy of the deployed secrets, because Cloudflare never shows a secret again. */
 export function secretsPath({ folder, config }: Project): string {
   return join(folder, `.secrets.${config.name}`);
 }

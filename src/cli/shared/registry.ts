@@ -2,12 +2,12 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { tryLock } from "./lock.js";
 
-/** wrangler and Cloudflare's Vite plugin read the first; older versions of them read one of the others. */
+/** wrangler and Cloudflare's Vite plugin read the first variable. Their older versions read one of the others. */
 const VARIABLES = ["CLOUDFLARE_DEV_REGISTRY_PATH", "WRANGLER_REGISTRY_PATH", "MINIFLARE_REGISTRY_PATH"] as const;
 
 /**
- * Workers in development find each other by name, in a registry that the whole machine shares. There, an app could
- * reach another project's Splitkey. So this process and its children get one of their own, unless one is named.
+ * Workers in development find each other by name, in a registry that the whole machine shares. An app could then reach
+ * another project's Splitkey. So this process and its children get a private registry, unless the environment sets one.
  */
 export function usePrivateRegistry(folder: string): string {
   const path = process.env[VARIABLES[0]] || claim(join(folder, ".wrangler/registry"));
@@ -15,11 +15,11 @@ export function usePrivateRegistry(folder: string): string {
   return path;
 }
 
-/** Two copies of one project do not share one either. */
-function claim(usual: string, copy = 1): string {
-  const path = copy === 1 ? usual : `${usual}-${copy}`;
-  if (!tryLock(`${path}.lock`)) return claim(usual, copy + 1);
-  // A copy that was killed has left its entries behind.
+/** Two instances of one project do not share a registry either. */
+function claim(basePath: string, instance = 1): string {
+  const path = instance === 1 ? basePath : `${basePath}-${instance}`;
+  if (!tryLock(`${path}.lock`)) return claim(basePath, instance + 1);
+  // An instance that was killed leaves its entries behind.
   rmSync(path, { recursive: true, force: true });
   return path;
 }

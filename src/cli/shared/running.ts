@@ -1,13 +1,13 @@
-/** Each running `splitkey dev` leaves a note in its project, so that the other commands find it on any port. */
+/** Each running `splitkey dev` writes a file in its project, so that other commands can find it on any port. */
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Misuse } from "./failure.ts";
 import { isRunning } from "./lock.js";
 
 export interface RunningCopy {
-  /** Where it listens. */
+  /** The URL that the instance listens on. */
   url: string;
-  /** Where people reach it: through an app, this is the app's origin. */
+  /** The URL that users open. Behind an app, this is the app's origin. */
   publicUrl: string;
   /** The folder with its data. */
   state: string;
@@ -15,11 +15,11 @@ export interface RunningCopy {
 
 const notesIn = (folder: string): string => join(folder, ".wrangler/running");
 
-/** Returns a function that takes the note back. */
-export function announce(folder: string, copy: RunningCopy): () => void {
+/** Registers this process, and returns a function that unregisters it. */
+export function announce(folder: string, instance: RunningCopy): () => void {
   const path = join(notesIn(folder), String(process.pid));
   mkdirSync(notesIn(folder), { recursive: true });
-  writeFileSync(`${path}.new`, JSON.stringify(copy));
+  writeFileSync(`${path}.new`, JSON.stringify(instance));
   renameSync(`${path}.new`, path);
   return () => rmSync(path, { force: true });
 }
@@ -31,10 +31,13 @@ function runningCopies(folder: string): RunningCopy[] {
     .map((pid) => JSON.parse(readFileSync(join(notesIn(folder), pid), "utf8")));
 }
 
-/** The copy that runs in this project. Of several, only one at `usualUrl` is taken: a guess could hit the wrong data. */
-export function runningCopy(folder: string, howToChoose: string, usualUrl?: string): RunningCopy | undefined {
+/**
+ * Finds the instance that runs in this project. If there are several, only the one at `defaultUrl` is chosen, because a
+ * guess could change the wrong data.
+ */
+export function runningCopy(folder: string, howToChoose: string, defaultUrl?: string): RunningCopy | undefined {
   const copies = runningCopies(folder);
-  const chosen = copies.length > 1 ? copies.find(({ url }) => url === usualUrl) : copies[0];
+  const chosen = copies.length > 1 ? copies.find(({ url }) => url === defaultUrl) : copies[0];
   if (chosen || copies.length === 0) return chosen;
   const list = copies.map(({ publicUrl, state }) => `${publicUrl} (data in ${state})`).join(" and ");
   throw new Misuse(`Splitkey runs more than once here: at ${list}. ${howToChoose}`);

@@ -1,11 +1,11 @@
 import { getDomain } from "tldts";
 import { PAGES_PATH } from "../../protocol/names.ts";
 
-/** Why an app at this origin cannot use the Splitkey at `publicUrl` at all, if that is so. */
+/** Describes the problem if the app and Splitkey are on different sites. */
 export function otherSiteProblem(app: string, publicUrl: string): string | undefined {
   if (siteOf(app) === siteOf(publicUrl)) return undefined;
   const fix = `Serve Splitkey at ${app}${PAGES_PATH}/, or on a sibling host of the app.`;
-  return `${app} is on another site than ${publicUrl}, so browsers will not send the cookie. ${fix}`;
+  return `${app} is on a different site from ${publicUrl}, so browsers will not send the cookie. ${fix}`;
 }
 
 /** A site as `SameSite` means it: the scheme and the registrable domain. */

@@ -5,9 +5,9 @@ import { type Cell, printable } from "./print.ts";
 
 export type Format = "csv" | "jsonl";
 
-/** How databases write an empty cell. `Null` is a surname. */
+/** How databases write an empty cell. The match is case-sensitive, because `Null` is a surname. */
 export const NULL_WORD = /^\s*(?:null|NULL|\\N)\s*$/;
-/** A spreadsheet would run the first as a formula. The others would not be read back as they are. */
+/** Cells that a spreadsheet would run as a formula, and cells that the import would not read back unchanged. */
 const NEEDS_APOSTROPHE = /^(?:[=+\-@\t\r＝＋－＠]|'|(?:null|NULL|\\N)$)/;
 
 export function formatOf(file: string): Format {
@@ -29,12 +29,12 @@ function csvCell(cell: Cell): string {
   return /[",;|\s]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-/** Takes off the apostrophe that `rowLine` put on, and leaves the one of `'t Hart`. */
+/** Removes the apostrophe that `rowLine` added, but not the one in a name such as `'t Hart`. */
 export function unguarded(text: string): string {
   return text.startsWith("'") && NEEDS_APOSTROPHE.test(text.slice(1)) ? text.slice(1) : text;
 }
 
-/** Opens a file that only its owner can read. It replaces one that is there. */
+/** Opens a file that only its owner can read. An existing file is overwritten. */
 export function openPrivate(file: string): number {
   try {
     const descriptor = openSync(file, "w", 0o600);

@@ -3,7 +3,7 @@ import { readSite } from "../../worker/base/config/site.ts";
 import { findWarnings, isSetting, nearestSetting } from "../../worker/entry/warnings.ts";
 import { otherSiteProblem } from "./sites.ts";
 
-/** Prints what is probably wrong in these settings, but stops nothing. Answers whether there was any. */
+/** Prints warnings about probable mistakes in these settings. Returns whether there were any. */
 export function warnAbout(variables: object): boolean {
   const { publicUrl, appOrigins } = readSite(createSettingsReader(variables));
   const warnings = [

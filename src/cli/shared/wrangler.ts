@@ -6,9 +6,8 @@ import { stripVTControlCharacters } from "node:util";
 import type { ZodMiniType } from "zod/mini";
 import { Failure } from "./failure.ts";
 import { packageRoot } from "./package.ts";
-import { onStop } from "./stop.ts";
 
-/** No telemetry, no look for updates (the banner makes one), and no download of sample request data. */
+/** Turns off telemetry, the update check (which the banner triggers) and the download of sample request data. */
 export const QUIET = {
   WRANGLER_SEND_METRICS: "false",
   WRANGLER_SEND_ERROR_REPORTS: "false",
@@ -25,16 +24,16 @@ export interface Outcome {
   stderr: string;
 }
 
-/** The person has ended the command. */
+/** The user has interrupted the command. */
 export class Stopped extends Failure {}
 
-/** Runs wrangler to its end and keeps what it printed. It cannot prompt. */
+/** Runs wrangler until it exits, and captures its output. wrangler cannot prompt in this mode. */
 export async function tryWrangler(args: string[], input?: string): Promise<Outcome> {
   const child = startWrangler(args, [input === undefined ? "ignore" : "pipe", "pipe", "pipe"], {
     // wrangler copies all that it prints to a log file, and `auth token` prints the login's token.
     env: { WRANGLER_LOG: "log", ...(args[0] === "auth" && { WRANGLER_WRITE_LOGS: "false" }) },
   });
-  // If wrangler ends before it has read this, its own message says why.
+  // Ignore write errors. If wrangler exits before it reads the input, its own message says why.
   child.stdin?.on("error", () => {}).end(input);
   const printed = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"] as const) {
@@ -47,14 +46,14 @@ export async function tryWrangler(args: string[], input?: string): Promise<Outco
   return { ok: code === 0, ...printed };
 }
 
-/** Like `tryWrangler`, but a failure ends the command with wrangler's own words and then `failure`. */
+/** Like `tryWrangler`, but an error ends the command with wrangler's output followed by `failure`. */
 export async function askWrangler(args: string[], failure: string, input?: string): Promise<string> {
   const { ok, stdout, stderr } = await tryWrangler(args, input);
   if (!ok) throw failureAfter(stderr || stdout, failure);
   return stdout;
 }
 
-/** Runs wrangler in the person's terminal. With `isEndless`, to be stopped is how it is meant to end. */
+/** Runs wrangler in the user's terminal. With `isEndless`, an interruption is the normal way to end. */
 export async function showWrangler(args: string[], failure: string, { isEndless = false } = {}): Promise<void> {
   const child = startWrangler(args, "inherit");
   const [code] = await once(child, "close");
@@ -62,12 +61,12 @@ export async function showWrangler(args: string[], failure: string, { isEndless 
   if (wasStopped ? !isEndless : code !== 0) throw new Failure(failure);
 }
 
-/** Whether wrangler failed with these words. */
-export function says({ ok, stdout, stderr }: Outcome, words: RegExp): boolean {
-  return !ok && words.test(stdout + stderr);
+/** Whether wrangler failed with a message that matches `pattern`. */
+export function says({ ok, stdout, stderr }: Outcome, pattern: RegExp): boolean {
+  return !ok && pattern.test(stdout + stderr);
 }
 
-/** What a command with `--json` printed. Anything else ends the command with wrangler's words and then `failure`. */
+/** Parses the output of a `--json` command. An error ends the command with wrangler's output followed by `failure`. */
 export function jsonIn<Shape>(outcome: Outcome, shape: ZodMiniType<Shape>, failure: string): Shape {
   try {
     // wrangler may print a notice, such as that it uses a proxy, before the JSON.
@@ -83,7 +82,9 @@ const ACCOUNT_ADVICE =
   'Your login has several accounts. Put account_id = "…" at the top of Splitkey\'s wrangler.toml, ' +
   "or set CLOUDFLARE_ACCOUNT_ID, with one of the ids above.";
 
-/** wrangler's words, and then ours. Signing in again does not help where it needed to ask which account is meant. */
+/**
+ * Joins wrangler's output and our message. If wrangler needs an account id, that advice replaces the advice to log in.
+ */
 export function failureAfter(printed: string, failure: string): Failure {
   const mustChoose = printed.includes("More than one account available");
   const ours = mustChoose ? `${failure.replace(LOGIN_ADVICE, "").trim()} ${ACCOUNT_ADVICE}` : failure;
@@ -102,4 +103,20 @@ export function startWrangler(args: string[], stdio: StdioOptions, { env, cwd }:
   const child = spawn(process.execPath, [join(folder, "bin/wrangler.js"), ...args], options);
   const forget = onStop(() => child.kill());
   return child.on("close", forget);
+}
+
+/** `disconnect` fires when the Vite process that started this one has exited, for any reason. */
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "disconnect"];
+const firstParent = process.ppid;
+
+/** Calls `stop`, instead of exiting at once, when this process is asked to end. Returns a function that undoes this. */
+function onStop(stop: () => void): () => void {
+  for (const signal of SIGNALS) process.on(signal, stop);
+  if (process.connected === false) stop();
+  // npm passes a signal only to its shell, and some shells die without passing it on.
+  const orphanWatch = setInterval(() => process.env.npm_lifecycle_event && process.ppid !== firstParent && stop(), 200);
+  return () => {
+    clearInterval(orphanWatch);
+    for (const signal of SIGNALS) process.off(signal, stop);
+  };
 }

@@ -81,7 +81,8 @@ test("rows that are left out are named on the terminal and in --rejects, and the
   const rows = [`a,HERE@example.com,,${HASH}`, `b,,,${HASH}`, `c,=cat@example.com,cat,${HASH}`];
   writeFiles(cwd, { "mixed.csv": ["id,email,username,password_hash", ...rows].join("\n") });
   const { code, stdout, stderr } = await run("import mixed.csv --from csv --json --rejects rejects.csv");
-  expect([code, JSON.parse(stdout)]).toEqual([1, { imported: 1, unchanged: 0, rejected: 2 }]);
+  expect(code).toBe(1);
+  expect(JSON.parse(stdout)).toEqual({ imported: 1, unchanged: 0, rejected: 2 });
   expect(stderr).toContain("mixed.csv:2: here@example.com: left out: this email address already has an account\n");
   expect(parse(readFileSync(join(cwd, "rejects.csv")), { columns: true })).toMatchObject([
     { file: "mixed.csv", line: "2", id: "a", email: "here@example.com", status: "rejected" },
@@ -104,7 +105,10 @@ test("a run that is killed and repeated makes no duplicate, and puts no changed 
   await auth.changePassword({ currentPassword: OLD_PASSWORD, password: PASSWORD });
 
   const { imported, unchanged, rejected } = JSON.parse((await run("import many.csv --from csv --json")).stdout);
-  expect([imported + unchanged, rejected, imported >= 200, unchanged >= 30]).toEqual([300, 0, true, true]);
+  expect(imported + unchanged).toBe(300);
+  expect(rejected).toBe(0);
+  expect(imported >= 200).toBe(true);
+  expect(unchanged >= 30).toBe(true);
   expect(await query("SELECT uid FROM users WHERE email LIKE 'many%'")).toHaveLength(300);
   await expect(login(email, OLD_PASSWORD)).rejects.toMatchObject({ code: "invalid_credentials" });
   expect((await login(email, PASSWORD)).user.email).toBe(email);
@@ -119,7 +123,8 @@ test("a lost reply is asked for again, and a refusal stops the run with what to 
   });
   const refusing = await inBetween((_, response) => response.writeHead(403).end());
   const { code, stdout, stderr } = await run("import few.csv --from csv --json", refusing);
-  expect([code, stdout]).toEqual([1, ""]);
+  expect(code).toBe(1);
+  expect(stdout).toBe("");
   expect(stderr).toMatch(/answered 403.*Run the same command again/s);
 });
 

@@ -65,7 +65,8 @@ test.for(["base64", "base64url"])("Firebase's hash in %s takes its key from the 
 test("Firebase's REDACTED is no hash, and is named", async () => {
   const users = JSON.stringify({ users: [{ localId: "1", email: "a@example.com", passwordHash: "UkVEQUNURUQ=" }] });
   const result = await readFiles({ users }, "firebase");
-  expect([result.users[0].password, result.notes]).toEqual([undefined, [expect.stringContaining("redacted")]]);
+  expect(result.users[0].password).toBeUndefined();
+  expect(result.notes).toEqual([expect.stringContaining("redacted")]);
 });
 
 test("an old Keycloak's flat credential, and Auth0's custom hash, are read", async () => {

@@ -8,7 +8,7 @@ import { columnKey, type FoundRow } from "./row.ts";
 import { countLineEnds, type Text } from "./text.ts";
 
 const DELIMITERS = [",", ";", "\t", "|"];
-/** How far down the header may be, under a title. */
+/** How many lines to search for the header, which may follow a title. */
 const HEADER_LINES = 30;
 const MAX_RECORD_LENGTH = 1_000_000;
 const LENIENT = { relax_quotes: true, relax_column_count: true, ltrim: true };
@@ -21,7 +21,7 @@ export interface Layout {
   hasHeader: boolean;
 }
 
-/** Each way to read one of the first lines as a header: from the top, and the one with most cells first. */
+/** Lists every way to read one of the first lines as a header: top line first, then most columns first. */
 export function possibleHeaders({ head }: Text): Layout[] {
   return head.split("\n", HEADER_LINES).flatMap((text, index) => {
     const layouts = DELIMITERS.map((delimiter) => {
@@ -32,7 +32,9 @@ export function possibleHeaders({ head }: Text): Layout[] {
   });
 }
 
-/** The first line above the layout's own that is no title but a row: it has an address, or is as wide as one. */
+/**
+ * Finds a data row above the header. A line is data, not a title, if it has an email address or is as wide as a row.
+ */
 export function firstRowAbove({ head }: Text, { delimiter, line, columns }: Layout): number | undefined {
   const index = head.split("\n", line - 1).findIndex((text) => {
     const cells = text.split(delimiter).map((cell) => cell.replaceAll('"', "").trim());
@@ -63,7 +65,7 @@ export async function* csvRows(file: string, { chunks }: Text, layout: Layout): 
       if (cells.some((cell) => hasSwallowedRows(cell, raw))) {
         throw new Failure(`${file}:${line} opens a quote that is not closed.`);
       }
-      // Joined files repeat their header.
+      // Concatenated files repeat their header.
       const isHeader = layout.hasHeader && layout.columns.every((column, index) => cells[index] === column);
       if (isHeader || cells.every((cell) => !cell.trim())) continue;
       const row = new Map<string, string | undefined>();
@@ -78,12 +80,12 @@ export async function* csvRows(file: string, { chunks }: Text, layout: Layout): 
   }
 }
 
-/** After a quote that is not closed, the parser runs on to the next one, and keeps the first in the cell. */
+/** After an unclosed quote, the parser reads on to the next quote, and keeps the opening quote in the cell. */
 function hasSwallowedRows(cell: string, raw: string): boolean {
   return cell.startsWith('"') && cell.includes("\n") && !raw.includes(`"${cell.replaceAll('"', '""')}"`);
 }
 
-/** With a cell too many or too few, the others may have slipped, or a ban at the end may be lost. */
+/** With too many or too few cells, values may be in the wrong columns, or a ban in the last column may be lost. */
 function misfit(cells: string[], keys: string[], { hasHeader }: Layout): string | undefined {
   const named = keys.findLastIndex(Boolean) + 1;
   const hasMore = hasHeader && cells.slice(keys.length).some((cell) => cell.trim());
@@ -92,7 +94,7 @@ function misfit(cells: string[], keys: string[], { hasHeader }: Layout): string 
   return `it has ${cells.length} ${cells.length === 1 ? "cell" : "cells"}, and ${model} has ${named}`;
 }
 
-/** A title is not CSV, and may have any quotes. */
+/** Skips the lines before `first`. A title is not CSV, and may contain unbalanced quotes. */
 async function* fromLine(first: number, chunks: AsyncIterable<string>): AsyncIterable<string> {
   let line = 1;
   for await (const chunk of chunks) {

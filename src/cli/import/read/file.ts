@@ -1,4 +1,4 @@
-/** From the names on the command line to each file's table and rows. */
+/** Opens the files named on the command line, and detects each file's table. */
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Failure } from "../../shared/failure.ts";
@@ -10,7 +10,7 @@ import type { FoundRow } from "./row.ts";
 import { openText, peek, type Text } from "./text.ts";
 
 const IS_EXPORT = /\.(?:csv|tsv|jsonl?|ndjson)(?:\.gz)?$/i;
-/** JSON leaves out what a user does not have, so one row does not show all columns. */
+/** JSON omits a user's empty fields, so a single row does not show all columns. */
 const ROWS_TO_TELL_BY = 500;
 
 export interface OpenFile {
@@ -19,7 +19,7 @@ export interface OpenFile {
   rows: AsyncIterable<FoundRow>;
 }
 
-/** A folder stands for the exports in it. */
+/** Expands each folder to the export files in it. */
 export function listFiles(paths: string[], say: (line: string) => void): string[] {
   const files = paths.flatMap((path) => {
     const stats = statSync(path, { throwIfNoEntry: false });
@@ -35,11 +35,11 @@ export function listFiles(paths: string[], say: (line: string) => void): string[
   return [...new Set(files)];
 }
 
-/** `undefined` for JSON with no row to tell its table by. */
+/** Returns `undefined` for a JSON file with no rows, since its table cannot be detected. */
 export async function openFile(file: string, source: SourceName): Promise<OpenFile | undefined> {
   const text = await openText(file);
   if (!text.head.trim()) {
-    throw new Failure(`${file} is empty, as after a failed export. If its table has no rows, leave the file out.`);
+    throw new Failure(`${file} is empty. Did the export fail? If its table has no rows, leave the file out.`);
   }
   if (!isJson(text)) return openCsv(file, text, source);
   const [first, rows] = await peek(jsonRows(file, text), ROWS_TO_TELL_BY, () => 1);
@@ -58,7 +58,7 @@ function openCsv(file: string, text: Text, source: SourceName): OpenFile {
   const above = firstRowAbove(text, layout);
   if (above && layout.hasHeader) {
     throw new Failure(
-      `${file}:${above} is a row above the header, as after sorting. Move line ${layout.line} to the top.`,
+      `${file}:${above} is a row above the header, perhaps from sorting. Move line ${layout.line} to the top.`,
     );
   }
   const rows = csvRows(file, text, { ...layout, line: above ?? layout.line });

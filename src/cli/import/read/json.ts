@@ -5,7 +5,9 @@ import type { Text } from "./text.ts";
 
 /** Where a document keeps its rows: Firebase and Keycloak in `users`, `wrangler d1 execute` in `results`. */
 const LISTS = ["users", "results", "data", "rows"];
-/** What is not a row stays in memory. Keycloak's realm, with all its clients and roles, is the most there is. */
+/**
+ * Everything that is not a row stays in memory. The largest known case is a Keycloak realm with its clients and roles.
+ */
 const MAX_BETWEEN_ROWS = 20_000_000;
 
 export function isJson({ head }: Text): boolean {
@@ -30,7 +32,7 @@ function parseLine(text: string): Record<string, unknown> | undefined {
   }
 }
 
-/** In JSON lines, one bad line spoils no other. */
+/** In JSON lines, a bad line does not affect the other lines. */
 async function* fromLines(file: string, { chunks }: Text): AsyncIterable<FoundRow> {
   let [line, rest] = [0, ""];
   function* read(texts: string[]): Iterable<FoundRow> {

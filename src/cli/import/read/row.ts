@@ -1,15 +1,15 @@
-/** One row of an export, and its cells as what they mean, whether they came as CSV or as JSON. */
+/** Reads typed values from one row of an export, whether the row came from CSV or JSON. */
 import { parseTime } from "./time.ts";
 
-/** By `columnKey`. */
+/** The keys come from `columnKey`. */
 export type Row = ReadonlyMap<string, unknown>;
 
 export interface FoundRow {
   row: Row;
   line: number;
-  /** Its number in a file that has many rows on one line. */
+  /** The row's number, if many rows share one line. */
   number?: number;
-  /** Why its cells cannot be trusted. */
+  /** Why the row's cells cannot be trusted. */
   problem?: string;
 }
 
@@ -48,7 +48,7 @@ export function text(row: Row, column: string): string | undefined {
   return String(value).trim() || undefined;
 }
 
-/** An id that is off by a digit is somebody else's. */
+/** Rejects an id that was rounded or reformatted, because it could now be another user's id. */
 export function id(row: Row, column: string): string | undefined {
   const [value, typed] = [row.get(columnKey(column)), text(row, column)];
   if (typeof value === "number" ? Number.isSafeInteger(value) : !REFORMATTED.test(typed ?? "")) return typed;
@@ -76,7 +76,7 @@ export function time(row: Row, column: string): number | undefined {
   throw new BadRow(`${column} is ${shown(value)}, and should be a time such as 2024-01-15T10:30:00Z`);
 }
 
-/** An object in a cell, also if it is written as JSON text. */
+/** Reads an object from a cell, which may hold it as JSON text. */
 export function nested(row: Row, column: string): Row {
   const value = json(row, column) ?? {};
   if (isObject(value)) return rowOf(value);
@@ -102,7 +102,7 @@ function json(row: Row, column: string): unknown {
   }
 }
 
-/** If cells have slipped, this one may hold a secret. So only what is short, or mostly a date, is shown. */
+/** If cells are in the wrong columns, this one may hold a secret. So only short or date-like values are shown. */
 function shown(value: string): string {
   return value.length <= 7 || /^(?=.*[\s/.:-])[\d\W]*(?:[a-z]{1,4}[\d\W]+)?(?:[ap]m)?$/i.test(value.slice(0, 40))
     ? `"${value.slice(0, 40)}"`

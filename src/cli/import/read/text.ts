@@ -1,10 +1,10 @@
-/** A file as text, however it was packed or saved. */
+/** Reads a file as text, whatever its compression and Unicode encoding. */
 import { createReadStream } from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { Failure } from "../../shared/failure.ts";
 
-/** Enough to tell a file's format by. */
+/** Enough text to detect a file's format. */
 const HEAD_LENGTH = 65_536;
 
 const NOT_TEXT: [RegExp, string][] = [
@@ -17,7 +17,7 @@ const NOT_TEXT: [RegExp, string][] = [
 export interface Text {
   /** The start of the text. */
   head: string;
-  /** All of it, with `\n` for every line end. */
+  /** The whole text, with every line ending converted to `\n`. */
   chunks: AsyncIterable<string>;
 }
 
@@ -27,7 +27,7 @@ export async function openText(file: string): Promise<Text> {
   return { head: start.join(""), chunks };
 }
 
-/** The first items, up to a total size, and then all of them again. */
+/** Returns the first items, up to a total size, and an iterable of all items including those. */
 export async function peek<Item>(
   source: AsyncIterable<Item>,
   size: number,
@@ -64,7 +64,7 @@ async function* decode(file: string): AsyncIterable<string> {
     try {
       return decoder.decode(chunk, { stream: chunk !== undefined });
     } catch {
-      // The old code pages cannot be told apart, and a wrong guess would spoil names and addresses for good.
+      // Legacy code pages cannot be told apart, and a wrong guess would permanently corrupt names and email addresses.
       const [good = ""] = new TextDecoder(encoding).decode(chunk).split(/(?<!^\ufffd*)\ufffd/);
       const where = `${file}:${line + countLineEnds(good)}`;
       throw new Failure(`${where} is not ${encoding}. Save the file as UTF-8 (in Excel, "CSV UTF-8").`);

@@ -1,4 +1,4 @@
-/** ISO 8601, and what PostgreSQL, MySQL and Rails make of it. `01/02/2024` is refused: it names two days. */
+/** ISO 8601, and the variants of PostgreSQL, MySQL and Rails. `01/02/2024` is rejected as ambiguous. */
 const WRITTEN =
   /^(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[T\s]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)?\s?(?:Z|UTC|GMT|([+-])(\d\d):?(\d\d)?)?$/i;
 
@@ -16,7 +16,7 @@ export function parseTime(text: string): number | undefined {
   const date = `${year}-${month.padStart(2, "0")}-${day.padStart(2, "0")}`;
   const clock = `${hour.padStart(2, "0")}:${minute}:${second}.${fraction.padEnd(3, "0").slice(0, 3)}`;
   const time = Date.parse(`${date}T${clock}${sign ? `${sign}${hours}:${minutes ?? "00"}` : "Z"}`);
-  // `Date` would take 30 February for a day in March.
+  // `Date` would read 30 February as a day in March.
   return Number.isNaN(time) || new Date(date).getUTCDate() !== Number(day) ? undefined : time;
 }
 

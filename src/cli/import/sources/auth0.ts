@@ -3,7 +3,7 @@ import { bytes, checked, type Password, readHash, scrypt, unusable } from "../ha
 import { flag, has, id, list, nested, type Row, rows, text, time } from "../read/row.ts";
 import { authenticator, combine, identities, leftBehind, type Table } from "./source.ts";
 
-/** Connections that are Auth0's own, and no provider. */
+/** Auth0's built-in connections, which are not external providers. */
 const OWN = ["auth0", "email", "sms"];
 const NO_HASH = "the password is left behind: no row of the hash export has it";
 const NO_FACTOR = "the second factor is left behind: the export does not have its secret";
@@ -14,9 +14,9 @@ const profiles: Table = {
   role: "user",
   needs: ["email"],
   tells: ["user_id", "identities", "nickname", "logins_count", "password_hash", "custom_password_hash", "mfa_factors"],
-  missed: "nobody brings a name, a ban or a provider",
+  missed: "no name, ban or provider is imported",
   unguard: (cell) => cell.replace(/^'/, ""),
-  // A password that is linked to a provider's account has an id of its own.
+  // A password that is linked to a provider account has its own id.
   ids: (row) => [userId(row), ...links(row).map(({ provider, subject }) => `${provider}|${subject}`)],
   read(row) {
     const [email, name, all] = [text(row, "email"), text(row, "name"), links(row)];
@@ -25,7 +25,7 @@ const profiles: Table = {
         externalId: userId(row),
         email,
         emailVerified: flag(row, "email_verified"),
-        // Auth0 fills a missing name with the address.
+        // Auth0 fills a missing name with the email address.
         name: name === email ? undefined : name,
         username: text(row, "username"),
         createdAt: time(row, "created_at"),
@@ -40,7 +40,7 @@ const profiles: Table = {
       ...rows(row, "mfa_factors").map((factor) =>
         has(factor, "totp")
           ? authenticator(text(nested(factor, "totp"), "secret"))
-          : leftBehind("a second factor", "only an authenticator app can move"),
+          : leftBehind("a second factor", "only an authenticator app can be imported"),
       ),
     );
   },
@@ -69,7 +69,7 @@ const hashes: Table = {
 function userId(row: Row): string | undefined {
   const given = id(row, "user_id") ?? id(row, "id");
   if (!given || given.includes("|")) return given;
-  // The other columns are those of a plain CSV, whose ids must not change.
+  // This looks like a plain CSV file, whose ids must not get a prefix.
   if (!has(row, "user_id")) throw new Failure("its id is not one of Auth0's, such as auth0|123. Try --from csv.");
   return `auth0|${given}`;
 }
@@ -80,7 +80,9 @@ function hashId(row: Row): string | undefined {
   return own && `auth0|${own}`;
 }
 
-/** Without the list, the id itself names the first one. A generic connection puts its name before the subject. */
+/**
+ * Without `identities`, the user id names the first identity. A generic connection puts its name before the subject.
+ */
 function links(row: Row): { provider?: string; subject?: string }[] {
   const listed = rows(row, "identities").map((link) => `${text(link, "provider")}|${id(link, "user_id") ?? ""}`);
   return (listed.length > 0 ? listed : [userId(row) ?? []].flat()).map((whole) => {

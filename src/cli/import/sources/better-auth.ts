@@ -14,12 +14,24 @@ const user: Table = {
   needs: ["id", "email", "emailVerified"],
   tells: ["image", "banExpires", "twoFactorEnabled", "displayUsername"],
   knows: [
-    ...["id", "name", "email", "emailVerified", "image", "createdAt", "updatedAt", "username", "displayUsername"],
-    ...["banned", "banReason", "banExpires", "twoFactorEnabled", "isAnonymous"],
+    "id",
+    "name",
+    "email",
+    "emailVerified",
+    "image",
+    "createdAt",
+    "updatedAt",
+    "username",
+    "displayUsername",
+    "banned",
+    "banReason",
+    "banExpires",
+    "twoFactorEnabled",
+    "isAnonymous",
   ],
   ids: (row) => [id(row, "id")],
   read(row) {
-    if (flag(row, "isAnonymous")) throw new BadRow("it is an anonymous user, with a made-up address");
+    if (flag(row, "isAnonymous")) throw new BadRow("it is an anonymous user, with a made-up email address");
     return {
       externalId: id(row, "id"),
       email: text(row, "email"),
@@ -56,17 +68,17 @@ const twoFactor: Table = {
   tells: ["backupCodes"],
   ids: (row) => [id(row, "userId")],
   read(row, env) {
-    // A set-up that was never finished guards nothing.
+    // An unfinished set-up does not protect the account.
     if (flag(row, "verified") === false) return {};
     const secret = decrypt(text(row, "secret") ?? "", env);
     return authenticator(secret.startsWith("base32:") ? secret.slice(7) : base32Of(secret));
   },
 };
 
-/** As Better Auth's `symmetricDecrypt`. After a rotation, the cell starts with its key's version. */
+/** Equivalent to Better Auth's `symmetricDecrypt`. After a key rotation, the cell starts with the key's version. */
 function decrypt(cell: string, env: Environment): string {
   const [, version, hex] = /^(?:\$ba\$(\d+)\$)?((?:[0-9a-f]{2})+)$/.exec(cell) ?? [];
-  if (!hex) throw new BadRow("the authenticator's secret is not as Better Auth encrypts it");
+  if (!hex) throw new BadRow("the authenticator's secret is not in Better Auth's encrypted format");
   const name = version ? "BETTER_AUTH_SECRETS" : "BETTER_AUTH_SECRET";
   const entries = env[name]?.split(",").map((entry) => entry.trim());
   const secret = version ? entries?.find((entry) => entry.startsWith(`${version}:`))?.replace(/^\d+:/, "") : env[name];
@@ -75,7 +87,9 @@ function decrypt(cell: string, env: Environment): string {
     const cipher = managedNonce(xchacha20poly1305)(createHash("sha256").update(secret).digest());
     return new TextDecoder().decode(cipher.decrypt(Buffer.from(hex, "hex")));
   } catch {
-    throw new Failure(`${name} does not open this authenticator secret. Give the app's own value, or remove the row.`);
+    throw new Failure(
+      `${name} does not decrypt this authenticator secret. Give the app's own value, or remove the row.`,
+    );
   }
 }
 

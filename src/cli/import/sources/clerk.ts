@@ -39,7 +39,7 @@ const users: Table = {
         password: digest ? password(text(row, "password_hasher") ?? "", digest, env) : undefined,
       },
       secret !== undefined && authenticator(secret),
-      others.length > 0 && leftBehind("a further address", "a user has only one"),
+      others.length > 0 && leftBehind("an additional email address", "a user has only one"),
     );
   },
 };
@@ -48,7 +48,7 @@ function addresses(row: Row, column: string): string[] {
   return (text(row, column) ?? "").split(/[|,]/).map(normalizeText).filter(Boolean);
 }
 
-/** By the hasher's name, since some of their digests look alike. */
+/** Chooses the format by the hasher's name, because some of the digests look alike. */
 function password(hasher: string, digest: string, env: Environment): Password | undefined {
   if (SELF_DESCRIBING.test(hasher)) return readHash(digest);
   const [, iterations, salt, hash] = digest.split("$");

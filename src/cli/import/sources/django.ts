@@ -7,7 +7,7 @@ const dump: Table = {
   role: "user",
   needs: ["model", "fields"],
   tells: ["model", "fields"],
-  // A project may have a user model of its own, under any name. Each has these two fields.
+  // A project may have a custom user model with any name. Every user model has these two fields.
   other(row) {
     const [model, fields] = [text(row, "model"), nested(row, "fields")];
     return model === "auth.user" || (has(fields, "password") && has(fields, "last_login")) ? undefined : model;
@@ -25,7 +25,7 @@ const table: Table = {
   read: (row) => user(id(row, "id"), row),
 };
 
-/** Django does not record whether an address was verified. */
+/** Django does not record whether an email address was verified. */
 function user(externalId: string | undefined, fields: Row): Facts {
   const hash = text(fields, "password");
   return {
@@ -35,7 +35,7 @@ function user(externalId: string | undefined, fields: Row): Facts {
     username: text(fields, "username"),
     createdAt: time(fields, "date_joined"),
     suspended: flag(fields, "is_active") === false,
-    // `!` is Django's mark for a user without a password.
+    // In Django, a `!` prefix means that the user has no password.
     password: hash?.startsWith("!") ? undefined : readHash(hash),
   };
 }

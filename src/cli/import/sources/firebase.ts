@@ -4,13 +4,22 @@ import { BadRow, flag, has, id, isFlag, type Row, rows, text, time } from "../re
 import { combine, type Environment, identities, leftBehind, type Table } from "./source.ts";
 
 const CSV_PROVIDERS = ["google", "facebook", "twitter", "github"];
-/** The CSV has no header. Older files stop earlier. */
+/** The CSV file has no header. Older files have fewer columns. */
 const CSV_COLUMNS = [
-  ...["localId", "email", "emailVerified", "passwordHash", "salt", "displayName", "photoUrl"],
+  "localId",
+  "email",
+  "emailVerified",
+  "passwordHash",
+  "salt",
+  "displayName",
+  "photoUrl",
   ...CSV_PROVIDERS.flatMap((name) => [`${name} id`, `${name} email`, `${name} name`, `${name} photo`]),
-  ...["createdAt", "lastSignedInAt", "phoneNumber", "disabled"],
+  "createdAt",
+  "lastSignedInAt",
+  "phoneNumber",
+  "disabled",
 ];
-/** "REDACTED", which an account without the right to read hashes gets. */
+/** "REDACTED" in base64. Firebase exports it to an account that may not read hashes. */
 const REDACTED = "UkVEQUNURUQ";
 
 const users: Table = {
@@ -22,7 +31,7 @@ const users: Table = {
     cells.length >= 23 && isFlag(cells[2]?.trim() ?? "") ? CSV_COLUMNS.slice(0, cells.length) : undefined,
   ids: (row) => [id(row, "localId")],
   read(row, env) {
-    if (hasSlipped(row)) throw new BadRow("its cells have slipped, as after a quote in a name. Export as JSON");
+    if (hasSlipped(row)) throw new BadRow("its cells are shifted, perhaps by a quote in a name. Export as JSON");
     const hash = text(row, "passwordHash");
     const isRedacted = hash?.startsWith(REDACTED);
     return combine(
@@ -42,7 +51,10 @@ const users: Table = {
   },
 };
 
-/** Firebase does not escape its CSV. The time of creation then moves to the right, and a ban out of sight. */
+/**
+ * Firebase does not escape its CSV. A quote in a name shifts the creation time to the right, and a ban out of its
+ * column.
+ */
 function hasSlipped(row: Row): boolean {
   const isTime = (column: string) => /^\d{13}$/.test(text(row, column) ?? "");
   return has(row, "google id") && !text(row, "createdAt") && ["lastSignedInAt", "phoneNumber"].some(isTime);
@@ -65,7 +77,7 @@ function links(row: Row): Parameters<typeof identities>[0] {
   ];
 }
 
-/** A wrong parameter would spoil every password for good, so it stops the import. */
+/** A wrong parameter would make every imported password permanently unusable, so it stops the import. */
 function password(hash: string, salt: string | undefined, env: Environment): Password {
   function setting(name: string, pattern: RegExp, usual?: string): string {
     const value = env[name]?.trim() || usual;

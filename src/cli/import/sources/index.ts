@@ -12,7 +12,7 @@ import { laravel } from "./laravel.ts";
 import type { Table } from "./source.ts";
 import { supabase } from "./supabase.ts";
 
-/** Of two that fit a file equally well, the earlier is the likelier. */
+/** If two sources match a file equally well, the earlier one is preferred. */
 export const SOURCES = {
   csv,
   "better-auth": betterAuth,
@@ -33,7 +33,7 @@ interface Fit {
   tells: string[];
 }
 
-/** The tables that these columns could be, the likeliest first. */
+/** The tables that match these columns, best match first. */
 export function fits(columns: string[]): Fit[] {
   const keys = new Set(columns.map(columnKey));
   const isThere = (column: string) => keys.has(columnKey(column));
@@ -43,7 +43,7 @@ export function fits(columns: string[]): Fit[] {
     .sort((one, other) => other.tells.length - one.tells.length);
 }
 
-/** A file that fits the source is still refused if it fits another better: its passwords would be passed over. */
+/** Rejects a file that matches another source better than the chosen one, because its passwords would be ignored. */
 export function recognise(file: string, columns: string[], source: SourceName): Table {
   const all = fits(columns);
   const [best, own] = [all[0], all.find((fit) => fit.source === source)];

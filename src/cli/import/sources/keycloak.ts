@@ -23,7 +23,7 @@ const users: Table = {
   role: "user",
   needs: ["username", "enabled"],
   tells: ["realm", "credentials", "createdTimestamp", "requiredActions"],
-  // A whole export has the realm `master`, whose users are Keycloak's own administrators.
+  // A full export includes the realm `master`, whose users are Keycloak's own administrators.
   single: { column: "realm", cure: "Export one with --realm, or give only its files." },
   ids: (row) => [id(row, "id")],
   read(row) {
@@ -42,13 +42,13 @@ const users: Table = {
       ...rows(row, "credentials").map(credential),
       identities(links.map((link) => ({ provider: text(link, "identityProvider"), subject: id(link, "userId") }))),
       list(row, "requiredActions").includes("UPDATE_PASSWORD") &&
-        leftBehind("the demand to change the password", "Splitkey has none, and the present password works"),
+        leftBehind("the required password change", "Splitkey cannot require one, and the current password works"),
     );
   },
 };
 
 function credential(row: Row): Facts {
-  // Old exports have all of it in the credential itself.
+  // Older exports keep these fields in the credential itself.
   const [secret = row, data = row] = has(row, "secretData")
     ? [nested(row, "secretData"), nested(row, "credentialData")]
     : [];
@@ -57,7 +57,10 @@ function credential(row: Row): Facts {
   if (type === "password-history") return {};
   const algorithm = HMACS.find((name) => `Hmac${name}` === (text(data, "algorithm") ?? "HmacSHA1"));
   if ((text(data, "subType") ?? type) !== "totp" || !algorithm || !value) {
-    return leftBehind("a passkey or other credential", "only a password and a time-based authenticator can move");
+    return leftBehind(
+      "a passkey or other credential",
+      "only a password and a time-based authenticator can be imported",
+    );
   }
   const [digits, period] = [Number(text(data, "digits") ?? 6), Number(text(data, "period") ?? 30)];
   const isBase32 = text(data, "secretEncoding")?.toUpperCase() === "BASE32";

@@ -1,4 +1,4 @@
-/** What a source's mapping is, and the few things that several of them need. */
+/** The types that describe an import source, and helpers that several sources share. */
 
 import { Secret } from "otpauth";
 import type { ImportedUser } from "../../../protocol/import.ts";
@@ -9,11 +9,11 @@ import { type Row, text } from "../read/row.ts";
 /** What one row says about a user. */
 export interface Facts extends Partial<Omit<ImportedUser, "password">> {
   password?: Password;
-  /** What is left behind, and why. */
+  /** What is not imported, and why. */
   notes?: string[];
-  /** If `false`, the user has switched their second factor off, or never on, whatever secret is still stored. */
+  /** If `false`, the user's second factor is off, even if a secret is still stored. */
   usesFactor?: boolean;
-  /** What the user is known to have, and the note to give if no row speaks of it. */
+  /** Data that the user is known to have, with the note to print if no row provides it. */
   expects?: { password?: string; totp?: string; identities?: string };
 }
 
@@ -22,27 +22,27 @@ export type Environment = Record<string, string | undefined>;
 /** One kind of file. */
 export interface Table {
   name: string;
-  /** An `extra` row adds to a user. An `either` row does so if there is one, and else is a user itself. */
+  /** An `extra` row adds to a user. An `either` row adds to a user if there is one, and is otherwise a user itself. */
   role: "user" | "extra" | "either";
   /** A file is this table only if it has all of these columns. */
   needs: string[];
-  /** Columns that speak for this table, against another that also fits. */
+  /** Columns that are typical of this table. They decide between several tables that match. */
   tells: string[];
-  /** Its usual columns. Any other is named: it may be misspelt, or be the app's own way to ban someone. */
+  /** The expected columns. Any other column is reported, because it may be misspelt or be the app's own ban flag. */
   knows?: string[];
-  /** For CSV without a header: the names of these cells, if they are a row of this table. */
+  /** For CSV without a header: returns the column names, if these cells are a row of this table. */
   columnsOf?(cells: string[]): string[] | undefined;
-  /** Why no import goes ahead without this table. */
+  /** If set, the import stops without this table, and gives this reason. */
   required?: string;
-  /** What is lost without this table, if no other row can tell of it. */
+  /** What is lost without this table, if no other row would reveal the loss. */
   missed?: string;
   /** A column that must be the same in all rows, and what to do if it is not. */
   single?: { column: string; cure: string };
-  /** Undoes what was done to a CSV cell to keep a spreadsheet from running it. */
+  /** Removes the escaping that keeps a spreadsheet from running a CSV cell as a formula. */
   unguard?(cell: string): string;
-  /** What a row is, if it is about something else than a user. */
+  /** Returns the kind of row, if the row is not about a user. */
   other?(row: Row): string | undefined;
-  /** The old ids by which rows of one user find each other. */
+  /** The source's ids, by which the rows of one user are joined. */
   ids(row: Row): (string | undefined)[];
   /** Throws `BadRow` to leave the user out, and `Failure` to stop the import. */
   read(row: Row, env: Environment): Facts;
@@ -59,7 +59,7 @@ export function identities(found: { provider?: string; subject?: string; email?:
     const plain = name.toLowerCase().replace(/\.com$/, "");
     const provider = PROVIDERS.get(plain) ?? plain.replace(/[^a-z0-9]+/g, "-");
     if (!subject || !provider) facts.notes.push("a provider's link is left behind: it lacks the provider or the id");
-    // Splitkey knows a Microsoft account by its tenant and a subject that differs from app to app.
+    // Splitkey identifies a Microsoft account by its tenant and by a subject that differs for each app.
     else if (provider === "microsoft")
       facts.notes.push("the link to Microsoft is left behind: its id does not carry over");
     else facts.identities.push({ provider, subject, email });
@@ -67,14 +67,14 @@ export function identities(found: { provider?: string; subject?: string; email?:
   return facts;
 }
 
-/** From a secret in base32. */
+/** Builds an authenticator from a base32 secret. */
 export function authenticator(secret: string | undefined, options: Partial<Facts["totp"]> = {}): Facts {
   const base32 = secret?.replace(/[\s=]/g, "").toUpperCase() ?? "";
   if (!/^[A-Z2-7]+$/.test(base32)) return leftBehind("the authenticator", "its secret is not base32");
   return { totp: { digits: 6, period: 30, algorithm: "SHA1", ...options, secret: base32 } };
 }
 
-/** For a system whose key is the secret's text itself. */
+/** For a system that uses the bytes of the secret's text as the key. */
 export function base32Of(secret: string): string {
   return Secret.fromUTF8(secret).base32;
 }
@@ -85,7 +85,7 @@ export function leftBehind(what: string, why: string): Facts {
 
 export function ban(isBanned: boolean | undefined, until: number | undefined): Facts {
   if (!isBanned || (until !== undefined && until <= Date.now())) return {};
-  // Supabase writes a ban for good as one of a hundred years.
+  // Supabase writes a permanent ban as a ban of a hundred years.
   if (until === undefined || until > Date.now() + 50 * 365 * DAY_MS) return { suspended: true };
   const note = `the ban's end, ${new Date(until).toISOString()}, is left behind: run \`users unsuspend\` then`;
   return { suspended: true, notes: [note] };
@@ -95,7 +95,10 @@ export function fullName(row: Row): string | undefined {
   return [text(row, "first_name"), text(row, "last_name")].filter(Boolean).join(" ") || undefined;
 }
 
-/** Lists are joined. Of anything else the first stays, and a second password or authenticator is named. */
+/**
+ * Merges the data of several rows. Lists are joined. For other fields the first value wins, and a second password or
+ * authenticator is reported.
+ */
 export function combine(...all: (Facts | false | undefined)[]): Facts {
   const sum: Facts = {};
   const [notes, links] = [new Set<string>(), new Map<string, NonNullable<Facts["identities"]>[number]>()];

@@ -2,7 +2,7 @@ import { readHash, unusable } from "../hashes.ts";
 import { BadRow, flag, id, list, nested, text, time } from "../read/row.ts";
 import { authenticator, ban, identities, leftBehind, type Table } from "./source.ts";
 
-/** Supabase lists the address and the phone number among the identities. */
+/** Supabase lists the email address and the phone number among the identities. */
 const OWN = ["email", "phone"];
 const ENCRYPTED = "Supabase has encrypted it, with a key that is not in the export";
 
@@ -18,7 +18,7 @@ const users: Table = {
     const [hash, until] = [text(row, "encrypted_password"), time(row, "banned_until")];
     const profile = nested(row, "raw_user_meta_data");
     const providers = list(nested(row, "raw_app_meta_data"), "providers").filter((name) => !OWN.includes(`${name}`));
-    const missing = `the link to ${providers.join(" and ")} is left behind: no row of auth.identities brings it`;
+    const missing = `the link to ${providers.join(" and ")} is left behind: no row of auth.identities contains it`;
     return {
       externalId: id(row, "id"),
       email: text(row, "email"),
@@ -54,14 +54,14 @@ const factors: Table = {
   role: "extra",
   needs: ["user_id", "factor_type", "status", "secret"],
   tells: ["factor_type"],
-  missed: "nobody brings an authenticator",
+  missed: "no authenticator is imported",
   ids: (row) => [id(row, "user_id")],
   read(row) {
     const secret = text(row, "secret");
-    // A set-up that was never finished guards nothing.
+    // An unfinished set-up does not protect the account.
     if (text(row, "status")?.toLowerCase() === "unverified") return {};
     if (text(row, "factor_type")?.toLowerCase() !== "totp") {
-      return leftBehind("a second factor", "only an authenticator app can move");
+      return leftBehind("a second factor", "only an authenticator app can be imported");
     }
     return secret?.startsWith("{") ? leftBehind("the authenticator", ENCRYPTED) : authenticator(secret);
   },
