@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { convertV4MiniflareOptions, Miniflare, type V4MiniflareOptions } from "miniflare";
 import { unstable_getMiniflareWorkerOptions } from "wrangler";
 import { packageRoot } from "../src/cli/shared/package.ts";
-import { askWrangler, QUIET } from "../src/cli/shared/wrangler.ts";
+import { QUIET, runWrangler } from "../src/cli/shared/wrangler.ts";
 
 Object.assign(process.env, QUIET);
 
@@ -28,7 +28,7 @@ export interface Runtime {
 
 export async function bundle(config: string, ...args: string[]): Promise<string> {
   return inScratchFolder(async (outdir) => {
-    await askWrangler(["deploy", ...args, "--dry-run", `--config=${config}`, `--outdir=${outdir}`], "Bundling failed.");
+    await runWrangler(["deploy", ...args, "--dry-run", `--config=${config}`, `--outdir=${outdir}`], "Bundling failed.");
     const [script, ...others] = readdirSync(outdir).filter((name) => name.endsWith(".js"));
     if (!script || others.length > 0) throw new Error("The bundle is not one script.");
     return readFileSync(join(outdir, script), "utf8");

@@ -6,14 +6,14 @@ import { startWithApp } from "../../src/cli/dev/with-app.ts";
 import { configFor } from "../../src/cli/init/set-up.ts";
 import { readWorkerConfig } from "../../src/cli/shared/app.ts";
 import { runCommand } from "../../src/cli/shared/failure.ts";
-import { readOptions, refuseOptionsKeptByNpm, varOptions } from "../../src/cli/shared/options.ts";
+import { readOptions, rejectOptionsKeptByNpm, varOptions } from "../../src/cli/shared/options.ts";
 import { packageRoot } from "../../src/cli/shared/package.ts";
 import { readProject } from "../../src/cli/shared/project.ts";
 
 const OPTIONS = { port: { type: "string" }, "persist-to": { type: "string" } } as const;
 
 await runCommand(async () => {
-  refuseOptionsKeptByNpm(Object.keys(OPTIONS));
+  rejectOptionsKeptByNpm(Object.keys(OPTIONS));
   const { values } = readOptions(process.argv.slice(2), OPTIONS);
   const data = resolve(values["persist-to"] ?? join(import.meta.dirname, ".wrangler/data"));
   const port = await choosePort(values.port, 3000);

@@ -6,16 +6,16 @@ import { serveWrangler } from "../../src/cli/dev/serve.ts";
 import { startSplitkey } from "../../src/cli/dev/start.ts";
 import { configFor } from "../../src/cli/init/set-up.ts";
 import { runCommand } from "../../src/cli/shared/failure.ts";
-import { readOptions, refuseOptionsKeptByNpm, varOptions } from "../../src/cli/shared/options.ts";
+import { readOptions, rejectOptionsKeptByNpm, varOptions } from "../../src/cli/shared/options.ts";
 import { packageRoot } from "../../src/cli/shared/package.ts";
 import { readProject } from "../../src/cli/shared/project.ts";
 import { usePrivateRegistry } from "../../src/cli/shared/registry.ts";
-import { askWrangler } from "../../src/cli/shared/wrangler.ts";
+import { runWrangler } from "../../src/cli/shared/wrangler.ts";
 
 const OPTIONS = { port: { type: "string" }, "persist-to": { type: "string" }, sibling: { type: "boolean" } } as const;
 
 await runCommand(async () => {
-  refuseOptionsKeptByNpm(Object.keys(OPTIONS));
+  rejectOptionsKeptByNpm(Object.keys(OPTIONS));
   const { values } = readOptions(process.argv.slice(2), OPTIONS);
   const data = resolve(values["persist-to"] ?? join(import.meta.dirname, ".wrangler/data"));
   const [appPort, authPort] = [await choosePort(values.port, 3000), await choosePort("0", 0)];
@@ -28,7 +28,7 @@ await runCommand(async () => {
   mkdirSync(data, { recursive: true });
   writeFileSync(join(data, "wrangler.toml"), configFor(data, packageRoot));
   const state = `--persist-to=${join(data, "notes")}`;
-  await askWrangler(["d1", "migrations", "apply", "DB", "--local", state], "The notes' database was not migrated.");
+  await runWrangler(["d1", "migrations", "apply", "DB", "--local", state], "The notes' database was not migrated.");
 
   const splitkey = await startSplitkey(await readProject(join(data, "wrangler.toml")), [
     `--port=${authPort}`,

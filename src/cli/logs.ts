@@ -1,6 +1,6 @@
 import { PAGES_PATH } from "../protocol/names.ts";
 import { Misuse } from "./shared/failure.ts";
-import { runAimed } from "./wrangler.ts";
+import { runOnSplitkey } from "./wrangler.ts";
 
 export async function run(args: string[]): Promise<void> {
   if (args.includes("--local")) {
@@ -12,5 +12,5 @@ export async function run(args: string[]): Promise<void> {
   if (args.some((arg, index) => !arg.startsWith("-") && !/^-[^=]+$/.test(args[index - 1] ?? ""))) {
     throw new Misuse("logs takes only options. See --help.");
   }
-  await runAimed(["tail", ...args], { isEndless: true });
+  await runOnSplitkey(["tail", ...args], { isEndless: true });
 }

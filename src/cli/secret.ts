@@ -3,16 +3,16 @@ import { cleanValue, createSettingsReader, type SettingsReader } from "../worker
 import { parseSettings } from "../worker/entry/settings.ts";
 import { isSetting, nearestSetting } from "../worker/entry/warnings.ts";
 import { ask } from "./shared/ask.ts";
-import { appendEnvFile, envLine, GENERATED, readEnvFile } from "./shared/env-file.ts";
+import { appendEnvFile, envLine, GENERATED_SECRETS, readEnvFile } from "./shared/env-file.ts";
 import { Failure, Misuse } from "./shared/failure.ts";
-import { readOptions, refuseOptionsKeptByNpm } from "./shared/options.ts";
+import { readOptions, rejectOptionsKeptByNpm } from "./shared/options.ts";
 import { devVarsPath, PROJECT_OPTIONS, readProject, secretsPath } from "./shared/project.ts";
-import { askWrangler, LOGIN_ADVICE } from "./shared/wrangler.ts";
+import { LOGIN_ADVICE, runWrangler } from "./shared/wrangler.ts";
 
 const OPTIONS = { ...PROJECT_OPTIONS, local: { type: "boolean" }, force: { type: "boolean" } } as const;
 
 export async function run(args: string[]): Promise<void> {
-  refuseOptionsKeptByNpm(["config", "env", "local"]);
+  rejectOptionsKeptByNpm(["config", "env", "local"]);
   const { values, positionals } = readOptions(args, OPTIONS, 2);
   const name = readName(positionals);
   const project = await readProject(values.config, values.env);
@@ -22,22 +22,26 @@ export async function run(args: string[]): Promise<void> {
   const path = values.local ? devVarsPath(project) : secretsPath(project);
   const saved = readEnvFile(path);
   const value = await readValue(name);
-  const wanted = { ...project.config.vars, ...saved, [name]: value };
-  const problem = parseSettings(wanted).problems.find(({ setting }) => setting === name);
+  const newSettings = { ...project.config.vars, ...saved, [name]: value };
+  const problem = parseSettings(newSettings).problems.find(({ setting }) => setting === name);
   if (problem) throw new Failure(`Nothing was changed. ${problem.fix}`);
   if (!values.force && (saved[name] || !values.local)) {
-    refuseLockout(name, createSettingsReader(saved), createSettingsReader(wanted));
+    preventLockout(name, createSettingsReader(saved), createSettingsReader(newSettings));
   }
 
-  const isKept = (values.local || GENERATED.includes(name) || name in saved) && saved[name] !== value;
+  const shouldSave = (values.local || GENERATED_SECRETS.includes(name) || name in saved) && saved[name] !== value;
   if (!values.local) {
     // Save the value as a comment first. A deployed secret then always has a saved copy, and the file does not show a
     // value as current before it is deployed.
-    if (isKept) appendEnvFile(path, `Being set: ${envLine([name, value])}`.split("\n"), {});
-    await askWrangler(["secret", "put", name, ...project.selection], `${name} was not set. ${LOGIN_ADVICE}`, value);
+    if (shouldSave) appendEnvFile(path, `Being set: ${envLine([name, value])}`.split("\n"), {});
+    await runWrangler(
+      ["secret", "put", name, ...project.wranglerOptions],
+      `${name} was not set. ${LOGIN_ADVICE}`,
+      value,
+    );
     console.log(`Set ${name} on the Worker ${project.config.name}.`);
   }
-  if (!isKept) return;
+  if (!shouldSave) return;
   // The later line takes effect. The earlier line stays, because older backups need its value.
   appendEnvFile(path, name in saved ? [`This replaces ${name} above.`] : [], { [name]: value });
   console.log(`Wrote ${name} to ${path}.${values.local ? "" : " Update your copy of that file."}`);
@@ -53,8 +57,8 @@ function readName([typed, extra]: string[]): string {
   }
   const name = typed.trim().toUpperCase().replaceAll("-", "_");
   if (isSetting(name)) return name;
-  const meant = nearestSetting(name);
-  throw new Misuse(`Splitkey has no setting of that name.${meant ? ` Did you mean ${meant}?` : ""}`);
+  const suggestion = nearestSetting(name);
+  throw new Misuse(`Splitkey has no setting of that name.${suggestion ? ` Did you mean ${suggestion}?` : ""}`);
 }
 
 async function readValue(name: string): Promise<string> {
@@ -66,11 +70,12 @@ async function readValue(name: string): Promise<string> {
 }
 
 /** Stored passwords depend on SECRET and PASSWORD_SALT. The saved file is the only source for their current values. */
-function refuseLockout(name: string, before: SettingsReader, after: SettingsReader): void {
+function preventLockout(name: string, before: SettingsReader, after: SettingsReader): void {
   if (name !== "SECRET" && name !== "PASSWORD_SALT") return;
   const [inUse] = name === "SECRET" ? before.list(name) : [before.text(name)];
-  const kept = name === "SECRET" ? after.list(name) : [after.text(name), after.table("PASSWORD_PREVIOUS")?.salt];
-  if (inUse !== undefined && kept.includes(inUse)) return;
+  const stillAccepted =
+    name === "SECRET" ? after.list(name) : [after.text(name), after.table("PASSWORD_PREVIOUS")?.salt];
+  if (inUse !== undefined && stillAccepted.includes(inUse)) return;
   const fact =
     inUse === undefined
       ? `There is no saved copy of ${name} to compare with`

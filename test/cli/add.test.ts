@@ -30,11 +30,11 @@ function wire(files) {
   };
   writeFiles(folder, all);
   const plan = () => planWiring(folder, join(folder, "auth/wrangler.toml"));
-  const { edits, byHand } = plan();
+  const { edits, manualSteps } = plan();
   writeFiles(folder, Object.fromEntries(edits.map(({ path, text }) => [relative(folder, path), text])));
   expect(plan().edits).toEqual([]);
   const read = (name) => readFileSync(join(folder, name), "utf8");
-  const todo = byHand.map(({ fault, advice, paste }) => `${fault} ${advice} ${paste}`).join("\n");
+  const todo = manualSteps.map(({ problem, advice, paste }) => `${problem} ${advice} ${paste}`).join("\n");
   return { read, todo, parsed: (name = "wrangler.json") => parseConfig(name, read(name)) };
 }
 

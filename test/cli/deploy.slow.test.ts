@@ -23,7 +23,7 @@ async function deploy(...args) {
   return { ...outcome, changes: cloudflare.account.changes.splice(0) };
 }
 
-const refusal = (words) => ({ code: 1, changes: [], stderr: expect.stringContaining(words) });
+const failsWith = (words) => ({ code: 1, changes: [], stderr: expect.stringContaining(words) });
 
 test("a dry run bundles the Worker with no account", async () => {
   const env = { CLOUDFLARE_API_BASE_URL: cloudflare.env.CLOUDFLARE_API_BASE_URL };
@@ -34,7 +34,7 @@ test("a dry run bundles the Worker with no account", async () => {
 });
 
 test("development values stop a deploy", async () => {
-  expect(await deploy("--var", "PUBLIC_URL:http://localhost:8787")).toMatchObject(refusal("development value"));
+  expect(await deploy("--var", "PUBLIC_URL:http://localhost:8787")).toMatchObject(failsWith("development value"));
 });
 
 test("a --dry-run that npm kept for itself deploys nothing", async () => {
@@ -47,7 +47,7 @@ test("a --dry-run that npm kept for itself deploys nothing", async () => {
 
 test("nothing changes if the list of secrets cannot be read", async () => {
   cloudflare.account.broken = /secrets$/;
-  expect(await deploy()).toMatchObject(refusal("Could not read the Worker's secrets"));
+  expect(await deploy()).toMatchObject(failsWith("Could not read the Worker's secrets"));
   cloudflare.account.broken = undefined;
 });
 
@@ -58,7 +58,7 @@ test("a missing workers.dev subdomain is reported, with the fix, before anything
   const { CLOUDFLARE_ACCOUNT_ID: _, ...env } = { ...cloudflare.env, WRANGLER_LOG_PATH: logs };
   const outcome = await splitkey(["deploy"], { cwd, env });
   cloudflare.account.subdomain = "test";
-  expect({ ...outcome, changes: cloudflare.account.changes }).toMatchObject(refusal("/test/workers/onboarding"));
+  expect({ ...outcome, changes: cloudflare.account.changes }).toMatchObject(failsWith("/test/workers/onboarding"));
   const logged = globSync(join(logs, "*.log")).map((path) => readFileSync(path, "utf8"));
   expect(logged).not.toEqual([]);
   expect([outcome.stdout, outcome.stderr, ...logged].join()).not.toContain(env.CLOUDFLARE_API_TOKEN);
@@ -97,14 +97,14 @@ test("a deploy that leaves the old version live fails, though wrangler reports s
   cloudflare.account.keepsVersion = true;
   const outcome = await deploy();
   cloudflare.account.keepsVersion = false;
-  expect(outcome).toMatchObject(refusal("no new version is live"));
+  expect(outcome).toMatchObject(failsWith("no new version is live"));
   expect(outcome.stdout).not.toContain("Deployed. ");
 });
 
 test("with users, a change to the password hash's cost is rejected", async () => {
   const columns = "uid, email, email_verified, user_token, created_at";
   cloudflare.account.database.exec(`INSERT INTO users (${columns}) VALUES ('u', 'ann@example.com', 1, 't', 0)`);
-  expect(await deploy("--var", "PASSWORD_ITERATIONS:4")).toMatchObject(refusal("PASSWORD_PREVIOUS"));
+  expect(await deploy("--var", "PASSWORD_ITERATIONS:4")).toMatchObject(failsWith("PASSWORD_PREVIOUS"));
 });
 
 test("an upgrade adds a missing secret and replaces none", async () => {
@@ -116,5 +116,5 @@ test("an upgrade adds a missing secret and replaces none", async () => {
 
 test("a new Worker on a database with users gets no new salt", async () => {
   Object.assign(cloudflare.account, { worker: undefined, secrets: {} });
-  expect(await deploy()).toMatchObject(refusal("has users, but PASSWORD_SALT is not set"));
+  expect(await deploy()).toMatchObject(failsWith("has users, but PASSWORD_SALT is not set"));
 });

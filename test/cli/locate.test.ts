@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { afterAll, afterEach, expect, test, vi } from "vitest";
 import { findSplitkeyConfig } from "../../src/cli/shared/locate.ts";
 import { readProject } from "../../src/cli/shared/project.ts";
-import { announce, runningCopy } from "../../src/cli/shared/running.ts";
+import { registerInstance, runningCopy } from "../../src/cli/shared/running.ts";
 import { cleanUp, makeFolder, root, writeFiles } from "../support/command.ts";
 
 afterAll(cleanUp);
@@ -31,16 +31,16 @@ test("an undeclared --env is rejected, and an undeclared CLOUDFLARE_ENV is ignor
   vi.stubEnv("CLOUDFLARE_ENV", "staging");
   const project = await readProject(config);
   expect(project.config.name).toBe("splitkey");
-  expect(project.selection).toEqual([`--config=${config}`, "--env="]);
+  expect(project.wranglerOptions).toEqual([`--config=${config}`, "--env="]);
 });
 
 test("a single running instance is found, a dead one is ignored, and two are an error unless one has the default URL", () => {
-  const copy = (port) => ({ url: `http://localhost:${port}`, publicUrl: "", state: "" });
-  writeFiles(folder, { ".wrangler/running/4194305": JSON.stringify(copy(1)) });
+  const instance = (port) => ({ url: `http://localhost:${port}`, publicUrl: "", state: "" });
+  writeFiles(folder, { ".wrangler/running/4194305": JSON.stringify(instance(1)) });
   expect(runningCopy(folder, "")).toBeUndefined();
-  announce(folder, copy(2));
-  expect(runningCopy(folder, "")).toEqual(copy(2));
-  writeFiles(folder, { [`.wrangler/running/${process.ppid}`]: JSON.stringify(copy(3)) });
+  registerInstance(folder, instance(2));
+  expect(runningCopy(folder, "")).toEqual(instance(2));
+  writeFiles(folder, { [`.wrangler/running/${process.ppid}`]: JSON.stringify(instance(3)) });
   expect(() => runningCopy(folder, "Choose.")).toThrow("more than once");
-  expect(runningCopy(folder, "", copy(3).url)).toEqual(copy(3));
+  expect(runningCopy(folder, "", instance(3).url)).toEqual(instance(3));
 });

@@ -38,7 +38,7 @@ afterAll(() => Promise.all([cloudflare?.stop(), cleanUp()]));
 const run = (line, input = "", folder = ".") =>
   splitkey(line.split(" "), { cwd: join(cwd, folder), env: cloudflare.env, input });
 const read = (name) => readFileSync(join(cwd, name), "utf8");
-const refusal = (words, code = 1) => ({ code, stderr: expect.stringContaining(words) });
+const failsWith = (words, code = 1) => ({ code, stderr: expect.stringContaining(words) });
 
 test("a local backup is private and ignored, and a restore brings users back but no revoked session", async () => {
   const args = ["dev", "--port=0", "--persist-to=elsewhere", "--var=ORGS_ENABLED:true"];
@@ -57,7 +57,7 @@ test("a local backup is private and ignored, and a restore brings users back but
   });
   expect(statSync(join(cwd, "saved/a[1].sql")).mode & 0o077).toBe(0);
   expect((await launch("git", ["check-ignore", "saved/a[1].sql"], { cwd }).ended).code).toBe(0);
-  expect(await run("backup saved/a[1].sql --local")).toMatchObject(refusal("already exists"));
+  expect(await run("backup saved/a[1].sql --local")).toMatchObject(failsWith("already exists"));
 
   // A suspension leaves the token's object in place.
   expect((await run("users suspend ann@example.com", "", "auth")).code).toBe(0);
@@ -65,7 +65,7 @@ test("a local backup is private and ignored, and a restore brings users back but
   await run("orgs add acme bob@example.com owner");
   const declined = await run("restore saved/a[1].sql --local", "\n");
   expect(declined).toMatchObject({
-    ...refusal("Nothing was changed"),
+    ...failsWith("Nothing was changed"),
     stdout: expect.stringMatching(/elsewhere \(users: 2\).*\(users: 1\)/),
   });
   expect((await run("users list")).stdout).toContain("bob@");
@@ -96,7 +96,7 @@ test("a truncated, foreign or UTF-16 backup is rejected before any request is se
     ["", "holds no Splitkey data"],
   ]) {
     writeFiles(cwd, { "bad.sql": text });
-    expect(await run("restore bad.sql --yes")).toMatchObject(refusal(words));
+    expect(await run("restore bad.sql --yes")).toMatchObject(failsWith(words));
   }
   expect(cloudflare.account.paths).toEqual([]);
 });
@@ -116,7 +116,7 @@ test("in a new account a restore creates the database, and later repairs one tha
   account.dump = read("saved/a[1].sql");
   account.database.exec("PRAGMA foreign_keys = OFF; DROP TABLE users; PRAGMA foreign_keys = ON");
   account.database.exec("CREATE TABLE orders (id)");
-  expect(await run("restore edited.sql --yes")).toMatchObject(refusal("has the table orders"));
+  expect(await run("restore edited.sql --yes")).toMatchObject(failsWith("has the table orders"));
   account.database.exec("DROP TABLE orders");
   expect((await run("restore edited.sql --yes")).code).toBe(0);
   expect(emails()).toEqual(["ann@example.com"]);
@@ -126,24 +126,24 @@ test("in a new account a restore creates the database, and later repairs one tha
 
 test("a failed backup leaves no file, and a successful one contains the deployed database", async () => {
   cloudflare.account.broken = /export/;
-  expect(await run("backup live.sql", "", "auth")).toMatchObject(refusal("Nothing was saved"));
+  expect(await run("backup live.sql", "", "auth")).toMatchObject(failsWith("Nothing was saved"));
   expect(existsSync(join(cwd, "auth/live.sql"))).toBe(false);
   cloudflare.account.broken = undefined;
   expect((await run("backup live.sql", "", "auth")).code).toBe(0);
   expect(read("auth/live.sql")).toEqual(cloudflare.account.dump);
-  expect(await run("backup other.sql --env staging")).toMatchObject(refusal("has no [env.staging]"));
+  expect(await run("backup other.sql --env staging")).toMatchObject(failsWith("has no [env.staging]"));
 });
 
 test("a secret is checked, set and saved, and one that would lock users out needs --force", async () => {
   const [old, fresh] = ["o", "n"].map((letter) => letter.repeat(40));
   writeFiles(cwd, { "auth/.secrets.splitkey": `SECRET=${old}\nPASSWORD_SALT=salt\n` });
   for (const [line, input, expected] of [
-    ["secret RESEND_APIKEY", "x", refusal("Did you mean RESEND_API_KEY?", 2)],
-    ["secret SECRET=hunter2", "", refusal("Give only the name", 2)],
-    ["secret ADMIN_TOKEN", "short", refusal("at least 32")],
-    ["secret RESEND_API_KEY", "\n", refusal("no value")],
-    ["secret SECRET", fresh, refusal('Give "new,old"')],
-    ["secret PASSWORD_SALT", "other", refusal("PASSWORD_PREVIOUS")],
+    ["secret RESEND_APIKEY", "x", failsWith("Did you mean RESEND_API_KEY?", 2)],
+    ["secret SECRET=hunter2", "", failsWith("Give only the name", 2)],
+    ["secret ADMIN_TOKEN", "short", failsWith("at least 32")],
+    ["secret RESEND_API_KEY", "\n", failsWith("no value")],
+    ["secret SECRET", fresh, failsWith('Give "new,old"')],
+    ["secret PASSWORD_SALT", "other", failsWith("PASSWORD_PREVIOUS")],
   ]) {
     expect(await run(line, input), line).toMatchObject(expected);
   }
@@ -165,7 +165,7 @@ test("a secret is checked, set and saved, and one that would lock users out need
 test("logs and wrangler act on Splitkey's Worker and database, and no command has touched the app's", async () => {
   // The mock has no log to follow.
   expect((await run("logs --status error", "", "auth")).code).toBe(1);
-  expect(await run("logs shop")).toMatchObject(refusal("only options", 2));
+  expect(await run("logs shop")).toMatchObject(failsWith("only options", 2));
   const query = await splitkey(
     ["wrangler", "d1", "execute", "DB", "--remote", "--command", "SELECT email FROM users"],
     { cwd, env: cloudflare.env },

@@ -190,6 +190,6 @@ describeInBrowser("the React example, from a packed tarball", () => {
       expect.stringContaining("AUTH_TOKENS"),
       expect.stringContaining("Did you mean MAGIC_LINK_ENABLED?"),
     ]);
-    expect(stdout).not.toContain("The settings are good");
+    expect(stdout).not.toContain("The settings are valid");
   });
 });

@@ -3,12 +3,12 @@ import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { API_PATH } from "../../src/protocol/names.ts";
 import { HOW_TO_GET, hasChromium, launchChromium } from "./chromium.ts";
 
-/** It only ends a wait that would never end. */
+/** Long enough that only a wait that would never end times out. */
 export const PATIENCE_MS = 45_000;
 
 let browser: Promise<Browser> | undefined;
 
-/** A `describe` for tests that call `newProfile`. Without a browser it is skipped and says so; under CI it fails. */
+/** A `describe` for tests that call `newProfile`. Without a browser, it is skipped with a message, or fails in CI. */
 export function describeInBrowser(name: string, tests: () => void): void {
   describe(name, () => {
     if (!hasChromium) {
@@ -49,8 +49,8 @@ export async function newProfile({
   context.on("console", (message) => {
     const { url } = message.location();
     // Chromium logs every 4xx, also one that the page expects and explains.
-    const isRefusal = url.includes(`${API_PATH}/`) && /status of 4\d\d/.test(message.text());
-    if (message.type() === "error" && !isRefusal) problems.push(`${message.text()} (${url})`);
+    const isApiError = url.includes(`${API_PATH}/`) && /status of 4\d\d/.test(message.text());
+    if (message.type() === "error" && !isApiError) problems.push(`${message.text()} (${url})`);
   });
   onTestFinished(async () => {
     const unexpected = problems.filter((problem) => !expectedProblems?.test(problem));

@@ -1,4 +1,4 @@
-/** Vitest's global set-up: what every test server runs is built once, from the source as it is now. */
+/** Vitest's global set-up. It builds the Worker and the pages once, from the current source, for all test servers. */
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -8,7 +8,7 @@ import { unstable_getMiniflareWorkerOptions } from "wrangler";
 import { buildPages } from "../../scripts/build-pages.ts";
 
 export default async function buildOnce({ provide }) {
-  // Away from the checkout, no other build can replace it under a running test.
+  // Build outside the checkout, so that another build cannot replace the files during a test.
   const folder = await mkdtemp(join(tmpdir(), "splitkey-test-"));
   const worker = build({
     entryPoints: [join(import.meta.dirname, "worker.ts")],
@@ -19,7 +19,7 @@ export default async function buildOnce({ provide }) {
     external: ["cloudflare:*"],
   });
   await Promise.all([worker, buildPages(join(folder, "public"))]);
-  // What wrangler.toml deploys, less a developer's own variables.
+  // Use what wrangler.toml deploys, without the developer's own variables.
   const { bindings: _, assets, ...deployed } = unstable_getMiniflareWorkerOptions("wrangler.toml").workerOptions;
   provide("worker", {
     ...deployed,

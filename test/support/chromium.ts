@@ -15,13 +15,13 @@ const MAC_APPS = ["Chromium", "Google Chrome"].map((app) => `/Applications/${app
 export const HOW_TO_GET =
   "Install Chromium (`apt install chromium`) or Chrome, or set CHROMIUM_PATH to its executable.";
 
-/** No name but a loopback one resolves, so that neither a page nor Chromium itself can leave this machine. */
+/** Only loopback names resolve, so that neither a page nor Chromium itself can reach another machine. */
 const LOOPBACK_ONLY = "MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1";
 
 const DISABLED_FEATURES = [
   // The address bar's pop-ups cost a second of CPU for each profile, even with no window to show them in.
   "WebUIOmniboxPopup,WebUIOmniboxAimPopup",
-  // A profile lasts for one test, so the renderer that Chromium starts ahead for it is rarely used.
+  // A profile lasts for one test, so the renderer that Chromium starts in advance for it is rarely used.
   "SpareRendererForSitePerProcess",
   // This switch replaces Playwright's own, so it repeats what Playwright needs to drive a page.
   "AvoidUnnecessaryBeforeUnloadCheckSync,AvoidCorsURLLoaderRestartOnRedirect,DestroyProfileOnBrowserClose",

@@ -8,9 +8,9 @@ import { Hono } from "hono";
 const DATABASE = { uuid: "11111111-1111-4111-8111-111111111111", name: "splitkey" };
 
 /**
- * A stand-in for the part of Cloudflare's API that the real wrangler calls during a deploy.
- * `account.changes` lists what was changed, in order; a path that matches `account.broken` is refused.
- * With `account.keepsVersion`, an upload succeeds and changes nothing, which is how a declined question looks from outside.
+ * A mock of the part of Cloudflare's API that the real wrangler calls during a deploy.
+ * `account.changes` lists the changes in order. A request whose path matches `account.broken` gets a 403.
+ * With `account.keepsVersion`, an upload succeeds but changes nothing, as when the user answers no to wrangler.
  */
 export async function startCloudflare() {
   const account = {
@@ -30,12 +30,12 @@ export async function startCloudflare() {
   const root = new Hono();
   serveLogin(root, account);
   const app = root.basePath("/accounts/test");
-  app.use((c, next) => (account.broken?.test(c.req.path) ? refusal(403, 10000, "Authentication error") : next()));
+  app.use((c, next) => (account.broken?.test(c.req.path) ? errorResponse(403, 10000, "Authentication error") : next()));
   serveDatabase(app, account);
   serveFiles(app, account);
   serveQueues(app, account);
   serveWorker(app, account);
-  app.notFound((c) => refusal(404, 7000, `The stand-in has no ${c.req.method} ${c.req.path}`));
+  app.notFound((c) => errorResponse(404, 7000, `The mock has no ${c.req.method} ${c.req.path}`));
 
   const server = createServer(async (request, response) => {
     const { method, headers, url } = request;
@@ -47,7 +47,7 @@ export async function startCloudflare() {
   await once(server, "listening");
   const env = {
     CLOUDFLARE_API_BASE_URL: `http://127.0.0.1:${server.address().port}`,
-    CLOUDFLARE_API_TOKEN: "stand-in",
+    CLOUDFLARE_API_TOKEN: "mock-api-token",
     CLOUDFLARE_ACCOUNT_ID: "test",
   };
   return { account, env, stop: () => server.close().closeAllConnections() };
@@ -67,7 +67,7 @@ function serveDatabase(app, account) {
     account.changes.push("create database");
     return result(DATABASE);
   });
-  app.get("/d1/database/:name", () => (account.database ? result(DATABASE) : refusal(404, 7404, "Not found")));
+  app.get("/d1/database/:name", () => (account.database ? result(DATABASE) : errorResponse(404, 7404, "Not found")));
   app.post("/d1/database/:id/query", async (c) => {
     const { sql } = await c.req.json();
     try {
@@ -77,12 +77,12 @@ function serveDatabase(app, account) {
         account.changes.push("migrate");
       return result([{ success: true, results: [] }]);
     } catch (error) {
-      return refusal(400, 7500, `${error.message}: SQLITE_ERROR`);
+      return errorResponse(400, 7500, `${error.message}: SQLITE_ERROR`);
     }
   });
 }
 
-/** An export is `account.dump`. An import runs whole or not at all. */
+/** An export returns `account.dump`. An import runs in one transaction. */
 function serveFiles(app, account) {
   const fileUrl = (c) => new URL("/accounts/test/file", c.req.url).href;
   const complete = (more) => result({ success: true, status: "complete", messages: [], result: more });
@@ -116,7 +116,8 @@ function serveQueues(app, account) {
 }
 
 function serveWorker(app, account) {
-  const ifDeployed = (reply) => () => (account.worker ? result(reply()) : refusal(404, 10007, "Worker not found"));
+  const ifDeployed = (reply) => () =>
+    account.worker ? result(reply()) : errorResponse(404, 10007, "Worker not found");
   const bindings = () => [
     ...account.worker.bindings.filter(({ type }) => type !== "secret_text"),
     ...Object.keys(account.secrets).map((name) => ({ name, type: "secret_text" })),
@@ -126,8 +127,9 @@ function serveWorker(app, account) {
   const path = "/workers/scripts/splitkey";
 
   app.get("/workers/subdomain", (c) => {
-    if (c.req.header("Authorization") !== "Bearer stand-in") return refusal(403, 10000, "Authentication error");
-    return account.subdomain ? result({ subdomain: account.subdomain }) : refusal(404, 10007, "No subdomain");
+    if (c.req.header("Authorization") !== "Bearer mock-api-token")
+      return errorResponse(403, 10000, "Authentication error");
+    return account.subdomain ? result({ subdomain: account.subdomain }) : errorResponse(404, 10007, "No subdomain");
   });
   app.get("/workers/scripts", () => result(account.worker ? [{ id: "splitkey", ...script }] : []));
   app.get(
@@ -181,6 +183,6 @@ function result(value) {
   return Response.json({ success: true, errors: [], messages: [], result: value });
 }
 
-function refusal(status, code, message) {
+function errorResponse(status, code, message) {
   return Response.json({ success: false, errors: [{ code, message }], messages: [], result: null }, { status });
 }

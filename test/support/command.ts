@@ -21,16 +21,16 @@ const inherited = Object.fromEntries(
 /** Takes a third off each start of wrangler. */
 const NODE_COMPILE_CACHE = join(root, "node_modules/.cache/node");
 
-const leftovers = [];
+const cleanups = [];
 
 /** Stops every command and deletes every folder made so far. Call it in `afterAll`. */
 export async function cleanUp() {
-  for (const undo of leftovers.splice(0).reverse()) await undo();
+  for (const undo of cleanups.splice(0).reverse()) await undo();
 }
 
 export function makeFolder() {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "splitkey-test-")));
-  leftovers.push(() => rmSync(folder, { recursive: true, force: true }));
+  cleanups.push(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
 
@@ -52,12 +52,17 @@ export function writeFiles(folder, files) {
 }
 
 /**
- * Starts a program. `ended` waits until every process that shares its output has gone.
- * With `group`, `stop` signals all that it has started, as a terminal does.
+ * Starts a program. `ended` waits until every process that shares its output has exited.
+ * With `group`, `stop` signals the whole process group, as a terminal does.
  */
 export function launch(program, args, { cwd, env = {}, input, group = false }) {
-  const ours = { NODE_COMPILE_CACHE, FORCE_COLOR: "0", WRANGLER_REGISTRY_PATH: join(cwd, ".wrangler/registry") };
-  const child = spawn(program, args, { cwd, env: { ...inherited, ...ours, ...env }, stdio: "pipe", detached: group });
+  const defaults = { NODE_COMPILE_CACHE, FORCE_COLOR: "0", WRANGLER_REGISTRY_PATH: join(cwd, ".wrangler/registry") };
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...inherited, ...defaults, ...env },
+    stdio: "pipe",
+    detached: group,
+  });
   if (input !== undefined) child.stdin.on("error", () => {}).end(input);
   const printed = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"]) {
@@ -73,9 +78,9 @@ export function launch(program, args, { cwd, env = {}, input, group = false }) {
     else if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid, signal);
     return ended;
   }
-  leftovers.push(stop);
+  cleanups.push(stop);
 
-  /** The first group of `pattern`, once the program has printed it. */
+  /** Waits until the program prints `pattern`, and returns the first capture group. */
   const waitFor = (pattern) =>
     new Promise((resolve, reject) => {
       function look() {
@@ -90,12 +95,12 @@ export function launch(program, args, { cwd, env = {}, input, group = false }) {
   return { ended, stop, waitFor, printed };
 }
 
-/** Runs the `splitkey` command to its end. */
+/** Runs the CLI until it exits. */
 export function splitkey(args, options) {
   return launch(process.execPath, [COMMAND, ...args], options).ended;
 }
 
-/** Runs plain `wrangler dev`, kept on this machine, and returns its URL once it serves. */
+/** Runs plain `wrangler dev` with telemetry off, and returns its URL once it is ready. */
 export function wranglerDev(port, { cwd, env }) {
   const args = [join(root, "node_modules/wrangler/bin/wrangler.js"), "dev", `--port=${port}`, "--inspector-port=0"];
   return launch(process.execPath, args, { cwd, env: { ...QUIET, ...env } }).waitFor(/Ready on (http:\/\/[\w.]+:\d+)\s/);

@@ -10,7 +10,7 @@ export interface Options {
   user?: { id: string };
 }
 
-/** Ways to misbehave. */
+/** Overrides with which a test makes the passkey send invalid data. */
 type Changes = Partial<
   Record<"origin" | "rpId" | "challenge" | "format" | "signature" | "userHandle", string> &
     Record<"flags" | "counter", number>

@@ -33,14 +33,14 @@ export async function startServer({ vars = {} }: ServerOptions = {}) {
       host: "127.0.0.1",
       port,
       handleStructuredLogs: ({ message }) => console.log(message),
-      workers: [{ ...inject("worker"), bindings, outboundService: throughOurFetch }],
+      workers: [{ ...inject("worker"), bindings, outboundService: fetchThroughTestProcess }],
     });
   const runtime = new Miniflare(options(0, {}));
   const port = Number((await runtime.ready).port);
   const url = `http://localhost:${port}`;
   const settings = { ...TEST_VARS, PUBLIC_URL: url, ...(typeof vars === "function" ? await vars(url) : vars) };
 
-  /** Restarts the Worker with these settings over the first ones. Storage and URL stay. */
+  /** Restarts the Worker with these changes to the initial settings. The storage and the URL stay the same. */
   function setVars(changes: Vars): Promise<void> {
     return runtime.setOptions(options(port, { ...settings, ...changes }));
   }
@@ -53,15 +53,15 @@ export async function startServer({ vars = {} }: ServerOptions = {}) {
     return ((await response.json()) as { messages: InboxMessage[] }).messages;
   }
 
-  const handedOut = new Set<string>();
+  const returnedLinks = new Set<string>();
 
   /** Waits for a link of this kind that no earlier call has returned. */
   async function mailedLink(to: string, kind: LinkKind | "invitation"): Promise<string> {
     for (let attempt = 0; attempt < 2000; attempt++) {
       const links = (await inbox(to)).map((message) => message.link ?? "");
-      const link = links.find((each) => each.includes(`${PAGES_PATH}/${kind}#`) && !handedOut.has(each));
+      const link = links.find((each) => each.includes(`${PAGES_PATH}/${kind}#`) && !returnedLinks.has(each));
       if (link) {
-        handedOut.add(link);
+        returnedLinks.add(link);
         return link;
       }
       await sleep(20);
@@ -69,7 +69,7 @@ export async function startServer({ vars = {} }: ServerOptions = {}) {
     throw new Error(`No new ${kind} link was mailed to ${to}.`);
   }
 
-  /** The code beside such a link. */
+  /** Waits for such a link, and returns the code in the same email. */
   async function mailedCode(to: string, kind: LinkKind): Promise<string> {
     const link = await mailedLink(to, kind);
     return (await inbox(to)).find((message) => message.link === link).code;
@@ -86,8 +86,8 @@ export async function startServer({ vars = {} }: ServerOptions = {}) {
   };
 }
 
-/** So that a test can stand in for the outside world. */
-async function throughOurFetch(request) {
+/** Sends outgoing requests of the Worker through the `fetch` of this process, so that a test can mock them. */
+async function fetchThroughTestProcess(request) {
   const { url, method, headers } = request;
   const body = request.body && (await request.arrayBuffer());
   return fetch(url, { method, headers: [...headers], body, redirect: "manual" });
@@ -100,7 +100,7 @@ async function migrate(database): Promise<void> {
 
 let networks = 0;
 
-/** Headers that put a request on a network of its own, so that tests do not use up each other's limits. */
+/** Headers that give a request its own IP address, so that tests do not use up each other's rate limits. */
 export function ownNetwork(): Record<string, string> {
   networks += 1;
   return { "CF-Connecting-IP": `2001:db8:${networks.toString(16)}::1` };

@@ -6,14 +6,14 @@ import { dirname, relative, resolve } from "node:path";
 import { PAGES_PATH } from "../../protocol/names.ts";
 import type { Environment, WorkerConfig } from "../shared/app.ts";
 import { readText } from "../shared/env-file.ts";
-import { OUTER_PATHS } from "../shared/features.ts";
-import { type Addition, addTo, toPaste } from "./config-file.ts";
-import type { Plan } from "./step.ts";
+import { ROOT_METADATA_PATHS } from "../shared/features.ts";
+import { type Addition, addToConfig, formatAddition } from "./config-file.ts";
+import type { Plan } from "./plan-types.ts";
 
-const OURS = `${PAGES_PATH}/*`;
+const AUTH_RULE = `${PAGES_PATH}/*`;
 const METADATA = "the OAuth metadata paths";
 
-export interface Wanted {
+export interface Requirements {
   /** The name of Splitkey's Worker. */
   worker: string;
   /** Whether the app forwards /auth/*. It need not if Splitkey has its own route. */
@@ -24,13 +24,13 @@ export interface Wanted {
   splitkeyFolder: string;
 }
 
-export function planBindings(plan: Plan, path: string, config: WorkerConfig, wanted: Wanted): void {
+export function planBindings(plan: Plan, path: string, config: WorkerConfig, wanted: Requirements): void {
   let text = readText(path);
   function add(problem: string, addition: Addition, isOptional = false): void {
-    const changed = addTo(path, text, addition);
+    const changed = addToConfig(path, text, addition);
     const advice = `Add this to ${path}${addition.table.length > 0 ? `, under ${addition.table.join(".")}` : ""}:`;
-    if (changed !== undefined) plan.edits.push({ fault: problem, path, text: changed, isAhead: isOptional });
-    else if (!isOptional) plan.byHand.push({ fault: problem, advice, paste: toPaste(path, addition) });
+    if (changed !== undefined) plan.edits.push({ problem, path, text: changed, isOptional });
+    else if (!isOptional) plan.manualSteps.push({ problem, advice, paste: formatAddition(path, addition) });
     text = changed ?? text;
   }
 
@@ -46,17 +46,21 @@ export function planBindings(plan: Plan, path: string, config: WorkerConfig, wan
     if (items.length > 0 && table.length > 0)
       plan.notes.push(`The environment ${table[1]} shares this Splitkey, and so its users.`);
     const rules = wanted.forwards ? missingRules(plan, where, environment, wanted) : [];
-    const isForOAuth = rules.every((rule) => OUTER_PATHS.includes(rule));
+    const isForOAuth = rules.every((rule) => ROOT_METADATA_PATHS.includes(rule));
     const addition = { table: [...table, "assets"], name: "run_worker_first", items: rules };
     if (rules.length > 0)
-      add(assetsFirst(where, isForOAuth ? METADATA : OURS), addition, isForOAuth && !wanted.hasOAuth);
+      add(assetsFirstProblem(where, isForOAuth ? METADATA : AUTH_RULE), addition, isForOAuth && !wanted.hasOAuth);
     const published = environment.assets?.directory;
     if (
       published !== undefined &&
       !relative(resolve(dirname(path), published), wanted.splitkeyFolder).startsWith("..")
     ) {
       const advice = "Move your assets to a folder of their own, and name it as assets.directory:";
-      plan.byHand.push({ fault: `${where} publishes Splitkey's folder, with its secrets.`, advice, paste: "./public" });
+      plan.manualSteps.push({
+        problem: `${where} publishes Splitkey's folder, with its secrets.`,
+        advice,
+        paste: "./public",
+      });
     }
   }
 }
@@ -65,7 +69,7 @@ function missingServices(
   plan: Plan,
   where: string,
   environment: Environment,
-  { worker, forwards }: Wanted,
+  { worker, forwards }: Requirements,
   isNamed: boolean,
 ) {
   const services: ({ binding: string } & Record<string, string>)[] = [
@@ -75,11 +79,11 @@ function missingServices(
   return services.filter((service) => {
     const found = environment.services?.find(({ binding }) => binding === service.binding);
     // A named environment may use a different Splitkey.
-    const isOurs = found && (isNamed || found.service === worker) && found.entrypoint === service.entrypoint;
-    if (isTaken(service.binding, environment) && !isOurs) {
-      const fault = `In ${where}, the name ${service.binding} is taken, or is not bound to ${worker}.`;
-      plan.byHand.push({
-        fault,
+    const isCorrect = found && (isNamed || found.service === worker) && found.entrypoint === service.entrypoint;
+    if (isTaken(service.binding, environment) && !isCorrect) {
+      const problem = `In ${where}, the name ${service.binding} is taken, or is not bound to ${worker}.`;
+      plan.manualSteps.push({
+        problem,
         advice: "Rename or correct it, and run this again. Splitkey needs:",
         paste: JSON.stringify(service),
       });
@@ -88,18 +92,18 @@ function missingServices(
   });
 }
 
-function missingRules(plan: Plan, where: string, { assets }: Environment, { paths, hasOAuth }: Wanted): string[] {
+function missingRules(plan: Plan, where: string, { assets }: Environment, { paths, hasOAuth }: Requirements): string[] {
   const { run_worker_first: rules, not_found_handling: fallback = "none" } = assets ?? {};
   if (rules === true || fallback === "none") return [];
   if (!Array.isArray(rules)) {
     // Without a list, the fallback answers only navigations. With one, it answers every path that is not listed.
     if (!paths) {
       const advice = "List every path that your Worker serves, because it will receive no others:";
-      const paste = `run_worker_first: [${quoted([OURS, ...OUTER_PATHS, "/api/*"])}, …]`;
-      plan.byHand.push({ fault: assetsFirst(where, OURS), advice, paste });
+      const paste = `run_worker_first: [${quoted([AUTH_RULE, ...ROOT_METADATA_PATHS, "/api/*"])}, …]`;
+      plan.manualSteps.push({ problem: assetsFirstProblem(where, AUTH_RULE), advice, paste });
       return [];
     }
-    const all = [...new Set([OURS, ...OUTER_PATHS, "/api/*", ...paths])];
+    const all = [...new Set([AUTH_RULE, ...ROOT_METADATA_PATHS, "/api/*", ...paths])];
     const list = all.filter((rule) => !all.some((other) => other !== rule && covers(other, rule)));
     plan.notes.push(
       `Only ${list.join(", ")} now reach your Worker. If it serves other paths, add them to run_worker_first in ${where}.`,
@@ -108,24 +112,30 @@ function missingRules(plan: Plan, where: string, { assets }: Environment, { path
   }
   const clash = rules.find((rule) =>
     rule.startsWith("!")
-      ? covers(rule.slice(1), OURS) || covers(OURS, rule.slice(1))
-      : rule !== OURS && covers(OURS, rule),
+      ? covers(rule.slice(1), AUTH_RULE) || covers(AUTH_RULE, rule.slice(1))
+      : rule !== AUTH_RULE && covers(AUTH_RULE, rule),
   );
   if (clash) {
-    const fault = `In ${where}, run_worker_first has ${clash}, and Splitkey needs all of ${OURS}.`;
-    plan.byHand.push({ fault, advice: "Replace that rule with:", paste: `"${OURS}"` });
+    const problem = `In ${where}, run_worker_first has ${clash}, and Splitkey needs all of ${AUTH_RULE}.`;
+    plan.manualSteps.push({ problem, advice: "Replace that rule with:", paste: `"${AUTH_RULE}"` });
   }
   if (clash) return [];
   // A rule that starts with `!` overrides every other rule.
-  const exception = rules.find((rule) => OUTER_PATHS.some((path) => covers(rule, `!${path}`)));
+  const exception = rules.find((rule) => ROOT_METADATA_PATHS.some((path) => covers(rule, `!${path}`)));
   if (exception && hasOAuth) {
-    const fault = `In ${where}, run_worker_first has ${exception}, which excludes ${METADATA}.`;
-    plan.byHand.push({ fault, advice: "Narrow that rule, so that the Worker gets:", paste: quoted(OUTER_PATHS) });
+    const problem = `In ${where}, run_worker_first has ${exception}, which excludes ${METADATA}.`;
+    plan.manualSteps.push({
+      problem,
+      advice: "Narrow that rule, so that the Worker gets:",
+      paste: quoted(ROOT_METADATA_PATHS),
+    });
   }
-  return [OURS, ...(exception ? [] : OUTER_PATHS)].filter((ours) => !rules.some((rule) => covers(rule, ours)));
+  return [AUTH_RULE, ...(exception ? [] : ROOT_METADATA_PATHS)].filter(
+    (ours) => !rules.some((rule) => covers(rule, ours)),
+  );
 }
 
-function assetsFirst(where: string, paths: string): string {
+function assetsFirstProblem(where: string, paths: string): string {
   return `In ${where}, the assets answer ${paths} before the Worker can.`;
 }
 
@@ -134,7 +144,7 @@ function quoted(rules: string[]): string {
 }
 
 /** Whether this name is bound to something other than Splitkey's Worker. */
-export function isForeign(name: string, environment: Environment, worker: string): boolean {
+export function isBoundElsewhere(name: string, environment: Environment, worker: string): boolean {
   return (
     isTaken(name, environment) && environment.services?.find(({ binding }) => binding === name)?.service !== worker
   );

@@ -13,7 +13,7 @@ export interface Addition {
 }
 
 /** Returns the new text. Returns `undefined` unless that text parses to the old value plus exactly this addition. */
-export function addTo(path: string, text: string, addition: Addition): string | undefined {
+export function addToConfig(path: string, text: string, addition: Addition): string | undefined {
   const { table, name, items } = addition;
   const read = (source: string): unknown => JSON.parse(JSON.stringify(parseConfig(path, source)));
   try {
@@ -41,10 +41,10 @@ function addToToml(text: string, wanted: unknown, addition: Addition): string {
       .slice(0, at + 1)
       .join("\n")
       .replace(/\r$/, "").length;
-    return insertAll(text, [[end, `\n${toPaste("file.toml", addition)}`]]);
+    return insertAll(text, [[end, `\n${formatAddition("file.toml", addition)}`]]);
   }
   const appended = insertAll(text, [
-    [text.length, `${text.endsWith("\n") ? "" : "\n"}\n${toPaste("file.toml", addition)}\n`],
+    [text.length, `${text.endsWith("\n") ? "" : "\n"}\n${formatAddition("file.toml", addition)}\n`],
   ]);
   const isInline = new RegExp(`^\\s*${addition.name}\\s*=`, "m").test(text);
   return isInline ? patch(text, wanted) : appended;
@@ -64,7 +64,7 @@ function addToJson(text: string, { table, name, items }: Addition): string {
 }
 
 /** Formats the addition for the user to paste. */
-export function toPaste(path: string, { table, name, items }: Addition): string {
+export function formatAddition(path: string, { table, name, items }: Addition): string {
   if (!path.endsWith(".toml")) return `"${name}": ${jsonList(items, "  ")}`;
   if (typeof items[0] === "string") return `${name} = ${jsonList(items, "")}`;
   const heading = [...table, name].map((key) => (/^[\w-]+$/.test(key) ? key : JSON.stringify(key))).join(".");

@@ -1,20 +1,21 @@
 /** Plans the code in the app's Worker that forwards /auth/* and the OAuth metadata paths to Splitkey. */
+
+import type { Plan } from "./plan-types.ts";
+import { scanRoutes } from "./scan-routes.ts";
 import {
   addImport,
-  declarationOf,
   defaultExport,
   type Expression,
-  endOf,
+  findDeclaration,
+  findMember,
   type Member,
-  memberOf,
   readSource,
   resolveValue,
   type Source,
   spanOf,
+  statementEnd,
 } from "./source.ts";
 import { type Insertion, indentAt, indentUnit, insertAll, linesAfter } from "./splice.ts";
-import type { Plan } from "./step.ts";
-import { survey } from "./survey.ts";
 
 type Handler = Extract<
   Expression | Member,
@@ -36,63 +37,68 @@ const METADATA: Paths = {
   test: (pathname) => String.raw`/^\/\.well-known\/[\w-]+\/auth$/.test(${pathname})`,
 };
 
-function guards(all: Paths[], request: string, env: string): string {
+function forwardingStatements(all: Paths[], request: string, env: string): string {
   const pathname = `new URL(${request}.url).pathname`;
   return all.map(({ test }) => `if (${test(pathname)}) return forwardAuth(${request}, ${env});`).join("\n");
 }
 
 /** Whether the file is build output, which a framework's next build would overwrite. */
-export function isBuilt(main: string): boolean {
+export function isBuildOutput(main: string): boolean {
   return /(?:^|[\\/])(?:node_modules|dist|build|\.[\w-]+)[\\/]/.test(main);
 }
 
 export function planForwarding(plan: Plan, main: string, hasOAuth: boolean): void {
-  const { forwards, forwardsMetadata, servesAuth } = survey(main);
+  const { forwards, forwardsMetadata, servesAuth } = scanRoutes(main);
   const missing = [...(forwards ? [] : [PAGES]), ...(forwardsMetadata ? [] : [METADATA])];
   if (missing.length === 0) return;
   const source = readSource(main);
-  const fault = `${main} does not forward ${forwards ? "the OAuth metadata paths" : "/auth/*"} to Splitkey.`;
+  const problem = `${main} does not forward ${forwards ? "the OAuth metadata paths" : "/auth/*"} to Splitkey.`;
   const hasConflictingRoutes = servesAuth && !forwards;
-  const isAhead = forwards && !hasOAuth;
+  const isOptional = forwards && !hasOAuth;
   const isNameTaken = /\b(?:function|const|let|var)\s+forwardAuth\b/.test(source.code);
-  const insertions = hasConflictingRoutes || isNameTaken || isBuilt(main) ? undefined : forwardIn(source, missing);
+  const insertions =
+    hasConflictingRoutes || isNameTaken || isBuildOutput(main) ? undefined : planInsertions(source, missing);
   const isImported = /\bimport\s*\{[^}]*\bforwardAuth\s*[,}]/.test(source.code);
   if (insertions) {
     const text = insertAll(source.text, [...(isImported ? [] : [addImport(source, IMPORT)]), ...insertions]);
-    plan.edits.push({ fault, path: main, text, isAhead });
-  } else if (!isAhead) {
+    plan.edits.push({ problem, path: main, text, isOptional });
+  } else if (!isOptional) {
     const first = hasConflictingRoutes
       ? "Your Worker serves paths under /auth/ itself. Move those, and then add"
       : "Add";
     const advice = `${first} this where your Worker first sees a request, or give Splitkey a route of its own:`;
-    plan.byHand.push({ fault, advice, paste: `${IMPORT}\n// …\n${guards(missing, "request", "env")}` });
+    plan.manualSteps.push({
+      problem,
+      advice,
+      paste: `${IMPORT}\n// …\n${forwardingStatements(missing, "request", "env")}`,
+    });
   }
 }
 
-function forwardIn(source: Source, paths: Paths[]): Insertion[] | undefined {
+function planInsertions(source: Source, paths: Paths[]): Insertion[] | undefined {
   const exported = defaultExport(source) as Expression | undefined;
-  const member = memberOf(resolveValue(source, exported), "fetch");
-  if (!member) return inHono(source, exported, paths);
+  const member = findMember(resolveValue(source, exported), "fetch");
+  if (!member) return insertIntoHono(source, exported, paths);
   const handler = member.type === "ObjectMethod" ? member : resolveValue(source, member.value);
-  if (handler?.type === "MemberExpression") return inHono(source, handler.object as Expression, paths);
-  return handler && "params" in handler ? inHandler(source, handler, paths) : undefined;
+  if (handler?.type === "MemberExpression") return insertIntoHono(source, handler.object as Expression, paths);
+  return handler && "params" in handler ? insertIntoHandler(source, handler, paths) : undefined;
 }
 
 /** Inserts the routes first, so that neither the app's middleware nor a `basePath` applies to them. */
-function inHono(source: Source, app: Expression | undefined, paths: Paths[]): Insertion[] | undefined {
+function insertIntoHono(source: Source, app: Expression | undefined, paths: Paths[]): Insertion[] | undefined {
   const { text, styled } = source;
   const value = resolveValue(source, app);
   const start = startOfChain(value);
-  const made = start?.type === "NewExpression" && start.callee.type === "Identifier" ? start.callee.name : "";
-  if (!start || !/^(?:OpenAPI)?Hono$/.test(made)) return undefined;
+  const className = start?.type === "NewExpression" && start.callee.type === "Identifier" ? start.callee.name : "";
+  if (!start || !/^(?:OpenAPI)?Hono$/.test(className)) return undefined;
 
   const routes = paths.map(({ route }) => `.all("${route}", (c) => forwardAuth(c.req.raw, c.env))`);
   const name = app?.type === "Identifier" ? app.name : "";
-  const declaration = name && start === value ? declarationOf(source, name) : undefined;
+  const declaration = name && start === value ? findDeclaration(source, name) : undefined;
   const statements = styled(routes.map((route) => `\n${name}${route};`).join(""));
-  if (declaration) return [linesAfter(text, endOf(text, declaration.statement), statements, "")];
+  if (declaration) return [linesAfter(text, statementEnd(text, declaration.statement), statements, "")];
   // In a chain, `all` would drop the methods of a subclass from the type.
-  if (made !== "Hono") return undefined;
+  if (className !== "Hono") return undefined;
   const indent = /^\r?\n([ \t]*)\./.exec(text.slice(spanOf(start).end))?.[1];
   return [
     [spanOf(start).end, routes.map((route) => (indent === undefined ? "" : `\n${indent}`) + styled(route)).join("")],
@@ -105,7 +111,7 @@ function startOfChain(node: Expression | undefined): Expression | undefined {
 }
 
 /** Inserts the conditions as the first statements of `fetch(request, env)`. */
-function inHandler({ text, code, styled }: Source, handler: Handler, paths: Paths[]): Insertion[] | undefined {
+function insertIntoHandler({ text, code, styled }: Source, handler: Handler, paths: Paths[]): Insertion[] | undefined {
   const { body, params, returnType } = handler;
   const [request, env] = params;
   if (body.type !== "BlockStatement" || request?.type !== "Identifier" || (returnType && !handler.async))
@@ -115,7 +121,7 @@ function inHandler({ text, code, styled }: Source, handler: Handler, paths: Path
   if (env ? env.type !== "Identifier" : !hasBrackets || /(?<!\.)\benv\b/.test(code)) return undefined;
 
   const [outer, next] = [indentAt(text, spanOf(body).start), indentAt(text, spanOf(body.body[0] ?? body).start)];
-  const lines = styled(guards(paths, request.name, env?.type === "Identifier" ? env.name : "env"));
+  const lines = styled(forwardingStatements(paths, request.name, env?.type === "Identifier" ? env.name : "env"));
   const [at, added] = linesAfter(text, spanOf(body).start + 1, lines, next === outer ? outer + indentUnit(text) : next);
   const parameter: Insertion = [spanOf(request).end, request.typeAnnotation ? ", env: unknown" : ", env"];
   return [...(env ? [] : [parameter]), [at, /^\r?\n/.test(text.slice(at)) ? added : `${added}\n`]];

@@ -8,7 +8,7 @@ type Statement = Program["body"][number];
 export type Expression = Extract<Statement, { type: "ExpressionStatement" }>["expression"];
 export type Member = Extract<Expression, { type: "ObjectExpression" }>["properties"][number];
 /** Any node of the syntax tree. */
-type Placed = { type: string; start?: number | null; end?: number | null };
+type SyntaxNode = { type: string; start?: number | null; end?: number | null };
 
 export interface Source {
   text: string;
@@ -21,7 +21,7 @@ export interface Source {
 }
 
 export function readSource(path: string, text = readText(path)): Source {
-  const file = parseOrNot(path, text);
+  const file = tryParse(path, text);
   const statements = file?.program.body ?? [];
   const blank = (code: string, { start, end }: Span): string => code.slice(0, start).padEnd(end) + code.slice(end);
   const first = statements.find(({ type }) => type === "ImportDeclaration") ?? statements[0];
@@ -31,7 +31,7 @@ export function readSource(path: string, text = readText(path)): Source {
   return { text, code: (file?.comments ?? []).map(spanOf).reduce(blank, text), statements, styled };
 }
 
-function parseOrNot(path: string, text: string): ReturnType<typeof parse> | undefined {
+function tryParse(path: string, text: string): ReturnType<typeof parse> | undefined {
   try {
     const plugins = /\.[cm]?ts$/.test(path) ? (["typescript"] as const) : (["typescript", "jsx"] as const);
     return parse(text, { sourceType: "module", plugins: [...plugins, "decorators"] });
@@ -40,25 +40,25 @@ function parseOrNot(path: string, text: string): ReturnType<typeof parse> | unde
   }
 }
 
-export function textOf({ text }: Pick<Source, "text">, node: Placed): string {
+export function textOf({ text }: Pick<Source, "text">, node: SyntaxNode): string {
   return text.slice(spanOf(node).start, spanOf(node).end);
 }
 
-export function spanOf({ start, end }: Placed): Span {
+export function spanOf({ start, end }: SyntaxNode): Span {
   return { start: start ?? 0, end: end ?? 0 };
 }
 
 /** Removes `satisfies` and `as` from an expression, and resolves an identifier to its top-level `const`. */
-export function resolveValue(source: Source, node: Placed | null | undefined): Expression | undefined {
+export function resolveValue(source: Source, node: SyntaxNode | null | undefined): Expression | undefined {
   const value = node as Expression | null | undefined;
   if (value?.type === "TSSatisfiesExpression" || value?.type === "TSAsExpression")
     return resolveValue(source, value.expression);
-  const declared = value?.type === "Identifier" ? declarationOf(source, value.name)?.value : undefined;
+  const declared = value?.type === "Identifier" ? findDeclaration(source, value.name)?.value : undefined;
   return declared && declared.type !== "Identifier" ? resolveValue(source, declared) : (value ?? undefined);
 }
 
 /** Finds a top-level `const`. A name that is declared twice is ambiguous, so it gives `undefined`. */
-export function declarationOf(
+export function findDeclaration(
   { statements, code }: Source,
   name: string,
 ): { statement: Statement; value: Expression } | undefined {
@@ -72,20 +72,20 @@ export function declarationOf(
   return undefined;
 }
 
-export function defaultExport({ statements }: Source): Placed | undefined {
+export function defaultExport({ statements }: Source): SyntaxNode | undefined {
   return statements.find((statement) => statement.type === "ExportDefaultDeclaration")?.declaration;
 }
 
 /** Finds an object's member by name, unless a later spread could override it. */
-export function memberOf(
+export function findMember(
   object: Expression | undefined,
   name: string,
 ): Exclude<Member, { type: "SpreadElement" }> | undefined {
   if (object?.type !== "ObjectExpression") return undefined;
-  const isIt = (member: Member): boolean =>
+  const isMatch = (member: Member): boolean =>
     member.type === "SpreadElement" ||
     (!member.computed && [Reflect.get(member.key, "name"), Reflect.get(member.key, "value")].includes(name));
-  const last = object.properties.findLast(isIt);
+  const last = object.properties.findLast(isMatch);
   return last?.type === "SpreadElement" ? undefined : last;
 }
 
@@ -93,14 +93,14 @@ export function memberOf(
  * In code without semicolons, the parser counts a `;` that starts the next line as part of this statement. The position
  * returned is before that `;`.
  */
-export function endOf(text: string, statement: Placed): number {
+export function statementEnd(text: string, statement: SyntaxNode): number {
   return spanOf(statement).end - (/\s*\n\s*;$/.exec(textOf({ text }, statement))?.[0].length ?? 0);
 }
 
 /** Inserts `line` after the file's imports, or at the top. */
 export function addImport({ text, statements, styled }: Source, line: string): Insertion {
   const last = statements.findLast(({ type }) => type === "ImportDeclaration");
-  if (last) return linesAfter(text, endOf(text, last), styled(line), "");
+  if (last) return linesAfter(text, statementEnd(text, last), styled(line), "");
   // A shebang, directives and references must stay first, and a comment stays with what it describes.
   const first = statements[0]?.leadingComments?.find(({ value }) => !value.startsWith("/")) ?? statements[0];
   return [first?.start ?? 0, `${styled(line)}\n\n`];

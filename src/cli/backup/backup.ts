@@ -4,15 +4,15 @@ import { basename, dirname, join, relative, resolve } from "node:path";
 import { describeDatabase } from "../shared/database.ts";
 import { addIgnores } from "../shared/env-file.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
-import { appFolderOf } from "../shared/locate.ts";
-import { readOptions, refuseOptionsKeptByNpm } from "../shared/options.ts";
+import { findAppFolder } from "../shared/locate.ts";
+import { readOptions, rejectOptionsKeptByNpm } from "../shared/options.ts";
 import { type Project, secretsPath } from "../shared/project.ts";
 import { exportTo } from "./export.ts";
 import { inspectBackup } from "./file.ts";
 import { chooseDatabase, TARGET_OPTIONS } from "./target.ts";
 
 export async function run(args: string[]): Promise<void> {
-  refuseOptionsKeptByNpm(Object.keys(TARGET_OPTIONS));
+  rejectOptionsKeptByNpm(Object.keys(TARGET_OPTIONS));
   const { values, positionals } = readOptions(args, TARGET_OPTIONS, 1);
   const [file] = positionals;
   if (!file) throw new Misuse("Give the file to write, as in `splitkey backup users.sql`.");
@@ -35,7 +35,7 @@ function keepOutOfGit(file: string, project: Project): void {
   const folder = dirname(file);
   mkdirSync(folder, { recursive: true });
   const { status } = spawnSync("git", ["check-ignore", "--quiet", "--", basename(file)], { cwd: folder });
-  const isInProject = !relative(appFolderOf(project.configPath) ?? project.folder, folder).startsWith("..");
+  const isInProject = !relative(findAppFolder(project.configPath) ?? project.folder, folder).startsWith("..");
   // git exits with 0 if it ignores the file, with 1 if it does not, and with another code outside a repository.
   if (status === 0 || (status !== 1 && !isInProject)) return;
   addIgnores(join(folder, ".gitignore"), [`/${basename(file).replace(/[[\]*?\\]| $/g, "\\$&")}`]);

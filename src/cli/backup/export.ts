@@ -1,7 +1,7 @@
 import { chmodSync, mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { aimAt, type Database } from "../shared/database.ts";
-import { askWrangler, LOGIN_ADVICE } from "../shared/wrangler.ts";
+import { type Database, databaseOptions } from "../shared/database.ts";
+import { LOGIN_ADVICE, runWrangler } from "../shared/wrangler.ts";
 
 /** Writes the file atomically, and makes it readable only by its owner. */
 export async function exportTo(file: string, database: Database): Promise<void> {
@@ -9,9 +9,9 @@ export async function exportTo(file: string, database: Database): Promise<void> 
   const scratch = mkdtempSync(join(dirname(file), ".splitkey-"));
   try {
     const output = join(scratch, "backup.sql");
-    const aim = database.state ? aimAtFolder(database, database.state, scratch) : aimAt(database);
+    const options = database.state ? localExportOptions(database, database.state, scratch) : databaseOptions(database);
     const failure = `Nothing was saved. ${database.state ? "" : LOGIN_ADVICE}`;
-    await askWrangler(["d1", "export", "DB", `--output=${output}`, "--skip-confirmation", ...aim], failure);
+    await runWrangler(["d1", "export", "DB", `--output=${output}`, "--skip-confirmation", ...options], failure);
     chmodSync(output, 0o600);
     renameSync(output, file);
   } finally {
@@ -23,7 +23,7 @@ export async function exportTo(file: string, database: Database): Promise<void> 
  * `d1 export` has no `--persist-to`: it reads the folder next to its configuration. So this writes a temporary
  * configuration, with a link to the real folder.
  */
-function aimAtFolder({ project }: Database, state: string, scratch: string): string[] {
+function localExportOptions({ project }: Database, state: string, scratch: string): string[] {
   const databases = project.config.d1_databases.filter(({ binding }) => binding === "DB");
   writeFileSync(join(scratch, "wrangler.json"), JSON.stringify({ d1_databases: databases }));
   mkdirSync(join(scratch, ".wrangler"));

@@ -8,7 +8,7 @@ const CREATES = /^CREATE (?:UNIQUE )?(?:TABLE|INDEX) (?:IF NOT EXISTS )?["`]?(\w
 const MIGRATIONS = join(packageRoot, "migrations");
 
 /** The names of the tables and indexes that these migrations create. */
-export function createdBy(migrations = readdirSync(MIGRATIONS)): string[] {
+export function listSchemaNames(migrations = readdirSync(MIGRATIONS)): string[] {
   const lines = migrations.flatMap((name) => readFileSync(join(MIGRATIONS, name), "utf8").split("\n"));
   return lines.flatMap((line) => CREATES.exec(line)?.[1] ?? []);
 }
@@ -19,7 +19,7 @@ export function createdBy(migrations = readdirSync(MIGRATIONS)): string[] {
  */
 export async function inspectBackup(file: string): Promise<number> {
   if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new Failure(`There is no file ${file}.`);
-  const missing = new Set(createdBy(readdirSync(MIGRATIONS).sort().slice(0, 1)));
+  const missing = new Set(listSchemaNames(readdirSync(MIGRATIONS).sort().slice(0, 1)));
   let [users, last] = [0, ""];
   for await (const line of createInterface(createReadStream(file))) {
     if (!last && line.includes("\0"))

@@ -4,18 +4,25 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { v7 as uuidv7 } from "uuid";
 import { confirm } from "../shared/ask.ts";
-import { aimAt, createDatabase, type Database, describeDatabase, migrate, select } from "../shared/database.ts";
+import {
+  createDatabase,
+  type Database,
+  databaseOptions,
+  describeDatabase,
+  migrate,
+  select,
+} from "../shared/database.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
-import { readOptions, refuseOptionsKeptByNpm } from "../shared/options.ts";
-import { askWrangler } from "../shared/wrangler.ts";
+import { readOptions, rejectOptionsKeptByNpm } from "../shared/options.ts";
+import { runWrangler } from "../shared/wrangler.ts";
 import { exportTo } from "./export.ts";
-import { createdBy, inspectBackup } from "./file.ts";
+import { inspectBackup, listSchemaNames } from "./file.ts";
 import { chooseDatabase, TARGET_OPTIONS } from "./target.ts";
 
 const OPTIONS = { ...TARGET_OPTIONS, yes: { type: "boolean" } } as const;
 const UNREADABLE = "Could not read the database, so nothing was changed.";
 /** Only the Worker can invalidate a token's cached user, and a restore writes directly to D1. */
-const COPIES_REMAIN =
+const CACHED_USERS_NOTE =
   "A session that was in use can last up to USER_COPY_SECONDS more (an hour by default). " +
   "To end those now, run Splitkey with USER_COPY_SECONDS=0 for that long.";
 /**
@@ -25,7 +32,7 @@ const TABLES =
   "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB '_cf_*' AND name NOT GLOB 'sqlite_*' ORDER BY rowid DESC";
 
 export async function run(args: string[]): Promise<void> {
-  refuseOptionsKeptByNpm(Object.keys(TARGET_OPTIONS));
+  rejectOptionsKeptByNpm(Object.keys(TARGET_OPTIONS));
   const { values, positionals } = readOptions(args, OPTIONS, 1);
   const [file] = positionals;
   if (!file) throw new Misuse("Give the file that `splitkey backup` wrote.");
@@ -54,16 +61,16 @@ export async function run(args: string[]): Promise<void> {
     "The backup is restored, but could not be migrated. Run `splitkey deploy` or `splitkey dev`.",
   );
   console.log(`Restored ${describeDatabase(database)}. Users: ${users}.`);
-  console.log(COPIES_REMAIN);
+  console.log(CACHED_USERS_NOTE);
 }
 
 /**
  * Missing tables are fine, since a restore repairs that. An unknown table is an error: this may be the app's database.
  */
 async function countUsers(database: Database, tables: string[]): Promise<number> {
-  const stranger = tables.find((name) => name !== "d1_migrations" && !createdBy().includes(name));
-  if (stranger) {
-    const fact = `${describeDatabase(database)} has the table ${stranger}, which is not Splitkey's`;
+  const unknownTable = tables.find((name) => name !== "d1_migrations" && !listSchemaNames().includes(name));
+  if (unknownTable) {
+    const fact = `${describeDatabase(database)} has the table ${unknownTable}, which is not Splitkey's`;
     throw new Failure(`Nothing was changed: ${fact}. If this is the right database, move that table first.`);
   }
   const rows = await select(database, "SELECT count(*) AS users FROM users", UNREADABLE);
@@ -87,7 +94,7 @@ async function replace(database: Database, tables: string[], file: string): Prom
     const script = join(folder, "restore.sql");
     await pipeline(statements, createWriteStream(script, { mode: 0o600 }));
     const failure = "The restore did not finish, so the database is as it was. It is safe to run it again.";
-    await askWrangler(["d1", "execute", "DB", `--file=${script}`, "--yes", ...aimAt(database)], failure);
+    await runWrangler(["d1", "execute", "DB", `--file=${script}`, "--yes", ...databaseOptions(database)], failure);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

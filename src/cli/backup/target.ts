@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import type { Database } from "../shared/database.ts";
 import { Misuse } from "../shared/failure.ts";
-import { PROJECT_OPTIONS, readProject, usualState } from "../shared/project.ts";
+import { defaultStateFolder, PROJECT_OPTIONS, readProject } from "../shared/project.ts";
 import { runningCopy } from "../shared/running.ts";
 
 export const TARGET_OPTIONS = {
@@ -22,6 +22,7 @@ export async function chooseDatabase({ config, env, local, "persist-to": folder 
   if (folder !== undefined && !local) throw new Misuse("--persist-to requires --local.");
   const project = await readProject(config, env);
   if (!local) return { project };
-  const state = folder ?? runningCopy(project.folder, "Choose one with --persist-to.")?.state ?? usualState(project);
+  const state =
+    folder ?? runningCopy(project.folder, "Choose one with --persist-to.")?.state ?? defaultStateFolder(project);
   return { project, state: resolve(state) };
 }

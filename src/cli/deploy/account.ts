@@ -2,13 +2,13 @@ import * as z from "zod/mini";
 import { createDatabase, select } from "../shared/database.ts";
 import type { Project } from "../shared/project.ts";
 import {
-  askWrangler,
-  failureAfter,
-  jsonIn,
+  failedWith,
   LOGIN_ADVICE,
-  type Outcome,
-  says,
+  parseJsonOutput,
+  runWrangler,
   tryWrangler,
+  type WranglerResult,
+  wranglerFailure,
 } from "../shared/wrangler.ts";
 import type { Vars } from "./settings.ts";
 
@@ -29,8 +29,8 @@ export interface Account {
 }
 
 export async function inspectAccount(project: Project): Promise<Account> {
-  const listed = await tryWrangler(["secret", "list", "--format=json", ...project.selection]);
-  const isNew = says(listed, /Worker "[^"]+"( \(env: [^)]+\))? not found\./);
+  const listed = await tryWrangler(["secret", "list", "--format=json", ...project.wranglerOptions]);
+  const isNew = failedWith(listed, /Worker "[^"]+"( \(env: [^)]+\))? not found\./);
   const secrets = isNew ? undefined : parse(listed, Secrets, "the Worker's secrets").map((secret) => secret.name);
 
   const users = await select({ project }, "SELECT 1 FROM users LIMIT 1", unreadable("the database"));
@@ -39,40 +39,40 @@ export async function inspectAccount(project: Project): Promise<Account> {
 
 /** The ids of the versions that serve requests, the busiest first. */
 export async function readLiveVersions(
-  { selection }: Project,
+  { wranglerOptions }: Project,
   failure = `${unreadable("the current deployment")} ${LOGIN_ADVICE}`,
 ): Promise<string[]> {
-  const status = await tryWrangler(["deployments", "status", "--json", ...selection]);
-  if (says(status, /has no deployments|\[code: 10007\]/)) return [];
-  const { versions } = jsonIn(status, Deployment, failure);
+  const status = await tryWrangler(["deployments", "status", "--json", ...wranglerOptions]);
+  if (failedWith(status, /has no deployments|\[code: 10007\]/)) return [];
+  const { versions } = parseJsonOutput(status, Deployment, failure);
   return versions.toSorted((a, b) => b.percentage - a.percentage).map(({ version_id }) => version_id);
 }
 
 /** The plain variables of one version. */
-export async function readLiveVars({ selection }: Project, id: string): Promise<Vars> {
-  const version = await tryWrangler(["versions", "view", id, "--json", ...selection]);
+export async function readLiveVars({ wranglerOptions }: Project, id: string): Promise<Vars> {
+  const version = await tryWrangler(["versions", "view", id, "--json", ...wranglerOptions]);
   const { bindings } = parse(version, Version, "the running Worker's settings").resources;
   return Object.fromEntries(bindings.map(({ name, text, json }) => [name, text ?? json]));
 }
 
 /** `wrangler deploy` would create the database only as the Worker goes live, which is too late to migrate it first. */
 export async function createMissing(project: Project, account: Account): Promise<void> {
-  const { config, selection } = project;
+  const { config, wranglerOptions } = project;
   if (!account.hasDatabase) await createDatabase(project);
   const queues = (config.queues.consumers ?? []).flatMap((consumer) => [consumer.queue, consumer.dead_letter_queue]);
   for (const name of queues.filter((queue) => queue !== undefined)) {
-    const info = await tryWrangler(["queues", "info", name, ...selection]);
+    const info = await tryWrangler(["queues", "info", name, ...wranglerOptions]);
     if (info.ok) continue;
-    if (!says(info, /Queue "[^"]+" does not exist/)) {
-      throw failureAfter(info.stderr + info.stdout, `${unreadable(`the queue ${name}`)} ${LOGIN_ADVICE}`);
+    if (!failedWith(info, /Queue "[^"]+" does not exist/)) {
+      throw wranglerFailure(info.stderr + info.stdout, `${unreadable(`the queue ${name}`)} ${LOGIN_ADVICE}`);
     }
-    await askWrangler(["queues", "create", name, ...selection], `Could not create the queue ${name}.`);
+    await runWrangler(["queues", "create", name, ...wranglerOptions], `Could not create the queue ${name}.`);
     console.log(`Created the queue ${name}.`);
   }
 }
 
-function parse<Shape>(outcome: Outcome, shape: z.ZodMiniType<Shape>, what: string): Shape {
-  return jsonIn(outcome, shape, `${unreadable(what)} ${LOGIN_ADVICE}`);
+function parse<Shape>(outcome: WranglerResult, shape: z.ZodMiniType<Shape>, what: string): Shape {
+  return parseJsonOutput(outcome, shape, `${unreadable(what)} ${LOGIN_ADVICE}`);
 }
 
 function unreadable(what: string): string {

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { createSettingsReader } from "../../worker/base/config/reader.ts";
 import { migrate } from "../shared/database.ts";
 import { bullets, Failure } from "../shared/failure.ts";
-import { parseVars, readOptions, refuseOptionsKeptByNpm, varOptions } from "../shared/options.ts";
+import { parseVars, readOptions, rejectOptionsKeptByNpm, varOptions } from "../shared/options.ts";
 import { PROJECT_OPTIONS, type Project, readProject } from "../shared/project.ts";
-import { showWrangler } from "../shared/wrangler.ts";
+import { runWranglerInTerminal } from "../shared/wrangler.ts";
 import { createMissing, inspectAccount, readLiveVars, readLiveVersions } from "./account.ts";
 import { findLockouts } from "./lockouts.ts";
 import { planSecrets, saveSecrets } from "./secrets.ts";
@@ -21,29 +21,29 @@ const OPTIONS = {
 } as const;
 
 export async function run(args: string[]): Promise<void> {
-  refuseOptionsKeptByNpm(Object.keys(OPTIONS));
+  rejectOptionsKeptByNpm(Object.keys(OPTIONS));
   const { values } = readOptions(args, OPTIONS);
   const extraVars = parseVars(values.var ?? []);
   const project = await readProject(values.config, values.env, true);
   const vars = { ...project.config.vars, ...extraVars };
-  const deploy = ["deploy", ...project.selection, ...varOptions(extraVars)];
+  const deploy = ["deploy", ...project.wranglerOptions, ...varOptions(extraVars)];
 
   const hasWarnings = warnAboutDeploy(project, vars);
-  refuseIfAny(await findMistakes(project, vars), `\nSettings go under [vars] in ${project.configPath}.`);
+  stopOnMistakes(await findMistakes(project, vars), `\nSettings go under [vars] in ${project.configPath}.`);
   if (values["dry-run"]) {
-    await showWrangler([...deploy, "--dry-run"], "The Worker could not be bundled: see the message above.");
+    await runWranglerInTerminal([...deploy, "--dry-run"], "The Worker could not be bundled: see the message above.");
     // Print the warnings again, because wrangler's table of bindings has scrolled them out of view.
-    const verdict =
+    const summary =
       hasWarnings && warnAboutDeploy(project, vars)
-        ? "The settings are valid, but see these warnings."
+        ? "The settings would work, but see these warnings."
         : "The settings are valid.";
-    return console.log(`${verdict} A dry run does not look at the account's secrets or database.`);
+    return console.log(`${summary} A dry run does not look at the account's secrets or database.`);
   }
 
   const account = await inspectAccount(project);
   const secrets = planSecrets(project, vars, account.secrets ?? []);
   const live = account.secrets ? await readLiveVersions(project) : [];
-  refuseIfAny([
+  stopOnMistakes([
     ...(await findMissingSubdomain(project)),
     ...findMissingSecrets({ ...vars, ...secrets.upload }, account.secrets ?? []),
     ...secrets.mistakes,
@@ -63,7 +63,7 @@ export async function run(args: string[]): Promise<void> {
   );
 }
 
-function refuseIfAny(mistakes: string[], hint = ""): void {
+function stopOnMistakes(mistakes: string[], hint = ""): void {
   if (mistakes.length > 0) throw new Failure(`Nothing was deployed. Fix this first:\n${bullets(mistakes)}${hint}`);
 }
 
@@ -77,11 +77,11 @@ async function requireNewVersion(project: Project, before: string[]): Promise<vo
 /** Deploys code and secrets as one version. The file is JSON, because wrangler expands `$` in the dotenv format. */
 async function deployWithSecrets(deploy: string[], secrets: Record<string, string>): Promise<void> {
   const failure = "The deploy did not finish: see the message above. It is safe to run it again.";
-  if (Object.keys(secrets).length === 0) return showWrangler(deploy, failure);
+  if (Object.keys(secrets).length === 0) return runWranglerInTerminal(deploy, failure);
   const folder = mkdtempSync(join(tmpdir(), "splitkey-"));
   try {
     writeFileSync(join(folder, "secrets.json"), JSON.stringify(secrets), { mode: 0o600 });
-    await showWrangler([...deploy, "--secrets-file", join(folder, "secrets.json")], failure);
+    await runWranglerInTerminal([...deploy, "--secrets-file", join(folder, "secrets.json")], failure);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -9,7 +9,7 @@ import type { Vars } from "./settings.ts";
  * @param live The variables of the running Worker, if there is one. They never include a secret's value.
  */
 export function findLockouts(vars: Vars, secrets: SecretPlan, live: Vars | undefined): string[] {
-  const lost = ["SECRET", "PASSWORD_SALT"].filter((name) => name in secrets.made);
+  const lost = ["SECRET", "PASSWORD_SALT"].filter((name) => name in secrets.generated);
   if (lost.length > 0) {
     const fix = `Check the Worker's name, or restore the old value in ${secrets.path} or with \`npx splitkey secret\`.`;
     return lost.map((name) => `The database has users, but ${name} is not set. A new one would lock them out. ${fix}`);

@@ -1,5 +1,5 @@
 import { PAGES_PATH } from "../../protocol/names.ts";
-import { enablesOAuth, OUTER_PATHS } from "../shared/features.ts";
+import { enablesOAuth, ROOT_METADATA_PATHS } from "../shared/features.ts";
 import type { Project } from "../shared/project.ts";
 import type { Vars } from "./settings.ts";
 
@@ -11,10 +11,10 @@ export function findRouteWarnings({ config, configPath }: Project, vars: Vars): 
   const routes: Route[] = config.routes ?? (config.route ? [config.route] : []);
   const missing = routes.flatMap((route) => {
     const host = new RegExp(`^(.+?)${PAGES_PATH}/?\\*$`).exec(patternOf(route))?.[1];
-    const patterns = host ? OUTER_PATHS.map((path) => host + path) : [];
+    const patterns = host ? ROOT_METADATA_PATHS.map((path) => host + path) : [];
     return patterns
       .filter((pattern) => !routes.some((other) => matches(patternOf(other), pattern)))
-      .map((pattern) => `\n  ${spell(route, pattern, configPath.endsWith(".toml"))},`);
+      .map((pattern) => `\n  ${formatRoute(route, pattern, configPath.endsWith(".toml"))},`);
   });
   if (missing.length === 0) return [];
   const fact = `OAuth clients look for metadata outside ${PAGES_PATH}/*, where no route leads to Splitkey.`;
@@ -32,7 +32,7 @@ function matches(pattern: string, url: string): boolean {
 }
 
 /** Formats a route of the same kind and zone as `route`, with another pattern. */
-function spell(route: Route, pattern: string, isToml: boolean): string {
+function formatRoute(route: Route, pattern: string, isToml: boolean): string {
   if (typeof route === "string") return JSON.stringify(pattern);
   const fields = Object.entries({ ...route, pattern }).map(
     ([key, value]) => `${isToml ? `${key} =` : `"${key}":`} ${JSON.stringify(value)}`,

@@ -2,14 +2,14 @@
 import * as z from "zod/mini";
 import { send } from "../shared/http.ts";
 import type { Project } from "../shared/project.ts";
-import { jsonIn, Stopped, tryWrangler } from "../shared/wrangler.ts";
+import { parseJsonOutput, Stopped, tryWrangler } from "../shared/wrangler.ts";
 
 const API = "https://api.cloudflare.com/client/v4";
 const TIMEOUT_MS = 10_000;
 const NO_SUBDOMAIN = [10007, 10063];
 
 const Login = z.union([z.object({ token: z.string() }), z.object({ key: z.string(), email: z.string() })]);
-const Person = z.object({ accounts: z.tuple([z.object({ id: z.string() })]) });
+const Whoami = z.object({ accounts: z.tuple([z.object({ id: z.string() })]) });
 const Reply = z.object({ errors: z.array(z.object({ code: z.number() })) });
 
 /**
@@ -21,7 +21,7 @@ export async function findMissingSubdomain(project: Project): Promise<string[]> 
   const region = process.env.CLOUDFLARE_COMPLIANCE_REGION ?? project.config.compliance_region ?? "public";
   if (region !== "public") return [];
   try {
-    const [account, headers] = await Promise.all([accountOf(project), headersOf(project)]);
+    const [account, headers] = await Promise.all([findAccountId(project), getAuthHeaders(project)]);
     const api = process.env.CLOUDFLARE_API_BASE_URL ?? process.env.CF_API_BASE_URL ?? API;
     const url = new URL(`${api}/accounts/${account}/workers/subdomain`);
     const { body } = await send(url, { headers, signal: AbortSignal.timeout(TIMEOUT_MS) });
@@ -34,13 +34,15 @@ export async function findMissingSubdomain(project: Project): Promise<string[]> 
   }
 }
 
-async function accountOf({ config, selection }: Project): Promise<string> {
+async function findAccountId({ config, wranglerOptions }: Project): Promise<string> {
   const given = process.env.CLOUDFLARE_ACCOUNT_ID || config.account_id;
-  return given || jsonIn(await tryWrangler(["whoami", "--json", ...selection]), Person, "").accounts[0].id;
+  return (
+    given || parseJsonOutput(await tryWrangler(["whoami", "--json", ...wranglerOptions]), Whoami, "").accounts[0].id
+  );
 }
 
-async function headersOf({ selection }: Project): Promise<Record<string, string>> {
-  const login = jsonIn(await tryWrangler(["auth", "token", "--json", ...selection]), Login, "");
+async function getAuthHeaders({ wranglerOptions }: Project): Promise<Record<string, string>> {
+  const login = parseJsonOutput(await tryWrangler(["auth", "token", "--json", ...wranglerOptions]), Login, "");
   if ("token" in login) return { Authorization: `Bearer ${login.token}` };
   return { "X-Auth-Key": login.key, "X-Auth-Email": login.email };
 }

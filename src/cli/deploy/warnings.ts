@@ -1,5 +1,5 @@
 import type { Project } from "../shared/project.ts";
-import { warnAbout } from "../shared/warnings.ts";
+import { printSettingsWarnings } from "../shared/warnings.ts";
 import { findRouteWarnings } from "./routes.ts";
 import type { Vars } from "./settings.ts";
 
@@ -10,7 +10,7 @@ const PUBLIC_FETCH = "global_fetch_strictly_public";
  * any.
  */
 export function warnAboutDeploy(project: Project, vars: Vars): boolean {
-  const hasOthers = warnAbout(vars);
+  const hasOthers = printSettingsWarnings(vars);
   const warnings = [...findPlatformWarnings(project), ...findRouteWarnings(project, vars)];
   for (const warning of warnings) console.error(`Warning: ${warning}`);
   return hasOthers || warnings.length > 0;

@@ -16,17 +16,17 @@ export interface Server {
 
 export interface ServeOptions {
   /** Selects which lines of wrangler's standard output to print. Warnings and errors are always printed. */
-  shows?(line: string, isReady: boolean): boolean;
+  shouldPrint?(line: string, isReady: boolean): boolean;
   /** The folder to run in. The wrangler installed for that folder is used. */
   cwd?: string;
 }
 
 /** Runs `wrangler dev`, and returns once it accepts requests. */
-export async function serveWrangler(args: string[], { shows, cwd }: ServeOptions = {}): Promise<Server> {
+export async function serveWrangler(args: string[], { shouldPrint, cwd }: ServeOptions = {}): Promise<Server> {
   const colours = process.stdout.isTTY ? { FORCE_COLOR: process.env.FORCE_COLOR ?? "1" } : undefined;
-  const output = shows ? "pipe" : "inherit";
+  const output = shouldPrint ? "pipe" : "inherit";
   const child = startWrangler(["dev", ...args], ["ignore", output, output, "ipc"], { env: colours, cwd });
-  if (shows) relayOutput(child, shows);
+  if (shouldPrint) relayOutput(child, shouldPrint);
   const ended = once(child, "close").then(([code]) => {
     // 130 is Ctrl-C, which the terminal may deliver to wrangler first.
     if (code !== 0 && code !== 130 && !child.killed) throw new Failure("wrangler dev failed: see its message above.");
@@ -38,12 +38,12 @@ export async function serveWrangler(args: string[], { shows, cwd }: ServeOptions
   return { ended, stop: () => child.kill() };
 }
 
-function relayOutput({ stdout, stderr }: ChildProcess, shows: NonNullable<ServeOptions["shows"]>): void {
+function relayOutput({ stdout, stderr }: ChildProcess, shouldPrint: NonNullable<ServeOptions["shouldPrint"]>): void {
   let isReady = false;
   if (!stdout || !stderr) return;
   createInterface(stdout).on("line", (line) => {
     const text = stripVTControlCharacters(line);
-    if (shows(text, isReady)) console.log(line);
+    if (shouldPrint(text, isReady)) console.log(line);
     isReady ||= text.includes("Ready on http");
   });
   stderr.setEncoding("utf8").on("data", (text: string) => process.stderr.write(text.replace(CRON_NOTICE, "")));

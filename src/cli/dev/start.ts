@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import { parseSettings } from "../../worker/entry/settings.ts";
 import { readEnvFile } from "../shared/env-file.ts";
-import { parseVars, unlessGiven, valuesOf, varOptions, without } from "../shared/options.ts";
+import { defaultOption, optionValues, parseVars, varOptions, withoutOptions } from "../shared/options.ts";
 import { devVarsPath, type Project } from "../shared/project.ts";
-import { announce } from "../shared/running.ts";
-import { warnAbout } from "../shared/warnings.ts";
+import { registerInstance } from "../shared/running.ts";
+import { printSettingsWarnings } from "../shared/warnings.ts";
 import { choosePort } from "./port.ts";
 import { startDevProvider } from "./provider.ts";
 import { type ServeOptions, type Server, serveWrangler } from "./serve.ts";
@@ -23,12 +23,12 @@ export interface DevServer extends Server {
  * @param appUrl The origin of an app that serves Splitkey's pages. Splitkey then prints less, to keep the app's log readable.
  */
 export async function startSplitkey(project: Project, args: string[], appUrl?: string): Promise<DevServer> {
-  const option = (name: string): string | undefined => valuesOf(args, name)[0];
-  const askedVars = parseVars(valuesOf(args, "--var"));
+  const option = (name: string): string | undefined => optionValues(args, name)[0];
+  const commandLineVars = parseVars(optionValues(args, "--var"));
   const { dev, vars } = project.config;
-  const askedPort = appUrl ? "0" : (option("--port") ?? dev.port?.toString());
-  const port = await choosePort(askedPort, DEFAULT_PORT);
-  if (!askedPort && port !== DEFAULT_PORT) {
+  const requestedPort = appUrl ? "0" : (option("--port") ?? dev.port?.toString());
+  const port = await choosePort(requestedPort, DEFAULT_PORT);
+  if (!requestedPort && port !== DEFAULT_PORT) {
     console.log(
       `Port ${DEFAULT_PORT} is taken. If another Splitkey uses it, an app's bindings may reach that Splitkey.`,
     );
@@ -39,34 +39,37 @@ export async function startSplitkey(project: Project, args: string[], appUrl?: s
   const state = await prepareState(project, option("--persist-to"), port);
 
   // With --env-file, wrangler reads .dev.vars only if that file is listed too.
-  const envFiles = [devVarsPath(project), ...valuesOf(args, "--env-file").map((file) => resolve(project.folder, file))];
+  const envFiles = [
+    devVarsPath(project),
+    ...optionValues(args, "--env-file").map((file) => resolve(project.folder, file)),
+  ];
   const saved: Record<string, unknown> = Object.assign({}, vars, ...envFiles.map(readEnvFile));
-  const ourVars: Record<string, string> =
-    askedPort || saved.PUBLIC_URL === DEFAULT_URL ? { PUBLIC_URL: appUrl ?? url } : {};
-  const variables = { ...saved, ...ourVars, ...askedVars };
+  const devVars: Record<string, string> =
+    requestedPort || saved.PUBLIC_URL === DEFAULT_URL ? { PUBLIC_URL: appUrl ?? url } : {};
+  const variables = { ...saved, ...devVars, ...commandLineVars };
   const parsed = parseSettings(variables);
-  warnAbout(variables);
+  printSettingsWarnings(variables);
   const publicUrl = parsed.settings?.publicUrl;
   const provider = publicUrl && !("OPENID_PROVIDERS" in variables) ? await startDevProvider(publicUrl) : undefined;
 
-  const ourArgs = [
-    ...project.selection,
+  const defaultArgs = [
+    ...project.wranglerOptions,
     ...(envFiles.length > 1 ? [`--env-file=${envFiles[0]}`] : []),
-    ...varOptions({ ...ourVars, ...provider?.vars }),
-    ...unlessGiven(args, "--persist-to", state),
+    ...varOptions({ ...devVars, ...provider?.vars }),
+    ...defaultOption(args, "--persist-to", state),
     // Two instances that start together would both pick the default inspector port.
-    ...unlessGiven(args, "--inspector-port", dev.inspector_port ?? 0),
+    ...defaultOption(args, "--inspector-port", dev.inspector_port ?? 0),
     // With `routes` set, wrangler would tell the Worker that it runs on the production host.
-    ...unlessGiven(args, "--infer-origin-from-routes", false),
+    ...defaultOption(args, "--infer-origin-from-routes", false),
     `--port=${port}`,
   ];
   try {
-    const theirArgs = without(args, "--port");
-    let shows: ServeOptions["shows"];
-    if (!option("--log-level")) shows = appUrl ? isWorkersOwn : isNews;
-    const server = await serveWrangler([...ourArgs, ...theirArgs], { shows });
-    const retract = announce(project.folder, { url, publicUrl: publicUrl ?? url, state });
-    return { ...server, url, parsed, ended: server.ended.finally(retract).finally(() => provider?.stop()) };
+    const userArgs = withoutOptions(args, "--port");
+    let shouldPrint: ServeOptions["shouldPrint"];
+    if (!option("--log-level")) shouldPrint = appUrl ? isWorkerLog : isAfterStartup;
+    const server = await serveWrangler([...defaultArgs, ...userArgs], { shouldPrint });
+    const unregister = registerInstance(project.folder, { url, publicUrl: publicUrl ?? url, state });
+    return { ...server, url, parsed, ended: server.ended.finally(unregister).finally(() => provider?.stop()) };
   } catch (error) {
     await provider?.stop();
     throw error;
@@ -74,11 +77,11 @@ export async function startSplitkey(project: Project, args: string[], appUrl?: s
 }
 
 /** Hides the list of bindings that wrangler prints before it is ready. */
-function isNews(line: string, isReady: boolean): boolean {
+function isAfterStartup(line: string, isReady: boolean): boolean {
   return isReady || line.includes("Ready on http");
 }
 
 /** Keeps what the Worker logs, such as an emailed link, and hides wrangler's line for each request. */
-function isWorkersOwn(line: string, isReady: boolean): boolean {
+function isWorkerLog(line: string, isReady: boolean): boolean {
   return isReady && !/^(\[wrangler:info\]|⎔|$)/.test(line);
 }

@@ -3,25 +3,25 @@ import { join, resolve } from "node:path";
 import { migrate } from "../shared/database.ts";
 import { Failure } from "../shared/failure.ts";
 import { tryLock } from "../shared/lock.js";
-import { type Project, usualState } from "../shared/project.ts";
+import { defaultStateFolder, type Project } from "../shared/project.ts";
 
 /**
  * Picks the folder for local data, and migrates it. Two instances never share a folder,
  * because each would run its own instance of the same Durable Object.
  */
 export async function prepareState(project: Project, requested: string | undefined, port: number): Promise<string> {
-  const usual = usualState(project);
-  let folder = resolve(requested ?? usual);
-  if (!claim(folder)) {
+  const defaultFolder = defaultStateFolder(project);
+  let folder = resolve(requested ?? defaultFolder);
+  if (!lockFolder(folder)) {
     if (requested) throw new Failure(`Another instance keeps its data in ${folder}. Choose another with --persist-to.`);
-    folder = `${usual}-${port}`;
-    console.log(`Another instance is using ${usual}, so this one keeps its data in ${folder}.`);
+    folder = `${defaultFolder}-${port}`;
+    console.log(`Another instance is using ${defaultFolder}, so this one keeps its data in ${folder}.`);
   }
   // Plain `wrangler dev` uses the default folder and does not migrate it.
-  const releaseUsual = folder !== usual && !existsSync(usual) ? claim(usual) : undefined;
+  const releaseDefault = folder !== defaultFolder && !existsSync(defaultFolder) ? lockFolder(defaultFolder) : undefined;
   await Promise.all([
     migrateLocally(project, folder),
-    releaseUsual && migrateLocally(project, usual).finally(releaseUsual),
+    releaseDefault && migrateLocally(project, defaultFolder).finally(releaseDefault),
   ]);
   return folder;
 }
@@ -31,6 +31,6 @@ async function migrateLocally(project: Project, state: string): Promise<void> {
   await migrate({ project, state }, failure);
 }
 
-function claim(folder: string): (() => void) | undefined {
+function lockFolder(folder: string): (() => void) | undefined {
   return tryLock(join(folder, "splitkey.lock"));
 }

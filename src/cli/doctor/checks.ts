@@ -5,10 +5,10 @@ import { issuerUrl } from "../../protocol/oauth.ts";
 import { ErrorReply } from "../../protocol/shapes.ts";
 import { Failure } from "../shared/failure.ts";
 import { hasFeature } from "../shared/features.ts";
-import { LOGIN_PATH, navigate, pageProblem } from "../shared/forwarding.ts";
+import { findPageProblem, LOGIN_PATH, navigate } from "../shared/forwarding.ts";
 import { type Reply, send } from "../shared/http.ts";
-import { otherSiteProblem } from "../shared/sites.ts";
-import { metadataProblem } from "./metadata.ts";
+import { findCrossSiteProblem } from "../shared/sites.ts";
+import { findMetadataProblem } from "./metadata.ts";
 
 const TIMEOUT_MS = 15_000;
 const Health = z.object({
@@ -34,7 +34,7 @@ export interface Check {
 }
 
 /** Checks a running Splitkey from outside, using only its public routes. */
-export async function examine(url: URL, app: URL | undefined): Promise<Check[]> {
+export async function runChecks(url: URL, app: URL | undefined): Promise<Check[]> {
   const get = (path: string) => send(new URL(path, url), { signal: AbortSignal.timeout(TIMEOUT_MS) });
   try {
     const reply = await get(`${API_PATH}/health`);
@@ -94,17 +94,17 @@ function fixFor(name: string): string {
 
 async function checkPages(url: URL): Promise<Check> {
   const page = await navigate(new URL(LOGIN_PATH, url)).catch(() => ({ status: 0, html: "" }));
-  const problem = pageProblem(page);
+  const problem = findPageProblem(page);
   return { name: "pages", ok: !problem, message: problem ?? `${LOGIN_PATH} is Splitkey's page.` };
 }
 
 async function checkMetadata(get: (path: string) => Promise<Reply>, publicUrl: string): Promise<Check> {
-  const problem = await metadataProblem(get, publicUrl);
+  const problem = await findMetadataProblem(get, publicUrl);
   return { name: "oauth", ok: !problem, message: problem ?? `OAuth clients find the issuer ${issuerUrl(publicUrl)}.` };
 }
 
 function checkApp(app: string, { publicUrl, appOrigins }: z.infer<typeof Health>): Check {
-  const problem = otherSiteProblem(app, publicUrl);
+  const problem = findCrossSiteProblem(app, publicUrl);
   if (problem) return { name: "app", ok: false, message: problem };
   const isAllowed = app === publicUrl || appOrigins.includes(app);
   return check("app", `${app} is on the same site.`, !isAllowed && "Add it to APP_ORIGINS.");

@@ -2,11 +2,11 @@ import { dirname } from "node:path";
 import { planWiring } from "../add/plan.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
 import { readOrigin } from "../shared/http.ts";
-import { appFolderOf, findSplitkeyConfig } from "../shared/locate.ts";
+import { findAppFolder, findSplitkeyConfig } from "../shared/locate.ts";
 import { readOptions } from "../shared/options.ts";
 import { printable, printJson } from "../shared/print.ts";
 import { runningCopy } from "../shared/running.ts";
-import { type Check, examine, warning } from "./checks.ts";
+import { type Check, runChecks, warning } from "./checks.ts";
 
 export async function run(args: string[]): Promise<void> {
   const { values, positionals } = readOptions(args, { app: { type: "string" }, json: { type: "boolean" } }, 1);
@@ -17,7 +17,7 @@ export async function run(args: string[]): Promise<void> {
     throw new Misuse("Give Splitkey's URL, as in `splitkey doctor https://example.com`.");
   }
   const app = values.app === undefined ? undefined : readOrigin(values.app);
-  const checks = [...wiring, ...(url ? await examine(readOrigin(url), app) : [])];
+  const checks = [...wiring, ...(url ? await runChecks(readOrigin(url), app) : [])];
   const ok = checks.every((check) => check.ok);
   if (values.json) printJson({ ok, checks });
   else for (const check of checks) console.log(printable(`${label(check)}  ${check.message}`));
@@ -30,15 +30,15 @@ export async function run(args: string[]): Promise<void> {
  * are then only warnings.
  */
 function checkWiring(config: string, isStrict: boolean): Check[] {
-  const folder = appFolderOf(config);
+  const folder = findAppFolder(config);
   const plan = folder && planWiring(folder, config);
   if (!plan) return [];
-  const faults = [
-    ...plan.edits.filter((edit) => !edit.isAhead).map(({ fault }) => `${fault} Run \`npx splitkey add\`.`),
-    ...plan.byHand.map(({ fault }) => `${fault} \`npx splitkey add\` prints what to do.`),
+  const problems = [
+    ...plan.edits.filter((edit) => !edit.isOptional).map(({ problem }) => `${problem} Run \`npx splitkey add\`.`),
+    ...plan.manualSteps.map(({ problem }) => `${problem} \`npx splitkey add\` prints what to do.`),
   ];
-  if (faults.length === 0) return [{ name: "wiring", ok: true, message: "The app is connected to Splitkey." }];
-  return faults.map((message) => (isStrict ? { name: "wiring", ok: false, message } : warning("wiring", message)));
+  if (problems.length === 0) return [{ name: "wiring", ok: true, message: "The app is connected to Splitkey." }];
+  return problems.map((message) => (isStrict ? { name: "wiring", ok: false, message } : warning("wiring", message)));
 }
 
 function label(check: Check): string {

@@ -7,21 +7,21 @@ const Metadata = z.object({ issuer: z.string() });
 /**
  * Different clients use different metadata paths. Describes the problem if any path does not describe this Splitkey.
  */
-export async function metadataProblem(
+export async function findMetadataProblem(
   get: (path: string) => Promise<Reply>,
   publicUrl: string,
 ): Promise<string | undefined> {
-  const faults: string[] = [];
+  const problems: string[] = [];
   for (const path of METADATA_PATHS) {
     const { status, body } = await get(path);
-    if (status !== 200) faults.push(`${path} answers ${status}.`);
+    if (status !== 200) problems.push(`${path} answers ${status}.`);
     else if (Metadata.safeParse(body).data?.issuer !== issuerUrl(publicUrl))
-      faults.push(`${path} does not answer with Splitkey's metadata.`);
+      problems.push(`${path} does not answer with Splitkey's metadata.`);
   }
-  if (faults.length === 0) return undefined;
+  if (problems.length === 0) return undefined;
   const byApp =
     "The app must forward these paths, and list them in assets.run_worker_first: `npx splitkey add` does both.";
   const byRoute =
     "If Splitkey has its own route, it needs one for each path: `npx splitkey deploy --dry-run` prints them.";
-  return `${faults.join(" ")} OAuth clients look there. ${byApp} ${byRoute}`;
+  return `${problems.join(" ")} OAuth clients look there. ${byApp} ${byRoute}`;
 }

@@ -7,13 +7,13 @@ import { connect } from "../admin/api.ts";
 import { HELP } from "../help.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
 import { send as fetchJson } from "../shared/http.ts";
-import { readOptions, refuseOptionsKeptByNpm } from "../shared/options.ts";
+import { readOptions, rejectOptionsKeptByNpm } from "../shared/options.ts";
 import { printable } from "../shared/print.ts";
-import { gather, keysOf, type Part } from "./gather.ts";
-import { entries } from "./join.ts";
+import { joinUsers } from "./join.ts";
 import { listFiles } from "./read/file.ts";
-import { count, createConsole, createReport } from "./report.ts";
-import { send } from "./send.ts";
+import { lookupKeys, type ParsedRow, readAllRows } from "./read-rows.ts";
+import { createConsole, createReport, formatCount } from "./report.ts";
+import { sendUsers } from "./send.ts";
 import { SOURCES, type SourceName } from "./sources/index.ts";
 import { createSpool } from "./spool.ts";
 import { advice, statusLines, summary, VERIFIED_WARNING } from "./summary.ts";
@@ -31,7 +31,7 @@ const OPTIONS = {
 } as const;
 
 export async function run(args: string[]): Promise<void> {
-  refuseOptionsKeptByNpm(["dry-run", "verified"]);
+  rejectOptionsKeptByNpm(["dry-run", "verified"]);
   const { values, positionals } = readOptions(args, OPTIONS, Number.POSITIVE_INFINITY);
   const { json, rejects, verified, "dry-run": dryRun = false, "drop-bad-hashes": dropBadHashes } = values;
   if (values.status && positionals.length > 0) throw new Misuse("--status takes no file.");
@@ -55,27 +55,27 @@ export async function run(args: string[]): Promise<void> {
 
   // With a stream of short-lived rows, V8 would otherwise grow its young generation by 100 MB.
   setFlagsFromString("--semi-space-growth-factor=1");
-  const spool = createSpool<Part>(keysOf);
+  const spool = createSpool<ParsedRow>(lookupKeys);
   const rows = { user: 0, either: 0, extra: 0 };
-  function onPart({ role, order }: Part): void {
+  function onRow({ role, order }: ParsedRow): void {
     rows[role]++;
-    if (order % 1000 === 999) progress(() => `Rows read: ${count(order + 1)}`);
+    if (order % 1000 === 999) progress(() => `Rows read: ${formatCount(order + 1)}`);
   }
-  await gather(files, spool, { source, env: process.env, say, onPart }).finally(clear);
+  await readAllRows(files, spool, { source, env: process.env, say, onRow }).finally(clear);
 
   const report = createReport(say, rejects);
   const { tally } = report;
   // With --json, standard output contains only the JSON.
   const print = (lines: string[]) => (json ? console.error : console.log)(lines.map(printable).join("\n"));
   try {
-    for await (const outcomes of send(api, entries(spool, { verified, dropBadHashes }), { dryRun, batchSize })) {
+    for await (const outcomes of sendUsers(api, joinUsers(spool, { verified, dropBadHashes }), { dryRun, batchSize })) {
       for (const outcome of outcomes) report.add(outcome);
       const done = tally.imported + tally.unchanged + tally.rejected;
-      progress(() => `Users done: ${count(done)} of ${count(Math.max(done, rows.user, rows.either))}`);
+      progress(() => `Users done: ${formatCount(done)} of ${formatCount(Math.max(done, rows.user, rows.either))}`);
     }
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    const state = dryRun ? "" : ` At least ${count(tally.imported + tally.unchanged)} users are imported.`;
+    const state = dryRun ? "" : ` At least ${formatCount(tally.imported + tally.unchanged)} users are imported.`;
     throw new Failure(`${error.message}\nThe import stopped.${state} Run the same command again to continue.`);
   } finally {
     clear();

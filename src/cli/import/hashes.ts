@@ -19,28 +19,28 @@ const FORMATS: [RegExp, (groups: Groups) => unknown][] = [
         Number.parseInt(costs.split(`${name}=`)[1] ?? "", 10),
       );
       const cost = { version: Number(v), memoryKiB, iterations, parallelism };
-      return { algorithm, ...cost, salt: bytes(salt), hash: bytes(hash) };
+      return { algorithm, ...cost, salt: toBase64Url(salt), hash: toBase64Url(hash) };
     },
   ),
   // Django
   format(String.raw`pbkdf2_(?<digest>sha1|sha256)\$(?<i>\d+)\$(?<salt>[^$]+)\$(?<hash>${BASE64})`, (groups) =>
-    pbkdf2(groups.digest, groups.i, bytes(groups.salt, "utf8"), bytes(groups.hash)),
+    pbkdf2(groups.digest, groups.i, toBase64Url(groups.salt, "utf8"), toBase64Url(groups.hash)),
   ),
   format(String.raw`scrypt\$(?<N>\d+)\$(?<salt>[^$]+)\$(?<r>\d+)\$(?<p>\d+)\$(?<hash>${BASE64})`, (groups) =>
-    scrypt(groups, bytes(groups.salt, "utf8"), bytes(groups.hash)),
+    scrypt(groups, toBase64Url(groups.salt, "utf8"), toBase64Url(groups.hash)),
   ),
   // Auth0
   format(String.raw`\$pbkdf2-(?<digest>sha1|sha256|sha512)\$i=(?<i>\d+)(?:,l=\d+)?${SALT_AND_HASH}`, (groups) =>
-    pbkdf2(groups.digest, groups.i, bytes(groups.salt), bytes(groups.hash)),
+    pbkdf2(groups.digest, groups.i, toBase64Url(groups.salt), toBase64Url(groups.hash)),
   ),
   // Better Auth, which uses the hex text itself as the salt.
   format("(?<salt>[0-9a-f]{32}):(?<hash>[0-9a-f]{128})", ({ salt, hash }) => ({
-    ...scrypt({ N: "16384", r: "16", p: "1" }, bytes(salt, "utf8"), bytes(hash, "hex")),
+    ...scrypt({ N: "16384", r: "16", p: "1" }, toBase64Url(salt, "utf8"), toBase64Url(hash, "hex")),
     normalize: "NFKC",
   })),
   // Werkzeug, which Clerk starts with a `$`.
   format(String.raw`\$?scrypt:(?<N>\d+):(?<r>\d+):(?<p>\d+)\$(?<salt>[^$]+)\$(?<hash>${BASE64})`, (groups) =>
-    scrypt(groups, bytes(groups.salt, "utf8"), bytes(groups.hash, isHex(groups.hash) ? "hex" : "base64")),
+    scrypt(groups, toBase64Url(groups.salt, "utf8"), toBase64Url(groups.hash, isHex(groups.hash) ? "hex" : "base64")),
   ),
   // Supabase, for users who came to it from Firebase.
   format(
@@ -57,7 +57,7 @@ export function readHash(text: string | undefined): Password | undefined {
   if (text === undefined) return undefined;
   for (const [pattern, read] of FORMATS) {
     const groups = pattern.exec(text)?.groups;
-    if (groups) return checked(read(groups));
+    if (groups) return validateHash(read(groups));
   }
   return unusable("the password hash is cut short, or in a format that Splitkey does not know");
 }
@@ -66,7 +66,7 @@ export function unusable(why: string): Password {
   return { algorithm: "unusable", why };
 }
 
-export function checked(candidate: unknown): Password {
+export function validateHash(candidate: unknown): Password {
   const { data } = OldHash.safeParse(candidate);
   if (!data) return unusable("the password hash has a missing or impossible parameter");
   const problem = hashProblem(data);
@@ -74,7 +74,7 @@ export function checked(candidate: unknown): Password {
 }
 
 export function withPepper(password: Password | undefined, pepper: string | undefined): Password | undefined {
-  return pepper && password?.algorithm === "bcrypt" ? checked({ ...password, pepper }) : password;
+  return pepper && password?.algorithm === "bcrypt" ? validateHash({ ...password, pepper }) : password;
 }
 
 export function isHex(text = ""): boolean {
@@ -82,7 +82,10 @@ export function isHex(text = ""): boolean {
 }
 
 /** Converts to base64url. Returns `undefined` for malformed input, which `Buffer` alone would silently skip. */
-export function bytes(text: string | undefined, encoding: "base64" | "hex" | "utf8" = "base64"): string | undefined {
+export function toBase64Url(
+  text: string | undefined,
+  encoding: "base64" | "hex" | "utf8" = "base64",
+): string | undefined {
   const isValid = encoding === "hex" ? isHex(text) : encoding === "utf8" || /^[\w+/-]*={0,2}$/.test(text ?? "");
   return text !== undefined && isValid ? Buffer.from(text, encoding).toString("base64url") : undefined;
 }
@@ -96,8 +99,15 @@ export function scrypt({ N, r, p }: Partial<Groups>, salt?: string, hash?: strin
 }
 
 export function firebaseScrypt({ hash, salt, signerKey, separator, rounds, memCost }: Partial<Groups>): object {
-  const pieces = [bytes(salt), bytes(separator)];
+  const pieces = [toBase64Url(salt), toBase64Url(separator)];
   const whole = pieces.every((piece) => piece !== undefined) && pieces.map((piece) => Buffer.from(piece, "base64url"));
-  const keys = { salt: whole && Buffer.concat(whole).toString("base64url"), signerKey: bytes(signerKey) };
-  return { algorithm: "firebase-scrypt", N: 2 ** Number(memCost), r: Number(rounds), p: 1, ...keys, hash: bytes(hash) };
+  const keys = { salt: whole && Buffer.concat(whole).toString("base64url"), signerKey: toBase64Url(signerKey) };
+  return {
+    algorithm: "firebase-scrypt",
+    N: 2 ** Number(memCost),
+    r: Number(rounds),
+    p: 1,
+    ...keys,
+    hash: toBase64Url(hash),
+  };
 }

@@ -3,7 +3,7 @@ import { closeSync, writeFileSync } from "node:fs";
 import type { OldHash } from "../../protocol/import.ts";
 import { printable } from "../shared/print.ts";
 import { formatOf, headerLine, openPrivate, rowLine } from "../shared/table-file.ts";
-import { showPlace } from "./gather.ts";
+import { formatLocation } from "./read-rows.ts";
 import type { Outcome } from "./send.ts";
 
 /** With a rejects file, the terminal gets only the first few. */
@@ -25,7 +25,7 @@ export interface Tally {
   unverified: number;
 }
 
-export function count(number: number): string {
+export function formatCount(number: number): string {
   return number.toLocaleString("en");
 }
 
@@ -67,24 +67,24 @@ export function createReport(say: (line: string) => void, rejectsFile: string | 
   const format = formatOf(rejectsFile ?? "");
   const descriptor = rejectsFile === undefined ? undefined : openPrivate(rejectsFile);
   if (descriptor) writeFileSync(descriptor, headerLine(format, REJECT_COLUMNS));
-  let named = 0;
+  let reportedRows = 0;
 
-  function name({ place, id, address, status }: Outcome, reason: string): void {
-    const { file, line, number: row } = place;
-    if (descriptor) writeFileSync(descriptor, rowLine(format, { file, line, row, id, email: address, status, reason }));
+  function reportRow({ location, id, email, status }: Outcome, reason: string): void {
+    const { file, line, number: row } = location;
+    if (descriptor) writeFileSync(descriptor, rowLine(format, { file, line, row, id, email, status, reason }));
     const what = status === "rejected" ? `left out: ${reason}` : reason;
-    if (++named <= SHOWN_BESIDE_FILE || !descriptor)
-      say(`${showPlace(place)}: ${address ? `${address}: ` : ""}${what}`);
-    else if (named === SHOWN_BESIDE_FILE + 1) say(`The rest is in ${rejectsFile}.`);
+    if (++reportedRows <= SHOWN_BESIDE_FILE || !descriptor)
+      say(`${formatLocation(location)}: ${email ? `${email}: ` : ""}${what}`);
+    else if (reportedRows === SHOWN_BESIDE_FILE + 1) say(`The rest is in ${rejectsFile}.`);
   }
 
   function add(outcome: Outcome): void {
     const { status, user, notes, reason = "no reason was given" } = outcome;
     tally[status]++;
-    if (status === "rejected" || !user) return void name(outcome, reason);
-    for (const note of notes) name(outcome, note);
+    if (status === "rejected" || !user) return void reportRow(outcome, reason);
+    for (const note of notes) reportRow(outcome, note);
     if (notes.length > 0) tally.partial++;
-    if (status === "imported") increase(tally.byHash, kindOf(user.password));
+    if (status === "imported") increase(tally.byHash, describeHash(user.password));
     if (status === "imported" && !user.emailVerified) tally.unverified++;
     if (user.password) tally.withPassword++;
     if (user.username && user.emailVerified) tally.withUsername++;
@@ -98,7 +98,7 @@ function increase(counts: Map<string, number>, key: string): void {
   counts.set(key, (counts.get(key) ?? 0) + 1);
 }
 
-function kindOf(hash: OldHash | undefined): string {
+function describeHash(hash: OldHash | undefined): string {
   if (!hash) return "no password";
   if (hash.algorithm === "pbkdf2") return `pbkdf2-${hash.digest}`;
   if (hash.algorithm !== "bcrypt") return hash.algorithm;

@@ -6,7 +6,7 @@ import type { Entry } from "./join.ts";
 /** A request may have 64 KiB. This leaves room for the JSON around the users. */
 const MAX_BYTES = 65_000;
 /** D1 is single-threaded, so more requests would only queue there. A few are enough to hide the network latency. */
-const REQUESTS_AT_ONCE = 4;
+const MAX_CONCURRENT_REQUESTS = 4;
 const MAX_ENTRIES = 10 * USERS_PER_IMPORT;
 
 interface Batch {
@@ -20,20 +20,20 @@ export interface Outcome extends Entry {
 }
 
 /** Yields the outcome of each entry, in the order of the entries. */
-export async function* send(
+export async function* sendUsers(
   api: AdminApi,
   entries: Iterable<Entry>,
   { dryRun, batchSize }: { dryRun: boolean; batchSize: number },
 ): AsyncIterable<Outcome[]> {
-  const underWay: Promise<Outcome[]>[] = [];
+  const inFlight: Promise<Outcome[]>[] = [];
   for (const batch of batches(entries, batchSize)) {
-    const request = ask(api, batch, dryRun);
+    const request = sendBatch(api, batch, dryRun);
     // The request is awaited later. Until then, its rejection must not count as unhandled.
     request.catch(() => {});
-    underWay.push(request);
-    if (underWay.length === REQUESTS_AT_ONCE) yield await (underWay.shift() as Promise<Outcome[]>);
+    inFlight.push(request);
+    if (inFlight.length === MAX_CONCURRENT_REQUESTS) yield await (inFlight.shift() as Promise<Outcome[]>);
   }
-  for (const request of underWay) yield await request;
+  for (const request of inFlight) yield await request;
 }
 
 function* batches(entries: Iterable<Entry>, maxUsers: number): Iterable<Batch> {
@@ -52,7 +52,7 @@ function* batches(entries: Iterable<Entry>, maxUsers: number): Iterable<Batch> {
   yield batch;
 }
 
-async function ask(api: AdminApi, { entries, users }: Batch, dryRun: boolean): Promise<Outcome[]> {
+async function sendBatch(api: AdminApi, { entries, users }: Batch, dryRun: boolean): Promise<Outcome[]> {
   const body = `{"dryRun":${dryRun},"users":[${users.join(",")}]}`;
   const { results } =
     users.length > 0 ? await patiently(() => api("POST", "/import", ImportReply, {}, body)) : { results: [] };

@@ -1,5 +1,5 @@
 /** A list on disk whose items can be found by key. In memory, an item takes 8 bytes, and each of its keys 12. */
-import { scratchFile } from "./scratch.ts";
+import { scratchFile } from "./temp-file.ts";
 
 const BUCKETS = 2 ** 20;
 const PAGE_LENGTH = 2 ** 16;

@@ -1,14 +1,14 @@
 /** Converts the combined data of a user's rows to the format that the Worker accepts. */
 import { normalizeText } from "../../protocol/email.ts";
 import { type ImportedUser, MAX_ROW_BYTES } from "../../protocol/import.ts";
-import type { Facts } from "./sources/source.ts";
+import type { UserData } from "./sources/source.ts";
 
-export interface Choices {
+export interface ImportOptions {
   verified?: boolean;
   dropBadHashes?: boolean;
 }
 
-export interface Verdict {
+export interface UserResult {
   user?: ImportedUser;
   /** Why the user is rejected. */
   reason?: string;
@@ -16,24 +16,24 @@ export interface Verdict {
   notes: string[];
 }
 
-export function refuse(reason: string): Verdict {
+export function reject(reason: string): UserResult {
   return { reason, notes: [] };
 }
 
-/** `hashPlace` is appended to an error about the hash, if the hash came from another row. */
-export function toUser(email: string, facts: Facts, hashPlace: string, choices: Choices): Verdict {
-  const { notes = [], expects = {}, usesFactor, identities, password, username, totp, ...rest } = facts;
+/** `hashLocation` is appended to an error about the hash, if the hash came from another row. */
+export function toUser(email: string, data: UserData, hashLocation: string, options: ImportOptions): UserResult {
+  const { notes = [], expects = {}, usesFactor, identities, password, username, totp, ...rest } = data;
   if (password?.algorithm === "unusable") {
-    if (!choices.dropBadHashes) return refuse(`${password.why}${hashPlace}`);
-    notes.push(`the password is left behind: ${password.why}${hashPlace}`);
+    if (!options.dropBadHashes) return reject(`${password.why}${hashLocation}`);
+    notes.push(`the password is left behind: ${password.why}${hashLocation}`);
   }
   for (const what of ["password", "totp", "identities"] as const) {
-    if (expects[what] && !facts[what]) notes.push(expects[what]);
+    if (expects[what] && !data[what]) notes.push(expects[what]);
   }
   const user: ImportedUser = {
     ...rest,
     email,
-    emailVerified: Boolean(choices.verified || facts.emailVerified),
+    emailVerified: Boolean(options.verified || data.emailVerified),
     // Systems that require a username often fill it with the email address.
     username: username && normalizeText(username) !== normalizeText(email) ? username : undefined,
     password: password?.algorithm === "unusable" ? undefined : password,
@@ -41,6 +41,6 @@ export function toUser(email: string, facts: Facts, hashPlace: string, choices: 
     totp: usesFactor === false ? undefined : totp,
   };
   const size = Buffer.byteLength(JSON.stringify(user));
-  if (size > MAX_ROW_BYTES) return refuse(`it has ${size} bytes, and the limit for a user is ${MAX_ROW_BYTES}`);
+  if (size > MAX_ROW_BYTES) return reject(`it has ${size} bytes, and the limit for a user is ${MAX_ROW_BYTES}`);
   return { user, notes };
 }

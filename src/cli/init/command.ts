@@ -1,11 +1,11 @@
 import { Failure } from "../shared/failure.ts";
-import { AUTH_FOLDER, appConfigIn } from "../shared/locate.ts";
+import { AUTH_FOLDER, findAppConfigIn } from "../shared/locate.ts";
 import { readOptions } from "../shared/options.ts";
 import { setUp } from "./set-up.ts";
 
 export async function run(args: string[]): Promise<void> {
   readOptions(args, {});
-  const folder = [".", AUTH_FOLDER].find((candidate) => !appConfigIn(candidate));
+  const folder = [".", AUTH_FOLDER].find((candidate) => !findAppConfigIn(candidate));
   if (!folder) throw new Failure("This folder and ./auth each hold another Worker. Run this in a new subfolder.");
   const { start } = setUp(folder);
 

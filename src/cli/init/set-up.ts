@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { addIgnores, readText } from "../shared/env-file.ts";
 import { Failure } from "../shared/failure.ts";
-import { splitkeyConfigIn } from "../shared/locate.ts";
+import { findSplitkeyConfigIn } from "../shared/locate.ts";
 import { nodeRunsWrangler, templatePath } from "../shared/package.ts";
 
 const SCRIPTS = { start: "splitkey dev", deploy: "splitkey deploy" };
@@ -15,11 +15,11 @@ const IGNORED = ["node_modules/", ".wrangler/", ".dev.vars*", ".secrets*"];
  * @param adapt Changes the text of a new wrangler.toml.
  */
 export function setUp(folder: string, adapt = (text: string): string => text): { config: string; start: string } {
-  const installed = findInstalled(resolve());
+  const installed = findInstalledPackage(resolve());
   const manifest = readManifest(join(folder, "package.json"));
 
   mkdirSync(folder, { recursive: true });
-  const existing = splitkeyConfigIn(folder);
+  const existing = findSplitkeyConfigIn(folder);
   const config = existing ?? join(folder, "wrangler.toml");
   if (!existing) writeFileSync(config, adapt(configFor(folder, installed)), { flag: "wx" });
   console.log(`${existing ? "Kept" : "Wrote"} ${config}`);
@@ -31,12 +31,12 @@ export function setUp(folder: string, adapt = (text: string): string => text): {
 }
 
 /** Returns the path through node_modules. Some package managers change the real path at each update. */
-function findInstalled(from: string): string {
+function findInstalledPackage(from: string): string {
   const candidate = join(from, "node_modules/splitkey");
   if (existsSync(candidate)) return candidate;
   if (dirname(from) === from)
     throw new Failure("Splitkey is not installed in this project. Install it with npm first.");
-  return findInstalled(dirname(from));
+  return findInstalledPackage(dirname(from));
 }
 
 interface Manifest {

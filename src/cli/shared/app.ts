@@ -6,7 +6,7 @@ import { type ParseError, parse as parseJsonc, printParseErrorCode } from "jsonc
 import * as z from "zod/mini";
 import { readText } from "./env-file.ts";
 import { Failure } from "./failure.ts";
-import { appConfigIn } from "./locate.ts";
+import { findAppConfigIn } from "./locate.ts";
 
 const Service = z.looseObject({ binding: z.string(), service: z.string(), entrypoint: z.optional(z.string()) });
 const Assets = z.looseObject({
@@ -63,7 +63,7 @@ export function findAppFiles(folder: string): { wrangler?: string; vite?: string
   const named = /\bconfigPath\s*:\s*["'`]([^"'`]+)/.exec(
     vite ? readText(vite).replace(/auxiliaryWorkers[^\]]*/, "") : "",
   )?.[1];
-  const wrangler = named && existsSync(join(folder, named)) ? join(folder, named) : appConfigIn(folder);
+  const wrangler = named && existsSync(join(folder, named)) ? join(folder, named) : findAppConfigIn(folder);
   return { wrangler, vite: runsWrangler && wrangler ? undefined : vite };
 }
 

@@ -1,7 +1,7 @@
 /** Splitkey's D1 database, on Cloudflare or in a folder of development data. */
 import * as z from "zod/mini";
 import type { Project } from "./project.ts";
-import { askWrangler, jsonIn, LOGIN_ADVICE, says, tryWrangler } from "./wrangler.ts";
+import { failedWith, LOGIN_ADVICE, parseJsonOutput, runWrangler, tryWrangler } from "./wrangler.ts";
 
 const Rows = z.tuple([z.object({ results: z.array(z.record(z.string(), z.unknown())) })]);
 
@@ -12,37 +12,44 @@ export interface Database {
 }
 
 /** The options that make a `wrangler d1` command act on this database. */
-export function aimAt({ project, state }: Database): string[] {
-  return [...(state ? ["--local", `--persist-to=${state}`] : ["--remote"]), ...project.selection];
+export function databaseOptions({ project, state }: Database): string[] {
+  return [...(state ? ["--local", `--persist-to=${state}`] : ["--remote"]), ...project.wranglerOptions];
 }
 
 export function describeDatabase({ project, state }: Database): string {
   return state
     ? `the development database in ${state}`
-    : `the deployed database ${entryOf(project)?.database_name ?? "DB"}`;
+    : `the deployed database ${findDatabaseBinding(project)?.database_name ?? "DB"}`;
 }
 
 /** Reports a missing database or table only if wrangler says so. Any other error ends the command with `failure`. */
 export async function select(database: Database, query: string, failure: string) {
-  const outcome = await tryWrangler(["d1", "execute", "DB", "--json", `--command=${query}`, ...aimAt(database)]);
-  if (says(outcome, /Couldn't find a D1 DB named/)) return "no database";
-  if (says(outcome, /no such table/)) return "no table";
-  return jsonIn(outcome, Rows, database.state ? failure : `${failure} ${LOGIN_ADVICE}`)[0].results;
+  const outcome = await tryWrangler([
+    "d1",
+    "execute",
+    "DB",
+    "--json",
+    `--command=${query}`,
+    ...databaseOptions(database),
+  ]);
+  if (failedWith(outcome, /Couldn't find a D1 DB named/)) return "no database";
+  if (failedWith(outcome, /no such table/)) return "no table";
+  return parseJsonOutput(outcome, Rows, database.state ? failure : `${failure} ${LOGIN_ADVICE}`)[0].results;
 }
 
 export function migrate(database: Database, failure: string): Promise<string> {
-  return askWrangler(["d1", "migrations", "apply", "DB", ...aimAt(database)], failure);
+  return runWrangler(["d1", "migrations", "apply", "DB", ...databaseOptions(database)], failure);
 }
 
 export async function createDatabase(project: Project): Promise<void> {
-  const { database_name: name, jurisdiction } = entryOf(project) ?? {};
+  const { database_name: name, jurisdiction } = findDatabaseBinding(project) ?? {};
   if (!name) return;
   const place = jurisdiction ? ["--jurisdiction", jurisdiction] : [];
-  const args = ["d1", "create", name, "--update-config=false", ...place, ...project.selection];
-  await askWrangler(args, `Could not create the database ${name}.`);
+  const args = ["d1", "create", name, "--update-config=false", ...place, ...project.wranglerOptions];
+  await runWrangler(args, `Could not create the database ${name}.`);
   console.log(`Created the database ${name}.`);
 }
 
-function entryOf({ config }: Project): Project["config"]["d1_databases"][number] | undefined {
+function findDatabaseBinding({ config }: Project): Project["config"]["d1_databases"][number] | undefined {
   return config.d1_databases.find(({ binding }) => binding === "DB");
 }

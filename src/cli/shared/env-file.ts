@@ -5,11 +5,11 @@ import { parse } from "dotenv";
 import { Failure } from "./failure.ts";
 
 /** The secrets that the CLI generates. */
-export const GENERATED = ["SECRET", "PASSWORD_SALT", "ADMIN_TOKEN", "SERVICE_TOKEN"];
+export const GENERATED_SECRETS = ["SECRET", "PASSWORD_SALT", "ADMIN_TOKEN", "SERVICE_TOKEN"];
 export const LOSS_WARNING = "If SECRET or PASSWORD_SALT is lost or changed, everyone must reset their password.";
 
 /** Matches an unquoted value that contains `#`, such as a colour. dotenv would cut it off at the `#`. */
-const CUT_SHORT = /^\s*(?:export\s+)?(\w+)\s*=\s*(?:#\S|(?![\s"'`])[^#]*[^\s#]#)/;
+const UNQUOTED_HASH = /^\s*(?:export\s+)?(\w+)\s*=\s*(?:#\S|(?![\s"'`])[^#]*[^\s#]#)/;
 
 export function randomSecret(): string {
   return randomBytes(32).toString("base64url");
@@ -31,7 +31,7 @@ export function readText(path: string): string {
 export function readEnvFile(path: string): Record<string, string> {
   const text = readText(path);
   for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
-    const name = CUT_SHORT.exec(line)?.[1];
+    const name = UNQUOTED_HASH.exec(line)?.[1];
     if (name) throw new Failure(`${path}, line ${index + 1}: # starts a comment. Put the value of ${name} in quotes.`);
   }
   return parse(text);

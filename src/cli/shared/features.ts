@@ -21,7 +21,7 @@ export async function hasFeature(origin: URL, feature: keyof Config["features"])
 }
 
 /** The OAuth metadata paths outside /auth/*. They too must reach Splitkey if it acts as an OAuth provider. */
-export const OUTER_PATHS: string[] = METADATA_PATHS.filter((path) => !path.startsWith(`${PAGES_PATH}/`));
+export const ROOT_METADATA_PATHS: string[] = METADATA_PATHS.filter((path) => !path.startsWith(`${PAGES_PATH}/`));
 
 export function enablesOAuth(vars: Record<string, unknown>): boolean {
   return createSettingsReader(vars).flag("OAUTH_ENABLED", false);

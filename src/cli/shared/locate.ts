@@ -14,27 +14,27 @@ export const AUTH_FOLDER = "auth";
 /** Looks in `from` and its auth/ folder, and then in each parent folder up to the project's root. */
 export function findSplitkeyConfig(from = "."): string | undefined {
   const folder = resolve(from);
-  const found = splitkeyConfigIn(folder) ?? splitkeyConfigIn(join(folder, AUTH_FOLDER));
-  const isTop = [...CONFIG_NAMES, "package.json", ".git"].some((name) => existsSync(join(folder, name)));
-  if (found || isTop || dirname(folder) === folder) return found;
+  const found = findSplitkeyConfigIn(folder) ?? findSplitkeyConfigIn(join(folder, AUTH_FOLDER));
+  const isProjectRoot = [...CONFIG_NAMES, "package.json", ".git"].some((name) => existsSync(join(folder, name)));
+  if (found || isProjectRoot || dirname(folder) === folder) return found;
   return findSplitkeyConfig(dirname(folder));
 }
 
-export function splitkeyConfigIn(folder: string): string | undefined {
-  return configsIn(folder).find(describesSplitkey);
+export function findSplitkeyConfigIn(folder: string): string | undefined {
+  return listConfigs(folder).find(describesSplitkey);
 }
 
-export function appConfigIn(folder: string): string | undefined {
-  return configsIn(folder).find((path) => !describesSplitkey(path));
+export function findAppConfigIn(folder: string): string | undefined {
+  return listConfigs(folder).find((path) => !describesSplitkey(path));
 }
 
 /** The app's folder, if this Splitkey is in an auth/ folder. */
-export function appFolderOf(splitkeyConfig: string): string | undefined {
+export function findAppFolder(splitkeyConfig: string): string | undefined {
   const folder = dirname(resolve(splitkeyConfig));
   return basename(folder) === AUTH_FOLDER ? dirname(folder) : undefined;
 }
 
-function configsIn(folder: string): string[] {
+function listConfigs(folder: string): string[] {
   return CONFIG_NAMES.map((name) => join(folder, name)).filter((path) => existsSync(path));
 }
 

@@ -34,7 +34,7 @@ export function refuseStrayOptions(
 }
 
 /** In `npm run deploy --dry-run`, npm consumes the option, so the deploy would be a real one. */
-export function refuseOptionsKeptByNpm(names: string[]): void {
+export function rejectOptionsKeptByNpm(names: string[]): void {
   const script = process.env.npm_lifecycle_event;
   const kept = names.find((name) => process.env[`npm_config_${name.replaceAll("-", "_")}`]);
   if (!script || !kept) return;
@@ -42,40 +42,40 @@ export function refuseOptionsKeptByNpm(names: string[]): void {
 }
 
 /** Returns the values of one wrangler option. wrangler accepts both `--x=a` and `--x a b`. */
-export function valuesOf(args: string[], ...spellings: string[]): string[] {
+export function optionValues(args: string[], ...spellings: string[]): string[] {
   const values: string[] = [];
-  let isOurs = false;
+  let isMatch = false;
   for (const arg of args) {
     if (arg.startsWith("-")) {
       const [name = "", ...inline] = arg.split("=");
-      isOurs = spellings.includes(name);
-      if (isOurs && inline.length > 0) values.push(inline.join("="));
-    } else if (isOurs) values.push(arg);
+      isMatch = spellings.includes(name);
+      if (isMatch && inline.length > 0) values.push(inline.join("="));
+    } else if (isMatch) values.push(arg);
   }
   return values;
 }
 
 /** Removes these options, each with its one value, from a command line. */
-export function without(args: string[], ...spellings: string[]): string[] {
-  const isOurs = (arg = ""): boolean => spellings.includes(arg);
-  return args.filter((arg, index) => !isOurs(arg.split("=")[0]) && !isOurs(args[index - 1]));
+export function withoutOptions(args: string[], ...spellings: string[]): string[] {
+  const isMatch = (arg = ""): boolean => spellings.includes(arg);
+  return args.filter((arg, index) => !isMatch(arg.split("=")[0]) && !isMatch(args[index - 1]));
 }
 
 /** Splits a wrangler command line into --config, --env and the remaining arguments. */
-export function takeSelection(args: string[]): { config?: string; env?: string; rest: string[] } {
+export function splitProjectOptions(args: string[]): { config?: string; env?: string; rest: string[] } {
   const [config, env] = [
     ["--config", "-c"],
     ["--env", "-e"],
   ] as const;
   return {
-    config: valuesOf(args, ...config)[0],
-    env: valuesOf(args, ...env)[0],
-    rest: without(args, ...config, ...env),
+    config: optionValues(args, ...config)[0],
+    env: optionValues(args, ...env)[0],
+    rest: withoutOptions(args, ...config, ...env),
   };
 }
 
 /** Returns the option with a default value, or nothing if the command line already has it. */
-export function unlessGiven(args: string[], name: string, value: unknown): string[] {
+export function defaultOption(args: string[], name: string, value: unknown): string[] {
   return args.some((arg) => arg.split("=")[0] === name) ? [] : [`${name}=${value}`];
 }
 

@@ -3,7 +3,7 @@ import { dirname, join, resolve } from "node:path";
 import type { Unstable_Config } from "wrangler";
 import { readText } from "./env-file.ts";
 import { Failure } from "./failure.ts";
-import { AUTH_FOLDER, appFolderOf, findSplitkeyConfig } from "./locate.ts";
+import { AUTH_FOLDER, findAppFolder, findSplitkeyConfig } from "./locate.ts";
 import { nodeRunsWrangler } from "./package.ts";
 
 /** A Splitkey Worker's configuration, as wrangler itself reads it. */
@@ -13,7 +13,7 @@ export interface Project {
   folder: string;
   bindings: string[];
   /** The options that make a wrangler command read the same configuration. */
-  selection: string[];
+  wranglerOptions: string[];
 }
 
 export const PROJECT_OPTIONS = { env: { type: "string", short: "e" }, config: { type: "string", short: "c" } } as const;
@@ -40,14 +40,14 @@ export async function readProject(
   try {
     config = wrangler.unstable_readConfig({ config: path, env }, { hideWarnings: true });
   } catch (error) {
-    throw new Failure(describe(error as ParseError));
+    throw new Failure(describeParseError(error as ParseError));
   }
   const configPath = resolve(path);
   const { targetEnvironment: target, definedEnvironments = [] } = config;
   // wrangler would create a second Worker that uses the first Worker's database.
   if (target && !definedEnvironments.includes(target)) {
     const fact = `${configPath} has no [env.${target}]`;
-    if (allowUndeclaredEnv && appFolderOf(configPath) !== resolve()) {
+    if (allowUndeclaredEnv && findAppFolder(configPath) !== resolve()) {
       console.error(`Warning: ${fact}, so the default database is used.`);
     } else if (env) {
       throw new Failure(`${fact}. Add it, with a database of its own, or leave --env out.`);
@@ -66,8 +66,8 @@ export async function readProject(
     throw new Failure(`${configPath} does not describe Splitkey: it has no binding AUTH_TOKENS. ${fix}`);
   }
   // Always pass both options. Otherwise wrangler would take CLOUDFLARE_ENV from an app's .env file.
-  const selection = [`--config=${configPath}`, `--env=${config.targetEnvironment ?? ""}`];
-  return { config, configPath, folder: dirname(configPath), bindings, selection };
+  const wranglerOptions = [`--config=${configPath}`, `--env=${config.targetEnvironment ?? ""}`];
+  return { config, configPath, folder: dirname(configPath), bindings, wranglerOptions };
 }
 
 interface ParseError extends Error {
@@ -75,7 +75,7 @@ interface ParseError extends Error {
   location?: { file?: string; line?: number; lineText?: string };
 }
 
-function describe({ message, notes = [], location }: ParseError): string {
+function describeParseError({ message, notes = [], location }: ParseError): string {
   const place = location?.file ? `${location.file}, line ${location.line ?? 1}: ` : "";
   return [place + message, ...notes.map((note) => note.text)].join("\n");
 }
@@ -92,6 +92,6 @@ export function secretsPath({ folder, config }: Project): string {
 }
 
 /** Where development data is kept, unless `--persist-to` says otherwise. */
-export function usualState({ folder }: Project): string {
+export function defaultStateFolder({ folder }: Project): string {
   return join(folder, ".wrangler/state");
 }

@@ -10,15 +10,15 @@ const VARIABLES = ["CLOUDFLARE_DEV_REGISTRY_PATH", "WRANGLER_REGISTRY_PATH", "MI
  * another project's Splitkey. So this process and its children get a private registry, unless the environment sets one.
  */
 export function usePrivateRegistry(folder: string): string {
-  const path = process.env[VARIABLES[0]] || claim(join(folder, ".wrangler/registry"));
+  const path = process.env[VARIABLES[0]] || lockRegistry(join(folder, ".wrangler/registry"));
   for (const name of VARIABLES) process.env[name] = path;
   return path;
 }
 
 /** Two instances of one project do not share a registry either. */
-function claim(basePath: string, instance = 1): string {
+function lockRegistry(basePath: string, instance = 1): string {
   const path = instance === 1 ? basePath : `${basePath}-${instance}`;
-  if (!tryLock(`${path}.lock`)) return claim(basePath, instance + 1);
+  if (!tryLock(`${path}.lock`)) return lockRegistry(basePath, instance + 1);
   // An instance that was killed leaves its entries behind.
   rmSync(path, { recursive: true, force: true });
   return path;

@@ -30,7 +30,7 @@ function csvCell(cell: Cell): string {
 }
 
 /** Removes the apostrophe that `rowLine` added, but not the one in a name such as `'t Hart`. */
-export function unguarded(text: string): string {
+export function unescapeCell(text: string): string {
   return text.startsWith("'") && NEEDS_APOSTROPHE.test(text.slice(1)) ? text.slice(1) : text;
 }
 

@@ -18,7 +18,7 @@ export const QUIET = {
 /** Takes about a third off each start of wrangler. Node runs without it if the folder cannot be written. */
 const NODE_COMPILE_CACHE = join(packageRoot, "node_modules/.cache/node");
 
-export interface Outcome {
+export interface WranglerResult {
   ok: boolean;
   stdout: string;
   stderr: string;
@@ -28,7 +28,7 @@ export interface Outcome {
 export class Stopped extends Failure {}
 
 /** Runs wrangler until it exits, and captures its output. wrangler cannot prompt in this mode. */
-export async function tryWrangler(args: string[], input?: string): Promise<Outcome> {
+export async function tryWrangler(args: string[], input?: string): Promise<WranglerResult> {
   const child = startWrangler(args, [input === undefined ? "ignore" : "pipe", "pipe", "pipe"], {
     // wrangler copies all that it prints to a log file, and `auth token` prints the login's token.
     env: { WRANGLER_LOG: "log", ...(args[0] === "auth" && { WRANGLER_WRITE_LOGS: "false" }) },
@@ -47,14 +47,18 @@ export async function tryWrangler(args: string[], input?: string): Promise<Outco
 }
 
 /** Like `tryWrangler`, but an error ends the command with wrangler's output followed by `failure`. */
-export async function askWrangler(args: string[], failure: string, input?: string): Promise<string> {
+export async function runWrangler(args: string[], failure: string, input?: string): Promise<string> {
   const { ok, stdout, stderr } = await tryWrangler(args, input);
-  if (!ok) throw failureAfter(stderr || stdout, failure);
+  if (!ok) throw wranglerFailure(stderr || stdout, failure);
   return stdout;
 }
 
 /** Runs wrangler in the user's terminal. With `isEndless`, an interruption is the normal way to end. */
-export async function showWrangler(args: string[], failure: string, { isEndless = false } = {}): Promise<void> {
+export async function runWranglerInTerminal(
+  args: string[],
+  failure: string,
+  { isEndless = false } = {},
+): Promise<void> {
   const child = startWrangler(args, "inherit");
   const [code] = await once(child, "close");
   const wasStopped = child.killed || code === 130;
@@ -62,19 +66,19 @@ export async function showWrangler(args: string[], failure: string, { isEndless 
 }
 
 /** Whether wrangler failed with a message that matches `pattern`. */
-export function says({ ok, stdout, stderr }: Outcome, pattern: RegExp): boolean {
+export function failedWith({ ok, stdout, stderr }: WranglerResult, pattern: RegExp): boolean {
   return !ok && pattern.test(stdout + stderr);
 }
 
 /** Parses the output of a `--json` command. An error ends the command with wrangler's output followed by `failure`. */
-export function jsonIn<Shape>(outcome: Outcome, shape: ZodMiniType<Shape>, failure: string): Shape {
+export function parseJsonOutput<Shape>(outcome: WranglerResult, shape: ZodMiniType<Shape>, failure: string): Shape {
   try {
     // wrangler may print a notice, such as that it uses a proxy, before the JSON.
     if (outcome.ok) return shape.parse(JSON.parse(outcome.stdout.slice(outcome.stdout.search(/^[[{]/m))));
   } catch {
     // Reported below, with what wrangler printed.
   }
-  throw failureAfter(outcome.stderr + outcome.stdout, failure);
+  throw wranglerFailure(outcome.stderr + outcome.stdout, failure);
 }
 
 export const LOGIN_ADVICE = "If you are not signed in, run `npx splitkey wrangler login`.";
@@ -85,10 +89,10 @@ const ACCOUNT_ADVICE =
 /**
  * Joins wrangler's output and our message. If wrangler needs an account id, that advice replaces the advice to log in.
  */
-export function failureAfter(printed: string, failure: string): Failure {
+export function wranglerFailure(printed: string, failure: string): Failure {
   const mustChoose = printed.includes("More than one account available");
-  const ours = mustChoose ? `${failure.replace(LOGIN_ADVICE, "").trim()} ${ACCOUNT_ADVICE}` : failure;
-  return new Failure(`${printed.trim()}\n\n${ours}`);
+  const message = mustChoose ? `${failure.replace(LOGIN_ADVICE, "").trim()} ${ACCOUNT_ADVICE}` : failure;
+  return new Failure(`${printed.trim()}\n\n${message}`);
 }
 
 interface StartOptions {
@@ -101,8 +105,8 @@ export function startWrangler(args: string[], stdio: StdioOptions, { env, cwd }:
   const folder = dirname(createRequire(import.meta.url).resolve("wrangler/package.json", { paths }));
   const options = { cwd, stdio, env: { ...QUIET, NODE_COMPILE_CACHE, ...process.env, ...env } };
   const child = spawn(process.execPath, [join(folder, "bin/wrangler.js"), ...args], options);
-  const forget = onStop(() => child.kill());
-  return child.on("close", forget);
+  const removeStopHandler = onStop(() => child.kill());
+  return child.on("close", removeStopHandler);
 }
 
 /** `disconnect` fires when the Vite process that started this one has exited, for any reason. */

@@ -1,4 +1,7 @@
-/** A real Better Auth on D1, moved by the guide's own commands. It is the one that the benchmark installs. */
+/**
+ * Imports from a real Better Auth on D1, with the guide's own commands. It uses the version that the benchmark
+ * installs.
+ */
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
@@ -15,7 +18,7 @@ import { snippets } from "../../support/docs.ts";
 
 const ADMIN_TOKEN = "an-admin-token-for-tests-and-nothing-else";
 const BETTER_AUTH_SECRET = "Qm9Zk1xv7TnR4wLd0sYh8GcP2uEa6JfB3iNoXe5VtHy";
-/** Spaces around it, and letters that NFC and NFKC would change. */
+/** Has surrounding spaces, and letters that NFC and NFKC would change. */
 const PASSWORD = " \ufb01ne cafe\u0301 au lait ";
 const APP = { name: "app", d1_databases: [{ binding: "DB", database_name: "app", database_id: "app" }] };
 const NPX = `npx() {
@@ -23,7 +26,7 @@ const NPX = `npx() {
   shift; "$NODE" "$program" "$@"
 }`;
 
-/** Ann has a username and an authenticator, Bob has not verified his address, and Cat is banned. */
+/** Ann has a username and an authenticator, Bob has not verified his email address, and Cat is banned. */
 async function fillBetterAuth(folder: string) {
   const persist = { path: join(folder, ".wrangler/state/v3") };
   const { env, dispose } = await getPlatformProxy({ configPath: join(folder, "wrangler.json"), persist });
@@ -59,7 +62,7 @@ async function fillBetterAuth(folder: string) {
 
 afterAll(cleanUp);
 
-describeInBrowser("moving from Better Auth, as the guide says", () => {
+describeInBrowser("importing from Better Auth with the commands in the guide", () => {
   const site = useSite({ ADMIN_TOKEN, IMPORTED_PASSWORDS: "true", USERNAMES_ENABLED: "true" });
   const signIn = (page, name, Password = PASSWORD) => submit(page, { "Email or username": name, Password }, "Sign in");
   let cwd: string;
@@ -79,7 +82,7 @@ describeInBrowser("moving from Better Auth, as the guide says", () => {
     ann = await fillBetterAuth(cwd);
   });
 
-  test("its users sign in with their passwords, usernames and authenticators, and a ban holds", async () => {
+  test("users sign in with their passwords, usernames and authenticators, and a banned user cannot", async () => {
     const steps = snippets("docs/guides/moving.md", "sh").filter((code) => /d1 execute|--from better-auth/.test(code));
     const moved = await shell(steps.join("").replaceAll("--remote", "--local"));
     expect(moved, moved.stderr).toMatchObject({ code: 0, stdout: expect.stringContaining("Imported: 3\n  scrypt: 3") });
@@ -105,6 +108,6 @@ describeInBrowser("moving from Better Auth, as the guide says", () => {
       { name: "Bob", username: null, emailVerified: false, lastLoginAt: expect.any(String) },
       { name: "Cat", username: null, suspended: true },
     ]);
-    expect((await shell("npx splitkey import --status")).stdout).toContain("Still with their old password hash: 1\n");
+    expect((await shell("npx splitkey import --status")).stdout).toContain("Still with an imported password hash: 1\n");
   });
 });

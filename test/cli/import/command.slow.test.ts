@@ -40,43 +40,43 @@ const start = (line: string, url = server.url) =>
   launch(process.execPath, [COMMAND, ...line.split(" ")], { cwd, env: { ...ENV, ADMIN_TOKEN, SPLITKEY_URL: url } });
 const run = (line: string, url?: string) => start(line, url).ended;
 const query = async (sql: string) => (await (await server.env()).DB.prepare(sql).all()).results;
-const everything = () =>
+const readAllTables = () =>
   Promise.all(["users", "identities", "events", "import_cost"].map((table) => query(`SELECT * FROM ${table}`)));
 const login = (email: string, password: string) => createClient({ baseUrl: server.url }).login({ email, password });
-const people = (name: string, length: number) =>
+const usersCsv = (name: string, length: number) =>
   `email,email_verified,password_hash\n${Array.from({ length }, (_, n) => `${name}${n}@example.com,1,${HASH}\n`).join("")}`;
 
-/** Stands between the command and Splitkey. `meddle` gets each write's number, once Splitkey has done it. */
-async function inBetween(meddle: (number: number, response) => unknown) {
+/** A proxy in front of Splitkey. It calls `interfere` after each write, and withholds the reply if that is truthy. */
+async function startProxy(interfere: (number: number, response) => unknown) {
   let writes = 0;
   const proxy = await serve(async ({ url, method, headers }, body, response) => {
     const kept = { Authorization: headers.authorization ?? "", "Content-Type": "application/json" };
     const reply = await fetch(server.url + url, { method, headers: kept, body: method === "POST" ? body : undefined });
     const text = await reply.text();
-    if (method !== "POST" || !meddle(++writes, response)) response.writeHead(reply.status).end(text);
+    if (method !== "POST" || !interfere(++writes, response)) response.writeHead(reply.status).end(text);
   });
   onTestFinished(proxy.stop);
   return proxy.url;
 }
 
-test("a dry run counts by kind of hash and writes nothing; the real one sends no mail and no webhook", async () => {
+test("a dry run counts users by hash type and writes nothing, and a real run sends no email or webhook", async () => {
   const line = `import ${join(SAMPLES, "keycloak")} --from keycloak`;
-  const before = await everything();
+  const before = await readAllTables();
   const dry = await run(`${line} --dry-run`);
   expect(dry.code).toBe(0);
   expect(dry.stdout).toContain("Would import: 3\n  argon2id: 1\n  pbkdf2-sha256: 1\n  no password: 1\n");
   expect(dry.stderr).toMatch(/USERNAMES_ENABLED is off.*"google" is not set up.*not verified: 1/s);
-  expect(await everything()).toEqual(before);
+  expect(await readAllTables()).toEqual(before);
 
   expect(await run(`${line} --json`)).toMatchObject({ code: 0, stdout: '{"imported":3,"unchanged":0,"rejected":0}\n' });
-  // A later user's mail and webhook go through the same queue.
+  // This later user's email and webhook go through the same queue that the import would have used.
   await signUp(createClient, server.url, "native@example.com", "=1+1");
   await vi.waitUntil(() => hooks.length > 0, { timeout: 90_000 });
   expect(hooks.filter((body) => !body.includes("native@example.com"))).toEqual([]);
   for (const name of ["zoe", "bob", "gil"]) expect(await server.inbox(`${name}@example.com`)).toEqual([]);
 });
 
-test("rows that are left out are named on the terminal and in --rejects, and the exit code is 1", async () => {
+test("rows that are left out are listed on the terminal and in --rejects, and the exit code is 1", async () => {
   await signUp(createClient, server.url, "here@example.com");
   const rows = [`a,HERE@example.com,,${HASH}`, `b,,,${HASH}`, `c,=cat@example.com,cat,${HASH}`];
   writeFiles(cwd, { "mixed.csv": ["id,email,username,password_hash", ...rows].join("\n") });
@@ -93,9 +93,9 @@ test("rows that are left out are named on the terminal and in --rejects, and the
   expect((await login("here@example.com", PASSWORD)).user.externalId).toBeNull();
 });
 
-test("a run that is killed and repeated makes no duplicate, and puts no changed password back", async () => {
-  writeFiles(cwd, { "many.csv": people("many", 300) });
-  const url = await inBetween((number) => number >= 3 && running.stop("SIGKILL"));
+test("repeating a killed run creates no duplicates, and does not restore a changed password", async () => {
+  writeFiles(cwd, { "many.csv": usersCsv("many", 300) });
+  const url = await startProxy((number) => number >= 3 && running.stop("SIGKILL"));
   const running = start("import many.csv --from csv --batch 10", url);
   expect((await running.ended).code).toBeNull();
 
@@ -107,33 +107,33 @@ test("a run that is killed and repeated makes no duplicate, and puts no changed 
   const { imported, unchanged, rejected } = JSON.parse((await run("import many.csv --from csv --json")).stdout);
   expect(imported + unchanged).toBe(300);
   expect(rejected).toBe(0);
-  expect(imported >= 200).toBe(true);
-  expect(unchanged >= 30).toBe(true);
+  expect(imported).toBeGreaterThanOrEqual(200);
+  expect(unchanged).toBeGreaterThanOrEqual(30);
   expect(await query("SELECT uid FROM users WHERE email LIKE 'many%'")).toHaveLength(300);
   await expect(login(email, OLD_PASSWORD)).rejects.toMatchObject({ code: "invalid_credentials" });
   expect((await login(email, PASSWORD)).user.email).toBe(email);
 });
 
-test("a lost reply is asked for again, and a refusal stops the run with what to do", async () => {
-  writeFiles(cwd, { "few.csv": people("few", 3) });
-  const flaky = await inBetween((number, response) => number === 1 && response.destroy());
+test("a request is retried after a lost reply, and a 403 stops the run with advice", async () => {
+  writeFiles(cwd, { "few.csv": usersCsv("few", 3) });
+  const flaky = await startProxy((number, response) => number === 1 && response.destroy());
   expect(await run("import few.csv --from csv --json", flaky)).toMatchObject({
     code: 0,
     stdout: expect.stringContaining('"unchanged":3'),
   });
-  const refusing = await inBetween((_, response) => response.writeHead(403).end());
-  const { code, stdout, stderr } = await run("import few.csv --from csv --json", refusing);
+  const forbidding = await startProxy((_, response) => response.writeHead(403).end());
+  const { code, stdout, stderr } = await run("import few.csv --from csv --json", forbidding);
   expect(code).toBe(1);
   expect(stdout).toBe("");
   expect(stderr).toMatch(/answered 403.*Run the same command again/s);
 });
 
-test("--status shows how many have yet to move, with the guide's own CSV", async () => {
+test("--status shows how many users from the guide's CSV still have an imported password hash", async () => {
   writeFiles(cwd, { "guide.csv": snippets("docs/guides/moving.md", "csv")[0] });
   expect((await run("import guide.csv --from csv")).code).toBe(0);
   const { waiting } = JSON.parse((await run("import --status --json")).stdout);
   await login("ann@example.com", "pässwörd-密码");
-  expect((await run("import --status")).stdout).toContain(`Still with their old password hash: ${waiting - 1}\n`);
+  expect((await run("import --status")).stdout).toContain(`Still with an imported password hash: ${waiting - 1}\n`);
 });
 
 test.for([
@@ -142,7 +142,7 @@ test.for([
   ["import broken.json", 2, "--from takes csv, better-auth"],
   ["import broken.json --from csv --rejects ./broken.json", 2, "would overwrite"],
   ["import broken.json --from csv --batch 101", 2, "from 1 to 100"],
-])("a command that cannot work writes nothing, and says why: %#", async ([line, code, message]) => {
+])("an invalid command writes nothing, and says why: %#", async ([line, code, message]) => {
   writeFiles(cwd, { "broken.json": '[{"email": "whole@example.com"}, {' });
   const before = await query("SELECT uid FROM users");
   expect(await run(line)).toMatchObject({ code, stdout: "", stderr: expect.stringContaining(message) });
@@ -151,7 +151,7 @@ test.for([
 
 test("an export has every profile, keeps a formula as text, and is read back by another Splitkey", async () => {
   writeFiles(cwd, {
-    "pages.csv": `${people("page", 150)
+    "pages.csv": `${usersCsv("page", 150)
       .replace("\n", ",name\n")
       .replace(/(?<!name)\n/g, ",=1+1\n")}`,
   });

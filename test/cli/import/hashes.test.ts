@@ -1,4 +1,4 @@
-/** Each way to write a hash must give one of the vectors, which the Worker's tests open with their passwords. */
+/** Each hash format must parse to one of the test vectors, which the Worker's tests verify against their passwords. */
 import { afterAll, expect, test } from "vitest";
 import { readHash } from "../../../src/cli/import/hashes.ts";
 import { cleanUp } from "../../support/command.ts";
@@ -6,7 +6,7 @@ import { readFiles, vector } from "./read.ts";
 
 afterAll(cleanUp);
 
-/** A vector's bytes, as an export spells them. */
+/** A vector's bytes, in the encodings that exports use. */
 function parts(name: string) {
   const spell =
     (key) =>
@@ -34,7 +34,7 @@ const SELF_DESCRIBING = {
     `$fbscrypt$v=1,n=14,r=8,p=1,ss=${SEPARATOR},sk=${signerKey()}$${FIREBASE_SALT}$${hash()}`,
 };
 
-test.for(Object.entries(SELF_DESCRIBING))("a hash that says what it is gives the vector %s", ([name, write]) => {
+test.for(Object.entries(SELF_DESCRIBING))("a self-describing hash parses to the vector %s", ([name, write]) => {
   expect(readHash(write(parts(name)))).toEqual(vector(name));
 });
 
@@ -50,7 +50,7 @@ test.for([
   ["bcrypt_peppered", "Devise with a pepper", () => `${vector("Devise with a pepper").hash}$short-test-pepper`],
   ["md5", "MD5", ({ hash }) => hash("hex")],
   ["sha256", "SHA-256", ({ hash }) => hash("hex")],
-])("Clerk's %s goes by that name, and not by its looks", async ([password_hasher, name, write]) => {
+])("Clerk's %s is parsed by the hasher's name, not by the digest's shape", async ([password_hasher, name, write]) => {
   const row = { id: "1", primary_email_address: "a@example.com", verified_email_addresses: "", password_hasher };
   expect(await first({ ...row, password_digest: write(parts(name)) }, "clerk")).toEqual(vector(name));
 });
@@ -62,7 +62,7 @@ test.for(["base64", "base64url"])("Firebase's hash in %s takes its key from the 
   expect(await first(row, "firebase", { env })).toEqual(vector("Firebase"));
 });
 
-test("Firebase's REDACTED is no hash, and is named", async () => {
+test("Firebase's REDACTED is reported, and is not imported as a hash", async () => {
   const users = JSON.stringify({ users: [{ localId: "1", email: "a@example.com", passwordHash: "UkVEQUNURUQ=" }] });
   const result = await readFiles({ users }, "firebase");
   expect(result.users[0].password).toBeUndefined();

@@ -1,14 +1,14 @@
 import { join } from "node:path";
-import { gather, keysOf, type Part, showPlace } from "../../../src/cli/import/gather.ts";
-import { entries } from "../../../src/cli/import/join.ts";
+import { joinUsers } from "../../../src/cli/import/join.ts";
 import { listFiles } from "../../../src/cli/import/read/file.ts";
+import { formatLocation, lookupKeys, type ParsedRow, readAllRows } from "../../../src/cli/import/read-rows.ts";
 import type { SourceName } from "../../../src/cli/import/sources/index.ts";
 import { createSpool } from "../../../src/cli/import/spool.ts";
 import { makeFolder, writeFiles } from "../../support/command.ts";
 import { VECTORS } from "../../worker/methods/password/imported/vectors.ts";
 
 export const SAMPLES = join(import.meta.dirname, "samples");
-/** Each sample's folder, and its source. */
+/** Each sample's folder, with its --from source. */
 export const FOLDERS = [
   ..."better-auth supabase clerk auth0 firebase keycloak django laravel devise csv"
     .split(" ")
@@ -24,17 +24,17 @@ export const ENV = {
 };
 export const PEPPER = "short-test-pepper";
 
-/** All that the command does before it sends: the users, and what it says of the rest. */
+/** Runs the import up to the point of sending, and returns the users and all messages. */
 export async function read(paths: string[], source: SourceName, { env = ENV, ...choices } = {}) {
   const said: string[] = [];
   const say = (line: string) => void said.push(line);
-  const spool = createSpool<Part>(keysOf);
+  const spool = createSpool<ParsedRow>(lookupKeys);
   try {
-    await gather(listFiles(paths, say), spool, { source, env, say, onPart() {} });
-    const all = [...entries(spool, choices)];
+    await readAllRows(listFiles(paths, say), spool, { source, env, say, onRow() {} });
+    const all = [...joinUsers(spool, choices)];
     const short = (text: string) => text.replace(/[^\s(]*[/\\](?=[\w.-]+:\d)/g, "");
     const named = (texts) =>
-      all.flatMap((entry) => texts(entry).map((text) => short(`${showPlace(entry.place)}: ${text}`)));
+      all.flatMap((entry) => texts(entry).map((text) => short(`${formatLocation(entry.location)}: ${text}`)));
     return {
       users: JSON.parse(JSON.stringify(all.flatMap(({ user }) => user ?? []))),
       rejected: named(({ reason }) => (reason ? [reason] : [])),
@@ -53,7 +53,7 @@ export function readFiles(files: Record<string, string | Buffer>, source: Source
   return read(paths, source, options);
 }
 
-/** A hash that the Worker's tests show to open with its password. */
+/** A hash that the Worker's tests verify against its password. */
 export function vector(name: string) {
   const found = VECTORS.find((each) => each.name === name);
   if (!found) throw new Error(`There is no vector named ${name}.`);

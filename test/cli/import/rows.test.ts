@@ -9,7 +9,7 @@ afterAll(cleanUp);
 const BCRYPT = vector("Devise").hash;
 const csv = (lines: string[], options?) => readFiles({ users: lines.join("\n") }, "csv", options);
 const oneCell = (column: string, cell: string) => csv([`email,${column}`, `ann@example.com,${cell}`]);
-const addresses = ({ users }) => users.map(({ email }) => email);
+const emails = ({ users }) => users.map(({ email }) => email);
 
 test.for([
   ["created_at", "1705314600000|1705314600|1705314600000000", { createdAt: 1705314600000 }],
@@ -17,7 +17,7 @@ test.for([
   ["created_at", "null|NULL|\\N||0000-00-00 00:00:00", {}],
   ["email_verified", "t|1|TRUE|Yes| true ", { emailVerified: true }],
   ["email_verified", "f|0|FALSE|null|", {}],
-])("%s is read rightly from each of %s", async ([column, cells, expected]) => {
+])("%s is read correctly from each of %s", async ([column, cells, expected]) => {
   for (const cell of cells.split("|")) {
     expect((await oneCell(column, cell)).users).toEqual([
       { email: "ann@example.com", emailVerified: false, ...expected },
@@ -31,8 +31,8 @@ test.for([
   ["suspended", "maybe", 'suspended is "maybe", and should be true or false'],
   ["id", "1.08E+20", "rounded or reformatted"],
   ["name", "Lee, Ann", "it has 3 cells, and the header has 2"],
-  ["name", "x".repeat(9000), "a user may take 8192"],
-])("a row with a bad %s is named, and not guessed at: %#", async ([column, cell, reason]) => {
+  ["name", "x".repeat(9000), "the limit for a user is 8192"],
+])("a row with a bad %s is rejected with the reason: %#", async ([column, cell, reason]) => {
   expect(await oneCell(column, cell)).toMatchObject({ users: [], rejected: [expect.stringContaining(reason)] });
 });
 
@@ -48,22 +48,22 @@ const MIXED = [
   "7,bob@example.com,,",
 ];
 
-test("the rest goes in, and each row that does not is named with its line and reason", async () => {
+test("valid rows are imported, and each rejected row is listed with its line and reason", async () => {
   const result = await csv(MIXED);
-  expect(addresses(result)).toEqual(["Ann@Example.com", "bob@example.com"]);
+  expect(emails(result)).toEqual(["Ann@Example.com", "bob@example.com"]);
   expect(result.rejected).toEqual(
     [
-      "users:4: the user at users:2 has the same address",
+      "users:4: the user at users:2 has the same email address",
       "users:5: it has no email address",
-      "users:6: its email address is not one plain address",
-      "users:7: the password hash is cut short, or of a kind that Splitkey does not know",
+      "users:6: it does not have a single valid email address",
+      "users:7: the password hash is cut short, or in a format that Splitkey does not know",
       "users:8: the hash is too costly: bcrypt's cost is 15, and the limit is 14",
       "users:9: the user at users:2 has the same id",
     ].map((line) => expect.stringMatching(line.replaceAll("at users", "at \\S*users"))),
   );
 });
 
-test("--drop-bad-hashes brings such users without a password, and --verified verifies all", async () => {
+test("--drop-bad-hashes imports users without their unusable hashes, and --verified verifies every user", async () => {
   const { users, notes } = await csv(MIXED, { dropBadHashes: true, verified: true });
   expect(users.slice(1, 3)).toEqual([
     { externalId: "5", email: "odd@example.com", emailVerified: true },
@@ -72,12 +72,12 @@ test("--drop-bad-hashes brings such users without a password, and --verified ver
   expect(notes).toEqual([7, 8].map((line) => expect.stringContaining(`users:${line}: the password is left behind`)));
 });
 
-test("an address goes to the user who had verified it, wherever their row is", async () => {
+test("a duplicate email address goes to the user who had verified it, wherever their row is", async () => {
   const result = await csv(["id,email,email_verified", "1,ann@example.com,0", "2,ANN@example.com,1"]);
   expect(result.users).toMatchObject([{ externalId: "2" }]);
 });
 
-test("a username or a provider's account goes to the first who can have it, however the requests are cut", async () => {
+test("a duplicate username or provider account goes to the first user who is eligible for it", async () => {
   const user = [
     "id,email,emailVerified,username,image",
     "1,a@example.com,0,ann,",
@@ -97,7 +97,7 @@ test("a username or a provider's account goes to the first who can have it, howe
   ]);
 });
 
-test("no reason quotes a secret that has slipped into another column", async () => {
+test("no reason quotes a secret that is in the wrong column", async () => {
   const { rejected } = await csv([
     "email,created_at,suspended",
     `a@example.com,${BCRYPT},`,
@@ -106,9 +106,9 @@ test("no reason quotes a secret that has slipped into another column", async () 
   expect(rejected).toEqual([2, 3].map((line) => expect.stringMatching(`^users:${line}: \\w+ is something else`)));
 });
 
-test("one bad line of JSON lines spoils no other", async () => {
+test("a bad line in JSON lines does not affect the other lines", async () => {
   const result = await csv(['{"email": "a@example.com"}', '{"email": "b@exa', '{"email": "c@example.com"}']);
-  expect(addresses(result)).toEqual(["a@example.com", "c@example.com"]);
+  expect(emails(result)).toEqual(["a@example.com", "c@example.com"]);
   expect(result.rejected).toEqual(["users:2: the line is not one whole JSON object"]);
 });
 
@@ -116,23 +116,23 @@ test.for([
   ["csv", "email,is_banned"],
   ["laravel", "email,password,is_banned"],
   ["devise", "email,encrypted_password,is_banned"],
-])("--from %s names a column that it does not read", async ([source, header]) => {
+])("--from %s reports a column that it does not read", async ([source, header]) => {
   const users = `${header}\n${header.replace(/\w+/g, (name) => (name === "email" ? "a@example.com" : ""))}`;
   expect((await readFiles({ users }, source)).said).toEqual([expect.stringContaining("not read: is_banned.")]);
 });
 
-test("a user never comes without a row of theirs that is spoilt, and a row of nobody's is named", async () => {
+test("a user with a damaged row is rejected, and so is a row that belongs to no user", async () => {
   const user = "id,email,emailVerified,image\nu1,a@example.com,1,\nu2,b@example.com,1,";
   const account = `userId,providerId,accountId,password\nu1,credential\nu9,credential,u9,${BCRYPT}`;
   const result = await readFiles({ user, account }, "better-auth");
-  expect(addresses(result)).toEqual(["b@example.com"]);
+  expect(emails(result)).toEqual(["b@example.com"]);
   expect(result.rejected).toEqual([
     "user:2: it has 2 cells, and the header has 4 (account:2)",
     "account:3: it belongs to a user who is in none of the files",
   ]);
 });
 
-test("a ban that has yet to end suspends, and its end is named", async () => {
+test("a temporary ban suspends the user, and its end date is reported", async () => {
   const until = new Date(Date.now() + 86_400_000).toISOString();
   const users = `id,email,encrypted_password,email_confirmed_at,banned_until\n1,a@example.com,,,${until}`;
   expect(await readFiles({ users }, "supabase")).toMatchObject({
@@ -141,7 +141,7 @@ test("a ban that has yet to end suspends, and its end is named", async () => {
   });
 });
 
-test("an authenticator that cannot move is named", async () => {
+test("an authenticator that cannot be imported is reported", async () => {
   const clerk = "id,primary_email_address,verified_email_addresses,totp_secret\n1,a@example.com,,not base32!";
   const laravel = "email,password,two_factor_secret\na@example.com,,eyJpdiI6";
   const credentials = [{ type: "otp", secretData: '{"value":"x"}', credentialData: '{"subType":"hotp"}' }];
@@ -154,7 +154,7 @@ test("an authenticator that cannot move is named", async () => {
   }
 });
 
-test("two of Keycloak's realms are not mixed", async () => {
+test("an export with two Keycloak realms is rejected", async () => {
   const realm = (realm) => ({ realm, users: [{ username: realm, email: `${realm}@example.com`, enabled: true }] });
   const realms = JSON.stringify([realm("master"), realm("shop")]);
   await expect(readFiles({ realms }, "keycloak")).rejects.toThrow("mix the realms master and shop");

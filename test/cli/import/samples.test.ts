@@ -47,7 +47,11 @@ const USERS = {
   "firebase-csv": firebase,
   keycloak: [
     {
-      ...{ ...zoe, externalId: "k1", username, suspended, password: vector("Keycloak's Argon2") },
+      ...zoe,
+      externalId: "k1",
+      username,
+      suspended,
+      password: vector("Keycloak's Argon2"),
       totp: { ...totp, digits: 8, period: 60, algorithm: "SHA256" },
     },
     { ...bob, externalId: "k2", password: vector("Keycloak's PBKDF2-SHA256") },
@@ -77,7 +81,7 @@ test.for(FOLDERS)("the sample in %s gives its users", async ([folder, source]) =
 });
 
 test.for(FOLDERS)(
-  "with any wrong --from, the sample in %s is refused and its source named",
+  "with any wrong --from, the sample in %s is rejected and the right source is suggested",
   async ([folder, source]) => {
     for (const wrong of Object.keys(SOURCES).filter((name) => name !== source)) {
       await expect(read([join(SAMPLES, folder)], wrong), wrong).rejects.toThrow(
@@ -89,15 +93,15 @@ test.for(FOLDERS)(
 
 test.for([
   ["better-auth", "BETTER_AUTH_SECRET", undefined, "Put the app's BETTER_AUTH_SECRET in the environment"],
-  ["better-auth", "BETTER_AUTH_SECRET", "another", "BETTER_AUTH_SECRET does not open"],
+  ["better-auth", "BETTER_AUTH_SECRET", "another", "BETTER_AUTH_SECRET does not decrypt"],
   ["firebase", "FIREBASE_SIGNER_KEY", undefined, "FIREBASE_SIGNER_KEY is not set"],
   ["firebase", "FIREBASE_SIGNER_KEY", ENV.FIREBASE_SIGNER_KEY.slice(9), "FIREBASE_SIGNER_KEY is malformed"],
   ["firebase", "FIREBASE_SALT_SEPARATOR", undefined, "FIREBASE_SALT_SEPARATOR is not set"],
-])("%s does not go ahead when %s is %s", async ([source, name, value, message]) => {
+])("%s stops when %s is %s", async ([source, name, value, message]) => {
   await expect(read([join(SAMPLES, source)], source, { env: { ...ENV, [name]: value } })).rejects.toThrow(message);
 });
 
-test("a table that was not given stops the import, or what it holds is named", async () => {
+test("a missing table either stops the import or is reported", async () => {
   const only = (source, ...names) =>
     read(
       names.map((name) => join(SAMPLES, source, name)),
@@ -110,7 +114,7 @@ test("a table that was not given stops the import, or what it holds is named", a
   ]);
   expect(await only("supabase", "users.csv")).toMatchObject({
     notes: [expect.stringMatching(/^users.csv:4: the link to google is left behind/)],
-    said: [expect.stringContaining("nobody brings an authenticator")],
+    said: [expect.stringContaining("no authenticator is imported")],
   });
   expect((await only("auth0", "users.jsonl")).notes).toEqual(Array(3).fill(expect.stringContaining("the password is")));
   expect((await only("auth0", "hashes.jsonl")).said).toEqual([expect.stringContaining("a ban")]);
@@ -118,7 +122,7 @@ test("a table that was not given stops the import, or what it holds is named", a
 
 test("an empty account table can be given as its message says", async () => {
   const user = readFileSync(join(SAMPLES, "better-auth/user.csv"));
-  const refusal = await readFiles({ user, account: '[{"results": []}]' }, "better-auth").catch((error) => error);
-  const [, account] = /one line (\S+)\.$/.exec(refusal.message);
+  const failure = await readFiles({ user, account: '[{"results": []}]' }, "better-auth").catch((error) => error);
+  const [, account] = /one line (\S+)\.$/.exec(failure.message);
   expect((await readFiles({ user, account }, "better-auth")).users).toHaveLength(3);
 });

@@ -45,8 +45,8 @@ export function firstRowAbove({ head }: Text, { delimiter, line, columns }: Layo
 
 export async function* csvRows(file: string, { chunks }: Text, layout: Layout): AsyncIterable<FoundRow> {
   const keys = layout.columns.map(columnKey);
-  const twice = keys.find((key, index) => key && keys.indexOf(key) < index);
-  if (twice) throw new Failure(`${file}:${layout.line} has two columns named ${twice}. Remove one.`);
+  const duplicate = keys.find((key, index) => key && keys.indexOf(key) < index);
+  if (duplicate) throw new Failure(`${file}:${layout.line} has two columns named ${duplicate}. Remove one.`);
 
   const parser = parse({
     ...LENIENT,
@@ -70,7 +70,7 @@ export async function* csvRows(file: string, { chunks }: Text, layout: Layout): 
       if (isHeader || cells.every((cell) => !cell.trim())) continue;
       const row = new Map<string, string | undefined>();
       for (const [index, key] of keys.entries()) row.set(key, NULL_WORD.test(cells[index] ?? "") ? "" : cells[index]);
-      yield { row, line, problem: misfit(cells, keys, layout) };
+      yield { row, line, problem: findCellCountProblem(cells, keys, layout) };
     }
   } catch (error) {
     // The parser's own message may quote a cell.
@@ -86,7 +86,7 @@ function hasSwallowedRows(cell: string, raw: string): boolean {
 }
 
 /** With too many or too few cells, values may be in the wrong columns, or a ban in the last column may be lost. */
-function misfit(cells: string[], keys: string[], { hasHeader }: Layout): string | undefined {
+function findCellCountProblem(cells: string[], keys: string[], { hasHeader }: Layout): string | undefined {
   const named = keys.findLastIndex(Boolean) + 1;
   const hasMore = hasHeader && cells.slice(keys.length).some((cell) => cell.trim());
   if (cells.length >= named && !hasMore) return undefined;

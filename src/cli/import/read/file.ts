@@ -2,7 +2,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Failure } from "../../shared/failure.ts";
-import { fits, lacksColumns, recognise, SOURCES, type SourceName } from "../sources/index.ts";
+import { detectTable, matchTables, missingColumnsError, SOURCES, type SourceName } from "../sources/index.ts";
 import type { Table } from "../sources/source.ts";
 import { csvRows, firstRowAbove, type Layout, possibleHeaders } from "./csv.ts";
 import { isJson, jsonRows } from "./json.ts";
@@ -11,7 +11,7 @@ import { openText, peek, type Text } from "./text.ts";
 
 const IS_EXPORT = /\.(?:csv|tsv|jsonl?|ndjson)(?:\.gz)?$/i;
 /** JSON omits a user's empty fields, so a single row does not show all columns. */
-const ROWS_TO_TELL_BY = 500;
+const SAMPLE_ROWS = 500;
 
 export interface OpenFile {
   table: Table;
@@ -42,19 +42,19 @@ export async function openFile(file: string, source: SourceName): Promise<OpenFi
     throw new Failure(`${file} is empty. Did the export fail? If its table has no rows, leave the file out.`);
   }
   if (!isJson(text)) return openCsv(file, text, source);
-  const [first, rows] = await peek(jsonRows(file, text), ROWS_TO_TELL_BY, () => 1);
+  const [first, rows] = await peek(jsonRows(file, text), SAMPLE_ROWS, () => 1);
   const columns = [...new Set(first.flatMap(({ row }) => [...row.keys()]))];
-  return first.length > 0 ? { table: recognise(file, columns, source), columns, rows } : undefined;
+  return first.length > 0 ? { table: detectTable(file, columns, source), columns, rows } : undefined;
 }
 
 function openCsv(file: string, text: Text, source: SourceName): OpenFile {
   const layouts = possibleHeaders(text).map(orHeaderless);
-  const layout = layouts.find(({ columns }) => fits(columns).length > 0);
+  const layout = layouts.find(({ columns }) => matchTables(columns).length > 0);
   if (!layout && /^\s*[^\s[{].*\n\s*[[{]/.test(text.head)) {
     throw new Failure(`${file} has a comment or other text before its JSON. Remove it.`);
   }
-  if (!layout) throw lacksColumns(file, source);
-  const table = recognise(file, layout.columns, source);
+  if (!layout) throw missingColumnsError(file, source);
+  const table = detectTable(file, layout.columns, source);
   const above = firstRowAbove(text, layout);
   if (above && layout.hasHeader) {
     throw new Failure(
@@ -62,16 +62,19 @@ function openCsv(file: string, text: Text, source: SourceName): OpenFile {
     );
   }
   const rows = csvRows(file, text, { ...layout, line: above ?? layout.line });
-  return { table, columns: layout.columns, rows: table.unguard ? unguarded(rows, table.unguard) : rows };
+  return { table, columns: layout.columns, rows: table.unescapeCell ? unescapeRows(rows, table.unescapeCell) : rows };
 }
 
 function orHeaderless(layout: Layout): Layout {
   const tables = Object.values(SOURCES).flat();
-  const columns = tables.map((table) => table.columnsOf?.(layout.columns)).find(Boolean);
+  const columns = tables.map((table) => table.inferColumns?.(layout.columns)).find(Boolean);
   return columns ? { ...layout, columns, hasHeader: false } : layout;
 }
 
-async function* unguarded(rows: AsyncIterable<FoundRow>, unguard: (cell: string) => string): AsyncIterable<FoundRow> {
+async function* unescapeRows(
+  rows: AsyncIterable<FoundRow>,
+  unguard: (cell: string) => string,
+): AsyncIterable<FoundRow> {
   for await (const found of rows) {
     const cells = [...found.row].map(([key, cell]) => [key, typeof cell === "string" ? unguard(cell) : cell] as const);
     yield { ...found, row: new Map(cells) };

@@ -63,7 +63,7 @@ export function flag(row: Row, column: string): boolean | undefined {
   const value = text(row, column);
   if (value === undefined) return undefined;
   if (isFlag(value)) return TRUE.test(value);
-  throw new BadRow(`${column} is ${shown(value)}, and should be true or false`);
+  throw new BadRow(`${column} is ${describeValue(value)}, and should be true or false`);
 }
 
 /** Milliseconds since 1970. */
@@ -73,7 +73,7 @@ export function time(row: Row, column: string): number | undefined {
   if (value === undefined || value.startsWith("0000-00-00")) return undefined;
   const parsed = parseTime(value);
   if (parsed !== undefined) return parsed;
-  throw new BadRow(`${column} is ${shown(value)}, and should be a time such as 2024-01-15T10:30:00Z`);
+  throw new BadRow(`${column} is ${describeValue(value)}, and should be a time such as 2024-01-15T10:30:00Z`);
 }
 
 /** Reads an object from a cell, which may hold it as JSON text. */
@@ -103,7 +103,7 @@ function json(row: Row, column: string): unknown {
 }
 
 /** If cells are in the wrong columns, this one may hold a secret. So only short or date-like values are shown. */
-function shown(value: string): string {
+function describeValue(value: string): string {
   return value.length <= 7 || /^(?=.*[\s/.:-])[\d\W]*(?:[a-z]{1,4}[\d\W]+)?(?:[ap]m)?$/i.test(value.slice(0, 40))
     ? `"${value.slice(0, 40)}"`
     : "something else";

@@ -55,8 +55,8 @@ export function countLineEnds(text: string): number {
 }
 
 async function* decode(file: string): AsyncIterable<string> {
-  const [start, bytes] = await peek(unpack(file), 64);
-  const encoding = encodingOf(file, Buffer.concat(start).toString("latin1", 0, 64));
+  const [start, bytes] = await peek(decompress(file), 64);
+  const encoding = detectEncoding(file, Buffer.concat(start).toString("latin1", 0, 64));
   const decoder = new TextDecoder(encoding, { fatal: true });
   let [line, endedInReturn] = [1, false];
 
@@ -80,20 +80,20 @@ async function* decode(file: string): AsyncIterable<string> {
   next();
 }
 
-function encodingOf(file: string, start: string): string {
-  const refusal = NOT_TEXT.find(([pattern]) => pattern.test(start));
-  if (refusal) throw new Failure(`${file} ${refusal[1]}.`);
+function detectEncoding(file: string, start: string): string {
+  const binaryFormat = NOT_TEXT.find(([pattern]) => pattern.test(start));
+  if (binaryFormat) throw new Failure(`${file} ${binaryFormat[1]}.`);
   if (/^\xff\xfe\0\0|^\0\0|^.\0\0\0/s.test(start)) throw new Failure(`${file} is not UTF-8. Save it as UTF-8.`);
   // Windows PowerShell's `>` and Excel's "Unicode text" write UTF-16.
   if (/^\xff\xfe|^.\0/s.test(start)) return "UTF-16LE";
   return /^\xfe\xff|^\0/.test(start) ? "UTF-16BE" : "UTF-8";
 }
 
-async function* unpack(file: string): AsyncIterable<Buffer> {
+async function* decompress(file: string): AsyncIterable<Buffer> {
   try {
     const [start, bytes] = await peek<Buffer>(createReadStream(file), 2);
-    const isPacked = Buffer.concat(start).toString("hex", 0, 2) === "1f8b";
-    yield* isPacked ? pipeline(Readable.from(bytes), createGunzip(), () => {}) : bytes;
+    const isGzip = Buffer.concat(start).toString("hex", 0, 2) === "1f8b";
+    yield* isGzip ? pipeline(Readable.from(bytes), createGunzip(), () => {}) : bytes;
   } catch (error) {
     const { code = "" } = error as NodeJS.ErrnoException;
     if (code.startsWith("Z_")) throw new Failure(`${file} is a gzip file that is damaged or cut short.`);

@@ -1,10 +1,10 @@
 import { Failure } from "../../shared/failure.ts";
-import { bytes, checked, type Password, readHash, scrypt, unusable } from "../hashes.ts";
+import { type Password, readHash, scrypt, toBase64Url, unusable, validateHash } from "../hashes.ts";
 import { flag, has, id, list, nested, type Row, rows, text, time } from "../read/row.ts";
 import { authenticator, combine, identities, leftBehind, type Table } from "./source.ts";
 
 /** Auth0's built-in connections, which are not external providers. */
-const OWN = ["auth0", "email", "sms"];
+const BUILT_IN_CONNECTIONS = ["auth0", "email", "sms"];
 const NO_HASH = "the password is left behind: no row of the hash export has it";
 const NO_FACTOR = "the second factor is left behind: the export does not have its secret";
 
@@ -12,10 +12,18 @@ const NO_FACTOR = "the second factor is left behind: the export does not have it
 const profiles: Table = {
   name: "user export",
   role: "user",
-  needs: ["email"],
-  tells: ["user_id", "identities", "nickname", "logins_count", "password_hash", "custom_password_hash", "mfa_factors"],
-  missed: "no name, ban or provider is imported",
-  unguard: (cell) => cell.replace(/^'/, ""),
+  requiredColumns: ["email"],
+  typicalColumns: [
+    "user_id",
+    "identities",
+    "nickname",
+    "logins_count",
+    "password_hash",
+    "custom_password_hash",
+    "mfa_factors",
+  ],
+  lostWithout: "no name, ban or provider is imported",
+  unescapeCell: (cell) => cell.replace(/^'/, ""),
   // A password that is linked to a provider account has its own id.
   ids: (row) => [userId(row), ...links(row).map(({ provider, subject }) => `${provider}|${subject}`)],
   read(row) {
@@ -36,7 +44,7 @@ const profiles: Table = {
           totp: list(row, "multifactor").length > 0 ? NO_FACTOR : undefined,
         },
       },
-      identities(all.filter(({ provider = "" }) => !OWN.includes(provider))),
+      identities(all.filter(({ provider = "" }) => !BUILT_IN_CONNECTIONS.includes(provider))),
       ...rows(row, "mfa_factors").map((factor) =>
         has(factor, "totp")
           ? authenticator(text(nested(factor, "totp"), "secret"))
@@ -49,8 +57,8 @@ const profiles: Table = {
 const hashes: Table = {
   name: "hash export",
   role: "either",
-  needs: ["_id", "passwordHash"],
-  tells: ["_id", "passwordHash", "tenant", "connection", "password_set_date"],
+  requiredColumns: ["_id", "passwordHash"],
+  typicalColumns: ["_id", "passwordHash", "tenant", "connection", "password_set_date"],
   ids: (row) => [hashId(row)],
   read(row) {
     const identifier = (type: string) =>
@@ -97,11 +105,11 @@ function customHash(custom: Row): Password | undefined {
   const isPlain = (text(nested(custom, "password"), "encoding") ?? "utf8") === "utf8";
   if (isPlain && algorithm === "scrypt") {
     const [N = "16384", r = "8", p = "1"] = ["cost", "blockSize", "parallelization"].map((name) => text(custom, name));
-    return checked(scrypt({ N, r, p }, decoded(salt), decoded(hash)));
+    return validateHash(scrypt({ N, r, p }, decoded(salt), decoded(hash)));
   }
   if (isPlain && salt.size === 0) {
     if (["bcrypt", "argon2", "pbkdf2"].includes(algorithm)) return readHash(text(hash, "value") ?? "");
-    if (["md5", "sha256"].includes(algorithm)) return checked({ algorithm, hash: decoded(hash) });
+    if (["md5", "sha256"].includes(algorithm)) return validateHash({ algorithm, hash: decoded(hash) });
   }
   return unusable("Splitkey does not know the algorithm, salt or encoding of this custom_password_hash");
 }
@@ -109,7 +117,7 @@ function customHash(custom: Row): Password | undefined {
 function decoded(part: Row): string | undefined {
   const [value, encoding = "utf8"] = [part.get("value"), text(part, "encoding")];
   const isKnown = encoding === "base64" || encoding === "hex" || encoding === "utf8";
-  return isKnown && typeof value === "string" ? bytes(value, encoding) : undefined;
+  return isKnown && typeof value === "string" ? toBase64Url(value, encoding) : undefined;
 }
 
 export const auth0 = [profiles, hashes];

@@ -4,16 +4,16 @@ import { managedNonce } from "@noble/ciphers/utils.js";
 import { Failure } from "../../shared/failure.ts";
 import { readHash } from "../hashes.ts";
 import { BadRow, flag, id, text, time } from "../read/row.ts";
-import { authenticator, ban, base32Of, type Environment, identities, type Table } from "./source.ts";
+import { authenticator, ban, type Environment, identities, type Table, textToBase32 } from "./source.ts";
 
 const NO_FACTOR = "the second factor is left behind: no row of the twoFactor table has an authenticator for it";
 
 const user: Table = {
   name: "user",
   role: "user",
-  needs: ["id", "email", "emailVerified"],
-  tells: ["image", "banExpires", "twoFactorEnabled", "displayUsername"],
-  knows: [
+  requiredColumns: ["id", "email", "emailVerified"],
+  typicalColumns: ["image", "banExpires", "twoFactorEnabled", "displayUsername"],
+  knownColumns: [
     "id",
     "name",
     "email",
@@ -49,9 +49,9 @@ const user: Table = {
 const account: Table = {
   name: "account",
   role: "extra",
-  needs: ["userId", "providerId", "accountId"],
-  tells: ["accountId", "providerId", "password"],
-  required:
+  requiredColumns: ["userId", "providerId", "accountId"],
+  typicalColumns: ["accountId", "providerId", "password"],
+  requiredBecause:
     "It has the passwords, which no later run can add. If it is empty, give a CSV file with the one line userId,providerId,accountId.",
   ids: (row) => [id(row, "userId")],
   read(row) {
@@ -64,14 +64,14 @@ const account: Table = {
 const twoFactor: Table = {
   name: "twoFactor",
   role: "extra",
-  needs: ["userId", "secret", "backupCodes"],
-  tells: ["backupCodes"],
+  requiredColumns: ["userId", "secret", "backupCodes"],
+  typicalColumns: ["backupCodes"],
   ids: (row) => [id(row, "userId")],
   read(row, env) {
     // An unfinished set-up does not protect the account.
     if (flag(row, "verified") === false) return {};
     const secret = decrypt(text(row, "secret") ?? "", env);
-    return authenticator(secret.startsWith("base32:") ? secret.slice(7) : base32Of(secret));
+    return authenticator(secret.startsWith("base32:") ? secret.slice(7) : textToBase32(secret));
   },
 };
 

@@ -1,13 +1,13 @@
 import { normalizeText } from "../../../protocol/email.ts";
 import {
-  bytes,
-  checked,
   firebaseScrypt,
   isHex,
   type Password,
   pbkdf2,
   readHash,
+  toBase64Url,
   unusable,
+  validateHash,
   withPepper,
 } from "../hashes.ts";
 import { flag, id, type Row, text, time } from "../read/row.ts";
@@ -18,8 +18,8 @@ const SELF_DESCRIBING = /^(?:bcrypt|bcrypt_sha256_django|argon2id?|pbkdf2_sha256
 const users: Table = {
   name: "user export",
   role: "user",
-  needs: ["id", "primary_email_address", "verified_email_addresses"],
-  tells: ["primary_email_address", "password_digest", "password_hasher"],
+  requiredColumns: ["id", "primary_email_address", "verified_email_addresses"],
+  typicalColumns: ["primary_email_address", "password_digest", "password_hasher"],
   ids: (row) => [id(row, "id")],
   read(row, env) {
     const verified = addresses(row, "verified_email_addresses");
@@ -54,19 +54,21 @@ function password(hasher: string, digest: string, env: Environment): Password | 
   const [, iterations, salt, hash] = digest.split("$");
   switch (hasher) {
     case "pbkdf2_sha256":
-      return checked(pbkdf2("sha256", iterations, bytes(salt), bytes(hash)));
+      return validateHash(pbkdf2("sha256", iterations, toBase64Url(salt), toBase64Url(hash)));
     case "pbkdf2_sha1":
-      return checked(pbkdf2("sha1", iterations, bytes(salt, isHex(salt) ? "hex" : "utf8"), bytes(hash, "hex")));
+      return validateHash(
+        pbkdf2("sha1", iterations, toBase64Url(salt, isHex(salt) ? "hex" : "utf8"), toBase64Url(hash, "hex")),
+      );
     case "pbkdf2_sha512":
-      return checked(pbkdf2("sha512", iterations, bytes(salt, "utf8"), bytes(hash, "hex")));
+      return validateHash(pbkdf2("sha512", iterations, toBase64Url(salt, "utf8"), toBase64Url(hash, "hex")));
     case "pbkdf2_sha512_hex":
-      return checked(pbkdf2("sha512", iterations, bytes(salt, "hex"), bytes(hash, "hex")));
+      return validateHash(pbkdf2("sha512", iterations, toBase64Url(salt, "hex"), toBase64Url(hash, "hex")));
     case "md5":
     case "sha256":
-      return checked({ algorithm: hasher, hash: bytes(digest, "hex") });
+      return validateHash({ algorithm: hasher, hash: toBase64Url(digest, "hex") });
     case "scrypt_firebase": {
       const [hash, salt, signerKey, separator, rounds, memCost] = digest.split("$");
-      return checked(firebaseScrypt({ hash, salt, signerKey, separator, rounds, memCost }));
+      return validateHash(firebaseScrypt({ hash, salt, signerKey, separator, rounds, memCost }));
     }
     case "bcrypt_peppered": {
       // The pepper follows bcrypt's 60 characters and a `$`.

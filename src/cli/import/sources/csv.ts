@@ -1,4 +1,4 @@
-import { unguarded } from "../../shared/table-file.ts";
+import { unescapeCell } from "../../shared/table-file.ts";
 import { readHash, withPepper } from "../hashes.ts";
 import { flag, id, text, time } from "../read/row.ts";
 import type { Table } from "./source.ts";
@@ -7,10 +7,10 @@ import type { Table } from "./source.ts";
 const users: Table = {
   name: "users",
   role: "user",
-  needs: ["email"],
-  tells: ["password_hash"],
-  knows: ["id", "email", "email_verified", "name", "username", "password_hash", "created_at", "suspended"],
-  unguard: unguarded,
+  requiredColumns: ["email"],
+  typicalColumns: ["password_hash"],
+  knownColumns: ["id", "email", "email_verified", "name", "username", "password_hash", "created_at", "suspended"],
+  unescapeCell,
   ids: (row) => [id(row, "id")],
   read: (row, env) => ({
     externalId: id(row, "id"),

@@ -7,9 +7,9 @@ const LOCKED = "it is suspended, since Devise had locked it. If that was only fo
 const users: Table = {
   name: "users",
   role: "user",
-  needs: ["email", "encrypted_password"],
-  tells: ["encrypted_password", "reset_password_token", "remember_created_at", "locked_at"],
-  knows: [
+  requiredColumns: ["email", "encrypted_password"],
+  typicalColumns: ["encrypted_password", "reset_password_token", "remember_created_at", "locked_at"],
+  knownColumns: [
     "id",
     "name",
     "first_name",

@@ -1,14 +1,14 @@
 import { readHash } from "../hashes.ts";
 import { flag, has, id, nested, type Row, text, time } from "../read/row.ts";
-import { type Facts, fullName, type Table } from "./source.ts";
+import { fullName, type Table, type UserData } from "./source.ts";
 
 const dump: Table = {
   name: "dumpdata",
   role: "user",
-  needs: ["model", "fields"],
-  tells: ["model", "fields"],
+  requiredColumns: ["model", "fields"],
+  typicalColumns: ["model", "fields"],
   // A project may have a custom user model with any name. Every user model has these two fields.
-  other(row) {
+  otherRowKind(row) {
     const [model, fields] = [text(row, "model"), nested(row, "fields")];
     return model === "auth.user" || (has(fields, "password") && has(fields, "last_login")) ? undefined : model;
   },
@@ -19,14 +19,14 @@ const dump: Table = {
 const table: Table = {
   name: "auth_user",
   role: "user",
-  needs: ["email", "password", "is_active", "date_joined"],
-  tells: ["password", "date_joined", "is_superuser", "is_staff"],
+  requiredColumns: ["email", "password", "is_active", "date_joined"],
+  typicalColumns: ["password", "date_joined", "is_superuser", "is_staff"],
   ids: (row) => [id(row, "id")],
   read: (row) => user(id(row, "id"), row),
 };
 
 /** Django does not record whether an email address was verified. */
-function user(externalId: string | undefined, fields: Row): Facts {
+function user(externalId: string | undefined, fields: Row): UserData {
   const hash = text(fields, "password");
   return {
     externalId,

@@ -1,5 +1,5 @@
 import { Failure } from "../../shared/failure.ts";
-import { bytes, checked, firebaseScrypt, type Password } from "../hashes.ts";
+import { firebaseScrypt, type Password, toBase64Url, validateHash } from "../hashes.ts";
 import { BadRow, flag, has, id, isFlag, type Row, rows, text, time } from "../read/row.ts";
 import { combine, type Environment, identities, leftBehind, type Table } from "./source.ts";
 
@@ -25,13 +25,13 @@ const REDACTED = "UkVEQUNURUQ";
 const users: Table = {
   name: "auth:export",
   role: "user",
-  needs: ["localId"],
-  tells: ["localId", "passwordHash", "salt", "providerUserInfo"],
-  columnsOf: (cells) =>
+  requiredColumns: ["localId"],
+  typicalColumns: ["localId", "passwordHash", "salt", "providerUserInfo"],
+  inferColumns: (cells) =>
     cells.length >= 23 && isFlag(cells[2]?.trim() ?? "") ? CSV_COLUMNS.slice(0, cells.length) : undefined,
   ids: (row) => [id(row, "localId")],
   read(row, env) {
-    if (hasSlipped(row)) throw new BadRow("its cells are shifted, perhaps by a quote in a name. Export as JSON");
+    if (hasShiftedCells(row)) throw new BadRow("its cells are shifted, perhaps by a quote in a name. Export as JSON");
     const hash = text(row, "passwordHash");
     const isRedacted = hash?.startsWith(REDACTED);
     return combine(
@@ -55,7 +55,7 @@ const users: Table = {
  * Firebase does not escape its CSV. A quote in a name shifts the creation time to the right, and a ban out of its
  * column.
  */
-function hasSlipped(row: Row): boolean {
+function hasShiftedCells(row: Row): boolean {
   const isTime = (column: string) => /^\d{13}$/.test(text(row, column) ?? "");
   return has(row, "google id") && !text(row, "createdAt") && ["lastSignedInAt", "phoneNumber"].some(isTime);
 }
@@ -89,8 +89,10 @@ function password(hash: string, salt: string | undefined, env: Environment): Pas
   const signerKey = setting("FIREBASE_SIGNER_KEY", /^[\w+/-]{86}={0,2}$/);
   const separator = setting("FIREBASE_SALT_SEPARATOR", /^[\w+/-]{2,}={0,2}$/);
   const [rounds, memCost] = [setting("FIREBASE_ROUNDS", /^\d+$/, "8"), setting("FIREBASE_MEM_COST", /^\d+$/, "14")];
-  const isWhole = bytes(hash)?.length === bytes(signerKey)?.length;
-  return checked(firebaseScrypt({ hash: isWhole ? hash : undefined, salt, signerKey, separator, rounds, memCost }));
+  const isWhole = toBase64Url(hash)?.length === toBase64Url(signerKey)?.length;
+  return validateHash(
+    firebaseScrypt({ hash: isWhole ? hash : undefined, salt, signerKey, separator, rounds, memCost }),
+  );
 }
 
 export const firebase = [users];

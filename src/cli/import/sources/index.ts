@@ -27,36 +27,40 @@ export const SOURCES = {
 };
 export type SourceName = keyof typeof SOURCES;
 
-interface Fit {
+interface Match {
   source: string;
   table: Table;
-  tells: string[];
+  typicalColumns: string[];
 }
 
 /** The tables that match these columns, best match first. */
-export function fits(columns: string[]): Fit[] {
+export function matchTables(columns: string[]): Match[] {
   const keys = new Set(columns.map(columnKey));
   const isThere = (column: string) => keys.has(columnKey(column));
   return Object.entries(SOURCES)
-    .flatMap(([source, tables]) => tables.map((table) => ({ source, table, tells: table.tells.filter(isThere) })))
-    .filter(({ table }) => table.needs.every(isThere))
-    .sort((one, other) => other.tells.length - one.tells.length);
+    .flatMap(([source, tables]) =>
+      tables.map((table) => ({ source, table, typicalColumns: table.typicalColumns.filter(isThere) })),
+    )
+    .filter(({ table }) => table.requiredColumns.every(isThere))
+    .sort((one, other) => other.typicalColumns.length - one.typicalColumns.length);
 }
 
 /** Rejects a file that matches another source better than the chosen one, because its passwords would be ignored. */
-export function recognise(file: string, columns: string[], source: SourceName): Table {
-  const all = fits(columns);
+export function detectTable(file: string, columns: string[], source: SourceName): Table {
+  const all = matchTables(columns);
   const [best, own] = [all[0], all.find((fit) => fit.source === source)];
-  if (own && own.tells.length === best?.tells.length) return own.table;
+  if (own && own.typicalColumns.length === best?.typicalColumns.length) return own.table;
   if (own && best) {
-    const guess = `${file} looks like an export of ${best.source}, by its ${best.tells.join(", ")}.`;
+    const guess = `${file} looks like an export of ${best.source}, by its ${best.typicalColumns.join(", ")}.`;
     throw new Failure(`${guess} Try --from ${best.source}. If it is not one, rename or remove those columns.`);
   }
-  throw lacksColumns(file, source, best?.source);
+  throw missingColumnsError(file, source, best?.source);
 }
 
-export function lacksColumns(file: string, source: SourceName, likely?: string): Failure {
-  const wanted = SOURCES[source].map(({ name, needs }) => `${name} (${needs.join(", ")})`).join(" or ");
+export function missingColumnsError(file: string, source: SourceName, likely?: string): Failure {
+  const wanted = SOURCES[source]
+    .map(({ name, requiredColumns: needs }) => `${name} (${needs.join(", ")})`)
+    .join(" or ");
   const guess = likely ? ` It looks like ${likely}: try --from ${likely}.` : "";
   return new Failure(`${file} lacks the columns that --from ${source} needs, those of ${wanted}.${guess}`);
 }

@@ -1,14 +1,14 @@
-import { bytes, checked, type Password, pbkdf2, unusable } from "../hashes.ts";
+import { type Password, pbkdf2, toBase64Url, unusable, validateHash } from "../hashes.ts";
 import { BadRow, flag, has, id, list, nested, type Row, rows, text, time } from "../read/row.ts";
 import {
   authenticator,
-  base32Of,
   combine,
-  type Facts,
   fullName,
   identities,
   leftBehind,
   type Table,
+  textToBase32,
+  type UserData,
 } from "./source.ts";
 
 const DIGESTS = new Map([
@@ -21,10 +21,10 @@ const HMACS = ["SHA1", "SHA256", "SHA512"] as const;
 const users: Table = {
   name: "realm export",
   role: "user",
-  needs: ["username", "enabled"],
-  tells: ["realm", "credentials", "createdTimestamp", "requiredActions"],
+  requiredColumns: ["username", "enabled"],
+  typicalColumns: ["realm", "credentials", "createdTimestamp", "requiredActions"],
   // A full export includes the realm `master`, whose users are Keycloak's own administrators.
-  single: { column: "realm", cure: "Export one with --realm, or give only its files." },
+  uniformColumn: { column: "realm", fix: "Export one with --realm, or give only its files." },
   ids: (row) => [id(row, "id")],
   read(row) {
     if (text(row, "serviceAccountClientId")) throw new BadRow("it is a client's service account, and not a person");
@@ -47,7 +47,7 @@ const users: Table = {
   },
 };
 
-function credential(row: Row): Facts {
+function credential(row: Row): UserData {
   // Older exports keep these fields in the credential itself.
   const [secret = row, data = row] = has(row, "secretData")
     ? [nested(row, "secretData"), nested(row, "credentialData")]
@@ -64,23 +64,24 @@ function credential(row: Row): Facts {
   }
   const [digits, period] = [Number(text(data, "digits") ?? 6), Number(text(data, "period") ?? 30)];
   const isBase32 = text(data, "secretEncoding")?.toUpperCase() === "BASE32";
-  return authenticator(isBase32 ? value : base32Of(value), { digits, period, algorithm });
+  return authenticator(isBase32 ? value : textToBase32(value), { digits, period, algorithm });
 }
 
 function password(hash: string | undefined, salt: string | undefined, data: Row): Password {
   const [algorithm = "", iterations] = [text(data, "algorithm"), text(data, "hashIterations")];
-  if (DIGESTS.has(algorithm)) return checked(pbkdf2(DIGESTS.get(algorithm), iterations, bytes(salt), bytes(hash)));
+  if (DIGESTS.has(algorithm))
+    return validateHash(pbkdf2(DIGESTS.get(algorithm), iterations, toBase64Url(salt), toBase64Url(hash)));
   if (algorithm !== "argon2") return unusable("the password is not hashed with PBKDF2 or Argon2");
   const parameters = nested(data, "additionalParameters");
   const parameter = (name: string) => [parameters.get(name)].flat()[0];
-  return checked({
+  return validateHash({
     algorithm: `argon2${parameter("type")}`,
     version: parameter("version") === "1.0" ? 16 : 19,
     memoryKiB: Number(parameter("memory")),
     iterations: Number(iterations),
     parallelism: Number(parameter("parallelism")),
-    salt: bytes(salt),
-    hash: bytes(hash),
+    salt: toBase64Url(salt),
+    hash: toBase64Url(hash),
   });
 }
 

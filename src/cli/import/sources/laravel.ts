@@ -5,9 +5,9 @@ import { leftBehind, type Table } from "./source.ts";
 const users: Table = {
   name: "users",
   role: "user",
-  needs: ["email", "password"],
-  tells: ["password", "email_verified_at", "remember_token"],
-  knows: [
+  requiredColumns: ["email", "password"],
+  typicalColumns: ["password", "email_verified_at", "remember_token"],
+  knownColumns: [
     "id",
     "name",
     "username",

@@ -3,21 +3,29 @@ import { BadRow, flag, id, list, nested, text, time } from "../read/row.ts";
 import { authenticator, ban, identities, leftBehind, type Table } from "./source.ts";
 
 /** Supabase lists the email address and the phone number among the identities. */
-const OWN = ["email", "phone"];
+const BUILT_IN_IDENTITIES = ["email", "phone"];
 const ENCRYPTED = "Supabase has encrypted it, with a key that is not in the export";
 
 const users: Table = {
   name: "auth.users",
   role: "user",
-  needs: ["id", "email", "encrypted_password", "email_confirmed_at"],
-  tells: ["encrypted_password", "email_confirmed_at", "raw_app_meta_data", "raw_user_meta_data", "banned_until"],
+  requiredColumns: ["id", "email", "encrypted_password", "email_confirmed_at"],
+  typicalColumns: [
+    "encrypted_password",
+    "email_confirmed_at",
+    "raw_app_meta_data",
+    "raw_user_meta_data",
+    "banned_until",
+  ],
   ids: (row) => [id(row, "id")],
   read(row) {
     if (time(row, "deleted_at") !== undefined) throw new BadRow("the user was deleted");
     if (flag(row, "is_anonymous")) throw new BadRow("it is an anonymous user");
     const [hash, until] = [text(row, "encrypted_password"), time(row, "banned_until")];
     const profile = nested(row, "raw_user_meta_data");
-    const providers = list(nested(row, "raw_app_meta_data"), "providers").filter((name) => !OWN.includes(`${name}`));
+    const providers = list(nested(row, "raw_app_meta_data"), "providers").filter(
+      (name) => !BUILT_IN_IDENTITIES.includes(`${name}`),
+    );
     const missing = `the link to ${providers.join(" and ")} is left behind: no row of auth.identities contains it`;
     return {
       externalId: id(row, "id"),
@@ -37,12 +45,12 @@ const users: Table = {
 const links: Table = {
   name: "auth.identities",
   role: "extra",
-  needs: ["user_id", "provider", "identity_data"],
-  tells: ["identity_data", "provider_id"],
+  requiredColumns: ["user_id", "provider", "identity_data"],
+  typicalColumns: ["identity_data", "provider_id"],
   ids: (row) => [id(row, "user_id")],
   read(row) {
     const [provider = "", data] = [text(row, "provider")?.toLowerCase(), nested(row, "identity_data")];
-    if (OWN.includes(provider)) return {};
+    if (BUILT_IN_IDENTITIES.includes(provider)) return {};
     if (provider.startsWith("sso:"))
       return { identities: [], ...leftBehind("the link to a SAML provider", "Splitkey has none") };
     return identities([{ provider, subject: id(row, "provider_id") ?? id(data, "sub"), email: text(data, "email") }]);
@@ -52,9 +60,9 @@ const links: Table = {
 const factors: Table = {
   name: "auth.mfa_factors",
   role: "extra",
-  needs: ["user_id", "factor_type", "status", "secret"],
-  tells: ["factor_type"],
-  missed: "no authenticator is imported",
+  requiredColumns: ["user_id", "factor_type", "status", "secret"],
+  typicalColumns: ["factor_type"],
+  lostWithout: "no authenticator is imported",
   ids: (row) => [id(row, "user_id")],
   read(row) {
     const secret = text(row, "secret");

@@ -5,12 +5,12 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { readText } from "../shared/env-file.ts";
-import { isBuilt } from "./forward.ts";
-import type { Plan } from "./step.ts";
+import { isBuildOutput } from "./forward.ts";
+import type { Plan } from "./plan-types.ts";
 
 export function planTypes(plan: Plan, folder: string, main: string, forwards: boolean): void {
   const path = join(dirname(main), "splitkey.d.ts");
-  if (!/\.[cm]?tsx?$/.test(main) || !existsSync(main) || isBuilt(main) || existsSync(path)) return;
+  if (!/\.[cm]?tsx?$/.test(main) || !existsSync(main) || isBuildOutput(main) || existsSync(path)) return;
   const name = /--env-interface[ =]+(\w+)/.exec(readText(join(folder, "package.json")))?.[1] ?? "Env";
   const members = [
     'SPLITKEY: Service & import("splitkey/server").SplitkeyBinding & import("splitkey/server").TokenBinding;',
@@ -27,7 +27,7 @@ export function planTypes(plan: Plan, folder: string, main: string, forwards: bo
     ...block("declare namespace Cloudflare", block("interface Env", members)),
   ];
   plan.edits.push({
-    fault: "TypeScript does not know the methods of the binding SPLITKEY.",
+    problem: "TypeScript does not know the methods of the binding SPLITKEY.",
     path,
     text: `${lines.join("\n")}\n`,
   });

@@ -13,7 +13,7 @@ const PREFIXES = ["route", "mount", "basePath"];
 /** Matches an OAuth metadata path, in a route or in a regular expression. */
 const METADATA = /well-known\\?\/\S*\/auth\b/;
 
-export interface Survey {
+export interface RouteScan {
   forwards: boolean;
   forwardsMetadata: boolean;
   servesAuth: boolean;
@@ -21,37 +21,37 @@ export interface Survey {
   rules: string[] | undefined;
 }
 
-export function survey(main: string): Survey {
+export function scanRoutes(main: string): RouteScan {
   const { code } = readSource(main);
-  const all = [code, ...neighbours(main)];
+  const all = [code, ...readSiblingFiles(main)];
   // Skip these: a rule for all of /.well-known/ would stop the assets there from being served.
-  const paths = pathsIn(code).filter(({ path }) => !METADATA.test(path));
+  const paths = findPaths(code).filter(({ path }) => !METADATA.test(path));
   const base = paths.find(({ method }) => method === "basePath");
   const importsRoutes = paths.length === 0 && /^import (?!type)/m.test(code) && !/\bHono\b/.test(code);
-  const isHidden = !base && (paths.some(hides) || importsRoutes);
+  const isHidden = !base && (paths.some(hidesPaths) || importsRoutes);
   return {
     forwards: all.some((each) => /\bforwardAuth\(|\bAUTH\.fetch\(/.test(each)),
     forwardsMetadata: all.some((each) => METADATA.test(each)),
-    servesAuth: !base && all.flatMap(pathsIn).some(({ path }) => /^\/auth(\/|$)/.test(path)),
+    servesAuth: !base && all.flatMap(findPaths).some(({ path }) => /^\/auth(\/|$)/.test(path)),
     rules: isHidden ? undefined : (base ? [base] : paths).flatMap(rulesFor),
   };
 }
 
-interface Seen {
+interface FoundPath {
   method: string;
   path: string;
 }
 
-function pathsIn(code: string): Seen[] {
+function findPaths(code: string): FoundPath[] {
   return [...code.matchAll(PATH)].map(([, method = "", path = ""]) => ({ method, path }));
 }
 
 /** Whether this mounts another router at the root, or has a parameter as its first segment. */
-function hides({ method, path }: Seen): boolean {
+function hidesPaths({ method, path }: FoundPath): boolean {
   return (path === "/" && PREFIXES.includes(method)) || /^\/[:$]/.test(path);
 }
 
-function rulesFor({ method, path }: Seen): string[] {
+function rulesFor({ method, path }: FoundPath): string[] {
   const [, first, more] = /^(\/[\w.-]+)(.?)/.exec(path) ?? [];
   if (!first) return [];
   if (more === "/") return [`${first}/*`];
@@ -59,7 +59,7 @@ function rulesFor({ method, path }: Seen): string[] {
   return PREFIXES.includes(method) ? [first, `${first}/*`] : [first];
 }
 
-function neighbours(main: string): string[] {
+function readSiblingFiles(main: string): string[] {
   const files = existsSync(main) ? readdirSync(dirname(main), { withFileTypes: true }) : [];
   return files
     .filter((file) => file.isFile() && /(?<!\.test|\.spec|\.d)\.[cm]?[jt]sx?$/.test(file.name))

@@ -5,10 +5,10 @@ import { printable } from "../shared/print.ts";
 import { openFile } from "./read/file.ts";
 import { BadRow, columnKey, type FoundRow, text } from "./read/row.ts";
 import { SOURCES, type SourceName } from "./sources/index.ts";
-import type { Environment, Facts, Table } from "./sources/source.ts";
+import type { Environment, Table, UserData } from "./sources/source.ts";
 import type { Spool } from "./spool.ts";
 
-export interface Place {
+export interface RowLocation {
   file: string;
   line: number;
   /** The row's number, if many rows share one line. */
@@ -16,38 +16,38 @@ export interface Place {
 }
 
 /** One row of one file, converted to Splitkey's fields. */
-export interface Part extends Place {
+export interface ParsedRow extends RowLocation {
   /** The row's index in the spool. */
   order: number;
   role: Table["role"];
   ids: string[];
   /** The email address in canonical form. */
-  address?: string;
-  facts: Facts;
+  email?: string;
+  data: UserData;
   /** Why the row is left out. */
   problem?: string;
 }
 
-export interface Reading {
+export interface ReadOptions {
   source: SourceName;
   env: Environment;
   say(line: string): void;
   /** Called for each row. */
-  onPart(part: Part): void;
+  onRow(part: ParsedRow): void;
 }
 
-export function keysOf({ ids, address }: Part): string[] {
-  return [...ids.map((id) => `id ${id}`), ...(address ? [`address ${address}`] : [])];
+export function lookupKeys({ ids, email }: ParsedRow): string[] {
+  return [...ids.map((id) => `id ${id}`), ...(email ? [`email ${email}`] : [])];
 }
 
-export function showPlace({ file, line, number }: Place): string {
+export function formatLocation({ file, line, number }: RowLocation): string {
   return `${file}:${line}${number ? ` (row ${number})` : ""}`;
 }
 
-export async function gather(
+export async function readAllRows(
   files: string[],
-  spool: Spool<Part>,
-  { source, env, say, onPart }: Reading,
+  spool: Spool<ParsedRow>,
+  { source, env, say, onRow }: ReadOptions,
 ): Promise<void> {
   const tables = new Set<Table>();
   const others = new Map<string, number>();
@@ -62,57 +62,61 @@ export async function gather(
     }
     const { table, columns, rows } = opened;
     tables.add(table);
-    const known = table.knows?.map(columnKey);
+    const known = table.knownColumns?.map(columnKey);
     const unread = columns.filter((column) => column.trim() && known?.includes(columnKey(column)) === false);
     if (unread.length > 0) say(`${file}: these columns are not read: ${unread.join(", ")}.`);
 
     for await (const found of rows) {
-      const part: Part = {
+      const parsed: ParsedRow = {
         file,
         line: found.line,
         number: found.number,
         order: spool.size(),
         role: table.role,
         ids: [],
-        facts: {},
+        data: {},
       };
-      const other = fill(part, found, table, env);
+      const other = parseRow(parsed, found, table, env);
       if (other) {
         others.set(other, (others.get(other) ?? 0) + 1);
         continue;
       }
-      const value = table.single && text(found.row, table.single.column);
+      const value = table.uniformColumn && text(found.row, table.uniformColumn.column);
       single ??= value;
-      if (table.single && value && value !== single) {
+      if (table.uniformColumn && value && value !== single) {
         throw new Failure(
-          printable(`The files mix the ${table.single.column}s ${single} and ${value}. ${table.single.cure}`),
+          printable(
+            `The files mix the ${table.uniformColumn.column}s ${single} and ${value}. ${table.uniformColumn.fix}`,
+          ),
         );
       }
       hasUsers ||= table.role !== "extra";
-      spool.add(part);
-      onPart(part);
+      spool.add(parsed);
+      onRow(parsed);
     }
   }
 
   for (const [what, count] of others) say(`Rows of ${what} are not users, and are skipped: ${count}.`);
   if (!hasUsers) throw new Failure("No users were found. Is the export empty, or is its file of users missing?");
-  for (const { name, required, missed } of SOURCES[source].filter((table) => !tables.has(table))) {
+  for (const { name, requiredBecause: required, lostWithout: missed } of SOURCES[source].filter(
+    (table) => !tables.has(table),
+  )) {
     if (required) throw new Failure(`Give the ${name} table too. ${required}`);
     if (missed) say(`Without a file for "${name}", ${missed}.`);
   }
 }
 
 /** Fills `parsed` from the row. If the row is not about a user, returns the kind of row instead. */
-function fill(parsed: Part, { row, problem }: FoundRow, table: Table, env: Environment): string | undefined {
+function parseRow(parsed: ParsedRow, { row, problem }: FoundRow, table: Table, env: Environment): string | undefined {
   try {
-    const other = table.other?.(row);
+    const other = table.otherRowKind?.(row);
     if (other) return other;
     // Read the ids even from a damaged row, so that its user is not imported without that row's data.
     parsed.ids = [...new Set(table.ids(row).filter((id) => id !== undefined))];
-    if (!problem) parsed.facts = table.read(row, env);
-    parsed.address = canonicalEmail(parsed.facts.email ?? "");
+    if (!problem) parsed.data = table.read(row, env);
+    parsed.email = canonicalEmail(parsed.data.email ?? "");
   } catch (error) {
-    if (error instanceof Failure) throw new Failure(`${showPlace(parsed)}: ${error.message}`);
+    if (error instanceof Failure) throw new Failure(`${formatLocation(parsed)}: ${error.message}`);
     if (!(error instanceof BadRow)) throw error;
     parsed.problem = error.message;
   }

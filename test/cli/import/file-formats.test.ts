@@ -1,4 +1,4 @@
-/** Files as people, Windows and spreadsheets save them: the same users, or a message that names the cause. */
+/** Files as editors, Windows and spreadsheets save them must give the same users, or an error that names the cause. */
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -76,18 +76,18 @@ test.for([
   ["a stray comma in JSON", '[{"email": "ann@example.com"},\n]', "users:2 is not valid JSON"],
   ["a comment before JSON", '// users\n[{"email": "ann@example.com"}]', "a comment or other text before its JSON"],
   ["a column twice", "email,Email\na@example.com,b@example.com", "two columns named email"],
-  ["no column of addresses", "mail\nann@example.com", "lacks the columns that --from csv needs"],
+  ["no column of email addresses", "mail\nann@example.com", "lacks the columns that --from csv needs"],
   [
     "a header that was sorted with the rows",
     [ROWS[0], HEADER, ROWS[1]].join("\n"),
     "users:1 is a row above the header",
   ],
   ["a quote that swallows a row", 'email,name\na@example.com,"A\nb@example.com,"B" C\n', "users:2 opens a quote"],
-])("%s is refused, with the cause", async ([, users, cause]) => {
+])("%s is rejected with the cause", async ([, users, cause]) => {
   await expect(readFiles({ users }, "csv")).rejects.toThrow(cause);
 });
 
-test("Firebase's CSV has no header, and none of its rows is taken for a title", async () => {
+test("Firebase's CSV has no header, and none of its rows is mistaken for a title", async () => {
   const text = sample("firebase-csv/users.csv");
   const twoLines = await readFiles({ users: text.replace("Müller,", "Müller,\n") }, "firebase");
   expect(twoLines.users.map(({ externalId }) => externalId)).toEqual(["f1", "f2", "f3"]);
@@ -96,7 +96,7 @@ test("Firebase's CSV has no header, and none of its rows is taken for a title", 
   ]);
 });
 
-test("a banned user whose cells have slipped in Firebase's CSV does not come in unbanned", async () => {
+test("a banned user whose cells are shifted in Firebase's CSV is not imported without the ban", async () => {
   const users = sample("firebase-csv/users.csv").replace("false,,,", 'false,,,"Bob "B", Jr."');
-  expect((await readFiles({ users }, "firebase")).rejected).toEqual([expect.stringMatching(/^users:2: .* slipped/)]);
+  expect((await readFiles({ users }, "firebase")).rejected).toEqual([expect.stringMatching(/^users:2: .* shifted/)]);
 });

@@ -1,15 +1,15 @@
 /** An automatic edit of one file. `problem` says what is wrong until the edit is made. */
 export interface Edit {
-  fault: string;
+  problem: string;
   path: string;
   /** The file's whole new text. */
   text: string;
   /** Only OAuth needs this edit, and OAuth is off. `add` still makes it, but `doctor` does not require it. */
-  isAhead?: boolean;
+  isOptional?: boolean;
 }
 
-export interface ByHand {
-  fault: string;
+export interface ManualStep {
+  problem: string;
   /** What the user must do, and where. */
   advice: string;
   paste: string;
@@ -17,7 +17,7 @@ export interface ByHand {
 
 export interface Plan {
   edits: Edit[];
-  byHand: ByHand[];
+  manualSteps: ManualStep[];
   /** Things to know about the edits. */
   notes: string[];
 }
