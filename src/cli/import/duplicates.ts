@@ -31,5 +31,5 @@ export function createDuplicateFilter() {
     return { user, notes };
   }
 
-  return { withFreeParts: removeDuplicates, close: reserved.close };
+  return { removeDuplicates, close: reserved.close };
 }

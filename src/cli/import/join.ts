@@ -22,7 +22,7 @@ export function* joinUsers(spool: Spool<ParsedRow>, options: ImportOptions): Ite
   const duplicates = createDuplicateFilter();
   try {
     for (const entry of joinRows(spool, options))
-      yield { ...entry, ...duplicates.withFreeParts(entry, entry.location) };
+      yield { ...entry, ...duplicates.removeDuplicates(entry, entry.location) };
   } finally {
     duplicates.close();
   }

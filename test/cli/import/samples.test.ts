@@ -117,7 +117,7 @@ test("a missing table either stops the import or is reported", async () => {
     said: [expect.stringContaining("no authenticator is imported")],
   });
   expect((await only("auth0", "users.jsonl")).notes).toEqual(Array(3).fill(expect.stringContaining("the password is")));
-  expect((await only("auth0", "hashes.jsonl")).said).toEqual([expect.stringContaining("a ban")]);
+  expect((await only("auth0", "hashes.jsonl")).said).toEqual([expect.stringContaining("no name, ban or provider")]);
 });
 
 test("an empty account table can be given as its message says", async () => {
