@@ -98,11 +98,9 @@ export async function readAllRows(
 
   for (const [what, count] of others) say(`Rows of ${what} are not users, and are skipped: ${count}.`);
   if (!hasUsers) throw new Failure("No users were found. Is the export empty, or is its file of users missing?");
-  for (const { name, requiredBecause: required, lostWithout: missed } of SOURCES[source].filter(
-    (table) => !tables.has(table),
-  )) {
-    if (required) throw new Failure(`Give the ${name} table too. ${required}`);
-    if (missed) say(`Without a file for "${name}", ${missed}.`);
+  for (const { name, requiredBecause, lostWithout } of SOURCES[source].filter((table) => !tables.has(table))) {
+    if (requiredBecause) throw new Failure(`Give the ${name} table too. ${requiredBecause}`);
+    if (lostWithout) say(`Without a file for "${name}", ${lostWithout}.`);
   }
 }
 

@@ -59,7 +59,7 @@ export function detectTable(file: string, columns: string[], source: SourceName)
 
 export function missingColumnsError(file: string, source: SourceName, likely?: string): Failure {
   const wanted = SOURCES[source]
-    .map(({ name, requiredColumns: needs }) => `${name} (${needs.join(", ")})`)
+    .map(({ name, requiredColumns }) => `${name} (${requiredColumns.join(", ")})`)
     .join(" or ");
   const guess = likely ? ` It looks like ${likely}: try --from ${likely}.` : "";
   return new Failure(`${file} lacks the columns that --from ${source} needs, those of ${wanted}.${guess}`);
