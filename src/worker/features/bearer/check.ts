@@ -24,7 +24,7 @@ export interface TokenQuestion extends AccessRequirement {
 }
 
 /** `backend` has proved that it is the operator's own. `anyone` may be the client that holds the token. */
-export type Asker = "backend" | "anyone";
+export type Caller = "backend" | "anyone";
 
 /** Stored members that tie a token to one client or one organisation. */
 export interface BearerLimits {
@@ -45,10 +45,10 @@ export interface BearerKind {
   /** Selects the prefix of the token's text, and is the `kind` that a verdict shows. */
   name: Token["kind"];
   isEnabled(settings: Settings): boolean;
-  /** Whether the token is meant for the resource that is asking. */
+  /** Whether the token was issued for this resource. */
   isForResource(service: Service, access: Access, resource: string | null | undefined): boolean;
   /** This kind's own rules. They are checked after the scopes and before the access requirement. */
-  checkAccess(bearer: CheckedBearer & ResolvedAccess, question: TokenQuestion, asker: Asker): Rejection | undefined;
+  checkAccess(bearer: CheckedBearer & ResolvedAccess, question: TokenQuestion, caller: Caller): Rejection | undefined;
 }
 
 export async function checkBearerText(
@@ -64,7 +64,7 @@ export async function checkBearerText(
   return checked.access ? { ...checked, access: checked.access, kind } : "notfound";
 }
 
-export async function tokenVerdict(service: Service, question: TokenQuestion, asker: Asker): Promise<TokenVerdict> {
+export async function tokenVerdict(service: Service, question: TokenQuestion, caller: Caller): Promise<TokenVerdict> {
   const checked = await checkBearerText(service, question.token ?? "", question);
   if (typeof checked === "string") return { valid: false, reason: checked };
   const { user, token, access, kind } = checked;
@@ -73,13 +73,14 @@ export async function tokenVerdict(service: Service, question: TokenQuestion, as
   if (question.scopes?.some((scope) => !scopes.includes(scope))) return { valid: false, reason: "insufficient_scope" };
   const resolved = resolveAccess(service, checked);
   const reason =
-    kind.checkAccess({ ...checked, ...resolved }, question, asker) ?? checkRequirement(question, { user, ...resolved });
+    kind.checkAccess({ ...checked, ...resolved }, question, caller) ??
+    checkRequirement(question, { user, ...resolved });
   if (reason) return { valid: false, reason };
   return {
     valid: true,
     reason: "",
     // Only the operator's own backend learns more about the user than the token's holder may.
-    user: asker === "backend" ? serializeUser(user) : serializeWithinScopes(user, scopes),
+    user: caller === "backend" ? serializeUser(user) : serializeWithinScopes(user, scopes),
     token: {
       kind: kind.name,
       id: token.handle,

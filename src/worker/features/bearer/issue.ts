@@ -41,7 +41,7 @@ export async function issueBearerToken<Data extends BearerData>(
     usedAt: now,
     indexedUntil,
   };
-  // No key opens this token. The digests of its secrets are in `accesses`.
+  // A bearer token has no session key. The digests of its secrets are in `accesses`.
   const record = { ...token, keyDigest: "", expiresAt: Math.min(now + data.idleMs, data.endsAt) };
   await orUnavailable(() => callObject(c.env.AUTH_TOKENS, tokenId, (stub) => stub.create(record)));
 

@@ -10,21 +10,27 @@ declare module "../../base/config/settings.ts" {
 
 const MAX_SCOPES = 100;
 
-/** The operator's scopes, each with the sentence that people are shown. */
+/** Reads the operator's scopes, each with the description that users see. */
 export function readScopes(read: SettingsReader): ReadonlyMap<string, string> {
   const entries = Object.entries(read.table("OAUTH_SCOPES") ?? {});
   if (entries.length > MAX_SCOPES) read.reject("OAUTH_SCOPES", `may have at most ${MAX_SCOPES} scopes.`);
-  for (const [name, sentence] of entries) {
+  for (const [name, description] of entries) {
     if (!SCOPE_NAME.test(name)) {
-      read.reject("OAUTH_SCOPES", `has the name "${name}". Use up to 100 of ASCII, without spaces, " or \\.`);
-    } else if (OPENID_SCOPES.some((own) => own === name)) {
-      read.reject("OAUTH_SCOPES", `has "${name}", which is OpenID's own and always there. Leave it out.`);
+      read.reject("OAUTH_SCOPES", `has the name "${name}". Use up to 100 ASCII characters, without spaces, " or \\.`);
+    } else if (OPENID_SCOPES.some((standard) => standard === name)) {
+      read.reject(
+        "OAUTH_SCOPES",
+        `has "${name}", which is a standard OpenID scope and is always available. Remove it.`,
+      );
     } else if (name === ORGS_SCOPE) {
-      read.reject("OAUTH_SCOPES", `has "${name}", which is Splitkey's own and comes with ORGS_ENABLED. Rename it.`);
-    } else if (typeof sentence !== "string" || !sentence.trim()) {
+      read.reject("OAUTH_SCOPES", `has "${name}", which is a built-in scope that ORGS_ENABLED adds. Rename it.`);
+    } else if (typeof description !== "string" || !description.trim()) {
       const example = '{ "notes.read" = "Read your notes" }';
-      read.reject("OAUTH_SCOPES", `needs a sentence for "${name}". Quote a name with a dot: ${example}.`);
+      read.reject(
+        "OAUTH_SCOPES",
+        `needs a description for "${name}". Put quotes around a name that contains a dot: ${example}.`,
+      );
     }
   }
-  return new Map(entries.map(([name, sentence]) => [name, String(sentence).trim()]));
+  return new Map(entries.map(([name, description]) => [name, String(description).trim()]));
 }

@@ -1,4 +1,4 @@
-/** The text of a token that programs hold: a prefix, its object's id and a secret. Only its digest is stored. */
+/** The text of a bearer token: a prefix, the id of its Durable Object and a secret. Only its digest is stored. */
 import { randomKey } from "../../base/crypto/primitives.ts";
 
 /** The prefix is part of the digest, so one kind never passes as another. It also lets secret scanners find a leak. */
@@ -16,9 +16,9 @@ export interface BearerText {
   text: string;
 }
 
-/** `undefined` unless it has the form of one of these kinds. */
-export function readBearer(typed: string, kinds: readonly BearerTextKind[]): BearerText | undefined {
-  const text = typed.trim();
+/** Parses a token. Returns `undefined` unless it has the format of one of these kinds. */
+export function readBearer(input: string, kinds: readonly BearerTextKind[]): BearerText | undefined {
+  const text = input.trim();
   const [, prefix, tokenId, secret] = /^(\w{3})_([0-9a-f]{64})_([\w-]{43,86})$/.exec(text) ?? [];
   const kind = kinds.find((each) => PREFIXES[each] === prefix);
   return kind && tokenId && secret ? { kind, tokenId, secret, text } : undefined;

@@ -8,27 +8,35 @@ import { revokeRowsWhere } from "../../base/store/token-index.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { listBearerRows } from "../bearer/store.ts";
-import { clientsWhere, hostOf } from "./clients/store.ts";
-import { deleteConsent, listConsents } from "./consents.ts";
+import { displayHost, selectClients } from "./clients/store.ts";
+import { deleteConsent, listConsents } from "./consent-store.ts";
 
 export const listApps = route({
   method: "GET",
   path: "/apps",
   level: "full",
-  summary: "List the clients that this user has allowed, the newest first.",
+  summary: "List the clients that this user has approved, newest first.",
   reply: z.object({ apps: z.array(App) }),
   async handle({ env }, { user }) {
     const [consents, grants] = await Promise.all([
       listConsents(env.DB, user),
       all(env.DB, listBearerRows(user.uid, "grant")),
     ]);
-    const clients = await clientsWhere(env.DB, sql`id IN ${listOf(consents.map(({ clientId }) => clientId))}`);
+    const clients = await selectClients(env.DB, sql`id IN ${listOf(consents.map(({ clientId }) => clientId))}`);
     const apps = consents.flatMap(({ clientId: id, scopes, resources, destinations, createdAt }) => {
-      const [client, grant] = [clients.find((each) => each.id === id), grants.find((each) => each.clientId === id)];
+      const client = clients.find((each) => each.id === id);
+      const grant = grants.find((each) => each.clientId === id);
       if (!client || (client.removed && !grant)) return [];
-      const times = { createdAt: toIsoTime(createdAt), lastUsedAt: toIsoTime(grant?.lastUsedAt ?? null) };
-      const verified = client.source === "operator";
-      return [{ id, name: client.name, verified, host: hostOf(client, destinations), scopes, resources, ...times }];
+      return {
+        id,
+        name: client.name,
+        verified: client.source === "operator",
+        host: displayHost(client, destinations),
+        scopes,
+        resources,
+        createdAt: toIsoTime(createdAt),
+        lastUsedAt: toIsoTime(grant?.lastUsedAt ?? null),
+      };
     });
     return { apps };
   },
@@ -38,7 +46,7 @@ export const removeApp = route({
   method: "DELETE",
   path: "/apps/:id",
   level: "full",
-  summary: "Withdraw the consent to a client, and end its grants and codes.",
+  summary: "Withdraw the user's consent for a client, and revoke its grants and authorization codes.",
   reply: Success,
   async handle(c, { user, params: { id } }) {
     const revokeGrants = revokeRowsWhere(sql`uid = ${user.uid} AND +client_id = ${id}`);

@@ -4,15 +4,15 @@ import type { SettingsReader } from "../../base/config/reader.ts";
 
 declare module "../../base/config/settings.ts" {
   interface Settings {
-    oauth: ReturnType<typeof readOAuth>;
+    oauth: ReturnType<typeof readOAuthSettings>;
   }
 }
 
-export function readOAuth(read: SettingsReader) {
+export function readOAuthSettings(read: SettingsReader) {
   return {
     enabled: read.flag("OAUTH_ENABLED", false),
     resources: readResourceUrls(read),
-    /** Clients may register themselves, or be known by a metadata document. */
+    /** Clients may register dynamically, or identify themselves with a metadata document. */
     openClients: read.flag("OAUTH_OPEN_CLIENTS", false),
     accessSeconds: read.integer("OAUTH_ACCESS_SECONDS", 3600, 60, DAY),
     idleSeconds: read.integer("OAUTH_IDLE_SECONDS", 30 * DAY, DAY, 400 * DAY),

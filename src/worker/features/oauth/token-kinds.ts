@@ -21,7 +21,7 @@ export interface GrantData extends BearerData {
 }
 
 /** What an exchange at the token endpoint changes. */
-export type Exchange = Pick<GrantData, "accesses" | "refresh" | "endsAt">;
+export type GrantChanges = Pick<GrantData, "accesses" | "refresh" | "endsAt">;
 
 /** A client's authorization request, kept while the user signs in and sees the consent page. */
 export interface AuthorizationData {

@@ -14,13 +14,13 @@ import { revokeTokens } from "../../../core/sessions/revoke.ts";
 import { requireAuthority } from "../../../core/users/commit.ts";
 import { page } from "../../../http/paging.ts";
 import { route, SUCCESS } from "../../../http/route.ts";
-import { isRedirectUri, MAX_URIS, URI_RULE } from "./redirect-uri.ts";
-import { type Client, clientsWhere, saveClient, storedClient } from "./store.ts";
+import { isValidRedirectUri, MAX_URIS, URI_RULE } from "./redirect-uri.ts";
+import { type Client, loadClient, saveClient, selectClients } from "./store.ts";
 
-/** Each takes two of a request's 1,000 calls. */
+/** Revoking a grant takes two of the 1,000 subrequests that a request may make. */
 const GRANTS_PER_REQUEST = 200;
 
-const uri = z.string().check(z.trim(), z.refine(isRedirectUri, `must be ${URI_RULE}`));
+const uri = z.string().check(z.trim(), z.refine(isValidRedirectUri, `must be ${URI_RULE}`));
 const uris = z._default(z.array(uri).check(z.maxLength(MAX_URIS)), []);
 const flag = z._default(z.boolean(), false);
 
@@ -28,7 +28,7 @@ export const addClient = route({
   method: "POST",
   path: "/admin/clients",
   level: "admin",
-  summary: "Add an OAuth client. A confidential one's secret is shown this once.",
+  summary: "Add an OAuth client. A confidential client's secret is shown only this once.",
   body: z.object({
     name,
     redirectUris: uris,
@@ -40,7 +40,8 @@ export const addClient = route({
   reply: ClientCredentials,
   async handle(c, { body: { name, confidential, deviceFlow, ...rest } }) {
     if (!name) throw new ApiError("invalid_request", { field: "name", message: "Give the client a name." });
-    const [clientId, clientSecret] = [uuidv7(), confidential ? randomKey() : undefined];
+    const clientId = uuidv7();
+    const clientSecret = confidential ? randomKey() : undefined;
     const digest = clientSecret ? await sha256(clientSecret) : null;
     await commit(c.env.DB, [
       ...requireAuthority(c),
@@ -57,20 +58,23 @@ export const listClients = route({
   method: "GET",
   path: "/admin/clients",
   level: "admin",
-  summary: "Page through the OAuth clients in order of id.",
+  summary: "List the OAuth clients, ordered by id, one page at a time.",
   query: z.object({ cursor: z._default(z.string(), ""), limit: pageSize }),
   reply: OAuthClientPage,
   async handle(c, { query: { cursor: after, limit } }) {
     const clauses = sql`id > ${after} AND (NOT removed OR ${HAS_GRANTS}) ORDER BY id LIMIT ${limit + 1}`;
-    const { rows, cursor } = page(await clientsWhere(c.env.DB, clauses), limit, ({ id }) => id);
-    const clients = rows.map(({ id, name, source, redirectUris, postLogoutRedirectUris, firstParty, ...row }) => ({
-      ...{ clientId: id, name, source, redirectUris, postLogoutRedirectUris, firstParty },
-      ...{
-        confidential: row.secretDigest !== null,
-        deviceFlow: row.mayUseDevices,
-        removing: row.removed,
-        createdAt: toIsoTime(row.createdAt),
-      },
+    const { rows, cursor } = page(await selectClients(c.env.DB, clauses), limit, ({ id }) => id);
+    const clients = rows.map((client) => ({
+      clientId: client.id,
+      name: client.name,
+      source: client.source,
+      redirectUris: client.redirectUris,
+      postLogoutRedirectUris: client.postLogoutRedirectUris,
+      firstParty: client.firstParty,
+      confidential: client.secretDigest !== null,
+      deviceFlow: client.mayUseDevices,
+      removing: client.removed,
+      createdAt: toIsoTime(client.createdAt),
     }));
     return { clients, cursor };
   },
@@ -80,7 +84,7 @@ export const rotateClient = route({
   method: "POST",
   path: "/admin/clients/:id/rotate",
   level: "admin",
-  summary: "Replace a client's secret. The old one stops working at once, and its grants stay.",
+  summary: "Replace a client's secret. The old secret stops working at once. The client's grants stay valid.",
   reply: ClientCredentials,
   async handle(c, { params }) {
     const { id, secretDigest, removed } = await requireClient(c, params.id);
@@ -100,7 +104,7 @@ export const removeClient = route({
   method: "DELETE",
   path: "/admin/clients/:id",
   level: "admin",
-  summary: "Remove a client and end its grants, 200 at a time. It answers 503 until all have ended.",
+  summary: "Remove a client and revoke its grants, 200 per call. Returns 503 until all are revoked.",
   reply: Success,
   async handle(c, { params }) {
     const { id, removed } = await requireClient(c, params.id);
@@ -110,7 +114,8 @@ export const removeClient = route({
       insertEvent({ type: "client_removed", reason: id, by: c.by }),
     ];
     if (!removed) await commit(c.env.DB, removal);
-    // The row of a token that has been told is gone. One that could not be told goes last, and holds up no other.
+    // A token's row is deleted once the token is invalidated. Tokens with a pending invalidation sort last, so that
+    // they do not block the others.
     const query = sql<TokenHandle>`SELECT uid, handle FROM signins WHERE client_id = ${id} AND expires_at > ${Date.now()}
       ORDER BY revoked LIMIT ${GRANTS_PER_REQUEST + 1}`;
     const grants = await all(c.env.DB, query);
@@ -121,7 +126,7 @@ export const removeClient = route({
 });
 
 async function requireClient({ env }: RequestContext, id: string): Promise<Client> {
-  return (await storedClient(env.DB, id.trim())) ?? Promise.reject(noSuchClient());
+  return (await loadClient(env.DB, id.trim())) ?? Promise.reject(noSuchClient());
 }
 
 function noSuchClient(): ApiError {

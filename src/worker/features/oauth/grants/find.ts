@@ -9,33 +9,40 @@ import type { BearerText, BearerTextKind } from "../../bearer/text.ts";
 import { readBearer } from "../../bearer/text.ts";
 import type { GrantData } from "../token-kinds.ts";
 
-export interface GrantToken extends BearerText {
+/** A code or token that a client has presented, with the grant that issued it. */
+export interface PresentedToken extends BearerText {
   digest: string;
   grant: GrantData;
 }
 
-/** A grant's refresh tokens all begin their secret with this many characters. */
+/** All refresh tokens of a grant share this many characters at the start of their secret. */
 export const FAMILY_LENGTH = 43;
 
-export async function findGrantToken(
+export async function findPresentedToken(
   service: Service,
-  typed: string,
+  input: string,
   kinds: BearerTextKind[],
-): Promise<GrantToken | undefined> {
-  const bearer = readBearer(typed, kinds);
-  return bearer && loadGrantToken(service, bearer);
+): Promise<PresentedToken | undefined> {
+  const bearer = readBearer(input, kinds);
+  return bearer && loadPresentedToken(service, bearer);
 }
 
-/** The text is, or once was, the grant's. The id alone proves nothing: every resource sees it in the access token. */
-export async function loadGrantToken({ env }: Service, bearer: BearerText): Promise<GrantToken | undefined> {
-  const ask = (): Promise<unknown> =>
+/**
+ * Loads the grant, if it issued this token. A used code or a rotated refresh token also matches. The id alone proves
+ * nothing, because every resource server sees it in the access token.
+ */
+export async function loadPresentedToken({ env }: Service, bearer: BearerText): Promise<PresentedToken | undefined> {
+  const readGrant = (): Promise<unknown> =>
     callObject<AuthToken, unknown>(env.AUTH_TOKENS, bearer.tokenId, (stub) => stub.grant());
-  const grant = (await orUnavailable(ask)) as GrantData | undefined;
+  const grant = (await orUnavailable(readGrant)) as GrantData | undefined;
   if (!grant) return undefined;
   const digest = await sha256(bearer.text);
-  const isOwn =
-    bearer.kind === "refresh"
-      ? sameDigest(grant.refresh?.family ?? "", await sha256(bearer.secret.slice(0, FAMILY_LENGTH)))
-      : (bearer.kind === "code" ? [grant.code] : grant.accesses).some((each) => sameDigest(each.digest, digest));
-  return isOwn ? { ...bearer, digest, grant } : undefined;
+  const token = { ...bearer, digest, grant };
+  return (await wasIssuedByGrant(token)) ? token : undefined;
+}
+
+async function wasIssuedByGrant({ kind, secret, digest, grant }: PresentedToken): Promise<boolean> {
+  if (kind === "refresh") return sameDigest(grant.refresh?.family ?? "", await sha256(secret.slice(0, FAMILY_LENGTH)));
+  if (kind === "code") return sameDigest(grant.code.digest, digest);
+  return grant.accesses.some((access) => sameDigest(access.digest, digest));
 }

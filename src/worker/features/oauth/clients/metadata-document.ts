@@ -4,30 +4,34 @@ import { parseUrl } from "../../../../protocol/url.ts";
 import { readBounded } from "../../../base/read-bounded.ts";
 import type { RequestContext } from "../../../base/service.ts";
 import { commit } from "../../../base/store/database.ts";
+import { oauthError } from "../endpoint.ts";
 import { limitNewClients } from "../limits.ts";
-import { oauthError } from "../rfc.ts";
-import { readDescription } from "./describe.ts";
-import { type Client, findClient, namesResource, saveClient, storedClient } from "./store.ts";
+import { readClientMetadata } from "./metadata.ts";
+import { type Client, findClient, isResourceUrl, loadClient, saveClient } from "./store.ts";
 
-const KEEP_MS = 3_600_000;
+const CACHE_MS = 3_600_000;
 const MAX_BYTES = 16 * 1024;
 const TIMEOUT_MS = 5000;
 
-/** For the start of a flow. Its later steps use what is stored here. */
+/**
+ * Finds the client at the start of a flow, and fetches its metadata document if needed. Later steps use the stored
+ * metadata.
+ */
 export async function discoverClient(c: RequestContext, id: string): Promise<Client | undefined> {
-  if (!c.settings.oauth.openClients || !isDocumentUrl(id) || namesResource(c, id)) return findClient(c, id);
-  const known = await storedClient(c.env.DB, id);
-  if (known?.removed) return undefined;
-  if (known && Date.now() - known.updatedAt < KEEP_MS) return known;
+  if (!c.settings.oauth.openClients || !isDocumentUrl(id) || isResourceUrl(c, id)) return findClient(c, id);
+  const cached = await loadClient(c.env.DB, id);
+  if (cached?.removed) return undefined;
+  if (cached && Date.now() - cached.updatedAt < CACHE_MS) return cached;
   await limitNewClients(c);
   const json = await fetchDocument(id);
-  if (Object(json).client_id !== id) throw oauthError("invalid_client", "Its document names another client_id.");
-  // A document is public, and can share no secret.
-  await commit(c.env.DB, [saveClient(id, "document", readDescription(json, ["none"]).metadata, null)]);
+  if (Object(json).client_id !== id)
+    throw oauthError("invalid_client", "The client's metadata document has a different client_id.");
+  // A metadata document is public, so its client cannot have a shared secret.
+  await commit(c.env.DB, [saveClient(id, "document", readClientMetadata(json, ["none"]).metadata, null)]);
   return findClient(c, id);
 }
 
-/** HTTPS on its usual port, a public name and a path, in the one spelling that a parser leaves alone. */
+/** Requires HTTPS on the default port, a public host name and a path. The URL must already be normalised. */
 function isDocumentUrl(id: string): boolean {
   const url = id.length <= 500 ? parseUrl(id) : undefined;
   if (url?.href !== id || id !== `https://${url.hostname}${url.pathname}${url.search}` || url.pathname === "/") {
@@ -44,7 +48,10 @@ async function fetchDocument(url: string): Promise<unknown> {
     const text = await readBounded(response, MAX_BYTES);
     if (response.status === 200 && text) return JSON.parse(text);
   } catch {
-    // Which failure it was would tell a stranger about hosts that only this Worker can reach.
+    // The cause is not reported, because it would tell an attacker about hosts that only this Worker can reach.
   }
-  throw oauthError("invalid_client", "Its document must answer 200 within 5 seconds, with at most 16 KB of JSON.");
+  throw oauthError(
+    "invalid_client",
+    "The client's metadata document must be served with status 200 within 5 seconds, as at most 16 KB of JSON.",
+  );
 }

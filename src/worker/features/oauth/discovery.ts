@@ -1,31 +1,35 @@
 import { API_PATH } from "../../../protocol/names.ts";
 import { issuerUrl, METADATA_PATHS } from "../../../protocol/oauth.ts";
-import { scopeNames } from "./asked.ts";
-import { AUTH_METHODS, GRANT_TYPES } from "./clients/describe.ts";
+import { AUTH_METHODS, GRANT_TYPES } from "./clients/metadata.ts";
+import { limitRequests, oauthEndpoint } from "./endpoint.ts";
 import { CLAIMS } from "./id-token.ts";
-import { limitCalls, rfcRoute } from "./rfc.ts";
+import { supportedScopes } from "./requested-access.ts";
 import { publicKeys } from "./signing-keys.ts";
 
-export const metadata = rfcRoute({
+export const metadata = oauthEndpoint({
   method: "GET",
   path: "/oauth/metadata",
   alsoAt: METADATA_PATHS,
-  summary: "Describe this provider (RFC 8414 §2, OpenID Discovery §3). It is also at the well-known paths.",
+  summary:
+    "Return the authorization server metadata (RFC 8414 §2, OpenID Discovery §3). Also served at the well-known paths.",
   async handle(c) {
     const { publicUrl, oauth } = c.settings;
-    const at = (name: string): string => `${publicUrl}${API_PATH}/oauth/${name}`;
+    const endpointUrl = (name: string): string => `${publicUrl}${API_PATH}/oauth/${name}`;
     const json = {
       issuer: issuerUrl(publicUrl),
-      authorization_endpoint: at("authorize"),
-      token_endpoint: at("token"),
-      userinfo_endpoint: at("userinfo"),
-      jwks_uri: at("jwks"),
-      revocation_endpoint: at("revoke"),
-      introspection_endpoint: at("introspect"),
-      device_authorization_endpoint: at("device"),
-      end_session_endpoint: at("logout"),
-      ...(oauth.openClients && { registration_endpoint: at("register"), client_id_metadata_document_supported: true }),
-      scopes_supported: scopeNames(c),
+      authorization_endpoint: endpointUrl("authorize"),
+      token_endpoint: endpointUrl("token"),
+      userinfo_endpoint: endpointUrl("userinfo"),
+      jwks_uri: endpointUrl("jwks"),
+      revocation_endpoint: endpointUrl("revoke"),
+      introspection_endpoint: endpointUrl("introspect"),
+      device_authorization_endpoint: endpointUrl("device"),
+      end_session_endpoint: endpointUrl("logout"),
+      ...(oauth.openClients && {
+        registration_endpoint: endpointUrl("register"),
+        client_id_metadata_document_supported: true,
+      }),
+      scopes_supported: supportedScopes(c),
       claims_supported: CLAIMS,
       response_types_supported: ["code"],
       response_modes_supported: ["query"],
@@ -38,19 +42,19 @@ export const metadata = rfcRoute({
       revocation_endpoint_auth_methods_supported: AUTH_METHODS,
       introspection_endpoint_auth_methods_supported: AUTH_METHODS,
       authorization_response_iss_parameter_supported: true,
-      // Left out, it would mean true.
+      // The default of this member is true.
       request_uri_parameter_supported: false,
     };
     return { status: 200, json };
   },
 });
 
-export const jwks = rfcRoute({
+export const jwks = oauthEndpoint({
   method: "GET",
   path: "/oauth/jwks",
-  summary: "Give the public signing keys, the newest first (RFC 7517 §5).",
+  summary: "Return the public signing keys, newest first (RFC 7517 §5).",
   async handle(c) {
-    await limitCalls(c, "keys");
+    await limitRequests(c, "keys");
     return { status: 200, json: { keys: await publicKeys(c) } };
   },
 });

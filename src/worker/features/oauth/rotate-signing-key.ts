@@ -4,20 +4,20 @@ import { commit, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
 import { requireAuthority } from "../../core/users/commit.ts";
 import { route, SUCCESS } from "../../http/route.ts";
-import { rotation } from "./signing-keys.ts";
+import { prepareKeyRotation } from "./signing-keys.ts";
 
 export const rotateSigningKey = route({
   method: "POST",
   path: "/admin/signing-keys/rotate",
   level: "admin",
-  summary: "Sign with a new key. The earlier ones stay published for 7 days, unless `withdraw` is true.",
+  summary: "Replace the signing key. Earlier keys stay published for 7 days, unless `withdraw` is true.",
   body: z.object({ withdraw: z._default(z.boolean(), false) }),
   reply: Success,
   async handle(c, { body }) {
     const withdrawal = body.withdraw ? [sql`DELETE FROM signing_keys WHERE retired_at IS NOT NULL`] : [];
     await commit(c.env.DB, [
       ...requireAuthority(c),
-      ...(await rotation(c)),
+      ...(await prepareKeyRotation(c)),
       ...withdrawal,
       insertEvent({ type: "signing_key_rotated", by: c.by }),
     ]);
