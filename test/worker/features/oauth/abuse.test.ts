@@ -10,19 +10,20 @@ const SECOND = "https://second.example/back";
 const inspect = async (client, person, parameters) =>
   ok(person.post("/oauth/request", { request: await client.request(parameters, person) }));
 
-/** A site whose limit on writes is exact, and lets three calls through for each key once `strict` is called. */
+/** A site with an exact write limit. After `enforceLimit` is called, it allows three calls for each key. */
 function limitedSite() {
   const limiter = { counts: undefined };
   const limit = async ({ key }) => {
     limiter.counts?.set(key, (limiter.counts.get(key) ?? 0) + 1);
     return { success: (limiter.counts?.get(key) ?? 0) <= 3 };
   };
-  const strict = () => Object.assign(limiter, { counts: new Map() });
-  return { limited: openSite({ ...PROVIDING, WRITE_LIMIT: { limit } }), strict };
+  const enforceLimit = () => Object.assign(limiter, { counts: new Map() });
+  return { limited: openSite({ ...PROVIDING, WRITE_LIMIT: { limit } }), enforceLimit };
 }
 
-test("a consent to one host of a stranger's client is none to another, and mail and list name the one that was shown", async () => {
-  const [ann, client] = [await signUp(site), await registerClient(site, { redirect_uris: [BACK, SECOND] })];
+test("consent for one host of a self-registered client does not cover another, and the email and app list name that host", async () => {
+  const ann = await signUp(site);
+  const client = await registerClient(site, { redirect_uris: [BACK, SECOND] });
   await client.answer(ann, { redirect_uri: SECOND });
   expect((await site.mailsTo(ann.email)).at(-1).text).toContain("second.example");
   expect((await ok(ann.get("/apps"))).apps).toMatchObject([{ host: "second.example" }]);
@@ -31,16 +32,18 @@ test("a consent to one host of a stranger's client is none to another, and mail 
   expect((await client.answer(ann, { prompt: "none" })).error).toBe("consent_required");
 });
 
-test("a consent to a stranger's device is none to its host", async () => {
+test("consent for a self-registered client's device does not cover its redirect URI", async () => {
   const grant_types = ["urn:ietf:params:oauth:grant-type:device_code"];
-  const [ann, client] = [await signUp(site), await registerClient(site, { grant_types })];
+  const ann = await signUp(site);
+  const client = await registerClient(site, { grant_types });
   const { user_code } = await ok(client.post("/oauth/device", { scope: "notes:read", resource: API }));
   await ok(ann.post("/oauth/device/consent", { userCode: user_code, allow: true }));
   expect((await inspect(client, ann)).step).toBe("ask");
 });
 
-test("two first consents at once are both listed", async () => {
-  const [ann, client] = [await signUp(site), await addClient(site)];
+test("two concurrent first consents are both stored", async () => {
+  const ann = await signUp(site);
+  const client = await addClient(site);
   await Promise.all(["notes:read", "notes:write"].map((scope) => client.answer(ann, { scope })));
   expect((await ok(ann.get("/apps"))).apps[0].scopes.sort()).toEqual(["notes:read", "notes:write"]);
 });
@@ -49,25 +52,31 @@ test.each([
   [SECOND, "refused"],
   ["x-browser-https://second.example/back", "refused"],
   ["http://127.0.0.1/back", "leave"],
-])("prompt=none for a stranger's %s takes the step %s, and a fault goes the same way", async (redirect_uri, step) => {
-  const [ann, client] = [await signUp(site), await registerClient(site, { redirect_uris: [redirect_uri] })];
-  for (const parameters of [{ prompt: "none" }, { response_type: "token" }]) {
-    const { href } = await client.authorize({ redirect_uri, ...parameters });
-    expect(href.startsWith(redirect_uri)).toBe(step === "leave");
-  }
-  expect((await inspect(client, ann, { redirect_uri, prompt: "none" })).step).toBe(step);
-  await client.answer(ann, { redirect_uri });
-  expect((await inspect(client, ann, { redirect_uri, prompt: "none", scope: "notes:write" })).step).toBe("leave");
-});
+])(
+  "for the self-registered URI %s, prompt=none and an invalid request both lead to the step %s",
+  async (redirect_uri, step) => {
+    const ann = await signUp(site);
+    const client = await registerClient(site, { redirect_uris: [redirect_uri] });
+    for (const parameters of [{ prompt: "none" }, { response_type: "token" }]) {
+      const { href } = await client.authorize({ redirect_uri, ...parameters });
+      expect(href.startsWith(redirect_uri)).toBe(step === "leave");
+    }
+    expect((await inspect(client, ann, { redirect_uri, prompt: "none" })).step).toBe(step);
+    await client.answer(ann, { redirect_uri });
+    expect((await inspect(client, ann, { redirect_uri, prompt: "none", scope: "notes:write" })).step).toBe("leave");
+  },
+);
 
-test("no answer goes to this provider's own pages", async () => {
+test("a redirect URI cannot be one of the provider's own pages", async () => {
   const redirect_uri = "https://EXAMPLE.com:443/x/../auth/logout";
   const client = await registerClient(site, { redirect_uris: [redirect_uri] });
   expect((await client.authorize({ redirect_uri })).hash).toContain("error=invalid_redirect_uri");
 });
 
-test("id_token_hint gives no code to another user", async () => {
-  const [ann, bob, client] = [await signUp(site), await signUp(site), await addClient(site, { firstParty: true })];
+test("with id_token_hint, no code is issued for a different user", async () => {
+  const ann = await signUp(site);
+  const bob = await signUp(site);
+  const client = await addClient(site, { firstParty: true });
   const hinted = { id_token_hint: (await client.tokens(ann, { scope: "openid" })).id_token };
   passTime(HOUR);
   expect((await client.answer(ann, { ...hinted, prompt: "none" })).code).toBeDefined();
@@ -79,14 +88,15 @@ test("id_token_hint gives no code to another user", async () => {
   expect(queryOf(await client.authorize({ id_token_hint: "x" })).error).toBe("invalid_request");
 });
 
-test("no other site's script may read where authorize or logout leads", async () => {
+test("scripts on other sites cannot read the redirects of authorize and logout", async () => {
   for (const path of ["/oauth/authorize", "/oauth/logout", "/oauth/logout/return"]) {
     const { status, headers } = await site.browser().get(path);
-    expect([status, headers.get("Access-Control-Allow-Origin")]).toEqual([303, null]);
+    expect(status).toBe(303);
+    expect(headers.get("Access-Control-Allow-Origin")).toBe(null);
   }
 });
 
-test("introspection does not show a thief the minute in which a replaced refresh token still works", async () => {
+test("introspection reports a rotated refresh token as active until its grace period ends", async () => {
   const client = await addClient(site);
   const stolen = await client.tokens(await signUp(site));
   const isActive = async () => (await ok(client.post("/oauth/introspect", { token: stolen.refresh_token }))).active;
@@ -97,12 +107,13 @@ test("introspection does not show a thief the minute in which a replaced refresh
   expect(await isActive()).toBe(false);
 });
 
-test("only a refresh token's holder can use up its limit, and the limit hides no reuse", async () => {
-  const { limited, strict } = limitedSite();
-  const [ann, client] = [await signUp(limited), await addClient(limited, { confidential: true })];
+test("only a refresh token's holder can exhaust its rate limit, and the limit does not hide a replay", async () => {
+  const { limited, enforceLimit } = limitedSite();
+  const ann = await signUp(limited);
+  const client = await addClient(limited, { confidential: true });
   const { code } = await client.answer(ann);
   const first = await ok(client.redeem(code));
-  strict();
+  enforceLimit();
   for (let tries = 0; tries < 5; tries++) {
     await postForm(limited, "/oauth/token", { grant_type: "authorization_code", code });
     await client.post("/oauth/introspect", { token: first.access_token });
@@ -111,32 +122,32 @@ test("only a refresh token's holder can use up its limit, and the limit hides no
   for (let tries = 0; tries < 3; tries++) tokens = await ok(client.refresh(tokens));
   expect((await client.refresh(tokens)).outcome).toBe("429 temporarily_unavailable");
   passTime(61);
-  expect([(await client.refresh(first)).outcome, await judge(limited, tokens)]).toEqual([
-    "400 invalid_grant",
-    "notfound",
-  ]);
+  expect((await client.refresh(first)).outcome).toBe("400 invalid_grant");
+  expect(await judge(limited, tokens)).toBe("notfound");
 });
 
-test("junk codes from a network stop neither its reading of the keys nor its devices, which are told to slow down", async () => {
-  const { limited, strict } = limitedSite();
-  const [client, headers] = [await addClient(limited), { "CF-Connecting-IP": "203.0.113.9" }];
+test("invalid codes from an IP address block neither its JWKS requests nor its device polls, which get slow_down", async () => {
+  const { limited, enforceLimit } = limitedSite();
+  const client = await addClient(limited);
+  const headers = { "CF-Connecting-IP": "203.0.113.9" };
   const send = async (parameters) => (await client.post("/oauth/token", parameters, headers)).outcome;
   const poll = { grant_type: "urn:ietf:params:oauth:grant-type:device_code", device_code: "unknown" };
-  strict();
+  enforceLimit();
   const outcomes = [];
   for (const parameters of [{ grant_type: "authorization_code", code: "junk" }, poll]) {
     for (let tries = 0; tries < 4; tries++) outcomes.push(await send(parameters));
   }
-  const refused = Array(3).fill("400 invalid_grant");
-  expect(outcomes).toEqual([...refused, "429 temporarily_unavailable", ...refused, "400 slow_down"]);
+  const rejected = Array(3).fill("400 invalid_grant");
+  expect(outcomes).toEqual([...rejected, "429 temporarily_unavailable", ...rejected, "400 slow_down"]);
   expect((await limited.browser().get("/oauth/jwks", { headers })).status).toBe(200);
 });
 
-test("a registration stores little, and only the newest 10,000 unused clients are kept", async () => {
+test("a registration's size is limited, and only the newest 10,000 unused clients are kept", async () => {
   const redirect_uris = [1, 2, 3, 4].map((number) => `https://app.example/${`${number}`.repeat(900)}`);
   expect((await site.browser().post("/oauth/register", { redirect_uris })).json.error).toBe("invalid_redirect_uri");
 
-  const [unused, allowed] = [await registerClient(site), await registerClient(site)];
+  const unused = await registerClient(site);
+  const allowed = await registerClient(site);
   await allowed.answer(await signUp(site));
   passTime(HOUR);
   await query(

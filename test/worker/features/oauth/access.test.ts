@@ -24,54 +24,44 @@ import {
   ok,
   signInAgain,
   signUp,
-  times,
 } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { putToSleep, query } from "../../support/storage.ts";
 
 const site = openSite(PROVIDING);
-const bearing = (token) => ({ headers: { Authorization: `Bearer ${token}` } });
+const withBearer = (token) => ({ headers: { Authorization: `Bearer ${token}` } });
 
-async function holder(parameters) {
-  const [ann, client] = [await signUp(site, { name: "Ann" }), await addClient(site)];
+async function setUpTokens(parameters) {
+  const ann = await signUp(site, { name: "Ann" });
+  const client = await addClient(site);
   return { ann, client, tokens: await client.tokens(ann, parameters), key: await makeKey(ann) };
 }
 
-test("an access token passes only for a resource that is named and its own, with its scopes, for an hour", async () => {
-  const { ann, client, tokens } = await holder();
-  const questions = [
-    { resource: `${API}/` },
-    { resource: OTHER_API },
-    { resource: undefined },
-    { resource: `${API}/x` },
-    { scopes: ["notes:read"] },
-    { scopes: ["notes:read", "notes:write"] },
-  ];
-  const verdicts = await Promise.all(questions.map((question) => judge(site, tokens, question)));
-  expect(verdicts).toEqual([
-    "valid",
-    "wrong_resource",
-    "wrong_resource",
-    "wrong_resource",
-    "valid",
-    "insufficient_scope",
-  ]);
-  const bare = await client.tokens(ann, { resource: undefined });
-  expect([await judge(site, bare), await judge(site, bare, { resource: undefined })]).toEqual([
-    "wrong_resource",
-    "wrong_resource",
-  ]);
+test("an access token is valid only for its own resource and scopes, for one hour", async () => {
+  const { ann, client, tokens } = await setUpTokens();
+  expect(await judge(site, tokens, { resource: `${API}/` })).toBe("valid");
+  expect(await judge(site, tokens, { resource: OTHER_API })).toBe("wrong_resource");
+  expect(await judge(site, tokens, { resource: undefined })).toBe("wrong_resource");
+  expect(await judge(site, tokens, { resource: `${API}/x` })).toBe("wrong_resource");
+  expect(await judge(site, tokens, { scopes: ["notes:read"] })).toBe("valid");
+  expect(await judge(site, tokens, { scopes: ["notes:read", "notes:write"] })).toBe("insufficient_scope");
+  const withoutResource = await client.tokens(ann, { resource: undefined });
+  expect(await judge(site, withoutResource)).toBe("wrong_resource");
+  expect(await judge(site, withoutResource, { resource: undefined })).toBe("wrong_resource");
   expect(await judge(site.with({ OAUTH_RESOURCES: OTHER_API }), tokens)).toBe("wrong_resource");
   expect(await judge(site, ` ${tokens.access_token}\n`)).toBe("valid");
   passTime(HOUR);
   expect(await judge(site, tokens)).toBe("expired");
 });
 
-test("only a backend learns more of the user than the scopes allow", async () => {
-  const { ann, client, tokens } = await holder({ scope: "email" });
-  const ask = (options) => site.browser().post("/verify/token", { token: tokens.access_token, resource: API }, options);
-  expect(await ok(ask())).toEqual({
-    ...{ valid: true, reason: "", user: { uid: ann.uid, email: ann.email, emailVerified: true } },
+test("only a backend receives more user data than the token's scopes allow", async () => {
+  const { ann, client, tokens } = await setUpTokens({ scope: "email" });
+  const send = (options) =>
+    site.browser().post("/verify/token", { token: tokens.access_token, resource: API }, options);
+  expect(await ok(send())).toEqual({
+    valid: true,
+    reason: "",
+    user: { uid: ann.uid, email: ann.email, emailVerified: true },
     token: {
       kind: "access",
       id: expect.any(String),
@@ -81,78 +71,75 @@ test("only a backend learns more of the user than the scopes allow", async () =>
       expiresAt: expect.any(String),
     },
   });
-  expect([(await ok(ask(AS_BACKEND))).user.name, (await ask(bearing("wrong"))).status]).toEqual(["Ann", 401]);
+  expect((await ok(send(AS_BACKEND))).user.name).toBe("Ann");
+  expect((await send(withBearer("wrong"))).status).toBe(401);
 });
 
-test("no token passes as one of another kind, or opens the account's own routes", async () => {
-  const { ann, client, tokens, key } = await holder({ scope: "openid" });
+test("a token is not accepted as another kind of token, or as a session", async () => {
+  const { ann, client, tokens, key } = await setUpTokens({ scope: "openid" });
   const { code } = await client.answer(ann);
   const texts = [tokens.access_token, tokens.refresh_token, code, key.token, `ska_${ann.tokenId}_${ann.key}`];
   const renamed = texts.flatMap((text) => ["ska", "skk"].map((prefix) => prefix + text.slice(3)));
   for (const text of [...texts, ...renamed, tokens.id_token, ann.key, ""]) {
     expect(await judge(site, text), text).toBe([tokens.access_token, key.token].includes(text) ? "valid" : "notfound");
-    const asSignin = site.browser({ cookies: [["__Host-splitkey", tokenIdOf(text) ?? ""]], key: text });
-    expect((await asSignin.get("/account", bearing(text))).status).toBe(401);
+    const asSession = site.browser({ cookies: [["__Host-splitkey", tokenIdOf(text) ?? ""]], key: text });
+    expect((await asSession.get("/account", withBearer(text))).status).toBe(401);
   }
   for (const text of [tokens.access_token, key.token]) {
     const token = env.AUTH_TOKENS.get(env.AUTH_TOKENS.idFromString(tokenIdOf(text)));
-    expect([await token.check(null, 0), await token.peek("", ["grant", "key"])]).toEqual([
-      '{"status":"notfound"}',
-      undefined,
-    ]);
+    expect(await token.check(null, 0)).toBe('{"status":"notfound"}');
+    expect(await token.peek("", ["grant", "key"])).toBe(undefined);
   }
   expect(await env.AUTH_TOKENS.get(env.AUTH_TOKENS.idFromString(ann.tokenId)).checkBearer(null, 0, 0)).toContain(
     "notfound",
   );
-  expect([
-    (await ann.delete(`/sessions/${key.id}`)).status,
-    (await ann.delete(`/keys/${(await signInAgain(ann)).handle}`)).status,
-  ]).toEqual([404, 404]);
+  expect((await ann.delete(`/sessions/${key.id}`)).status).toBe(404);
+  expect((await ann.delete(`/keys/${(await signInAgain(ann)).handle}`)).status).toBe(404);
   expect((await ok(ann.get("/sessions"))).sessions).toHaveLength(2);
 });
 
-test("userinfo takes an OpenID token or one without a resource, from the header alone", async () => {
-  const { ann, client, tokens, key } = await holder();
-  const bare = await client.tokens(ann, { scope: "email", resource: undefined });
-  const ask = async (options, search = "") => {
+test("userinfo accepts an OpenID token or a token without a resource, and only in the Authorization header", async () => {
+  const { ann, client, tokens, key } = await setUpTokens();
+  const withoutResource = await client.tokens(ann, { scope: "email", resource: undefined });
+  const send = async (options, search = "") => {
     const { status, headers } = await site.browser().get(`/oauth/userinfo${search}`, options);
     return `${status} ${headers.get("WWW-Authenticate")}`;
   };
-  expect([
-    await ask(bearing(bare.access_token)),
-    await ask(bearing(tokens.access_token)),
-    await ask(bearing(key.token)),
-  ]).toEqual(["200 null", '403 Bearer error="insufficient_scope"', '401 Bearer error="invalid_token"']);
-  expect(await ask({}, `?access_token=${bare.access_token}`)).toBe("401 Bearer");
+  expect(await send(withBearer(withoutResource.access_token))).toBe("200 null");
+  expect(await send(withBearer(tokens.access_token))).toBe('403 Bearer error="insufficient_scope"');
+  expect(await send(withBearer(key.token))).toBe('401 Bearer error="invalid_token"');
+  expect(await send({}, `?access_token=${withoutResource.access_token}`)).toBe("401 Bearer");
 });
 
-test("checking a sleeping token or key is one call to an object, and none to D1", async () => {
-  const { tokens, key } = await holder();
+test("checking a token or key whose object was evicted takes one object call and no D1 query", async () => {
+  const { tokens, key } = await setUpTokens();
   for (const token of [tokens, key]) await judge(site, token).then(() => putToSleep(tokenIdOf(token)));
   passTime(20 * MINUTE);
   const [calls, d1] = [[], countD1()];
   const counting = through(site, (what, run) => calls.push(what) && run());
-  expect([await judge(counting, tokens), await judge(counting, key)]).toEqual(["valid", "valid"]);
-  expect([calls, d1]).toEqual([["checkBearer", "checkBearer"], []]);
+  expect(await judge(counting, tokens)).toBe("valid");
+  expect(await judge(counting, key)).toBe("valid");
+  expect(calls).toEqual(["checkBearer", "checkBearer"]);
+  expect(d1).toEqual([]);
 });
 
-const OF_THE_USER = {
-  "a reset": async (ann) =>
+const REVOKING_ACTIONS = {
+  "a password reset": async (ann) =>
     site.browser().post("/password/reset", { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH }),
   "a password change": (ann) => ann.post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }),
-  "an address change": async (ann) => ann.post("/email/change/confirm", await askToMove(ann, newAddress())),
+  "an email address change": async (ann) => ann.post("/email/change/confirm", await askToMove(ann, newAddress())),
   "signing out everywhere": (ann) => ann.post("/logout/everywhere"),
   deletion: (ann) => ann.delete("/account"),
   suspension: ({ uid }) => site.operator().post(`/admin/users/${uid}/suspend`),
 };
 
-test.each(Object.entries(OF_THE_USER))(
-  "%s ends tokens, keys and pending codes on the very next request",
-  async (_, end) => {
-    const { ann, client, tokens, key } = await holder();
+test.each(Object.entries(REVOKING_ACTIONS))(
+  "%s revokes tokens, keys and unused codes immediately",
+  async (_, revoke) => {
+    const { ann, client, tokens, key } = await setUpTokens();
     const { code } = await client.answer(ann);
     for (const token of [tokens, key]) await judge(site, token).then(() => putToSleep(tokenIdOf(token)));
-    await ok(end(ann));
+    await ok(revoke(ann));
     for (const _ of ["at once", "after unsuspending"]) {
       for (const token of [tokens, key]) expect(await judge(site, token)).toMatch(/^(notfound|revoked|suspended)$/);
       for (const reply of [await client.refresh(tokens), await client.redeem(code)])
@@ -162,38 +149,39 @@ test.each(Object.entries(OF_THE_USER))(
   },
 );
 
-test("a plain sign-out and MAX_SESSIONS leave them alone, and a change of profile shows at once", async () => {
-  const { ann, tokens, key } = await holder({ scope: "profile" });
+test("tokens and keys survive a normal sign-out and MAX_SESSIONS, and show a profile change at once", async () => {
+  const { ann, tokens, key } = await setUpTokens({ scope: "profile" });
   await judge(site, tokens);
   await ok(ann.patch("/account", { name: "Anna" }));
   await ok(ann.post("/logout"));
   await signInAgain({ ...ann, site: site.with({ MAX_SESSIONS: "1" }) });
   const { user } = await ok(site.browser().post("/verify/token", { token: tokens.access_token, resource: API }));
-  expect([user.name, await judge(site, key)]).toEqual(["Anna", "valid"]);
+  expect(user.name).toBe("Anna");
+  expect(await judge(site, key)).toBe("valid");
 });
 
-test("withdrawing consent ends that client's tokens and pending codes, for that user alone", async () => {
-  const { ann, client, tokens, key } = await holder();
+test("withdrawing consent revokes that client's tokens and unused codes, for that user only", async () => {
+  const { ann, client, tokens, key } = await setUpTokens();
   const [{ code }, second] = [await client.answer(ann), await client.tokens(ann)];
-  const spared = [key, await client.tokens(await signUp(site)), await (await addClient(site)).tokens(ann)];
+  const unaffected = [key, await client.tokens(await signUp(site)), await (await addClient(site)).tokens(ann)];
   expect((await ok(ann.get("/apps"))).apps.find(({ id }) => id === client.id)).toMatchObject({
     name: "Notes",
     scopes: ["notes:read"],
     verified: true,
   });
   await ok(ann.delete(`/apps/${client.id}`));
-  expect([await judge(site, tokens), await judge(site, second), (await client.redeem(code)).status]).toEqual([
-    "notfound",
-    "notfound",
-    400,
-  ]);
-  for (const token of spared) expect(await judge(site, token)).toBe("valid");
-  expect([(await ann.delete(`/apps/${client.id}`)).status, (await ok(ann.get("/apps"))).apps.length]).toEqual([404, 1]);
+  expect(await judge(site, tokens)).toBe("notfound");
+  expect(await judge(site, second)).toBe("notfound");
+  expect((await client.redeem(code)).status).toBe(400);
+  for (const token of unaffected) expect(await judge(site, token)).toBe("valid");
+  expect((await ann.delete(`/apps/${client.id}`)).status).toBe(404);
+  expect((await ok(ann.get("/apps"))).apps.length).toBe(1);
 });
 
-test("a remembered consent that is withdrawn while it is being used gives no code", async () => {
-  const { ann, client } = await holder();
-  const [request, stolen] = [await client.request(), ann.copy()];
+test("no code is issued if the existing consent is withdrawn during the request", async () => {
+  const { ann, client } = await setUpTokens();
+  const request = await client.request();
+  const stolen = ann.copy();
   const worker = through(site, async (what, run) =>
     what === "create" ? ok(ann.delete(`/apps/${client.id}`)).then(() => run()) : run(),
   );
@@ -207,44 +195,45 @@ test.each([
     "the token",
     (worker, { client, tokens }) => client.at(worker).post("/oauth/revoke", { token: tokens.refresh_token }),
   ],
-])("ending %s does not succeed while its token cannot be told", async (_, end) => {
+])("revoking %s does not report success while the token cannot be invalidated", async (_, revoke) => {
   vi.spyOn(console, "error").mockReturnValue();
-  const held = await holder();
+  const issued = await setUpTokens();
   const worker = through(site, (what, run) =>
     /^(dropLease|destroy)$/.test(what) ? Promise.reject(new Error("Gone.")) : run(),
   );
-  expect([(await end(worker, held)).status, (await end(worker, held)).status]).toEqual([503, 503]);
-  expect((await end(site, held)).status).toBeLessThan(500);
-  expect(await judge(site, held.tokens)).toMatch(/^(notfound|revoked)$/);
+  expect((await revoke(worker, issued)).status).toBe(503);
+  expect((await revoke(worker, issued)).status).toBe(503);
+  expect((await revoke(site, issued)).status).toBeLessThan(500);
+  expect(await judge(site, issued.tokens)).toMatch(/^(notfound|revoked)$/);
 });
 
 test.each(["access_token", "refresh_token"])(
-  "a client introspects and revokes its own %s, and no other's",
+  "a client can introspect and revoke its own %s, but not another client's",
   async (name) => {
-    const { ann, client, tokens, key } = await holder();
-    const [other, token] = [await addClient(site), tokens[name]];
-    const ask = (asker, text = token) => ok(asker.post("/oauth/introspect", { token: text }));
-    expect(await ask(client)).toMatchObject({ active: true, sub: ann.uid, client_id: client.id, scope: "notes:read" });
-    expect([await ask(other), await ask(client, key.token), await ask(client, "x")]).toEqual(
-      times(3, () => ({ active: false })),
-    );
+    const { ann, client, tokens, key } = await setUpTokens();
+    const other = await addClient(site);
+    const token = tokens[name];
+    const send = (caller, text = token) => ok(caller.post("/oauth/introspect", { token: text }));
+    expect(await send(client)).toMatchObject({ active: true, sub: ann.uid, client_id: client.id, scope: "notes:read" });
+    expect(await send(other)).toEqual({ active: false });
+    expect(await send(client, key.token)).toEqual({ active: false });
+    expect(await send(client, "x")).toEqual({ active: false });
     const backend = await ok(postForm(site, "/oauth/introspect", { token }, AS_BACKEND.headers));
     expect(backend).toMatchObject(name === "access_token" ? { active: true, aud: [API] } : { active: false });
-    for (const headers of [{}, bearing("wrong").headers])
+    for (const headers of [{}, withBearer("wrong").headers])
       expect((await postForm(site, "/oauth/introspect", { token }, headers)).status).toBe(401);
 
-    expect([(await other.post("/oauth/revoke", { token })).status, await judge(site, tokens)]).toEqual([400, "valid"]);
+    expect((await other.post("/oauth/revoke", { token })).status).toBe(400);
+    expect(await judge(site, tokens)).toBe("valid");
     for (const _ of [1, 2]) await ok(client.post("/oauth/revoke", { token }));
-    expect([await ask(client), await judge(site, tokens), (await client.refresh(tokens)).status]).toEqual([
-      { active: false },
-      "notfound",
-      400,
-    ]);
+    expect(await send(client)).toEqual({ active: false });
+    expect(await judge(site, tokens)).toBe("notfound");
+    expect((await client.refresh(tokens)).status).toBe(400);
   },
 );
 
-test("a user's 101st grant ends the least recently used of the client that has most", async () => {
-  const { ann, client, tokens } = await holder();
+test("a user's 101st grant revokes the least recently used grant of the client that has the most", async () => {
+  const { ann, client, tokens } = await setUpTokens();
   const busy = await addClient(site);
   passTime(MINUTE);
   const oldest = await busy.tokens(ann);
@@ -255,47 +244,42 @@ test("a user's 101st grant ends the least recently used of the client that has m
     ann.uid,
     busy.id,
   );
-  const verdicts = [await client.tokens(ann), tokens, oldest].map((each) => judge(site, each));
-  expect(await Promise.all(verdicts)).toEqual(["valid", "valid", "notfound"]);
+  const newest = await client.tokens(ann);
+  expect(await judge(site, newest)).toBe("valid");
+  expect(await judge(site, tokens)).toBe("valid");
+  expect(await judge(site, oldest)).toBe("notfound");
 });
 
-test("where two factors are required, what a sign-in with one has made stops working", async () => {
-  const { ann, tokens, key } = await holder();
+test("when a second factor is required, tokens from a single-factor session stop working", async () => {
+  const { ann, tokens, key } = await setUpTokens();
   const strict = site.with({ REQUIRE_SECOND_FACTOR: "true" });
   const again = Object.assign(ann, { site: strict });
   await enrolTotp(again);
-  expect([await judge(strict, tokens), await judge(strict, key), await judge(strict, await makeKey(again))]).toEqual([
-    "revoked",
-    "revoked",
-    "valid",
-  ]);
+  expect(await judge(strict, tokens)).toBe("revoked");
+  expect(await judge(strict, key)).toBe("revoked");
+  expect(await judge(strict, await makeKey(again))).toBe("valid");
 });
 
-test("while a feature is off, its routes are 404 and its tokens pass nowhere", async () => {
-  const { ann, tokens, key } = await holder();
+test("while a feature is off, its routes return 404 and its tokens are invalid", async () => {
+  const { ann, tokens, key } = await setUpTokens();
   const [noOAuth, noKeys] = [site.with({ OAUTH_ENABLED: "" }), site.with({ API_KEYS_ENABLED: "" })];
-  const verdicts = [
-    judge(noOAuth, tokens),
-    judge(noOAuth, key),
-    judge(noKeys, tokens),
-    judge(noKeys, key),
-    judge(openSite(), key),
-  ];
-  expect(await Promise.all(verdicts)).toEqual(["notfound", "valid", "valid", "notfound", "404 not_found"]);
-  const own = routes.filter(({ path }) => /^\/(oauth|apps|keys|jwt|admin\/(clients|signing))/.test(path));
-  for (const { method, path } of own)
+  expect(await judge(noOAuth, tokens)).toBe("notfound");
+  expect(await judge(noOAuth, key)).toBe("valid");
+  expect(await judge(noKeys, tokens)).toBe("valid");
+  expect(await judge(noKeys, key)).toBe("notfound");
+  expect(await judge(openSite(), key)).toBe("404 not_found");
+  const featureRoutes = routes.filter(({ path }) => /^\/(oauth|apps|keys|jwt|admin\/(clients|signing))/.test(path));
+  for (const { method, path } of featureRoutes)
     expect((await ann.copy(openSite()).send(method, path)).outcome, path).toBe("404 not_found");
-  expect(own.length).toBeGreaterThan(25);
+  expect(featureRoutes.length).toBeGreaterThan(25);
 });
 
-test("the operator and the user's export list grants and keys", async () => {
-  const { ann, client } = await holder();
+test("the operator's view and the user's export both list grants and keys", async () => {
+  const { ann, client } = await setUpTokens();
   const tokens = [
     { kind: "grant", name: "Notes", clientId: client.id, scopes: ["notes:read"] },
     { kind: "key", name: "CI" },
   ];
-  expect([
-    await ok(ann.get("/account/export")),
-    await ok(site.operator().get(`/admin/users/${ann.uid}`)),
-  ]).toMatchObject([{ tokens }, { tokens }]);
+  expect(await ok(ann.get("/account/export"))).toMatchObject({ tokens });
+  expect(await ok(site.operator().get(`/admin/users/${ann.uid}`))).toMatchObject({ tokens });
 });

@@ -17,23 +17,29 @@ import { openSite } from "../../support/site.ts";
 
 const site = openSite(PROVIDING);
 const inspect = (person, request) => ok(person.post("/oauth/request", { request }));
-const stepOf = async (client, person, parameters) =>
+const nextStep = async (client, person, parameters) =>
   (await inspect(person, await client.request(parameters, person))).step;
 
-test("the code flow gives a token for the resource, and an answer that names its issuer and keeps state and query", async () => {
-  const [ann, redirect_uri] = [await signUp(site), `${BACK}?a=%20b`];
+test("the code flow issues a token for the resource, and the response has iss, state and the URI's own query", async () => {
+  const ann = await signUp(site);
+  const redirect_uri = `${BACK}?a=%20b`;
   const client = await addClient(site, { redirectUris: [redirect_uri] });
   const url = await client.authorize({ redirect_uri });
   expect(url.origin + url.pathname + url.search).toBe("https://example.com/auth/consent");
   const { request } = fragmentOf(url);
   expect(await inspect(ann, request)).toMatchObject({
-    ...{ step: "ask", client: { name: "Notes", verified: true }, destination: "app.example", isLocal: false },
-    ...{ scopes: [{ name: "notes:read", sentence: "Read your notes" }], resources: [API], needsFresh: false },
+    step: "ask",
+    client: { name: "Notes", verified: true },
+    destination: "app.example",
+    isLocal: false,
+    scopes: [{ name: "notes:read", sentence: "Read your notes" }],
+    resources: [API],
+    needsFresh: false,
   });
-  const back = (await ok(ann.post("/oauth/consent", { request, allow: true }))).url;
-  expect(back.startsWith(`${redirect_uri}&code=`)).toBe(true);
-  expect(queryOf(back)).toMatchObject({ state: "a b&c", iss: "https://example.com/auth" });
-  expect(await judge(site, await ok(client.redeem(queryOf(back).code, { redirect_uri })))).toBe("valid");
+  const responseUrl = (await ok(ann.post("/oauth/consent", { request, allow: true }))).url;
+  expect(responseUrl.startsWith(`${redirect_uri}&code=`)).toBe(true);
+  expect(queryOf(responseUrl)).toMatchObject({ state: "a b&c", iss: "https://example.com/auth" });
+  expect(await judge(site, await ok(client.redeem(queryOf(responseUrl).code, { redirect_uri })))).toBe("valid");
   expect((await ann.post("/oauth/consent", { request, allow: true })).json.error.reason).toBe("requestOver");
 });
 
@@ -46,15 +52,15 @@ describe("a redirect URI", () => {
     "editor://vendor.app/callback",
   ];
 
-  test("is taken as registered, on loopback with any port, and otherwise never redirected to", async () => {
+  test("must match exactly, except for a loopback port, or the browser is not redirected", async () => {
     const client = await addClient(site, { redirectUris: REGISTERED });
-    const errorOf = async (redirect_uri) => {
+    const authorizeOutcome = async (redirect_uri) => {
       const url = await client.authorize({ redirect_uri, response_type: "token" });
       return url.pathname === "/auth/consent" ? fragmentOf(url).error : "redirected";
     };
     const ports = ["http://localhost:5173/callback", "http://127.0.0.1/callback", "http://[::1]:1/callback"];
-    for (const uri of [...REGISTERED, ...ports]) expect(await errorOf(uri), uri).toBe("redirected");
-    const near = [
+    for (const uri of [...REGISTERED, ...ports]) expect(await authorizeOutcome(uri), uri).toBe("redirected");
+    const nearMatches = [
       ...[`${BACK}/`, `${BACK}?x`, `${BACK}#x`, `${BACK}/../back`, BACK.toUpperCase(), "https://app.example:8443/back"],
       ...[
         "http://localhost:80@evil.example/callback",
@@ -63,7 +69,7 @@ describe("a redirect URI", () => {
       ],
       ...["https://localhost:1/callback", "http://localhost:1/other", "http://127.0.0.2/callback", undefined],
     ];
-    for (const uri of near) expect(await errorOf(uri), uri).toBe("invalid_redirect_uri");
+    for (const uri of nearMatches) expect(await authorizeOutcome(uri), uri).toBe("invalid_redirect_uri");
   });
 
   test.each([
@@ -86,24 +92,23 @@ describe("a redirect URI", () => {
   ])("%j cannot be registered", async (uri) => {
     const added = await site.operator().post("/admin/clients", { name: "X", redirectUris: [uri] });
     const registered = await site.browser().post("/oauth/register", { redirect_uris: [uri] });
-    expect([added.outcome, registered.json.error]).toEqual(["400 invalid_request", "invalid_redirect_uri"]);
+    expect(added.outcome).toBe("400 invalid_request");
+    expect(registered.json.error).toBe("invalid_redirect_uri");
   });
 
-  test("may be left out by a client that has one", async () => {
+  test("may be omitted if the client has registered only one", async () => {
     expect(await (await addClient(site)).answer(await signUp(site), { redirect_uri: undefined })).toHaveProperty(
       "code",
     );
   });
 });
 
-describe("a wrong request", () => {
-  test("from an unknown client is shown, and not redirected", async () => {
+describe("an invalid authorization request", () => {
+  test("from an unknown client shows an error and does not redirect", async () => {
     for (const clientId of ["nobody", undefined]) {
       const url = await actAs(site, { clientId }).authorize();
-      expect([url.pathname, fragmentOf(url).error]).toEqual([
-        "/auth/consent",
-        clientId ? "invalid_client" : "invalid_request",
-      ]);
+      expect(url.pathname).toBe("/auth/consent");
+      expect(fragmentOf(url).error).toBe(clientId ? "invalid_client" : "invalid_request");
     }
   });
 
@@ -124,19 +129,19 @@ describe("a wrong request", () => {
     [{ request: "a.b.c" }, "request_not_supported"],
     [{ request_uri: "urn:x" }, "request_uri_not_supported"],
     [{ prompt: "none" }, "login_required"],
-  ])("with %j goes back to the client as %s", async (parameters, error) => {
+  ])("with %j redirects to the client with the error %s", async (parameters, error) => {
     const url = await (await addClient(site)).authorize(parameters);
-    expect([url.host, queryOf(url)]).toMatchObject([
-      "app.example",
-      { error, state: "a b&c", iss: "https://example.com/auth" },
-    ]);
+    expect(url.host).toBe("app.example");
+    expect(queryOf(url)).toMatchObject({ error, state: "a b&c", iss: "https://example.com/auth" });
   });
 
-  test("from a client that registered itself waits for a click, and can never give a code", async () => {
-    const [ann, client] = [await signUp(site), await registerClient(site)];
+  test("from a self-registered client redirects only after a click, and never yields a code", async () => {
+    const ann = await signUp(site);
+    const client = await registerClient(site);
     const request = await client.request({ response_type: "token" });
     const { step, url } = await inspect(site.browser(), request);
-    expect([step, queryOf(url).error]).toEqual(["refused", "unsupported_response_type"]);
+    expect(step).toBe("refused");
+    expect(queryOf(url).error).toBe("unsupported_response_type");
     expect(await ok(ann.post("/oauth/consent", { request, allow: true }))).toMatchObject({ url });
   });
 });
@@ -147,22 +152,21 @@ test.each([
   [{ scope: " email  notes:read email", other: "x" }, "email notes:read"],
   [{ scope: "admin notes:write", resource: `${API}/` }, "notes:write"],
   [{ scope: "admin" }, ""],
-])("asking for %j gives the scope %j", async (parameters, scope) => {
+])("requesting %j grants the scope %j", async (parameters, scope) => {
   expect(await (await addClient(site)).tokens(await signUp(site), parameters)).toMatchObject({ scope });
 });
 
-test("a request may also be posted", async () => {
+test("an authorization request can also be sent by POST", async () => {
   const client = await addClient(site, { confidential: true });
   const reply = await client.post("/oauth/authorize", { response_type: "code", scope: "openid", nonce: "n" });
-  expect([reply.status, fragmentOf(new URL(reply.headers.get("Location")))]).toEqual([
-    303,
-    { request: expect.any(String) },
-  ]);
+  expect(reply.status).toBe(303);
+  expect(fragmentOf(new URL(reply.headers.get("Location")))).toEqual({ request: expect.any(String) });
 });
 
 describe("consent", () => {
-  test("that is denied tells the client, also from an old sign-in", async () => {
-    const [ann, client] = [await signUp(site), await addClient(site)];
+  test("can be denied without a recent sign-in, and the client gets access_denied", async () => {
+    const ann = await signUp(site);
+    const client = await addClient(site);
     passTime(HOUR);
     expect(await client.answer(ann, {}, false)).toEqual({
       error: "access_denied",
@@ -172,58 +176,63 @@ describe("consent", () => {
     expect((await ok(ann.get("/apps"))).apps).toEqual([]);
   });
 
-  test("takes a fresh sign-in the first time and for more, and is then remembered and mailed once", async () => {
-    const [ann, client] = [await signUp(site), await addClient(site)];
+  test("needs a recent sign-in at first and for more access, is remembered, and triggers one email", async () => {
+    const ann = await signUp(site);
+    const client = await addClient(site);
     passTime(11 * MINUTE);
     const request = await client.request();
     expect(await inspect(ann, request)).toMatchObject({ step: "ask", needsFresh: true });
     expect((await ann.post("/oauth/consent", { request, allow: true })).outcome).toBe("403 fresh_login_required");
     await ok((await signInAgain(ann)).post("/oauth/consent", { request, allow: true }));
 
-    expect([await stepOf(client, ann), await client.answer(ann)]).toMatchObject([
-      "allow",
-      { code: expect.any(String) },
-    ]);
+    expect(await nextStep(client, ann)).toBe("allow");
+    expect(await client.answer(ann)).toMatchObject({ code: expect.any(String) });
     for (const more of [{ scope: "notes:write" }, { resource: OTHER_API }]) {
       const reply = await ann.post("/oauth/consent", { request: await client.request(more), allow: true });
       expect(reply.outcome).toBe("403 fresh_login_required");
     }
-    const notices = (await site.mailsTo(ann.email)).filter(({ subject }) => subject.includes("An app"));
-    expect(notices.map(({ text }) => [text.includes("“Notes”"), text.includes("/auth/account/apps")])).toEqual([
-      [true, true],
-    ]);
+    const notifications = (await site.mailsTo(ann.email)).filter(({ subject }) => subject.includes("An app"));
+    expect(notifications).toHaveLength(1);
+    expect(notifications[0].text).toContain("“Notes”");
+    expect(notifications[0].text).toContain("/auth/account/apps");
   });
 
-  test("is forgotten with the UserToken", async () => {
-    const [ann, client] = [await signUp(site), await addClient(site)];
+  test("is removed when the UserToken changes", async () => {
+    const ann = await signUp(site);
+    const client = await addClient(site);
     await client.tokens(ann);
     await ok(ann.post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }));
-    expect([await stepOf(client, ann), (await ok(ann.get("/apps"))).apps]).toEqual(["ask", []]);
+    expect(await nextStep(client, ann)).toBe("ask");
+    expect((await ok(ann.get("/apps"))).apps).toEqual([]);
   });
 
   test.each([
     ["http://localhost/callback", {}, "ask"],
     ["editor://vendor.app/callback", {}, "ask"],
     ["http://localhost/callback", { confidential: true }, "allow"],
-  ])("that is remembered for %s and %j leads to the step %s", async (redirect_uri, details, step) => {
-    const [ann, client] = [await signUp(site), await addClient(site, { redirectUris: [redirect_uri], ...details })];
+  ])("that was given earlier for %s and %j leads to the step %s", async (redirect_uri, details, step) => {
+    const ann = await signUp(site);
+    const client = await addClient(site, { redirectUris: [redirect_uri], ...details });
     await client.answer(ann, { redirect_uri });
-    expect(await stepOf(client, ann, { redirect_uri })).toBe(step);
+    expect(await nextStep(client, ann, { redirect_uri })).toBe(step);
     expect((await client.answer(ann, { redirect_uri, prompt: "none" })).error).toBe(
       step === "ask" ? "consent_required" : undefined,
     );
   });
 
-  test("is not asked for a first party, unless it wants that", async () => {
-    const [ann, client] = [await signUp(site), await addClient(site, { firstParty: true })];
+  test("is skipped for a first-party client, unless it sends a prompt", async () => {
+    const ann = await signUp(site);
+    const client = await addClient(site, { firstParty: true });
     passTime(HOUR);
-    const steps = [undefined, "consent", "select_account"].map((prompt) => stepOf(client, ann, { prompt }));
+    const steps = [undefined, "consent", "select_account"].map((prompt) => nextStep(client, ann, { prompt }));
     expect(await Promise.all(steps)).toEqual(["allow", "ask", "ask"]);
     expect(await judge(site, await client.tokens(ann))).toBe("valid");
   });
 
-  test("needs a verified address and the key", async () => {
-    const [ann, bob, client] = [await signUp(site), await signUp(site, { verified: false }), await addClient(site)];
+  test("needs a verified email address and the session key", async () => {
+    const ann = await signUp(site);
+    const bob = await signUp(site, { verified: false });
+    const client = await addClient(site);
     const body = { request: await client.request({ login_hint: "ann@example.com" }), allow: true };
     expect(await inspect(bob, body.request)).toMatchObject({ step: "sign-in", loginHint: "ann@example.com" });
     expect((await bob.post("/oauth/consent", body)).outcome).toBe("403 email_unverified");
@@ -231,7 +240,8 @@ describe("consent", () => {
   });
 
   test("cannot be given to a request that is over an hour old, or whose client has been removed", async () => {
-    const [ann, client] = [await signUp(site), await addClient(site)];
+    const ann = await signUp(site);
+    const client = await addClient(site);
     const old = await client.request();
     passTime(HOUR + 1);
     const orphan = await client.request();
@@ -242,9 +252,10 @@ describe("consent", () => {
 });
 
 test.each([[{ prompt: "login" }], [{ max_age: "0" }], [{ max_age: "60" }]])(
-  "%j takes a new sign-in, once",
+  "%j requires the user to sign in again, once",
   async (parameters) => {
-    const [ann, client] = [await signUp(site), await addClient(site, { firstParty: true })];
+    const ann = await signUp(site);
+    const client = await addClient(site, { firstParty: true });
     passTime(61);
     const body = { request: await client.request(parameters), allow: true };
     expect((await inspect(ann, body.request)).step).toBe("sign-in-again");
@@ -255,16 +266,16 @@ test.each([[{ prompt: "login" }], [{ max_age: "0" }], [{ max_age: "60" }]])(
   },
 );
 
-test("prompt=none shows nothing: it gives a code, or says what is missing", async () => {
-  const [ann, client] = [await signUp(site), await addClient(site)];
+test("prompt=none returns a code or an error without showing a page", async () => {
+  const ann = await signUp(site);
+  const client = await addClient(site);
   const silently = (more) => client.answer(ann, { prompt: "none", ...more });
   expect((await silently()).error).toBe("consent_required");
   await client.answer(ann);
   passTime(100);
-  expect([(await silently({ max_age: "200" })).code, (await silently({ max_age: "50" })).error]).toEqual([
-    expect.any(String),
-    "login_required",
-  ]);
+  expect((await silently({ max_age: "200" })).code).toEqual(expect.any(String));
+  expect((await silently({ max_age: "50" })).error).toBe("login_required");
   const { step, url } = await inspect(site.browser(), await client.request({ prompt: "none" }, ann));
-  expect([step, queryOf(url).error]).toEqual(["leave", "login_required"]);
+  expect(step).toBe("leave");
+  expect(queryOf(url).error).toBe("login_required");
 });

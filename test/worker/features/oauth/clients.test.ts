@@ -21,32 +21,27 @@ import { query } from "../../support/storage.ts";
 const site = openSite(PROVIDING);
 const register = (body, browser = site.browser()) =>
   browser.post("/oauth/register", { redirect_uris: [BACK], ...body });
-const listed = async ({ id }) => (await query("SELECT 1 FROM oauth_clients WHERE id = ?", id)).length === 1;
+const isStored = async ({ id }) => (await query("SELECT 1 FROM oauth_clients WHERE id = ?", id)).length === 1;
 
-test("the metadata is at all three well-known paths, and advertises registration only while that works", async () => {
+test("the server metadata is at all three well-known paths, and lists registration only while it is enabled", async () => {
   const read = async (at, path, method) => worker.fetch(new Request(at.url + path, { method }), at.env);
   const [first, ...others] = await Promise.all(METADATA_PATHS.map(async (path) => (await read(site, path)).json()));
-  expect([first, others]).toMatchObject([
-    { issuer: "https://example.com/auth", client_id_metadata_document_supported: true },
-    [first, first],
-  ]);
+  expect(first).toMatchObject({ issuer: "https://example.com/auth", client_id_metadata_document_supported: true });
+  expect(others).toMatchObject([first, first]);
   const closed = site.with({ OAUTH_OPEN_CLIENTS: "false" });
   expect(await (await read(closed, METADATA_PATHS[0])).json()).not.toHaveProperty("registration_endpoint");
-  expect([(await register({}, closed.browser())).status, (await read(openSite(), METADATA_PATHS[2])).status]).toEqual([
-    404, 404,
-  ]);
+  expect((await register({}, closed.browser())).status).toBe(404);
+  expect((await read(openSite(), METADATA_PATHS[2])).status).toBe(404);
   for (const url of [first.token_endpoint, first.userinfo_endpoint, site.url + METADATA_PATHS[2]]) {
     const { headers } = await read(site, new URL(url).pathname, "OPTIONS");
-    expect(["Origin", "Headers", "Credentials"].map((name) => headers.get(`Access-Control-Allow-${name}`))).toEqual([
-      "*",
-      "Authorization, *",
-      null,
-    ]);
+    expect(headers.get("Access-Control-Allow-Origin")).toBe("*");
+    expect(headers.get("Access-Control-Allow-Headers")).toBe("Authorization, *");
+    expect(headers.get("Access-Control-Allow-Credentials")).toBe(null);
   }
 });
 
-describe("the operator's client", () => {
-  test("is listed without its secret, whose replacement ends the old one and no grant", async () => {
+describe("a client that the operator added", () => {
+  test("is listed without its secret, and rotating the secret disables the old one but keeps the grants", async () => {
     const client = await addClient(site, { confidential: true, redirectUris: [` ${BACK}\n`] });
     const tokens = await client.tokens(await signUp(site));
     const { clients } = await ok(site.operator().get("/admin/clients"));
@@ -54,13 +49,16 @@ describe("the operator's client", () => {
       expect.objectContaining({ clientId: client.id, confidential: true, redirectUris: [BACK] }),
     ]);
     const rotated = actAs(site, await ok(site.operator().post(`/admin/clients/${client.id}/rotate`)));
-    expect([(await client.refresh(tokens)).status, (await rotated.refresh(tokens)).status]).toEqual([401, 200]);
+    expect((await client.refresh(tokens)).status).toBe(401);
+    expect((await rotated.refresh(tokens)).status).toBe(200);
   });
 
-  test("takes its grants along when removed, and success waits for the last of many", async () => {
+  test("loses its grants when it is removed, and the removal succeeds only after the last batch", async () => {
     vi.spyOn(console, "error").mockReturnValue();
-    const [ann, client] = [await signUp(site), await addClient(site)];
-    const [tokens, other] = [await client.tokens(ann), await (await addClient(site)).tokens(ann)];
+    const ann = await signUp(site);
+    const client = await addClient(site);
+    const tokens = await client.tokens(ann);
+    const other = await (await addClient(site)).tokens(ann);
     await query(
       `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 250)
        INSERT INTO signins (uid, token_id, handle, method, remember, device, created_at, last_used_at, expires_at, kind, client_id)
@@ -76,30 +74,27 @@ describe("the operator's client", () => {
     const remove = () => site.with({ AUTH_TOKENS }).operator().delete(`/admin/clients/${client.id}`);
     const shown = async () =>
       (await ok(site.operator().get("/admin/clients"))).clients.find(({ clientId }) => clientId === client.id);
-    expect([
-      (await remove()).json.error.reason,
-      (await shown()).removing,
-      (await client.refresh(tokens)).status,
-    ]).toEqual(["moreToEnd", true, 401]);
+    expect((await remove()).json.error.reason).toBe("moreToEnd");
+    expect((await shown()).removing).toBe(true);
+    expect((await client.refresh(tokens)).status).toBe(401);
     await ok(remove());
-    expect([await judge(site, tokens), await judge(site, other), await shown()]).toEqual([
-      "notfound",
-      "valid",
-      undefined,
-    ]);
+    expect(await judge(site, tokens)).toBe("notfound");
+    expect(await judge(site, other)).toBe("valid");
+    expect(await shown()).toBe(undefined);
   });
 
-  test("that is removed while someone consents gets no grant", async () => {
-    const [ann, client] = [await signUp(site), await addClient(site)];
+  test("gets no grant if it is removed while a user consents", async () => {
+    const ann = await signUp(site);
+    const client = await addClient(site);
     const remove = () => ok(site.operator().delete(`/admin/clients/${client.id}`));
-    const overtaken = through(site, (what, run) => (what === "create" ? remove().then(() => run()) : run()));
+    const racingWorker = through(site, (what, run) => (what === "create" ? remove().then(() => run()) : run()));
     expect(
-      (await ann.copy(overtaken).post("/oauth/consent", { request: await client.request(), allow: true })).status,
+      (await ann.copy(racingWorker).post("/oauth/consent", { request: await client.request(), allow: true })).status,
     ).toBe(409);
   });
 });
 
-describe("a client that registers itself", () => {
+describe("a self-registered client", () => {
   test.each([
     [
       {},
@@ -130,14 +125,13 @@ describe("a client that registers itself", () => {
     [{ redirect_uris: times(21, () => BACK) }, { error: "invalid_redirect_uri" }],
   ])("with %j gets %j", async (body, expected) => {
     const { status, json } = await register(body);
-    expect([status, json]).toMatchObject([expected.error ? 400 : 201, expected]);
+    expect(status).toBe(expected.error ? 400 : 201);
+    expect(json).toMatchObject(expected);
   });
 
-  test("is unverified, is no first party, is mailed about by host, and stops when open clients are switched off", async () => {
-    const [ann, client] = [
-      await signUp(site),
-      await registerClient(site, { client_name: "Visit evil.example", firstParty: true }),
-    ];
+  test("is unverified and never first-party, is named by its host in emails, and needs OAUTH_OPEN_CLIENTS", async () => {
+    const ann = await signUp(site);
+    const client = await registerClient(site, { client_name: "Visit evil.example", firstParty: true });
     expect(await ok(ann.post("/oauth/request", { request: await client.request() }))).toMatchObject({
       step: "ask",
       client: { verified: false },
@@ -147,7 +141,7 @@ describe("a client that registers itself", () => {
     expect((await client.at(site.with({ OAUTH_OPEN_CLIENTS: "" })).refresh(tokens)).status).toBe(401);
   });
 
-  test("is limited to 60 an hour for a network", async () => {
+  test("is limited to 60 registrations an hour for each IP address", async () => {
     const browser = site.browser();
     const replies = await Promise.all(times(61, () => register({}, browser)));
     expect(replies.filter(({ status }) => status !== 201).map(({ status, json }) => [status, json.error])).toEqual([
@@ -155,7 +149,7 @@ describe("a client that registers itself", () => {
     ]);
   });
 
-  test("is pruned after a week, unless someone has allowed it", async () => {
+  test("is deleted after a week, unless a user has approved it", async () => {
     const clients = [await registerClient(site), await registerClient(site), await addClient(site)];
     await clients[1].tokens(await signUp(site));
     for (const [days, left] of [
@@ -165,26 +159,27 @@ describe("a client that registers itself", () => {
     ]) {
       passTime(days * DAY);
       await site.runSchedule();
-      expect(await Promise.all(clients.map(listed))).toEqual(left);
+      expect(await Promise.all(clients.map(isStored))).toEqual(left);
     }
   });
 });
 
 describe("a client with a metadata document", () => {
   let count = 0;
-  function publish(changes = {}, respond = (json) => Response.json(json)) {
+  function serveDocument(changes = {}, respond = (json) => Response.json(json)) {
     const clientId = `https://tool.example/${count++}.json`;
     const document = { client_id: clientId, client_name: "Tool", redirect_uris: [BACK], ...changes };
     fetch.mockImplementation(async () => respond(document));
     return actAs(site, { clientId });
   }
 
-  test("signs in as a public client, is fetched once an hour, and stays out once removed", async () => {
+  test("is a public client, has its document fetched once an hour, and stays blocked after removal", async () => {
     const methods = {
       token_endpoint_auth_method: "private_key_jwt",
       token_endpoint_auth_methods_supported: ["none", "private_key_jwt"],
     };
-    const [ann, client] = [await signUp(site), publish(methods)];
+    const ann = await signUp(site);
+    const client = serveDocument(methods);
     const { client: shown } = await ok(ann.post("/oauth/request", { request: await client.request() }));
     expect(shown).toEqual({ id: client.id, name: "Tool", verified: false, documentHost: "tool.example" });
     const tokens = await client.tokens(ann);
@@ -198,21 +193,22 @@ describe("a client with a metadata document", () => {
     await ok(site.operator().delete(`/admin/clients/${encodeURIComponent(client.id)}`));
     passTime(30 * DAY);
     await site.runSchedule();
-    expect([fragmentOf(await client.authorize()).error, fetch.mock.calls.length]).toEqual(["invalid_client", 2]);
+    expect(fragmentOf(await client.authorize()).error).toBe("invalid_client");
+    expect(fetch.mock.calls.length).toBe(2);
   });
 
   test.each([
-    ["names another id", { client_id: "https://tool.example/other.json" }],
-    ["wants a secret", { token_endpoint_auth_method: "client_secret_basic" }],
+    ["has a different client_id", { client_id: "https://tool.example/other.json" }],
+    ["asks for a client secret", { token_endpoint_auth_method: "client_secret_basic" }],
     ["is too large", { padding: "x".repeat(17_000) }],
     ["redirects", {}, (json) => Response.json(json, { status: 302, headers: { Location: BACK } })],
-    ["is no JSON", {}, () => new Response("<html>")],
+    ["is not JSON", {}, () => new Response("<html>")],
     ["cannot be fetched", {}, () => Promise.reject(new Error("Timed out."))],
-  ])("that %s is refused on the page", async (_, changes, respond) => {
-    expect(fragmentOf(await publish(changes, respond).authorize()).error).toMatch(/^invalid_client/);
+  ])("is rejected on the consent page if the document %s", async (_, changes, respond) => {
+    expect(fragmentOf(await serveDocument(changes, respond).authorize()).error).toMatch(/^invalid_client/);
   });
 
-  test("is never fetched from plain HTTP, an address, a local name or an odd spelling", async () => {
+  test("is never fetched over plain HTTP, or from an IP address, a local name or a URL that is not normalised", async () => {
     const hosts = [
       "192.0.2.1",
       "[2001:db8::1]",
@@ -235,32 +231,31 @@ describe("a client with a metadata document", () => {
     ];
     for (const clientId of ids)
       expect(fragmentOf(await actAs(site, { clientId }).authorize()).error, clientId).toBe("invalid_client");
-    await publish()
+    await serveDocument()
       .at(site.with({ OAUTH_OPEN_CLIENTS: "" }))
       .authorize();
     expect(fetch).not.toHaveBeenCalled();
   });
 });
 
-describe("signing out from a client", () => {
+describe("RP-initiated logout", () => {
   const BYE = "https://app.example/bye";
-  async function nextOf(parameters) {
+  async function logoutReturnPath(parameters) {
     const url = new URL((await site.browser().get(`/oauth/logout?${encode(parameters)}`)).headers.get("Location"));
     expect(url.origin + url.pathname).toBe("https://example.com/auth/sign-out");
     return url.searchParams.get("next")?.replace("https://example.com/auth/api", "");
   }
   const follow = async (next) => (await site.browser().get(next)).headers.get("Location");
 
-  test("leads to the page that asks, and back only to a URI of the operator's client that the hint names", async () => {
-    const [ann, client, other] = [
-      await signUp(site),
-      await addClient(site, { postLogoutRedirectUris: [BYE] }),
-      await registerClient(site),
-    ];
+  test("redirects to a confirmation page, and returns only to a registered URI of the operator's client in the hint", async () => {
+    const ann = await signUp(site);
+    const client = await addClient(site, { postLogoutRedirectUris: [BYE] });
+    const other = await registerClient(site);
     const { id_token } = await client.tokens(ann, { scope: "openid" });
     passTime(HOUR);
     const good = { id_token_hint: id_token, post_logout_redirect_uri: BYE, state: "s" };
-    expect([await follow(await nextOf(good)), await ann.check()]).toEqual([`${BYE}?state=s`, "200"]);
+    expect(await follow(await logoutReturnPath(good))).toBe(`${BYE}?state=s`);
+    expect(await ann.check()).toBe("200");
     const wrong = [
       { post_logout_redirect_uri: `${BYE}/` },
       { post_logout_redirect_uri: BACK },
@@ -269,7 +264,7 @@ describe("signing out from a client", () => {
       { client_id: other.id },
       { id_token_hint: undefined, client_id: other.id, post_logout_redirect_uri: BACK },
     ];
-    for (const changes of wrong) expect(await nextOf({ ...good, ...changes })).toBeUndefined();
+    for (const changes of wrong) expect(await logoutReturnPath({ ...good, ...changes })).toBeUndefined();
     expect(await follow(`/oauth/logout/return?${encode({ client_id: client.id, uri: "https://evil.example/" })}`)).toBe(
       "https://example.com/auth/login",
     );

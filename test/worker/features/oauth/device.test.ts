@@ -6,25 +6,24 @@ import { openSite } from "../../support/site.ts";
 
 const site = openSite(PROVIDING);
 
-async function waiting(details) {
-  const [ann, client] = [await signUp(site), await addClient(site, details)];
+async function startDeviceFlow(details) {
+  const ann = await signUp(site);
+  const client = await addClient(site, details);
   const device = await ok(client.post("/oauth/device", { scope: "notes:read", resource: API }));
   const answer = (allow, person = ann, userCode = device.user_code) =>
     person.post("/oauth/device/consent", { userCode, allow });
   return { ann, client, device, answer };
 }
 
-test("a device waits, is told to slow down, and gets its tokens once, for a code as people type it", async () => {
-  const { ann, client, device, answer } = await waiting();
+test("a device polls, is slowed down, and gets tokens once, however the user code is typed", async () => {
+  const { ann, client, device, answer } = await startDeviceFlow();
   expect(device).toMatchObject({
     user_code: expect.stringMatching(/^[B-Z]{4}-[B-Z]{4}$/),
     verification_uri: "https://example.com/auth/device",
     interval: 5,
   });
-  expect([(await client.poll(device)).outcome, (await client.poll(device)).outcome]).toEqual([
-    "400 authorization_pending",
-    "400 slow_down",
-  ]);
+  expect((await client.poll(device)).outcome).toBe("400 authorization_pending");
+  expect((await client.poll(device)).outcome).toBe("400 slow_down");
   const userCode = ` ${device.user_code.toLowerCase().replace("-", " – ")}\n`;
   expect(await ok(ann.post("/oauth/device/request", { userCode }))).toMatchObject({
     client: { name: "Notes" },
@@ -34,14 +33,13 @@ test("a device waits, is told to slow down, and gets its tokens once, for a code
   expect((await (await addClient(site)).poll(device)).outcome).toBe("400 invalid_grant");
   const tokens = await ok(client.poll(device));
   expect(await judge(site, await ok(client.refresh(tokens)))).toBe("valid");
-  expect([(await answer(true)).json.error.reason, (await client.poll(device)).outcome]).toEqual([
-    "wrongUserCode",
-    "400 invalid_grant",
-  ]);
+  expect((await answer(true)).json.error.reason).toBe("wrongUserCode");
+  expect((await client.poll(device)).outcome).toBe("400 invalid_grant");
 });
 
-test("a denial and the end of ten minutes are told to the device", async () => {
-  const [denied, late] = [await waiting(), await waiting()];
+test("a device gets access_denied after a denial, and expired_token after ten minutes", async () => {
+  const denied = await startDeviceFlow();
+  const late = await startDeviceFlow();
   await ok(denied.answer(false));
   expect((await denied.client.poll(denied.device)).outcome).toBe("400 access_denied");
   passTime(10 * MINUTE);
@@ -49,8 +47,8 @@ test("a denial and the end of ten minutes are told to the device", async () => {
   expect((await late.answer(true, await signInAgain(late.ann))).json.error.reason).toBe("wrongUserCode");
 });
 
-test("every device takes a fresh sign-in and is mailed about, even a first party's that was allowed before", async () => {
-  const { ann, client, answer } = await waiting({ firstParty: true });
+test("every device needs a recent sign-in and triggers an email, even for an approved first-party client", async () => {
+  const { ann, client, answer } = await startDeviceFlow({ firstParty: true });
   await client.tokens(ann);
   await ok(answer(true));
   expect((await site.mailsTo(ann.email)).at(-1).subject).toContain("An app");
@@ -60,40 +58,36 @@ test("every device takes a fresh sign-in and is mailed about, even a first party
   );
 });
 
-test("of two people who answer at once, one is heard", async () => {
-  const { ann, answer } = await waiting();
+test("when two users approve a device at the same time, only one succeeds", async () => {
+  const { ann, answer } = await startDeviceFlow();
   const bob = await signUp(site);
   expect((await Promise.all([answer(true, ann), answer(true, bob)])).map(({ status }) => status).sort()).toEqual([
     200, 400,
   ]);
 });
 
-test("withdrawn consent ends a device's code before it has asked", async () => {
-  const { ann, client, device, answer } = await waiting();
+test("withdrawing consent revokes a device code that has not been exchanged yet", async () => {
+  const { ann, client, device, answer } = await startDeviceFlow();
   await ok(answer(true));
   await ok(ann.delete(`/apps/${client.id}`));
   expect((await client.poll(device)).outcome).toBe("400 invalid_grant");
 });
 
-test("a user has ten guesses an hour at a user code, and then the right one is refused too", async () => {
-  const { ann, answer } = await waiting();
+test("after ten wrong user codes in an hour, the correct code is rejected too", async () => {
+  const { ann, answer } = await startDeviceFlow();
   const guesses = times(12, () => ann.post("/oauth/device/request", { userCode: "BBBB-BBBB" }));
   expect(await tally(guesses)).toEqual({ "400 invalid_request": 10, "429 rate_limited": 2 });
   expect((await answer(true)).status).toBe(429);
 });
 
-test("a client that registered itself must have asked for the device flow", async () => {
-  const [web, tool] = [
-    await registerClient(site),
-    await registerClient(site, { redirect_uris: undefined, grant_types: [DEVICE_GRANT] }),
-  ];
-  expect([(await web.post("/oauth/device")).outcome, (await tool.post("/oauth/device")).outcome]).toEqual([
-    "400 unauthorized_client",
-    "200",
-  ]);
+test("a self-registered client can use the device flow only if it registered that grant type", async () => {
+  const web = await registerClient(site);
+  const tool = await registerClient(site, { redirect_uris: undefined, grant_types: [DEVICE_GRANT] });
+  expect((await web.post("/oauth/device")).outcome).toBe("400 unauthorized_client");
+  expect((await tool.post("/oauth/device")).outcome).toBe("200");
 });
 
-test("the operator can keep a client from the device flow", async () => {
+test("the operator can disable the device flow for a client", async () => {
   const client = await addClient(site, { deviceFlow: false });
   expect((await client.post("/oauth/device", {})).outcome).toBe("400 unauthorized_client");
 });

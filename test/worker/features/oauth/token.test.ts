@@ -23,81 +23,86 @@ import { openSite, SETTINGS } from "../../support/site.ts";
 import { everythingStored, putToSleep, query } from "../../support/storage.ts";
 
 const site = openSite(PROVIDING);
-const INVALID = "400 invalid_grant";
+const INVALID_GRANT = "400 invalid_grant";
 
-async function granted(parameters, details) {
-  const [ann, client] = [await signUp(site, { name: "Ann" }), await addClient(site, details)];
+async function setUpGrant(parameters, details) {
+  const ann = await signUp(site, { name: "Ann" });
+  const client = await addClient(site, details);
   return { ann, client, tokens: await client.tokens(ann, parameters) };
 }
 
-describe("a code", () => {
-  test("is not spent by a wrong verifier, URI, resource or client", async () => {
-    const [ann, client] = [await signUp(site), await addClient(site)];
+describe("an authorization code", () => {
+  test("is not consumed by a wrong verifier, redirect URI, resource or client", async () => {
+    const ann = await signUp(site);
+    const client = await addClient(site);
     const { code } = await client.answer(ann);
     const wrong = [{ code_verifier: `${VERIFIER}x` }, { code_verifier: undefined }, { redirect_uri: `${BACK}/` }];
-    for (const parameters of wrong) expect((await client.redeem(code, parameters)).outcome).toBe(INVALID);
-    expect((await (await addClient(site)).redeem(code)).outcome).toBe(INVALID);
-    expect((await client.redeem(code.slice(0, -43) + "A".repeat(43))).outcome).toBe(INVALID);
+    for (const parameters of wrong) expect((await client.redeem(code, parameters)).outcome).toBe(INVALID_GRANT);
+    expect((await (await addClient(site)).redeem(code)).outcome).toBe(INVALID_GRANT);
+    expect((await client.redeem(code.slice(0, -43) + "A".repeat(43))).outcome).toBe(INVALID_GRANT);
     expect((await client.redeem(code, { resource: OTHER_API })).outcome).toBe("400 invalid_target");
     const reply = await client.redeem(code, { redirect_uri: undefined, resource: `${API}/` });
-    expect([reply.json, reply.headers.get("Cache-Control")]).toMatchObject([
-      { token_type: "Bearer", expires_in: 3600 },
-      "no-store",
-    ]);
+    expect(reply.json).toMatchObject({ token_type: "Bearer", expires_in: 3600 });
+    expect(reply.headers.get("Cache-Control")).toBe("no-store");
   });
 
-  test("lasts five minutes, and its grant much longer", async () => {
-    const [ann, client] = [await signUp(site), await addClient(site)];
-    const [early, late] = [await client.answer(ann), await client.answer(ann)];
+  test("lasts five minutes, while its grant lasts much longer", async () => {
+    const ann = await signUp(site);
+    const client = await addClient(site);
+    const early = await client.answer(ann);
+    const late = await client.answer(ann);
     passTime(299);
     const tokens = await ok(client.redeem(early.code));
     passTime(2);
-    expect((await client.redeem(late.code)).outcome).toBe(INVALID);
+    expect((await client.redeem(late.code)).outcome).toBe(INVALID_GRANT);
     passTime(20 * DAY);
     await site.runSchedule();
     expect(await judge(site, await ok(client.refresh(tokens)))).toBe("valid");
   });
 
-  test("that its own client uses again ends that grant and no other", async () => {
-    const { ann, client, tokens: other } = await granted();
+  test("that its own client replays revokes that grant and no other", async () => {
+    const { ann, client, tokens: other } = await setUpGrant();
     const { code } = await client.answer(ann);
     const tokens = await ok(client.redeem(code));
     await (await addClient(site)).redeem(code);
-    await client.redeem(code, { code_verifier: "a stranger's" });
+    await client.redeem(code, { code_verifier: "an attacker's" });
     expect(await judge(site, tokens)).toBe("valid");
-    expect((await client.redeem(code)).outcome).toBe(INVALID);
-    expect([await judge(site, tokens), await judge(site, other)]).toEqual(["notfound", "valid"]);
+    expect((await client.redeem(code)).outcome).toBe(INVALID_GRANT);
+    expect(await judge(site, tokens)).toBe("notfound");
+    expect(await judge(site, other)).toBe("valid");
   });
 
   test("that is redeemed many times at once succeeds at most once", async () => {
-    const [ann, client] = [await signUp(site), await addClient(site)];
+    const ann = await signUp(site);
+    const client = await addClient(site);
     const { code } = await client.answer(ann);
-    expect(await tally(times(5, () => client.redeem(code)))).toEqual({ 200: 1, [INVALID]: 4 });
+    expect(await tally(times(5, () => client.redeem(code)))).toEqual({ 200: 1, [INVALID_GRANT]: 4 });
   });
 
-  test("of a confidential OpenID client needs no PKCE, but then its URI, and takes no verifier", async () => {
-    const [ann, client] = [await signUp(site), await addClient(site, { confidential: true })];
+  test("of a confidential OpenID client needs no PKCE, but then needs the redirect URI and must have no verifier", async () => {
+    const ann = await signUp(site);
+    const client = await addClient(site, { confidential: true });
     const { code } = await client.answer(ann, { scope: "openid", nonce: "n", code_challenge: undefined });
-    expect((await client.redeem(code)).outcome).toBe(INVALID);
-    expect((await client.redeem(code, { code_verifier: undefined, redirect_uri: undefined })).outcome).toBe(INVALID);
+    expect((await client.redeem(code)).outcome).toBe(INVALID_GRANT);
+    expect((await client.redeem(code, { code_verifier: undefined, redirect_uri: undefined })).outcome).toBe(
+      INVALID_GRANT,
+    );
     await ok(client.redeem(code, { code_verifier: undefined }));
     expect(queryOf(await client.authorize({ nonce: "n", code_challenge: undefined })).error).toBe("invalid_request");
   });
 });
 
-test("a confidential client proves itself in the header or the form, and not in both", async () => {
-  const { client, tokens } = await granted({}, { confidential: true });
+test("a confidential client authenticates in the header or in the body, but not in both", async () => {
+  const { client, tokens } = await setUpGrant({}, { confidential: true });
   const basic = (secret) => ({ Authorization: `Basic ${btoa(`${client.id.replaceAll("-", "%2D")}:${secret}`)}` });
   const refresh = (parameters, headers) =>
     postForm(site, "/oauth/token", { grant_type: "refresh_token", ...tokens, ...parameters }, headers);
   for (const client_secret of [undefined, "wrong"]) {
     expect((await refresh({ client_id: client.id, client_secret })).outcome).toBe("401 invalid_client");
   }
-  const refused = await refresh({}, basic("wrong"));
-  expect([refused.outcome, refused.headers.get("WWW-Authenticate")]).toEqual([
-    "401 invalid_client",
-    'Basic realm="clients"',
-  ]);
+  const rejected = await refresh({}, basic("wrong"));
+  expect(rejected.outcome).toBe("401 invalid_client");
+  expect(rejected.headers.get("WWW-Authenticate")).toBe('Basic realm="clients"');
   expect((await refresh({}, { Authorization: "Basic %%%" })).outcome).toBe("401 invalid_client");
   expect((await refresh({ client_secret: client.secret }, basic(client.secret))).outcome).toBe("400 invalid_request");
   await ok(refresh({}, basic(client.secret)));
@@ -109,72 +114,72 @@ describe("a refresh token", () => {
     [{ confidential: true }, { scope: "openid", resource: undefined }, false],
     [{ confidential: true }, { scope: "openid offline_access", resource: undefined }, true],
     [{ confidential: true }, {}, true],
-  ])("for %j asking for %j: %s", async (details, parameters, isGiven) => {
-    expect("refresh_token" in (await granted(parameters, details)).tokens).toBe(isGiven);
+  ])("for the client %j requesting %j is issued: %s", async (details, parameters, isGiven) => {
+    expect("refresh_token" in (await setUpGrant(parameters, details)).tokens).toBe(isGiven);
   });
 
-  test("rotates, and a retry or several at once get the same successor, also under a new SECRET", async () => {
-    const { client, tokens } = await granted();
+  test("is rotated, and retries and concurrent requests get the same new tokens, even after SECRET gains an entry", async () => {
+    const { client, tokens } = await setUpGrant();
     const replies = await Promise.all(times(4, () => ok(client.refresh(tokens))));
     passTime(59);
     replies.push(await ok(client.at(site.with({ SECRET: `${"new".repeat(11)},${SETTINGS.SECRET}` })).refresh(tokens)));
     expect(new Set([tokens, ...replies].map((reply) => reply.refresh_token + reply.access_token)).size).toBe(2);
-    expect([await judge(site, tokens), await judge(site, replies[0])]).toEqual(["valid", "valid"]);
+    expect(await judge(site, tokens)).toBe("valid");
+    expect(await judge(site, replies[0])).toBe("valid");
     await ok(client.refresh(replies[0]));
   });
 
   test.each([1, 3])(
-    "that is used again after a minute and %i rotations ends its grant and no other",
+    "that is replayed after a minute and %i rotations revokes its grant and no other",
     async (rotations) => {
-      const { ann, client, tokens } = await granted();
+      const { ann, client, tokens } = await setUpGrant();
       const secondDevice = await client.tokens(ann);
       let newest = tokens;
       for (const _ of times(rotations, () => 0)) newest = await ok(client.refresh(newest));
       passTime(61);
-      expect((await client.refresh(tokens)).outcome).toBe(INVALID);
-      expect([await judge(site, newest), (await client.refresh(newest)).outcome]).toEqual(["notfound", INVALID]);
+      expect((await client.refresh(tokens)).outcome).toBe(INVALID_GRANT);
+      expect(await judge(site, newest)).toBe("notfound");
+      expect((await client.refresh(newest)).outcome).toBe(INVALID_GRANT);
       expect(await judge(site, secondDevice)).toBe("valid");
       expect((await ok(ann.get("/events"))).events[0].type).toBe("grant_reused");
     },
   );
 
-  test("that is made up from an access token, or sent by another client, ends nothing", async () => {
-    const { client, tokens } = await granted();
+  test("that is forged from an access token, or sent by another client, revokes nothing", async () => {
+    const { client, tokens } = await setUpGrant();
     for (const refresh_token of [tokens.access_token, tokens.access_token.replace("ska", "skr")]) {
-      expect((await client.refresh({ refresh_token })).outcome).toBe(INVALID);
+      expect((await client.refresh({ refresh_token })).outcome).toBe(INVALID_GRANT);
     }
-    expect((await (await addClient(site)).refresh(tokens)).outcome).toBe(INVALID);
+    expect((await (await addClient(site)).refresh(tokens)).outcome).toBe(INVALID_GRANT);
     await ok(client.refresh(tokens));
   });
 
-  test("gives less when asked, and never more", async () => {
-    const { client, tokens } = await granted({ scope: "email notes:read", resource: [API, OTHER_API] });
+  test("can narrow the scopes and resources, but never widen them", async () => {
+    const { client, tokens } = await setUpGrant({ scope: "email notes:read", resource: [API, OTHER_API] });
     expect((await client.refresh(tokens, { scope: "notes:write" })).outcome).toBe("400 invalid_scope");
     const narrow = await ok(client.refresh(tokens, { scope: "notes:read notes:write", resource: OTHER_API }));
-    expect([narrow.scope, await judge(site, narrow), await judge(site, narrow, { resource: OTHER_API })]).toEqual([
-      "notes:read",
-      "wrong_resource",
-      "valid",
-    ]);
+    expect(narrow.scope).toBe("notes:read");
+    expect(await judge(site, narrow)).toBe("wrong_resource");
+    expect(await judge(site, narrow, { resource: OTHER_API })).toBe("valid");
     expect((await ok(client.refresh(narrow))).scope).toBe("email notes:read");
   });
 
-  test("lasts while it is used, up to the grant's last minute, and no longer", async () => {
+  test("stays valid while it is used, but not beyond the grant's maximum lifetime", async () => {
     const short = openSite({ ...PROVIDING, OAUTH_MAX_SECONDS: `${50 * DAY}` });
-    const [ann, client] = [await signUp(short), await addClient(short)];
+    const ann = await signUp(short);
+    const client = await addClient(short);
     let [tokens, unused] = [await client.tokens(ann), await client.tokens(ann)];
     for (const seconds of [29 * DAY, 21 * DAY - 30]) {
       passTime(seconds);
       tokens = await ok(client.refresh(tokens));
       await putToSleep(tokenIdOf(tokens));
     }
-    expect([(await client.refresh(unused)).outcome, await judge(short, tokens), tokens.expires_in <= 30]).toEqual([
-      INVALID,
-      "valid",
-      true,
-    ]);
+    expect((await client.refresh(unused)).outcome).toBe(INVALID_GRANT);
+    expect(await judge(short, tokens)).toBe("valid");
+    expect(tokens.expires_in).toBeLessThanOrEqual(30);
     passTime(31);
-    expect([(await client.refresh(tokens)).outcome, await judge(short, tokens)]).toEqual([INVALID, "expired"]);
+    expect((await client.refresh(tokens)).outcome).toBe(INVALID_GRANT);
+    expect(await judge(short, tokens)).toBe("expired");
   });
 });
 
@@ -192,8 +197,8 @@ describe("an ID token", () => {
     expect(Object.keys((await keys())[0]).sort()).toEqual(["alg", "e", "kid", "kty", "n", "use"]);
   });
 
-  test("has the nonce, the time of sign-in and the claims of its scopes, as userinfo does", async () => {
-    const { ann, client, tokens } = await granted({ scope: "openid profile", nonce: "n-1" });
+  test("has the nonce, auth_time and the same claims as userinfo", async () => {
+    const { ann, client, tokens } = await setUpGrant({ scope: "openid profile", nonce: "n-1" });
     const auth_time = Math.floor(Date.parse((await ok(ann.get("/session"))).session.createdAt) / 1000);
     const times = { iat: expect.any(Number), exp: expect.any(Number), auth_time };
     const claims = { iss: "https://example.com/auth", aud: client.id, sub: ann.uid, name: "Ann", ...times };
@@ -205,10 +210,10 @@ describe("an ID token", () => {
     expect(await ok(site.browser().get("/oauth/userinfo", { headers }))).toEqual({ sub: ann.uid, name: "Ann" });
   });
 
-  test("still verifies for a week after its key is rotated, unless that is withdrawn", async () => {
+  test("can be verified for a week after its key is rotated, unless the key is withdrawn", async () => {
     const rotate = (body) => ok(site.operator().post("/admin/signing-keys/rotate", body));
     await rotate({ withdraw: true });
-    const { client, tokens } = await granted({ scope: "openid" });
+    const { client, tokens } = await setUpGrant({ scope: "openid" });
     await rotate();
     const { id_token } = await ok(client.refresh(tokens));
     const used = await Promise.all(
@@ -220,14 +225,16 @@ describe("an ID token", () => {
     expect(await keys()).toHaveLength(1);
   });
 
-  test("is signed by one key if several requests are the first, and by a new one under a new SECRET", async () => {
+  test("is signed by a single key when the first requests race, and by a new key after SECRET is replaced", async () => {
     await query("DELETE FROM signing_keys");
     const ann = await signUp(site);
     const sign = async (at) => (await ok(ann.copy(at).post("/jwt", { audience: `${OTHER_API}/` }))).jwt;
     const jwts = await Promise.all(times(3, () => sign(site)));
     expect(await keys()).toHaveLength(1);
     const { payload } = await verify(jwts[2], `${OTHER_API}/`);
-    expect([payload.sub, payload.email, payload.exp - payload.iat]).toEqual([ann.uid, ann.email, 60]);
+    expect(payload.sub).toEqual(ann.uid);
+    expect(payload.email).toEqual(ann.email);
+    expect(payload.exp - payload.iat).toBe(60);
     await verify(await sign(site.with({ SECRET: "new".repeat(11) })));
     expect(await keys()).toHaveLength(2);
     expect((await ann.post("/jwt", { audience: "https://unknown.example" })).json.error.field).toBe("audience");
@@ -235,14 +242,13 @@ describe("an ID token", () => {
 });
 
 test("no code, token, secret or private key is stored", async () => {
-  const [ann, client] = [await signUp(site), await addClient(site, { confidential: true })];
+  const ann = await signUp(site);
+  const client = await addClient(site, { confidential: true });
   const { code } = await client.answer(ann, { scope: "openid" });
   const tokens = await ok(client.redeem(code));
-  const [next, key, device] = [
-    await ok(client.refresh(tokens)),
-    await makeKey(ann),
-    await ok(client.post("/oauth/device")),
-  ];
+  const next = await ok(client.refresh(tokens));
+  const key = await makeKey(ann);
+  const device = await ok(client.post("/oauth/device"));
   const texts = [
     code,
     key.token,
@@ -261,8 +267,8 @@ test("no code, token, secret or private key is stored", async () => {
   expect(secrets.filter((secret) => stored.includes(secret))).toEqual([]);
 });
 
-test("any input gets an RFC's error, never a 500, and any site may read it, unless it is a navigation", async () => {
-  const { client, tokens } = await granted({ scope: "openid" });
+test("arbitrary input never causes a 500, errors have the OAuth format, and CORS is open except for navigations", async () => {
+  const { client, tokens } = await setUpGrant({ scope: "openid" });
   const good = [
     "code",
     "refresh_token",
@@ -303,7 +309,7 @@ test("any input gets an RFC's error, never a 500, and any site may read it, unle
     ],
   );
   const route = fc.constantFrom(...routes.filter(({ reply }) => reply === "rfc"));
-  const holds = fc.asyncProperty(
+  const property = fc.asyncProperty(
     route,
     fc.dictionary(name, value),
     fc.boolean(),
@@ -314,15 +320,13 @@ test("any input gets an RFC's error, never a 500, and any site may read it, unle
         : isJson
           ? site.browser().post(path, parameters)
           : postForm(site, path, parameters));
-      expect([
-        reply.status < 500,
-        reply.headers.get("Access-Control-Allow-Origin"),
-        reply.headers.has("Set-Cookie"),
-      ]).toEqual([true, /authorize|logout/.test(path) ? null : "*", false]);
+      expect(reply.status).toBeLessThan(500);
+      expect(reply.headers.get("Access-Control-Allow-Origin")).toBe(/authorize|logout/.test(path) ? null : "*");
+      expect(reply.headers.has("Set-Cookie")).toBe(false);
       if (reply.status === 400)
         expect(`${reply.json.error} ${reply.json.error_description}`).toMatch(/^[a-z_]+ [ !#-[\]-~]+$/);
     },
   );
-  await fc.assert(holds, { seed: 1, numRuns: 300 });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
   expect((await client.post("/oauth/token", { grant_type: "password" })).outcome).toBe("400 unsupported_grant_type");
 });
