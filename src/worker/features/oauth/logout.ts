@@ -58,7 +58,7 @@ export const returnFromLogout = oauthEndpoint({
 async function readClientId(c: RequestContext, form: Form): Promise<string | undefined> {
   const hint = form.get("id_token_hint");
   const clientId = form.get("client_id");
-  if (!hint) return named;
+  if (!hint) return clientId;
   const keys = createLocalJWKSet({ keys: await publicKeys(c) });
   const { iss, aud } = await compactVerify(hint, keys, { algorithms: ["RS256"] }).then(
     () => decodeJwt(hint),

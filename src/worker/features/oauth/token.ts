@@ -28,17 +28,15 @@ export const token = oauthEndpoint({
   async handle(c) {
     const form = await readForm(c);
     const grantType = form.require("grant_type");
-    let presented: PresentedToken | undefined;
-    if (grantType === "authorization_code") presented = await findPresentedToken(c, form.require("code"), ["code"]);
-    else if (grantType === "refresh_token")
-      presented = await findPresentedToken(c, form.require("refresh_token"), ["refresh"]);
-    else if (grantType !== DEVICE_GRANT)
-      throw oauthError("unsupported_grant_type", "This grant_type is not in grant_types_supported.");
-    // RFC 8628 §3.5: a device stops polling at any error other than `slow_down` and `authorization_pending`.
-    if (grantType === DEVICE_GRANT) await limitRequests(c, "polls").catch(() => Promise.reject(slowDownError()));
-    // A client's server makes the calls for all of its users, so only calls without a known code or token count against
-    // the IP address.
-    else if (!presented) await limitRequests(c);
+    let presented = await findCodeOrRefreshToken(c, form, grantType);
+    if (grantType === DEVICE_GRANT) {
+      // RFC 8628 §3.5: a device stops polling at any error other than `slow_down` and `authorization_pending`.
+      await limitRequests(c, "polls").catch(() => Promise.reject(slowDownError()));
+    } else if (!presented) {
+      // A client's server makes the calls for all of its users, so only calls without a known code or token count
+      // against the IP address.
+      await limitRequests(c);
+    }
     const client = await authenticateClient(c, form);
     if (grantType === DEVICE_GRANT) presented = await pollDevice(c, client, form.require("device_code"));
     if (presented?.grant.clientId !== client.id) throw invalidGrantError();
@@ -46,6 +44,18 @@ export const token = oauthEndpoint({
     return { status: 200, json: await issueTokens(c, client, presented, readNarrowedAccess(form, presented)) };
   },
 });
+
+/** A device code is not looked up here, because that needs the authenticated client. */
+async function findCodeOrRefreshToken(
+  c: RequestContext,
+  form: Form,
+  grantType: string,
+): Promise<PresentedToken | undefined> {
+  if (grantType === "authorization_code") return findPresentedToken(c, form.require("code"), ["code"]);
+  if (grantType === "refresh_token") return findPresentedToken(c, form.require("refresh_token"), ["refresh"]);
+  if (grantType === DEVICE_GRANT) return undefined;
+  throw oauthError("unsupported_grant_type", "This grant_type is not in grant_types_supported.");
+}
 
 function invalidGrantError(): ApiError {
   return oauthError("invalid_grant", "The code or token is unknown, expired, already used or revoked.");
@@ -77,8 +87,9 @@ function readNarrowedAccess(form: Form, { grant, kind }: PresentedToken): Reques
   const resources = readResources(form, grant.resources);
   const requested = kind === "refresh" ? splitOnSpaces(form.get("scope")) : [];
   const scopes = requested.length > 0 ? grant.scopes.filter((scope) => requested.includes(scope)) : grant.scopes;
-  if (scopes.length === 0 && grant.scopes.length > 0)
+  if (scopes.length === 0 && grant.scopes.length > 0) {
     throw oauthError("invalid_scope", "None of the requested scopes was granted.");
+  }
   return { scopes, resources: resources.length > 0 ? resources : grant.resources };
 }
 
