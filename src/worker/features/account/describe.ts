@@ -9,7 +9,7 @@ import { serializeUser, toIsoTime } from "../../base/store/serialize.ts";
 import { listSessionRows } from "../../base/store/token-index.ts";
 import type { FullUser } from "../../base/store/users.ts";
 import { withLatestUse } from "../../core/tokens/stubs.ts";
-import { listPasskeys, showPasskey } from "../../methods/passkeys/store.ts";
+import { listPasskeys, serializePasskey } from "../../methods/passkeys/store.ts";
 import { listRecoveryCodes } from "../../methods/totp/store.ts";
 
 export async function describeAccount({ env }: Service, user: FullUser): Promise<Account> {
@@ -23,7 +23,7 @@ export async function describeAccount({ env }: Service, user: FullUser): Promise
     user: serializeUser(user),
     hasPassword: user.verifier !== null,
     identities: identities.map((identity) => ({ ...identity, createdAt: toIsoTime(identity.createdAt) })),
-    passkeys: passkeys.map(showPasskey),
+    passkeys: passkeys.map(serializePasskey),
     hasTotp: user.hasTotp,
     recoveryCodesLeft: codes.length,
     pendingEmail: changes[0]?.email ?? null,

@@ -16,7 +16,7 @@ import { changeUser } from "../../core/users/change.ts";
 import { deleteUnverifiedBatch, resetCountersAfterDeletion } from "../../core/users/delete.ts";
 import { requireAllowedEmailChange } from "../../core/users/signup.ts";
 import { route, SUCCESS } from "../../http/route.ts";
-import { currentPassword, requireCurrentPassword } from "../../methods/password/current.ts";
+import { currentPasswordFields, requireCurrentPassword } from "../../methods/password/require-password.ts";
 import { makeUsernameVerifier } from "../../methods/password/username-verifier.ts";
 
 export const changeEmail = route({
@@ -25,7 +25,12 @@ export const changeEmail = route({
   level: "fresh",
   waivesVerification: true,
   summary: "Ask to move to a new address. The password comes hashed under the old address and under the new.",
-  body: z.object({ email: newEmail, ...currentPassword, passwordHash: z.optional(passwordHash), usernamePasswordHash }),
+  body: z.object({
+    email: newEmail,
+    ...currentPasswordFields,
+    passwordHash: z.optional(passwordHash),
+    usernamePasswordHash,
+  }),
   reply: Success,
   status: 202,
   async handle(c, { body, ...signin }) {

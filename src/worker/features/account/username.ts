@@ -7,7 +7,7 @@ import { serializeUser } from "../../base/store/serialize.ts";
 import { withSecrets } from "../../base/store/users.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { route } from "../../http/route.ts";
-import { currentPassword, requireCurrentPassword } from "../../methods/password/current.ts";
+import { currentPasswordFields, requireCurrentPassword } from "../../methods/password/require-password.ts";
 import { makeUsernameVerifier } from "../../methods/password/username-verifier.ts";
 
 export const setUsername = route({
@@ -16,7 +16,7 @@ export const setUsername = route({
   level: "fresh",
   summary: "Choose a username. The password, if there is one, comes hashed under the address and under the username.",
   enabled: (c) => c.settings.password.usernames,
-  body: z.object({ username, ...currentPassword, usernamePasswordHash }),
+  body: z.object({ username, ...currentPasswordFields, usernamePasswordHash }),
   reply: z.object({ user: User }),
   async handle(c, { body, ...signin }) {
     const user = await withSecrets(c, signin.user);

@@ -7,7 +7,7 @@ import { commit } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
 import { newUserToken } from "../../base/store/users.ts";
 import { requireAuthority } from "../../core/users/commit.ts";
-import { raiseCost, sealOldHash } from "../../methods/password/imported/stored.ts";
+import { raiseHighestCost, sealImportedHash } from "../../methods/password/imported/store.ts";
 import { sealTotp } from "../../methods/totp/totp.ts";
 import { plan } from "./plan.ts";
 import { type Row, readRow } from "./row.ts";
@@ -35,7 +35,12 @@ async function write(service: Actor, rows: Row[]): Promise<boolean> {
   const cost = Math.max(...rows.map(({ password }) => (password ? estimateCheckMs(password) : 0)));
   const event = insertEvent({ type: "users_imported", detail: `${rows.length}`, by: service.by });
   try {
-    await commit(service.env.DB, [...requireAuthority(service), ...insertImported(sealed), raiseCost(cost), event]);
+    await commit(service.env.DB, [
+      ...requireAuthority(service),
+      ...insertImported(sealed),
+      raiseHighestCost(cost),
+      event,
+    ]);
     return true;
   } catch (error) {
     if (isApiError(error, "conflict")) return false;
@@ -49,7 +54,7 @@ async function sealRow(service: Actor, row: Row): Promise<SealedRow> {
     ...row,
     uid,
     userToken: newUserToken(),
-    verifier: row.password ? await sealOldHash(service, uid, row.password) : null,
+    verifier: row.password ? await sealImportedHash(service, uid, row.password) : null,
     totpSealed: row.totp ? await sealTotp(service, uid, row.totp) : null,
   };
 }

@@ -29,7 +29,7 @@ export const inspectLink = route({
   method: "POST",
   path: "/link/inspect",
   level: "public",
-  summary: "Tell what an emailed link is for and where it was sent, without spending it.",
+  summary: "Return an emailed link's purpose and the email address that it was sent to. This does not use up the link.",
   limited: "apart",
   body: z.object(tokenRef),
   reply: LinkInfo,
@@ -44,8 +44,8 @@ export const redeemCode = route({
   method: "POST",
   path: "/code",
   level: "public",
-  summary: "Exchange a mailed code, with the attempt that asked for it, for that mail's link.",
-  // Any text: a malformed code is a wrong code, and counts as one.
+  summary: "Exchange an emailed code and the `attempt` that requested it for the link in the same email.",
+  // `code` accepts any string, so that a malformed code counts as a wrong code.
   body: z.object({ attempt, code: z.string() }),
   reply: LinkToken,
   async handle(c, { body }) {

@@ -11,7 +11,7 @@ export const requestMagicLink = route({
   method: "POST",
   path: "/magic-link",
   level: "public",
-  summary: "Mail a sign-in link. The reply is the same whether or not the address has an account.",
+  summary: "Email a sign-in link. The reply is the same whether or not the email address has an account.",
   enabled: (c) => c.settings.magicLink.enabled,
   body: z.object({ email, next, captcha, attempt: z.optional(attempt) }),
   reply: Success,
@@ -27,14 +27,14 @@ export const confirmMagicLink = route({
   method: "POST",
   path: "/magic-link/confirm",
   level: "public",
-  summary: "Sign in with a sign-in link.",
+  summary: "Sign in with an emailed sign-in link.",
   enabled: (c) => c.settings.magicLink.enabled,
   body: z.object({ ...tokenRef, remember }),
   reply: SignedIn,
   async handle(c, { body }) {
     const { user, link, consume } = await openLink(c, body, ["magic-link"]);
     await consume();
-    const arrival = { method: "magic-link", remember: body.remember, next: link.next, provesAddress: true };
-    return startSession(c, user, arrival, "one factor");
+    const login = { method: "magic-link", remember: body.remember, next: link.next, provesAddress: true };
+    return startSession(c, user, login, "one factor");
   },
 });

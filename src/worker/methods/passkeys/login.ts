@@ -10,14 +10,14 @@ import { startSession } from "../../core/sessions/start.ts";
 import { CHALLENGE_SECONDS } from "../../core/tokens/one-time.ts";
 import { consumeToken, createToken } from "../../core/tokens/stubs.ts";
 import { route } from "../../http/route.ts";
-import { passkeyById, requirePasskey, usePasskey } from "./store.ts";
+import { recordPasskeyUse, requirePasskey, selectPasskey } from "./store.ts";
 import { loginOptions, verifyLogin } from "./webauthn.ts";
 
 export const passkeyLoginOptions = route({
   method: "POST",
   path: "/passkeys/login/options",
   level: "public",
-  summary: "Begin signing in with a passkey: give the options for `navigator.credentials.get`.",
+  summary: "Start signing in with a passkey. Returns the options for `navigator.credentials.get`.",
   enabled: (c) => c.settings.passkeys.enabled,
   limited: "apart",
   reply: PasskeyOptions,
@@ -32,22 +32,22 @@ export const passkeyLogin = route({
   method: "POST",
   path: "/passkeys/login",
   level: "public",
-  summary: "Sign in with a passkey. It verifies the person itself, so no second factor follows.",
+  summary: "Sign in with a passkey. The passkey verifies the user, so no second factor is required.",
   enabled: (c) => c.settings.passkeys.enabled,
   body: z.object({ ...tokenRef, credential: LoginResponse, remember }),
   reply: SignedIn,
   async handle(c, { body }) {
     const { challenge } = await consumeToken(c.env.AUTH_TOKENS, body, "passkey-login");
-    const passkey = await first(c.env.DB, passkeyById(body.credential.id));
+    const passkey = await first(c.env.DB, selectPasskey(body.credential.id));
     const response = { ...body.credential, clientExtensionResults: {} };
     const counter = passkey && (await verifyLogin(c.settings, response, challenge, passkey));
     const user = passkey && (await findUser(c.env.DB, passkey.uid));
-    const refusal = new ApiError("invalid_credentials", { reason: "wrongPasskey" });
+    const wrongPasskey = new ApiError("invalid_credentials", { reason: "wrongPasskey" });
     if (!user || counter === undefined) {
       await recordMergedEvent(c, { type: "login_failed", reason: "bad_passkey", uid: user?.uid });
-      throw refusal;
+      throw wrongPasskey;
     }
-    await commit(c.env.DB, usePasskey(body.credential.id, counter)).catch(onConflict(refusal));
+    await commit(c.env.DB, recordPasskeyUse(body.credential.id, counter)).catch(onConflict(wrongPasskey));
     const login = { method: "passkey", remember: body.remember };
     return startSession(c, user, login, "two factors", [requirePasskey(user.uid, body.credential.id)]);
   },

@@ -11,7 +11,14 @@ import { consumeToken, peekToken } from "../../core/tokens/stubs.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { removeCredential, requireOperatorSecondFactor } from "../../core/users/credentials.ts";
 import { route, SUCCESS } from "../../http/route.ts";
-import { deletePasskey, insertPasskey, listPasskeys, passkeyOf, renamePasskey, showPasskey } from "./store.ts";
+import {
+  deletePasskey,
+  insertPasskey,
+  listPasskeys,
+  renamePasskey,
+  selectUserPasskey,
+  serializePasskey,
+} from "./store.ts";
 import { registrationOptions, verifyRegistration } from "./webauthn.ts";
 
 const MAX_PASSKEYS = 20;
@@ -22,7 +29,7 @@ export const passkeyRegistrationOptions = route({
   path: "/passkeys/register/options",
   level: "fresh",
   withOneFactor: "to set the first up",
-  summary: "Begin adding a passkey: give the options for `navigator.credentials.create`.",
+  summary: "Start adding a passkey. Returns the options for `navigator.credentials.create`.",
   enabled: (c) => c.settings.passkeys.enabled,
   reply: PasskeyOptions,
   async handle(c, { user }) {
@@ -44,29 +51,27 @@ export const addPasskey = route({
   path: "/passkeys/register",
   level: "fresh",
   withOneFactor: "to set the first up",
-  summary: "Add the passkey that the browser made.",
+  summary: "Add the passkey that the browser created.",
   enabled: (c) => c.settings.passkeys.enabled,
   body: z.object({ ...tokenRef, credential: RegistrationResponse, name }),
   reply: PasskeyReply,
-  async handle(c, { body, ...signin }) {
-    const { user } = signin;
+  async handle(c, { body, ...session }) {
+    const { user } = session;
     const { uid, userToken, challenge } = await peekToken(c.env.AUTH_TOKENS, body, ["passkey-register"]);
-    if (uid !== user.uid || userToken !== user.userToken)
+    if (uid !== user.uid || userToken !== user.userToken) {
       throw new ApiError("invalid_link", { reason: "challengeOver" });
+    }
     await consumeToken(c.env.AUTH_TOKENS, body, "passkey-register");
-    const credential = await verifyRegistration(
-      c.settings,
-      { ...body.credential, clientExtensionResults: {} },
-      challenge,
-    );
+    const response = { ...body.credential, clientExtensionResults: {} };
+    const credential = await verifyRegistration(c.settings, response, challenge);
     if (!credential) throw new ApiError("invalid_request", { reason: "wrongPasskey", field: "credential" });
 
     const name = body.name || describeDevice(c.request) || "Passkey";
     const passkey = { ...credential, uid, name, createdAt: Date.now(), lastUsedAt: null };
-    const writes = [...stillMayAddFactor(c, signin), ...insertPasskey(passkey, MAX_PASSKEYS)];
+    const writes = [...stillMayAddFactor(c, session), ...insertPasskey(passkey, MAX_PASSKEYS)];
     await changeUser(c, user, { events: [{ type: "passkey_added" }], writes, UNSAFE_skipInvalidation: true });
-    await afterFactorAdded(c, signin);
-    return { ...SUCCESS, passkey: showPasskey(passkey) };
+    await afterFactorAdded(c, session);
+    return { ...SUCCESS, passkey: serializePasskey(passkey) };
   },
 });
 
@@ -79,11 +84,11 @@ export const namePasskey = route({
   reply: PasskeyReply,
   async handle(c, { user, params, body: { name } }) {
     if (!name) throw new ApiError("invalid_request", { field: "name", message: "Give the passkey a name." });
-    const passkey = await first(c.env.DB, passkeyOf(user.uid, params.id));
+    const passkey = await first(c.env.DB, selectUserPasskey(user.uid, params.id));
     if (!passkey) throw new ApiError("not_found");
     const writes = [renamePasskey(passkey.id, name)];
     await changeUser(c, user, { events: [{ type: "passkey_renamed" }], writes, UNSAFE_skipInvalidation: true });
-    return { ...SUCCESS, passkey: showPasskey({ ...passkey, name }) };
+    return { ...SUCCESS, passkey: serializePasskey({ ...passkey, name }) };
   },
 });
 
@@ -91,12 +96,11 @@ export const removePasskey = route({
   method: "DELETE",
   path: "/passkeys/:id",
   level: "fresh",
-  summary: "Remove a passkey, unless it is the last way to sign in.",
+  summary: "Remove a passkey, unless it is the user's last sign-in method.",
   reply: Success,
   async handle(c, { user, token, params: { id } }) {
     await removeCredential(c, user, {
       method: "passkey",
-
       remove: deletePasskey(user.uid, id),
       events: [{ type: "passkey_removed" }],
       ensures: requireOperatorSecondFactor(c, user.uid),

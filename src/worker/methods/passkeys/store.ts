@@ -17,28 +17,28 @@ export interface PasskeyRow {
 const COLUMNS = sql`id, uid, public_key AS publicKey, counter, name, created_at AS createdAt,
   last_used_at AS lastUsedAt`;
 
-export function passkeyById(id: string): Statement<PasskeyRow> {
+export function selectPasskey(id: string): Statement<PasskeyRow> {
   return sql`SELECT ${COLUMNS} FROM passkeys WHERE id = ${id}`;
 }
 
-export function passkeyOf(uid: string, id: string): Statement<PasskeyRow> {
-  return sql`${passkeyById(id)} AND uid = ${uid}`;
+export function selectUserPasskey(uid: string, id: string): Statement<PasskeyRow> {
+  return sql`${selectPasskey(id)} AND uid = ${uid}`;
 }
 
 export function listPasskeys(uid: string): Statement<PasskeyRow> {
   return sql`SELECT ${COLUMNS} FROM passkeys WHERE uid = ${uid} ORDER BY created_at`;
 }
 
-export function insertPasskey(row: PasskeyRow, most: number): Statement[] {
+export function insertPasskey(row: PasskeyRow, maxPasskeys: number): Statement[] {
   return [
-    precondition("below_passkey_limit", sql`(SELECT count(*) FROM passkeys WHERE uid = ${row.uid}) < ${most}`),
+    precondition("below_passkey_limit", sql`(SELECT count(*) FROM passkeys WHERE uid = ${row.uid}) < ${maxPasskeys}`),
     sql`INSERT INTO passkeys (id, uid, public_key, counter, name, created_at)
       VALUES (${row.id}, ${row.uid}, ${row.publicKey}, ${row.counter}, ${row.name}, ${row.createdAt})`,
   ];
 }
 
-/** A counter must rise, unless it has always been 0, as a synced passkey's is (WebAuthn §6.1.1). */
-export function usePasskey(id: string, counter: number): Statement[] {
+/** The signature counter must increase, unless it has always been 0, as it is for a synced passkey (WebAuthn §6.1.1). */
+export function recordPasskeyUse(id: string, counter: number): Statement[] {
   return mustChange(
     "passkey_counter_rose",
     sql`UPDATE passkeys SET counter = ${counter}, last_used_at = ${Date.now()}
@@ -48,7 +48,7 @@ export function usePasskey(id: string, counter: number): Statement[] {
 
 /** Aborts the batch if the passkey has been removed. */
 export function requirePasskey(uid: string, id: string): Statement {
-  return precondition("passkey_exists", sql`EXISTS (${passkeyOf(uid, id)})`);
+  return precondition("passkey_exists", sql`EXISTS (${selectUserPasskey(uid, id)})`);
 }
 
 export function renamePasskey(id: string, name: string): Statement {
@@ -63,6 +63,6 @@ export function deletePasskeys(uid: string): Statement {
   return sql`DELETE FROM passkeys WHERE uid = ${uid}`;
 }
 
-export function showPasskey({ id, name, createdAt, lastUsedAt }: PasskeyRow): Passkey {
+export function serializePasskey({ id, name, createdAt, lastUsedAt }: PasskeyRow): Passkey {
   return { id, name, createdAt: toIsoTime(createdAt), lastUsedAt: toIsoTime(lastUsedAt) };
 }

@@ -1,4 +1,7 @@
-/** The library takes some 30 ms to load. That is too much for a request on the free plan, so it loads at start-up. */
+/**
+ * The WebAuthn library takes about 30 ms to load. That is too much for a request on the free plan, so it is imported
+ * statically and loads at start-up.
+ */
 import {
   type AuthenticationResponseJSON,
   generateAuthenticationOptions,
@@ -40,22 +43,22 @@ export function loginOptions(settings: Settings): Promise<{ challenge: string }>
   return generateAuthenticationOptions({ rpID: settings.passkeyRpId, userVerification: "required", timeout });
 }
 
-/** The new credential, or `undefined` if anything about the response is wrong. */
+/** Returns the new credential, or `undefined` if the response is invalid in any way. */
 export async function verifyRegistration(
   settings: Settings,
   response: RegistrationResponseJSON,
   challenge: string,
 ): Promise<Pick<PasskeyRow, "id" | "publicKey" | "counter"> | undefined> {
   try {
-    // No attestation is asked for. Checking other formats would fetch revocation lists from URLs in the caller's data.
-    const format = decodeAttestationObject(new Uint8Array(base64url.decode(response.response.attestationObject))).get(
-      "fmt",
-    );
+    // Splitkey does not request attestation. Verifying any other format would fetch revocation lists from URLs that
+    // the caller controls.
+    const attestation = new Uint8Array(base64url.decode(response.response.attestationObject));
+    const format = decodeAttestationObject(attestation).get("fmt");
     if (format !== "none" && format !== "packed") return undefined;
     const { registrationInfo } = await verifyRegistrationResponse({
       response,
       supportedAlgorithmIDs,
-      ...expected(settings, challenge),
+      ...verificationOptions(settings, challenge),
     });
     if (registrationInfo?.credential.id !== response.id) return undefined;
     const { id, publicKey, counter } = registrationInfo.credential;
@@ -65,25 +68,29 @@ export async function verifyRegistration(
   }
 }
 
-/** The authenticator's new counter, or `undefined` if anything about the response is wrong. */
+/** Returns the authenticator's new signature counter, or `undefined` if the response is invalid in any way. */
 export async function verifyLogin(
   settings: Settings,
   response: AuthenticationResponseJSON,
   challenge: string,
   { id, uid, publicKey, counter }: PasskeyRow,
 ): Promise<number | undefined> {
-  // WebAuthn §7.2 step 6: with no address typed, the response must name the credential's owner.
+  // WebAuthn §7.2 step 6: the user entered no email address, so the response must identify the credential's owner.
   if (response.response.userHandle !== base64url.encode(uid)) return undefined;
   try {
     const credential = { id, counter, publicKey: new Uint8Array(base64url.decode(publicKey)) };
-    const result = await verifyAuthenticationResponse({ response, credential, ...expected(settings, challenge) });
+    const result = await verifyAuthenticationResponse({
+      response,
+      credential,
+      ...verificationOptions(settings, challenge),
+    });
     return result.verified ? result.authenticationInfo.newCounter : undefined;
   } catch {
     return undefined;
   }
 }
 
-function expected(settings: Settings, challenge: string) {
+function verificationOptions(settings: Settings, challenge: string) {
   return {
     expectedChallenge: challenge,
     expectedOrigin: [settings.publicUrl, ...settings.appOrigins],

@@ -7,20 +7,20 @@ import { reissueSession } from "../../core/sessions/start.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { requireFresh } from "../../http/guard.ts";
 import { route } from "../../http/route.ts";
-import { currentPassword, requireCurrentPassword } from "./current.ts";
+import { currentPasswordFields, requireCurrentPassword } from "./require-password.ts";
 import { makeUsernameVerifier } from "./username-verifier.ts";
 
 export const changePassword = route({
   method: "POST",
   path: "/password/change",
   level: "full",
-  summary: "Change the password, or at level `fresh` set a first one, and end every other sign-in.",
-  body: z.object({ ...currentPassword, passwordHash, usernamePasswordHash }),
+  summary: "Change the password and revoke all other sessions. Setting a first password requires level `fresh`.",
+  body: z.object({ ...currentPasswordFields, passwordHash, usernamePasswordHash }),
   reply: SignedIn,
-  async handle(c, { body, ...signin }) {
-    const user = await withSecrets(c, signin.user);
+  async handle(c, { body, ...session }) {
+    const user = await withSecrets(c, session.user);
     if (user.verifier) await requireCurrentPassword(c, user, body);
-    else requireFresh(signin);
+    else requireFresh(session);
     const verifier = await makeVerifier(c, body.passwordHash);
     const usernameVerifier = await makeUsernameVerifier(c, { ...user, verifier }, body.usernamePasswordHash);
     const changed = await changeUser(c, user, {
@@ -28,6 +28,6 @@ export const changePassword = route({
       update: { verifier, usernameVerifier },
       signOutEverywhere: true,
     });
-    return reissueSession(c, changed, signin);
+    return reissueSession(c, changed, session);
   },
 });

@@ -1,6 +1,6 @@
 /**
  * The limits on wrong passwords. `name` is an email address or a username. Each has its own counter, because a shared
- * one would reveal which address a username belongs to.
+ * one would reveal which email address a username belongs to.
  */
 
 import { DAY } from "../../../protocol/time.ts";
@@ -19,11 +19,11 @@ export async function limitPasswords(c: Actor, name: string, isWrong: boolean): 
 
 /** Call this before checking an imported hash. That check is expensive, so every attempt counts. */
 export async function limitPlaintextPasswords(c: Actor, name: string): Promise<void> {
-  await countAttempt(c, PLAINTEXT + (await counterName(c, name)), true);
+  await countAttempt(c, PLAINTEXT_PREFIX + (await counterName(c, name)), true);
 }
 
 export async function listPasswordCounters(service: Service, { email, username }: UserRecord): Promise<LoginCounter[]> {
-  const prefixes = service.settings.password.acceptsImported ? ["", PLAINTEXT] : [""];
+  const prefixes = service.settings.password.acceptsImported ? ["", PLAINTEXT_PREFIX] : [""];
   async function countersFor(what: LoginCounter["what"], name: string): Promise<LoginCounter[]> {
     const counter = await counterName(service, name);
     return prefixes.map((prefix) => ({ what, name: prefix + counter, limits: passwordLimits(service) }));
@@ -31,14 +31,15 @@ export async function listPasswordCounters(service: Service, { email, username }
   return [...(await countersFor("password", email)), ...(username ? await countersFor("username", username) : [])];
 }
 
-const PLAINTEXT = "typed ";
+/** This is part of the names of stored counters. */
+const PLAINTEXT_PREFIX = "typed ";
 
 async function counterName({ keyring }: Service, name: string): Promise<string> {
   return `passwords ${await emailDigest(keyring[0], name)}`;
 }
 
-async function countAttempt(c: Actor, counter: string, strike: boolean): Promise<void> {
-  const wait = await reportAttempt(c, counter, { source: networkOf(c.ip), strike }, passwordLimits(c));
+async function countAttempt(c: Actor, counter: string, isCounted: boolean): Promise<void> {
+  const wait = await reportAttempt(c, counter, { source: networkOf(c.ip), strike: isCounted }, passwordLimits(c));
   if (wait > 0) throw rateLimitError(wait, "resetWorks");
 }
 

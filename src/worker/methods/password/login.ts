@@ -8,9 +8,9 @@ import { findUserByEmail, findUserByUsername } from "../../base/store/users.ts";
 import { startSession } from "../../core/sessions/start.ts";
 import { mustVerifyToEnter } from "../../core/users/signup.ts";
 import { route } from "../../http/route.ts";
-import { prove } from "./proof.ts";
+import { checkPassword } from "./check.ts";
 
-function hasName({ email, username }: { email?: unknown; username?: unknown }): boolean {
+function hasEmailOrUsername({ email, username }: { email?: unknown; username?: unknown }): boolean {
   return email !== undefined || username !== undefined;
 }
 
@@ -18,7 +18,7 @@ export const login = route({
   method: "POST",
   path: "/login",
   level: "public",
-  summary: "Sign in with an address or a username, and the password's hash salted with it.",
+  summary: "Sign in with an email address or a username, and the password hash that is salted with it.",
   body: z
     .object({
       email: z.optional(email),
@@ -29,7 +29,7 @@ export const login = route({
       remember,
     })
     .check(
-      z.refine(hasName, {
+      z.refine(hasEmailOrUsername, {
         path: ["email"],
         error: "is missing",
         when: ({ value }) => value instanceof Object && !Array.isArray(value),
@@ -37,16 +37,16 @@ export const login = route({
     ),
   reply: SignedIn,
   async handle(c, { body }) {
-    const name = nameIn(c, body);
-    const user = await (body.email ? findUserByEmail : findUserByUsername)(c.env.DB, name);
+    const name = requireEmailOrUsername(c, body);
+    const user = body.email ? await findUserByEmail(c.env.DB, name) : await findUserByUsername(c.env.DB, name);
     const mustBeVerified = !c.settings.password.unverifiedLogin || (user && mustVerifyToEnter(c, user));
-    const proved = await prove(c, name, user, body, mustBeVerified);
-    if (!user || !proved) throw new ApiError("invalid_credentials", body.email ? {} : { reason: "wrongUsername" });
-    return startSession(c, user, { method: "password", remember: body.remember, ...proved }, "one factor");
+    const match = await checkPassword(c, name, user, body, mustBeVerified);
+    if (!user || !match) throw new ApiError("invalid_credentials", body.email ? {} : { reason: "wrongUsername" });
+    return startSession(c, user, { method: "password", remember: body.remember, ...match }, "one factor");
   },
 });
 
-function nameIn({ settings }: RequestContext, body: { email?: string; username?: string }): string {
+function requireEmailOrUsername({ settings }: RequestContext, body: { email?: string; username?: string }): string {
   if (body.email) return body.email;
   if (body.username === undefined || !settings.password.usernames) {
     throw new ApiError("invalid_request", { field: "email", message: '"email" is missing. Correct it and try again.' });

@@ -13,7 +13,8 @@ export const register = route({
   method: "POST",
   path: "/register",
   level: "public",
-  summary: "Register an address. The reply is the same whether or not it is taken; the mail tells its owner.",
+  summary:
+    "Register with an email address and a password. Only the email that is sent shows whether the address was already taken.",
   body: z.object({
     email: newEmail,
     passwordHash,
@@ -36,10 +37,11 @@ export const register = route({
     const verifier = await makeVerifier(c, body.passwordHash);
     await createUser(c, { email: body.email, emailVerified: false, ...profile }, { verifier });
 
-    // New or taken, the same steps follow. Only the password that the account has gets a link that verifies it.
+    // The next steps are the same whether the email address was new or already taken. A verification link is sent
+    // only if the request has the password that is stored for the account.
     const user = await findUserByEmail(c.env.DB, body.email);
-    const isOwn = (await compareVerifier(c, user?.verifier, body)) !== "wrong" && !user?.emailVerified;
-    await requestLinkAndCode(c, isOwn ? "verify" : "exists", body.email, body, { hadPassword: isOwn });
+    const mayVerify = (await compareVerifier(c, user?.verifier, body)) !== "wrong" && !user?.emailVerified;
+    await requestLinkAndCode(c, mayVerify ? "verify" : "exists", body.email, body, { hadPassword: mayVerify });
     return SUCCESS;
   },
 });

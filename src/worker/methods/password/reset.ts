@@ -22,7 +22,7 @@ export const forgotPassword = route({
   method: "POST",
   path: "/password/forgot",
   level: "public",
-  summary: "Mail a reset link. The reply is the same whether or not the address has an account.",
+  summary: "Email a password reset link. The reply is the same whether or not the email address has an account.",
   body: z.object({ email, next, captcha, attempt: z.optional(attempt) }),
   reply: Success,
   status: 202,
@@ -37,7 +37,7 @@ export const resetPassword = route({
   method: "POST",
   path: "/password/reset",
   level: "public",
-  summary: "Set a new password with a reset link, and end every other sign-in.",
+  summary: "Set a new password with a reset link, and revoke all other sessions.",
   body: z.object({ ...tokenRef, passwordHash, usernamePasswordHash, remember }),
   reply: SignedIn,
   async handle(c, { body }) {
@@ -49,7 +49,7 @@ export const resetPassword = route({
       body.usernamePasswordHash,
     );
     await consume();
-    const arrival = { method: "reset", remember: body.remember, next: link.next, provesAddress: true };
-    return startSession(c, user, { ...arrival, resetVerifier, resetUsernameVerifier }, "one factor");
+    const login = { method: "reset", remember: body.remember, next: link.next, provesAddress: true };
+    return startSession(c, user, { ...login, resetVerifier, resetUsernameVerifier }, "one factor");
   },
 });

@@ -10,24 +10,25 @@ declare module "../../base/config/settings.ts" {
 
 export interface PasswordSettings {
   current: HashParameters;
-  /** What stored verifiers may still use. */
+  /** The previous hash parameters, which some stored verifiers may still use. */
   previous: HashParameters | undefined;
   minLength: number;
-  /** Whether a password signs in before its address is verified. */
+  /** Whether a user can sign in with a password before their email address is verified. */
   unverifiedLogin: boolean;
   usernames: boolean;
   /** Whether a plaintext password is checked against an imported hash. */
   acceptsImported: boolean;
+  /** The limit on wrong passwords from one IP address in each window. An IPv6 /64 counts as one IP address. */
   wrongPerNetwork: number;
   wrongWindowSeconds: number;
   wrongPerDay: number;
-  /** How long a try with a typed password takes. With 0, the costliest imported hash decides. */
-  turnMs: number;
-  /** The range service. A prefix is added to its path. */
+  /** The fixed time that checking a plaintext password takes. If 0, it follows from the slowest imported hash. */
+  importedSlotMs: number;
+  /** The URL of the service that lists breached passwords. A hash prefix is appended to its path. */
   breachedUrl: string | undefined;
 }
 
-/** The log keeps a message on one line. */
+/** This has no line breaks, because the log prints each message on one line. */
 export const ADD_OLD_PASSWORDS =
   "IMPORTED_PASSWORDS needs it. In Splitkey's wrangler.toml, add " +
   '`{ name = "OLD_PASSWORDS", class_name = "OldPasswords" },` to the bindings of [durable_objects], and end the file ' +
@@ -35,13 +36,16 @@ export const ADD_OLD_PASSWORDS =
 
 export function readPassword(read: SettingsReader): PasswordSettings {
   const current = {
-    salt: read.required("PASSWORD_SALT", "Make a random one and keep it: if it is lost, everyone must reset."),
+    salt: read.required(
+      "PASSWORD_SALT",
+      "Generate a random value and keep it. If it is lost, every user must reset their password.",
+    ),
     memoryKiB: read.integer("PASSWORD_MEMORY_KIB", 65536, MIN_COST.memoryKiB, MAX_COST.memoryKiB),
     iterations: read.integer("PASSWORD_ITERATIONS", 3, MIN_COST.iterations, MAX_COST.iterations),
   };
   return {
     current,
-    previous: readPrevious(read),
+    previous: readPreviousParameters(read),
     minLength: read.integer("PASSWORD_MIN_LENGTH", 8, 8, 64),
     unverifiedLogin: read.flag("UNVERIFIED_LOGIN", true),
     usernames: read.flag("USERNAMES_ENABLED", false),
@@ -49,7 +53,7 @@ export function readPassword(read: SettingsReader): PasswordSettings {
     wrongPerNetwork: read.integer("WRONG_PASSWORDS_PER_NETWORK", 10, 1, 1000),
     wrongWindowSeconds: read.integer("WRONG_PASSWORD_WINDOW_SECONDS", 900, 1, DAY),
     wrongPerDay: read.integer("WRONG_PASSWORDS_PER_DAY", 100, 2, 10000),
-    turnMs: read.integer("IMPORTED_PASSWORD_MS", 0, 0, 30_000),
+    importedSlotMs: read.integer("IMPORTED_PASSWORD_MS", 0, 0, 30_000),
     breachedUrl: readBreachedUrl(read),
   };
 }
@@ -66,14 +70,14 @@ function readBreachedUrl(read: SettingsReader): string | undefined {
   return `${url.origin}${url.pathname.replace(/\/+$/, "") || "/range"}/`;
 }
 
-function readPrevious(read: SettingsReader): HashParameters | undefined {
+function readPreviousParameters(read: SettingsReader): HashParameters | undefined {
   const table = read.table("PASSWORD_PREVIOUS");
   if (!table) return undefined;
-  const member = createSettingsReader(table);
+  const tableReader = createSettingsReader(table);
   const previous = {
-    salt: member.text("salt") ?? "",
-    memoryKiB: member.integer("memoryKiB", 0, MIN_COST.memoryKiB, MAX_COST.memoryKiB),
-    iterations: member.integer("iterations", 0, MIN_COST.iterations, MAX_COST.iterations),
+    salt: tableReader.text("salt") ?? "",
+    memoryKiB: tableReader.integer("memoryKiB", 0, MIN_COST.memoryKiB, MAX_COST.memoryKiB),
+    iterations: tableReader.integer("iterations", 0, MIN_COST.iterations, MAX_COST.iterations),
   };
   if (previous.salt && previous.memoryKiB && previous.iterations) return previous;
   const example = '{"salt": "…", "memoryKiB": 65536, "iterations": 3}';

@@ -6,28 +6,33 @@ import { isCurrent, makeVerifier, rowSaltOf } from "../../base/crypto/verifier.t
 import { withSecrets } from "../../base/store/users.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { route, SUCCESS } from "../../http/route.ts";
-import { prove } from "./proof.ts";
-import { makeUsernameVerifier, usernameVerifierOf } from "./username-verifier.ts";
+import { checkPassword } from "./check.ts";
+import { getUsernameVerifier, makeUsernameVerifier } from "./username-verifier.ts";
 
-/** A browser learns the other name, which salts the other hash, only once it is signed in. */
+/**
+ * The email address and the username each salt their own hash of the password. The browser learns the other name only
+ * after it has signed in, so it sends the other hash in this separate request.
+ */
 export const syncPassword = route({
   method: "POST",
   path: "/password/sync",
   level: "full",
-  // The sign-in has stored one name's hash by the same rule. After a first passkey, no password would get this far.
+  // The sign-in stored the verifier for one name under this same rule. The sync cannot wait for a second factor:
+  // once the user has added a passkey, a session with only a password is rejected here.
   withOneFactor: "to set the first up",
-  summary: "After a sign-in that says `needsSync`, make the same password work under both address and username.",
+  summary:
+    "Make the password work with both the email address and the username. Call this after a sign-in returns `needsSync`.",
   enabled: (c) => c.settings.password.usernames,
   body: z.object({ passwordHash, usernamePasswordHash: passwordHash }),
   reply: Success,
-  async handle(c, { body, ...signin }) {
-    const user = await withSecrets(c, signin.user);
-    const byAddress = isCurrent(c, user.verifier);
-    if (!user.username || (byAddress && isCurrent(c, usernameVerifierOf(user)))) return SUCCESS;
-    const proved = byAddress
-      ? await prove(c, user.email, user, { passwordHash: body.passwordHash })
-      : await prove(c, user.username, user, { passwordHash: body.usernamePasswordHash });
-    if (!proved) throw new ApiError("invalid_credentials", { reason: "wrongPassword" });
+  async handle(c, { body, ...session }) {
+    const user = await withSecrets(c, session.user);
+    const isEmailVerifierCurrent = isCurrent(c, user.verifier);
+    if (!user.username || (isEmailVerifierCurrent && isCurrent(c, getUsernameVerifier(user)))) return SUCCESS;
+    const match = isEmailVerifierCurrent
+      ? await checkPassword(c, user.email, user, { passwordHash: body.passwordHash })
+      : await checkPassword(c, user.username, user, { passwordHash: body.usernamePasswordHash });
+    if (!match) throw new ApiError("invalid_credentials", { reason: "wrongPassword" });
 
     const verifier = await makeVerifier(c, body.passwordHash, rowSaltOf(user.verifier));
     const usernameVerifier = await makeUsernameVerifier(c, user, body.usernamePasswordHash);

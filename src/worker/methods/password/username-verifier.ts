@@ -1,11 +1,12 @@
 /**
- * A username's verifier is an ordinary one, then a space and the username. It has the row salt of the address's
- * verifier, and counts only beside that one. So any code that replaces or clears a password has ended both.
+ * A username's verifier is an ordinary verifier, followed by a space and the username. It shares its row salt with the
+ * email address's verifier, and is valid only while the two salts are equal. So any code that replaces or clears the
+ * email address's verifier also disables the username's.
  */
 import { makeVerifier, rowSaltOf, type VerifierKeys } from "../../base/crypto/verifier.ts";
 import type { FullUser } from "../../base/store/users.ts";
 
-/** `verifier` is the address's, as it will be stored. Null if any of the three is missing. */
+/** `verifier` is the email address's verifier, as it will be stored. Returns null if any of the three inputs is missing. */
 export async function makeUsernameVerifier(
   keys: VerifierKeys,
   { username, verifier }: Pick<FullUser, "username" | "verifier">,
@@ -15,8 +16,9 @@ export async function makeUsernameVerifier(
   return `${await makeVerifier(keys, hash, rowSaltOf(verifier))} ${username}`;
 }
 
-export function usernameVerifierOf(user: FullUser | undefined): string | undefined {
+/** Returns `undefined` if the stored verifier belongs to an earlier password or username. */
+export function getUsernameVerifier(user: FullUser | undefined): string | undefined {
   const [verifier, username] = user?.usernameVerifier?.split(" ") ?? [];
-  const isTied = rowSaltOf(verifier) === rowSaltOf(user?.verifier);
-  return isTied && username === user?.username ? verifier : undefined;
+  const hasSameRowSalt = rowSaltOf(verifier) === rowSaltOf(user?.verifier);
+  return hasSameRowSalt && username === user?.username ? verifier : undefined;
 }

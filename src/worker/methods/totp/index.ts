@@ -1,8 +1,8 @@
 import { sql } from "../../base/store/database.ts";
 import { defineFeature, routesIn } from "../../feature.ts";
-import { codeCounter } from "./limits.ts";
+import { totpCounter } from "./limits.ts";
 import * as routes from "./routes.ts";
-import { stepOfCode } from "./totp.ts";
+import { findTimeStep } from "./totp.ts";
 
 declare module "../../base/config/settings.ts" {
   interface Settings {
@@ -10,7 +10,10 @@ declare module "../../base/config/settings.ts" {
   }
 }
 
-/** Authenticator apps and recovery codes. There is no `isEnabled`: an app that is set up stays in use while this is off. */
+/**
+ * Authenticator apps and recovery codes. There is no `isEnabled`, because users who have already set up an app must
+ * still enter its codes while `TOTP_ENABLED` is off.
+ */
 export const totp = defineFeature({
   name: "totp",
   settings(read, { requireSecondFactor, passkeys }) {
@@ -29,6 +32,6 @@ export const totp = defineFeature({
   },
   routes: routesIn(routes),
   hasSecondFactor: (_, uid) => sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND totp_enabled)`,
-  loginCounters: async (service, { uid }) => [await codeCounter(service, uid)],
-  warmUp: () => void stepOfCode({ secret: "AAAAAAAA", recoveryKey: "" }, "000000", 1),
+  loginCounters: async (service, { uid }) => [await totpCounter(service, uid)],
+  warmUp: () => void findTimeStep({ secret: "AAAAAAAA", recoveryKey: "" }, "000000", 1),
 });

@@ -10,39 +10,42 @@ import type { Limit } from "../../core/limits/throttle.ts";
 import { CHALLENGE_SECONDS } from "../../core/tokens/one-time.ts";
 
 /** `challengeId` is `undefined` while the app is being set up. */
-export async function limitCodes(
+export async function limitTotpCodes(
   service: Service,
   uid: string,
   challengeId: string | undefined,
   isWrong: boolean,
 ): Promise<void> {
-  const { name, limits } = await codeCounter(service, uid);
+  const { name, limits } = await totpCounter(service, uid);
   const attempt = { source: challengeId ?? "setup", strike: isWrong };
-  const wait = await reportAttempt(service, name, attempt, [perChallenge(service), ...limits]);
+  const wait = await reportAttempt(service, name, attempt, [perChallengeLimit(service), ...limits]);
   if (wait === 0) return;
   if (!challengeId) throw rateLimitError(wait);
   throw wait > CHALLENGE_SECONDS ? rateLimitError(wait, "recoveryWorks") : challengeUsedUpError(wait);
 }
 
-/** There is no daily limit: nobody can guess 120 bits, and an attacker with the password could use it to lock the owner out. */
+/**
+ * Recovery codes have no daily limit. Nobody can guess 120 bits, and an attacker who has the password could use such a
+ * limit to lock the owner out.
+ */
 export async function limitRecoveryCodes(
   service: Service,
   uid: string,
   challengeId: string,
   isWrong: boolean,
 ): Promise<void> {
-  const { name } = await codeCounter(service, uid);
+  const { name } = await totpCounter(service, uid);
   const attempt = { source: challengeId, strike: isWrong };
-  const wait = await reportAttempt(service, `recovery ${name}`, attempt, [perChallenge(service)]);
+  const wait = await reportAttempt(service, `recovery ${name}`, attempt, [perChallengeLimit(service)]);
   if (wait > 0) throw challengeUsedUpError(wait);
 }
 
-export async function codeCounter({ settings }: Service, uid: string): Promise<LoginCounter> {
+export async function totpCounter({ settings }: Service, uid: string): Promise<LoginCounter> {
   const perDay: Limit = { from: "anywhere", limit: settings.totp.wrongPerDay, seconds: DAY };
   return { what: "totp", name: `codes ${await sha256(uid)}`, limits: [perDay] };
 }
 
-function perChallenge({ settings }: Service): Limit {
+function perChallengeLimit({ settings }: Service): Limit {
   return { from: "source", limit: settings.totp.wrongPerChallenge, seconds: CHALLENGE_SECONDS };
 }
 

@@ -12,13 +12,13 @@ import { consumeToken, peekToken } from "../../core/tokens/stubs.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { requireOperatorSecondFactor } from "../../core/users/credentials.ts";
 import { route, SUCCESS } from "../../http/route.ts";
-import { limitCodes } from "./limits.ts";
-import { newRecoveryCodes } from "./recovery.ts";
-import { spendCode } from "./second-factor.ts";
+import { limitTotpCodes } from "./limits.ts";
+import { newRecoveryCodes } from "./recovery-codes.ts";
+import { consumeSecondFactorCode } from "./second-factor.ts";
 import { deleteRecoveryCodes, NO_TOTP, replaceRecoveryCodes, requireTotpSecret } from "./store.ts";
-import { newTotp, openTotp, sealTotp, stepOfCode, totpUri } from "./totp.ts";
+import { findTimeStep, newTotpSecrets, sealTotp, totpUri, unsealTotp } from "./totp.ts";
 
-/** Any text: a malformed code is a wrong code, and counts as one. */
+/** Accepts any string, so that a malformed code counts as a wrong code. */
 const code = z.string();
 const RecoveryCodes = z.extend(Success, { recoveryCodes: z.array(z.string()) });
 
@@ -27,15 +27,16 @@ export const setUpTotp = route({
   path: "/totp/setup",
   level: "fresh",
   withOneFactor: "to set the first up",
-  summary: "Make a secret for an authenticator app. Nothing changes until a first code is given.",
+  summary: "Create a secret for an authenticator app. It has no effect until the user confirms it with a code.",
   enabled: (c) => c.settings.totp.enabled,
   reply: z.object({ secret: z.string(), uri: z.string() }),
-  async handle(c, { token, ...signin }) {
-    const user = await withSecrets(c, signin.user);
+  async handle(c, { token, ...session }) {
+    const user = await withSecrets(c, session.user);
     if (user.hasTotp) throw new ApiError("conflict", { reason: "totpIsOn" });
-    // A reload must not void the code that was just scanned. Another sign-in never gets it: the first may be an intruder's.
-    const pending = user.totpSealed ? await openTotp(c, user.uid, user.totpSealed).catch(() => undefined) : undefined;
-    const secrets = pending?.secrets.shownTo === token.handle ? pending.secrets : newTotp(token.handle);
+    // The same session gets the same secret again, so that a page reload does not invalidate a QR code that was just
+    // scanned. Any other session gets a new secret, because the first session may belong to an attacker.
+    const pending = user.totpSealed ? await unsealTotp(c, user.uid, user.totpSealed).catch(() => undefined) : undefined;
+    const secrets = pending?.secrets.shownTo === token.handle ? pending.secrets : newTotpSecrets(token.handle);
     const totpSealed = await sealTotp(c, user.uid, secrets);
     await changeUser(c, user, { events: [], update: { totpSealed }, UNSAFE_skipInvalidation: true });
     return { secret: secrets.secret, uri: totpUri(secrets, c.settings.appName, displayEmail(user.email)) };
@@ -47,30 +48,30 @@ export const enableTotp = route({
   path: "/totp/enable",
   level: "fresh",
   withOneFactor: "to set the first up",
-  summary: "Switch the second factor on with a first good code, and give the recovery codes.",
+  summary: "Enable the authenticator app with a first valid code, and return the recovery codes.",
   enabled: (c) => c.settings.totp.enabled,
   body: z.object({ code }),
   reply: RecoveryCodes,
-  async handle(c, { body, ...signin }) {
-    const user = await withSecrets(c, signin.user);
+  async handle(c, { body, ...session }) {
+    const user = await withSecrets(c, session.user);
     if (user.hasTotp) throw new ApiError("conflict", { reason: "totpIsOn" });
     if (!user.totpSealed) throw new ApiError("conflict", { reason: "totpIsOff" });
-    const { secrets } = await openTotp(c, user.uid, user.totpSealed);
-    const step = stepOfCode(secrets, body.code, c.settings.totp.driftSteps);
-    await limitCodes(c, user.uid, undefined, step === undefined);
+    const { secrets } = await unsealTotp(c, user.uid, user.totpSealed);
+    const step = findTimeStep(secrets, body.code, c.settings.totp.driftSteps);
+    await limitTotpCodes(c, user.uid, undefined, step === undefined);
     if (step === undefined) throw new ApiError("invalid_request", { reason: "wrongSetupCode", field: "code" });
 
     const { codes, digests } = await newRecoveryCodes(secrets);
     await changeUser(c, user, {
       events: [{ type: "totp_enabled" }],
       writes: [
-        ...stillMayAddFactor(c, signin),
+        ...stillMayAddFactor(c, session),
         requireTotpSecret(user.uid, user.totpSealed),
         ...replaceRecoveryCodes(user.uid, digests),
       ],
       update: { hasTotp: true, totpLastStep: step },
     }).catch(UNSAFE_ignorePendingInvalidation);
-    await afterFactorAdded(c, signin);
+    await afterFactorAdded(c, session);
     return { ...SUCCESS, recoveryCodes: codes };
   },
 });
@@ -81,10 +82,10 @@ export const renewRecoveryCodes = route({
   level: "fresh",
   summary: "Replace the recovery codes with ten new ones.",
   reply: RecoveryCodes,
-  async handle(c, signin) {
-    const user = await withSecrets(c, signin.user);
+  async handle(c, session) {
+    const user = await withSecrets(c, session.user);
     if (!user.hasTotp || !user.totpSealed) throw new ApiError("conflict", { reason: "totpIsOff" });
-    const { codes, digests } = await newRecoveryCodes((await openTotp(c, user.uid, user.totpSealed)).secrets);
+    const { codes, digests } = await newRecoveryCodes((await unsealTotp(c, user.uid, user.totpSealed)).secrets);
     await changeUser(c, user, {
       events: [{ type: "recovery_codes_renewed" }],
       writes: [requireTotpSecret(user.uid, user.totpSealed), ...replaceRecoveryCodes(user.uid, digests)],
@@ -100,8 +101,8 @@ export const disableTotp = route({
   level: "fresh",
   summary: "Remove the authenticator app and the recovery codes.",
   reply: Success,
-  async handle(c, signin) {
-    const { user } = signin;
+  async handle(c, session) {
+    const { user } = session;
     const events = user.hasTotp ? [{ type: "totp_disabled" as const }] : [];
     const ensures = requireOperatorSecondFactor(c, user.uid);
     const change = { events, update: NO_TOTP, writes: [deleteRecoveryCodes(user.uid)], ensures };
@@ -109,7 +110,7 @@ export const disableTotp = route({
       const isLastFactor = failedPrecondition(error) === "operator_has_second_factor";
       throw isLastFactor ? new ApiError("conflict", { reason: "operatorNeedsFactor" }) : error;
     });
-    await afterFactorRemoved(c, signin);
+    await afterFactorRemoved(c, session);
     return SUCCESS;
   },
 });
@@ -124,7 +125,7 @@ export const secondFactor = route({
   async handle(c, { body }) {
     const challenge = await peekToken(c.env.AUTH_TOKENS, body, ["second-factor"]);
     const user = await requireTokenOwner(c, challenge);
-    await spendCode(c, user, body.id, body.code);
+    await consumeSecondFactorCode(c, user, body.id, body.code);
     await consumeToken(c.env.AUTH_TOKENS, body, "second-factor");
     return startSession(c, user, challenge.arrival, "two factors");
   },

@@ -12,7 +12,7 @@ export function replaceRecoveryCodes(uid: string, digests: string[]): Statement[
   ];
 }
 
-export function spendRecoveryCode(uid: string, digest: string): Statement[] {
+export function consumeRecoveryCode(uid: string, digest: string): Statement[] {
   return mustChange("recovery_code_unused", sql`DELETE FROM recovery_codes WHERE uid = ${uid} AND digest = ${digest}`);
 }
 
@@ -23,7 +23,7 @@ export function deleteRecoveryCodes(uid: string): Statement {
 export const NO_TOTP: UserUpdate = { hasTotp: false, totpSealed: null, totpLastStep: 0 };
 
 /** Accepts each time step once, and only for the secret that the code was checked against. */
-export function spendTotpStep(uid: string, sealed: string, step: number): Statement[] {
+export function consumeTotpStep(uid: string, sealed: string, step: number): Statement[] {
   return mustChange(
     "totp_code_unused",
     sql`UPDATE users SET totp_last_step = ${step}
@@ -31,7 +31,7 @@ export function spendTotpStep(uid: string, sealed: string, step: number): Statem
   );
 }
 
-/** For a write that rests on one TOTP secret, which another request may have replaced. */
+/** Aborts the batch if another request has replaced the TOTP secret. */
 export function requireTotpSecret(uid: string, sealed: string): Statement {
   return precondition(
     "totp_secret_unchanged",

@@ -1,7 +1,7 @@
 import { hmac } from "@noble/hashes/hmac.js";
 import { sha1 } from "@noble/hashes/legacy.js";
 import { sha256, sha512 } from "@noble/hashes/sha2.js";
-// Its other builds bring a second copy of these hash functions.
+// The other builds of otpauth would bundle a second copy of these hash functions.
 import { Secret, TOTP } from "otpauth/bare";
 import { normalizeCode } from "../../../protocol/fields.ts";
 import { randomKey } from "../../base/crypto/primitives.ts";
@@ -10,26 +10,26 @@ import type { Service } from "../../base/service.ts";
 
 const DIGESTS = { SHA1: sha1, SHA256: sha256, SHA512: sha512 };
 
-/** What `users.totp_sealed` holds. */
+/** The data that is stored, encrypted, in `users.totp_sealed`. */
 export interface TotpSecrets {
-  /** Base32, as the authenticator app has it. */
+  /** The secret that is shared with the authenticator app, in base32. */
   secret: string;
-  /** Keys the hashes of the recovery codes. Sealing it again carries them over to a new `SECRET`. */
+  /** The HMAC key for the recovery codes. Because it is stored here, the codes keep working under a new `SECRET`. */
   recoveryKey: string;
-  /** The handle of the sign-in that asked for it. */
+  /** The public id of the session that requested this secret. */
   shownTo?: string;
-  /** Only an imported authenticator has these three. */
+  /** Only an imported authenticator sets `digits`, `period` and `algorithm`. */
   digits?: number;
   period?: number;
   algorithm?: keyof typeof DIGESTS;
 }
 
-export function newTotp(shownTo: string): TotpSecrets {
+export function newTotpSecrets(shownTo: string): TotpSecrets {
   return { secret: new Secret({ size: 20 }).base32, recoveryKey: randomKey(), shownTo };
 }
 
 export function totpUri({ secret }: TotpSecrets, issuer: string, label: string): string {
-  // A colon divides issuer from label in the URI.
+  // In the URI, a colon separates the issuer from the label.
   return new TOTP({ issuer: issuer.replaceAll(":", ""), label, secret }).toString();
 }
 
@@ -37,7 +37,7 @@ export function sealTotp({ keyring }: Service, uid: string, secrets: TotpSecrets
   return seal(keyring, uid, JSON.stringify(secrets));
 }
 
-export async function openTotp(
+export async function unsealTotp(
   { keyring }: Service,
   uid: string,
   sealed: string,
@@ -46,13 +46,16 @@ export async function openTotp(
   return { secrets: JSON.parse(text) as TotpSecrets, outdated };
 }
 
-/** The time step that `typed` is the code of. `window` steps either way allow for clocks and slow typing (RFC 6238 §5.2). */
-export function stepOfCode(
+/**
+ * Returns the time step for which `input` is the right code, or `undefined` if the code is wrong. It accepts `window`
+ * steps before and after the current one, to allow for clock drift and slow typing (RFC 6238 §5.2).
+ */
+export function findTimeStep(
   { secret, digits = 6, period, algorithm = "SHA1" }: TotpSecrets,
-  typed: string,
+  input: string,
   window: number,
 ): number | undefined {
-  const token = normalizeCode(typed);
+  const token = normalizeCode(input);
   if (!/^\d+$/.test(token) || token.length !== digits) return undefined;
   const timestamp = Date.now();
   const sign = (_: string, key: Uint8Array, message: Uint8Array): Uint8Array => hmac(DIGESTS[algorithm], key, message);

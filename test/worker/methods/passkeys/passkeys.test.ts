@@ -9,16 +9,16 @@ import { GONE, query, storedIn } from "../../support/storage.ts";
 
 const site = openSite();
 const WRONG = "401 invalid_credentials";
-const FLAWS = [
+const INVALID_FIELDS = [
   { origin: "https://other.example" },
   { rpId: "other.example" },
   { challenge: "another" },
   { flags: FLAGS.present },
 ];
-const passkeysOf = async (person) => (await ok(person.get("/account"))).passkeys;
+const listPasskeys = async (person) => (await ok(person.get("/account"))).passkeys;
 
 describe("a passkey", () => {
-  test("is added, named, signs in without an address, and is removed", async () => {
+  test("can be added, renamed, used to sign in without an email address, and removed", async () => {
     const [ann, browser] = [await signUp(site), site.browser()];
     const passkey = await addPasskey(ann);
     await ok(ann.patch(`/passkeys/${passkey.id}`, { name: "Work laptop" }));
@@ -26,7 +26,7 @@ describe("a passkey", () => {
       user: { uid: ann.uid },
       session: { method: "passkey" },
     });
-    expect(await passkeysOf(browser)).toMatchObject([{ name: "Work laptop", lastUsedAt: expect.any(String) }]);
+    expect(await listPasskeys(browser)).toMatchObject([{ name: "Work laptop", lastUsedAt: expect.any(String) }]);
     await ok(ann.delete(`/passkeys/${passkey.id}`));
     expect((await tryPasskey(site.browser(), passkey)).outcome).toBe(WRONG);
     expect((await eventsOf(ann)).slice(3)).toEqual([
@@ -38,22 +38,24 @@ describe("a passkey", () => {
     expect(await site.mailsTo(ann.email)).toHaveLength(3);
   });
 
-  test.each([...FLAWS, { format: "android-key" }])("is not added with %j", async (flaw) => {
+  test.each([...INVALID_FIELDS, { format: "android-key" }])("is not added with %j", async (invalidField) => {
     const ann = await signUp(site);
-    expect((await tryAddPasskey(ann, await newPasskey(site.url), flaw)).outcome).toBe("400 invalid_request");
-    expect(await passkeysOf(ann)).toEqual([]);
+    expect((await tryAddPasskey(ann, await newPasskey(site.url), invalidField)).outcome).toBe("400 invalid_request");
+    expect(await listPasskeys(ann)).toEqual([]);
   });
 
-  test.each([...FLAWS, { signature: "A".repeat(86) }, { signature: "%" }, { userHandle: base64url.encode("another") }])(
-    "does not sign in with %j, and is not removed for it",
-    async (flaw) => {
-      const passkey = await addPasskey(await signUp(site));
-      expect((await tryPasskey(site.browser(), passkey, flaw)).outcome).toBe(WRONG);
-      await ok(tryPasskey(site.browser(), passkey));
-    },
-  );
+  test.each([
+    ...INVALID_FIELDS,
+    { signature: "A".repeat(86) },
+    { signature: "%" },
+    { userHandle: base64url.encode("another") },
+  ])("does not sign in with %j, and still works afterwards", async (invalidField) => {
+    const passkey = await addPasskey(await signUp(site));
+    expect((await tryPasskey(site.browser(), passkey, invalidField)).outcome).toBe(WRONG);
+    await ok(tryPasskey(site.browser(), passkey));
+  });
 
-  test("that is synced signs in, though its counter stays 0 and its backup flag changes", async () => {
+  test("that is synced signs in, although its counter stays 0 and its backup flag changes", async () => {
     const flags = FLAGS.present | FLAGS.verified | FLAGS.canBackUp;
     const passkey = await addPasskey(await signUp(site), { flags });
     for (const backup of [0, FLAGS.backedUp, 0]) {
@@ -61,7 +63,7 @@ describe("a passkey", () => {
     }
   });
 
-  test("whose counter stands still or goes backward is refused", async () => {
+  test("is rejected if its counter does not increase", async () => {
     const passkey = await addPasskey(await signUp(site), { counter: 1 });
     const outcomes = [];
     for (const counter of [5, 5, 4, 0, 6])
@@ -75,10 +77,10 @@ describe("a passkey", () => {
     expect((await tryAddPasskey(bob, passkey)).outcome).toBe("409 conflict");
     expect((await bob.patch(`/passkeys/${passkey.id}`, { name: "Mine" })).outcome).toBe("404 not_found");
     expect((await bob.delete(`/passkeys/${passkey.id}`)).outcome).toBe("404 not_found");
-    expect(await passkeysOf(ann)).toHaveLength(1);
+    expect(await listPasskeys(ann)).toHaveLength(1);
   });
 
-  test("that is the last way in cannot be removed, even by two removals at once", async () => {
+  test("that is the last sign-in method cannot be removed, even by two concurrent requests", async () => {
     const ann = await signUp(site);
     const passkeys = [await addPasskey(ann), await addPasskey(ann)];
     await query("UPDATE users SET verifier = NULL WHERE uid = ?", ann.uid);
@@ -96,7 +98,7 @@ describe("a passkey", () => {
     expect((await tryPasskey(shared.with({ PASSKEY_RP_ID: "" }).browser(), passkey, { rpId })).outcome).toBe(WRONG);
   });
 
-  test("cannot be added or used once its setting is off, and can still be removed", async () => {
+  test("cannot be added or used while PASSKEYS_ENABLED is off, but can still be removed", async () => {
     const ann = await signUp(site);
     const passkey = await addPasskey(ann);
     const off = ann.copy(site.with({ PASSKEYS_ENABLED: "false" }));
@@ -108,7 +110,7 @@ describe("a passkey", () => {
 });
 
 describe("a passkey's challenge", () => {
-  test("works once, also at once, and leaves nothing", async () => {
+  test("works only once, even for concurrent requests, and is then deleted", async () => {
     const passkey = await addPasskey(await signUp(site));
     const { options, ...ref } = await ok(site.browser().post("/passkeys/login/options"));
     expect(options.userVerification).toBe("required");
@@ -120,7 +122,7 @@ describe("a passkey's challenge", () => {
     expect(await storedIn(ref.id)).toEqual(GONE);
   });
 
-  test("for adding belongs to the user who asked", async () => {
+  test("for adding a passkey works only for the user who requested it", async () => {
     const [ann, bob] = [await signUp(site), await signUp(site)];
     const { options, ...ref } = await ok(ann.post("/passkeys/register/options"));
     const body = { ...ref, credential: await (await newPasskey(site.url)).create(options) };
@@ -130,7 +132,7 @@ describe("a passkey's challenge", () => {
 });
 
 describe("a sign-in link", () => {
-  test("is not spent by a look, signs in once, and carries next", async () => {
+  test("is not used up by inspecting it, signs in only once, and returns `next`", async () => {
     const ann = await signUp(site);
     const link = await askForLink(ann, "magic-link", { next: "/back" });
     await ok(site.browser().post("/link/inspect", link));
@@ -150,19 +152,19 @@ describe("a sign-in link", () => {
     expect((await site.browser().post("/magic-link/confirm", link)).outcome).toBe("400 invalid_link");
   });
 
-  test("for an unknown address gets the same answer, no mail and no account", async () => {
+  test("for an unknown email address gets the same reply, sends no email and creates no account", async () => {
     const [known, unknown] = [(await signUp(site)).email, newAddress()];
     const [first, second] = await Promise.all(
       [known, unknown].map((email) => site.browser().post("/magic-link", { email })),
     );
-    expect([second.status, second.text, [...second.headers]]).toEqual([202, first.text, [...first.headers]]);
-    expect([await site.mailsTo(unknown), await query("SELECT 1 FROM users WHERE email = ?", unknown)]).toEqual([
-      [],
-      [],
-    ]);
+    expect(second.status).toBe(202);
+    expect(second.text).toBe(first.text);
+    expect([...second.headers]).toEqual([...first.headers]);
+    expect(await site.mailsTo(unknown)).toEqual([]);
+    expect(await query("SELECT 1 FROM users WHERE email = ?", unknown)).toEqual([]);
   });
 
-  test("stops working once its setting is off", async () => {
+  test("stops working when MAGIC_LINK_ENABLED is off", async () => {
     const ann = await signUp(site);
     const [link, off] = [await askForLink(ann, "magic-link"), site.with({ MAGIC_LINK_ENABLED: "false" }).browser()];
     expect((await off.post("/magic-link", { email: ann.email })).outcome).toBe("404 not_found");

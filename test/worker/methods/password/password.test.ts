@@ -27,19 +27,20 @@ test("a password still works after ten years", async () => {
   expect(await (await signInAgain(ann)).check()).toBe("200");
 });
 
-describe("a reset", () => {
-  test("sets the password, signs in, signs all else out and tells the owner", async () => {
+describe("a password reset", () => {
+  test("sets the password, signs in, revokes all other sessions and notifies the owner", async () => {
     const [ann, browser] = [await signUp(site), site.browser()];
     const link = await askForLink(ann, "reset", { next: "/back" });
     expect(await ok(reset(link, browser))).toMatchObject({ next: "/back", session: { method: "reset" } });
-    expect([await browser.check(), await ann.check()]).toEqual(["200", "401 unauthenticated"]);
+    expect(await browser.check()).toBe("200");
+    expect(await ann.check()).toBe("401 unauthenticated");
     expect((await tryLogin(site, ann.email)).outcome).toBe("401 invalid_credentials");
     await ok(tryLogin(site, ann.email, NEW_HASH));
     expect((await site.mailsTo(ann.email)).at(-1).subject).toMatch(/password was changed/);
     expect(await storedIn(link.id)).toEqual(GONE);
   });
 
-  test("is answered alike for a known and an unknown address, twice, with mail down", async () => {
+  test("request gets the same reply for a known and an unknown email address, even if repeated while email is down", async () => {
     const { email } = await signUp(site);
     const down = openSite({ EMAIL: { send: () => Promise.reject(new Error("down")) } });
     const replies = [];
@@ -51,12 +52,12 @@ describe("a reset", () => {
     expect(replies).toEqual(times(4, () => [202, replies[0][1], replies[0][2]]));
   });
 
-  test("of twenty requests with one link, exactly one succeeds", async () => {
+  test("succeeds exactly once when twenty requests use the same link", async () => {
     const link = await askForLink(await signUp(site), "reset");
     expect(await tally(times(20, () => reset(link)))).toEqual({ 200: 1, "400 invalid_link": 19 });
   });
 
-  test("using the second link deletes the first", async () => {
+  test("with a second link deletes the first link", async () => {
     const ann = await signUp(site);
     const [first, second] = [await askForLink(ann, "reset"), await askForLink(ann, "reset")];
     await ok(reset(second));
@@ -65,7 +66,7 @@ describe("a reset", () => {
   });
 
   test.each(["user_token = 'another'", "email = 'edited@example.com'"])(
-    "a link dies with the edit %s",
+    "link stops working after the database edit %s",
     async (edit) => {
       const ann = await signUp(site);
       const link = await askForLink(ann, "reset");
@@ -75,7 +76,7 @@ describe("a reset", () => {
     },
   );
 
-  test("a link that still waits in the queue dies when the password changes", async () => {
+  test("link that is still in the queue is not sent after the password changes", async () => {
     const ann = await signUp(site);
     await ok(site.browser().post("/password/forgot", { email: ann.email }));
     passTime(1);
@@ -83,7 +84,7 @@ describe("a reset", () => {
     expect(await site.links(ann.email, "reset")).toEqual([]);
   });
 
-  test("a link lasts an hour", async () => {
+  test("link lasts an hour", async () => {
     const link = await askForLink(await signUp(site), "reset");
     passTime(HOUR - MINUTE);
     await ok(site.browser().post("/link/inspect", link));
@@ -91,17 +92,18 @@ describe("a reset", () => {
     expect((await reset(link)).outcome).toBe("400 invalid_link");
   });
 
-  test("bad input spends no link, and a link pasted with spaces works", async () => {
+  test("link is not used up by invalid input, and works when pasted with spaces", async () => {
     const link = await askForLink(await signUp(site), "reset");
     const { outcome, json } = await site.browser().post("/password/reset", { ...link, passwordHash: "hunter2" });
-    expect([outcome, json.error.field]).toEqual(["400 invalid_request", "passwordHash"]);
+    expect(outcome).toBe("400 invalid_request");
+    expect(json.error.field).toBe("passwordHash");
     expect(json.error.message).toMatch(/Argon2id/);
     expect(json.error.message).not.toContain("hunter2");
     await ok(reset({ id: ` ${link.id}`, key: `${link.key}\n` }));
   });
 
   test.each(["//other.example", "https://example.com.other.example", "javascript:alert(1)"])(
-    "next=%s is dropped",
+    "ignores next=%s",
     async (next) => {
       expect(await ok(reset(await askForLink(await signUp(site), "reset", { next })))).not.toHaveProperty("next");
     },
@@ -113,12 +115,13 @@ describe("a password change", () => {
     const ann = await signUp(site);
     expect((await ann.post("/password/change", { passwordHash: NEW_HASH })).outcome).toBe("403 password_required");
     const wrong = await ann.post("/password/change", { currentPasswordHash: WRONG_HASH, passwordHash: NEW_HASH });
-    expect([wrong.outcome, wrong.json.error.field]).toEqual(["401 invalid_credentials", "currentPasswordHash"]);
+    expect(wrong.outcome).toBe("401 invalid_credentials");
+    expect(wrong.json.error.field).toBe("currentPasswordHash");
     expect(await ann.check()).toBe("200");
     await ok(tryLogin(site, ann.email));
   });
 
-  test("reissues the sign-in, no fresher than it was, and ends the others and all links", async () => {
+  test("reissues the session without making it fresh, and revokes all other sessions and all links", async () => {
     const ann = await signInAgain(await signUp(site), { remember: true });
     const [old, link] = [ann.copy(), await askForLink(ann, "reset")];
     const { session: before } = await ok(ann.get("/session"));
@@ -126,11 +129,12 @@ describe("a password change", () => {
     const { session } = await ok(ann.post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }));
     expect(session).toMatchObject({ createdAt: before.createdAt, method: "password", remember: true });
     expect((await ann.get("/account/export")).outcome).toBe("403 fresh_login_required");
-    expect([await old.check(), (await reset(link)).outcome]).toEqual(["401 unauthenticated", "400 invalid_link"]);
+    expect(await old.check()).toBe("401 unauthenticated");
+    expect((await reset(link)).outcome).toBe("400 invalid_link");
     await ok(tryLogin(site, ann.email, NEW_HASH));
   });
 
-  test("of two at once, one wins, and its password is the one that works", async () => {
+  test("succeeds for only one of two concurrent requests, and that request's password is stored", async () => {
     const ann = await signUp(site);
     const browsers = [ann, await signInAgain(ann)];
     const replies = await Promise.all(
@@ -143,71 +147,73 @@ describe("a password change", () => {
     expect(logins.map(({ status }) => status)).toEqual(replies.map(({ status }) => status));
   });
 
-  test("someone with no password sets one only while fresh", async () => {
+  test("requires a fresh session if the user has no password yet", async () => {
     const { email } = await signUp(site, { verified: false });
     const owner = site.browser();
-    const enter = async () => ok(owner.post("/magic-link/confirm", await askForLink({ site, email }, "magic-link")));
-    await enter();
+    const signIn = async () => ok(owner.post("/magic-link/confirm", await askForLink({ site, email }, "magic-link")));
+    await signIn();
     passTime(11 * MINUTE);
     expect((await owner.post("/password/change", { passwordHash: NEW_HASH })).outcome).toBe("403 fresh_login_required");
-    await enter();
+    await signIn();
     await ok(owner.post("/password/change", { passwordHash: NEW_HASH }));
     await ok(tryLogin(site, email, NEW_HASH));
   });
 });
 
-describe("replacing settings locks nobody out", () => {
+describe("changing the secret or the hash parameters", () => {
   const NEXT_SECRET = "the-next-secret-for-tests-and-nothing-else";
-  const both = site.with({ SECRET: `${NEXT_SECRET}, ${SETTINGS.SECRET}` });
-  const onlyNext = site.with({ SECRET: NEXT_SECRET });
+  const withBothSecrets = site.with({ SECRET: `${NEXT_SECRET}, ${SETTINGS.SECRET}` });
+  const withNextSecret = site.with({ SECRET: NEXT_SECRET });
 
-  test("SECRET: sign-ins stay, and a sign-in rewrites the verifier", async () => {
+  test("after adding a new SECRET, sessions stay valid and a sign-in rewrites the verifier", async () => {
     const ann = await signUp(site);
-    expect(await ann.copy(both).check()).toBe("200");
+    expect(await ann.copy(withBothSecrets).check()).toBe("200");
     const bearer = { headers: { Authorization: `Bearer ${SETTINGS.SERVICE_TOKEN}` } };
-    expect((await ok(both.browser().post("/verify/session", { sid: ann.sid }, bearer))).valid).toBe(true);
-    expect((await tryLogin(onlyNext, ann.email)).outcome).toBe("401 invalid_credentials");
-    await ok(tryLogin(both, ann.email));
-    await ok(tryLogin(onlyNext, ann.email));
+    expect((await ok(withBothSecrets.browser().post("/verify/session", { sid: ann.sid }, bearer))).valid).toBe(true);
+    expect((await tryLogin(withNextSecret, ann.email)).outcome).toBe("401 invalid_credentials");
+    await ok(tryLogin(withBothSecrets, ann.email));
+    await ok(tryLogin(withNextSecret, ann.email));
   });
 
-  test("SECRET: a sign-in carries the authenticator and the recovery codes over", async () => {
+  test("a sign-in moves the authenticator app and the recovery codes to the new SECRET", async () => {
     const ann = await signUp(site);
     const { nextCode, recoveryCodes } = await enrolTotp(ann);
-    async function enter(where, code) {
-      const { challenge } = (await tryLogin(where, ann.email)).json;
-      await ok(where.browser().post("/second-factor", { ...challenge, code }));
+    async function signIn(targetSite, code) {
+      const { challenge } = (await tryLogin(targetSite, ann.email)).json;
+      await ok(targetSite.browser().post("/second-factor", { ...challenge, code }));
     }
-    await enter(both, nextCode());
-    await enter(onlyNext, nextCode());
-    await enter(onlyNext, recoveryCodes[0]);
+    await signIn(withBothSecrets, nextCode());
+    await signIn(withNextSecret, nextCode());
+    await signIn(withNextSecret, recoveryCodes[0]);
   });
 
-  test("SECRET: dropping the entry that sealed an authenticator fails closed, and the log names the fix", async () => {
+  test("if the SECRET that encrypted an authenticator is removed, sign-in fails and the log says how to fix it", async () => {
     const ann = await signUp(site);
     const { nextCode } = await enrolTotp(ann);
     const log = vi.spyOn(console, "error");
-    const { challenge } = (await onlyNext.browser().post("/magic-link/confirm", await askForLink(ann, "magic-link")))
-      .json;
-    const { outcome } = await onlyNext.browser().post("/second-factor", { ...challenge, code: nextCode() });
-    expect([outcome, log.mock.lastCall[0]]).toEqual(["500 misconfigured", expect.stringContaining("clear-factors")]);
+    const { challenge } = (
+      await withNextSecret.browser().post("/magic-link/confirm", await askForLink(ann, "magic-link"))
+    ).json;
+    const { outcome } = await withNextSecret.browser().post("/second-factor", { ...challenge, code: nextCode() });
+    expect(outcome).toBe("500 misconfigured");
+    expect(log.mock.lastCall[0]).toEqual(expect.stringContaining("clear-factors"));
   });
 
   test.each([{ PASSWORD_SALT: "another-salt" }, { PASSWORD_MEMORY_KIB: "131072" }, { PASSWORD_ITERATIONS: "4" }])(
-    "%j: the previous hash signs in once, and the new one from then on",
+    "after changing %j, the previous hash signs in once, and only the new hash after that",
     async (change) => {
       const { email } = await signUp(site);
       const previous = { salt: SETTINGS.PASSWORD_SALT, memoryKiB: 65536, iterations: 3 };
-      const moving = site.with({ ...change, PASSWORD_PREVIOUS: JSON.stringify(previous) });
-      const login = (body) => moving.browser().post("/login", { email, ...body });
-      expect((await ok(moving.browser().get("/config"))).password.previous).toEqual(previous);
+      const migrating = site.with({ ...change, PASSWORD_PREVIOUS: JSON.stringify(previous) });
+      const login = (body) => migrating.browser().post("/login", { email, ...body });
+      expect((await ok(migrating.browser().get("/config"))).password.previous).toEqual(previous);
       await ok(login({ passwordHash: NEW_HASH, previousPasswordHash: HASH }));
       await ok(tryLogin(site.with(change), email, NEW_HASH));
       expect((await login({ passwordHash: WRONG_HASH, previousPasswordHash: HASH })).status).toBe(401);
     },
   );
 
-  test("previousPasswordHash is no second guess", async () => {
+  test("previousPasswordHash does not give an attacker a second guess", async () => {
     const { email } = await signUp(site, { email: newAddress() });
     const reply = await site.browser().post("/login", { email, passwordHash: WRONG_HASH, previousPasswordHash: HASH });
     expect(reply.outcome).toBe("401 invalid_credentials");

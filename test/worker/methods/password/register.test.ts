@@ -19,15 +19,17 @@ import { openSite } from "../../support/site.ts";
 import { GONE, query, storedIn } from "../../support/storage.ts";
 
 const site = openSite();
-const STRANGER_HASH = hashOf("a stranger's password");
+const ATTACKER_HASH = hashOf("an attacker's password");
 const register = (email, passwordHash = HASH, more = {}) =>
   site.browser().post("/register", { email, passwordHash, ...more });
 
 describe("registering", () => {
-  test("makes an unverified user with a uuidv7, and signs nobody in", async () => {
+  test("creates an unverified user with a UUIDv7, and starts no session", async () => {
     const email = newAddress();
     const reply = await register(email, HASH, { name: " Ann ", locale: "de_de" });
-    expect([reply.status, reply.json, reply.headers.get("Set-Cookie")]).toEqual([202, { success: true }, null]);
+    expect(reply.status).toBe(202);
+    expect(reply.json).toEqual({ success: true });
+    expect(reply.headers.get("Set-Cookie")).toBe(null);
     const { user } = await ok(tryLogin(site, email));
     expect(user).toMatchObject({ email, emailVerified: false, name: "Ann", locale: "de-DE" });
     expect(user.uid).toMatch(/^[0-9a-f]{8}-[0-9a-f]{4}-7/);
@@ -35,92 +37,102 @@ describe("registering", () => {
     expect(user_token).toMatch(/^[0-9a-f]{12}7[0-9a-f]{19}$/);
   });
 
-  test("a taken address gets the same reply, changes nothing, and offers its owner a reset", async () => {
+  test("an email address that is taken gets the same reply, changes nothing, and sends its owner a reset link", async () => {
     const ann = await signUp(site, { name: "Ann" });
-    const [taken, free] = [await register(ann.email, STRANGER_HASH, { name: "Eve" }), await register(newAddress())];
-    expect([taken.status, taken.text, [...taken.headers]]).toEqual([free.status, free.text, [...free.headers]]);
-    expect((await tryLogin(site, ann.email, STRANGER_HASH)).outcome).toBe("401 invalid_credentials");
+    const [taken, free] = [await register(ann.email, ATTACKER_HASH, { name: "Eve" }), await register(newAddress())];
+    expect(taken.status).toBe(free.status);
+    expect(taken.text).toBe(free.text);
+    expect([...taken.headers]).toEqual([...free.headers]);
+    expect((await tryLogin(site, ann.email, ATTACKER_HASH)).outcome).toBe("401 invalid_credentials");
     expect((await ok(ann.get("/session"))).user.name).toBe("Ann");
     expect(await site.links(ann.email, "reset")).toHaveLength(1);
   });
 
-  test("the same password again gets the verification link again", async () => {
+  test("again with the same password sends the verification link again", async () => {
     const email = newAddress();
     await register(email);
     await register(email);
     expect(await site.links(email, "verify")).toHaveLength(2);
   });
 
-  test("ten registrations of one address at once make one user", async () => {
+  test("one email address ten times concurrently creates one user", async () => {
     const email = newAddress();
     expect(await tally(times(10, (n) => register(email, hashOf(`password ${n}`))))).toEqual({ 202: 10 });
     expect(await query("SELECT uid FROM users WHERE email = ?", email)).toHaveLength(1);
   });
 });
 
-describe("addresses", () => {
-  test("case, spaces and invisible characters name the same account on every route", async () => {
-    const typed = "\u200b Typed@Example.COM\u00a0";
+describe("email addresses", () => {
+  test("case, surrounding spaces and invisible characters are ignored on every route", async () => {
+    const input = "\u200b Typed@Example.COM\u00a0";
     const email = "typed@example.com";
-    await ok(register(typed));
+    await ok(register(input));
     expect((await ok(tryLogin(site, email))).user.email).toBe(email);
-    expect((await ok(tryLogin(site, typed))).user.email).toBe(email);
-    for (const path of ["/password/forgot", "/magic-link"]) await ok(site.browser().post(path, { email: typed }));
+    expect((await ok(tryLogin(site, input))).user.email).toBe(email);
+    for (const path of ["/password/forgot", "/magic-link"]) await ok(site.browser().post(path, { email: input }));
     expect(await site.mailsTo(email)).toHaveLength(3);
-    expect((await ok(site.operator().get(`/admin/users?q=${encodeURIComponent(typed)}`))).users).toHaveLength(1);
+    expect((await ok(site.operator().get(`/admin/users?q=${encodeURIComponent(input)}`))).users).toHaveLength(1);
 
-    const mover = await signUp(site);
+    const changingUser = await signUp(site);
     await ok(
-      mover.post("/email/change", { email: " Moved@Example.COM ", currentPasswordHash: HASH, passwordHash: HASH }),
+      changingUser.post("/email/change", {
+        email: " Moved@Example.COM ",
+        currentPasswordHash: HASH,
+        passwordHash: HASH,
+      }),
     );
     expect(await site.links("moved@example.com", "confirm-email")).toHaveLength(1);
   });
 
-  test("faß.example is xn--fa-hia.example, and not fass.example", async () => {
+  test("faß.example is the same domain as xn--fa-hia.example, but not as fass.example", async () => {
     await ok(register("a@faß.example"));
     expect((await tryLogin(site, "a@xn--fa-hia.example")).outcome).toBe("200");
     expect((await tryLogin(site, "a@fass.example")).outcome).toBe("401 invalid_credentials");
   });
 
-  test("apostrophes, dots and tags stay", async () => {
+  test("apostrophes, dots and plus tags are kept", async () => {
     const email = "o'brien+news@mail.example.co.uk";
     expect((await ok((await signUp(site, { email })).get("/session"))).user.email).toBe(email);
   });
 
   test.each(["a@example.com,b@example.com", "a@example.com\r\nBcc: b@example.com", "Ann <a@example.com>", "a", ""])(
-    "%j is refused, and no mail is sent",
+    "%j is rejected, and no email is sent",
     async (email) => {
       await site.deliver();
       for (const path of ["/register", "/login", "/password/forgot", "/magic-link"]) {
         const { outcome, json } = await site.browser().post(path, { email, passwordHash: HASH });
-        expect([outcome, json.error.field]).toEqual(["400 invalid_email", "email"]);
+        expect(outcome).toBe("400 invalid_email");
+        expect(json.error.field).toBe("email");
       }
       expect(site.jobs).toEqual([]);
     },
   );
 });
 
-describe("verifying", () => {
-  test("the link and the password sign in, carry next, and leave nothing of the link", async () => {
+describe("verifying an email address", () => {
+  test("the link and the password sign the user in and return `next`, and the link is deleted", async () => {
     const [email, browser] = [newAddress(), site.browser()];
     await register(email, HASH, { next: "/ok?a=1&b=2" });
     const link = await site.link(email, "verify");
     expect(await ok(browser.post("/link/inspect", link))).toMatchObject({ kind: "verify", email });
     const { user, next } = await ok(browser.post("/email/verify", { ...link, passwordHash: HASH }));
-    expect([user.emailVerified, next, await browser.check()]).toEqual([true, "/ok?a=1&b=2", "200"]);
+    expect(user.emailVerified).toBe(true);
+    expect(next).toBe("/ok?a=1&b=2");
+    expect(await browser.check()).toBe("200");
     expect(await storedIn(link.id)).toEqual(GONE);
     expect(await eventsOf({ site, uid: user.uid })).toEqual(["register", "email_verified", "login password"]);
   });
 
-  test("the link and that user's sign-in are enough, and their other sign-ins follow at once", async () => {
+  test("the link and the user's session are enough, and their other sessions see the change immediately", async () => {
     const ann = await signUp(site, { verified: false });
     const other = await signInAgain(ann);
     expect(await other.check()).toBe("403 email_unverified");
     await ok(ann.post("/email/verify", await site.link(ann.email, "verify")));
-    expect([await ann.check(), await other.check()]).toEqual(["200", "200"]);
+    expect(await ann.check()).toBe("200");
+    expect(await other.check()).toBe("200");
   });
 
-  test("the link alone, with a wrong password or with another user's sign-in, is refused and stays good", async () => {
+  test("the link is rejected alone, with a wrong password or with another user's session, and stays valid", async () => {
     const [ann, bob] = [await signUp(site, { verified: false }), await signUp(site)];
     const link = await site.link(ann.email, "verify");
     expect((await site.browser().post("/email/verify", link)).outcome).toBe("403 password_required");
@@ -141,11 +153,11 @@ describe("verifying", () => {
   });
 });
 
-describe("a stranger and the owner register the same address", () => {
-  test("stranger first: the owner's click cannot switch the stranger's password on, and a reset wipes it", async () => {
-    const [email, owner, stranger] = [newAddress(), site.browser(), site.browser()];
-    await register(email, STRANGER_HASH);
-    await ok(stranger.post("/login", { email, passwordHash: STRANGER_HASH }));
+describe("an attacker and the owner register the same email address", () => {
+  test("if the attacker is first, the owner's click does not activate the attacker's password, and a reset removes it", async () => {
+    const [email, owner, attacker] = [newAddress(), site.browser(), site.browser()];
+    await register(email, ATTACKER_HASH);
+    await ok(attacker.post("/login", { email, passwordHash: ATTACKER_HASH }));
     await register(email, HASH);
     const verify = await site.link(email, "verify");
     expect((await owner.post("/email/verify", { ...verify, passwordHash: HASH })).status).toBe(401);
@@ -154,38 +166,42 @@ describe("a stranger and the owner register the same address", () => {
       owner.post("/password/reset", { ...(await site.link(email, "reset")), passwordHash: HASH }),
     );
     expect(user.emailVerified).toBe(true);
-    expect((await tryLogin(site, email, STRANGER_HASH)).outcome).toBe("401 invalid_credentials");
-    expect((await stranger.get("/account")).outcome).toBe("401 unauthenticated");
+    expect((await tryLogin(site, email, ATTACKER_HASH)).outcome).toBe("401 invalid_credentials");
+    expect((await attacker.get("/account")).outcome).toBe("401 unauthenticated");
   });
 
-  test.each(["verify", "reset"])("owner first: after the %s mail, only the owner's password works", async (kind) => {
-    const email = newAddress();
-    await register(email, HASH);
-    await register(email, STRANGER_HASH);
-    const path = kind === "verify" ? "/email/verify" : "/password/reset";
-    await ok(site.browser().post(path, { ...(await site.link(email, kind)), passwordHash: HASH }));
-    expect((await tryLogin(site, email, STRANGER_HASH)).outcome).toBe("401 invalid_credentials");
-    expect((await ok(tryLogin(site, email))).user.emailVerified).toBe(true);
-  });
+  test.each(["verify", "reset"])(
+    "if the owner is first, only the owner's password works after they use the %s link",
+    async (kind) => {
+      const email = newAddress();
+      await register(email, HASH);
+      await register(email, ATTACKER_HASH);
+      const path = kind === "verify" ? "/email/verify" : "/password/reset";
+      await ok(site.browser().post(path, { ...(await site.link(email, kind)), passwordHash: HASH }));
+      expect((await tryLogin(site, email, ATTACKER_HASH)).outcome).toBe("401 invalid_credentials");
+      expect((await ok(tryLogin(site, email))).user.emailVerified).toBe(true);
+    },
+  );
 
-  test("a sign-in link claims the account, and wipes the stranger's password and pending move", async () => {
-    const stranger = await signUp(site, { verified: false });
+  test("a sign-in link claims the account, and removes the attacker's password and pending email change", async () => {
+    const attacker = await signUp(site, { verified: false });
     const elsewhere = newAddress();
-    await ok(stranger.post("/email/change", { email: elsewhere, currentPasswordHash: HASH, passwordHash: NEW_HASH }));
+    await ok(attacker.post("/email/change", { email: elsewhere, currentPasswordHash: HASH, passwordHash: NEW_HASH }));
     const owner = site.browser();
-    await ok(owner.post("/magic-link/confirm", await askForLink(stranger, "magic-link")));
+    await ok(owner.post("/magic-link/confirm", await askForLink(attacker, "magic-link")));
     expect(await ok(owner.get("/account"))).toMatchObject({ hasPassword: false, pendingEmail: null });
-    expect((await tryLogin(site, stranger.email)).outcome).toBe("401 invalid_credentials");
-    expect((await stranger.get("/account")).outcome).toBe("401 unauthenticated");
+    expect((await tryLogin(site, attacker.email)).outcome).toBe("401 invalid_credentials");
+    expect((await attacker.get("/account")).outcome).toBe("401 unauthenticated");
   });
 });
 
-test("with UNVERIFIED_LOGIN off, an unverified user is answered as a wrong password and mailed the link again", async () => {
+test("with UNVERIFIED_LOGIN off, an unverified user gets the reply for a wrong password and a new verification link", async () => {
   const strict = site.with({ UNVERIFIED_LOGIN: "false" });
   const email = newAddress();
   await register(email);
   const [right, wrong] = [await tryLogin(strict, email), await tryLogin(strict, email, WRONG_HASH)];
-  expect([right.status, right.text]).toEqual([401, wrong.text]);
+  expect(right.status).toBe(401);
+  expect(right.text).toBe(wrong.text);
   const links = await strict.links(email, "verify");
   expect(links).toHaveLength(2);
   await ok(strict.browser().post("/email/verify", { ...links[1], passwordHash: HASH }));

@@ -1,4 +1,7 @@
-/** A try with the password as typed. It takes one turn of a fixed length, so that time does not tell who was imported. */
+/**
+ * Checks a plaintext password against an imported password hash. Every check takes one time slot of a fixed length, so
+ * the response time does not reveal which users were imported.
+ */
 
 import { ApiError, orUnavailable } from "../../../../protocol/api-error.ts";
 import type { ImportedHash } from "../../../../protocol/imported-hash.ts";
@@ -7,61 +10,76 @@ import { logFailure } from "../../../base/log.ts";
 import type { Actor, Service } from "../../../base/service.ts";
 import type { FullUser } from "../../../base/store/users.ts";
 import { limitPlaintextPasswords } from "../limits.ts";
-import { highestCost, openOldHash, sealOldHash } from "./stored.ts";
+import { readHighestCost, sealImportedHash, unsealImportedHash } from "./store.ts";
 
-/** Objects in different isolates work side by side. */
-const OBJECTS = 8;
-const MIN_TURN_MS = 250;
-/** For a machine that is slower, or busier, than the one that the estimates come from. */
-const MARGIN = 2;
-const BCRYPT_BYTES = 72;
+/** Checks are spread over several Durable Objects, because objects in different isolates run in parallel. */
+const OBJECT_COUNT = 8;
+const MIN_SLOT_MS = 250;
+/** Allows for a machine that is slower or busier than the one on which the cost estimates were measured. */
+const SAFETY_FACTOR = 2;
+const BCRYPT_MAX_BYTES = 72;
 
-export interface OldMatch {
-  /** `failed` is a hash that could not be worked out, such as for lack of memory. */
+export interface ImportedHashResult {
+  /** `failed` means that the hash could not be computed, for example for lack of memory. */
   match: "right" | "wrong" | "failed";
-  /** The old hash, sealed anew, if it proved only the password's start and so has to stay. */
-  kept?: string;
+  /** The imported hash, encrypted again. It is set if bcrypt checked only the start of the password, so it must be kept. */
+  retainedHash?: string;
 }
 
-/** `name` is the address or username that was typed. `user` is whoever has it. */
-export async function checkOldPassword(
+/** `name` is the email address or username that was entered. `user` is the user with that name, if there is one. */
+export async function checkImportedPassword(
   c: Actor,
   name: string,
   user: FullUser | undefined,
   password: string,
-): Promise<OldMatch> {
+): Promise<ImportedHashResult> {
   await limitPlaintextPasswords(c, name);
-  const turnMs = c.settings.password.turnMs || Math.max(MIN_TURN_MS, MARGIN * (await highestCost(c)));
-  const hash = user && isImportedHash(user.verifier) ? await openOldHash(c, user.uid, user.verifier) : undefined;
-  const match = await takeTurn(c, turnMs, hash, password);
-  // bcrypt also passes a mistyped tail. To store that as the password would lock the right one out.
-  const isCut = hash?.algorithm === "bcrypt" && !hash.prehash && byteLength(password) >= BCRYPT_BYTES;
-  return { match, kept: match === "right" && user && isCut ? await sealOldHash(c, user.uid, hash) : undefined };
+  const slotMs = await chooseSlotMs(c);
+  const hash = user && isImportedHash(user.verifier) ? await unsealImportedHash(c, user.uid, user.verifier) : undefined;
+  const match = await checkInTimeSlot(c, slotMs, hash, password);
+  // bcrypt ignores everything after 72 bytes, so it also accepts a password with a typo after that point. Storing the
+  // mistyped password as the new verifier would lock out the correct one.
+  const isTruncated = hash?.algorithm === "bcrypt" && !hash.prehash && byteLength(password) >= BCRYPT_MAX_BYTES;
+  if (match !== "right" || !user || !isTruncated) return { match };
+  return { match, retainedHash: await sealImportedHash(c, user.uid, hash) };
 }
 
-async function takeTurn(
+async function chooseSlotMs(service: Service): Promise<number> {
+  const { importedSlotMs } = service.settings.password;
+  return importedSlotMs || Math.max(MIN_SLOT_MS, SAFETY_FACTOR * (await readHighestCost(service)));
+}
+
+async function checkInTimeSlot(
   { env }: Service,
-  turnMs: number,
+  slotMs: number,
   hash: ImportedHash | undefined,
   password: string,
-): Promise<OldMatch["match"]> {
-  const object = env.OLD_PASSWORDS.getByName(`${Math.floor(Math.random() * OBJECTS)}`);
-  // The timers are the Worker's, so that they also hold if the object dies. A busy object is slow even to refuse.
-  let end = scheduler.wait(turnMs);
+): Promise<ImportedHashResult["match"]> {
+  const object = env.OLD_PASSWORDS.getByName(`${Math.floor(Math.random() * OBJECT_COUNT)}`);
+  // The timers run in the Worker, so the slot keeps its length even if the object crashes. The first timer starts before
+  // the slot is booked, because a busy object is slow even to reject a booking.
+  let slotEnd = scheduler.wait(slotMs);
   try {
-    const waitMs = await orUnavailable(() => object.book(turnMs));
-    if (waitMs === null) throw new ApiError("unavailable", { cause: "Too many old passwords wait to be checked." });
-    const endsAt = Date.now() + waitMs + turnMs;
-    end = scheduler.wait(waitMs + turnMs);
+    const waitMs = await orUnavailable(() => object.book(slotMs));
+    if (waitMs === null) {
+      throw new ApiError("unavailable", { cause: "Too many imported password hashes are waiting to be checked." });
+    }
+    const endsAt = Date.now() + waitMs + slotMs;
+    slotEnd = scheduler.wait(waitMs + slotMs);
     await scheduler.wait(waitMs);
     const isRight = await orUnavailable(() => object.check(hash, password)).catch((error: unknown) => {
-      logFailure(`An old ${hash?.algorithm ?? "password"} hash could not be checked`, error);
+      logFailure(`An imported ${hash?.algorithm ?? "password"} hash could not be checked`, error);
     });
-    if (Date.now() > endsAt) logFailure("An old hash outlasted its turn", `Set IMPORTED_PASSWORD_MS above ${turnMs}.`);
+    if (Date.now() > endsAt) {
+      logFailure(
+        "Checking an imported hash took longer than its time slot",
+        `Set IMPORTED_PASSWORD_MS above ${slotMs}.`,
+      );
+    }
     if (isRight === undefined && hash) return "failed";
     return isRight ? "right" : "wrong";
   } finally {
-    await end;
+    await slotEnd;
   }
 }
 

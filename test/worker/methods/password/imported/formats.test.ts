@@ -7,10 +7,10 @@ import { openSite } from "../../../support/site.ts";
 import { VECTORS } from "./vectors.ts";
 
 const site = openSite(MOVING);
-const REFUSED = "401 invalid_credentials";
+const REJECTED = "401 invalid_credentials";
 
-/** As production does, and the local runtime does not. */
-function capPbkdf2() {
+/** Production enforces this limit, but the local runtime does not. */
+function limitPbkdf2Iterations() {
   const deriveBits = crypto.subtle.deriveBits.bind(crypto.subtle);
   vi.spyOn(crypto.subtle, "deriveBits").mockImplementation((algorithm, ...rest) => {
     if (algorithm.iterations > 100_000) throw new Error("Iteration counts above 100000 are not supported.");
@@ -18,28 +18,28 @@ function capPbkdf2() {
   });
 }
 
-test.for(VECTORS)("$name opens with its password, under production's caps", async ({ password, hash }) => {
-  capPbkdf2();
+test.for(VECTORS)("$name accepts its password under production's PBKDF2 limit", async ({ password, hash }) => {
+  limitPbkdf2Iterations();
   await ok(tryTyped(await bringUser(site, { password: hash }), password));
 });
 
 test.for(["Firebase", "MD5", "Keycloak's Argon2", "Keycloak's PBKDF2-SHA1"])(
-  "%s refuses another password",
+  "%s rejects a wrong password",
   async (name) => {
     const { password, hash } = VECTORS.find((vector) => vector.name === name);
-    expect((await tryTyped(await bringUser(site, { password: hash }), `${password}.`)).outcome).toBe(REFUSED);
+    expect((await tryTyped(await bringUser(site, { password: hash }), `${password}.`)).outcome).toBe(REJECTED);
   },
 );
 
-test("the password counts as it was typed, and the old hash is not one", async () => {
+test("the password must match exactly as entered, and the imported hash itself is not accepted as a password", async () => {
   const password = " cafe\u0301 ﬁve ";
   const ann = await bringUser(site, { password: bcryptOf(password) });
   const others = [password.trim(), password.normalize("NFC"), password.normalize("NFKC"), ann.row.password.hash];
-  for (const other of others) expect((await tryTyped(ann, other)).outcome).toBe(REFUSED);
+  for (const other of others) expect((await tryTyped(ann, other)).outcome).toBe(REJECTED);
   await ok(tryTyped(ann, password));
 });
 
-test("a system that applied NFKC is matched in that form", async () => {
+test("the password is normalised to NFKC if the original system did so", async () => {
   const [cost, salt] = [{ N: 16, r: 8, p: 1 }, new Uint8Array(16)];
   const hash = base64url.encode(scrypt(new TextEncoder().encode("caf\u00e9 five"), salt, cost));
   const password = { algorithm: "scrypt", ...cost, salt: base64url.encode(salt), hash, normalize: "NFKC" };

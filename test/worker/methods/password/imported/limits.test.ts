@@ -9,23 +9,23 @@ import { openSite } from "../../../support/site.ts";
 import { VECTORS } from "./vectors.ts";
 
 const site = openSite(MOVING);
-const through = (around, variables = {}) =>
+const withInterceptedObjects = (around, variables = {}) =>
   site.with({ OLD_PASSWORDS: interceptObjects(env.OLD_PASSWORDS, around), ...variables });
-const stranger = (at) => ({ ...at.browser(), email: newAddress() });
+const unknownUser = (at) => ({ ...at.browser(), email: newAddress() });
 const outOfMemory = (method, run) => (method === "check" ? Promise.reject(new Error("Memory limit exceeded.")) : run());
 
-test("the costliest hash that was ever imported sets the turn", async () => {
+test("the slowest hash that was ever imported sets the length of the time slot", async () => {
   const { hash } = VECTORS.find(({ name }) => name === "Firebase");
   await bringUser(site, { password: hash });
   await bringUser(site);
   const booked = Promise.withResolvers();
-  const OLD_PASSWORDS = { getByName: () => ({ book: (turnMs) => booked.resolve(turnMs) ?? null }) };
-  const reply = tryTyped(stranger(site.with({ IMPORTED_PASSWORD_MS: "", OLD_PASSWORDS })));
+  const OLD_PASSWORDS = { getByName: () => ({ book: (slotMs) => booked.resolve(slotMs) ?? null }) };
+  const reply = tryTyped(unknownUser(site.with({ IMPORTED_PASSWORD_MS: "", OLD_PASSWORDS })));
   expect(await booked.promise).toBe(2 * estimateCheckMs(hash));
   await reply;
 });
 
-test("a try that would wait for over half a minute answers 503", async () => {
+test("an attempt that would wait more than 30 seconds for a time slot answers 503", async () => {
   const ann = await bringUser(site);
   await env.OLD_PASSWORDS.getByName("0").book(60_000);
   const { outcome } = await tryTyped(ann);
@@ -34,37 +34,39 @@ test("a try that would wait for over half a minute answers 503", async () => {
   await ok(tryTyped(ann));
 });
 
-test("typed tries have their own budget, which applies before the work, also in parallel", async () => {
+test("plaintext attempts have their own limit, which applies before hashing, even to concurrent requests", async () => {
   let checks = 0;
   const counting = (method, run) => {
     if (method === "check") checks += 1;
     return run();
   };
-  const ann = await bringUser(through(counting, { WRONG_PASSWORDS_PER_NETWORK: "3" }));
+  const ann = await bringUser(withInterceptedObjects(counting, { WRONG_PASSWORDS_PER_NETWORK: "3" }));
   const outcomes = await tally(times(8, () => tryTyped(ann, "a guess")));
-  expect([outcomes, checks]).toEqual([{ "401 invalid_credentials": 3, "429 rate_limited": 5 }, 3]);
+  expect(outcomes).toEqual({ "401 invalid_credentials": 3, "429 rate_limited": 5 });
+  expect(checks).toBe(3);
   expect((await tryTyped(ann)).outcome).toBe("429 rate_limited");
   expect((await tryLogin(ann.site, ann.email, NEW_HASH, { ip: ann.ip })).outcome).toBe("401 invalid_credentials");
 });
 
-/** These are lower bounds, which a slow machine cannot break. */
-test("tries take one whole turn each, one after another, whoever has the address and even if the object dies", async () => {
-  const [turnMs, vars] = [150, { IMPORTED_PASSWORD_MS: "150" }];
-  const [slow, dying] = [site.with(vars), through(outOfMemory, vars)];
-  const people = [await bringUser(slow), await signUp(slow), stranger(slow), await bringUser(dying)];
-  const began = Date.now();
+/** This asserts only lower bounds on time, so a slow machine cannot make it fail. */
+test("attempts run one after another and each takes a full time slot, for any email address and even if the object crashes", async () => {
+  const slotMs = 150;
+  const vars = { IMPORTED_PASSWORD_MS: `${slotMs}` };
+  const [slow, crashing] = [site.with(vars), withInterceptedObjects(outOfMemory, vars)];
+  const people = [await bringUser(slow), await signUp(slow), unknownUser(slow), await bringUser(crashing)];
+  const startedAt = Date.now();
   const replies = await Promise.all(
     people.map(async (person) => ({ ...(await tryTyped(person, "a guess")), at: Date.now() })),
   );
   expect(new Set(replies.map(({ text }) => text)).size).toBe(1);
-  const ends = replies.map(({ at }) => at - began).sort((one, other) => one - other);
-  for (const [index, end] of ends.entries()) expect(end).toBeGreaterThanOrEqual((index + 1) * turnMs - 5);
+  const ends = replies.map(({ at }) => at - startedAt).sort((one, other) => one - other);
+  for (const [index, end] of ends.entries()) expect(end).toBeGreaterThanOrEqual((index + 1) * slotMs - 5);
 });
 
-test("a hash that the runtime cannot work out ends in a reset link, for its user alone", async () => {
-  const dying = through(outOfMemory);
+test("if an imported hash cannot be computed, its user is sent a reset link, and other users are not", async () => {
+  const crashing = withInterceptedObjects(outOfMemory);
   const { password, hash } = VECTORS.find(({ name }) => name === "Django's Argon2");
-  const [ann, bob] = [await bringUser(dying, { password: hash }), await signUp(dying)];
+  const [ann, bob] = [await bringUser(crashing, { password: hash }), await signUp(crashing)];
   for (const person of [ann, bob]) expect((await tryTyped(person, password)).outcome).toBe("401 invalid_credentials");
   expect(await eventsOf(ann)).toEqual(["login_failed old_hash_failed"]);
   expect(await site.links(bob.email, "reset")).toEqual([]);

@@ -1,4 +1,4 @@
-/** Passwords with the hashes that other systems made of them, at their default costs. */
+/** Passwords and their hashes from other systems, at those systems' default costs. */
 export const VECTORS = [
   // Generated with hashPassword from better-auth/crypto 1.7.30.
   {
@@ -149,7 +149,7 @@ export const VECTORS = [
       pepper: "short-test-pepper",
     },
   },
-  // The rest were generated with Python's hashlib and OpenSSL, by each format's description.
+  // The rest were generated with Python's hashlib and OpenSSL, following each format's description.
   {
     name: "Firebase",
     password: "pässwörd-密码",

@@ -19,13 +19,14 @@ import type { OpenLink } from "../../core/tokens/one-time.ts";
 import { openLink } from "../../core/tokens/one-time.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { route } from "../../http/route.ts";
-import { requirePassword } from "./current.ts";
+import { requirePassword } from "./require-password.ts";
 
 export const verifyEmail = route({
   method: "POST",
   path: "/email/verify",
   level: "public",
-  summary: "Verify an address with its link and that user's sign-in, their password, or the attempt that registered.",
+  summary:
+    "Verify an email address with its link. Also requires the user's session, their password, or the `attempt` that registered.",
   body: z.object({
     ...tokenRef,
     passwordHash: z.optional(passwordHash),
@@ -36,20 +37,21 @@ export const verifyEmail = route({
   }),
   reply: SignedIn,
   async handle(c, { body: { passwordHash, ...body } }) {
-    const opened = await openLink(c, body, ["verify"]);
-    const { user, link } = opened;
-    const signin = await checkRequest(c);
-    if (typeof signin !== "string" && signin.user.uid === user.uid) {
-      const verified = await markVerified({ ...c, authority: signin.token }, opened);
-      return { ...(await reissueSession(c, verified, signin)), next: link.next };
+    const openedLink = await openLink(c, body, ["verify"]);
+    const { user, link } = openedLink;
+    const session = await checkRequest(c);
+    if (typeof session !== "string" && session.user.uid === user.uid) {
+      const verified = await markVerified({ ...c, authority: session.token }, openedLink);
+      return { ...(await reissueSession(c, verified, session)), next: link.next };
     }
-    // The link alone is not enough: an owner who clicked it would switch on whatever password a stranger chose.
-    const hasRegistered =
+    // The link alone is not enough. If an attacker registered this email address, the real owner's click would
+    // otherwise activate the attacker's password.
+    const isRegisteringBrowser =
       body.attempt && link.registeredBy && sameDigest(await sha256(body.attempt), link.registeredBy);
-    if (!passwordHash && !hasRegistered) throw new ApiError("password_required");
-    const proved = passwordHash ? await requirePassword(c, user, { ...body, passwordHash }, "passwordHash") : undefined;
-    const arrival = { method: "password", remember: body.remember, next: link.next, ...proved };
-    return startSession(c, await markVerified(c, opened), arrival, "one factor");
+    if (!passwordHash && !isRegisteringBrowser) throw new ApiError("password_required");
+    const match = passwordHash ? await requirePassword(c, user, { ...body, passwordHash }, "passwordHash") : undefined;
+    const login = { method: "password", remember: body.remember, next: link.next, ...match };
+    return startSession(c, await markVerified(c, openedLink), login, "one factor");
   },
 });
 
