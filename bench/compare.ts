@@ -1,92 +1,106 @@
-/** Splitkey against Better Auth, in one run. */
+/** Compares Splitkey with Better Auth, in one run. */
 import { join } from "node:path";
-import * as bearers from "./bearers.ts";
+import * as bearerTokens from "./bearer-tokens.ts";
 import * as theirs from "./better-auth.ts";
 import { hash } from "./hash.ts";
-import { demand } from "./http.ts";
-import { forSeconds, inTurn, makeMany, type Plan, press, race, raceAfterPauses, type Work } from "./load.ts";
-import { type Person, personNumbered, USERS } from "./people.ts";
-import { printSpeeds, ratioOf, round } from "./report.ts";
-import { bundle, bundleOther, CONFIG, type Runtime, startRuntime } from "./runtime.ts";
+import { sendOrThrow } from "./http.ts";
+import {
+  forSeconds,
+  makeMany,
+  measureSpeeds,
+  measureSpeedsAfterPauses,
+  type Plan,
+  roundRobin,
+  runLoad,
+  type Task,
+} from "./load.ts";
+import { makePerson, type Person, USERS } from "./people.ts";
+import { medianRatio, printSpeeds, round } from "./report.ts";
+import { bundle, bundleBenchWorker, CONFIG, type Runtime, startRuntime } from "./runtime.ts";
 import * as ours from "./splitkey.ts";
 
-const FAR = { D1_DELAY_MS: 50 };
+/** Simulates a distant database. */
+const FAR_D1 = { D1_DELAY_MS: 50 };
 
 export async function compare(plan: Plan, { routed = false } = {}): Promise<object> {
   const [ourScript, theirScript, ourFarScript, theirFarScript] = await Promise.all([
     bundle(CONFIG),
-    bundleOther("better-auth", theirs.FLAGS),
+    bundleBenchWorker("better-auth", theirs.FLAGS),
     bundle(CONFIG, join(import.meta.dirname, "workers/far-splitkey.ts")),
-    bundleOther("far-better-auth", theirs.FLAGS),
+    bundleBenchWorker("far-better-auth", theirs.FLAGS),
   ]);
-  const reached = <Started extends Runtime>(runtime: Started): Started =>
+  const selectPort = <Started extends Runtime>(runtime: Started): Started =>
     routed ? { ...runtime, port: runtime.routerPort } : runtime;
   const durableObjects = { ECHOES: { className: "Echo", useSQLite: true } };
-  const empty = reached(await startRuntime(await bundleOther("empty"), [{ durableObjects }]));
-  const starting = [
-    reached(await ours.startSplitkey(ourScript)),
-    reached(await ours.startSplitkey(ourScript, { variables: { USER_LEASE_SECONDS: "0" } })),
-    reached(await ours.startSplitkey(ourFarScript, { variables: FAR })),
-    reached(await theirs.start(theirScript)),
-    reached(await theirs.start(theirScript, { COOKIE_CACHE: "true" })),
-    reached(await theirs.start(theirFarScript, FAR)),
-    reached(await ours.startSplitkey(ourScript, { variables: bearers.PROVIDING })),
-    reached(await theirs.start(theirScript, { API_KEYS: "true" })),
-  ] as const;
+  const empty = selectPort(await startRuntime(await bundleBenchWorker("empty"), [{ durableObjects }]));
+  const runtimes = {
+    ourDefault: selectPort(await ours.startSplitkey(ourScript)),
+    ourUncached: selectPort(await ours.startSplitkey(ourScript, { variables: { USER_LEASE_SECONDS: "0" } })),
+    ourFar: selectPort(await ours.startSplitkey(ourFarScript, { variables: FAR_D1 })),
+    theirDefault: selectPort(await theirs.start(theirScript)),
+    theirCached: selectPort(await theirs.start(theirScript, { COOKIE_CACHE: "true" })),
+    theirFar: selectPort(await theirs.start(theirFarScript, FAR_D1)),
+    ourKeys: selectPort(await ours.startSplitkey(ourScript, { variables: bearerTokens.OAUTH_SETTINGS })),
+    theirKeys: selectPort(await theirs.start(theirScript, { API_KEYS: "true" })),
+  };
 
-  console.error(`Registering ${USERS} users with each…`);
-  const [usual, cold, far, plain, cached, plainFar, held] = await Promise.all([
-    withUsers(ours, starting[0]),
-    withUsers(ours, starting[1]),
-    withUsers(ours, starting[2]),
-    withUsers(theirs, starting[3]),
-    withUsers(theirs, starting[4]),
-    withUsers(theirs, starting[5]),
-    withBearers(starting[6], starting[7]),
+  console.error(`Registering ${USERS} users with each system…`);
+  const [ourDefault, ourUncached, ourFar, theirDefault, theirCached, theirFar, tokenChecks] = await Promise.all([
+    withUsers(ours, runtimes.ourDefault),
+    withUsers(ours, runtimes.ourUncached),
+    withUsers(ours, runtimes.ourFar),
+    withUsers(theirs, runtimes.theirDefault),
+    withUsers(theirs, runtimes.theirCached),
+    withUsers(theirs, runtimes.theirFar),
+    withTokens(runtimes.ourKeys, runtimes.theirKeys),
   ]);
   const names = Array.from({ length: USERS }, (_, number) => `${number}`);
-  const echo = inTurn(names, (name) =>
-    demand<{ name: string }>(empty.port, { path: `/object/${name}` }, (json) => json.name === name),
+  const echo = roundRobin(names, (name) =>
+    sendOrThrow<{ name: string }>(empty.port, { path: `/object/${name}` }, (json) => json.name === name),
   );
 
-  // In this order, the two sides of each ratio run one after the other.
-  const awake = await race(
+  // This order makes the two sides of each ratio run one directly after the other.
+  const awake = await measureSpeeds(
     {
-      "Empty Hono route": () => demand<{ empty: boolean }>(empty.port, { path: "/" }, (json) => json.empty),
+      "Empty Hono route": () => sendOrThrow<{ empty: boolean }>(empty.port, { path: "/" }, (json) => json.empty),
       "Empty object, in memory": echo,
-      "Better Auth check, cookie cache": cached.check,
-      "Splitkey check, in memory": usual.check,
-      "Better Auth check": plain.check,
-      "Splitkey check, reading D1": cold.check,
-      "Splitkey access token": held.token,
-      "Splitkey check, by a backend": held.session,
-      "Splitkey API key": held.key,
-      "Better Auth API key": held.theirKey,
+      "Better Auth check, cookie cache": theirCached.check,
+      "Splitkey check, in memory": ourDefault.check,
+      "Better Auth check": theirDefault.check,
+      "Splitkey check, reading D1": ourUncached.check,
+      "Splitkey access token": tokenChecks.token,
+      "Splitkey check, by a backend": tokenChecks.session,
+      "Splitkey API key": tokenChecks.key,
+      "Better Auth API key": tokenChecks.theirKey,
     },
     plan,
   );
-  // These two have not yet run enough for their code to be compiled.
-  for (const { check } of [far, plainFar]) await press(check, forSeconds(3));
-  const asleep = await raceAfterPauses(
+  // Warm up the two Workers with a distant D1. They have not yet run enough for V8 to compile their code.
+  for (const { check } of [ourFar, theirFar]) await runLoad(check, forSeconds(3));
+  // "Asleep" means that the Durable Object has left memory, and must load its state again.
+  const asleep = await measureSpeedsAfterPauses(
     {
       "Empty object, asleep": echo,
-      "Better Auth check after a pause": plain.check,
-      "Splitkey check, asleep": usual.check,
-      "Splitkey check, asleep, far D1 (simulated)": far.check,
-      "Better Auth check, far D1 (simulated)": plainFar.check,
-      "Splitkey API key, asleep": held.key,
-      "Better Auth API key after a pause": held.theirKey,
+      "Better Auth check after a pause": theirDefault.check,
+      "Splitkey check, asleep": ourDefault.check,
+      "Splitkey check, asleep, far D1 (simulated)": ourFar.check,
+      "Better Auth check, far D1 (simulated)": theirFar.check,
+      "Splitkey API key, asleep": tokenChecks.key,
+      "Better Auth API key after a pause": tokenChecks.theirKey,
     },
     USERS,
     plan,
   );
-  // Sign-ins come last: past MAX_SESSIONS they end the ones that the checks use.
-  const logins = await race({ "Splitkey sign-in": usual.login, "Better Auth sign-in": plain.login }, plan);
+  // Sign-ins run last, because beyond MAX_SESSIONS they revoke the sessions that the checks use.
+  const logins = await measureSpeeds(
+    { "Splitkey sign-in": ourDefault.login, "Better Auth sign-in": theirDefault.login },
+    plan,
+  );
 
   const speeds = { ...asleep, ...awake, ...logins };
-  const ratio = (a: keyof typeof speeds, b: keyof typeof speeds): number => ratioOf(speeds[a], speeds[b]);
+  const ratio = (a: keyof typeof speeds, b: keyof typeof speeds): number => medianRatio(speeds[a], speeds[b]);
   const theirFarMs = speeds["Better Auth check, far D1 (simulated)"].p50;
-  if (theirFarMs < FAR.D1_DELAY_MS) throw new Error("The delay of D1 did not take effect.");
+  if (theirFarMs < FAR_D1.D1_DELAY_MS) throw new Error("The simulated D1 delay did not take effect.");
   const ratios = {
     checkAsleep: ratio("Splitkey check, asleep", "Better Auth check after a pause"),
     checkFar: round(theirFarMs / speeds["Splitkey check, asleep, far D1 (simulated)"].p50, 2),
@@ -99,49 +113,58 @@ export async function compare(plan: Plan, { routed = false } = {}): Promise<obje
     keyVsSession: ratio("Splitkey API key", "Splitkey check, by a backend"),
     tokenVsSession: ratio("Splitkey access token", "Splitkey check, by a backend"),
   };
+  // The highest ratios possible: those of a Worker that only calls an empty Durable Object.
   const limits = {
     checkAsleep: ratio("Empty object, asleep", "Better Auth check after a pause"),
     check: ratio("Empty object, in memory", "Better Auth check"),
     checkVsCookieCache: ratio("Empty object, in memory", "Better Auth check, cookie cache"),
   };
   printSpeeds(speeds);
-  const limitOf: Record<string, number> = limits;
+  const limitsByName: Record<string, number> = limits;
   const rows = Object.entries(ratios).map(([key, Splitkey]) => [
     key,
-    { Splitkey, "An empty object": limitOf[key] ?? "" },
+    { Splitkey, "An empty object": limitsByName[key] ?? "" },
   ]);
   console.table(Object.fromEntries(rows));
-  console.log(`checkFar is simulated: a ratio of median latencies, with ${FAR.D1_DELAY_MS} ms added to each D1 call.`);
-  console.log("Better Auth's sign-in includes its password hash. Splitkey's does not: that runs in the browser.");
-  await hash(plan).catch((error: unknown) => console.log(`It was not timed there. ${error}`));
+  console.log(
+    `checkFar is simulated: a ratio of median latencies, with ${FAR_D1.D1_DELAY_MS} ms added to each D1 call.`,
+  );
+  console.log(
+    "Better Auth's sign-in includes its password hash. Splitkey's does not, because the browser computes it.",
+  );
+  await hash(plan).catch((error: unknown) => console.log(`The hash could not be timed in the browser. ${error}`));
   return { ratios, limits };
 }
 
-type Act<Started, Result> = (runtime: Started, person: Person) => Promise<Result>;
+type Action<Started, Result> = (runtime: Started, person: Person) => Promise<Result>;
 
 async function withUsers<Started>(
-  side: { signUp: Act<Started, Person> } & Record<"check" | "login", Act<Started, unknown>>,
+  system: { signUp: Action<Started, Person> } & Record<"check" | "login", Action<Started, unknown>>,
   runtime: Started,
-): Promise<Record<"check" | "login", Work>> {
-  const people = await makeMany(USERS, (number) => side.signUp(runtime, personNumbered(number)));
+): Promise<Record<"check" | "login", Task>> {
+  const people = await makeMany(USERS, (number) => system.signUp(runtime, makePerson(number)));
   return {
-    check: inTurn(people, (person) => side.check(runtime, person)),
-    login: inTurn(people, (person) => side.login(runtime, person)),
+    check: roundRobin(people, (person) => system.check(runtime, person)),
+    login: roundRobin(people, (person) => system.login(runtime, person)),
   };
 }
 
-async function withBearers(
+async function withTokens(
   splitkey: ours.Splitkey,
-  peer: Runtime,
-): Promise<Record<"session" | "token" | "key" | "theirKey", Work>> {
-  const clientId = await bearers.addClient(splitkey);
-  const people = await makeMany(USERS, (number) => ours.signUp(splitkey, personNumbered(number)));
-  const forEach = async (make: (number: number) => Promise<Work>): Promise<Work> =>
-    inTurn(await makeMany(USERS, make), (check) => check());
+  betterAuth: Runtime,
+): Promise<Record<"session" | "token" | "key" | "theirKey", Task>> {
+  const clientId = await bearerTokens.addClient(splitkey);
+  const people = await makeMany(USERS, (number) => ours.signUp(splitkey, makePerson(number)));
+  const taskForAllUsers = async (make: (number: number) => Promise<Task>): Promise<Task> =>
+    roundRobin(await makeMany(USERS, make), (check) => check());
   return {
-    session: inTurn(people, (person) => bearers.verifySession(splitkey, person)),
-    token: await forEach((number) => bearers.grant(splitkey, people[number] as Person, clientId)),
-    key: await forEach((number) => bearers.makeKey(splitkey, people[number] as Person)),
-    theirKey: await forEach(async (number) => theirs.makeKey(peer, await theirs.signUp(peer, personNumbered(number)))),
+    session: roundRobin(people, (person) => bearerTokens.verifySession(splitkey, person)),
+    token: await taskForAllUsers((number) =>
+      bearerTokens.createAccessTokenCheck(splitkey, people[number] as Person, clientId),
+    ),
+    key: await taskForAllUsers((number) => bearerTokens.createApiKeyCheck(splitkey, people[number] as Person)),
+    theirKey: await taskForAllUsers(async (number) =>
+      theirs.createApiKeyCheck(betterAuth, await theirs.signUp(betterAuth, makePerson(number))),
+    ),
   };
 }

@@ -1,33 +1,36 @@
-/** What one kind of request costs, in a Worker that counts. */
+/** Measures the time, D1 rows and Durable Object calls of a request, using the Worker in workers/counted.ts. */
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { demand } from "./http.ts";
+import { sendOrThrow } from "./http.ts";
 import { median, round } from "./report.ts";
 import { bundle, CONFIG, type Runtime } from "./runtime.ts";
 
-export function bundleCounting(): Promise<string> {
+export function bundleCountingWorker(): Promise<string> {
   return bundle(CONFIG, join(import.meta.dirname, "workers/counted.ts"));
 }
 
-/** Since it was last asked, and once the jobs of the last request have run. */
-export async function countsOf({ port }: Runtime): Promise<Record<string, number>> {
+/** Returns the counts since the last call and resets them. It first waits for the last request's background jobs. */
+export async function takeCounts({ port }: Runtime): Promise<Record<string, number>> {
   await sleep(300);
-  return (await demand<Record<string, number>>(port, { path: "/counts" })).json;
+  return (await sendOrThrow<Record<string, number>>(port, { path: "/counts" })).json;
 }
 
-/** The medians of `times` requests, one after the other, each with the jobs that it caused. */
-export async function costOf(
+/** Sends `times` requests in sequence and returns the median costs. The counts include background jobs. */
+export async function measureCost(
   runtime: Runtime,
   times: number,
-  request: (turn: number) => Promise<unknown>,
+  request: (index: number) => Promise<unknown>,
 ): Promise<Record<string, number>> {
   const samples: Record<string, number>[] = [];
-  await countsOf(runtime);
-  for (let turn = 0; turn < times; turn++) {
+  await takeCounts(runtime);
+  for (let index = 0; index < times; index++) {
     const start = performance.now();
-    await request(turn);
-    samples.push({ ms: performance.now() - start, ...(await countsOf(runtime)) });
+    await request(index);
+    samples.push({ ms: performance.now() - start, ...(await takeCounts(runtime)) });
   }
-  const of = (name: string): [string, number] => [name, round(median(samples.map((sample) => sample[name] ?? 0)))];
-  return Object.fromEntries(["ms", "D1 rows read", "D1 rows written", "object calls"].map(of));
+  const medianEntry = (name: string): [string, number] => [
+    name,
+    round(median(samples.map((sample) => sample[name] ?? 0))),
+  ];
+  return Object.fromEntries(["ms", "D1 rows read", "D1 rows written", "object calls"].map(medianEntry));
 }

@@ -1,32 +1,33 @@
-/** The calls and rows of each thing that a person does, from which the bill is worked out. */
+/** Counts the calls and rows that each user action needs. The bill in the docs is calculated from these counts. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { API_PATH } from "../src/protocol/names.ts";
-import { bundleCounting, countsOf } from "./cost.ts";
-import { demand } from "./http.ts";
-import { personNumbered } from "./people.ts";
+import { bundleCountingWorker, takeCounts } from "./cost.ts";
+import { sendOrThrow } from "./http.ts";
+import { makePerson } from "./people.ts";
 import { check, login, signUp, startSplitkey } from "./splitkey.ts";
 
-/** Short enough to wait for: use is recorded after a tenth of the idle time. */
+/** Short lifetimes, so that the run can wait for them. A session's use is recorded after a tenth of the idle time. */
 const variables = { USER_LEASE_SECONDS: "1", USER_COPY_SECONDS: "10", SESSION_IDLE_SECONDS: "60" };
 
 export async function counts(): Promise<object> {
-  const splitkey = await startSplitkey(await bundleCounting(), { variables });
+  const splitkey = await startSplitkey(await bundleCountingWorker(), { variables });
   const table: Record<string, unknown> = {};
-  async function counted<Result>(name: string, afterMs: number, act: () => Promise<Result>): Promise<Result> {
+  async function countAction<Result>(name: string, afterMs: number, action: () => Promise<Result>): Promise<Result> {
     await sleep(afterMs);
-    const result = await act();
-    table[name] = await countsOf(splitkey);
+    const result = await action();
+    table[name] = await takeCounts(splitkey);
     return result;
   }
 
-  const registered = await counted("register and verify", 0, () => signUp(splitkey, personNumbered(0)));
-  const person = await counted("sign in", 0, () => login(splitkey, registered));
-  await counted("first check", 0, () => check(splitkey, person));
-  await counted("check from the copy", 0, () => check(splitkey, person));
-  await counted("check that records use", 6000, () => check(splitkey, person));
-  await counted("check after the copy's time", 6000, () => check(splitkey, person));
+  // The labels are keys of the `--json` output. In them, "the copy" is the session's cached user.
+  const registered = await countAction("register and verify", 0, () => signUp(splitkey, makePerson(0)));
+  const person = await countAction("sign in", 0, () => login(splitkey, registered));
+  await countAction("first check", 0, () => check(splitkey, person));
+  await countAction("check from the copy", 0, () => check(splitkey, person));
+  await countAction("check that records use", 6000, () => check(splitkey, person));
+  await countAction("check after the copy's time", 6000, () => check(splitkey, person));
   const logout = { method: "POST", path: `${API_PATH}/logout`, headers: person.headers };
-  await counted("sign out", 0, () => demand(splitkey.port, logout));
+  await countAction("sign out", 0, () => sendOrThrow(splitkey.port, logout));
   console.table(table);
   return table;
 }

@@ -1,4 +1,4 @@
-/** What a person waits for before their sign-in is sent: the built client's Argon2id, at the default cost. */
+/** Times the built client's Argon2id hash at the default cost. A user waits for it before their sign-in is sent. */
 import { basename, join } from "node:path";
 import { packageRoot } from "../src/cli/shared/package.ts";
 import { launchChromium } from "../test/support/chromium.ts";
@@ -6,7 +6,7 @@ import type { Plan } from "./load.ts";
 import { median } from "./report.ts";
 import { HASH } from "./splitkey.ts";
 
-/** The browser is answered from files, so nothing listens here. */
+/** Playwright serves the browser's requests from files, so no server listens at this origin. */
 const ORIGIN = "http://localhost";
 
 const TIMED_HASH = `import("/lib/index.js").then(async ({ hashPassword }) => {

@@ -1,32 +1,32 @@
-/** Requests by `node:http`, which costs the load's process a fraction of what `fetch` would. */
+/** Sends requests with `node:http`, which needs much less CPU in the load generator than `fetch` does. */
 import { Agent, type IncomingHttpHeaders, request } from "node:http";
 
-/** Only a name in settings and headers. Every request goes to loopback. */
+/** This URL appears only in settings and headers. Every request goes to loopback. */
 export const PUBLIC_URL = "https://example.com";
 
-export interface Ask {
+export interface RequestOptions {
   method?: string;
   path: string;
   headers?: Record<string, string>;
   body?: object;
 }
 
-export interface Answer<Json> {
+export interface Reply<Json> {
   status: number;
   headers: IncomingHttpHeaders;
   json: Json;
-  /** The cookies that it sets, as a `Cookie` header. */
+  /** The cookies that the response sets, formatted as a `Cookie` header. */
   cookie: string;
 }
 
 const agent = new Agent({ keepAlive: true, timeout: 4000 });
 
-export function send<Json>(port: number, { path, headers, body, ...ask }: Ask): Promise<Answer<Json>> {
-  const method = ask.method ?? (body ? "POST" : "GET");
-  const type = body instanceof URLSearchParams ? "application/x-www-form-urlencoded" : "application/json";
-  const write = method === "GET" ? {} : { Origin: PUBLIC_URL, "Content-Type": type };
+export function send<Json>(port: number, { path, headers, body, ...rest }: RequestOptions): Promise<Reply<Json>> {
+  const method = rest.method ?? (body ? "POST" : "GET");
+  const contentType = body instanceof URLSearchParams ? "application/x-www-form-urlencoded" : "application/json";
+  const writeHeaders = method === "GET" ? {} : { Origin: PUBLIC_URL, "Content-Type": contentType };
   return new Promise((resolve, reject) => {
-    const options = { agent, host: "127.0.0.1", port, method, path, headers: { ...write, ...headers } };
+    const options = { agent, host: "127.0.0.1", port, method, path, headers: { ...writeHeaders, ...headers } };
     request(options, (response) => {
       const chunks: Buffer[] = [];
       response.on("data", (chunk: Buffer) => chunks.push(chunk)).on("error", reject);
@@ -42,13 +42,13 @@ export function send<Json>(port: number, { path, headers, body, ...ask }: Ask): 
   });
 }
 
-/** Errors are fast, so one reply that is not as it should be ends the run. */
-export async function demand<Json>(
+/** Throws on any unexpected response, which ends the run. Errors are fast, so counting them would inflate the rates. */
+export async function sendOrThrow<Json>(
   port: number,
-  ask: Ask,
-  isRight: (json: Json) => unknown = () => true,
-): Promise<Answer<Json>> {
-  const answer = await send<Json>(port, ask);
-  if (answer.status < 400 && isRight(answer.json)) return answer;
-  throw new Error(`${ask.path} answered ${answer.status} ${JSON.stringify(answer.json)}`);
+  requestOptions: RequestOptions,
+  isExpected: (json: Json) => unknown = () => true,
+): Promise<Reply<Json>> {
+  const reply = await send<Json>(port, requestOptions);
+  if (reply.status < 400 && isExpected(reply.json)) return reply;
+  throw new Error(`${requestOptions.path} responded with ${reply.status} ${JSON.stringify(reply.json)}`);
 }

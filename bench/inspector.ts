@@ -3,10 +3,10 @@ import type { Runtime } from "./runtime.ts";
 
 export const INSPECTABLE = { inspectorPort: 0 };
 
-/** Sends one command of the Chrome DevTools protocol, and gives its result. */
+/** Sends one command of the Chrome DevTools protocol, and returns its result. */
 export type Inspect = <Result>(method: string, params?: object) => Promise<Result>;
 
-/** For a runtime that was started with `INSPECTABLE`. Unless told otherwise, it sees the isolate that gets the requests. */
+/** Connects to an isolate, by default the one that receives the requests. Start the runtime with `INSPECTABLE`. */
 export async function openInspector({ miniflare }: Runtime, name = "worker"): Promise<Inspect> {
   const socket = new WebSocket(new URL(`/core:user:${name}`, await miniflare.getInspectorURL()));
   await once(socket, "open");

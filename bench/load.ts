@@ -1,17 +1,18 @@
+/** Generates load, and measures rates and latencies. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { median, quantile, type Speed } from "./report.ts";
 
 const CONNECTIONS = 8;
-/** An object leaves memory after 10. */
+/** A Durable Object leaves memory after 10 idle seconds. */
 const IDLE_SECONDS = 16;
 
-/** One request, whose reply it checks. */
-export type Work = () => Promise<unknown>;
+/** Sends one request and checks its response. */
+export type Task = () => Promise<unknown>;
 
 export interface Plan {
   rounds: number;
   seconds: number;
-  /** Rounds of a race after pauses. */
+  /** The number of rounds for `measureSpeedsAfterPauses`. */
   pauses: number;
 }
 
@@ -20,19 +21,20 @@ interface Round {
   latencies: number[];
 }
 
-/** Work that goes through `people` in turn. */
-export function inTurn<Person>(people: Person[], work: (person: Person) => Promise<unknown>): Work {
+/** Returns a task that uses the next of `people` each time it runs. */
+export function roundRobin<Person>(people: Person[], task: (person: Person) => Promise<unknown>): Task {
   let turn = 0;
-  return () => work(people[turn++ % people.length] as Person);
+  return () => task(people[turn++ % people.length] as Person);
 }
 
-/** Keeps every connection busy while `goesOn` holds. Gives the rate, and each request's milliseconds. */
-export async function press(work: Work, goesOn: () => boolean): Promise<Round> {
-  const [start, latencies] = [performance.now(), [] as number[]];
+/** Keeps every connection busy while `shouldContinue` is true. Returns the rate, and each request's latency in ms. */
+export async function runLoad(task: Task, shouldContinue: () => boolean): Promise<Round> {
+  const start = performance.now();
+  const latencies: number[] = [];
   async function connection(): Promise<void> {
-    while (goesOn()) {
+    while (shouldContinue()) {
       const sent = performance.now();
-      await work();
+      await task();
       latencies.push(performance.now() - sent);
     }
   }
@@ -50,44 +52,50 @@ function forCount(count: number): () => boolean {
   return () => left-- > 0;
 }
 
-export async function makeMany<Made>(count: number, make: (index: number) => Promise<Made>): Promise<Made[]> {
-  const made: Made[] = [];
+export async function makeMany<Item>(count: number, make: (index: number) => Promise<Item>): Promise<Item[]> {
+  const items: Item[] = [];
   let index = 0;
-  await press(async () => made.push(await make(index++)), forCount(count));
-  return made;
+  await runLoad(async () => items.push(await make(index++)), forCount(count));
+  return items;
 }
 
-export function race<Name extends string>(works: Record<Name, Work>, plan: Plan): Promise<Record<Name, Speed>> {
-  return inRounds(works, plan.rounds, 0, async (work) => {
-    // An object leaves memory after 10 idle seconds, which the others' turns add up to.
-    await press(work, forSeconds(0.5));
-    return press(work, forSeconds(plan.seconds));
+export function measureSpeeds<Name extends string>(
+  tasks: Record<Name, Task>,
+  plan: Plan,
+): Promise<Record<Name, Speed>> {
+  return runRounds(tasks, plan.rounds, 0, async (task) => {
+    // Wake the Durable Objects first. They leave memory after 10 idle seconds, while the other tasks run.
+    await runLoad(task, forSeconds(0.5));
+    return runLoad(task, forSeconds(plan.seconds));
   });
 }
 
-/** After each pause, every contestant makes `count` requests: one for each of its people. */
-export function raceAfterPauses<Name extends string>(
-  works: Record<Name, Work>,
+/** After each pause, runs every task `count` times: once for each of its users. */
+export function measureSpeedsAfterPauses<Name extends string>(
+  tasks: Record<Name, Task>,
   count: number,
   plan: Plan,
 ): Promise<Record<Name, Speed>> {
-  return inRounds(works, plan.pauses, IDLE_SECONDS, (work) => press(work, forCount(count)));
+  return runRounds(tasks, plan.pauses, IDLE_SECONDS, (task) => runLoad(task, forCount(count)));
 }
 
-/** Each contestant runs once in each round, so a slow spell of the machine hits all. A first round only warms up. */
-async function inRounds<Name extends string>(
-  works: Record<Name, Work>,
+/**
+ * Runs every task once in each round, so that a slow period of the machine affects all of them. An extra first round
+ * warms up and is not counted.
+ */
+async function runRounds<Name extends string>(
+  tasks: Record<Name, Task>,
   count: number,
   pauseSeconds: number,
-  run: (work: Work) => Promise<Round>,
+  run: (task: Task) => Promise<Round>,
 ): Promise<Record<Name, Speed>> {
-  const entries = Object.entries<Work>(works).map(([name, work]) => ({ name, work, rounds: [] as Round[] }));
+  const entries = Object.entries<Task>(tasks).map(([name, task]) => ({ name, task, rounds: [] as Round[] }));
   console.error("Warming up…");
-  for (const { work } of entries) await run(work);
+  for (const { task } of entries) await run(task);
   for (let round = 1; round <= count; round++) {
     console.error(`Round ${round} of ${count}…`);
     await sleep(pauseSeconds * 1000);
-    for (const { work, rounds } of entries) rounds.push(await run(work));
+    for (const { task, rounds } of entries) rounds.push(await run(task));
   }
   const speeds = entries.map(({ name, rounds }): [string, Speed] => {
     const latencies = rounds.flatMap((round) => round.latencies);

@@ -1,5 +1,5 @@
-export function quantile(values: number[], share: number): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(share * values.length)] ?? Number.NaN;
+export function quantile(values: number[], fraction: number): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(fraction * values.length)] ?? Number.NaN;
 }
 
 export function median(values: number[]): number {
@@ -10,9 +10,9 @@ export function round(value: number, digits = 1): number {
   return Number(value.toFixed(digits));
 }
 
-/** Divided round by round: the machine's speed changes less within a round than over a run. */
-export function ratioOf(one: Speed, other: Speed): number {
-  return round(median(one.rates.map((rate, index) => rate / (other.rates[index] ?? Number.NaN))), 2);
+/** Divides the rates round by round, because the machine's speed varies less within a round than over a whole run. */
+export function medianRatio(numerator: Speed, denominator: Speed): number {
+  return round(median(numerator.rates.map((rate, index) => rate / (denominator.rates[index] ?? Number.NaN))), 2);
 }
 
 export function printSpeeds(speeds: Record<string, Speed>): void {
@@ -29,7 +29,7 @@ export function printSpeeds(speeds: Record<string, Speed>): void {
 }
 
 export interface Speed {
-  /** Requests a second, in each round. */
+  /** Requests per second, for each round. */
   rates: number[];
   p50: number;
   p99: number;

@@ -4,7 +4,7 @@ import { counts } from "./counts.ts";
 import { cpu } from "./cpu.ts";
 import { cron } from "./cron.ts";
 import { hash } from "./hash.ts";
-import { importing } from "./import.ts";
+import { importUsers } from "./import.ts";
 import type { Plan } from "./load.ts";
 import { operate } from "./operate.ts";
 import { stopRuntimes } from "./runtime.ts";
@@ -14,7 +14,7 @@ import { soak } from "./soak.ts";
 import { teams } from "./teams.ts";
 
 const routed = (plan: Plan): Promise<object> => compare(plan, { routed: true });
-const PARTS: Record<string, (plan: Plan) => Promise<object>> = {
+const COMMANDS: Record<string, (plan: Plan) => Promise<object>> = {
   compare,
   routed,
   hash,
@@ -26,9 +26,9 @@ const PARTS: Record<string, (plan: Plan) => Promise<object>> = {
   counts,
   teams,
   operate,
-  import: importing,
+  import: importUsers,
 };
-const USAGE = `Usage: npm run bench -- [${Object.keys(PARTS).join("|")}] [--quick] [--json]`;
+const USAGE = `Usage: npm run bench -- [${Object.keys(COMMANDS).join("|")}] [--quick] [--json]`;
 
 const flag = { type: "boolean" } as const;
 const { values, positionals } = parseArgs({
@@ -38,12 +38,12 @@ const { values, positionals } = parseArgs({
 });
 const { quick, json, ...unknown } = values;
 const [name = "compare", ...extra] = positionals;
-const part = Object.hasOwn(PARTS, name) ? PARTS[name] : undefined;
-if (!part || extra.length > 0 || Object.keys(unknown).length > 0) {
+const command = Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
+if (!command || extra.length > 0 || Object.keys(unknown).length > 0) {
   console.error(USAGE);
   process.exit(2);
 }
 
 const plan = quick ? { rounds: 7, seconds: 1, pauses: 5 } : { rounds: 15, seconds: 2, pauses: 15 };
-const result = await part(plan).finally(stopRuntimes);
+const result = await command(plan).finally(stopRuntimes);
 if (json) console.log(JSON.stringify(result));

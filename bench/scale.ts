@@ -1,9 +1,10 @@
-/** Whether a check and a sign-in get slower as the tables grow. */
-import { addUsers } from "./crowd.ts";
-import { inTurn, makeMany, type Plan, race } from "./load.ts";
-import { personNumbered, USERS } from "./people.ts";
-import { printSpeeds, ratioOf } from "./report.ts";
+/** Measures whether session checks and sign-ins get slower as the tables grow. */
+
+import { makeMany, measureSpeeds, type Plan, roundRobin } from "./load.ts";
+import { makePerson, USERS } from "./people.ts";
+import { medianRatio, printSpeeds } from "./report.ts";
 import { bundle, CONFIG } from "./runtime.ts";
+import { addUsers } from "./seed-users.ts";
 import { check, login, signUp, startSplitkey } from "./splitkey.ts";
 
 const SIZES = { small: 10_000, large: 1_000_000 };
@@ -12,12 +13,12 @@ export async function scale(plan: Plan): Promise<object> {
   const script = await bundle(CONFIG);
   const [small, large] = [await withUsers(script, SIZES.small), await withUsers(script, SIZES.large)];
   const speeds = {
-    ...(await race({ "check, 10,000": small.check, "check, 1,000,000": large.check }, plan)),
-    ...(await race({ "sign-in, 10,000": small.login, "sign-in, 1,000,000": large.login }, plan)),
+    ...(await measureSpeeds({ "check, 10,000": small.check, "check, 1,000,000": large.check }, plan)),
+    ...(await measureSpeeds({ "sign-in, 10,000": small.login, "sign-in, 1,000,000": large.login }, plan)),
   };
   const result = {
-    check: ratioOf(speeds["check, 1,000,000"], speeds["check, 10,000"]),
-    login: ratioOf(speeds["sign-in, 1,000,000"], speeds["sign-in, 10,000"]),
+    check: medianRatio(speeds["check, 1,000,000"], speeds["check, 10,000"]),
+    login: medianRatio(speeds["sign-in, 1,000,000"], speeds["sign-in, 10,000"]),
     ...large.bytes,
   };
   printSpeeds(speeds);
@@ -25,14 +26,14 @@ export async function scale(plan: Plan): Promise<object> {
   return result;
 }
 
-/** The lease is off, so that every check reads D1. */
+/** Caching is off, so that every check reads D1. */
 async function withUsers(script: string, count: number) {
   console.error(`Storing ${count} users…`);
   const splitkey = await startSplitkey(script, { variables: { USER_LEASE_SECONDS: "0" } });
-  const people = await makeMany(USERS, (number) => signUp(splitkey, personNumbered(number)));
+  const people = await makeMany(USERS, (number) => signUp(splitkey, makePerson(number)));
   return {
     bytes: await addUsers(splitkey, count),
-    check: inTurn(people, (person) => check(splitkey, person)),
-    login: inTurn(people, (person) => login(splitkey, person)),
+    check: roundRobin(people, (person) => check(splitkey, person)),
+    login: roundRobin(people, (person) => login(splitkey, person)),
   };
 }

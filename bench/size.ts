@@ -1,3 +1,4 @@
+/** Measures the size of the deployed Worker. */
 import { gzipSync } from "node:zlib";
 import { round } from "./report.ts";
 import { bundle, CONFIG } from "./runtime.ts";

@@ -1,4 +1,4 @@
-/** Splitkey's production bundle with its default settings, and the requests that the benchmarks make of it. */
+/** Splitkey's production bundle with its default settings, and the requests that the benchmarks send to it. */
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -6,11 +6,11 @@ import { unstable_splitSqlQuery } from "wrangler";
 import { packageRoot } from "../src/cli/shared/package.ts";
 import { API_PATH, KEY_HEADER } from "../src/protocol/names.ts";
 import type { CurrentSession, SignedIn } from "../src/protocol/shapes.ts";
-import { type Answer, demand, PUBLIC_URL } from "./http.ts";
+import { PUBLIC_URL, type Reply, sendOrThrow } from "./http.ts";
 import type { Person } from "./people.ts";
-import { DEPLOYED, type Runtime, startRuntime } from "./runtime.ts";
+import { DEPLOYED_OPTIONS, type Runtime, startRuntime } from "./runtime.ts";
 
-/** Stands in for the browser's Argon2id: the Worker sees only its 43 characters. */
+/** A precomputed password hash, in place of the browser's Argon2id. The Worker only ever sees these 43 characters. */
 export const HASH = "H9LwcSh4I8YafTRqTri_NyLaggHWeLo6m9G-Y_T1L7k";
 
 export const SETTINGS = {
@@ -29,27 +29,27 @@ interface Link {
 }
 
 export interface Splitkey extends Runtime {
-  /** Waits for the next link of this kind to that address. */
-  link(email: string, kind: string): Promise<Link>;
+  /** Waits for the next link of this kind that is sent to the email address. */
+  waitForLink(email: string, kind: string): Promise<Link>;
 }
 
 interface Setup {
   variables?: Record<string, unknown>;
   /** Further options for Miniflare. */
   options?: object;
-  /** Runs the objects and the queue's consumer in an isolate of their own, named "behind". */
-  apart?: boolean;
-  /** With `apart`: further isolates in front, with these names. */
-  twins?: string[];
-  /** Where mailed links are kept, by address and kind. */
+  /** Runs the Durable Objects and the queue consumer in a separate isolate, named "background". */
+  separateObjects?: boolean;
+  /** With `separateObjects`: the names of additional isolates that serve requests. */
+  extraIsolates?: string[];
+  /** Collects the emailed links, by email address and kind. */
   links?: Map<string, Link>;
-  /** Answers the Worker's calls to the outside, mail aside. */
+  /** Responds to the Worker's outbound requests, except those that send email. */
   outside?(request: Request): Promise<Response>;
 }
 
 export async function startSplitkey(
   script: string,
-  { variables, options, apart, twins = [], outside, links = new Map() }: Setup = {},
+  { variables, options, separateObjects, extraIsolates = [], outside, links = new Map() }: Setup = {},
 ): Promise<Splitkey> {
   async function outboundService(request: Request): Promise<Response> {
     if (new URL(request.url).host !== "api.resend.com")
@@ -59,59 +59,71 @@ export async function startSplitkey(
     if (id && key) links.set(`${to[0]} ${kind}`, { id, key, code: /^\d{4} ?\d{4}$/m.exec(text)?.[0] });
     return Response.json({});
   }
-  async function link(email: string, kind: string): Promise<Link> {
+  async function waitForLink(email: string, kind: string): Promise<Link> {
     for (let tries = 0; tries < 3000; tries++, await sleep(20)) {
       const found = links.get(`${email} ${kind}`);
       if (found && links.delete(`${email} ${kind}`)) return found;
     }
-    throw new Error(`No ${kind} link was mailed to ${email}.`);
+    throw new Error(`No ${kind} link was sent to ${email}.`);
   }
-  const worker = { ...DEPLOYED, bindings: { ...SETTINGS, ...variables }, outboundService };
-  const others = [{ ...worker, name: "behind" }, ...twins.map((name) => ({ ...inFront(worker), name }))];
-  const runtime = await startRuntime(script, apart ? [inFront(worker), ...others] : [worker], options);
+  const worker = { ...DEPLOYED_OPTIONS, bindings: { ...SETTINGS, ...variables }, outboundService };
+  const others = [
+    { ...worker, name: "background" },
+    ...extraIsolates.map((name) => ({ ...asFrontWorker(worker), name })),
+  ];
+  const runtime = await startRuntime(script, separateObjects ? [asFrontWorker(worker), ...others] : [worker], options);
   await migrate(runtime);
-  return { ...runtime, link };
+  return { ...runtime, waitForLink };
 }
 
-function inFront(worker: typeof DEPLOYED): object {
+/** Makes a Worker that only serves requests, and uses the Durable Objects of the "background" Worker. */
+function asFrontWorker(worker: typeof DEPLOYED_OPTIONS): object {
   const objects = Object.entries(worker.durableObjects as Record<string, object>);
   const durableObjects = Object.fromEntries(
-    objects.map(([name, object]) => [name, { ...object, scriptName: "behind" }]),
+    objects.map(([name, object]) => [name, { ...object, scriptName: "background" }]),
   );
   return { ...worker, durableObjects, queueConsumers: {} };
 }
 
 async function migrate({ miniflare }: Runtime): Promise<void> {
-  const [db, folder] = [await miniflare.getD1Database("DB"), join(packageRoot, "migrations")];
+  const db = await miniflare.getD1Database("DB");
+  const folder = join(packageRoot, "migrations");
   if (await db.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'users'").first()) return;
   for (const name of readdirSync(folder).sort()) {
     await db.batch(unstable_splitSqlQuery(readFileSync(join(folder, name), "utf8")).map((text) => db.prepare(text)));
   }
 }
 
-/** The person, with the cookie and key that this reply gave them. */
-export function signedIn({ email, headers }: Person, { cookie, json }: Answer<SignedIn>): Person {
+/** Returns the person with the session cookie and key from this response. */
+export function withSession({ email, headers }: Person, { cookie, json }: Reply<SignedIn>): Person {
   return { email, headers: { ...headers, Cookie: cookie, [KEY_HEADER]: json.key } };
 }
 
 export async function register({ port }: Runtime, { email, headers }: Person): Promise<void> {
-  await demand(port, { path: `${API_PATH}/register`, headers, body: { email, passwordHash: HASH } });
+  await sendOrThrow(port, { path: `${API_PATH}/register`, headers, body: { email, passwordHash: HASH } });
 }
 
 export async function signUp(splitkey: Splitkey, person: Person): Promise<Person> {
   await register(splitkey, person);
-  const body = { ...(await splitkey.link(person.email, "verify")), passwordHash: HASH };
-  const ask = { path: `${API_PATH}/email/verify`, headers: person.headers, body };
-  return signedIn(person, await demand<SignedIn>(splitkey.port, ask));
+  const body = { ...(await splitkey.waitForLink(person.email, "verify")), passwordHash: HASH };
+  const request = { path: `${API_PATH}/email/verify`, headers: person.headers, body };
+  return withSession(person, await sendOrThrow<SignedIn>(splitkey.port, request));
 }
 
-/** From a browser that holds no sign-in yet. */
+/** Signs in as a browser that has no session yet. */
 export async function login({ port }: Runtime, person: Person): Promise<Person> {
   const { Cookie: _, [KEY_HEADER]: __, ...headers } = person.headers;
-  const ask = { path: `${API_PATH}/login`, headers, body: { email: person.email, passwordHash: HASH } };
-  return signedIn(person, await demand<SignedIn>(port, ask, ({ key, user }) => key && user.email === person.email));
+  const request = { path: `${API_PATH}/login`, headers, body: { email: person.email, passwordHash: HASH } };
+  return withSession(
+    person,
+    await sendOrThrow<SignedIn>(port, request, ({ key, user }) => key && user.email === person.email),
+  );
 }
 
 export function check({ port }: Runtime, { email, headers }: Person): Promise<unknown> {
-  return demand<CurrentSession>(port, { path: `${API_PATH}/session`, headers }, ({ user }) => user.email === email);
+  return sendOrThrow<CurrentSession>(
+    port,
+    { path: `${API_PATH}/session`, headers },
+    ({ user }) => user.email === email,
+  );
 }

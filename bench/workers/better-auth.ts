@@ -1,4 +1,4 @@
-/** Better Auth on D1, with one instance for the isolate. Its rate limits are off, which only helps it. */
+/** Better Auth on D1, with one instance per isolate. Its rate limits are off, which can only make it faster. */
 import { env } from "cloudflare:workers";
 import { apiKey } from "@better-auth/api-key";
 import { type BetterAuthOptions, betterAuth } from "better-auth";
@@ -17,15 +17,15 @@ const options = {
   telemetry: { enabled: false },
 } satisfies BetterAuthOptions;
 
-// The plugin hooks into every request, so sessions are checked without it.
-const withKeys = { ...options, plugins: [apiKey({ rateLimit: { enabled: false } })] };
-const keys = API_KEYS === "true" ? betterAuth(withKeys) : undefined;
-const auth = keys ?? betterAuth(options);
+// The API key plugin hooks into every request, so the session checks are measured without it.
+const optionsWithKeys = { ...options, plugins: [apiKey({ rateLimit: { enabled: false } })] };
+const authWithKeys = API_KEYS === "true" ? betterAuth(optionsWithKeys) : undefined;
+const auth = authWithKeys ?? betterAuth(options);
 
 export default new Hono()
   .post("/migrate", async (c) => {
-    await (await getMigrations(keys ? withKeys : options)).runMigrations();
+    await (await getMigrations(authWithKeys ? optionsWithKeys : options)).runMigrations();
     return c.json({});
   })
-  .post("/verify-key", async (c) => c.json(await keys?.api.verifyApiKey({ body: await c.req.json() })))
+  .post("/verify-key", async (c) => c.json(await authWithKeys?.api.verifyApiKey({ body: await c.req.json() })))
   .on(["GET", "POST"], "/api/auth/*", (c) => auth.handler(c.req.raw));

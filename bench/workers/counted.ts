@@ -1,4 +1,7 @@
-/** Splitkey, counting what Cloudflare bills. `/counts` gives the totals since it was last asked, and `/token-ids` new ids. */
+/**
+ * Splitkey, with counters for what Cloudflare bills. `/counts` returns the totals and resets them. `/token-ids` returns
+ * new Durable Object ids.
+ */
 import { env } from "cloudflare:workers";
 import worker from "../../src/index.ts";
 import type { Env } from "../../src/worker/base/env.ts";
@@ -12,12 +15,12 @@ function count(name: string, by = 1): void {
   counts[name] = (counts[name] ?? 0) + by;
 }
 
-/** Shows `note` what each call of a method returned. */
-function watch(prototype: object, method: string, note: (result: unknown) => void): void {
-  const real = Reflect.get(prototype, method);
+/** Wraps a method, so that `onResult` receives the result of each call. */
+function spyOn(prototype: object, method: string, onResult: (result: unknown) => void): void {
+  const original = Reflect.get(prototype, method);
   Reflect.set(prototype, method, function (this: object, ...args: unknown[]) {
-    const result = real.apply(this, args);
-    note(result);
+    const result = original.apply(this, args);
+    onResult(result);
     return result;
   });
 }
@@ -36,20 +39,20 @@ function countQuery(reply: unknown): void {
 }
 
 const { DB, JOBS, AUTH_TOKENS } = env as Env;
-watch(Object.getPrototypeOf(DB), "batch", countQuery);
-for (const method of ["all", "run"]) watch(Object.getPrototypeOf(DB.prepare("")), method, countQuery);
-watch(Object.getPrototypeOf(JOBS), "send", () => count("queue sends"));
-// All namespaces share a prototype, and a stub is used for one call.
+spyOn(Object.getPrototypeOf(DB), "batch", countQuery);
+for (const method of ["all", "run"]) spyOn(Object.getPrototypeOf(DB.prepare("")), method, countQuery);
+spyOn(Object.getPrototypeOf(JOBS), "send", () => count("queue sends"));
+// All namespaces share one prototype. Splitkey uses each stub for one call, so counting stubs counts calls.
 for (const method of ["get", "getByName"])
-  watch(Object.getPrototypeOf(AUTH_TOKENS), method, () => count("object calls"));
-watch(SelfDeleting.prototype, "replace", () => count("object saves"));
-watch(SelfDeleting.prototype, "destroy", () => count("object deletions"));
+  spyOn(Object.getPrototypeOf(AUTH_TOKENS), method, () => count("object calls"));
+spyOn(SelfDeleting.prototype, "replace", () => count("object saves"));
+spyOn(SelfDeleting.prototype, "destroy", () => count("object deletions"));
 
 export default {
   ...worker,
   fetch(request: Request, env: Env, context: ExecutionContext) {
-    const [, wanted] = /\/token-ids\?count=(\d+)$/.exec(request.url) ?? [];
-    if (wanted) return Response.json(Array.from({ length: Number(wanted) }, () => `${AUTH_TOKENS.newUniqueId()}`));
+    const [, idCount] = /\/token-ids\?count=(\d+)$/.exec(request.url) ?? [];
+    if (idCount) return Response.json(Array.from({ length: Number(idCount) }, () => `${AUTH_TOKENS.newUniqueId()}`));
     if (!request.url.endsWith("/counts")) return worker.fetch(request, env, context);
     const totals = counts;
     counts = {};

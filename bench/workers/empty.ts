@@ -1,15 +1,17 @@
-/** The limits: no Worker on Hono is faster than `/`, and none that asks an object is faster than `/object`. */
+/**
+ * The upper bounds: no Hono Worker is faster than `/`, and none that calls a Durable Object is faster than `/object`.
+ */
 import { DurableObject } from "cloudflare:workers";
 import { Hono } from "hono";
 
-/** Holds one value, which it reads on waking. */
+/** Stores one value, and reads it from storage each time the object wakes. */
 export class Echo extends DurableObject {
-  #held = this.ctx.storage.kv.get<string>("held");
+  #value = this.ctx.storage.kv.get<string>("held");
 
   echo(text: string): string {
-    if (this.#held === undefined) this.ctx.storage.kv.put("held", text);
-    this.#held ??= text;
-    return this.#held;
+    if (this.#value === undefined) this.ctx.storage.kv.put("held", text);
+    this.#value ??= text;
+    return this.#value;
   }
 }
 

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { demand, send } from "../../../bench/http.ts";
-import { makeMany, press } from "../../../bench/load.ts";
-import { personNumbered } from "../../../bench/people.ts";
+import { send, sendOrThrow } from "../../../bench/http.ts";
+import { makeMany, runLoad } from "../../../bench/load.ts";
+import { makePerson } from "../../../bench/people.ts";
 import { bundle, CONFIG, stopRuntimes } from "../../../bench/runtime.ts";
 import { HASH, login, register, signUp, startSplitkey } from "../../../bench/splitkey.ts";
 import { cleanUp, makeFolder } from "../../support/command.ts";
@@ -16,17 +16,17 @@ test("every acknowledged registration, sign-in and revocation holds after the ru
   const [script, options] = [await bundle(CONFIG), { resourcePersistencePath: makeFolder() }];
   const acknowledged = { registered: [], live: [], revoked: [] };
   let splitkey = await startSplitkey(script, { options });
-  await makeMany(4, async (number) => acknowledged.live.push(await signUp(splitkey, personNumbered(number))));
+  await makeMany(4, async (number) => acknowledged.live.push(await signUp(splitkey, makePerson(number))));
   let people = 4;
 
   /** Notes each step once it has answered. A sign-in whose revocation is under way may turn out either way. */
   async function journey() {
-    const person = personNumbered(people++);
+    const person = makePerson(people++);
     const path = people % 2 ? "/auth/api/logout" : "/auth/api/logout/everywhere";
     await register(splitkey, person);
     acknowledged.registered.push(person);
     const doomed = await login(splitkey, person);
-    await demand(splitkey.port, { method: "POST", path, headers: doomed.headers });
+    await sendOrThrow(splitkey.port, { method: "POST", path, headers: doomed.headers });
     acknowledged.revoked.push(doomed);
     acknowledged.live.push(await login(splitkey, person));
   }
@@ -38,7 +38,7 @@ test("every acknowledged registration, sign-in and revocation holds after the ru
       await journey().catch((error) => (runtime.killed ? cutOff.push(error) : Promise.reject(error)));
       if (acknowledged.live.length >= killAt) runtime.kill("SIGKILL");
     }
-    await press(work, () => !runtime.killed);
+    await runLoad(work, () => !runtime.killed);
     expect(await ended).toEqual([null, "SIGKILL"]);
     expect(cutOff.length).toBeGreaterThan(0);
 
@@ -76,14 +76,14 @@ test("every acknowledged registration gets its mail and its webhook after the ru
     const { process: runtime } = splitkey;
     const unlessKilled = (error) => runtime.killed || Promise.reject(error);
     async function work() {
-      const person = personNumbered(people++);
+      const person = makePerson(people++);
       await register(splitkey, person).then(() => registered.push(person), unlessKilled);
       losesJobs = registered.length >= killAt;
     }
     async function consume() {
       while (!runtime.killed) await deliver().catch(unlessKilled);
     }
-    await Promise.all([press(work, () => !runtime.killed), consume()]);
+    await Promise.all([runLoad(work, () => !runtime.killed), consume()]);
     await stopRuntimes();
   }
 

@@ -1,4 +1,4 @@
-/** A provider that agrees to everything. It lives in the benchmark's process, and only the Worker's calls reach it. */
+/** A mock OpenID provider that approves everything. It runs in this process, and only the Worker can call it. */
 import { exportJWK, generateKeyPair, SignJWT } from "jose";
 
 const issuer = "https://id.example";
@@ -9,8 +9,8 @@ export const PROVIDER_SETTINGS = {
   OPENID_ACME_SECRET: "bench",
 };
 
-/** It doubles as the authorization code. */
-export function idToken(email: string, nonce?: string | null): Promise<string> {
+/** The token also serves as the authorization code: the mock's token endpoint returns the code that it is sent. */
+export function signIdToken(email: string, nonce?: string | null): Promise<string> {
   return new SignJWT({ iss: issuer, aud: "bench", sub: email, email, email_verified: true, nonce: nonce ?? undefined })
     .setProtectedHeader({ alg: "RS256", kid: "1" })
     .setIssuedAt()
@@ -18,17 +18,21 @@ export function idToken(email: string, nonce?: string | null): Promise<string> {
     .sign(privateKey);
 }
 
-/** The same stand-in serves breached passwords, with a range of about the real size. */
+/** The mock also serves the breached passwords API, with a response of about the real size. */
 export const BREACHED_PASSWORDS_URL = `${issuer}/range/`;
 const RANGE = Array.from({ length: 2000 }, (_, line) => `${`${line}`.padStart(35, "A")}:1`).join("\r\n");
 
-export async function answerAsIssuer(request: Request): Promise<Response> {
+export async function respondAsProvider(request: Request): Promise<Response> {
   if (request.url.startsWith(BREACHED_PASSWORDS_URL)) return new Response(RANGE);
   if (request.url === `${issuer}/keys`) return Response.json({ keys: [{ ...(await exportJWK(publicKey)), kid: "1" }] });
   if (request.url === `${issuer}/token`) {
     const id_token = new URLSearchParams(await request.text()).get("code");
     return Response.json({ id_token, access_token: "unused", token_type: "Bearer" });
   }
-  const endpoints = { authorization_endpoint: `${issuer}/agree`, token_endpoint: `${issuer}/token` };
-  return Response.json({ issuer, ...endpoints, jwks_uri: `${issuer}/keys` });
+  return Response.json({
+    issuer,
+    authorization_endpoint: `${issuer}/agree`,
+    token_endpoint: `${issuer}/token`,
+    jwks_uri: `${issuer}/keys`,
+  });
 }

@@ -1,7 +1,8 @@
+/** The types that the parts of the API tour share. */
 import type { Options } from "../test/support/passkey.ts";
-import type { Answer, Ask } from "./http.ts";
+import type { Reply, RequestOptions } from "./http.ts";
 
-/** Whichever of these a route's reply has. */
+/** Every response field that the tour reads. A given route returns only some of them. */
 export interface Json {
   id: string;
   key: string;
@@ -22,5 +23,10 @@ export interface Json {
   invitations: { id: string }[];
 }
 
-/** `part` fills the route's parameters, in order and divided by spaces. */
-export type Caller = (route: string, body?: object, part?: string, changes?: Partial<Ask>) => Promise<Answer<Json>>;
+/** Calls a route. `params` holds the values of its path parameters, in order and separated by spaces. */
+export type Caller = (
+  route: string,
+  body?: object,
+  params?: string,
+  overrides?: Partial<RequestOptions>,
+) => Promise<Reply<Json>>;
