@@ -1,4 +1,4 @@
-/** Builds dist/, which is what the package ships. A build that is up to date is left alone. */
+/** Builds dist/, which is what the package ships. Does nothing if the build is up to date. */
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, globSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -7,13 +7,13 @@ import { packageRoot } from "../src/cli/shared/package.ts";
 import { buildClient, buildPages } from "./build-pages.ts";
 
 const INPUTS = ["src/**/*.*", "scripts/build*.ts", "tsconfig*.json", "package-lock.json"];
-const STAMP = "dist/inputs.sha256";
+const DIGEST_FILE = "dist/inputs.sha256";
 const FOR_NODE: BuildOptions = { platform: "node", target: "node20" };
 
 const PARTS: Record<string, (outDir: string) => unknown> = {
   "dist/public": buildPages,
   "dist/client": buildClient,
-  // Splitting keeps code behind its dynamic import when the user's wrangler bundles this again.
+  // Code splitting keeps dynamic imports lazy when the user's wrangler bundles this output again.
   "dist/worker": (outDir) => bundle(outDir, "src/index.ts"),
   "dist/hono": (outDir) => bundle(outDir, "src/adapters/hono/index.ts"),
   "dist/server": (outDir) => bundle(outDir, "src/adapters/server/index.ts"),
@@ -24,11 +24,12 @@ const PARTS: Record<string, (outDir: string) => unknown> = {
 
 process.chdir(packageRoot);
 const digest = digestInputs();
-const isCurrent = existsSync(STAMP) && readFileSync(STAMP, "utf8") === digest && Object.keys(PARTS).every(existsSync);
-if (!isCurrent) {
-  rmSync(STAMP, { force: true });
-  await Promise.all(Object.entries(PARTS).map(([outDir, make]) => make(outDir)));
-  writeFileSync(STAMP, digest);
+const isUpToDate =
+  existsSync(DIGEST_FILE) && readFileSync(DIGEST_FILE, "utf8") === digest && Object.keys(PARTS).every(existsSync);
+if (!isUpToDate) {
+  rmSync(DIGEST_FILE, { force: true });
+  await Promise.all(Object.entries(PARTS).map(([outDir, buildPart]) => buildPart(outDir)));
+  writeFileSync(DIGEST_FILE, digest);
 }
 
 function digestInputs(): string {
@@ -38,8 +39,8 @@ function digestInputs(): string {
 }
 
 /**
- * Dependencies stay imports, so that `npm update` brings their fixes without a release of ours.
- * Our Hono is built in: the installed one is the app's, whose types `splitkey/hono` must share.
+ * Dependencies are not bundled, so users get their fixes from `npm update` without a Splitkey release. Hono is the
+ * exception: the installed Hono is the app's own, and `splitkey/hono` must share its types.
  */
 async function bundle(outdir: string, entry: string, options: BuildOptions = {}): Promise<void> {
   rmSync(outdir, { recursive: true, force: true });
@@ -50,7 +51,7 @@ async function bundle(outdir: string, entry: string, options: BuildOptions = {})
 
 function emitTypes(outDir: string): void {
   rmSync(outDir, { recursive: true, force: true });
-  // Checking is the job of `npm run check`: a type error should not stop anyone from running the code.
+  // `npm run check` does the type checking. A type error should not stop anyone from running the code.
   const flags = ["--noCheck", "--noEmit", "false", "--declaration", "--emitDeclarationOnly", "--rootDir", "src"];
   for (const project of [".", "src/browser", "src/adapters/vite"]) {
     const args = ["node_modules/typescript/bin/tsc", "-p", project, ...flags, "--outDir", outDir];

@@ -1,33 +1,34 @@
-// Installs and builds whatever is missing. It is JavaScript because it runs before Node 24 is installed.
+// Installs and builds whatever is missing. This file is JavaScript because it runs before Node 24 is installed.
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { withLock } from "../src/cli/shared/lock.js";
 
 await withLock(".wrangler/setup.lock", () => {
   if (!isInstalled("."))
-    install(".", "the dependencies, and a Node of this project's own. The first time takes a minute");
-  if (process.argv.includes("--bench") && !isInstalled("bench")) install("bench", "what the benchmark compares with");
+    install(".", "the dependencies and this project's own version of Node. This takes a minute the first time");
+  if (process.argv.includes("--bench") && !isInstalled("bench"))
+    install("bench", "the packages that the benchmark compares Splitkey with");
   // npm puts node_modules/.bin first on the path, so a new shell finds the Node that was just installed.
   run("node scripts/build.ts");
 });
 
 /**
  * @param {string} folder
- * @param {string} what
+ * @param {string} description
  */
-function install(folder, what) {
-  console.error(`Installing ${what}.`);
-  // `npm ci` starts by deleting node_modules, which a running copy may be using.
+function install(folder, description) {
+  console.error(`Installing ${description}.`);
+  // `npm ci` first deletes node_modules, which another running process may be using.
   const command = existsSync(`${folder}/node_modules`) ? "install --no-save" : "ci";
-  // At its usual level, npm warns of an older Node once for every package.
+  // At its default log level, npm warns about an older Node once for every package.
   run(`npm ${command} --include=dev --no-audit --no-fund --loglevel=error`, folder);
 }
 
 /** @param {string} folder */
 function isInstalled(folder) {
   const installed = lockedPackages(`${folder}/node_modules/.package-lock.json`);
-  const wanted = Object.entries(lockedPackages(`${folder}/package-lock.json`));
-  return wanted.every(([path, { version, optional }]) => !path || optional || installed[path]?.version === version);
+  const required = Object.entries(lockedPackages(`${folder}/package-lock.json`));
+  return required.every(([path, { version, optional }]) => !path || optional || installed[path]?.version === version);
 }
 
 /**

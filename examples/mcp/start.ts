@@ -1,4 +1,4 @@
-/** Runs the MCP server with this checkout's Splitkey. In a project of your own, `splitkey dev` runs both. */
+/** Runs the MCP server with the Splitkey in this repository. In your own project, `splitkey dev` runs both. */
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { choosePort } from "../../src/cli/dev/port.ts";

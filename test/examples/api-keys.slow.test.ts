@@ -6,7 +6,7 @@ import { cleanUp, PASSWORD, signUp } from "../support/command.ts";
 import { snippets } from "../support/docs.ts";
 import { followGuide } from "./support/guide.ts";
 
-// It starts two wranglers.
+// The test starts two wrangler processes.
 vi.setConfig({ testTimeout: 300_000 });
 const GUIDE = "docs/guides/api-keys.md";
 const [CALL_API, VERIFY] = snippets(GUIDE, "sh");
@@ -14,8 +14,8 @@ const ann = { email: "ann@example.com", password: PASSWORD };
 
 afterAll(cleanUp);
 
-describeInBrowser("an app that was made as the guide to API keys says", () => {
-  test("serves a key from the account page, and refuses one that lacks the scope or is removed", async () => {
+describeInBrowser("an app built by following the API keys guide", () => {
+  test("accepts a key from the account page, and rejects a key that lacks the scope or was revoked", async () => {
     const { origin, shell } = await followGuide(GUIDE);
     const curl = async (line, KEY) => JSON.parse(await shell(line, { KEY }));
     const auth = await signUp(createClient, origin, ann.email);
@@ -31,9 +31,9 @@ describeInBrowser("an app that was made as the guide to API keys says", () => {
     expect(await curl(VERIFY, key)).toMatchObject({ valid: true, user: { uid } });
 
     const [{ id }] = await auth.keys();
-    const { token: other } = await auth.createKey({ name: "Writer", scopes: ["notes:write"] });
-    expect(await curl(CALL_API, other)).toEqual({ error: "insufficient_scope" });
-    expect(await curl(VERIFY, other)).toEqual({ valid: false, reason: "insufficient_scope" });
+    const { token: writeOnlyKey } = await auth.createKey({ name: "Writer", scopes: ["notes:write"] });
+    expect(await curl(CALL_API, writeOnlyKey)).toEqual({ error: "insufficient_scope" });
+    expect(await curl(VERIFY, writeOnlyKey)).toEqual({ valid: false, reason: "insufficient_scope" });
     await auth.removeKey(id);
     expect(await curl(CALL_API, key)).toEqual({ error: "invalid_token" });
   });

@@ -22,7 +22,7 @@ import {
 import { snippets } from "../support/docs.ts";
 
 const [dashboard, byBinding] = snippets("docs/reference/middleware.md", "ts");
-const MORE = `${dashboard.replace(/^import.*/, "")}
+const EXTRA_ROUTES = `${dashboard.replace(/^import.*/, "")}
   app.get("/by-binding", async ({ env, req: { raw: request } }) => {
     ${byBinding}
     return Response.json([verdict.valid, forPage.user.email]);
@@ -33,12 +33,12 @@ const MORE = `${dashboard.replace(/^import.*/, "")}
   });
   app.all("/without-hono", (c) => withoutHono.fetch(c.req.raw, c.env));`;
 
-/** The snippets as they are printed, and around them only what an app has before it meets Splitkey. */
+/** The guides' snippets, unchanged, plus only the files that an app has before Splitkey is added. */
 const APP = {
   "wrangler.toml":
     'name = "app"\nmain = "app.ts"\ncompatibility_date = "2026-08-01"\nassets = { directory = "public" }\n',
   "package.json": '{ "scripts": { "dev": "wrangler dev --inspector-port=0" } }',
-  "app.ts": `import withoutHono from "./other.js";\n${snippets("docs/guides/hono.md", "ts")[0]}${MORE}`,
+  "app.ts": `import withoutHono from "./other.js";\n${snippets("docs/guides/hono.md", "ts")[0]}${EXTRA_ROUTES}`,
   "other.js": snippets("docs/guides/other-backends.md", "js")[0],
   "page.js": snippets("docs/guides/hono.md", "js")[0],
 };
@@ -46,10 +46,10 @@ const ann = { email: "ann@example.com", password: PASSWORD };
 
 afterAll(cleanUp);
 
-describeInBrowser("an app on plain wrangler, made of the guides' snippets", () => {
+describeInBrowser("an app on plain wrangler, built from the guides' snippets", () => {
   let cwd: string;
   let url: string;
-  let both: ReturnType<typeof launch>;
+  let devServer: ReturnType<typeof launch>;
 
   beforeAll(async () => {
     cwd = await makeProject({ init: false });
@@ -65,11 +65,11 @@ describeInBrowser("an app on plain wrangler, made of the guides' snippets", () =
     });
     await splitkey(["add"], { cwd });
     const [, ...script] = JSON.parse(readFileSync(join(cwd, "package.json"), "utf8")).scripts.dev.split(" ");
-    both = launch(process.execPath, [COMMAND, ...script, "--port=0"], { cwd });
-    url = await both.waitFor(/Splitkey is ready: (\S+)\/auth\/login\n/);
+    devServer = launch(process.execPath, [COMMAND, ...script, "--port=0"], { cwd });
+    url = await devServer.waitFor(/Splitkey is ready: (\S+)\/auth\/login\n/);
   });
 
-  test("its pages ask for a sign-in, its form posts, and its link signs out", async () => {
+  test("its pages require a session, its form can be submitted, and its sign-out link works", async () => {
     await signUp(createClient, url, ann.email);
     const { page } = await newProfile({ baseURL: url, expectedProblems: /favicon/ });
     await page.goto("/dashboard?tab=2", { waitUntil: "commit" });
@@ -86,9 +86,10 @@ describeInBrowser("an app on plain wrangler, made of the guides' snippets", () =
     await heading(page, "Sign in");
   });
 
-  test("the binding and getUser answer without Hono, and only a navigation goes without the key", async () => {
+  test("the binding and getUser work without Hono, and only a navigation is accepted without the key", async () => {
     const auth = await signUp(createClient, url, "bob@example.com");
-    expect([(await auth.fetch("/api/whoami")).status, (await fetch(`${url}/api/whoami`)).status]).toEqual([200, 401]);
+    expect((await auth.fetch("/api/whoami")).status).toBe(200);
+    expect((await fetch(`${url}/api/whoami`)).status).toBe(401);
     expect(await (await auth.fetch("/by-binding")).json()).toEqual([true, "bob@example.com"]);
     expect(await (await auth.fetch("/without-hono", { method: "POST" })).json()).toMatchObject({
       email: "bob@example.com",
@@ -101,8 +102,8 @@ describeInBrowser("an app on plain wrangler, made of the guides' snippets", () =
     expect((await page.request.post(`${url}/without-hono`)).status()).toBe(401);
   });
 
-  test("both stop together, and still run in a terminal each", async () => {
-    expect((await both.stop("SIGINT")).code).toBe(0);
+  test("the app and Splitkey stop together, and can also run in separate terminals", async () => {
+    expect((await devServer.stop("SIGINT")).code).toBe(0);
     await expect(fetch(url)).rejects.toThrow();
 
     const port = await choosePort("0", 0);
@@ -115,7 +116,7 @@ describeInBrowser("an app on plain wrangler, made of the guides' snippets", () =
   });
 });
 
-test("a Vite app with no Worker gets /auth/ and OAuth's metadata from the plugin, and a killed Vite leaves no Splitkey behind", async () => {
+test("a Vite app with no Worker gets /auth/ and OAuth's metadata from the plugin, and killing Vite also stops Splitkey", async () => {
   const cwd = await makeProject({ init: false });
   writeFiles(cwd, {
     "vite.config.js": "export default {};",

@@ -2,9 +2,9 @@ import { expect, test } from "vitest";
 import { newAddress } from "../browser/support/site.ts";
 import { button, follow, press, signIn, submit } from "../browser/support/steps.ts";
 import { describeInBrowser } from "../support/browser.ts";
-import { addNote, atNotes, registerFromApp, shownNotes, useNotes } from "./support/notes.ts";
+import { addNote, listVisibleNotes, registerFromApp, useNotes, waitForNotesPage } from "./support/notes.ts";
 
-/** A request that the page's own code would not make, with the sign-in or with its cookie alone. */
+/** Sends a request that the page's own code would not send, with the cookie and key or with the cookie alone. */
 function request(page, method, path, { withKey = true } = {}) {
   return page.evaluate(
     async ([method, path, withKey]) => {
@@ -19,13 +19,13 @@ function request(page, method, path, { withKey = true } = {}) {
 describeInBrowser("the notes example", () => {
   const notes = useNotes();
 
-  test("two users each see, read as text and delete only their own notes", async () => {
+  test("each of two users can list, view as text and delete only their own notes", async () => {
     const email = newAddress();
     const ann = await registerFromApp((await notes.visitor()).page, notes.authUrl, email);
     await addNote(ann, "<b>Ann's</b> note");
     const { page: bob } = await notes.signedIn();
     await addNote(bob, "Bob's note");
-    expect(await shownNotes(bob)).toEqual(["Bob's note"]);
+    expect(await listVisibleNotes(bob)).toEqual(["Bob's note"]);
 
     const [{ id }] = (await request(ann, "GET", "/api/notes")).body.notes;
     expect((await request(bob, "DELETE", `/api/notes/${id}`)).status).toBe(404);
@@ -33,13 +33,13 @@ describeInBrowser("the notes example", () => {
     expect(await bob.locator("pre").textContent()).toBe("Bob's note");
 
     await ann.reload();
-    await atNotes(ann, email);
-    expect(await shownNotes(ann)).toEqual(["<b>Ann's</b> note"]);
+    await waitForNotesPage(ann, email);
+    expect(await listVisibleNotes(ann)).toEqual(["<b>Ann's</b> note"]);
     await press(ann, "Delete");
     await ann.getByRole("listitem").waitFor({ state: "detached" });
   });
 
-  test("the cookie alone neither reads nor writes through the API", async () => {
+  test("the API rejects reads and writes that have the cookie but not the key", async () => {
     const { page } = await notes.signedIn();
     for (const method of ["GET", "POST"]) {
       expect((await request(page, method, "/api/notes", { withKey: false })).status).toBe(401);
@@ -47,7 +47,7 @@ describeInBrowser("the notes example", () => {
     expect((await request(page, "GET", "/api/notes")).body.notes).toEqual([]);
   });
 
-  test("a sign-in that is ended elsewhere fails on its next request, and signing in again works", async () => {
+  test("a session that is revoked elsewhere fails on its next request, and signing in again works", async () => {
     const { page, auth, ...user } = await notes.signedIn();
     await addNote(page, "before");
     await auth.logoutEverywhere();
@@ -57,7 +57,7 @@ describeInBrowser("the notes example", () => {
     await page.goto("/notes.txt");
     await press(page, "Sign in");
     await signIn(page, user);
-    await atNotes(page, user.email);
-    expect(await shownNotes(page)).toEqual(["before"]);
+    await waitForNotesPage(page, user.email);
+    expect(await listVisibleNotes(page)).toEqual(["before"]);
   });
 });

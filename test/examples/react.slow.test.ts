@@ -7,18 +7,19 @@ import { button, follow, press, see, signIn } from "../browser/support/steps.ts"
 import { describeInBrowser, newProfile } from "../support/browser.ts";
 import { cleanUp, launch, makeFolder, PASSWORD, signUp, writeFiles } from "../support/command.ts";
 import { snippets } from "../support/docs.ts";
-import { env, installExample, npx, serve, succeed } from "./support/installed.ts";
-import { registerThrough } from "./support/register.ts";
+import { env, installExample, npx, runSuccessfully, serve } from "./support/installed.ts";
+import { registerAndVerify } from "./support/register.ts";
 
-// The tests run in order, as one app's life.
+// The tests share one app and depend on their order.
 vi.setConfig({ testTimeout: 300_000, hookTimeout: 600_000 });
 const ann = { email: "ann@example.com", password: PASSWORD };
 const freePort = () => choosePort("0", 0);
 
-/** The usual app also has a database named DB, and this one has the README's code beside the guide's. */
-function asUsual(cwd) {
+/** Gives the app its own database named DB, as most apps have, and adds the README's code beside the guide's. */
+function addDatabaseAndReadmeCode(cwd) {
   const read = (name) => readFileSync(join(cwd, name), "utf8");
-  const [header, route] = [snippets("README.md", "tsx")[0], snippets("README.md", "ts")[0].replace(/^import.*\n/, "")];
+  const [header] = snippets("README.md", "tsx");
+  const route = snippets("README.md", "ts")[0].replace(/^import.*\n/, "");
   writeFiles(cwd, {
     "wrangler.jsonc": read("wrangler.jsonc").replace(
       "{",
@@ -35,7 +36,7 @@ describeInBrowser("the React example, from a packed tarball", () => {
   let dev: Awaited<ReturnType<typeof serve>>;
 
   beforeAll(async () => {
-    cwd = await installExample("react", asUsual);
+    cwd = await installExample("react", addDatabaseAndReadmeCode);
     const [settings] = snippets("examples/react/README.md", "toml");
     const config = readFileSync(join(cwd, "auth/wrangler.toml"), "utf8");
     writeFiles(cwd, { "auth/wrangler.toml": config.replace("[vars]\n", `$&${settings}`) });
@@ -43,14 +44,14 @@ describeInBrowser("the React example, from a packed tarball", () => {
   });
   afterAll(cleanUp);
 
-  test("one terminal prints a few lines, and a newcomer registers, calls the API and signs out", async () => {
+  test("the dev server prints only a few lines, and a new user registers, calls the API and signs out", async () => {
     const lines = (dev.printed.stdout + dev.printed.stderr).split("\n").filter(Boolean);
     expect(lines.length, lines.join("\n")).toBeLessThan(14);
     const { page } = await newProfile({ baseURL: dev.url });
     await page.goto("/some/page");
     await press(page, "Sign in");
     await button(page, "Continue with Local provider").waitFor();
-    const tab = await registerThrough(page, dev.url, ann.email);
+    const tab = await registerAndVerify(page, dev.url, ann.email);
     await tab.waitForURL("/some/page");
     await press(tab, "Ask the API");
     await see(tab, `The API greets ${ann.email}.`);
@@ -61,14 +62,14 @@ describeInBrowser("the React example, from a packed tarball", () => {
     await button(tab, "Sign in").waitFor();
   });
 
-  test("the commands find this Splitkey, from the app's folder and from auth/", async () => {
+  test("the CLI finds the running Splitkey, from the app's folder and from auth/", async () => {
     expect(await npx(cwd, "splitkey", "users", "list")).toContain(ann.email);
     expect(await npx(join(cwd, "auth"), "splitkey", "doctor")).toMatch(/^(ok .*\n){5}$/);
     await npx(join(cwd, "auth"), "splitkey", "backup", "users.sql", "--local");
     expect(readFileSync(join(cwd, "auth/users.sql"), "utf8")).toContain(ann.email);
   });
 
-  test("a team's note outlasts a new slug, and a member's next request fails once their role or place is gone", async () => {
+  test("a team's note survives a slug change, and a member's next request fails after they are demoted or removed", async () => {
     const cy = { email: "cy@example.com", password: PASSWORD };
     await signUp(createClient, dev.url, cy.email);
     const orgs = (line) => npx(cwd, "splitkey", "orgs", ...line.split(" "));
@@ -77,13 +78,13 @@ describeInBrowser("the React example, from a packed tarball", () => {
     const { page } = await newProfile({ baseURL: dev.url, expectedProblems: /status of 40[34].*\/api\/teams/ });
     await page.goto("/auth/login?next=/");
     await signIn(page, cy);
-    // StrictMode asks for the note twice. The first answer comes late, and must not replace what was typed.
-    const firstAsked = new Promise((hold) => page.route("/api/teams/acme/note", hold, { times: 1 }));
+    // StrictMode fetches the note twice. The first response is delayed, and must not replace what the user typed.
+    const firstRequest = new Promise((hold) => page.route("/api/teams/acme/note", hold, { times: 1 }));
     await press(page, "Choose organisation");
     await follow(page, "Acme");
     await page.waitForURL("/teams/acme");
     await page.getByLabel("Team note").fill("Ship on Friday");
-    await Promise.all([page.waitForEvent("requestfinished"), (await firstAsked).continue()]);
+    await Promise.all([page.waitForEvent("requestfinished"), (await firstRequest).continue()]);
     await press(page, "Save");
     await see(page, "Saved.");
 
@@ -105,13 +106,18 @@ describeInBrowser("the React example, from a packed tarball", () => {
     }
   });
 
-  test("a second project of the same name has a Splitkey of its own, with OAuth on, also when its port is taken", async () => {
-    const twin = makeFolder();
-    cpSync(cwd, twin, { recursive: true, filter: (path) => !/node_modules|\.wrangler$|\.dev\.vars/.test(path) });
-    symlinkSync(join(cwd, "node_modules"), join(twin, "node_modules"), "junction");
-    writeFiles(twin, { "auth/.dev.vars": "OAUTH_ENABLED=true\n" });
-    const other = await serve(twin, "dev", new URL(dev.url).port);
-    expect(await npx(twin, "splitkey", "doctor")).toContain(`OAuth clients find the issuer ${other.url}/auth.`);
+  test("a second project of the same name gets its own Splitkey, with OAuth on, even when its port is taken", async () => {
+    const secondProject = makeFolder();
+    cpSync(cwd, secondProject, {
+      recursive: true,
+      filter: (path) => !/node_modules|\.wrangler$|\.dev\.vars/.test(path),
+    });
+    symlinkSync(join(cwd, "node_modules"), join(secondProject, "node_modules"), "junction");
+    writeFiles(secondProject, { "auth/.dev.vars": "OAUTH_ENABLED=true\n" });
+    const other = await serve(secondProject, "dev", new URL(dev.url).port);
+    expect(await npx(secondProject, "splitkey", "doctor")).toContain(
+      `OAuth clients find the issuer ${other.url}/auth.`,
+    );
     const clients = [await signUp(createClient, other.url, "bob@example.com"), createClient({ baseUrl: dev.url })];
     await clients[1].login(ann);
     const found = await Promise.all(clients.map(async (auth) => (await (await auth.fetch("/api/me")).json()).email));
@@ -122,15 +128,15 @@ describeInBrowser("the React example, from a packed tarball", () => {
     await other.stop("SIGINT");
   });
 
-  test("Splitkey outlasts a restart of Vite, and stops with it", async () => {
-    const notes = join(cwd, "auth/.wrangler/running");
-    const running = () =>
-      readdirSync(notes).map((pid) => [pid, JSON.parse(readFileSync(join(notes, pid), "utf8")).url]);
-    const before = running();
+  test("Splitkey keeps running when Vite restarts, and stops when Vite stops", async () => {
+    const runningFolder = join(cwd, "auth/.wrangler/running");
+    const listRunning = () =>
+      readdirSync(runningFolder).map((pid) => [pid, JSON.parse(readFileSync(join(runningFolder, pid), "utf8")).url]);
+    const before = listRunning();
     appendFileSync(join(cwd, "vite.config.ts"), "\n");
     await dev.waitFor(/server restarted.*(Splitkey is ready)/s);
     await createClient({ baseUrl: dev.url }).login(ann);
-    expect(running()).toEqual(before);
+    expect(listRunning()).toEqual(before);
     await dev.stop("SIGINT");
     await expect(fetch(before[0][1])).rejects.toThrow();
   });
@@ -145,16 +151,16 @@ describeInBrowser("the React example, from a packed tarball", () => {
     }
     import { Hono } from "hono";
     import { requireUser } from "splitkey/hono";
-    // @ts-expect-error Only a check with org sets it.
+    // @ts-expect-error Only a check with the org option sets c.var.membership.
     new Hono().get("/", requireUser(), (c) => c.text(c.var.membership.role));
-    // @ts-expect-error It is a Membership, and not any.
+    // @ts-expect-error The type is Membership, not any.
     new Hono().get("/", requireUser({ org: () => "acme" }), (c) => c.text(c.var.membership.rank));`;
     writeFiles(cwd, { "worker/who.ts": source });
-    await succeed(cwd, "npm", "run", "check");
+    await runSuccessfully(cwd, "npm", "run", "check");
   });
 
-  test("after a build, the preview signs the same user in and downloads no hash", async () => {
-    await succeed(cwd, "npm", "run", "build");
+  test("after a build, the preview signs the same user in and the app's scripts contain no password hashing or rating code", async () => {
+    await runSuccessfully(cwd, "npm", "run", "build");
     expect(existsSync(join(cwd, ".wrangler/deploy/config.json"))).toBe(true);
     const preview = await serve(cwd, "preview", await freePort());
     const { page } = await newProfile({ baseURL: preview.url });
@@ -169,11 +175,12 @@ describeInBrowser("the React example, from a packed tarball", () => {
     await press(page, "Ask the API");
     await see(page, `The API greets ${ann.email}.`);
     const texts = await Promise.all(scripts.map(async (url) => (await fetch(url)).text()));
-    expect([texts.length > 0, /WebAssembly\.compile|qwerty/.test(texts.join())]).toEqual([true, false]);
+    expect(texts.length).toBeGreaterThan(0);
+    expect(texts.join()).not.toMatch(/WebAssembly\.compile|qwerty/);
     await preview.stop("SIGINT");
   });
 
-  test("after that build, Splitkey still starts alone in auth/, and its dry run bundles it and not the app", async () => {
+  test("after that build, Splitkey still starts by itself in auth/, and a dry run of deploy bundles Splitkey and not the app", async () => {
     const alone = await serve(join(cwd, "auth"), "start", 0);
     expect(await (await fetch(`${alone.url}/auth/api/health`)).json()).toMatchObject({ success: true });
     await alone.stop("SIGINT");
@@ -185,11 +192,9 @@ describeInBrowser("the React example, from a packed tarball", () => {
     ];
     const args = ["--no-install", "splitkey", "deploy", "--dry-run", ...vars.map((each) => `--var=${each}`)];
     const { code, stdout, stderr } = await launch("npx", args, { cwd, env }).ended;
-    expect([code, stdout, stderr]).toEqual([
-      0,
-      expect.stringContaining("AUTH_TOKENS"),
-      expect.stringContaining("Did you mean MAGIC_LINK_ENABLED?"),
-    ]);
+    expect(code).toBe(0);
+    expect(stdout).toContain("AUTH_TOKENS");
+    expect(stderr).toContain("Did you mean MAGIC_LINK_ENABLED?");
     expect(stdout).not.toContain("The settings are valid");
   });
 });

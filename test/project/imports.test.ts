@@ -23,7 +23,7 @@ const ALLOWED = [
   ["cli/dev", "cli/shared"],
   ["cli/dev", "worker/base/config"],
 ];
-const REFUSED = [
+const FORBIDDEN = [
   ...DOWNWARD.map(([upper, lower]) => [lower, upper]),
   ...LAYERS.flatMap((layer) => PROGRAMS.map((program) => [program, layer])),
   ...LAYERS.flatMap((layer) => PROGRAMS.slice(1).map((program) => [layer, program])),
@@ -36,7 +36,7 @@ const REFUSED = [
   ["cli/shared", "cli/dev"],
 ];
 
-/** The files that break this rule, in a tree that has these files and our linter's settings. */
+/** Lints `files` in a temporary folder with this project's settings, and returns those that break `rule`. */
 async function lint(rule, files) {
   const cwd = makeFolder();
   for (const name of ["biome.json", "biome.layers.json", ".gitignore"]) cpSync(join(root, name), join(cwd, name));
@@ -56,17 +56,18 @@ async function lint(rule, files) {
     .sort();
 }
 
-function importing([from, to]) {
+/** Returns the path and text of a file in the folder `from` that imports from the folder `to`. */
+function makeImportingFile([from, to]) {
   const path = relative(from, `${to}/thing.ts`).replace(/^(?!\.)/, "./");
   return [`src/${from}/imports-${to.replaceAll("/", "-")}.ts`, `import type { Thing } from "${path}";`];
 }
 
-test("the linter refuses each import that runs upward or sideways, and no other", async () => {
-  const refused = await lint("noRestrictedImports", [...ALLOWED, ...REFUSED].map(importing));
-  expect(refused).toEqual(REFUSED.map((pair) => importing(pair)[0]).sort());
+test("the linter rejects imports from a higher layer or a sibling folder, and allows the rest", async () => {
+  const rejected = await lint("noRestrictedImports", [...ALLOWED, ...FORBIDDEN].map(makeImportingFile));
+  expect(rejected).toEqual(FORBIDDEN.map((pair) => makeImportingFile(pair)[0]).sort());
 });
 
-test("the linter refuses a circle, also one of types alone", async () => {
+test("the linter rejects an import cycle, even one that only imports types", async () => {
   const files = [
     ["src/a.ts", 'import type { B } from "./b.ts";\nexport type A = B[];'],
     ["src/b.ts", 'import type { A } from "./a.ts";\nexport type B = A[];'],

@@ -1,4 +1,4 @@
-// In a project of your own, `wrangler types` writes this.
+// In your own project, `wrangler types` generates these types.
 declare namespace Cloudflare {
   interface Env {
     MCP_URL: string;

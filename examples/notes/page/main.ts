@@ -14,7 +14,7 @@ show().catch(report);
 
 async function show(): Promise<void> {
   const response = await auth.fetch("/api/notes");
-  // 403 is an address that is not confirmed yet, which the sign-in page explains.
+  // 403 means that the user has not verified their email address yet. The sign-in page explains this to them.
   element("#sign-in").hidden = response.status !== 401 && response.status !== 403;
   element("#signed-in").hidden = !response.ok;
   element("#problem").textContent = "";

@@ -26,7 +26,7 @@ app.delete("/api/notes/:id", requireUser(), async (c) => {
   return deleted ? c.body(null, 204) : c.json({ error: { message: "You have no such note." } }, 404);
 });
 
-// A link that the browser follows carries the cookie but not the key.
+// When the browser follows a link, it sends the session cookie but not the key.
 app.get("/notes.txt", requireUserForNavigation({ loginUrl: "/" }), async (c) => {
   const notes = await listNotes(c.env.DB, c.var.user.uid);
   return c.text(notes.map((note) => note.text).join("\n"));

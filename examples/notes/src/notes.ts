@@ -1,4 +1,4 @@
-/** Every query names the uid, which only ever comes from the middleware. */
+/** Every query is restricted to one uid, which always comes from the middleware and never from the request. */
 export const MAX_LENGTH = 1000;
 
 interface Note {

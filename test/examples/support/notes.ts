@@ -6,12 +6,12 @@ import { newAddress } from "../../browser/support/site.ts";
 import { heading, press, see, signIn, submit } from "../../browser/support/steps.ts";
 import { newProfile } from "../../support/browser.ts";
 import { cleanUp, launch, makeFolder, PASSWORD, root, signUp } from "../../support/command.ts";
-import { registerThrough } from "./register.ts";
+import { registerAndVerify } from "./register.ts";
 
-/** Chromium logs each refusal, also one that the page expects, and asks for an icon to show beside plain text. */
-const APP_REFUSAL = /status of 40[134].*(\/api\/notes|favicon)/;
+/** Chromium logs every error response, even an expected one. It also requests a favicon for a plain text page. */
+const EXPECTED_ERRORS = /status of 40[134].*(\/api\/notes|favicon)/;
 
-/** Runs what `npm run example` runs, for the enclosing `describe`. */
+/** Starts the notes example as `npm run example` does, for the enclosing `describe`. */
 export function useNotes(...args: string[]) {
   const notes = { appUrl: "", authUrl: "", visitor, newUser, signedIn };
 
@@ -24,31 +24,31 @@ export function useNotes(...args: string[]) {
   });
   afterAll(cleanUp);
 
-  function visitor(expectedProblems = APP_REFUSAL) {
+  function visitor(expectedProblems = EXPECTED_ERRORS) {
     return newProfile({ baseURL: notes.appUrl, expectedProblems });
   }
 
   async function newUser() {
     const email = newAddress();
-    // Unlike browsers, Node does not know every name under .localhost.
+    // Unlike browsers, Node does not resolve every name under .localhost.
     const auth = await signUp(createClient, `http://localhost:${new URL(notes.authUrl).port}`, email);
     return { email, password: PASSWORD, auth };
   }
 
-  /** A new user, in a new profile, who came in through the app's own button. */
+  /** Creates a user and a browser profile, and signs in through the app's own button. */
   async function signedIn(expectedProblems?: RegExp) {
     const [user, profile] = await Promise.all([newUser(), visitor(expectedProblems)]);
     await profile.page.goto("/");
     await press(profile.page, "Sign in");
     await signIn(profile.page, user);
-    await atNotes(profile.page, user.email);
+    await waitForNotesPage(profile.page, user.email);
     return { ...user, ...profile };
   }
 
   return notes;
 }
 
-export async function atNotes(page: Page, email: string): Promise<void> {
+export async function waitForNotesPage(page: Page, email: string): Promise<void> {
   await heading(page, "Notes");
   await see(page, email);
 }
@@ -58,15 +58,15 @@ export async function addNote(page: Page, text: string): Promise<void> {
   await see(page.getByRole("list"), text);
 }
 
-export function shownNotes(page: Page): Promise<string[]> {
+export function listVisibleNotes(page: Page): Promise<string[]> {
   return page.locator("li span").allTextContents();
 }
 
-/** Registers from the app's page, and opens the mailed link in a new tab, as a mail program would. */
+/** Registers from the app's page, and opens the emailed link in a new tab, as an email client would. */
 export async function registerFromApp(page: Page, authUrl: string, email: string): Promise<Page> {
   await page.goto("/");
   await press(page, "Sign in");
-  const tab = await registerThrough(page, authUrl, email);
-  await atNotes(tab, email);
+  const tab = await registerAndVerify(page, authUrl, email);
+  await waitForNotesPage(tab, email);
   return tab;
 }

@@ -2,8 +2,8 @@ import type { Page } from "playwright-core";
 import { follow, heading, press, submit } from "../../browser/support/steps.ts";
 import { PASSWORD } from "../../support/command.ts";
 
-/** Registers from the sign-in page, and opens the mailed link in a new tab, as a mail program would. */
-export async function registerThrough(page: Page, authUrl: string, email: string): Promise<Page> {
+/** Registers from the sign-in page, and opens the emailed link in a new tab, as an email client would. */
+export async function registerAndVerify(page: Page, authUrl: string, email: string): Promise<Page> {
   await follow(page, "Create account");
   await heading(page, "Create account");
   await submit(page, { Email: email, Password: PASSWORD }, "Create account");
