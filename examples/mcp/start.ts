@@ -34,6 +34,6 @@ await runCommand(async () => {
     [`--port=${port}`, ...varOptions(settings)],
     ["--inspector-port=0", `--persist-to=${join(data, "mcp")}`, ...varOptions({ MCP_URL: settings.OAUTH_RESOURCES })],
   );
-  console.log(`\nThe MCP server is ready: ${origin}/mcp\nIts mail arrives at ${origin}/auth/inbox`);
+  console.log(`\nThe MCP server is ready: ${origin}/mcp\nEmails arrive at ${origin}/auth/inbox`);
   await both.ended;
 });

@@ -44,6 +44,6 @@ await runCommand(async () => {
     throw error;
   });
 
-  console.log(`\nNotes is ready: ${appUrl}/\nIts mail arrives at ${authUrl}/auth/inbox`);
+  console.log(`\nNotes is ready: ${appUrl}/\nEmails arrive at ${authUrl}/auth/inbox`);
   await Promise.all([splitkey.ended.finally(notes.stop), notes.ended.finally(splitkey.stop)]);
 });

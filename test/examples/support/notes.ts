@@ -20,7 +20,7 @@ export function useNotes(...args: string[]) {
     const start = [join(root, "examples/notes/start.ts"), "--port=0", `--persist-to=${cwd}`, ...args];
     const { waitFor } = launch(process.execPath, start, { cwd });
     notes.appUrl = await waitFor(/Notes is ready: (\S+)\/\n/);
-    notes.authUrl = await waitFor(/Its mail arrives at (\S+)\/auth\/inbox\n/);
+    notes.authUrl = await waitFor(/Emails arrive at (\S+)\/auth\/inbox\n/);
   });
   afterAll(cleanUp);
 
