@@ -99,7 +99,7 @@ export const OF_WAYS_IN: Record<string, Guard> = {
   },
   "a provider's proof of an invited address": {
     file: "src/worker/methods/providers/identity.ts",
-    code: "!vouched && needsInvitation(c, email)",
+    code: "!isVerified && needsInvitation(c, email)",
     without: "false",
     tests: "core/users/signup",
   },

@@ -1,56 +1,69 @@
+/**
+ * Finds a provider's endpoints with OpenID Connect Discovery.
+ *
+ * `processDiscoveryResponse` of oauth4webapi is not used. It checks only the issuer and none of the endpoints, and it
+ * rejects an issuer such as `https://sso.example/tenant/` that differs from the configured one by a trailing slash.
+ */
+
 import { isLoopback, isSecureUrl } from "../../../protocol/loopback.ts";
 import { createCache } from "./cache.ts";
-import { fetchJson } from "./call.ts";
-import { membersOf, textOf } from "./claims.ts";
-import { refused } from "./failure.ts";
-import type { ClientAuth, Endpoints, Errand } from "./provider.ts";
+import { providerRefused } from "./errors.ts";
+import { asObject, asText } from "./json.ts";
+import type { ClientAuth, Endpoints, Provider, ProviderContext } from "./provider.ts";
+import { fetchJson } from "./request.ts";
 
-const cached = createCache<Endpoints>(3600_000);
+const cachedEndpoints = createCache<Endpoints>(3600_000);
 
-export async function endpointsOf(errand: Errand): Promise<Endpoints> {
-  const { server, exactIssuer } = errand.provider;
+/** Returns the fixed endpoints of a built-in provider, or the discovered endpoints of any other. */
+export async function getEndpoints(context: ProviderContext): Promise<Endpoints> {
+  const { provider, deadline } = context;
+  const { server, exactIssuer } = provider;
   if (typeof server !== "string") return server;
-  const endpoints = await cached(server, errand.deadline, () => discover(errand, server));
-  if (!exactIssuer || endpoints.issuer === exactIssuer) return endpoints;
-  throw refused(errand.provider, `discovery names the issuer ${endpoints.issuer}, but the settings say ${exactIssuer}`);
+  const endpoints = await cachedEndpoints(server, deadline, () => discover(context, server));
+  if (exactIssuer && endpoints.issuer !== exactIssuer) throw issuerMismatch(provider, endpoints.issuer, exactIssuer);
+  return endpoints;
 }
 
-/** Whether an `iss`, of a callback or an ID token, names this provider. */
-export function namesIssuer({ provider }: Errand, endpoints: Endpoints, iss: unknown): boolean {
+/** Whether the `iss` of a callback or an ID token identifies this provider. */
+export function matchesIssuer(provider: Provider, endpoints: Endpoints, iss: unknown): boolean {
   return typeof iss === "string" && (iss === endpoints.issuer || provider.isIssuer?.(iss) === true);
 }
 
-async function discover(errand: Errand, configured: string): Promise<Endpoints> {
-  const document = membersOf(await fetchJson(errand, `${configured}/.well-known/openid-configuration`));
-  // OpenID Connect Discovery §4.3. A final slash is let pass, as both forms lead to this same document.
-  const issuer = textOf(document.issuer);
-  if (issuer?.replace(/\/$/, "") !== configured) {
-    throw refused(errand.provider, `discovery names the issuer ${issuer}, but the settings say ${configured}`);
-  }
+async function discover(context: ProviderContext, configuredIssuer: string): Promise<Endpoints> {
+  const { provider } = context;
+  const metadata = asObject(await fetchJson(context, `${configuredIssuer}/.well-known/openid-configuration`));
+  // OpenID Connect Discovery §4.3. A trailing slash is tolerated, because both forms lead to this same document.
+  const issuer = asText(metadata.issuer);
+  if (issuer?.replace(/\/$/, "") !== configuredIssuer) throw issuerMismatch(provider, issuer, configuredIssuer);
 
-  function endpoint(name: string): string {
-    const value = textOf(document[name]);
+  function readEndpoint(name: string): string {
+    const value = asText(metadata[name]);
     const url = value && URL.canParse(value) ? new URL(value) : undefined;
-    if (!url || !isSecureUrl(url)) throw refused(errand.provider, `discovery gives no https:// URL as ${name}`);
-    if (isLoopback(url.hostname) && !isLoopback(new URL(configured).hostname)) {
-      throw refused(errand.provider, `discovery gives a URL on localhost as ${name}`);
+    if (!url || !isSecureUrl(url)) throw providerRefused(provider, `discovery gives no https:// URL as ${name}`);
+    if (isLoopback(url.hostname) && !isLoopback(new URL(configuredIssuer).hostname)) {
+      throw providerRefused(provider, `discovery gives a URL on localhost as ${name}`);
     }
     return url.href;
   }
 
   return {
     issuer,
-    authorization: endpoint("authorization_endpoint"),
-    token: endpoint("token_endpoint"),
-    keys: endpoint("jwks_uri"),
-    userinfo: document.userinfo_endpoint ? endpoint("userinfo_endpoint") : undefined,
-    clientAuth: chooseClientAuth(document.token_endpoint_auth_methods_supported),
-    alwaysSendsIssuer: document.authorization_response_iss_parameter_supported === true,
+    authorization: readEndpoint("authorization_endpoint"),
+    token: readEndpoint("token_endpoint"),
+    keys: readEndpoint("jwks_uri"),
+    userinfo: metadata.userinfo_endpoint ? readEndpoint("userinfo_endpoint") : undefined,
+    clientAuth: chooseClientAuth(metadata.token_endpoint_auth_methods_supported),
+    alwaysSendsIssuer: metadata.authorization_response_iss_parameter_supported === true,
   };
 }
 
-/** Basic is the default, both of discovery (§3) and of a client's registration. */
+/** Prefers Basic, which is the default both in discovery (§3) and in a client's registration. */
 function chooseClientAuth(methods: unknown): ClientAuth {
-  const offers = (method: ClientAuth) => Array.isArray(methods) && methods.includes(method);
-  return offers("client_secret_post") && !offers("client_secret_basic") ? "client_secret_post" : "client_secret_basic";
+  const supports = (method: ClientAuth) => Array.isArray(methods) && methods.includes(method);
+  if (supports("client_secret_post") && !supports("client_secret_basic")) return "client_secret_post";
+  return "client_secret_basic";
+}
+
+function issuerMismatch(provider: Provider, discovered: string | undefined, configured: string): Error {
+  return providerRefused(provider, `discovery names the issuer ${discovered}, but the settings say ${configured}`);
 }

@@ -1,25 +1,29 @@
-import { startErrand } from "./call.ts";
-import { endpointsOf } from "./discovery.ts";
-import { verifyIdToken } from "./id-token.ts";
-import { personInClaims, toProfile } from "./profile.ts";
-import type { Profile, Provider } from "./provider.ts";
+/** Sign-in with an ID token that an app got from the provider by itself, without a redirect through Splitkey. */
 
-const MAX_AGE_SECONDS = 300;
+import { getEndpoints } from "./discovery.ts";
+import { verifyIdToken } from "./id-token.ts";
+import { readRawProfile, toProfile } from "./profile.ts";
+import type { Profile, Provider } from "./provider.ts";
+import { createProviderContext } from "./request.ts";
+
+const MAX_TOKEN_AGE_SECONDS = 300;
 
 /**
- * Who an ID token names, when an app got it from the provider by itself. The caller makes sure that it works once.
+ * Verifies an ID token and returns the profile in it. The caller must make sure that the token is used only once.
  *
- * The nonce is compared only when one is given. Demanding it would stop no thief, who can read it in the token,
- * and would shut out native libraries that add a nonce of their own.
+ * The nonce is compared only if the request includes one. Requiring it would not stop a thief, who can read it from
+ * the token, and it would lock out native libraries that add a nonce of their own.
  */
 export async function profileFromIdToken(
   provider: Provider,
-  idtoken: string,
+  idToken: string,
   nonce: string | undefined,
 ): Promise<Profile> {
-  const errand = startErrand(provider);
-  const maxAgeSeconds = MAX_AGE_SECONDS + (provider.backdatesSeconds ?? 0);
-  const expected = { audiences: [provider.clientId, ...provider.audiences], nonce, maxAgeSeconds };
-  const claims = await verifyIdToken(errand, await endpointsOf(errand), idtoken, expected);
-  return toProfile(provider, personInClaims(provider, claims));
+  const context = createProviderContext(provider);
+  const claims = await verifyIdToken(context, await getEndpoints(context), idToken, {
+    audiences: [provider.clientId, ...provider.audiences],
+    nonce,
+    maxTokenAgeSeconds: MAX_TOKEN_AGE_SECONDS + (provider.backdatesSeconds ?? 0),
+  });
+  return toProfile(provider, readRawProfile(provider, claims));
 }

@@ -1,74 +1,89 @@
-import { namesIssuer } from "./discovery.ts";
-import { refused } from "./failure.ts";
-import type { Claims, Endpoints, Errand } from "./provider.ts";
-import { type Signed, verifySignature } from "./signature.ts";
+/**
+ * Validates ID tokens.
+ *
+ * oauth4webapi is not used for this. It validates an ID token only as part of a provider's response, for one client
+ * id, so it cannot check a token that an app sends. It also accepts tokens that are rejected here: one with an `iat`
+ * in the future, one with a single audience and another client as `azp`, and an access token or logout token.
+ */
 
-/** How far a provider's clock may run ahead of ours, or behind it. */
-const SKEW_SECONDS = 60;
+import { matchesIssuer } from "./discovery.ts";
+import { providerRefused } from "./errors.ts";
+import type { JsonObject } from "./json.ts";
+import type { Endpoints, Provider, ProviderContext } from "./provider.ts";
+import { type SignedToken, verifySignature } from "./signature.ts";
 
-interface Expected {
-  /** The client ids that the token may have been made for. */
+/** How far a provider's clock may be ahead of ours, or behind it. */
+const CLOCK_SKEW_SECONDS = 60;
+
+interface Expectations {
+  /** The client ids that the token may have been issued for. */
   audiences: string[];
+  /** If `undefined`, the token's nonce is not checked. */
   nonce: string | undefined;
-  maxAgeSeconds?: number;
+  /** The longest time since `iat`. */
+  maxTokenAgeSeconds?: number;
 }
 
-/** The claims of an ID token that passes OpenID Connect Core §3.1.3.7. */
+/** What is wrong with a token, as the end of the sentence "the ID token …". `undefined` means that the check passed. */
+type Problem = string | undefined;
+
+/** Returns the claims of an ID token that passes the checks of OpenID Connect Core §3.1.3.7, and throws otherwise. */
 export async function verifyIdToken(
-  errand: Errand,
+  context: ProviderContext,
   endpoints: Endpoints,
-  token: string,
-  expected: Expected,
-): Promise<Claims> {
-  if (!endpoints.keys) throw refused(errand.provider, "this provider issues no ID tokens");
-  const signed = await verifySignature(errand, endpoints.keys, token);
-  const fault =
-    kindFault(signed) ??
-    issuerFault(errand, endpoints, signed) ??
-    audienceFault(signed.claims, expected) ??
-    timeFault(signed.claims, expected) ??
-    recencyFault(errand, signed) ??
-    nonceFault(signed.claims, expected);
-  if (fault) throw refused(errand.provider, `the ID token ${fault}`);
-  return signed.claims;
+  idToken: string,
+  expected: Expectations,
+): Promise<JsonObject> {
+  const { provider } = context;
+  if (!endpoints.keys) throw providerRefused(provider, "this provider issues no ID tokens");
+  const token = await verifySignature(context, endpoints.keys, idToken);
+  const problem =
+    checkTokenType(token) ??
+    checkIssuer(token, provider, endpoints) ??
+    checkAudience(token.claims, expected) ??
+    checkTimestamps(token.claims, expected) ??
+    checkAuthTime(token.claims, provider) ??
+    checkNonce(token.claims, expected);
+  if (problem) throw providerRefused(provider, `the ID token ${problem}`);
+  return token.claims;
 }
 
-/** The same keys sign access tokens (RFC 9068) and logout tokens, which can carry the same claims. */
-function kindFault({ header, claims }: Signed): string | undefined {
-  const isOther = typeof header.typ === "string" && /\b(at|logout|secevent)\+jwt$/i.test(header.typ);
-  return isOther || "events" in claims ? "is a token of another kind" : undefined;
+/** The same keys also sign access tokens (RFC 9068) and logout tokens, which can carry the same claims. */
+function checkTokenType({ header, claims }: SignedToken): Problem {
+  const hasOtherType = typeof header.typ === "string" && /\b(at|logout|secevent)\+jwt$/i.test(header.typ);
+  return hasOtherType || "events" in claims ? "is a token of another kind" : undefined;
 }
 
-function issuerFault(errand: Errand, endpoints: Endpoints, { claims, key }: Signed): string | undefined {
-  const isOurs = namesIssuer(errand, endpoints, claims.iss) && errand.provider.acceptsToken?.(claims, key) !== false;
-  return isOurs ? undefined : `has the wrong issuer, ${JSON.stringify(claims.iss)}`;
+function checkIssuer({ claims, key }: SignedToken, provider: Provider, endpoints: Endpoints): Problem {
+  const isValid = matchesIssuer(provider, endpoints, claims.iss) && provider.acceptsToken?.(claims, key) !== false;
+  return isValid ? undefined : `has the wrong issuer, ${JSON.stringify(claims.iss)}`;
 }
 
-function audienceFault({ aud, azp }: Claims, { audiences }: Expected): string | undefined {
-  const isOurs = (client: unknown) => audiences.some((audience) => audience === client);
-  const named = [aud].flat();
-  if (!named.some(isOurs)) return `is for another audience, ${JSON.stringify(aud)}`;
-  if (azp !== undefined) return isOurs(azp) ? undefined : `was given to another client (azp), ${JSON.stringify(azp)}`;
-  return named.every(isOurs) ? undefined : "has further audiences and no azp";
+function checkAudience({ aud, azp }: JsonObject, { audiences }: Expectations): Problem {
+  const isOurClient = (clientId: unknown) => audiences.some((audience) => audience === clientId);
+  const tokenAudiences = [aud].flat();
+  if (!tokenAudiences.some(isOurClient)) return `is for another audience, ${JSON.stringify(aud)}`;
+  if (azp === undefined) return tokenAudiences.every(isOurClient) ? undefined : "has further audiences and no azp";
+  return isOurClient(azp) ? undefined : `was given to another client (azp), ${JSON.stringify(azp)}`;
 }
 
-function timeFault({ iat, exp, nbf = 0 }: Claims, { maxAgeSeconds = Infinity }: Expected): string | undefined {
+function checkTimestamps({ iat, exp, nbf = 0 }: JsonObject, { maxTokenAgeSeconds = Infinity }: Expectations): Problem {
   const now = Date.now() / 1000;
   if (typeof iat !== "number") return "has no iat";
   if (typeof exp !== "number") return "has no exp";
-  if (exp + SKEW_SECONDS <= now) return "has expired";
-  if (typeof nbf !== "number" || Math.max(iat, nbf) > now + SKEW_SECONDS) return "is not valid yet";
-  return now - iat > maxAgeSeconds ? `is more than ${maxAgeSeconds} seconds old` : undefined;
+  if (exp + CLOCK_SKEW_SECONDS <= now) return "has expired";
+  if (typeof nbf !== "number" || Math.max(iat, nbf) > now + CLOCK_SKEW_SECONDS) return "is not valid yet";
+  return now - iat > maxTokenAgeSeconds ? `is more than ${maxTokenAgeSeconds} seconds old` : undefined;
 }
 
-/** OpenID Connect Core §3.1.3.7, step 13. A provider that ignores `max_age` is refused. */
-function recencyFault({ provider: { maxAgeSeconds } }: Errand, { claims }: Signed): string | undefined {
+/** OpenID Connect Core §3.1.3.7, step 13. If the provider ignores `max_age`, its token is rejected. */
+function checkAuthTime(claims: JsonObject, { maxAgeSeconds }: Provider): Problem {
   if (maxAgeSeconds === undefined) return undefined;
   if (typeof claims.auth_time !== "number") return "has no auth_time, which maxAgeSeconds needs";
-  const isRecent = Date.now() / 1000 - claims.auth_time <= maxAgeSeconds + SKEW_SECONDS;
+  const isRecent = Date.now() / 1000 - claims.auth_time <= maxAgeSeconds + CLOCK_SKEW_SECONDS;
   return isRecent ? undefined : `has an auth_time of more than ${maxAgeSeconds} seconds ago`;
 }
 
-function nonceFault(claims: Claims, { nonce }: Expected): string | undefined {
+function checkNonce(claims: JsonObject, { nonce }: Expectations): Problem {
   return nonce === undefined || claims.nonce === nonce ? undefined : "has the wrong nonce";
 }

@@ -1,4 +1,4 @@
-/** Who a provider's identity belongs to. */
+/** Decides which user a provider identity belongs to: an existing user, a new user, or the user who is linking it. */
 
 import { ApiError, isApiError } from "../../../protocol/api-error.ts";
 import { cleanName } from "../../../protocol/fields.ts";
@@ -23,19 +23,19 @@ export function signInWithProfile(
   remember: boolean,
   next?: string,
 ): Promise<SignedIn> {
-  return withSecondLook(() => signIn(c, profile, remember, next));
+  return retryOnceOnConflict(() => signIn(c, profile, remember, next));
 }
 
 /**
- * Adds an identity to the user of a sign-in that still stands, whatever address it has.
- * One that belongs to someone else is never moved.
+ * Links an identity to the user of a session, if that session is still valid. The identity's email address does not
+ * matter. An identity that belongs to another user is never moved.
  */
 export function linkProfile(c: RequestContext, tokenId: string, profile: Profile): Promise<SignedIn> {
-  return withSecondLook(() => link(c, tokenId, identityOf(profile)));
+  return retryOnceOnConflict(() => link(c, tokenId, toIdentity(profile)));
 }
 
-/** The trip or ID token is spent by now, so whoever loses a race cannot simply send the request again. */
-function withSecondLook(attempt: () => Promise<SignedIn>): Promise<SignedIn> {
+/** The login or ID token is already consumed, so a client that loses a race cannot send the request again itself. */
+function retryOnceOnConflict(attempt: () => Promise<SignedIn>): Promise<SignedIn> {
   return attempt().catch((error: unknown) => (isApiError(error, "conflict") ? attempt() : Promise.reject(error)));
 }
 
@@ -45,63 +45,70 @@ async function signIn(
   remember: boolean,
   next: string | undefined,
 ): Promise<SignedIn> {
-  const { email, vouched } = profile;
-  const identity = identityOf(profile);
-  const arrival = { method: `openid:${profile.provider}`, remember, next, usedIdentity: identity };
-  const joining = { ...arrival, identity, provesAddress: true };
+  const { email, vouched: isVerified } = profile;
+  const identity = toIdentity(profile);
+  const login = { method: `openid:${profile.provider}`, remember, next, usedIdentity: identity };
+  // Also links the identity and, if the account was unverified, claims it for the owner of the email address.
+  const linkingLogin = { ...login, identity, provesAddress: true };
 
-  const known = await findUserByIdentity(c.env.DB, identity);
-  if (known) {
-    const claims = vouched && email === known.email && !known.emailVerified;
-    return startSession(c, known, claims ? joining : arrival, "one factor");
+  const identityOwner = await findUserByIdentity(c.env.DB, identity);
+  if (identityOwner) {
+    const claimsAccount = isVerified && email === identityOwner.email && !identityOwner.emailVerified;
+    return startSession(c, identityOwner, claimsAccount ? linkingLogin : login, "one factor");
   }
   if (!email) throw new ApiError("email_required");
-  // Anyone can name an address at such a provider. Whether it has an account or an invitation is not theirs to learn.
-  if (!vouched && needsInvitation(c, email)) throw new ApiError("signup_closed", { reason: "addressUnproved" });
+  // Anyone can enter an unverified email address at a provider. They must not learn whether that address has an
+  // account or an invitation.
+  if (!isVerified && needsInvitation(c, email)) throw new ApiError("signup_closed", { reason: "addressUnproved" });
 
-  const holder = await findUserByEmail(c.env.DB, email);
-  if (holder) {
-    const linked = await subjectAt(c, holder, identity.provider);
-    if (linked === identity.subject) throw new ApiError("conflict");
-    // A second subject with the same address may be that address's next holder.
-    if (!vouched || (holder.emailVerified && linked)) throw new ApiError("account_exists");
-    return startSession(c, holder, joining, "one factor");
+  const emailOwner = await findUserByEmail(c.env.DB, email);
+  if (emailOwner) {
+    const linkedSubject = await findLinkedSubject(c, emailOwner, identity.provider);
+    if (linkedSubject === identity.subject) throw new ApiError("conflict");
+    // A second subject with the same email address may be a different person, to whom the address was reassigned.
+    if (!isVerified || (emailOwner.emailVerified && linkedSubject)) throw new ApiError("account_exists");
+    return startSession(c, emailOwner, linkingLogin, "one factor");
   }
 
   const name = cleanName(profile.name ?? "");
   const user = await createUser(
     c,
-    { email, emailVerified: vouched, name, locale: requestLocale(c.request), timezone: null },
+    { email, emailVerified: isVerified, name, locale: requestLocale(c.request), timezone: null },
     { identity },
   );
   if (!user) throw new ApiError("conflict");
-  // The account exists now, so a queue that is down must not stop the sign-in: the page offers to send the link again.
-  if (!vouched) await requestLink(c, "verify", email, { next }).catch((error) => logFailure("No link was sent", error));
-  return startSession(c, user, arrival, "one factor");
+  // The account already exists, so a queue outage must not stop the sign-in. The page offers to resend the link.
+  if (!isVerified) {
+    await requestLink(c, "verify", email, { next }).catch((error) => logFailure("No link was sent", error));
+  }
+  return startSession(c, user, login, "one factor");
 }
 
 async function link(c: RequestContext, tokenId: string, identity: IdentityRow): Promise<SignedIn> {
-  const signin = await checkSessionById(c, tokenId);
-  if (typeof signin === "string") throw new ApiError("unauthenticated");
-  const { user, token } = signin;
+  const session = await checkSessionById(c, tokenId);
+  if (typeof session === "string") throw new ApiError("unauthenticated");
+  const { user, token } = session;
   const owner = await findUserByIdentity(c.env.DB, identity);
   if (owner && owner.uid !== user.uid) throw new ApiError("account_exists", { reason: "identityTaken" });
-  const linked = await subjectAt(c, user, identity.provider);
-  if (linked && linked !== identity.subject) throw new ApiError("account_exists", { reason: "providerLinked" });
-  if (!linked)
-    await applyLoginChanges({ ...c, authority: token }, user, {
-      method: token.method,
-      remember: token.remember,
-      identity,
-    });
-  return reissueSession(c, user, signin);
+  const linkedSubject = await findLinkedSubject(c, user, identity.provider);
+  if (linkedSubject && linkedSubject !== identity.subject) {
+    throw new ApiError("account_exists", { reason: "providerLinked" });
+  }
+  if (!linkedSubject) {
+    await applyLoginChanges({ ...c, authority: token }, user, { method: token.method, remember: token.remember, identity });
+  }
+  return reissueSession(c, user, session);
 }
 
-function identityOf({ provider, subject, email }: Profile): IdentityRow {
+function toIdentity({ provider, subject, email }: Profile): IdentityRow {
   return { provider, subject, email: email ?? null };
 }
 
 /** A user has at most one identity at each provider. */
-async function subjectAt({ env }: RequestContext, { uid }: UserRecord, provider: string): Promise<string | undefined> {
+async function findLinkedSubject(
+  { env }: RequestContext,
+  { uid }: UserRecord,
+  provider: string,
+): Promise<string | undefined> {
   return (await first(env.DB, identityAt(uid, provider)))?.subject;
 }

@@ -2,50 +2,67 @@ import { sameDigest } from "../../base/crypto/compare.ts";
 import { SelfDeleting } from "../../base/self-deleting.ts";
 import type { Profile } from "./provider.ts";
 
-export interface TripData {
+/** What is stored when a provider login starts. */
+export interface ProviderLogin {
   provider: string;
+  /** The PKCE code verifier. */
   verifier: string;
   nonce: string;
   remember: boolean;
   next?: string;
-  /** For linking: the id of the sign-in token that asked. */
+  /** Set if the login links an identity instead of signing in: the token id of the session that asked for it. */
   linkFor?: string;
 }
 
 type Stage =
-  { name: "away"; keyDigest: string } | { name: "returning" } | { name: "back"; keyDigest: string; profile: Profile };
+  /** The user is at the provider. `keyDigest` is the digest of the key in `state`. */
+  | { name: "away"; keyDigest: string }
+  /** The callback has arrived, and its authorization code is being redeemed. */
+  | { name: "returning" }
+  /** The user has been identified. `keyDigest` is the digest of the key that finishes the login. */
+  | { name: "back"; keyDigest: string; profile: Profile };
 
-interface Stored {
-  trip: TripData;
+/** The member names and stage names are part of the released storage format. */
+interface LoginRecord {
+  trip: ProviderLogin;
+  /** The digest of the cookie that was set in the browser that started the login. */
   browserDigest: string;
   stage: Stage;
   expiresAt: number;
 }
 
 /**
- * One trip to a provider. Its first key travels in `state` and works for one callback. Its second goes to the
- * browser that made that callback, and works only beside the cookie of the browser that set out.
+ * One single-use provider login, protected by two keys.
+ *
+ * The first key is sent to the provider in `state`, and is valid for one callback. The second key is given to the
+ * browser that made that callback, and is valid only together with the cookie of the browser that started the login.
  */
-export class OpenIdToken extends SelfDeleting<Stored> {
-  create(trip: TripData, keyDigest: string, browserDigest: string, expiresAt: number): Promise<void> {
-    return this.save({ trip, browserDigest, stage: { name: "away", keyDigest }, expiresAt });
+export class OpenIdToken extends SelfDeleting<LoginRecord> {
+  create(login: ProviderLogin, keyDigest: string, browserDigest: string, expiresAt: number): Promise<void> {
+    return this.save({ trip: login, browserDigest, stage: { name: "away", keyDigest }, expiresAt });
   }
 
-  async takeCallback(keyDigest: string, provider: string): Promise<TripData | undefined> {
+  /** Consumes the first key. Returns `undefined` if the callback is not valid for this login. */
+  async takeCallback(keyDigest: string, provider: string): Promise<ProviderLogin | undefined> {
     const record = this.unexpired();
     if (record?.stage.name !== "away" || !sameDigest(record.stage.keyDigest, keyDigest)) return undefined;
-    // A code that comes back under another provider's name is a mix-up (RFC 9700 §4.4).
+    // A code that arrives at another provider's callback URL indicates a mix-up attack (RFC 9700 §4.4).
     if (record.trip.provider !== provider) return undefined;
     await this.save({ ...record, stage: { name: "returning" } });
     return record.trip;
   }
 
+  /** Stores the user's profile and the digest of the second key. */
   async keepProfile(profile: Profile, keyDigest: string): Promise<void> {
     const record = this.unexpired();
     if (record?.stage.name === "returning") await this.save({ ...record, stage: { name: "back", keyDigest, profile } });
   }
 
-  async spend(keyDigest: string, browserDigest: string): Promise<{ trip: TripData; profile: Profile } | undefined> {
+  /** Consumes the second key and deletes the login. Returns `undefined` if the key or the cookie is wrong. */
+  async spend(
+    keyDigest: string,
+    browserDigest: string,
+  ): Promise<{ trip: ProviderLogin; profile: Profile } | undefined> {
     const record = this.unexpired();
     if (record?.stage.name !== "back" || !sameDigest(record.stage.keyDigest, keyDigest)) return undefined;
     if (!sameDigest(record.browserDigest, browserDigest)) return undefined;

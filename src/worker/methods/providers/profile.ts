@@ -1,35 +1,38 @@
 import { canonicalEmail } from "../../../protocol/email.ts";
-import { isTrue, joinName, textOf } from "./claims.ts";
-import { refused } from "./failure.ts";
-import type { Claims, Person, Profile, Provider } from "./provider.ts";
+import { providerRefused } from "./errors.ts";
+import { asText, isTrue, type JsonObject, joinName } from "./json.ts";
+import type { Profile, Provider, RawProfile } from "./provider.ts";
 
 /** OpenID Connect Core §2. */
-const MAX_SUBJECT = 255;
+const MAX_SUBJECT_LENGTH = 255;
 
-/** Reads the standard claims of an ID token or a userinfo reply. */
-export function personInClaims(provider: Provider, claims: Claims): Person {
+/** Reads the standard claims of an ID token or a userinfo response. */
+export function readRawProfile(provider: Provider, claims: JsonObject): RawProfile {
   return {
-    subject: provider.subjectOf ? provider.subjectOf(claims) : claims.sub,
+    subject: provider.readSubject ? provider.readSubject(claims) : claims.sub,
     email: claims.email,
-    verified: provider.provesAddress?.(claims) ?? isTrue(claims.email_verified),
-    name: textOf(claims.name) ?? joinName(claims.given_name, claims.family_name),
+    verified: provider.isEmailVerified?.(claims) ?? isTrue(claims.email_verified),
+    name: asText(claims.name) ?? joinName(claims.given_name, claims.family_name),
   };
 }
 
-export function toProfile(provider: Provider, person: Person): Profile {
-  const subject = textOf(person.subject);
-  if (!subject || subject.length > MAX_SUBJECT) throw refused(provider, "the person has no usable subject (sub)");
-  const given = textOf(person.email) ?? "";
-  const email = canonicalEmail(given);
-  const vouched = provider.trustEmail && person.verified && email !== undefined && isSameMailbox(given, email);
-  return { provider: provider.id, subject, email, vouched, name: textOf(person.name) };
+/** Validates and normalises what a provider says about a user. */
+export function toProfile(provider: Provider, raw: RawProfile): Profile {
+  const subject = asText(raw.subject);
+  if (!subject || subject.length > MAX_SUBJECT_LENGTH) {
+    throw providerRefused(provider, "the person has no usable subject (sub)");
+  }
+  const rawEmail = asText(raw.email) ?? "";
+  const email = canonicalEmail(rawEmail);
+  const isVerified = provider.trustEmail && raw.verified && email !== undefined && isSameMailbox(rawEmail, email);
+  return { provider: provider.id, subject, email, vouched: isVerified, name: asText(raw.name) };
 }
 
 /**
- * The provider proved the address as it spelled it. A Kelvin sign becomes `k` in the canonical form,
- * which to a mail server may be somebody else's mailbox.
+ * The provider verified the email address exactly as it spelled it. Normalising can change the local part: a Kelvin
+ * sign becomes `k`, for example. A mail server may treat the result as someone else's mailbox.
  */
-function isSameMailbox(given: string, canonical: string): boolean {
+function isSameMailbox(rawEmail: string, canonical: string): boolean {
   const localPart = canonical.slice(0, canonical.indexOf("@") + 1);
-  return given.replace(/[A-Z]/g, (letter) => letter.toLowerCase()).startsWith(localPart);
+  return rawEmail.replace(/[A-Z]/g, (letter) => letter.toLowerCase()).startsWith(localPart);
 }

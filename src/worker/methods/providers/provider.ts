@@ -1,97 +1,96 @@
-/** Members of an ID token, a key or a provider's reply: outside JSON, unknown until narrowed. */
-export type Claims = Record<string, unknown>;
+import type { JsonObject } from "./json.ts";
 
-/** Where a provider answers: written down for a ready-made one, discovered for any other. */
+/** A provider's URLs. They are fixed for a built-in provider, and discovered for any other. */
 export interface Endpoints {
   issuer: string;
   authorization: string;
   token: string;
-  /** The key set that signs ID tokens. Plain OAuth providers have none. */
+  /** The URL of the key set that signs ID tokens. Plain OAuth providers have none. */
   keys?: string;
   userinfo?: string;
   clientAuth: ClientAuth;
-  /** The provider promises an `iss` on every callback (RFC 9207 §3). */
+  /** Whether the provider promises an `iss` parameter on every callback (RFC 9207 §3). */
   alwaysSendsIssuer?: boolean;
 }
 
-export const CLIENT_AUTHS = ["client_secret_basic", "client_secret_post"] as const;
-export type ClientAuth = (typeof CLIENT_AUTHS)[number];
+export const CLIENT_AUTH_METHODS = ["client_secret_basic", "client_secret_post"] as const;
+export type ClientAuth = (typeof CLIENT_AUTH_METHODS)[number];
 
-/** What a provider says of a person, not yet checked. */
-export interface Person {
-  subject: unknown;
-  email: unknown;
-  /** Whether the provider's own rule counts the address as proved. */
-  verified: boolean;
-  name: unknown;
-}
-
-/** All that sets one provider apart from another. A member that is left out means "as OpenID Connect says". */
-export interface Dialect {
+/** Everything that differs between providers. Where an optional member is absent, standard OpenID Connect applies. */
+export interface ProviderDefinition {
   name: string;
-  /** The endpoints, or the issuer at which to discover them. */
+  /** The endpoints, or the issuer URL from which to discover them. */
   server: Endpoints | string;
   scopes: string[];
   responseMode?: "form_post";
-  /** Set for a provider that takes no PKCE challenge. The nonce then ties the code to the trip. */
+  /** Set for a provider that does not support PKCE. The nonce then binds the authorization code to the login. */
   withoutPkce?: true;
-  /** For a provider that prescribes its form. */
+  /** Set for a provider that requires a particular format of the User-Agent header. */
   userAgent?: string;
-  /** Further spellings of the issuer. */
+  /** Accepts other values of `iss` besides the issuer in the endpoints. */
   isIssuer?(issuer: string): boolean;
-  /** A further check of an ID token and the key that signed it. */
-  acceptsToken?(claims: Claims, key: Claims): boolean;
-  /** Takes the place of the `sub` claim. */
-  subjectOf?(claims: Claims): string | undefined;
-  /** Takes the place of the `email_verified` claim. */
-  provesAddress?(claims: Claims): boolean;
-  /** How much earlier `iat` is than the moment of signing. `spendIdToken` must remember a token that much longer. */
+  /** An additional check of an ID token and the key that signed it. */
+  acceptsToken?(claims: JsonObject, key: JsonObject): boolean;
+  /** Used instead of the `sub` claim. */
+  readSubject?(claims: JsonObject): string | undefined;
+  /** Used instead of the `email_verified` claim. */
+  isEmailVerified?(claims: JsonObject): boolean;
+  /** How far the provider sets `iat` before the time of signing. A used ID token must be remembered that much longer. */
   backdatesSeconds?: number;
-  /** Makes the client secret from the one in the settings. */
-  clientSecret?(provider: Provider): Promise<string>;
-  /** For a name that arrives beside the code. */
-  nameInCallback?(callback: URLSearchParams): string | undefined;
-  /** Set for plain OAuth, where an API says who signed in and there is no ID token. */
-  fetchPerson?(errand: Errand, accessToken: string): Promise<Person>;
+  /** Derives the client secret to send from the secret in the settings. */
+  createClientSecret?(provider: Provider): Promise<string>;
+  /** Set for a provider that sends the user's name as a callback parameter. */
+  readNameFromCallback?(callback: URLSearchParams): string | undefined;
+  /** Set for a plain OAuth provider, which issues no ID token. Asks the provider's API who signed in. */
+  fetchProfile?(context: ProviderContext, accessToken: string): Promise<RawProfile>;
 }
 
-/** A provider as the operator set it up. */
-export interface Provider extends Dialect {
+/** A provider definition together with the operator's settings for it. */
+export interface Provider extends ProviderDefinition {
   id: string;
   clientId: string;
-  /** Absent for a public client. */
+  /** `undefined` for a public client. */
   secret: string | undefined;
-  /** Overrides the method that the endpoints name. */
+  /** Overrides `clientAuth` of the endpoints. */
   clientAuth: ClientAuth | undefined;
   trustEmail: boolean;
   idTokenLogin: boolean;
-  /** Further client ids whose ID tokens may sign in, such as those of native apps. */
+  /** Additional client ids whose ID tokens may be used to sign in, such as those of native apps. */
   audiences: string[];
-  /** How long ago the person may have proved themselves at the provider. */
+  /** The longest time since the user last authenticated at the provider. */
   maxAgeSeconds: number | undefined;
-  /** The issuer as the settings spell it, if discovery must agree to the last slash. */
+  /** The issuer exactly as configured. Set only if discovery must match it exactly, including a trailing slash. */
   exactIssuer?: string;
 }
 
-/** One piece of work with a provider. All of its calls share the deadline. */
-export interface Errand {
+/** A provider, and the deadline shared by all requests that are sent to it during one step of a login. */
+export interface ProviderContext {
   provider: Provider;
   deadline: AbortSignal;
 }
 
-/** Who signed in, the same for every provider. */
+/** What a provider says about a user, before validation. */
+export interface RawProfile {
+  subject: unknown;
+  email: unknown;
+  /** Whether the email address counts as verified under this provider's rule. */
+  verified: boolean;
+  name: unknown;
+}
+
+/** The user who signed in, in the same form for every provider. It is stored in an OpenIdToken: do not rename members. */
 export interface Profile {
   provider: string;
   subject: string;
-  /** Canonical; `undefined` if the provider gave none, or none that is usable. */
+  /** The normalised email address, or `undefined` if the provider sent no usable one. */
   email: string | undefined;
-  /** Whether the provider's word proves that this person owns `email`. */
+  /** Whether the provider has verified `email`, and the settings trust it to do so. */
   vouched: boolean;
-  /** As the provider gave it. */
+  /** The name as the provider sent it. */
   name: string | undefined;
 }
 
-/** The Worker secret that holds a provider's client secret. */
+/** The name of the Worker secret that holds a provider's client secret. */
 export function secretName(id: string): string {
   return `OPENID_${id.toUpperCase().replaceAll("-", "_")}_SECRET`;
 }

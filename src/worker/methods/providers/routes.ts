@@ -14,51 +14,51 @@ import { readText } from "../../http/input.ts";
 import { type Route, route, SUCCESS } from "../../http/route.ts";
 import { profileFromIdToken } from "./id-token-login.ts";
 import { linkProfile, signInWithProfile } from "./identity.ts";
+import { finishLogin, handleCallback, startLogin } from "./login.ts";
 import type { Provider } from "./provider.ts";
 import { deleteIdentity } from "./store.ts";
-import { finishTrip, returnFromTrip, startTrip } from "./trip.ts";
 
 export const startOpenId = route({
   method: "POST",
   path: "/openid/:provider/start",
   level: "public",
-  summary: "Begin a trip to a provider. With `link`, which needs level `fresh`, it links instead of signing in.",
+  summary:
+    "Start a provider login. With `link`, which needs level `fresh`, it links the identity instead of signing in.",
   body: z.object({ next, remember, link: z.optional(z.boolean()) }),
   reply: z.object({ url: z.string() }),
   async handle(c, { params, body }) {
-    const provider = providerNamed(c, params.provider);
+    const provider = requireProvider(c, params.provider);
     const linkFor = body.link ? (await requireSession(c, "fresh")).token.id : undefined;
-    return {
-      url: await startTrip(c, provider, { remember: body.remember, next: safeNext(body.next, c.settings), linkFor }),
-    };
+    const options = { remember: body.remember, next: safeNext(body.next, c.settings), linkFor };
+    return { url: await startLogin(c, provider, options) };
   },
 });
 
-export const openIdCallback = callback("GET");
-export const openIdPostedCallback = callback("POST");
+export const openIdCallback = callbackRoute("GET");
+export const openIdPostedCallback = callbackRoute("POST");
 
-function callback(method: "GET" | "POST"): Route {
+function callbackRoute(method: "GET" | "POST"): Route {
   return route({
     method,
     path: "/openid/:provider/callback",
     level: "public",
-    summary: "Take the provider's answer, and send the browser on to the finish page.",
-    // The handler applies the limit, so that its refusal reaches the page too.
+    summary: "Receive the provider's response, and redirect the browser to the finish page.",
+    // The handler applies the rate limit itself, so that this error is also shown on the finish page.
     limited: false,
     UNSAFE_anyOrigin: true,
     reply: "redirect",
     async handle(c, { params }) {
-      const finish = `${c.settings.publicUrl}${PAGES_PATH}/finish`;
+      const finishUrl = `${c.settings.publicUrl}${PAGES_PATH}/finish`;
       try {
         await limitWrites(c, networkOf(c.ip));
-        const answer = method === "GET" ? new URL(c.request.url).search : await readText(c.request);
-        const { id, key } = await returnFromTrip(c, providerNamed(c, params.provider), new URLSearchParams(answer));
-        return `${finish}#id=${id}&key=${key}`;
+        const query = method === "GET" ? new URL(c.request.url).search : await readText(c.request);
+        const { id, key } = await handleCallback(c, requireProvider(c, params.provider), new URLSearchParams(query));
+        return `${finishUrl}#id=${id}&key=${key}`;
       } catch (error) {
-        // A person is looking at this reply, so a refusal goes to the page as well.
+        // This is a browser navigation, so an error is also sent to the finish page instead of being returned as JSON.
         if (!(error instanceof ApiError)) throw error;
         if (error.cause) logFailure(`A provider's callback ended in ${error.code}`, error);
-        return `${finish}#error=${error.code}`;
+        return `${finishUrl}#error=${error.code}`;
       }
     },
   });
@@ -68,13 +68,13 @@ export const finishOpenId = route({
   method: "POST",
   path: "/openid/finish",
   level: "public",
-  summary: "Finish a trip in the browser that began it: sign in, or link.",
+  summary: "Finish a provider login in the browser that started it, by signing in or linking the identity.",
   body: z.object(tokenRef),
   reply: SignedIn,
   async handle(c, { body }) {
-    const { trip, profile } = await finishTrip(c, body);
-    if (!trip.linkFor) return signInWithProfile(c, profile, trip.remember, trip.next);
-    return { ...(await linkProfile(c, trip.linkFor, profile)), next: trip.next };
+    const { login, profile } = await finishLogin(c, body);
+    if (!login.linkFor) return signInWithProfile(c, profile, login.remember, login.next);
+    return { ...(await linkProfile(c, login.linkFor, profile)), next: login.next };
   },
 });
 
@@ -82,11 +82,11 @@ export const loginWithIdToken = route({
   method: "POST",
   path: "/login/:provider",
   level: "public",
-  summary: "Sign in with an ID token that the app got from the provider itself. Each works once.",
+  summary: "Sign in with an ID token that the app got from the provider itself. Each ID token works only once.",
   body: z.object({ idtoken: z.string().check(z.trim()), nonce: z.optional(z.string()), remember }),
   reply: SignedIn,
   async handle(c, { params, body }) {
-    const provider = providerNamed(c, params.provider);
+    const provider = requireProvider(c, params.provider);
     if (!provider.idTokenLogin) throw new ApiError("not_found", { message: "Set idTokenLogin for this provider." });
     const profile = await profileFromIdToken(provider, body.idtoken, body.nonce).catch((error: unknown) => {
       throw isApiError(error, "provider_refused") ? wrongIdToken(error.cause) : error;
@@ -100,7 +100,7 @@ export const unlinkIdentity = route({
   method: "DELETE",
   path: "/identities/:provider",
   level: "fresh",
-  summary: "Unlink a provider, unless it is the last way to sign in.",
+  summary: "Unlink a provider, unless it is the user's last sign-in method.",
   reply: Success,
   async handle(c, { user, params: { provider } }) {
     await removeCredential(c, user, {
@@ -113,7 +113,7 @@ export const unlinkIdentity = route({
   },
 });
 
-function providerNamed({ settings }: RequestContext, id: string): Provider {
+function requireProvider({ settings }: RequestContext, id: string): Provider {
   const provider = settings.providers.get(id);
   if (!provider) throw new ApiError("not_found", { message: "No such provider is set up. GET /config lists them." });
   return provider;

@@ -2,7 +2,7 @@ import { type Statement, sql } from "../../base/store/database.ts";
 import type { IdentityRow } from "../../base/store/identities.ts";
 import { type FullUser, usersWhere } from "../../base/store/users.ts";
 
-/** One query, so that the UserToken is the one that went with the identity. */
+/** Uses a single query, so that the returned UserToken is the one that the user had while the identity was linked. */
 export async function findUserByIdentity(db: D1Database, identity: IdentityRow): Promise<FullUser | undefined> {
   const owner = sql`SELECT uid FROM identities WHERE provider = ${identity.provider} AND subject = ${identity.subject}`;
   return (await usersWhere(db, sql`uid = (${owner})`))[0];

@@ -1,31 +1,38 @@
-import { fetchWithToken } from "./call.ts";
-import { isClaims, textOf } from "./claims.ts";
-import { refused } from "./failure.ts";
-import { personInClaims } from "./profile.ts";
-import type { Claims, Errand, Person } from "./provider.ts";
+import { providerRefused } from "./errors.ts";
+import { asText, isJsonObject, type JsonObject } from "./json.ts";
+import { readRawProfile } from "./profile.ts";
+import type { ProviderContext, RawProfile } from "./provider.ts";
+import { fetchWithToken } from "./request.ts";
 
-/** Fills in what an ID token leaves out. In the code flow, an issuer may keep address and name for userinfo. */
-export async function completePerson(
-  errand: Errand,
+/**
+ * Returns the profile in an ID token's claims, and asks the userinfo endpoint for anything that is missing. In the
+ * authorization code flow, an issuer may provide the email address and the name only at that endpoint.
+ *
+ * `userInfoRequest` of oauth4webapi is not used, because it also asks for a JWT response, and only JSON is read here.
+ */
+export async function completeFromUserinfo(
+  context: ProviderContext,
   url: string,
   accessToken: string,
-  claims: Claims,
-): Promise<Person> {
-  const { provider } = errand;
-  const inToken = personInClaims(provider, claims);
-  const hasAddress = textOf(claims.email) !== undefined && claims.email_verified !== undefined;
-  if (hasAddress && inToken.name) return inToken;
+  claims: JsonObject,
+): Promise<RawProfile> {
+  const { provider } = context;
+  const fromToken = readRawProfile(provider, claims);
+  const tokenHasEmail = asText(claims.email) !== undefined && claims.email_verified !== undefined;
+  if (tokenHasEmail && fromToken.name) return fromToken;
 
-  const userinfo = await fetchWithToken(errand, url, accessToken).catch((error: unknown) => {
-    // A missing name is no reason to turn someone away.
-    if (!hasAddress) throw error;
+  const userinfo = await fetchWithToken(context, url, accessToken).catch((error: unknown) => {
+    // If only the name is missing, the sign-in continues without it.
+    if (!tokenHasEmail) throw error;
   });
-  if (userinfo === undefined) return inToken;
+  if (userinfo === undefined) return fromToken;
   // OpenID Connect Core §5.3.2.
-  if (!isClaims(userinfo) || userinfo.sub !== claims.sub) throw refused(provider, "userinfo is about another subject");
+  if (!isJsonObject(userinfo) || userinfo.sub !== claims.sub) {
+    throw providerRefused(provider, "userinfo is about another subject");
+  }
 
-  const inUserinfo = personInClaims(provider, userinfo);
-  // An address and its proof are taken together, never one from each source.
-  const source = hasAddress || !textOf(userinfo.email) ? inToken : inUserinfo;
-  return { ...source, name: inToken.name ?? inUserinfo.name };
+  const fromUserinfo = readRawProfile(provider, userinfo);
+  // The email address and its verified flag must come from the same source.
+  const emailSource = tokenHasEmail || !asText(userinfo.email) ? fromToken : fromUserinfo;
+  return { ...emailSource, name: fromToken.name ?? fromUserinfo.name };
 }

@@ -12,17 +12,17 @@ const status =
   () =>
     Response.json(body, { status: code });
 
-describe("a provider that fails", () => {
+describe("when a provider fails", () => {
   test.each([
     ["access_denied", "provider_cancelled"],
     ["temporarily_unavailable", "provider_unavailable"],
     ["invalid_scope", "provider_refused"],
-  ])("with %s on the callback gives the page %s, and the log one line", async (error, code) => {
+  ])("the callback error %s reaches the finish page as %s, and is logged on one line", async (error, code) => {
     const log = watchLog();
     const { acme, browser } = await openAcme();
     const state = (await setOut(browser, acme)).searchParams.get("state");
-    const answer = new URLSearchParams({ state, error, error_description: "its\nown words" });
-    expect(await callBack(browser, acme, answer)).toEqual({ error: code });
+    const response = new URLSearchParams({ state, error, error_description: "its\nown words" });
+    expect(await callBack(browser, acme, response)).toEqual({ error: code });
     expect(log()).toMatch(new RegExp(`^.*acme: .*${error}: its own words$`));
   });
 
@@ -30,22 +30,25 @@ describe("a provider that fails", () => {
     ["token", "no connection", () => Promise.reject(new Error("reset")), UNAVAILABLE, "could not be reached.*reset"],
     ["token", "status 500", status(500), UNAVAILABLE, "answered 500"],
     ["token", "status 429", status(429), UNAVAILABLE, "answered 429"],
-    ["token", "a refusal", status(401, { error: "invalid_client" }), REFUSED, "401 invalid_client"],
+    ["token", "an OAuth error", status(401, { error: "invalid_client" }), REFUSED, "401 invalid_client"],
     ["token", "a web page", () => new Response("<html>"), REFUSED, "did not answer in JSON"],
     ["token", "no ID token", status(200, { access_token: "a" }), REFUSED, "no ID token"],
     ["jwks", "status 503", status(503), UNAVAILABLE, "answered 503"],
     ["jwks", "null", status(200, null), REFUSED, "no key set"],
     ["userinfo", "status 500", status(500), UNAVAILABLE, "answered 500"],
     ["userinfo", "another subject", status(200, newPerson()), REFUSED, "another subject"],
-  ])("at its %s endpoint with %s is named in the log, with the cause", async (endpoint, _, answer, back, cause) => {
-    const log = watchLog();
-    const { acme, browser } = await openAcme();
-    acme.routes[acme.urls[endpoint]] = answer;
-    expect(await comeBack(browser, acme, { sub: "7" })).toEqual(back);
-    expect(log()).toMatch(new RegExp(`acme: .*${cause}`));
-  });
+  ])(
+    "at its %s endpoint with %s, the log names the provider and the cause",
+    async (endpoint, _, route, expected, cause) => {
+      const log = watchLog();
+      const { acme, browser } = await openAcme();
+      acme.routes[acme.urls[endpoint]] = route;
+      expect(await comeBack(browser, acme, { sub: "7" })).toEqual(expected);
+      expect(log()).toMatch(new RegExp(`acme: .*${cause}`));
+    },
+  );
 
-  test("by repeating the request in its error puts no secret in the log", async () => {
+  test("secrets that it repeats in its error are removed from the log", async () => {
     const log = watchLog();
     const { acme, browser } = await openAcme({ clientAuth: "client_secret_post" }, { secret: "a secret~with/signs" });
     acme.routes[acme.urls.token] = async (request) => status(400, { error: await request.text() })();
@@ -53,14 +56,14 @@ describe("a provider that fails", () => {
     expect(log()).toMatch(/&code=…&.*&code_verifier=…&.*&client_secret=…$/);
   });
 
-  test("for want of a client secret has the log name the setting", async () => {
+  test("because no client secret is set, the log names the missing setting", async () => {
     const log = watchLog();
     const { acme, site } = await openAcme();
     expect(await comeBack(site.with({ OPENID_ACME_SECRET: "" }).browser(), acme, newPerson())).toEqual(REFUSED);
     expect(log()).toContain("OPENID_ACME_SECRET is not set");
   });
 
-  test("by redirecting is not followed", async () => {
+  test("a redirect from its token endpoint is not followed", async () => {
     const { acme, browser } = await openAcme();
     const redeem = acme.routes[acme.urls.token];
     acme.routes[acme.urls.token] = (request) =>
@@ -68,23 +71,26 @@ describe("a provider that fails", () => {
     expect(await comeBack(browser, acme, newPerson())).toEqual(REFUSED);
   });
 
-  test.each(["token", "jwks", "userinfo"])("by hanging at its %s endpoint meets one deadline", async (endpoint) => {
-    const log = watchLog();
-    const { acme, browser } = await openAcme();
-    const answer = acme.approve(await setOut(browser, acme), { sub: "7" });
-    const clock = new AbortController();
-    const timeout = vi.spyOn(AbortSignal, "timeout").mockReturnValue(clock.signal);
-    acme.routes[acme.urls[endpoint]] = ({ signal }) =>
-      new Promise((_, reject) => {
-        signal.addEventListener("abort", () => reject(signal.reason));
-        clock.abort();
-      });
-    expect(await callBack(browser, acme, answer)).toEqual(UNAVAILABLE);
-    expect(timeout.mock.calls).toEqual([[8000]]);
-    expect(log()).toContain(`${acme.urls[endpoint]} did not answer in time`);
-  });
+  test.each(["token", "jwks", "userinfo"])(
+    "by hanging at its %s endpoint, one shared deadline ends the request",
+    async (endpoint) => {
+      const log = watchLog();
+      const { acme, browser } = await openAcme();
+      const response = acme.approve(await setOut(browser, acme), { sub: "7" });
+      const clock = new AbortController();
+      const timeout = vi.spyOn(AbortSignal, "timeout").mockReturnValue(clock.signal);
+      acme.routes[acme.urls[endpoint]] = ({ signal }) =>
+        new Promise((_, reject) => {
+          signal.addEventListener("abort", () => reject(signal.reason));
+          clock.abort();
+        });
+      expect(await callBack(browser, acme, response)).toEqual(UNAVAILABLE);
+      expect(timeout.mock.calls).toEqual([[8000]]);
+      expect(log()).toContain(`${acme.urls[endpoint]} did not answer in time`);
+    },
+  );
 
-  test("by sending without end is cut off", async () => {
+  test("an endless response is cut off", async () => {
     const log = watchLog();
     const { acme, browser } = await openAcme();
     const cancel = vi.fn();
@@ -103,20 +109,21 @@ describe("discovery", () => {
     [{ authorization_endpoint: "javascript:void(0)" }, "no https:// URL as authorization_endpoint"],
     [{ jwks_uri: undefined }, "no https:// URL as jwks_uri"],
     [{ userinfo_endpoint: "http://localhost/me" }, "on localhost as userinfo_endpoint"],
-  ])("that says %o starts no trip", async (changes, cause) => {
+  ])("a document with %o is rejected, and no login starts", async (changes, cause) => {
     const log = watchLog();
     const { acme, browser } = await openAcme();
     Object.assign(acme.metadata, changes);
     expect((await browser.post("/openid/acme/start")).outcome).toBe("400 provider_refused");
-    expect([log(), browser.cookie]).toEqual([expect.stringContaining(cause), ""]);
+    expect(log()).toContain(cause);
+    expect(browser.cookie).toBe("");
   });
 
-  test("takes an issuer that ends in a slash", async () => {
+  test("an issuer with a trailing slash is accepted", async () => {
     const { acme, browser } = await openAcme({}, { issuer: "https://slash.example/tenant/" });
     expect((await signInThrough(browser, acme, newPerson())).outcome).toBe("200");
   });
 
-  test("that fails is tried again by the next request", async () => {
+  test("a failure is not cached, so the next request tries again", async () => {
     const { acme, browser } = await openAcme();
     acme.routes[acme.urls.discovery] = vi.fn(acme.routes[acme.urls.discovery]).mockImplementationOnce(status(503));
     expect((await browser.post("/openid/acme/start")).outcome).toBe("503 provider_unavailable");
@@ -125,21 +132,21 @@ describe("discovery", () => {
 });
 
 describe("userinfo", () => {
-  test("gives the address and name that the ID token leaves out", async () => {
+  test("supplies the email address and name that the ID token leaves out", async () => {
     const { acme, browser } = await openAcme();
     const account = newPerson({ name: undefined, given_name: "Ann", family_name: "Lee" });
     const { user } = await ok(signInThrough(browser, acme, { sub: account.sub }, {}, { account }));
     expect(user).toMatchObject({ email: account.email, emailVerified: true, name: "Ann Lee" });
   });
 
-  test("cannot lend its proof to the ID token's address", async () => {
+  test("cannot mark the ID token's email address as verified", async () => {
     const { acme, browser } = await openAcme();
     const [account, email] = [newPerson({ email: undefined }), newAddress()];
     const { user } = await ok(signInThrough(browser, acme, { sub: account.sub, email }, {}, { account }));
     expect(user).toMatchObject({ email, emailVerified: false });
   });
 
-  test("that is down turns nobody away who lacks only a name", async () => {
+  test("may be down without blocking a user whose ID token lacks only the name", async () => {
     const { acme, browser } = await openAcme();
     acme.routes[acme.urls.userinfo] = status(500);
     expect((await ok(signInThrough(browser, acme, newPerson({ name: undefined })))).user.name).toBeNull();
@@ -147,42 +154,42 @@ describe("userinfo", () => {
 });
 
 describe("the cache", () => {
-  const fetches = (acme) => [acme.count(acme.urls.discovery), acme.count(acme.urls.jwks)];
+  const fetches = (acme) => ({ discovery: acme.count(acme.urls.discovery), keys: acme.count(acme.urls.jwks) });
   const login = async (site, token) => site.browser().post("/login/acme", { idtoken: await token });
 
-  test("fetches once for many trips at once, then keys after ten minutes and discovery after an hour", async () => {
+  test("fetches once for concurrent logins, and reloads keys after ten minutes and discovery after an hour", async () => {
     const { acme, site, browser } = await openAcme();
     expect(await tally(times(5, () => signInThrough(site.browser(), acme, newPerson())))).toEqual({ 200: 5 });
-    expect(fetches(acme)).toEqual([1, 1]);
+    expect(fetches(acme)).toEqual({ discovery: 1, keys: 1 });
     passTime(10 * MINUTE);
     await ok(signInThrough(browser, acme, newPerson()));
-    expect(fetches(acme)).toEqual([1, 2]);
+    expect(fetches(acme)).toEqual({ discovery: 1, keys: 2 });
     passTime(HOUR);
     await ok(signInThrough(browser, acme, newPerson()));
-    expect(fetches(acme)).toEqual([2, 3]);
+    expect(fetches(acme)).toEqual({ discovery: 2, keys: 3 });
   });
 
   test.each([
     ["with", {}],
     ["without", { kid: undefined }],
-  ])("follows a rotation %s key ids by one fetch, and forgets the old key", async (_, header) => {
+  ])("picks up a key rotation %s key ids with one fetch, and drops the old key", async (_, header) => {
     const { acme, site } = await openAcme({ idTokenLogin: true });
     await ok(login(site, acme.idToken(newPerson(), header)));
     const old = await acme.idToken(newPerson(), header);
     acme.keys = [await newKey()];
     expect(await tally(times(5, () => login(site, acme.idToken(newPerson(), header))))).toEqual({ 200: 5 });
-    expect(fetches(acme)).toEqual([1, 2]);
+    expect(fetches(acme)).toEqual({ discovery: 1, keys: 2 });
     expect((await login(site, old)).outcome).toBe("401 invalid_credentials");
   });
 
-  test("lets unknown key ids cause two fetches in half a minute, and a rotation works after that", async () => {
+  test("reloads at most twice in 30 seconds for unknown key ids, and picks up a rotation afterwards", async () => {
     const { acme, site } = await openAcme({ idTokenLogin: true });
     await ok(login(site, acme.idToken(newPerson())));
     for (const round of times(4, String)) {
       const logins = times(5, (n) => login(site, acme.idToken(newPerson(), { kid: `${round}-${n}` })));
       expect(await tally(logins)).toEqual({ "401 invalid_credentials": 5 });
     }
-    expect(fetches(acme)).toEqual([1, 3]);
+    expect(fetches(acme)).toEqual({ discovery: 1, keys: 3 });
     passTime(30);
     acme.keys = [await newKey()];
     await ok(login(site, acme.idToken(newPerson())));

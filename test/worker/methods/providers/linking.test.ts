@@ -8,10 +8,10 @@ import { standIn } from "./stand-in.ts";
 import { callBack, comeBack, setOut, signInThrough } from "./trip.ts";
 
 const LINK = { link: true };
-const linkedTo = async ({ uid }) =>
+const linkedProviders = async ({ uid }) =>
   (await query("SELECT provider FROM identities WHERE uid = ?", uid)).map(({ provider }) => provider);
 
-/** A browser that is signed in as a new user who has no password, like one of `signUp`. */
+/** Like `signUp`, but through a provider: returns a browser that is signed in as a new user without a password. */
 async function signUpThrough(site, provider, person = newPerson()) {
   const browser = site.browser();
   const { uid, email } = (await ok(signInThrough(browser, provider, person))).user;
@@ -27,19 +27,20 @@ async function withTwoProviders() {
 }
 
 describe("linking", () => {
-  test("adds an identity whatever its address, tells the owner, and then signs them in", async () => {
+  test("adds an identity with any email address, notifies the user, and lets them sign in with it", async () => {
     const { acme, site, browser } = await openAcme();
     const [ann, bob] = [await signUp(site), await signUp(site)];
     const person = newPerson({ email: bob.email });
     const { user, next } = await ok(signInThrough(ann, acme, person, { ...LINK, next: "/auth/account" }));
-    expect([user.uid, user.email, await ann.check()]).toEqual([ann.uid, ann.email, "200"]);
+    expect(user).toMatchObject({ uid: ann.uid, email: ann.email });
+    expect(await ann.check()).toBe("200");
     expect(next).toMatch(/\/auth\/account$/);
     expect((await eventsOf(ann)).at(-1)).toBe("identity_linked acme");
     expect((await subjectsOf(ann)).slice(1)).toEqual(["Acme was linked to your Splitkey account"]);
     expect((await ok(signInThrough(browser, acme, person))).user.uid).toBe(ann.uid);
   });
 
-  test("needs a fresh sign-in with its key, and a verified address", async () => {
+  test("needs a fresh session with its key, and a verified email address", async () => {
     const { site, browser } = await openAcme();
     const start = async (who, options) => (await who.post("/openid/acme/start", LINK, options)).outcome;
     const ann = await signUp(site);
@@ -50,14 +51,14 @@ describe("linking", () => {
     expect(await start(ann)).toBe("403 fresh_login_required");
   });
 
-  test("asks for no second factor, and makes the sign-in no fresher", async () => {
+  test("does not ask for a second factor, and does not make the session fresh again", async () => {
     const { acme, site } = await openAcme();
     const ann = await signUp(site);
     await enrolTotp(ann);
     passTime(9 * MINUTE);
-    const back = await comeBack(ann, acme, newPerson({ email: undefined }), LINK);
+    const tokenRef = await comeBack(ann, acme, newPerson({ email: undefined }), LINK);
     passTime(2 * MINUTE);
-    await ok(ann.post("/openid/finish", back));
+    await ok(ann.post("/openid/finish", tokenRef));
     expect((await ann.delete("/identities/acme")).outcome).toBe("403 fresh_login_required");
   });
 
@@ -69,30 +70,32 @@ describe("linking", () => {
       "replaced by another user's",
       async (ann) => ann.post("/login", { email: (await signUp(ann.site)).email, passwordHash: HASH }),
     ],
-  ])("links nothing if the sign-in was %s meanwhile", async (_, end) => {
+  ])("links nothing if the session was %s in the meantime", async (_, end) => {
     const { acme, site } = await openAcme();
     const [ann, person] = [await signUp(site), newPerson()];
-    const back = await comeBack(ann, acme, person, LINK);
+    const tokenRef = await comeBack(ann, acme, person, LINK);
     await ok(end(ann));
-    expect((await ann.post("/openid/finish", back)).outcome).toBe("401 unauthenticated");
+    expect((await ann.post("/openid/finish", tokenRef)).outcome).toBe("401 unauthenticated");
     expect(await query("SELECT uid FROM identities WHERE subject = ?", person.sub)).toEqual([]);
   });
 
-  test("links nothing if the user signs out everywhere while the finish is under way", async () => {
+  test("links nothing if the user signs out everywhere during the finish request", async () => {
     const { acme, site } = await openAcme();
     const ann = await signUp(site);
-    const back = await comeBack(ann, acme, newPerson(), LINK);
-    const finish = () => ann.post("/openid/finish", back);
+    const tokenRef = await comeBack(ann, acme, newPerson(), LINK);
+    const finish = () => ann.post("/openid/finish", tokenRef);
     const { outcome } = await overtaken(finish, QUERY.readIdentity, () => ann.copy().post("/logout/everywhere"));
-    expect([outcome, await linkedTo(ann)]).toEqual(["401 unauthenticated", []]);
+    expect(outcome).toBe("401 unauthenticated");
+    expect(await linkedProviders(ann)).toEqual([]);
   });
 
   test("cannot be finished by someone else who was sent the provider's URL", async () => {
     const { acme, site } = await openAcme();
     const [ann, bob] = [await signUp(site), await signUp(site)];
-    const back = await callBack(bob, acme, acme.approve(await setOut(ann, acme, LINK), newPerson()));
-    expect((await bob.post("/openid/finish", back)).outcome).toBe("400 invalid_link");
-    expect([await linkedTo(ann), await linkedTo(bob)]).toEqual([[], []]);
+    const tokenRef = await callBack(bob, acme, acme.approve(await setOut(ann, acme, LINK), newPerson()));
+    expect((await bob.post("/openid/finish", tokenRef)).outcome).toBe("400 invalid_link");
+    expect(await linkedProviders(ann)).toEqual([]);
+    expect(await linkedProviders(bob)).toEqual([]);
   });
 
   test("never moves an identity from another user", async () => {
@@ -101,37 +104,40 @@ describe("linking", () => {
     const [ann, bob] = [await signUpThrough(site, acme, person), await signUp(site)];
     const { json } = await signInThrough(bob, acme, person, LINK);
     expect(json.error).toMatchObject({ code: "account_exists", reason: "identityTaken" });
-    expect([await linkedTo(ann), await linkedTo(bob), await bob.check()]).toEqual([["acme"], [], "200"]);
+    expect(await linkedProviders(ann)).toEqual(["acme"]);
+    expect(await linkedProviders(bob)).toEqual([]);
+    expect(await bob.check()).toBe("200");
   });
 
-  test("gives one identity to one of two users who ask at once", async () => {
+  test("gives an identity to only one of two users who link it at the same time", async () => {
     const { acme, site } = await openAcme();
     const [person, users] = [newPerson(), [await signUp(site), await signUp(site)]];
-    const backs = await Promise.all(users.map((user) => comeBack(user, acme, person, LINK)));
-    const [slow, quick] = users.map((user, n) => () => user.post("/openid/finish", backs[n]));
+    const tokenRefs = await Promise.all(users.map((user) => comeBack(user, acme, person, LINK)));
+    const [slow, quick] = users.map((user, n) => () => user.post("/openid/finish", tokenRefs[n]));
     expect((await overtaken(slow, QUERY.readIdentity, quick)).outcome).toBe("409 account_exists");
-    expect(await Promise.all(users.map(linkedTo))).toEqual([[], ["acme"]]);
+    expect(await Promise.all(users.map(linkedProviders))).toEqual([[], ["acme"]]);
   });
 
-  test("the same identity again changes nothing, and a second one at that provider is refused", async () => {
+  test("changes nothing for an identity that is already linked, and rejects a second one at the same provider", async () => {
     const { acme, site } = await openAcme();
     const person = newPerson();
     const ann = await signUpThrough(site, acme, person);
     await ok(signInThrough(ann, acme, person, LINK));
     expect((await signInThrough(ann, acme, newPerson(), LINK)).json.error.reason).toBe("providerLinked");
-    expect([await eventsOf(ann), await subjectsOf(ann)]).toEqual([["register acme", "login openid:acme"], []]);
+    expect(await eventsOf(ann)).toEqual(["register acme", "login openid:acme"]);
+    expect(await subjectsOf(ann)).toEqual([]);
   });
 
-  test("does not happen on a trip that did not ask for it", async () => {
+  test("does not happen in a provider login that did not ask for it", async () => {
     const { acme, site } = await openAcme();
     const ann = await signUp(site);
     expect((await ok(signInThrough(ann, acme, newPerson()))).user.uid).not.toBe(ann.uid);
-    expect(await linkedTo(ann)).toEqual([]);
+    expect(await linkedProviders(ann)).toEqual([]);
   });
 });
 
 describe("unlinking", () => {
-  test("removes the identity and tells the owner, once", async () => {
+  test("removes the identity and notifies the user once", async () => {
     const { acme, site, browser } = await openAcme({ trustEmail: false });
     const ann = await signUp(site);
     const person = newPerson({ email: ann.email });
@@ -143,21 +149,23 @@ describe("unlinking", () => {
     expect((await signInThrough(browser, acme, person)).outcome).toBe("409 account_exists");
   });
 
-  test("refuses the last way in, with no event or mail", async () => {
+  test("is rejected for the last sign-in method, with no event or email", async () => {
     const { acme, site } = await openAcme();
     const ann = await signUpThrough(site, acme);
     expect((await ann.delete("/identities/acme")).outcome).toBe("409 last_login_method");
-    expect([await linkedTo(ann), (await eventsOf(ann)).length, await subjectsOf(ann)]).toEqual([["acme"], 2, []]);
+    expect(await linkedProviders(ann)).toEqual(["acme"]);
+    expect(await eventsOf(ann)).toHaveLength(2);
+    expect(await subjectsOf(ann)).toEqual([]);
   });
 
-  test("lets one of two removals at once through", async () => {
+  test("allows only one of two concurrent removals that would leave no sign-in method", async () => {
     const { ann } = await withTwoProviders();
     const removals = ["acme", "other"].map((id) => ann.delete(`/identities/${id}`));
     expect(await tally(removals)).toEqual({ 200: 1, "409 last_login_method": 1 });
-    expect(await linkedTo(ann)).toHaveLength(1);
+    expect(await linkedProviders(ann)).toHaveLength(1);
   });
 
-  test("a provider that is no longer set up is no way in, and can be unlinked", async () => {
+  test("works for a provider that is no longer configured, which does not count as a sign-in method", async () => {
     const { acme, ann } = await withTwoProviders();
     const later = ann.copy(siteWith(acme));
     expect((await later.delete("/identities/acme")).outcome).toBe("409 last_login_method");
@@ -165,22 +173,20 @@ describe("unlinking", () => {
   });
 });
 
-describe("a first password", () => {
-  test("signs in, is mailed to the owner, ends other sign-ins, and frees the provider for unlinking", async () => {
+describe("setting a first password", () => {
+  test("enables password sign-in, notifies the user, ends other sessions, and allows unlinking the provider", async () => {
     const { acme, site } = await openAcme();
     const person = newPerson();
     const [ann, elsewhere] = [await signUpThrough(site, acme, person), await signUpThrough(site, acme, person)];
     await ok(ann.post("/password/change", { passwordHash: HASH }));
     expect((await eventsOf(ann)).at(-1)).toBe("password_set");
     expect(await subjectsOf(ann)).toEqual(["A password was set for your Splitkey account"]);
-    expect([(await tryLogin(site, ann.email)).outcome, await elsewhere.check()]).toEqual([
-      "200",
-      "401 unauthenticated",
-    ]);
+    expect((await tryLogin(site, ann.email)).outcome).toBe("200");
+    expect(await elsewhere.check()).toBe("401 unauthenticated");
     expect((await ann.delete("/identities/acme")).outcome).toBe("200");
   });
 
-  test("needs a fresh sign-in, which another trip gives", async () => {
+  test("needs a fresh session, which another provider login gives", async () => {
     const { acme, site } = await openAcme();
     const person = newPerson();
     const ann = await signUpThrough(site, acme, person);

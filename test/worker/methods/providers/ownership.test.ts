@@ -16,10 +16,12 @@ import { newPerson, openAcme, overtaken, siteWith, subjectsOf } from "./scene.ts
 import { standIn } from "./stand-in.ts";
 import { signInThrough } from "./trip.ts";
 
-const identitiesOf = async (browser) => (await ok(browser.get("/account"))).identities.map(({ provider }) => provider);
+const READ_USER_BY_EMAIL = /WHERE email =/;
+const linkedProviders = async (browser) =>
+  (await ok(browser.get("/account"))).identities.map(({ provider }) => provider);
 
-describe("a new identity with a free address", () => {
-  test("that is vouched for makes a verified user with no password, and no mail", async () => {
+describe("a new identity with an unused email address", () => {
+  test("creates a verified user with no password and sends no email, if the provider verified the address", async () => {
     const { acme, site, browser } = await openAcme();
     const { user } = await ok(
       signInThrough(browser, acme, newPerson({ email: "New@Bücher.example", name: "A".repeat(500) })),
@@ -39,7 +41,7 @@ describe("a new identity with a free address", () => {
     expect(await site.mailsTo(user.email)).toEqual([]);
   });
 
-  test("that is not vouched for makes an unverified user, whose link needs their sign-in", async () => {
+  test("otherwise creates an unverified user, whose verification link needs their session", async () => {
     const { acme, site, browser } = await openAcme({ trustEmail: false });
     const person = newPerson();
     await ok(signInThrough(browser, acme, person));
@@ -47,10 +49,11 @@ describe("a new identity with a free address", () => {
     const link = await site.link(person.email, "verify");
     expect((await site.browser().post("/email/verify", link)).outcome).toBe("403 password_required");
     await ok(browser.post("/email/verify", link));
-    expect([await browser.check(), await identitiesOf(browser)]).toEqual(["200", ["acme"]]);
+    expect(await browser.check()).toBe("200");
+    expect(await linkedProviders(browser)).toEqual(["acme"]);
   });
 
-  test("signs in even if the queue cannot take the link", async () => {
+  test("signs in even if the verification email cannot be queued", async () => {
     const { acme, site, browser } = await openAcme({ trustEmail: false });
     site.env.JOBS.send = () => Promise.reject(new Error("down"));
     expect((await signInThrough(browser, acme, newPerson())).outcome).toBe("200");
@@ -58,59 +61,67 @@ describe("a new identity with a free address", () => {
 
   test.each([
     ["identity", QUERY.readIdentity],
-    ["address", QUERY.readUserByEmail],
-  ])("is one user in two browsers, though one has just found the %s free", async (_, read) => {
+    ["email address", READ_USER_BY_EMAIL],
+  ])("creates only one user if a second browser signs in just after the first found the %s unused", async (_, read) => {
     const { acme, site } = await openAcme({ trustEmail: false });
     const person = newPerson();
-    const arrive = () => signInThrough(site.browser(), acme, person);
-    const { user } = await ok(overtaken(arrive, read, arrive));
+    const signIn = () => signInThrough(site.browser(), acme, person);
+    const { user } = await ok(overtaken(signIn, read, signIn));
     expect(await query("SELECT uid FROM identities WHERE subject = ?", person.sub)).toEqual([{ uid: user.uid }]);
   });
 });
 
-describe("vouching", () => {
+describe("the email address from a provider", () => {
   test.each([
     ["a custom issuer without trustEmail", undefined, "kate-1", "kate-1"],
     ["a Kelvin sign that becomes k", true, "kate-2", "\u212Aate-2"],
     ["a wide letter", true, "kate-3", "\uFF4Bate-3"],
     ["an invisible character", true, "kate-4", "ka\u200Bte-4"],
-  ])("fails for %s, so a taken address gets account_exists", async (_, trustEmail, owned, given) => {
-    const { acme, site, browser } = await openAcme({ trustEmail });
-    const kate = await signUp(site, { email: `${owned}@example.com` });
-    const reply = await signInThrough(browser, acme, newPerson({ email: `${given}@example.com` }));
-    expect([reply.outcome, browser.sid, await identitiesOf(kate)]).toEqual(["409 account_exists", undefined, []]);
-  });
+  ])(
+    "is not verified in the case of %s, so an address that is in use gets account_exists",
+    async (_, trustEmail, owned, given) => {
+      const { acme, site, browser } = await openAcme({ trustEmail });
+      const kate = await signUp(site, { email: `${owned}@example.com` });
+      const reply = await signInThrough(browser, acme, newPerson({ email: `${given}@example.com` }));
+      expect(reply.outcome).toBe("409 account_exists");
+      expect(browser.sid).toBeUndefined();
+      expect(await linkedProviders(kate)).toEqual([]);
+    },
+  );
 
-  test.each([undefined, "", "a@example.com,b@example.com", 7])("the address %j gets email_required", async (email) => {
+  test.each([undefined, "", "a@example.com,b@example.com", 7])("gets email_required if it is %j", async (email) => {
     const { acme, browser } = await openAcme();
     expect((await signInThrough(browser, acme, newPerson({ email }))).outcome).toBe("400 email_required");
   });
 });
 
-describe("a new identity with a taken address", () => {
-  test("joins a verified user, who keeps password and sign-ins and is told", async () => {
+describe("a new identity with the email address of an existing user", () => {
+  test("is linked to a verified user, who is notified and keeps their password and sessions", async () => {
     const { acme, site, browser } = await openAcme();
     const ann = await signUp(site, { name: "Her own" });
     const { user } = await ok(signInThrough(browser, acme, newPerson({ email: ann.email.toUpperCase() })));
     expect(user).toMatchObject({ uid: ann.uid, name: "Her own" });
     expect((await eventsOf(ann)).slice(-2)).toEqual(["identity_linked acme", "login openid:acme"]);
     expect((await subjectsOf(ann)).slice(1)).toEqual(["Acme was linked to your Splitkey account"]);
-    expect([await ann.check(), (await tryLogin(site, ann.email)).outcome]).toEqual(["200", "200"]);
+    expect(await ann.check()).toBe("200");
+    expect((await tryLogin(site, ann.email)).outcome).toBe("200");
   });
 
-  test("joins a user with TOTP only once the code has passed, and is asked for it again next time", async () => {
+  test("is linked to a user with TOTP only after a correct code, and the next login needs a code too", async () => {
     const { acme, site, browser } = await openAcme();
     const ann = await signUp(site);
     const [{ nextCode }, person] = [await enrolTotp(ann), newPerson({ email: ann.email })];
     const { outcome, json } = await signInThrough(browser, acme, person, { next: "/after" });
-    expect([outcome, browser.sid, await identitiesOf(ann)]).toEqual(["401 second_factor_required", undefined, []]);
+    expect(outcome).toBe("401 second_factor_required");
+    expect(browser.sid).toBeUndefined();
+    expect(await linkedProviders(ann)).toEqual([]);
     const { id, key } = json.challenge;
     expect((await ok(browser.post("/second-factor", { id, key, code: nextCode() }))).next).toMatch(/\/after$/);
-    expect(await identitiesOf(ann)).toEqual(["acme"]);
+    expect(await linkedProviders(ann)).toEqual(["acme"]);
     expect((await signInThrough(site.browser(), acme, person)).outcome).toBe("401 second_factor_required");
   });
 
-  test("does not join a user who has another identity at that provider", async () => {
+  test("is not linked to a user who has another identity at that provider", async () => {
     const { acme, site, browser } = await openAcme();
     const { user } = await ok(signInThrough(browser, acme, newPerson()));
     expect((await signInThrough(site.browser(), acme, newPerson({ email: user.email }))).outcome).toBe(
@@ -118,7 +129,7 @@ describe("a new identity with a taken address", () => {
     );
   });
 
-  test("does not join a suspended user", async () => {
+  test("is not linked to a suspended user", async () => {
     const { acme, site, browser } = await openAcme();
     const ann = await signUp(site);
     await ok(site.operator().post(`/admin/users/${ann.uid}/suspend`));
@@ -126,56 +137,56 @@ describe("a new identity with a taken address", () => {
     expect(await query("SELECT 1 FROM identities WHERE uid = ?", ann.uid)).toEqual([]);
   });
 
-  test("claims an unverified account only by vouching: the stranger's password, sign-in and link die", async () => {
+  test("claims an unverified account only with a verified address, and revokes the old password, session and link", async () => {
     const { acme, site, browser } = await openAcme();
-    const stranger = await signUp(site, { verified: false });
-    const { email } = stranger;
+    const attacker = await signUp(site, { verified: false });
+    const { email } = attacker;
     const link = await site.link(email, "verify");
     expect((await signInThrough(browser, acme, newPerson({ email, email_verified: false }))).outcome).toBe(
       "409 account_exists",
     );
-    await ok(stranger.get("/account"));
+    await ok(attacker.get("/account"));
 
     expect((await ok(signInThrough(browser, acme, newPerson({ email })))).user.emailVerified).toBe(true);
-    expect((await eventsOf(stranger)).slice(-3)).toEqual([
+    expect((await eventsOf(attacker)).slice(-3)).toEqual([
       "account_claimed",
       "identity_linked acme",
       "login openid:acme",
     ]);
-    expect(await subjectsOf(stranger)).toContain("Your Splitkey account is now yours alone");
-    expect(await stranger.check()).toBe("401 unauthenticated");
+    expect(await subjectsOf(attacker)).toContain("Your Splitkey account is now yours alone");
+    expect(await attacker.check()).toBe("401 unauthenticated");
     expect((await tryLogin(site, email)).outcome).toBe("401 invalid_credentials");
-    expect((await stranger.post("/email/verify", { ...link, passwordHash: HASH })).outcome).toBe("400 invalid_link");
+    expect((await attacker.post("/email/verify", { ...link, passwordHash: HASH })).outcome).toBe("400 invalid_link");
   });
 });
 
-describe("a stranger's identity on an unverified account is wiped", () => {
+describe("an attacker's identity on an unverified account is removed", () => {
   test.each([
     ["another provider", (owner, { other, email }) => signInThrough(owner, other, newPerson({ email }))],
     ["the same provider", (owner, { acme, email }) => signInThrough(owner, acme, newPerson({ email }))],
     [
       "a reset link",
-      async (owner, scene) =>
-        owner.post("/password/reset", { ...(await askForLink(scene, "reset")), passwordHash: NEW_HASH }),
+      async (owner, setup) =>
+        owner.post("/password/reset", { ...(await askForLink(setup, "reset")), passwordHash: NEW_HASH }),
     ],
     [
       "a sign-in link",
-      async (owner, scene) => owner.post("/magic-link/confirm", await askForLink(scene, "magic-link")),
+      async (owner, setup) => owner.post("/magic-link/confirm", await askForLink(setup, "magic-link")),
     ],
-  ])("when the owner comes through %s", async (_, claim) => {
+  ])("when the owner of the email address signs in through %s", async (_, claim) => {
     const options = { trustEmail: true };
     const [acme, other] = [await standIn({ options }), await standIn({ id: "other", options })];
     const site = siteWith(acme, other);
-    const [stranger, person] = [site.browser(), newPerson({ email_verified: false })];
-    await ok(signInThrough(stranger, acme, person));
+    const [attacker, person] = [site.browser(), newPerson({ email_verified: false })];
+    await ok(signInThrough(attacker, acme, person));
     await ok(claim(site.browser(), { site, acme, other, email: person.email }));
-    expect(await stranger.check()).toBe("401 unauthenticated");
-    expect((await signInThrough(stranger, acme, person)).outcome).toBe("409 account_exists");
+    expect(await attacker.check()).toBe("401 unauthenticated");
+    expect((await signInThrough(attacker, acme, person)).outcome).toBe("409 account_exists");
   });
 });
 
 describe("a known identity", () => {
-  test("is the same user with a new address, another user's or none, and address and password stay", async () => {
+  test("signs in the same user whatever email address it now has, and does not change their address or password", async () => {
     const { acme, site } = await openAcme();
     const [ann, bob] = [await signUp(site), await signUp(site)];
     const person = newPerson({ email: ann.email });
@@ -183,20 +194,21 @@ describe("a known identity", () => {
       const { user } = await ok(signInThrough(site.browser(), acme, { ...person, email }));
       expect(user).toMatchObject({ uid: ann.uid, email: ann.email });
     }
-    expect([(await tryLogin(site, ann.email)).outcome, await identitiesOf(bob)]).toEqual(["200", []]);
+    expect((await tryLogin(site, ann.email)).outcome).toBe("200");
+    expect(await linkedProviders(bob)).toEqual([]);
   });
 
-  test("verifies its user when the provider comes to vouch for that address, and for no other", async () => {
+  test("verifies its user once the provider verifies that user's email address, but not another address", async () => {
     const { acme, browser } = await openAcme();
     const person = newPerson();
-    const arrive = async (claims) => (await ok(signInThrough(browser, acme, { ...person, ...claims }))).user;
-    const { uid } = await arrive({ email_verified: false });
-    expect(await arrive({ email: newAddress() })).toMatchObject({ uid, emailVerified: false });
-    expect(await arrive({})).toMatchObject({ uid, emailVerified: true });
-    expect(await identitiesOf(browser)).toEqual(["acme"]);
+    const signIn = async (claims) => (await ok(signInThrough(browser, acme, { ...person, ...claims }))).user;
+    const { uid } = await signIn({ email_verified: false });
+    expect(await signIn({ email: newAddress() })).toMatchObject({ uid, emailVerified: false });
+    expect(await signIn({})).toMatchObject({ uid, emailVerified: true });
+    expect(await linkedProviders(browser)).toEqual(["acme"]);
   });
 
-  test("is a stranger at another provider that has the same subject", async () => {
+  test("does not match the same subject at another provider", async () => {
     const [acme, other] = [await standIn(), await standIn({ id: "other" })];
     const browser = siteWith(acme, other).browser();
     const { user } = await ok(signInThrough(browser, acme, newPerson({ sub: "42" })));

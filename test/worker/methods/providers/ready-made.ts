@@ -6,7 +6,7 @@ import { standIn } from "./stand-in.ts";
 export const TENANT = "72f988bf-86f1-41af-91ab-2d7cd011db47";
 export const microsoftIssuer = (tenant) => `https://login.microsoftonline.com/${tenant}/v2.0`;
 
-/** Written apart from the Worker's own data, so that a slip in either one shows. */
+/** These URLs are deliberately not imported from the Worker, so that a mistake in either list fails a test. */
 const SERVERS = {
   google: () => ({
     issuer: "https://accounts.google.com",
@@ -58,7 +58,7 @@ const SERVERS = {
   }),
 };
 
-/** As for an app with "Require app secret" on. It gives only the fields that were asked for. */
+/** Behaves like a Facebook app with "Require app secret" switched on. Returns only the requested fields. */
 function facebookProfile(account, request) {
   const query = new URL(request.url).searchParams;
   const accessToken = request.headers.get("Authorization").replace("Bearer ", "");
@@ -68,10 +68,10 @@ function facebookProfile(account, request) {
   return Response.json(Object.fromEntries(fields.map((field) => [field, account[field]])));
 }
 
-/** A stand-in that answers in this process for a ready-made provider's URLs, a site that uses it, and a browser. */
+/** Returns an in-process mock of a built-in provider, a site that uses it, and a browser. */
 export async function openReadyMade(id, options = {}, more = {}) {
   const { apis = {}, ...server } = SERVERS[id](options);
-  const provider = await standIn({ id, options, readyMade: true, clientAuth: "post", ...server, ...more });
+  const provider = await standIn({ id, options, builtIn: true, clientAuth: "post", ...server, ...more });
   for (const [url, answer] of Object.entries(apis)) provider.routes[url] = provider.withAccount(answer);
   const site = siteWith(provider);
   return { provider, site, browser: site.browser() };
@@ -80,7 +80,7 @@ export async function openReadyMade(id, options = {}, more = {}) {
 export const appleKey = await generateKeyPair("ES256", { extractable: true });
 export const applePem = await exportPKCS8(appleKey.privateKey);
 
-/** Like Apple, it takes as the client secret only a JWT that the developer's key has signed. */
+/** Like the real Apple, this mock accepts only a client secret that is a JWT signed with the developer's key. */
 export async function openApple(secret = applePem) {
   const apple = await openReadyMade("apple", { teamId: "TEAM", keyId: "KEY" }, { secret });
   const claims = { issuer: "TEAM", subject: "apple-client", audience: "https://appleid.apple.com" };

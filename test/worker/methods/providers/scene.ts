@@ -4,26 +4,26 @@ import { newAddress, ok } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { standIn } from "./stand-in.ts";
 
-/** A site with all of these stand-ins in its settings. */
+/** Opens a site that is configured with all of these mock providers. */
 export function siteWith(...providers) {
   const variables = providers.map((provider) => provider.variables);
   const OPENID_PROVIDERS = Object.assign({}, ...variables.map((each) => each.OPENID_PROVIDERS));
   return openSite(Object.assign({}, ...variables, { OPENID_PROVIDERS }));
 }
 
-/** A custom issuer that may vouch for addresses, a site that uses it, and a browser there. */
+/** Returns a mock of a custom issuer with `trustEmail` on, a site that uses it, and a browser. */
 export async function openAcme(options = {}, server = {}) {
   const acme = await standIn({ options: { name: "Acme", trustEmail: true, ...options }, ...server });
   const site = siteWith(acme);
   return { acme, site, browser: site.browser() };
 }
 
-/** The claims of someone whom no test has seen. */
+/** Returns the ID token claims of a new user, with a unique subject and email address. */
 export function newPerson(claims = {}) {
   return { sub: crypto.randomUUID(), email: newAddress(), email_verified: true, name: "Ann", ...claims };
 }
 
-/** Gives a function that returns the lines logged since. */
+/** Captures console output. The returned function gives everything that has been logged so far. */
 export function watchLog() {
   const lines = [];
   for (const level of ["debug", "info", "log", "warn", "error"]) {
@@ -32,11 +32,12 @@ export function watchLog() {
   return () => lines.join("\n");
 }
 
+/** Returns the subject lines of the emails that were sent to a user. */
 export async function subjectsOf({ site, email }) {
   return (await site.mailsTo(email)).map(({ subject }) => subject);
 }
 
-/** The reply of `slow`, when all of `quick` happens just after its first matching read of D1. */
+/** Pauses `slow` just after its first D1 read that matches `read`, runs `quick`, and returns the response of `slow`. */
 export async function overtaken(slow, read, quick) {
   const held = holdNextAnswer(read);
   const reply = slow();

@@ -12,7 +12,7 @@ function read(table, secrets = {}) {
 }
 
 test.each(["google", "microsoft", "github", "facebook", "gitlab", "discord"])(
-  "%s is switched on by its client id and secret alone",
+  "%s needs only a client id and a secret",
   (id) => {
     const { providers, fixes } = read({ [id]: { clientId } }, { [`OPENID_${id.toUpperCase()}_SECRET`]: "secret" });
     expect(fixes).toEqual([]);
@@ -28,7 +28,7 @@ test("Google, a custom issuer and sign-in with an ID token need no secret", () =
   expect([...providers.keys()]).toEqual(["google", "acme", "apple"]);
 });
 
-test("values work as people paste them", () => {
+test("pasted values are accepted with stray quotes, spaces and line endings", () => {
   const table = { "acme-sso": { issuer, clientId: 12345, idTokenLogin: "true", audiences: " ios, android " } };
   const { providers, fixes } = read(` '${JSON.stringify(table)}'\r`, { OPENID_ACME_SSO_SECRET: ' "secret"\r\n' });
   expect(fixes).toEqual([]);
@@ -45,7 +45,7 @@ test.each([` ${issuer}/ `, "https://SSO.example:443", `${issuer}/.well-known/ope
   (typed) => expect(read({ acme: { issuer: typed, clientId } }).providers.get("acme").server).toBe(issuer),
 );
 
-test("a ready-made provider's own issuer keeps its rules, and another issuer loses its trust", () => {
+test("a built-in provider keeps its rules with its own issuer, and loses trustEmail with another issuer", () => {
   const tenant = "https://login.microsoftonline.com/72f988bf-86f1-41af-91ab-2d7cd011db47";
   const { providers, fixes } = read({
     google: { clientId, issuer: "https://accounts.google.com/" },
@@ -80,7 +80,7 @@ test.each([
   expect(read(table).fixes.join("\n")).toMatch(fix);
 });
 
-test("an Apple key asks for the team id and the key id, both in one go", () => {
+test("with an Apple private key, a missing team id and key id are reported together", () => {
   const { fixes } = read({ apple: { clientId } }, { OPENID_APPLE_SECRET: appleKey });
   expect(fixes).toEqual([expect.stringContaining("apple.teamId"), expect.stringContaining("apple.keyId")]);
 });

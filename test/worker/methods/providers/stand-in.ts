@@ -6,13 +6,13 @@ export async function newKey(kid = crypto.randomUUID(), alg = "ES256") {
   return { kid, alg, privateKey, jwk: { ...(await exportJWK(publicKey)), kid, alg, use: "sig" } };
 }
 
-/** Every stand-in starts with this key, because the Worker's cache of keys outlives a test. */
+/** Every mock starts with this key, because the Worker's key cache outlives a test. */
 let firstKey: Awaited<ReturnType<typeof newKey>> | undefined;
 const running = new Set();
 
 /**
- * An OpenID provider that answers the Worker's outgoing `fetch` until the test ends. Like a real one, it checks
- * the client's secret, the redirect URI and PKCE, and takes each code once.
+ * A mock OpenID provider that handles the Worker's outgoing `fetch` calls until the test ends. Like a real provider,
+ * it checks the client secret, the redirect URI and PKCE, and accepts each authorization code once.
  *
  * To make it misbehave, change `metadata`, `keys` or an entry of `routes`.
  *
@@ -31,7 +31,7 @@ export async function standIn({ id = "acme", options = {}, ...server } = {}) {
     secret = `${id}-client-secret`,
     clientAuth = "basic",
     pkce = true,
-    readyMade = false,
+    builtIn = false,
   } = server;
   firstKey ??= await newKey("first", "RS256");
   const grants = new Map();
@@ -43,7 +43,7 @@ export async function standIn({ id = "acme", options = {}, ...server } = {}) {
     clientId,
     urls: { discovery: `${issuer.replace(/\/$/, "")}/.well-known/openid-configuration`, token, jwks, userinfo },
     variables: {
-      OPENID_PROVIDERS: { [id]: { clientId, ...(readyMade ? {} : { issuer }), ...options } },
+      OPENID_PROVIDERS: { [id]: { clientId, ...(builtIn ? {} : { issuer }), ...options } },
       [`OPENID_${id.toUpperCase().replaceAll("-", "_")}_SECRET`]: secret,
     },
     metadata: {
@@ -53,17 +53,17 @@ export async function standIn({ id = "acme", options = {}, ...server } = {}) {
       jwks_uri: jwks,
       userinfo_endpoint: userinfo,
     },
-    /** All are published, and the first one signs. */
+    /** All keys are published, and the first key signs ID tokens. */
     keys: [firstKey],
-    /** The URL of each call that arrived, without its query. */
+    /** The URL of each request that was received, without its query. */
     calls: [],
-    /** Each code and token that was handed out. */
+    /** Every code and token that was issued. */
     issued: [],
     routes: {},
     count: (url) => self.calls.filter((each) => each === url).length,
     acceptsSecret: async (given) => (given ?? "") === secret,
 
-    /** A good ID token, but for what `claims` and `header` change. `undefined` leaves a member out. */
+    /** Signs a valid ID token. `claims` and `header` override its members, and `undefined` removes a member. */
     idToken(claims = {}, { key = self.keys[0], ...header } = {}) {
       const iat = Math.floor(Date.now() / 1000);
       return new SignJWT({ iss: issuer, aud: clientId, iat, exp: iat + 3600, jti: crypto.randomUUID(), ...claims })
@@ -71,22 +71,22 @@ export async function standIn({ id = "acme", options = {}, ...server } = {}) {
         .sign(key.privateKey);
     },
 
-    /** The person agrees at the authorization URL. Gives the parameters of the callback. */
+    /** Simulates the user approving the login at the authorization URL. Returns the callback's parameters. */
     approve(url, claims, { sign = self.idToken, account = claims } = {}) {
       const { origin, pathname, searchParams } = new URL(url);
-      const asked = Object.fromEntries(searchParams);
-      const isGood = origin + pathname === authorization && asked.client_id === clientId;
-      if (!isGood || asked.response_type !== "code") throw new Error(`${id} refuses the authorization URL ${url}`);
-      if (pkce && asked.code_challenge_method !== "S256") throw new Error(`${id} demands PKCE`);
+      const params = Object.fromEntries(searchParams);
+      const isValid = origin + pathname === authorization && params.client_id === clientId;
+      if (!isValid || params.response_type !== "code") throw new Error(`${id} rejects the authorization URL ${url}`);
+      if (pkce && params.code_challenge_method !== "S256") throw new Error(`${id} requires PKCE`);
       const code = issue();
-      grants.set(code, { asked, claims, sign, account });
-      return new URLSearchParams({ code, state: asked.state });
+      grants.set(code, { params, claims, sign, account });
+      return new URLSearchParams({ code, state: params.state });
     },
 
-    /** Answers for the account behind a request's access token. */
-    withAccount: (answer) => (request) => {
+    /** Creates a route that looks up the account for the request's access token, and passes it to the handler. */
+    withAccount: (respond) => (request) => {
       const account = accessTokens.get(request.headers.get("Authorization")?.replace(/^Bearer /, ""));
-      return account ? answer(account, request) : oauthError("invalid_token", 401);
+      return account ? respond(account, request) : oauthError("invalid_token", 401);
     },
   };
 
@@ -105,13 +105,14 @@ export async function standIn({ id = "acme", options = {}, ...server } = {}) {
     }
     const grant = grants.get(form.code);
     grants.delete(form.code);
-    const isGood = grant && form.grant_type === "authorization_code" && form.redirect_uri === grant.asked.redirect_uri;
-    if (!isGood || (await challengeOf(form.code_verifier)) !== grant.asked.code_challenge) {
+    const isValid =
+      grant && form.grant_type === "authorization_code" && form.redirect_uri === grant.params.redirect_uri;
+    if (!isValid || (await challengeOf(form.code_verifier)) !== grant.params.code_challenge) {
       return oauthError("invalid_grant", 400);
     }
     const reply = { token_type: "Bearer", access_token: issue(), refresh_token: issue() };
     accessTokens.set(reply.access_token, grant.account);
-    if (grant.asked.nonce) reply.id_token = issue(await grant.sign({ nonce: grant.asked.nonce, ...grant.claims }));
+    if (grant.params.nonce) reply.id_token = issue(await grant.sign({ nonce: grant.params.nonce, ...grant.claims }));
     return Response.json(reply);
   }
 
@@ -123,14 +124,14 @@ export async function standIn({ id = "acme", options = {}, ...server } = {}) {
   return self;
 }
 
-/** Any other call fails, so that no test reaches a real provider. */
+/** Routes `fetch` to the running mocks. A request to any other URL fails, so that no test reaches a real provider. */
 function serve(provider) {
   running.add(provider);
   const spy = vi.spyOn(globalThis, "fetch").mockImplementation(async (input, init) => {
     const request = new Request(input, init);
     const url = request.url.replace(/\?.*/, "");
     const owner = [...running].find((each) => each.routes[url]);
-    if (!owner) throw new TypeError(`no stand-in answers ${url}`);
+    if (!owner) throw new TypeError(`no mock provider handles ${url}`);
     owner.calls.push(url);
     return owner.routes[url](request);
   });

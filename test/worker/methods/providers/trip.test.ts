@@ -7,12 +7,12 @@ import { newPerson, openAcme, siteWith, watchLog } from "./scene.ts";
 import { standIn } from "./stand-in.ts";
 import { callBack, comeBack, setOut, signInThrough } from "./trip.ts";
 
-const OVER = { error: "invalid_link" };
-const tripOf = (url) => url.searchParams.get("state").split(".")[0];
-const finish = async (browser, back) => (await browser.post("/openid/finish", back)).outcome;
+const INVALID_LOGIN = { error: "invalid_link" };
+const loginId = (url) => url.searchParams.get("state").split(".")[0];
+const finish = async (browser, tokenRef) => (await browser.post("/openid/finish", tokenRef)).outcome;
 
-describe("setting out", () => {
-  test("each trip has its own state, nonce and PKCE challenge, and a cookie that scripts cannot read", async () => {
+describe("starting a provider login", () => {
+  test("each login has its own state, nonce and PKCE challenge, and a cookie that scripts cannot read", async () => {
     const { acme, browser } = await openAcme();
     const reply = await browser.post("/openid/acme/start", {}, { host: "https://other.example" });
     const [first, second] = [new URL(reply.json.url), await setOut(browser, acme)].map((url) => url.searchParams);
@@ -28,7 +28,7 @@ describe("setting out", () => {
     expect(reply.headers.get("Set-Cookie")).toMatch(/^__Host-.*Max-Age=600; Path=\/; HttpOnly; Secure; SameSite=Lax$/);
   });
 
-  test("the settings show a provider's id and name, and any other id is not found", async () => {
+  test("GET /config lists a provider's id and name, and any other id gives not_found", async () => {
     const { browser } = await openAcme();
     expect((await ok(browser.get("/config"))).providers).toEqual([{ id: "acme", name: "Acme" }]);
     expect((await browser.post("/openid/constructor/start")).outcome).toBe("404 not_found");
@@ -38,17 +38,20 @@ describe("setting out", () => {
   });
 });
 
-describe("a whole trip", () => {
-  test.each(["query", "form_post"])("signs in by %s, and keeps next and remember", async (responseMode) => {
-    const { acme, browser } = await openAcme({ responseMode });
-    const reply = await ok(signInThrough(browser, acme, newPerson(), { next: "/ok?a=1&b=2", remember: true }));
-    expect(reply.session).toMatchObject({ method: "openid:acme", remember: true });
-    expect(reply.next).toMatch(/^(https:\/\/example\.com)?\/ok\?a=1&b=2$/);
-    expect(await browser.check()).toBe("200");
-    expect([...browser.cookies.keys()]).toEqual(["__Host-splitkey"]);
-  });
+describe("a complete provider login", () => {
+  test.each(["query", "form_post"])(
+    "signs in with the response mode %s, and keeps next and remember",
+    async (responseMode) => {
+      const { acme, browser } = await openAcme({ responseMode });
+      const reply = await ok(signInThrough(browser, acme, newPerson(), { next: "/ok?a=1&b=2", remember: true }));
+      expect(reply.session).toMatchObject({ method: "openid:acme", remember: true });
+      expect(reply.next).toMatch(/^(https:\/\/example\.com)?\/ok\?a=1&b=2$/);
+      expect(await browser.check()).toBe("200");
+      expect([...browser.cookies.keys()]).toEqual(["__Host-splitkey"]);
+    },
+  );
 
-  test("drops a next that leads to another site", async () => {
+  test("ignores a next URL that leads to another site", async () => {
     const { acme, browser } = await openAcme();
     expect(await ok(signInThrough(browser, acme, newPerson(), { next: "//other.example" }))).not.toHaveProperty("next");
   });
@@ -77,30 +80,36 @@ describe("a whole trip", () => {
     const { acme, site, browser } = await openAcme();
     const url = await setOut(browser, acme);
     const secrets = [url.searchParams.get("state").split(".")[1], ...browser.cookies.values(), "acme-client-secret"];
-    const away = await everythingStored();
+    const storedAfterStart = await everythingStored();
     const person = newPerson({ name: undefined });
-    const back = await callBack(browser, acme, acme.approve(url, person));
-    const returned = await everythingStored();
-    expect(returned).toContain(person.sub);
-    await ok(browser.post("/openid/finish", back));
+    const tokenRef = await callBack(browser, acme, acme.approve(url, person));
+    const storedAfterCallback = await everythingStored();
+    expect(storedAfterCallback).toContain(person.sub);
+    await ok(browser.post("/openid/finish", tokenRef));
 
-    const kept = [away, returned, await everythingStored(), log(), JSON.stringify(site.jobs)].join();
+    const storedOrLogged = [
+      storedAfterStart,
+      storedAfterCallback,
+      await everythingStored(),
+      log(),
+      JSON.stringify(site.jobs),
+    ].join();
     expect(acme.issued).toHaveLength(4);
-    for (const secret of [...secrets, back.key, ...acme.issued]) expect(kept).not.toContain(secret);
+    for (const secret of [...secrets, tokenRef.key, ...acme.issued]) expect(storedOrLogged).not.toContain(secret);
     const replies = JSON.stringify(site.exchanges.map(({ reply }) => [reply.text, [...reply.headers]]));
     for (const token of acme.issued) expect(replies).not.toContain(token);
   });
 });
 
 describe("a callback", () => {
-  test("in another browser signs in neither that one nor the one that set out", async () => {
+  test("in another browser signs in neither that browser nor the one that started the login", async () => {
     const { acme, site, browser } = await openAcme();
     const [other, person] = [site.browser(), newPerson()];
     const url = await setOut(browser, acme);
-    const back = await callBack(other, acme, acme.approve(url, person));
-    expect(await finish(other, back)).toBe("400 invalid_link");
+    const tokenRef = await callBack(other, acme, acme.approve(url, person));
+    expect(await finish(other, tokenRef)).toBe("400 invalid_link");
     other.cookies.set([...browser.cookies.keys()][0], "a-guess");
-    expect(await finish(other, back)).toBe("400 invalid_link");
+    expect(await finish(other, tokenRef)).toBe("400 invalid_link");
     const [id, key] = url.searchParams.get("state").split(".");
     expect(await finish(browser, { id, key })).toBe("400 invalid_link");
     expect(await query("SELECT uid FROM users WHERE email = ?", person.email)).toEqual([]);
@@ -109,89 +118,92 @@ describe("a callback", () => {
   test("for another provider sends the code to nobody", async () => {
     const [acme, other] = [await standIn(), await standIn({ id: "other" })];
     const browser = siteWith(acme, other).browser();
-    const answer = acme.approve(await setOut(browser, acme), newPerson());
-    expect(await callBack(browser, other, answer)).toEqual(OVER);
-    expect([acme.count(acme.urls.token), other.calls]).toEqual([0, []]);
+    const callback = acme.approve(await setOut(browser, acme), newPerson());
+    expect(await callBack(browser, other, callback)).toEqual(INVALID_LOGIN);
+    expect(acme.count(acme.urls.token)).toBe(0);
+    expect(other.calls).toEqual([]);
   });
 
-  test("works once, and so does its finish, also when many come together", async () => {
+  test("works only once, as does the finish request, even with concurrent requests", async () => {
     const { acme, browser } = await openAcme();
-    const answer = acme.approve(await setOut(browser, acme), newPerson());
-    const backs = await Promise.all(times(10, () => callBack(browser, acme, answer)));
-    expect(backs.filter(({ error }) => error)).toEqual(times(9, () => OVER));
-    expect(await callBack(browser, acme, answer)).toEqual(OVER);
+    const callback = acme.approve(await setOut(browser, acme), newPerson());
+    const results = await Promise.all(times(10, () => callBack(browser, acme, callback)));
+    expect(results.filter(({ error }) => error)).toEqual(times(9, () => INVALID_LOGIN));
+    expect(await callBack(browser, acme, callback)).toEqual(INVALID_LOGIN);
     expect(acme.count(acme.urls.token)).toBe(1);
-    const back = backs.find(({ key }) => key);
-    const finishes = times(10, () => browser.copy().post("/openid/finish", back));
+    const tokenRef = results.find(({ key }) => key);
+    const finishes = times(10, () => browser.copy().post("/openid/finish", tokenRef));
     expect(await tally(finishes)).toEqual({ 200: 1, "400 invalid_link": 9 });
   });
 
-  test("with a wrong state, like a finish with a wrong key, spends nothing", async () => {
+  test("with a wrong state does not consume the login, and neither does a finish request with a wrong key", async () => {
     const { acme, browser } = await openAcme();
     const url = await setOut(browser, acme);
-    const answer = acme.approve(url, newPerson());
-    for (const state of ["", "abc", `${"0".repeat(64)}.key`, tripOf(url), `${tripOf(url)}.${"A".repeat(43)}`]) {
-      expect(await callBack(browser, acme, new URLSearchParams({ code: answer.get("code"), state }))).toEqual(OVER);
+    const callback = acme.approve(url, newPerson());
+    for (const state of ["", "abc", `${"0".repeat(64)}.key`, loginId(url), `${loginId(url)}.${"A".repeat(43)}`]) {
+      expect(await callBack(browser, acme, new URLSearchParams({ code: callback.get("code"), state }))).toEqual(
+        INVALID_LOGIN,
+      );
     }
-    const back = await callBack(browser, acme, answer);
-    expect(await finish(browser, { ...back, key: "A".repeat(43) })).toBe("400 invalid_link");
-    expect(await finish(browser, back)).toBe("200");
+    const tokenRef = await callBack(browser, acme, callback);
+    expect(await finish(browser, { ...tokenRef, key: "A".repeat(43) })).toBe("400 invalid_link");
+    expect(await finish(browser, tokenRef)).toBe("200");
   });
 
-  test("with the code of another trip fails by PKCE", async () => {
+  test("with the code of another login fails the PKCE check", async () => {
     const log = watchLog();
     const { acme, site, browser } = await openAcme();
-    const answer = acme.approve(await setOut(site.browser(), acme), newPerson());
-    answer.set("state", (await setOut(browser, acme)).searchParams.get("state"));
-    expect(await callBack(browser, acme, answer)).toEqual({ error: "provider_refused" });
+    const callback = acme.approve(await setOut(site.browser(), acme), newPerson());
+    callback.set("state", (await setOut(browser, acme)).searchParams.get("state"));
+    expect(await callBack(browser, acme, callback)).toEqual({ error: "provider_refused" });
     expect(log()).toContain("invalid_grant");
   });
 
   test.each([
-    ["another issuer's iss", (answer) => answer.set("iss", "https://other.example")],
-    ["no iss, though discovery promised one", (answer) => answer.delete("iss")],
-    ["no code", (answer) => answer.delete("code")],
-    ["two codes", (answer) => answer.append("code", "second")],
-  ])("with %s is refused before any code is sent", async (_, spoil) => {
+    ["another issuer's iss", (callback) => callback.set("iss", "https://other.example")],
+    ["no iss, though discovery promised one", (callback) => callback.delete("iss")],
+    ["no code", (callback) => callback.delete("code")],
+    ["two codes", (callback) => callback.append("code", "second")],
+  ])("with %s is rejected before any code is sent", async (_, tamper) => {
     const { acme, browser } = await openAcme();
     acme.metadata.authorization_response_iss_parameter_supported = true;
-    const answer = acme.approve(await setOut(browser, acme), newPerson());
-    answer.set("iss", acme.issuer);
-    spoil(answer);
-    expect(await callBack(browser, acme, answer)).toEqual({ error: "provider_refused" });
+    const callback = acme.approve(await setOut(browser, acme), newPerson());
+    callback.set("iss", acme.issuer);
+    tamper(callback);
+    expect(await callBack(browser, acme, callback)).toEqual({ error: "provider_refused" });
     expect(acme.count(acme.urls.token)).toBe(0);
   });
 });
 
-describe("a trip's object is empty, with no alarm", () => {
+describe("a login's Durable Object has no storage and no alarm", () => {
   const stored = (id) => storedIn(id, env.OPENID_TOKENS);
 
-  test("once the trip is finished", async () => {
+  test("once the login is finished", async () => {
     const { acme, browser } = await openAcme();
-    const back = await comeBack(browser, acme, newPerson());
-    expect((await stored(back.id)).alarm).not.toBeNull();
-    await ok(browser.post("/openid/finish", back));
-    expect(await stored(back.id)).toEqual(GONE);
+    const tokenRef = await comeBack(browser, acme, newPerson());
+    expect((await stored(tokenRef.id)).alarm).not.toBeNull();
+    await ok(browser.post("/openid/finish", tokenRef));
+    expect(await stored(tokenRef.id)).toEqual(GONE);
   });
 
-  test("once the person has cancelled", async () => {
+  test("once the user has cancelled", async () => {
     const { acme, browser } = await openAcme();
     const url = await setOut(browser, acme);
     await callBack(browser, acme, `error=access_denied&state=${url.searchParams.get("state")}`);
-    expect(await stored(tripOf(url))).toEqual(GONE);
+    expect(await stored(loginId(url))).toEqual(GONE);
   });
 
-  test("after ten minutes, and it is refused even before its alarm has run", async () => {
+  test("after ten minutes, and the expired login is rejected even before the alarm has run", async () => {
     const { acme, browser } = await openAcme();
     const url = await setOut(browser, acme);
     passTime(9 * MINUTE);
-    const back = await callBack(browser, acme, acme.approve(url, newPerson()));
+    const tokenRef = await callBack(browser, acme, acme.approve(url, newPerson()));
     const unanswered = await setOut(browser, acme);
     passTime(MINUTE);
-    expect(await finish(browser, { id: back.id, key: back.key })).toBe("400 invalid_link");
+    expect(await finish(browser, { id: tokenRef.id, key: tokenRef.key })).toBe("400 invalid_link");
     passTime(9 * MINUTE);
-    expect(await callBack(browser, acme, acme.approve(unanswered, newPerson()))).toEqual(OVER);
-    for (const id of [back.id, tripOf(unanswered)]) {
+    expect(await callBack(browser, acme, acme.approve(unanswered, newPerson()))).toEqual(INVALID_LOGIN);
+    for (const id of [tokenRef.id, loginId(unanswered)]) {
       expect(await runAlarm(id, env.OPENID_TOKENS)).toBe(true);
       expect(await stored(id)).toEqual(GONE);
     }
