@@ -1,5 +1,5 @@
 import { env } from "cloudflare:workers";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { MINUTE, passTime } from "../../support/clock.ts";
 import { ok, tally, times } from "../../support/people.ts";
 import { everythingStored, GONE, query, runAlarm, storedIn } from "../../support/storage.ts";
@@ -72,6 +72,20 @@ describe("a complete provider login", () => {
   ])("sends the client secret %s", async (_, options, server, offered) => {
     const { acme, browser } = await openAcme(options, server);
     acme.metadata.token_endpoint_auth_methods_supported = offered;
+    expect((await signInThrough(browser, acme, newPerson())).outcome).toBe("200");
+  });
+
+  test("does not encode hyphens, underscores or dots in the Basic header", async () => {
+    const { acme, browser } = await openAcme({}, { secret: "a-b_c.d" });
+    const tokenEndpoint = vi.fn(acme.routes[acme.urls.token]);
+    acme.routes[acme.urls.token] = tokenEndpoint;
+    await ok(signInThrough(browser, acme, newPerson()));
+    const [request] = tokenEndpoint.mock.lastCall;
+    expect(request.headers.get("Authorization")).toBe(`Basic ${btoa("acme-client:a-b_c.d")}`);
+  });
+
+  test("works with an issuer that uses plain HTTP on localhost", async () => {
+    const { acme, browser } = await openAcme({}, { issuer: "http://sso.localhost" });
     expect((await signInThrough(browser, acme, newPerson())).outcome).toBe("200");
   });
 
