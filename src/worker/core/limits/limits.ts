@@ -3,7 +3,6 @@
 import type { Lock } from "../../../protocol/admin-shapes.ts";
 import { ApiError, orUnavailable } from "../../../protocol/api-error.ts";
 import { reasons } from "../../../protocol/texts/en/errors.ts";
-import { sha256 } from "../../base/crypto/primitives.ts";
 import type { Actor, Service } from "../../base/service.ts";
 import { commit } from "../../base/store/database.ts";
 import type { NewEvent } from "../../base/store/events.ts";
@@ -86,14 +85,4 @@ export async function resetLoginCounters(service: Service, user: UserRecord, kin
 export async function recordMergedEvent({ env, ip }: Actor, event: NewEvent): Promise<void> {
   const counts = event.type === "login_failed" ? [countToday(event.type, event.reason)] : [];
   await commit(env.DB, [upsertMergedEvent({ ...event, ip }, networkOf(ip)), ...counts]);
-}
-
-/** Longer than an ID token can pass the check of its age. */
-const ID_TOKEN_SECONDS = 900;
-
-/** True the first time only. The signature is left out: an ECDSA one can be altered and still verify. */
-export async function spendIdToken(service: Service, idToken: string): Promise<boolean> {
-  const name = `id token ${await sha256(idToken.slice(0, idToken.lastIndexOf(".")))}`;
-  const once: Limit = { from: "anywhere", limit: 1, seconds: ID_TOKEN_SECONDS };
-  return (await reportAttempt(service, name, { source: "", strike: true }, [once])) === 0;
 }

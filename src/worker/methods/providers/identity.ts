@@ -95,7 +95,11 @@ async function link(c: RequestContext, tokenId: string, identity: IdentityRow): 
     throw new ApiError("account_exists", { reason: "providerLinked" });
   }
   if (!linkedSubject) {
-    await applyLoginChanges({ ...c, authority: token }, user, { method: token.method, remember: token.remember, identity });
+    await applyLoginChanges({ ...c, authority: token }, user, {
+      method: token.method,
+      remember: token.remember,
+      identity,
+    });
   }
   return reissueSession(c, user, session);
 }

@@ -31,20 +31,29 @@ interface LoginRecord {
   expiresAt: number;
 }
 
+/** Marks an ID token as used. It has a `stage` so that the methods for a login, also in older releases, reject it. */
+interface UsedIdTokenRecord {
+  stage: { name: "used" };
+  expiresAt: number;
+}
+
+type StoredRecord = LoginRecord | UsedIdTokenRecord;
+
 /**
- * One single-use provider login, protected by two keys.
+ * Makes one provider login work only once. For a login with an ID token, the object only records that the token has
+ * been used. A login through a redirect is protected by two keys.
  *
  * The first key is sent to the provider in `state`, and is valid for one callback. The second key is given to the
  * browser that made that callback, and is valid only together with the cookie of the browser that started the login.
  */
-export class OpenIdToken extends SelfDeleting<LoginRecord> {
+export class OpenIdToken extends SelfDeleting<StoredRecord> {
   create(login: ProviderLogin, keyDigest: string, browserDigest: string, expiresAt: number): Promise<void> {
     return this.save({ trip: login, browserDigest, stage: { name: "away", keyDigest }, expiresAt });
   }
 
   /** Consumes the first key. Returns `undefined` if the callback is not valid for this login. */
   async takeCallback(keyDigest: string, provider: string): Promise<ProviderLogin | undefined> {
-    const record = this.unexpired();
+    const record = asLogin(this.unexpired());
     if (record?.stage.name !== "away" || !sameDigest(record.stage.keyDigest, keyDigest)) return undefined;
     // A code that arrives at another provider's callback URL indicates a mix-up attack (RFC 9700 §4.4).
     if (record.trip.provider !== provider) return undefined;
@@ -54,7 +63,7 @@ export class OpenIdToken extends SelfDeleting<LoginRecord> {
 
   /** Stores the user's profile and the digest of the second key. */
   async keepProfile(profile: Profile, keyDigest: string): Promise<void> {
-    const record = this.unexpired();
+    const record = asLogin(this.unexpired());
     if (record?.stage.name === "returning") await this.save({ ...record, stage: { name: "back", keyDigest, profile } });
   }
 
@@ -63,10 +72,21 @@ export class OpenIdToken extends SelfDeleting<LoginRecord> {
     keyDigest: string,
     browserDigest: string,
   ): Promise<{ trip: ProviderLogin; profile: Profile } | undefined> {
-    const record = this.unexpired();
+    const record = asLogin(this.unexpired());
     if (record?.stage.name !== "back" || !sameDigest(record.stage.keyDigest, keyDigest)) return undefined;
     if (!sameDigest(record.browserDigest, browserDigest)) return undefined;
     await this.destroy();
     return { trip: record.trip, profile: record.stage.profile };
   }
+
+  /** Returns true for the first call only. Nothing is awaited between the check and the write, so this is atomic. */
+  async markIdTokenUsed(expiresAt: number): Promise<boolean> {
+    if (this.unexpired()) return false;
+    await this.save({ stage: { name: "used" }, expiresAt });
+    return true;
+  }
+}
+
+function asLogin(record: StoredRecord | undefined): LoginRecord | undefined {
+  return record && "trip" in record ? record : undefined;
 }

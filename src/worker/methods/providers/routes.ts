@@ -6,13 +6,13 @@ import { safeNext } from "../../../protocol/next.ts";
 import { SignedIn, Success } from "../../../protocol/shapes.ts";
 import { logFailure } from "../../base/log.ts";
 import type { RequestContext } from "../../base/service.ts";
-import { limitWrites, spendIdToken } from "../../core/limits/limits.ts";
+import { limitWrites } from "../../core/limits/limits.ts";
 import { networkOf } from "../../core/limits/network.ts";
 import { removeCredential } from "../../core/users/credentials.ts";
 import { requireSession } from "../../http/guard.ts";
 import { readText } from "../../http/input.ts";
 import { type Route, route, SUCCESS } from "../../http/route.ts";
-import { profileFromIdToken } from "./id-token-login.ts";
+import { consumeIdToken, profileFromIdToken } from "./id-token-login.ts";
 import { linkProfile, signInWithProfile } from "./identity.ts";
 import { finishLogin, handleCallback, startLogin } from "./login.ts";
 import type { Provider } from "./provider.ts";
@@ -91,7 +91,7 @@ export const loginWithIdToken = route({
     const profile = await profileFromIdToken(provider, body.idtoken, body.nonce).catch((error: unknown) => {
       throw isApiError(error, "provider_refused") ? wrongIdToken(error.cause) : error;
     });
-    if (!(await spendIdToken(c, body.idtoken))) throw wrongIdToken(`${provider.id}: an ID token came a second time`);
+    if (!(await consumeIdToken(c, body.idtoken))) throw wrongIdToken(`${provider.id}: an ID token came a second time`);
     return signInWithProfile(c, profile, body.remember);
   },
 });
@@ -105,7 +105,6 @@ export const unlinkIdentity = route({
   async handle(c, { user, params: { provider } }) {
     await removeCredential(c, user, {
       method: `openid:${provider}`,
-
       remove: deleteIdentity(user.uid, provider),
       events: [{ type: "identity_unlinked", reason: provider }],
     });
