@@ -3,8 +3,8 @@ import { describe, expect, test } from "vitest";
 import { app } from "../../../src/worker/entry/app.ts";
 import { routes } from "../../../src/worker/entry/routes.ts";
 import { newPasskey } from "../../support/passkey.ts";
-import { standIn } from "../methods/providers/stand-in.ts";
-import { comeBack, signInThrough } from "../methods/providers/trip.ts";
+import { runUntilCallback, signInThrough } from "../methods/providers/login-steps.ts";
+import { mockProvider } from "../methods/providers/mock-provider.ts";
 import { addPasskey, tryPasskey } from "../support/authenticator.ts";
 import { DAY, MINUTE, passTime } from "../support/clock.ts";
 import { PROVIDING } from "../support/oauth.ts";
@@ -164,7 +164,7 @@ describe("the route table", () => {
 
 /** A living token of each kind. All but `verify` and `invitation` belong to `ann`. */
 async function everyToken() {
-  const acme = await standIn({ options: { trustEmail: true } });
+  const acme = await mockProvider({ options: { trustEmail: true } });
   const ann = await signUp(site.with(acme.variables));
   const unverified = await signUp(site, { verified: false });
   const host = await signUp(site);
@@ -185,7 +185,7 @@ async function everyToken() {
     "second-factor": (await tryLogin(site, ann.email)).json.challenge,
     "passkey-register": adding,
     "passkey-login": entering,
-    trip: await comeBack(ann, acme, { sub: ann.uid, email: newAddress(), email_verified: true }),
+    trip: await runUntilCallback(ann, acme, { sub: ann.uid, email: newAddress(), email_verified: true }),
   };
   const bodies = {
     "/passkeys/register": { credential: await (await newPasskey(site.url)).create(adding.options) },
@@ -265,7 +265,7 @@ describe("tokens", () => {
 describe("every way in", () => {
   /** Each is made ready first, so that the account can change before it is used. */
   async function waysInto(change) {
-    const acme = await standIn({ options: { trustEmail: true, idTokenLogin: true } });
+    const acme = await mockProvider({ options: { trustEmail: true, idTokenLogin: true } });
     const ann = await signUp(site.with(acme.variables));
     const claims = { sub: ann.uid, email: ann.email, email_verified: true };
     const [passkey, reset, magic] = [

@@ -1,7 +1,7 @@
 import { TOTP } from "otpauth";
 import { expect, test, vi } from "vitest";
-import { standIn } from "../methods/providers/stand-in.ts";
-import { comeBack, setOut, signInThrough } from "../methods/providers/trip.ts";
+import { runUntilCallback, signInThrough, startLogin } from "../methods/providers/login-steps.ts";
+import { mockProvider } from "../methods/providers/mock-provider.ts";
 import { MINUTE, passTime } from "../support/clock.ts";
 import { newAddress, ok, signInAgain, signUp, tryLogin } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
@@ -32,12 +32,12 @@ test("with TOTP_DRIFT_STEPS=0, a code lasts only its own 30 seconds", async () =
 
 test("with maxAgeSeconds, a provider is asked for a recent sign-in, and must show one", async () => {
   vi.spyOn(console, "error").mockReturnValue();
-  const acme = await standIn({ options: { trustEmail: true, idTokenLogin: true, maxAgeSeconds: 300 } });
+  const acme = await mockProvider({ options: { trustEmail: true, idTokenLogin: true, maxAgeSeconds: 300 } });
   const browser = openSite(acme.variables).browser();
   const [claims, now] = [{ sub: "7", email: newAddress(), email_verified: true }, Math.floor(Date.now() / 1000)];
-  expect((await setOut(browser, acme)).searchParams.get("max_age")).toBe("300");
+  expect((await startLogin(browser, acme)).searchParams.get("max_age")).toBe("300");
   for (const auth_time of [undefined, `${now}`, now - 400]) {
-    expect(await comeBack(browser, acme, { ...claims, auth_time })).toEqual({ error: "provider_refused" });
+    expect(await runUntilCallback(browser, acme, { ...claims, auth_time })).toEqual({ error: "provider_refused" });
     expect((await browser.post("/login/acme", { idtoken: await acme.idToken({ ...claims, auth_time }) })).status).toBe(
       401,
     );
@@ -49,7 +49,7 @@ test("with exactIssuer, discovery must agree to the last slash", async () => {
   vi.spyOn(console, "error").mockReturnValue();
   const issuer = "https://exact.example/";
   const start = async (spelled) => {
-    const acme = await standIn({ issuer, options: { issuer: spelled, exactIssuer: true } });
+    const acme = await mockProvider({ issuer, options: { issuer: spelled, exactIssuer: true } });
     return (await openSite(acme.variables).browser().post("/openid/acme/start", {})).outcome;
   };
   expect([await start(issuer), await start(issuer.slice(0, -1))]).toEqual(["200", "400 provider_refused"]);

@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { routes } from "../../../src/worker/entry/routes.ts";
-import { standIn } from "../methods/providers/stand-in.ts";
+import { mockProvider } from "../methods/providers/mock-provider.ts";
 import { interceptD1 } from "../support/calls.ts";
 import { PROVIDING } from "../support/oauth.ts";
 import { HASH, newAddress, signUp } from "../support/people.ts";
@@ -129,7 +129,7 @@ describe.each(routes.map((route) => [`${route.method} ${route.path}`, route]))("
 
   /** A caller who gets past the guard, so that the bad input reaches the handler. */
   async function caller() {
-    const acme = await standIn({ options: { idTokenLogin: true } });
+    const acme = await mockProvider({ options: { idTokenLogin: true } });
     const here = site.with({ ...acme.variables, ...ALL_ON, WRITE_LIMIT: { limit: async () => ({ success: true }) } });
     return route.level === "admin" ? here.operator() : signUp(here);
   }

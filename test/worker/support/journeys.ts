@@ -1,5 +1,5 @@
-import { standIn } from "../methods/providers/stand-in.ts";
-import { comeBack, signInThrough } from "../methods/providers/trip.ts";
+import { runUntilCallback, signInThrough } from "../methods/providers/login-steps.ts";
+import { mockProvider } from "../methods/providers/mock-provider.ts";
 import { addPasskey, tryPasskey } from "./authenticator.ts";
 import { HOUR, passTime } from "./clock.ts";
 import { ask, inviteTo, join, makeOrg, TEAMS } from "./orgs.ts";
@@ -154,11 +154,11 @@ export const JOURNEYS = {
   },
 
   async "claiming an account through a provider"(open) {
-    const acme = await standIn({ options: { trustEmail: true } });
+    const acme = await mockProvider({ options: { trustEmail: true } });
     const { ann, other } = await busyUser(open(acme.variables), { verified: false });
     const [{ site, email, uid }, actor] = [ann, ann.site.browser()];
     const claims = { sub: uid, email, email_verified: true };
-    const back = await comeBack(actor, acme, claims);
+    const back = await runUntilCallback(actor, acme, claims);
     const state = async () => [
       await isIn(other),
       await opens(site, email, HASH),

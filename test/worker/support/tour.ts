@@ -1,5 +1,5 @@
-import { standIn } from "../methods/providers/stand-in.ts";
-import { callBack, setOut, signInThrough } from "../methods/providers/trip.ts";
+import { sendCallback, signInThrough, startLogin } from "../methods/providers/login-steps.ts";
+import { mockProvider } from "../methods/providers/mock-provider.ts";
 import { addPasskey, tryPasskey } from "./authenticator.ts";
 import { bringUser, MOVING, tryTyped } from "./imported.ts";
 import { API, addClient, BACK, judge, makeKey, PROVIDING, registerClient } from "./oauth.ts";
@@ -28,7 +28,7 @@ export function serves(route, { method, path }) {
 
 /** Uses every route successfully, and a few of them wrongly. Gives all requests with their replies. */
 export async function tour() {
-  const acme = await standIn({ options: { trustEmail: true, idTokenLogin: true } });
+  const acme = await mockProvider({ options: { trustEmail: true, idTokenLogin: true } });
   const site = openSite({ ...acme.variables, ...MOVING, ...PROVIDING, ...TEAMS, BREACHED_PASSWORDS_URL: acme.issuer });
   const [guest, operator] = [site.browser(), site.operator()];
   for (const path of ["/health", "/config", "/openapi.json"]) await ok(guest.get(path));
@@ -76,7 +76,7 @@ export async function tour() {
   const claims = { sub: ann.uid, email: ann.email, email_verified: true };
   await ok(signInThrough(guest, acme, claims));
   await ok(signInThrough(site.browser(), acme, { sub: "new", email: newAddress(), email_verified: true }));
-  await callBack(guest, acme, acme.approve(await setOut(guest, acme), claims), { posted: true });
+  await sendCallback(guest, acme, acme.approve(await startLogin(guest, acme), claims), { posted: true });
   await ok(guest.post("/login/acme", { idtoken: await acme.idToken(claims) }));
 
   const passkey = await addPasskey(ann);

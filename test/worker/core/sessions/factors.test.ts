@@ -4,8 +4,8 @@ import { TOTP } from "otpauth";
 import { describe, expect, test } from "vitest";
 import { Splitkey } from "../../../../src/index.ts";
 import { newPasskey } from "../../../support/passkey.ts";
-import { standIn } from "../../methods/providers/stand-in.ts";
-import { signInThrough } from "../../methods/providers/trip.ts";
+import { signInThrough } from "../../methods/providers/login-steps.ts";
+import { mockProvider } from "../../methods/providers/mock-provider.ts";
 import { addPasskey, tryAddPasskey, tryPasskey } from "../../support/authenticator.ts";
 import { countD1, holdNextAnswer } from "../../support/calls.ts";
 import { bringUser, MOVING, OLD_PASSWORD, tryTyped } from "../../support/imported.ts";
@@ -93,7 +93,7 @@ describe("an account with no second factor", () => {
 
 describe("an account with a passkey", () => {
   test("opens to that passkey, and to no password, link, reset or provider", async () => {
-    const acme = await standIn({ options: { trustEmail: true } });
+    const acme = await mockProvider({ options: { trustEmail: true } });
     const ann = await signUp(site.with(acme.variables));
     const passkey = await addPasskey(ann);
     const ways = [
@@ -118,7 +118,7 @@ describe("an account with a passkey", () => {
   });
 
   test("gets no provider from someone who has only its mailbox, unlike one with no factor", async () => {
-    const acme = await standIn({ options: { trustEmail: true } });
+    const acme = await mockProvider({ options: { trustEmail: true } });
     const [ann, bob] = [await signUp(site.with(acme.variables)), await signUp(site.with(acme.variables))];
     await addPasskey(ann);
     const linked = [];

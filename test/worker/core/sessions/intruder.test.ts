@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { newPerson, openAcme, overtaken } from "../../methods/providers/scene.ts";
-import { comeBack, signInThrough } from "../../methods/providers/trip.ts";
+import { runUntilCallback, signInThrough } from "../../methods/providers/login-steps.ts";
+import { newClaims, openAcme, raceAfterRead } from "../../methods/providers/setup.ts";
 import { addPasskey, tryPasskey } from "../../support/authenticator.ts";
 import { MINUTE, passTime } from "../../support/clock.ts";
 import {
@@ -33,7 +33,7 @@ describe("a sign-in that is ended while its request is under way", () => {
     const thief = await signInAgain(ann);
     const body = await makeBody(thief);
     const end = () => ann.delete(`/sessions/${thief.handle}`);
-    expect((await overtaken(() => thief.post(path, body), QUERY.readUserWithSecrets, end)).outcome).toBe(OUT);
+    expect((await raceAfterRead(() => thief.post(path, body), QUERY.readUserWithSecrets, end)).outcome).toBe(OUT);
     expect([await ann.check(), (await eventsOf(ann)).at(-1)]).toEqual(["200", "session_ended"]);
   });
 
@@ -41,9 +41,9 @@ describe("a sign-in that is ended while its request is under way", () => {
     const { acme, site } = await openAcme();
     const ann = await signUp(site);
     const thief = await signInAgain(ann);
-    const back = await comeBack(thief, acme, newPerson(), { link: true });
+    const back = await runUntilCallback(thief, acme, newClaims(), { link: true });
     const end = () => ann.delete(`/sessions/${thief.handle}`);
-    expect((await overtaken(() => thief.post("/openid/finish", back), QUERY.readIdentity, end)).outcome).toBe(OUT);
+    expect((await raceAfterRead(() => thief.post("/openid/finish", back), QUERY.readIdentity, end)).outcome).toBe(OUT);
     expect((await ok(ann.get("/account"))).identities).toEqual([]);
   });
 });
@@ -70,7 +70,7 @@ async function withPasskey() {
 }
 
 async function withIdentity() {
-  const [{ acme, site }, person] = [await openAcme(), newPerson()];
+  const [{ acme, site }, person] = [await openAcme(), newClaims()];
   const ann = await signUp(site);
   await ok(signInThrough(ann, acme, person, { link: true }));
   return { ann, path: "/identities/acme", comeIn: (browser) => signInThrough(browser, acme, person) };
@@ -92,7 +92,7 @@ describe.each([
   test("stops a sign-in by it that is under way", async () => {
     const { ann, path, comeIn } = await prepare();
     const intruder = ann.site.browser();
-    const { outcome } = await overtaken(
+    const { outcome } = await raceAfterRead(
       () => comeIn(intruder),
       lastLook,
       () => ann.delete(path),

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { standIn } from "../../methods/providers/stand-in.ts";
-import { signInThrough } from "../../methods/providers/trip.ts";
+import { signInThrough } from "../../methods/providers/login-steps.ts";
+import { mockProvider } from "../../methods/providers/mock-provider.ts";
 import { countD1 } from "../../support/calls.ts";
 import { DAY, passTime } from "../../support/clock.ts";
 import { bringUser, MOVING, tryTyped } from "../../support/imported.ts";
@@ -20,7 +20,7 @@ describe.each([{ SIGNUP: "invite" }, { SIGNUP_DOMAINS: "corp.example" }])("under
   const site = open.with(policy);
 
   async function byProvider() {
-    const acme = await standIn({ options: { trustEmail: true, idTokenLogin: true } });
+    const acme = await mockProvider({ options: { trustEmail: true, idTokenLogin: true } });
     const browser = () => site.with(acme.variables).browser();
     return async (email, email_verified = true) => {
       const claims = { sub: email, email, email_verified };

@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from "vitest";
-import { standIn } from "../../methods/providers/stand-in.ts";
-import { signInThrough } from "../../methods/providers/trip.ts";
+import { signInThrough } from "../../methods/providers/login-steps.ts";
+import { mockProvider } from "../../methods/providers/mock-provider.ts";
 import { addPasskey } from "../../support/authenticator.ts";
 import { DAY, MINUTE, passTime } from "../../support/clock.ts";
 import { bringUser, MOVING, shownUser, tryTyped } from "../../support/imported.ts";
@@ -168,7 +168,7 @@ describe("the operator", () => {
   });
 
   test("unlinks a provider, with the sign-ins that came by it and no others", async () => {
-    const acme = await standIn({ options: { trustEmail: true } });
+    const acme = await mockProvider({ options: { trustEmail: true } });
     const ann = await signUp(site.with(acme.variables));
     const intruder = ann.site.browser();
     await ok(signInThrough(intruder, acme, { sub: "intruder", email: ann.email, email_verified: true }));

@@ -1,7 +1,7 @@
 import { TOTP } from "otpauth";
 import { expect, test } from "vitest";
-import { standIn } from "../../methods/providers/stand-in.ts";
-import { signInThrough } from "../../methods/providers/trip.ts";
+import { signInThrough } from "../../methods/providers/login-steps.ts";
+import { mockProvider } from "../../methods/providers/mock-provider.ts";
 import { interceptD1 } from "../../support/calls.ts";
 import { DAY, passTime } from "../../support/clock.ts";
 import { bringUser, importRows, MOVING, oldUser, shownUser, tryTyped } from "../../support/imported.ts";
@@ -81,7 +81,7 @@ test("a part that cannot move is named, and its user comes without it", async ()
 
 test("a banned user is suspended, and one with only a provider signs in there", async () => {
   expect((await tryTyped(await bringUser(site, { suspended: true }))).outcome).toBe("403 account_suspended");
-  const acme = await standIn();
+  const acme = await mockProvider();
   const bob = await bringUser(site, { password: undefined, identities: [{ provider: "acme", subject: "bob" }] });
   const { user } = await ok(signInThrough(site.with(acme.variables).browser(), acme, { sub: "bob" }));
   expect([user.uid, user.externalId]).toEqual([bob.uid, bob.row.externalId]);

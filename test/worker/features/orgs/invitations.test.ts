@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { standIn } from "../../methods/providers/stand-in.ts";
-import { signInThrough } from "../../methods/providers/trip.ts";
+import { signInThrough } from "../../methods/providers/login-steps.ts";
+import { mockProvider } from "../../methods/providers/mock-provider.ts";
 import { holdNextAnswer } from "../../support/calls.ts";
 import { DAY, passTime } from "../../support/clock.ts";
 import { ask, inviteTo, join, makeOrg, rolesIn, TEAMS } from "../../support/orgs.ts";
@@ -42,7 +42,7 @@ describe.each([{}, { SIGNUP: "invite" }, { SIGNUP_DOMAINS: "other.example" }])("
   };
 
   test.each(Object.entries(WAYS))("goes from one mail to being a member by %s", async (_, enter) => {
-    const acme = await standIn({ options: { trustEmail: true } });
+    const acme = await mockProvider({ options: { trustEmail: true } });
     const { here, owner, org, path, open } = await host({ ...changes, ...acme.variables });
     const [email, browser] = [newAddress(), here.browser()];
     expect((await owner.post(path, { email: ` ${email.toUpperCase()}`, role: "Editor" })).outcome).toBe("202");

@@ -1,13 +1,13 @@
 import { expect, test, vi } from "vitest";
 import { ok, tally, times, tryLogin } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
-import { standIn } from "../providers/stand-in.ts";
+import { mockProvider } from "../providers/mock-provider.ts";
 
 const [BREACHED_SUFFIX, PADDING_SUFFIX] = ["1E4C9B93F3F0682250B6CF8331B7EE68FD8", "0".repeat(35)];
 const requestRange = (browser, prefix = "5baa6") => browser.post("/password/range", { prefix });
 
 async function mockRangeService(respond, path = "/range/") {
-  const { issuer, routes, calls } = await standIn();
+  const { issuer, routes, calls } = await mockProvider();
   routes[`${issuer}/range/5BAA6`] = respond;
   return { calls, site: openSite({ BREACHED_PASSWORDS_URL: issuer + path }) };
 }

@@ -4,7 +4,7 @@ import { sha256 } from "../../../../src/worker/base/crypto/primitives.ts";
 import { interceptObjects } from "../../support/calls.ts";
 import { MINUTE, passTime } from "../../support/clock.ts";
 import { GONE, runAlarm, storedIn } from "../../support/storage.ts";
-import { newPerson, openAcme, watchLog } from "./scene.ts";
+import { newClaims, openAcme, watchLog } from "./setup.ts";
 
 const REJECTED = "401 invalid_credentials";
 const login = async (site, idtoken) => (await site.browser().post("/login/acme", { idtoken })).outcome;
@@ -12,7 +12,7 @@ const login = async (site, idtoken) => (await site.browser().post("/login/acme",
 /** Returns a site, an unused ID token for it, and the name of the objects that record the token's use. */
 async function setUp() {
   const { acme, site } = await openAcme({ idTokenLogin: true });
-  const idtoken = await acme.idToken(newPerson());
+  const idtoken = await acme.idToken(newClaims());
   const [header, payload] = idtoken.split(".");
   return { site, idtoken, name: `id token ${await sha256(`${header}.${payload}`)}` };
 }

@@ -3,10 +3,10 @@ import { describe, expect, test } from "vitest";
 import { MINUTE, passTime } from "../../support/clock.ts";
 import { enrolTotp, ok, signUp, tally, times } from "../../support/people.ts";
 import { everythingStored } from "../../support/storage.ts";
-import { openReadyMade, TENANT } from "./ready-made.ts";
-import { newPerson, openAcme, watchLog } from "./scene.ts";
-import { newKey } from "./stand-in.ts";
-import { comeBack, signInThrough } from "./trip.ts";
+import { openBuiltIn, TENANT } from "./built-in-mocks.ts";
+import { runUntilCallback, signInThrough } from "./login-steps.ts";
+import { newKey } from "./mock-provider.ts";
+import { newClaims, openAcme, watchLog } from "./setup.ts";
 
 const REJECTED = "401 invalid_credentials";
 const now = () => Math.floor(Date.now() / 1000);
@@ -50,8 +50,8 @@ describe("ID token validation, both in a provider login and in sign-in with an I
     const log = watchLog();
     const { acme, site, browser } = await openAcme({ idTokenLogin: true });
     const sign = (claims) => make(acme, claims);
-    expect(await comeBack(browser, acme, newPerson(), {}, { sign })).toEqual({ error: "provider_refused" });
-    const idtoken = await sign(newPerson({ nonce: "n" }));
+    expect(await runUntilCallback(browser, acme, newClaims(), {}, { sign })).toEqual({ error: "provider_refused" });
+    const idtoken = await sign(newClaims({ nonce: "n" }));
     const reply = await login(site, idtoken, { nonce: "n" });
     expect(reply.outcome).toBe(REJECTED);
     expect(reply.json.success).toBe(false);
@@ -69,14 +69,14 @@ describe("ID token validation, both in a provider login and in sign-in with an I
     const published = [{ kty: "RSA", n: "broken" }, (await newKey()).jwk, acme.keys[0].jwk];
     acme.routes[acme.urls.jwks] = () => Response.json({ keys: published });
     const sign = (claims) => make(acme, claims);
-    expect((await signInThrough(browser, acme, newPerson(), {}, { sign })).outcome).toBe("200");
-    expect((await login(site, await sign(newPerson()))).outcome).toBe("200");
+    expect((await signInThrough(browser, acme, newClaims(), {}, { sign })).outcome).toBe("200");
+    expect((await login(site, await sign(newClaims()))).outcome).toBe("200");
   });
 
   test.each(["PS256", "ES384", "EdDSA"])("an ID token signed with %s is accepted", async (alg) => {
     const { acme, browser } = await openAcme();
     acme.keys = [await newKey("key", alg)];
-    expect((await signInThrough(browser, acme, newPerson())).outcome).toBe("200");
+    expect((await signInThrough(browser, acme, newClaims())).outcome).toBe("200");
   });
 });
 
@@ -91,13 +91,13 @@ test.each([
   [undefined, false],
 ])("an email_verified claim of %j gives emailVerified: %s", async (email_verified, verified) => {
   const { acme, browser } = await openAcme();
-  expect((await ok(signInThrough(browser, acme, newPerson({ email_verified })))).user.emailVerified).toBe(verified);
+  expect((await ok(signInThrough(browser, acme, newClaims({ email_verified })))).user.emailVerified).toBe(verified);
 });
 
 describe("signing in with an ID token", () => {
   test("starts a session for the same user as a provider login, and does not store the token", async () => {
     const { acme, site, browser } = await openAcme({ idTokenLogin: true });
-    const person = newPerson();
+    const person = newClaims();
     const idtoken = await acme.idToken(person);
     const { user, session } = await ok(browser.post("/login/acme", { idtoken, remember: true }));
     expect(await browser.check()).toBe("200");
@@ -108,12 +108,12 @@ describe("signing in with an ID token", () => {
 
   test("answers 404 unless the provider has idTokenLogin", async () => {
     const { acme, site } = await openAcme();
-    expect((await login(site, await acme.idToken(newPerson()))).outcome).toBe("404 not_found");
+    expect((await login(site, await acme.idToken(newClaims()))).outcome).toBe("404 not_found");
   });
 
   test("works only once, even with ten concurrent requests", async () => {
     const { acme, site } = await openAcme({ idTokenLogin: true });
-    const idtoken = await acme.idToken(newPerson());
+    const idtoken = await acme.idToken(newClaims());
     expect(await tally(times(10, () => login(site, idtoken)))).toEqual({ 200: 1, [REJECTED]: 9 });
     passTime(4 * MINUTE);
     expect((await login(site, ` ${idtoken}\n`)).outcome).toBe(REJECTED);
@@ -122,7 +122,7 @@ describe("signing in with an ID token", () => {
   test("rejects a used token that has a different valid signature", async () => {
     const { acme, site } = await openAcme({ idTokenLogin: true });
     acme.keys = [await newKey("key", "ES256")];
-    const idtoken = await acme.idToken(newPerson());
+    const idtoken = await acme.idToken(newClaims());
     const signed = idtoken.slice(0, idtoken.lastIndexOf("."));
     const bytes = new TextEncoder().encode(signed);
     const signature = await crypto.subtle.sign({ name: "ECDSA", hash: "SHA-256" }, acme.keys[0].privateKey, bytes);
@@ -133,7 +133,7 @@ describe("signing in with an ID token", () => {
 
   test("works for five minutes after iat", async () => {
     const { acme, site } = await openAcme({ idTokenLogin: true });
-    const [early, late] = [await acme.idToken(newPerson()), await acme.idToken(newPerson())];
+    const [early, late] = [await acme.idToken(newClaims()), await acme.idToken(newClaims())];
     passTime(4.5 * MINUTE);
     expect((await login(site, early)).outcome).toBe("200");
     passTime(0.5 * MINUTE + 1);
@@ -141,8 +141,8 @@ describe("signing in with an ID token", () => {
   });
 
   test("works for just as long with Microsoft, which backdates iat by five minutes", async () => {
-    const { provider, browser } = await openReadyMade("microsoft", { idTokenLogin: true });
-    const backdated = () => provider.idToken(newPerson({ tid: TENANT, iat: now() - 5 * MINUTE }));
+    const { provider, browser } = await openBuiltIn("microsoft", { idTokenLogin: true });
+    const backdated = () => provider.idToken(newClaims({ tid: TENANT, iat: now() - 5 * MINUTE }));
     const [early, late] = [await backdated(), await backdated()];
     passTime(4.5 * MINUTE);
     expect((await browser.post("/login/microsoft", { idtoken: early })).status).toBe(200);
@@ -152,24 +152,24 @@ describe("signing in with an ID token", () => {
 
   test("accepts the configured audiences, which a provider login does not", async () => {
     const { acme, site, browser } = await openAcme({ idTokenLogin: true, audiences: ["ios", "android"] });
-    const outcome = async (claims) => (await login(site, await acme.idToken(newPerson(claims)))).outcome;
+    const outcome = async (claims) => (await login(site, await acme.idToken(newClaims(claims)))).outcome;
     expect(await outcome({ aud: "ios" })).toBe("200");
     expect(await outcome({ azp: "android" })).toBe("200");
     expect(await outcome({ aud: "watch" })).toBe(REJECTED);
-    expect(await comeBack(browser, acme, newPerson({ aud: "ios" }))).toEqual({ error: "provider_refused" });
+    expect(await runUntilCallback(browser, acme, newClaims({ aud: "ios" }))).toEqual({ error: "provider_refused" });
   });
 
   test("compares the nonce if one is sent, and a wrong nonce does not consume the token", async () => {
     const { acme, site } = await openAcme({ idTokenLogin: true });
-    const idtoken = await acme.idToken(newPerson({ nonce: "right" }));
+    const idtoken = await acme.idToken(newClaims({ nonce: "right" }));
     expect((await login(site, idtoken, { nonce: "" })).outcome).toBe(REJECTED);
     expect((await login(site, idtoken, { nonce: "right" })).outcome).toBe("200");
-    expect((await login(site, await acme.idToken(newPerson({ nonce: "a library's own" })))).outcome).toBe("200");
+    expect((await login(site, await acme.idToken(newClaims({ nonce: "a library's own" })))).outcome).toBe("200");
   });
 
   test("answers 503 while the provider's keys are unavailable, and does not consume the token", async () => {
     const { acme, site } = await openAcme({ idTokenLogin: true });
-    const [idtoken, keys] = [await acme.idToken(newPerson()), acme.routes[acme.urls.jwks]];
+    const [idtoken, keys] = [await acme.idToken(newClaims()), acme.routes[acme.urls.jwks]];
     acme.routes[acme.urls.jwks] = () => new Response(null, { status: 502 });
     const reply = await login(site, idtoken);
     expect(reply.outcome).toBe("503 provider_unavailable");
@@ -182,7 +182,7 @@ describe("signing in with an ID token", () => {
     const { acme, site } = await openAcme({ idTokenLogin: true });
     const ann = await signUp(site);
     await enrolTotp(ann);
-    const idtoken = await acme.idToken(newPerson({ email: ann.email }));
+    const idtoken = await acme.idToken(newClaims({ email: ann.email }));
     expect((await login(site, idtoken)).outcome).toBe("401 second_factor_required");
   });
 });
@@ -190,8 +190,8 @@ describe("signing in with an ID token", () => {
 test("an ID token that expired less than a minute ago is accepted in both flows, and still only once", async () => {
   const { acme, site, browser } = await openAcme({ idTokenLogin: true });
   const sign = (claims) => withTimeOffset("exp", -45)(acme, claims);
-  expect(await comeBack(browser, acme, newPerson(), {}, { sign })).toHaveProperty("key");
-  const idtoken = await sign(newPerson());
+  expect(await runUntilCallback(browser, acme, newClaims(), {}, { sign })).toHaveProperty("key");
+  const idtoken = await sign(newClaims());
   expect((await login(site, idtoken)).outcome).toBe("200");
   expect((await login(site, idtoken)).outcome).toBe(REJECTED);
 });

@@ -2,7 +2,7 @@ import { vi } from "vitest";
 import { holdNextAnswer } from "../../support/calls.ts";
 import { newAddress, ok } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
-import { standIn } from "./stand-in.ts";
+import { mockProvider } from "./mock-provider.ts";
 
 /** Opens a site that is configured with all of these mock providers. */
 export function siteWith(...providers) {
@@ -13,13 +13,13 @@ export function siteWith(...providers) {
 
 /** Returns a mock of a custom issuer with `trustEmail` on, a site that uses it, and a browser. */
 export async function openAcme(options = {}, server = {}) {
-  const acme = await standIn({ options: { name: "Acme", trustEmail: true, ...options }, ...server });
+  const acme = await mockProvider({ options: { name: "Acme", trustEmail: true, ...options }, ...server });
   const site = siteWith(acme);
   return { acme, site, browser: site.browser() };
 }
 
 /** Returns the ID token claims of a new user, with a unique subject and email address. */
-export function newPerson(claims = {}) {
+export function newClaims(claims = {}) {
   return { sub: crypto.randomUUID(), email: newAddress(), email_verified: true, name: "Ann", ...claims };
 }
 
@@ -33,12 +33,12 @@ export function watchLog() {
 }
 
 /** Returns the subject lines of the emails that were sent to a user. */
-export async function subjectsOf({ site, email }) {
+export async function emailSubjects({ site, email }) {
   return (await site.mailsTo(email)).map(({ subject }) => subject);
 }
 
 /** Pauses `slow` just after its first D1 read that matches `read`, runs `quick`, and returns the response of `slow`. */
-export async function overtaken(slow, read, quick) {
+export async function raceAfterRead(slow, read, quick) {
   const held = holdNextAnswer(read);
   const reply = slow();
   await held.reached();

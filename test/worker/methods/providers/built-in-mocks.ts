@@ -1,7 +1,7 @@
 import { createHmac } from "node:crypto";
 import { exportPKCS8, generateKeyPair, jwtVerify } from "jose";
-import { siteWith } from "./scene.ts";
-import { standIn } from "./stand-in.ts";
+import { mockProvider } from "./mock-provider.ts";
+import { siteWith } from "./setup.ts";
 
 export const TENANT = "72f988bf-86f1-41af-91ab-2d7cd011db47";
 export const microsoftIssuer = (tenant) => `https://login.microsoftonline.com/${tenant}/v2.0`;
@@ -69,9 +69,9 @@ function facebookProfile(account, request) {
 }
 
 /** Returns an in-process mock of a built-in provider, a site that uses it, and a browser. */
-export async function openReadyMade(id, options = {}, more = {}) {
+export async function openBuiltIn(id, options = {}, more = {}) {
   const { apis = {}, ...server } = SERVERS[id](options);
-  const provider = await standIn({ id, options, builtIn: true, clientAuth: "post", ...server, ...more });
+  const provider = await mockProvider({ id, options, builtIn: true, clientAuth: "post", ...server, ...more });
   for (const [url, answer] of Object.entries(apis)) provider.routes[url] = provider.withAccount(answer);
   const site = siteWith(provider);
   return { provider, site, browser: site.browser() };
@@ -82,7 +82,7 @@ export const applePem = await exportPKCS8(appleKey.privateKey);
 
 /** Like the real Apple, this mock accepts only a client secret that is a JWT signed with the developer's key. */
 export async function openApple(secret = applePem) {
-  const apple = await openReadyMade("apple", { teamId: "TEAM", keyId: "KEY" }, { secret });
+  const apple = await openBuiltIn("apple", { teamId: "TEAM", keyId: "KEY" }, { secret });
   const claims = { issuer: "TEAM", subject: "apple-client", audience: "https://appleid.apple.com" };
   apple.provider.acceptsSecret = async (given) => {
     const verified = await jwtVerify(given, appleKey.publicKey, { ...claims, requiredClaims: ["iat", "exp"] });

@@ -17,10 +17,10 @@ const running = new Set();
  * To make it misbehave, change `metadata`, `keys` or an entry of `routes`.
  *
  * @example
- * const acme = await standIn({ options: { trustEmail: true } }); // run the Worker with acme.variables
+ * const acme = await mockProvider({ options: { trustEmail: true } }); // run the Worker with acme.variables
  * const callback = acme.approve(url, { sub: "7", email: "ann@example.com", email_verified: true });
  */
-export async function standIn({ id = "acme", options = {}, ...server } = {}) {
+export async function mockProvider({ id = "acme", options = {}, ...server } = {}) {
   const {
     issuer = `https://${crypto.randomUUID()}.example`,
     authorization = `${issuer}/authorize`,

@@ -3,9 +3,9 @@ import { describe, expect, test, vi } from "vitest";
 import { MINUTE, passTime } from "../../support/clock.ts";
 import { ok, tally, times } from "../../support/people.ts";
 import { everythingStored, GONE, query, runAlarm, storedIn } from "../../support/storage.ts";
-import { newPerson, openAcme, siteWith, watchLog } from "./scene.ts";
-import { standIn } from "./stand-in.ts";
-import { callBack, comeBack, setOut, signInThrough } from "./trip.ts";
+import { runUntilCallback, sendCallback, signInThrough, startLogin } from "./login-steps.ts";
+import { mockProvider } from "./mock-provider.ts";
+import { newClaims, openAcme, siteWith, watchLog } from "./setup.ts";
 
 const INVALID_LOGIN = { error: "invalid_link" };
 const loginId = (url) => url.searchParams.get("state").split(".")[0];
@@ -15,7 +15,7 @@ describe("starting a provider login", () => {
   test("each login has its own state, nonce and PKCE challenge, and a cookie that scripts cannot read", async () => {
     const { acme, browser } = await openAcme();
     const reply = await browser.post("/openid/acme/start", {}, { host: "https://other.example" });
-    const [first, second] = [new URL(reply.json.url), await setOut(browser, acme)].map((url) => url.searchParams);
+    const [first, second] = [new URL(reply.json.url), await startLogin(browser, acme)].map((url) => url.searchParams);
     expect(Object.fromEntries(first)).toMatchObject({
       redirect_uri: "https://example.com/auth/api/openid/acme/callback",
       scope: "openid email profile",
@@ -32,7 +32,7 @@ describe("starting a provider login", () => {
     const { browser } = await openAcme();
     expect((await ok(browser.get("/config"))).providers).toEqual([{ id: "acme", name: "Acme" }]);
     expect((await browser.post("/openid/constructor/start")).outcome).toBe("404 not_found");
-    expect(await callBack(browser, { id: "other", issuer: "https://other.example" }, "")).toEqual({
+    expect(await sendCallback(browser, { id: "other", issuer: "https://other.example" }, "")).toEqual({
       error: "not_found",
     });
   });
@@ -43,7 +43,7 @@ describe("a complete provider login", () => {
     "signs in with the response mode %s, and keeps next and remember",
     async (responseMode) => {
       const { acme, browser } = await openAcme({ responseMode });
-      const reply = await ok(signInThrough(browser, acme, newPerson(), { next: "/ok?a=1&b=2", remember: true }));
+      const reply = await ok(signInThrough(browser, acme, newClaims(), { next: "/ok?a=1&b=2", remember: true }));
       expect(reply.session).toMatchObject({ method: "openid:acme", remember: true });
       expect(reply.next).toMatch(/^(https:\/\/example\.com)?\/ok\?a=1&b=2$/);
       expect(await browser.check()).toBe("200");
@@ -53,14 +53,14 @@ describe("a complete provider login", () => {
 
   test("ignores a next URL that leads to another site", async () => {
     const { acme, browser } = await openAcme();
-    expect(await ok(signInThrough(browser, acme, newPerson(), { next: "//other.example" }))).not.toHaveProperty("next");
+    expect(await ok(signInThrough(browser, acme, newClaims(), { next: "//other.example" }))).not.toHaveProperty("next");
   });
 
   test("works in two tabs at once", async () => {
     const { acme, browser } = await openAcme();
-    const urls = [await setOut(browser, acme), await setOut(browser, acme)];
+    const urls = [await startLogin(browser, acme), await startLogin(browser, acme)];
     for (const url of urls) {
-      expect(await finish(browser, await callBack(browser, acme, acme.approve(url, newPerson())))).toBe("200");
+      expect(await finish(browser, await sendCallback(browser, acme, acme.approve(url, newClaims())))).toBe("200");
     }
   });
 
@@ -72,31 +72,31 @@ describe("a complete provider login", () => {
   ])("sends the client secret %s", async (_, options, server, offered) => {
     const { acme, browser } = await openAcme(options, server);
     acme.metadata.token_endpoint_auth_methods_supported = offered;
-    expect((await signInThrough(browser, acme, newPerson())).outcome).toBe("200");
+    expect((await signInThrough(browser, acme, newClaims())).outcome).toBe("200");
   });
 
   test("does not encode hyphens, underscores or dots in the Basic header", async () => {
     const { acme, browser } = await openAcme({}, { secret: "a-b_c.d" });
     const tokenEndpoint = vi.fn(acme.routes[acme.urls.token]);
     acme.routes[acme.urls.token] = tokenEndpoint;
-    await ok(signInThrough(browser, acme, newPerson()));
+    await ok(signInThrough(browser, acme, newClaims()));
     const [request] = tokenEndpoint.mock.lastCall;
     expect(request.headers.get("Authorization")).toBe(`Basic ${btoa("acme-client:a-b_c.d")}`);
   });
 
   test("works with an issuer that uses plain HTTP on localhost", async () => {
     const { acme, browser } = await openAcme({}, { issuer: "http://sso.localhost" });
-    expect((await signInThrough(browser, acme, newPerson())).outcome).toBe("200");
+    expect((await signInThrough(browser, acme, newClaims())).outcome).toBe("200");
   });
 
   test("leaves no code, token or secret in storage, log or replies", async () => {
     const log = watchLog();
     const { acme, site, browser } = await openAcme();
-    const url = await setOut(browser, acme);
+    const url = await startLogin(browser, acme);
     const secrets = [url.searchParams.get("state").split(".")[1], ...browser.cookies.values(), "acme-client-secret"];
     const storedAfterStart = await everythingStored();
-    const person = newPerson({ name: undefined });
-    const tokenRef = await callBack(browser, acme, acme.approve(url, person));
+    const person = newClaims({ name: undefined });
+    const tokenRef = await sendCallback(browser, acme, acme.approve(url, person));
     const storedAfterCallback = await everythingStored();
     expect(storedAfterCallback).toContain(person.sub);
     await ok(browser.post("/openid/finish", tokenRef));
@@ -118,9 +118,9 @@ describe("a complete provider login", () => {
 describe("a callback", () => {
   test("in another browser signs in neither that browser nor the one that started the login", async () => {
     const { acme, site, browser } = await openAcme();
-    const [other, person] = [site.browser(), newPerson()];
-    const url = await setOut(browser, acme);
-    const tokenRef = await callBack(other, acme, acme.approve(url, person));
+    const [other, person] = [site.browser(), newClaims()];
+    const url = await startLogin(browser, acme);
+    const tokenRef = await sendCallback(other, acme, acme.approve(url, person));
     expect(await finish(other, tokenRef)).toBe("400 invalid_link");
     other.cookies.set([...browser.cookies.keys()][0], "a-guess");
     expect(await finish(other, tokenRef)).toBe("400 invalid_link");
@@ -130,20 +130,20 @@ describe("a callback", () => {
   });
 
   test("for another provider sends the code to nobody", async () => {
-    const [acme, other] = [await standIn(), await standIn({ id: "other" })];
+    const [acme, other] = [await mockProvider(), await mockProvider({ id: "other" })];
     const browser = siteWith(acme, other).browser();
-    const callback = acme.approve(await setOut(browser, acme), newPerson());
-    expect(await callBack(browser, other, callback)).toEqual(INVALID_LOGIN);
+    const callback = acme.approve(await startLogin(browser, acme), newClaims());
+    expect(await sendCallback(browser, other, callback)).toEqual(INVALID_LOGIN);
     expect(acme.count(acme.urls.token)).toBe(0);
     expect(other.calls).toEqual([]);
   });
 
   test("works only once, as does the finish request, even with concurrent requests", async () => {
     const { acme, browser } = await openAcme();
-    const callback = acme.approve(await setOut(browser, acme), newPerson());
-    const results = await Promise.all(times(10, () => callBack(browser, acme, callback)));
+    const callback = acme.approve(await startLogin(browser, acme), newClaims());
+    const results = await Promise.all(times(10, () => sendCallback(browser, acme, callback)));
     expect(results.filter(({ error }) => error)).toEqual(times(9, () => INVALID_LOGIN));
-    expect(await callBack(browser, acme, callback)).toEqual(INVALID_LOGIN);
+    expect(await sendCallback(browser, acme, callback)).toEqual(INVALID_LOGIN);
     expect(acme.count(acme.urls.token)).toBe(1);
     const tokenRef = results.find(({ key }) => key);
     const finishes = times(10, () => browser.copy().post("/openid/finish", tokenRef));
@@ -152,14 +152,14 @@ describe("a callback", () => {
 
   test("with a wrong state does not consume the login, and neither does a finish request with a wrong key", async () => {
     const { acme, browser } = await openAcme();
-    const url = await setOut(browser, acme);
-    const callback = acme.approve(url, newPerson());
+    const url = await startLogin(browser, acme);
+    const callback = acme.approve(url, newClaims());
     for (const state of ["", "abc", `${"0".repeat(64)}.key`, loginId(url), `${loginId(url)}.${"A".repeat(43)}`]) {
-      expect(await callBack(browser, acme, new URLSearchParams({ code: callback.get("code"), state }))).toEqual(
+      expect(await sendCallback(browser, acme, new URLSearchParams({ code: callback.get("code"), state }))).toEqual(
         INVALID_LOGIN,
       );
     }
-    const tokenRef = await callBack(browser, acme, callback);
+    const tokenRef = await sendCallback(browser, acme, callback);
     expect(await finish(browser, { ...tokenRef, key: "A".repeat(43) })).toBe("400 invalid_link");
     expect(await finish(browser, tokenRef)).toBe("200");
   });
@@ -167,9 +167,9 @@ describe("a callback", () => {
   test("with the code of another login fails the PKCE check", async () => {
     const log = watchLog();
     const { acme, site, browser } = await openAcme();
-    const callback = acme.approve(await setOut(site.browser(), acme), newPerson());
-    callback.set("state", (await setOut(browser, acme)).searchParams.get("state"));
-    expect(await callBack(browser, acme, callback)).toEqual({ error: "provider_refused" });
+    const callback = acme.approve(await startLogin(site.browser(), acme), newClaims());
+    callback.set("state", (await startLogin(browser, acme)).searchParams.get("state"));
+    expect(await sendCallback(browser, acme, callback)).toEqual({ error: "provider_refused" });
     expect(log()).toContain("invalid_grant");
   });
 
@@ -181,10 +181,10 @@ describe("a callback", () => {
   ])("with %s is rejected before any code is sent", async (_, tamper) => {
     const { acme, browser } = await openAcme();
     acme.metadata.authorization_response_iss_parameter_supported = true;
-    const callback = acme.approve(await setOut(browser, acme), newPerson());
+    const callback = acme.approve(await startLogin(browser, acme), newClaims());
     callback.set("iss", acme.issuer);
     tamper(callback);
-    expect(await callBack(browser, acme, callback)).toEqual({ error: "provider_refused" });
+    expect(await sendCallback(browser, acme, callback)).toEqual({ error: "provider_refused" });
     expect(acme.count(acme.urls.token)).toBe(0);
   });
 });
@@ -194,7 +194,7 @@ describe("a login's Durable Object has no storage and no alarm", () => {
 
   test("once the login is finished", async () => {
     const { acme, browser } = await openAcme();
-    const tokenRef = await comeBack(browser, acme, newPerson());
+    const tokenRef = await runUntilCallback(browser, acme, newClaims());
     expect((await stored(tokenRef.id)).alarm).not.toBeNull();
     await ok(browser.post("/openid/finish", tokenRef));
     expect(await stored(tokenRef.id)).toEqual(GONE);
@@ -202,21 +202,21 @@ describe("a login's Durable Object has no storage and no alarm", () => {
 
   test("once the user has cancelled", async () => {
     const { acme, browser } = await openAcme();
-    const url = await setOut(browser, acme);
-    await callBack(browser, acme, `error=access_denied&state=${url.searchParams.get("state")}`);
+    const url = await startLogin(browser, acme);
+    await sendCallback(browser, acme, `error=access_denied&state=${url.searchParams.get("state")}`);
     expect(await stored(loginId(url))).toEqual(GONE);
   });
 
   test("after ten minutes, and the expired login is rejected even before the alarm has run", async () => {
     const { acme, browser } = await openAcme();
-    const url = await setOut(browser, acme);
+    const url = await startLogin(browser, acme);
     passTime(9 * MINUTE);
-    const tokenRef = await callBack(browser, acme, acme.approve(url, newPerson()));
-    const unanswered = await setOut(browser, acme);
+    const tokenRef = await sendCallback(browser, acme, acme.approve(url, newClaims()));
+    const unanswered = await startLogin(browser, acme);
     passTime(MINUTE);
     expect(await finish(browser, { id: tokenRef.id, key: tokenRef.key })).toBe("400 invalid_link");
     passTime(9 * MINUTE);
-    expect(await callBack(browser, acme, acme.approve(unanswered, newPerson()))).toEqual(INVALID_LOGIN);
+    expect(await sendCallback(browser, acme, acme.approve(unanswered, newClaims()))).toEqual(INVALID_LOGIN);
     for (const id of [tokenRef.id, loginId(unanswered)]) {
       expect(await runAlarm(id, env.OPENID_TOKENS)).toBe(true);
       expect(await stored(id)).toEqual(GONE);
