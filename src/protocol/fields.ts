@@ -70,6 +70,12 @@ export const next = z.nullish(z.string());
 export const remember = z._default(z.boolean(), false);
 export const captcha = z.optional(z.string().check(z.maxLength(2048)));
 
+/** The cursor of a list that is ordered by email address, uid or slug. */
+export const textCursor = z._default(
+  z.string().check(z.regex(/^(?:[\w-]{4}){1,85}(?:[\w-]{2,3})?$/, "must be a cursor from an earlier page")),
+  "",
+);
+
 export const eventCursor = z.optional(
   z.string().check(z.regex(/^[0-9a-f-]{36}$/, "must be a cursor from an earlier page")),
 );

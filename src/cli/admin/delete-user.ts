@@ -1,39 +1,48 @@
-import { type OwnOrg, Success } from "../../protocol/shapes.ts";
+import type { OwnOrg } from "../../protocol/shapes.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
 import { printable, printDone } from "../shared/print.ts";
-import { type AdminApi, connect, connectTo, findAccount, findUid, isRefused } from "./api.ts";
+import { type AdminApi, connect, connectToFeature, isRejected } from "./api.ts";
+import { findAccount, findUid } from "./find.ts";
 import type { Options } from "./list.ts";
 import { putMember } from "./members.ts";
-import { deleteOrg } from "./org.ts";
+import { deleteOrg } from "./orgs.ts";
 
 interface DeleteOptions extends Options {
   successor?: string;
   "delete-orgs"?: boolean;
 }
 
-export async function deleteUser(user: string, options: DeleteOptions): Promise<void> {
-  const { successor, "delete-orgs": deletesOrgs } = options;
-  if (!options.yes) throw new Misuse("Deleting cannot be undone. Add --yes to go ahead.");
-  if (successor !== undefined && deletesOrgs) throw new Misuse("Give --successor or --delete-orgs, and not both.");
-  const api = connect(options.url);
-  const uid = await findUid(api, user);
-  const heir = successor === undefined ? undefined : (await findAccount(api, successor)).user;
-  if (heir?.uid === uid) throw new Failure("Nothing was changed. The successor must be another user.");
-
-  for (const org of heir || deletesOrgs ? await leftOwnerless(api, uid) : []) {
-    const orgs = await connectTo("orgs", options.url);
-    await (heir ? putMember(orgs, org, heir, "owner") : deleteOrg(orgs, org));
-    console.error(printable(heir ? `${heir.email} now owns ${org.slug}.` : `Deleted ${org.slug}.`));
+export async function deleteUser(emailOrUid: string, options: DeleteOptions): Promise<void> {
+  if (!options.yes) throw new Misuse("Deleting a user cannot be undone. Add --yes to confirm.");
+  if (options.successor !== undefined && options["delete-orgs"]) {
+    throw new Misuse("Give either --successor or --delete-orgs, not both.");
   }
-  await api("DELETE", `/users/${uid}`, Success).catch(async (error: unknown) => {
-    if (!isRefused(error, "last_owner")) throw error;
-    const slugs = (await leftOwnerless(api, uid)).map(({ slug }) => slug).join(", ");
+  const api = connect(options.url);
+  const uid = await findUid(api, emailOrUid);
+  const successor = options.successor === undefined ? undefined : (await findAccount(api, options.successor)).user;
+  if (successor?.uid === uid) throw new Failure("Nothing was changed. The successor must be another user.");
+
+  const orgs = successor || options["delete-orgs"] ? await findOrgsNeedingSuccessor(api, uid) : [];
+  for (const org of orgs) {
+    const orgsApi = await connectToFeature("orgs", options.url);
+    if (successor) {
+      await putMember(orgsApi, org, successor, "owner");
+      console.error(printable(`${successor.email} now owns ${org.slug}.`));
+    } else {
+      await deleteOrg(orgsApi, org);
+      console.error(printable(`Deleted ${org.slug}.`));
+    }
+  }
+
+  await api.deleteUser(uid).catch(async (error: unknown) => {
+    if (!isRejected(error, "last_owner")) throw error;
+    const slugs = (await findOrgsNeedingSuccessor(api, uid)).map(({ slug }) => slug).join(", ");
     const fix = "Name a new owner with --successor USER, or give --delete-orgs.";
-    throw new Failure(printable(`${user} was not deleted, as the last owner of ${slugs}. ${fix}`));
+    throw new Failure(printable(`${emailOrUid} was not deleted, because they are the last owner of ${slugs}. ${fix}`));
   });
-  printDone(options, `Deleted ${user}.`, { uid });
+  printDone(options, `Deleted ${emailOrUid}.`, { uid });
 }
 
-async function leftOwnerless(api: AdminApi, uid: string): Promise<OwnOrg[]> {
-  return (await findAccount(api, uid)).orgs.filter(({ needsSuccessor }) => needsSuccessor);
+async function findOrgsNeedingSuccessor(api: AdminApi, uid: string): Promise<OwnOrg[]> {
+  return (await api.user(uid)).orgs.filter(({ needsSuccessor }) => needsSuccessor);
 }

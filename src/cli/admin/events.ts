@@ -1,11 +1,11 @@
 import * as z from "zod/mini";
-import { type AdminEvent, AdminEventPage } from "../../protocol/admin-shapes.ts";
+import type { AdminEvent } from "../../protocol/admin-shapes.ts";
 import { BY_ADMIN_TOKEN, EVENT_TYPES } from "../../protocol/names.ts";
 import { Misuse } from "../shared/failure.ts";
 import { readOptions } from "../shared/options.ts";
-import { type AdminApi, connect, connectTo, findUid, UUID } from "./api.ts";
-import { ADMIN_OPTIONS, printList } from "./list.ts";
-import { findOrg } from "./org.ts";
+import { type AdminApi, connect, connectToFeature } from "./api.ts";
+import { findOrg, findUid, UUID } from "./find.ts";
+import { ADMIN_OPTIONS, type Paging, printList } from "./list.ts";
 
 const text = { type: "string" } as const;
 const OPTIONS = { ...ADMIN_OPTIONS, user: text, org: text, by: text, type: text, until: text } as const;
@@ -24,36 +24,38 @@ const COLUMNS = {
 
 export async function run(args: string[]): Promise<void> {
   const { values } = readOptions(args, OPTIONS);
-  const { type, user, org, by, until } = values;
-  if (type !== undefined && !EVENT_TYPES.some((known) => known === type)) {
-    throw new Misuse(`There is no event type "${type}". The types are: ${EVENT_TYPES.join(", ")}.`);
+  const { user, org, by, until } = values;
+  const type = EVENT_TYPES.find((known) => known === values.type);
+  if (values.type !== undefined && !type) {
+    throw new Misuse(`There is no event type "${values.type}". The types are: ${EVENT_TYPES.join(", ")}.`);
   }
   if (until !== undefined && !z.iso.date().safeParse(until).success) {
-    throw new Misuse(`--until takes a day such as 2026-12-24, not "${until}".`);
+    throw new Misuse(`--until takes a date such as 2026-12-24, not "${until}".`);
   }
   const api = connect(values.url);
   const filters = {
-    ...{ type, until },
+    type,
+    until,
     uid: user === undefined ? undefined : await findUid(api, user),
     org: org === undefined ? undefined : await findOrgId(org, values.url),
     by: by === undefined ? undefined : await findActor(api, by),
   };
-  const fetchPage = (query: object) => api("GET", "/events", AdminEventPage, { ...query, ...filters });
+  const fetchPage = (paging: Paging) => api.events({ ...paging, ...filters });
   await printList({ name: "events", fetchPage, columns: COLUMNS }, values);
 }
 
-/** An id is not looked up: events outlive their organisation. */
-async function findOrgId(typed: string, url: string | undefined): Promise<string> {
-  const id = typed.trim().toLowerCase();
-  return UUID.test(id) ? id : (await findOrg(await connectTo("orgs", url), typed)).id;
+/** Uses an id without looking it up, because a deleted organisation still has events. */
+async function findOrgId(argument: string, url: string | undefined): Promise<string> {
+  const id = argument.trim().toLowerCase();
+  return UUID.test(id) ? id : (await findOrg(await connectToFeature("orgs", url), argument)).id;
 }
 
-async function findActor(api: AdminApi, typed: string): Promise<string> {
-  const word = typed.trim().toUpperCase();
+async function findActor(api: AdminApi, argument: string): Promise<string> {
+  const word = argument.trim().toUpperCase();
   if (word === BY_ADMIN_TOKEN) return word;
-  // The message does not repeat the text: it may be the token itself.
+  // The message does not repeat the argument, because the operator may have passed the token's value.
   if (!word.includes("@") && !UUID.test(word.toLowerCase())) {
-    throw new Misuse(`--by takes an address, a uid, or the word ${BY_ADMIN_TOKEN}.`);
+    throw new Misuse(`--by takes an email address, a uid, or the word ${BY_ADMIN_TOKEN}.`);
   }
-  return findUid(api, typed);
+  return findUid(api, argument);
 }

@@ -1,15 +1,14 @@
 import { createWriteStream, existsSync, renameSync, rmSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
-import { AdminUserPage } from "../../protocol/admin-shapes.ts";
 import type { AdminUser } from "../../protocol/shapes.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
 import type { Cell } from "../shared/print.ts";
 import { formatOf, headerLine, openPrivate, rowLine } from "../shared/table-file.ts";
-import { connect, patiently } from "./api.ts";
+import { connect, retryOnOutage } from "./api.ts";
 import type { Options } from "./list.ts";
 
 const COLUMNS: Record<string, (user: AdminUser) => Cell> = {
-  // The id that an app's own rows have, which the next import keeps as the old id.
+  // The id that the app's own tables use. A later import stores it as `externalId`.
   id: (user) => user.externalId ?? user.uid,
   email: (user) => user.email,
   email_verified: (user) => user.emailVerified,
@@ -35,7 +34,7 @@ export async function exportUsers(file: string, options: Options): Promise<void>
   async function* pages(): AsyncIterable<string> {
     let cursor: string | undefined;
     do {
-      const page = await patiently(() => api("GET", "/users", AdminUserPage, { cursor, limit: "100" }));
+      const page = await retryOnOutage(() => api.users({ cursor, limit: 100 }));
       const rows = page.users.map((user) => Object.entries(COLUMNS).map(([name, cell]) => [name, cell(user)]));
       const lines = rows.map((row) => rowLine(format, Object.fromEntries(row)));
       yield (cursor ? "" : headerLine(format, Object.keys(COLUMNS))) + lines.join("");
@@ -44,8 +43,8 @@ export async function exportUsers(file: string, options: Options): Promise<void>
     } while (cursor);
   }
 
-  if (file && existsSync(file)) throw new Failure(`${file} exists. Choose a new name.`);
-  // Half an export looks like a whole one, so it gets its name last.
+  if (file && existsSync(file)) throw new Failure(`${file} already exists. Choose another file name.`);
+  // An interrupted export looks like a complete one, so the file gets its final name only at the end.
   const partial = `${file}.partial`;
   const output = file ? createWriteStream(partial, { fd: openPrivate(partial) }) : process.stdout;
   try {

@@ -1,6 +1,6 @@
-import { type Invitation, InvitationPage } from "../../protocol/admin-shapes.ts";
+/** `users invite`, `users uninvite` and `users invitations`. */
+import type { Invitation } from "../../protocol/admin-shapes.ts";
 import { canonicalEmail } from "../../protocol/email.ts";
-import { Success } from "../../protocol/shapes.ts";
 import { Misuse } from "../shared/failure.ts";
 import { printDone } from "../shared/print.ts";
 import { connect } from "./api.ts";
@@ -16,19 +16,21 @@ const COLUMNS = {
 
 export async function runInvitations(
   action: string,
-  subject: string,
+  argument: string,
   options: Options & { locale?: string },
 ): Promise<void> {
   if (action === "invitations") {
-    if (subject) throw new Misuse("`users invitations` takes no argument.");
-    const api = connect(options.url);
-    const fetchPage = (query: object) => api("GET", "/invitations", InvitationPage, { ...query });
-    return printList({ name: "invitations", fetchPage, columns: COLUMNS }, options);
+    if (argument) throw new Misuse("`users invitations` takes no argument.");
+    return printList({ name: "invitations", fetchPage: connect(options.url).invitations, columns: COLUMNS }, options);
   }
-  const email = canonicalEmail(subject);
+  const email = canonicalEmail(argument);
   if (!email) throw new Misuse(`\`users ${action}\` needs one email address.`);
-  const [path, done] = action === "invite" ? ["", "Invited"] : ["/withdraw", "Withdrew the invitation of"];
-  const body = JSON.stringify({ email: subject, locale: options.locale });
-  await connect(options.url)("POST", `/invitations${path}`, Success, {}, body);
-  printDone(options, `${done} ${email}.`, { email });
+  const api = connect(options.url);
+  if (action === "invite") {
+    await api.invite({ email: argument, locale: options.locale });
+    printDone(options, `Invited ${email}.`, { email });
+  } else {
+    await api.withdrawInvitation(argument);
+    printDone(options, `Withdrew the invitation of ${email}.`, { email });
+  }
 }

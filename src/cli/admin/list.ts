@@ -1,8 +1,7 @@
 import { Misuse } from "../shared/failure.ts";
 import { type Cell, printable, printJson, printTable } from "../shared/print.ts";
-import type { Query } from "./api.ts";
 
-const LARGEST_PAGE = 100;
+const MAX_PAGE_SIZE = 100;
 
 export const ADMIN_OPTIONS = {
   url: { type: "string" },
@@ -19,11 +18,18 @@ export interface Options {
   yes?: boolean;
 }
 
+export interface Paging {
+  cursor?: string;
+  limit?: number;
+}
+
+/** Describes a paged list: how to fetch it, and how to print it. */
 export interface Listing<Name extends string, Row> {
+  /** The field that holds the rows, both in the API's reply and in the output of `--json`. */
   name: Name;
-  /** What people call the rows, if not `name`. */
+  /** The word for the rows in messages. Defaults to `name`. */
   noun?: string;
-  fetchPage(query: Query): Promise<Record<Name, Row[]> & { cursor: string | null }>;
+  fetchPage(paging: Paging): Promise<Record<Name, Row[]> & { cursor: string | null }>;
   columns: Record<string, (row: Row) => Cell>;
 }
 
@@ -34,18 +40,18 @@ export async function printList<Name extends string, Row>(
   const { rows, cursor } = await readList(listing, options);
   if (options.json) return printJson({ [listing.name]: rows, cursor: cursor ?? null });
   printRows(listing, rows);
-  if (cursor) console.error(`There are more. Raise --limit, or go on with --cursor=${printable(cursor)}`);
+  if (cursor) console.error(`There are more results. Raise --limit, or continue with --cursor=${printable(cursor)}`);
 }
 
-/** Reads as many pages as `--limit` takes, and gives them as one. */
+/** Fetches pages until it has `--limit` rows or the list ends. */
 export async function readList<Name extends string, Row>(
   { name, fetchPage }: Listing<Name, Row>,
   { limit = "50", cursor }: Options,
 ): Promise<{ rows: Row[]; cursor?: string }> {
-  if (!/^[1-9]\d*$/.test(limit)) throw new Misuse(`--limit takes a whole number from 1 up, not "${limit}".`);
+  if (!/^[1-9]\d*$/.test(limit)) throw new Misuse(`--limit takes a whole number of at least 1, not "${limit}".`);
   const rows: Row[] = [];
   do {
-    const page = await fetchPage({ cursor, limit: String(Math.min(Number(limit) - rows.length, LARGEST_PAGE)) });
+    const page = await fetchPage({ cursor, limit: Math.min(Number(limit) - rows.length, MAX_PAGE_SIZE) });
     rows.push(...page[name]);
     cursor = page.cursor ?? undefined;
   } while (cursor && rows.length < Number(limit));

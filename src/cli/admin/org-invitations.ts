@@ -1,16 +1,17 @@
+/** The `orgs` actions that list and change an organisation's invitations. */
 import { canonicalEmail } from "../../protocol/email.ts";
-import { type OrgInvitation, OrgInvitationPage } from "../../protocol/org-shapes.ts";
-import { type Org, Success } from "../../protocol/shapes.ts";
+import type { OrgInvitation } from "../../protocol/org-shapes.ts";
+import type { Org } from "../../protocol/shapes.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
 import { printable, printDone } from "../shared/print.ts";
-import { type AdminApi, reword } from "./api.ts";
+import { type AdminApi, replaceMessages } from "./api.ts";
 import type { Listing, Options } from "./list.ts";
 import { readRole } from "./roles.ts";
 
-export function invitationsOf(api: AdminApi, org: Org): Listing<"invitations", OrgInvitation> {
+export function invitationListing(api: AdminApi, org: Org): Listing<"invitations", OrgInvitation> {
   return {
     name: "invitations",
-    fetchPage: (query) => api("GET", pathOf(org), OrgInvitationPage, query),
+    fetchPage: (paging) => api.orgInvitations(org.id, paging),
     columns: {
       EMAIL: (invitation) => invitation.email,
       ROLE: (invitation) => invitation.role,
@@ -23,45 +24,51 @@ export function invitationsOf(api: AdminApi, org: Org): Listing<"invitations", O
 export async function invite(
   api: AdminApi,
   org: Org,
-  [typed = "", named = "member"]: string[],
+  [emailArgument = "", roleArgument = "member"]: string[],
   options: Options & { locale?: string },
 ): Promise<void> {
-  const [email, role] = [readAddress(typed), readRole(named)];
-  await api("POST", pathOf(org), Success, {}, JSON.stringify({ email: typed, role, locale: options.locale })).catch(
-    reword({ isMember: `${email} is a member of ${org.slug} already. \`orgs role\` changes their role.` }),
-  );
+  const email = readEmail(emailArgument);
+  const role = readRole(roleArgument);
+  await api
+    .inviteMember(org.id, { email: emailArgument, role, locale: options.locale })
+    .catch(
+      replaceMessages({
+        isMember: `${email} is already a member of ${org.slug}. Run \`orgs role\` to change their role.`,
+      }),
+    );
   printDone(options, `Invited ${email} to ${org.slug}, as ${role}.`, { orgId: org.id, email, role });
 }
 
-export async function resend(api: AdminApi, org: Org, [typed = ""]: string[], options: Options): Promise<void> {
-  const { id, email } = await findInvitation(api, org, readAddress(typed));
-  await api("POST", `${pathOf(org)}/${id}/resend`, Success);
-  printDone(options, `Mailed ${email} a new link to ${org.slug}.`, { orgId: org.id, email });
+export async function resend(api: AdminApi, org: Org, [emailArgument = ""]: string[], options: Options): Promise<void> {
+  const { id, email } = await findInvitation(api, org, readEmail(emailArgument));
+  await api.resendOrgInvitation(org.id, id);
+  printDone(options, `Sent ${email} a new invitation to ${org.slug}.`, { orgId: org.id, email });
 }
 
-export async function withdraw(api: AdminApi, org: Org, [typed = ""]: string[], options: Options): Promise<void> {
-  const { id, email } = await findInvitation(api, org, readAddress(typed));
-  await api("DELETE", `${pathOf(org)}/${id}`, Success);
+export async function withdraw(
+  api: AdminApi,
+  org: Org,
+  [emailArgument = ""]: string[],
+  options: Options,
+): Promise<void> {
+  const { id, email } = await findInvitation(api, org, readEmail(emailArgument));
+  await api.withdrawOrgInvitation(org.id, id);
   printDone(options, `Withdrew the invitation of ${email} to ${org.slug}.`, { orgId: org.id, email });
 }
 
-async function findInvitation(api: AdminApi, org: Org, address: string): Promise<OrgInvitation> {
+async function findInvitation(api: AdminApi, org: Org, email: string): Promise<OrgInvitation> {
   let cursor: string | undefined;
   do {
-    const page = await invitationsOf(api, org).fetchPage({ cursor, limit: "100" });
-    const found = page.invitations.find(({ email }) => email === address);
-    if (found) return found;
+    const page = await api.orgInvitations(org.id, { cursor, limit: 100 });
+    const invitation = page.invitations.find((each) => each.email === email);
+    if (invitation) return invitation;
     cursor = page.cursor ?? undefined;
   } while (cursor);
-  throw new Failure(`${address} has no open invitation to ${org.slug}. \`orgs invite\` makes one.`);
+  throw new Failure(`${email} has no open invitation to ${org.slug}. Run \`orgs invite\` to create one.`);
 }
 
-function readAddress(typed: string): string {
-  const address = canonicalEmail(typed);
-  if (address) return address;
-  throw new Misuse(`"${printable(typed)}" is not one email address.`);
-}
-
-function pathOf(org: Org): string {
-  return `/orgs/${org.id}/invitations`;
+function readEmail(emailArgument: string): string {
+  const email = canonicalEmail(emailArgument);
+  if (email) return email;
+  throw new Misuse(`"${printable(emailArgument)}" is not a single email address.`);
 }

@@ -1,14 +1,17 @@
-import { type AdminOrg, AdminOrgPage, OrgReply } from "../../protocol/org-shapes.ts";
+import type { AdminOrg } from "../../protocol/org-shapes.ts";
+import type { Org } from "../../protocol/shapes.ts";
 import { HELP } from "../help.ts";
 import { confirm } from "../shared/ask.ts";
 import { Failure, Misuse } from "../shared/failure.ts";
 import { readOptions, refuseStrayOptions } from "../shared/options.ts";
 import { printDone, printJson, printTable } from "../shared/print.ts";
-import { type AdminApi, connectTo, findAccount, reword, untilFinished } from "./api.ts";
-import { ADMIN_OPTIONS, printList, printRows, readList } from "./list.ts";
-import { addMember, membersOf, removeMember, setRole } from "./members.ts";
-import { deleteOrg, findOrg, STILL_TELLING } from "./org.ts";
-import { invitationsOf, invite, resend, withdraw } from "./org-invitations.ts";
+import { type AdminApi, connectToFeature, isRejected, repeatUntilFinished, replaceMessages } from "./api.ts";
+import { findAccount, findOrg } from "./find.ts";
+import { ADMIN_OPTIONS, type Paging, printList, printRows, readList } from "./list.ts";
+import { addMember, memberListing, removeMember, setRole } from "./members.ts";
+import { invitationListing, invite, resend, withdraw } from "./org-invitations.ts";
+
+const PROGRESS_MESSAGE = "The change is saved, but there are more members to update. Continuing.";
 
 const OPTIONS = {
   ...ADMIN_OPTIONS,
@@ -17,26 +20,26 @@ const OPTIONS = {
   slug: { type: "string" },
   locale: { type: "string" },
 } as const;
-const OWNERS = { owner: ["create"], slug: ["create", "rename"], locale: ["invite"] };
+const ACTIONS_BY_OPTION = { owner: ["create"], slug: ["create", "rename"], locale: ["invite"] };
 type Options = ReturnType<typeof readOptions<typeof OPTIONS>>["values"];
-type Action = (api: AdminApi, words: string[], options: Options) => Promise<void>;
-type OrgAction = (api: AdminApi, org: AdminOrg, words: string[], options: Options) => Promise<void>;
+type Action = (api: AdminApi, args: string[], options: Options) => Promise<void>;
+type OrgAction = (api: AdminApi, org: AdminOrg, args: string[], options: Options) => Promise<void>;
 
-/** Each with the words that it takes. A text or a name may be several, as when it is typed without quotes. */
+/** Each action with its arguments. TEXT and NAME may be several arguments, so they can be typed without quotes. */
 const ACTIONS = new Map<string, [string, Action]>([
   ["list", ["[TEXT]", list]],
-  ["show", ["ORG", inOrg(show)]],
+  ["show", ["ORG", withOrg(show)]],
   ["create", ["NAME", create]],
-  ["rename", ["ORG [NAME]", inOrg(rename)]],
+  ["rename", ["ORG [NAME]", withOrg(rename)]],
   ["delete", ["ORG", remove]],
-  ["members", ["ORG", inOrg((api, org, _, options) => printList(membersOf(api, org), options))]],
-  ["add", ["ORG USER [ROLE]", inOrg(addMember)]],
-  ["role", ["ORG USER ROLE", inOrg(setRole)]],
-  ["remove", ["ORG USER", inOrg(removeMember)]],
-  ["invite", ["ORG ADDRESS [ROLE]", inOrg(invite)]],
-  ["invitations", ["ORG", inOrg((api, org, _, options) => printList(invitationsOf(api, org), options))]],
-  ["resend", ["ORG ADDRESS", inOrg(resend)]],
-  ["withdraw", ["ORG ADDRESS", inOrg(withdraw)]],
+  ["members", ["ORG", withOrg((api, org, _, options) => printList(memberListing(api, org), options))]],
+  ["add", ["ORG USER [ROLE]", withOrg(addMember)]],
+  ["role", ["ORG USER ROLE", withOrg(setRole)]],
+  ["remove", ["ORG USER", withOrg(removeMember)]],
+  ["invite", ["ORG ADDRESS [ROLE]", withOrg(invite)]],
+  ["invitations", ["ORG", withOrg((api, org, _, options) => printList(invitationListing(api, org), options))]],
+  ["resend", ["ORG ADDRESS", withOrg(resend)]],
+  ["withdraw", ["ORG ADDRESS", withOrg(withdraw)]],
 ]);
 
 const COLUMNS = {
@@ -47,39 +50,43 @@ const COLUMNS = {
   NAME: (org: AdminOrg) => org.name,
 };
 
-export async function run(args: string[]): Promise<void> {
-  const { values, positionals } = readOptions(args, OPTIONS, Infinity);
-  const [action = "", ...words] = positionals.map((word) => word.trim());
-  const [usage = "", act] = ACTIONS.get(action) ?? [];
-  if (!act) throw new Misuse(HELP.orgs);
-  const slots = usage.split(" ");
-  const isShort = slots.some((slot, index) => !slot.startsWith("[") && !words[index]);
-  const isLong = words.length > slots.length && !/NAME|TEXT/.test(usage);
-  if (isShort || isLong) throw new Misuse(`Write it as \`orgs ${action} ${usage}\`. See --help.`);
-  refuseStrayOptions("orgs", action, values, OWNERS);
+export async function run(argv: string[]): Promise<void> {
+  const { values, positionals } = readOptions(argv, OPTIONS, Infinity);
+  const [action = "", ...args] = positionals.map((word) => word.trim());
+  const [usage = "", runAction] = ACTIONS.get(action) ?? [];
+  if (!runAction) throw new Misuse(HELP.orgs);
+  const placeholders = usage.split(" ");
+  const hasTooFew = placeholders.some((placeholder, index) => !placeholder.startsWith("[") && !args[index]);
+  const hasTooMany = args.length > placeholders.length && !/NAME|TEXT/.test(usage);
+  if (hasTooFew || hasTooMany)
+    throw new Misuse(`Wrong number of arguments. Use \`orgs ${action} ${usage}\`. See --help.`);
+  refuseStrayOptions("orgs", action, values, ACTIONS_BY_OPTION);
   if (action === "create" && !values.owner) throw new Misuse("An organisation needs an owner. Give --owner USER.");
-  if (action === "rename" && !words[1] && !values.slug) throw new Misuse("Give a new name, a new --slug, or both.");
-  await act(await connectTo("orgs", values.url), words, values);
+  if (action === "rename" && !args[1] && !values.slug) throw new Misuse("Give a new name, a new --slug, or both.");
+  await runAction(await connectToFeature("orgs", values.url), args, values);
 }
 
-function inOrg(act: OrgAction): Action {
-  return async (api, [named = "", ...words], options) => {
-    const org = await findOrg(api, named);
-    if (org.deleting) throw new Failure(`${org.slug} is being deleted. \`orgs delete\` finishes that now.`);
-    await act(api, org, words, options);
+/** Looks up the organisation that the first argument names, and passes it on with the remaining arguments. */
+function withOrg(runAction: OrgAction): Action {
+  return async (api, [slugOrId = "", ...args], options) => {
+    const org = await findOrg(api, slugOrId);
+    if (org.deleting)
+      throw new Failure(`${org.slug} is being deleted. Run \`orgs delete\` to finish the deletion now.`);
+    await runAction(api, org, args, options);
   };
 }
 
-function list(api: AdminApi, words: string[], options: Options): Promise<void> {
-  const fetchPage = (query: object) => api("GET", "/orgs", AdminOrgPage, { ...query, q: words.join(" ") });
+function list(api: AdminApi, args: string[], options: Options): Promise<void> {
+  const fetchPage = (paging: Paging) => api.orgs({ ...paging, q: args.join(" ") });
   return printList({ name: "orgs", noun: "organisations", fetchPage, columns: COLUMNS }, options);
 }
 
 async function show(api: AdminApi, org: AdminOrg, _: string[], { json, limit }: Options): Promise<void> {
-  const [ofMembers, ofInvitations] = [membersOf(api, org), invitationsOf(api, org)];
+  const memberList = memberListing(api, org);
+  const invitationList = invitationListing(api, org);
   const [members, invitations] = await Promise.all([
-    readList(ofMembers, { limit }),
-    readList(ofInvitations, { limit }),
+    readList(memberList, { limit }),
+    readList(invitationList, { limit }),
   ]);
   const more = Boolean(members.cursor ?? invitations.cursor);
   if (json) return printJson({ org, members: members.rows, invitations: invitations.rows, more });
@@ -90,31 +97,41 @@ async function show(api: AdminApi, org: AdminOrg, _: string[], { json, limit }: 
     ["Created", org.createdAt],
   ]);
   console.log();
-  printRows(ofMembers, members.rows);
+  printRows(memberList, members.rows);
   console.log();
-  printRows(ofInvitations, invitations.rows);
-  if (more) console.error("There are more. Raise --limit, or use `orgs members` and `orgs invitations`.");
+  printRows(invitationList, invitations.rows);
+  if (more) console.error("There are more results. Raise --limit, or use `orgs members` and `orgs invitations`.");
 }
 
-async function create(api: AdminApi, words: string[], options: Options): Promise<void> {
+async function create(api: AdminApi, args: string[], options: Options): Promise<void> {
   const { uid, email } = (await findAccount(api, options.owner ?? "")).user;
-  const body = JSON.stringify({ name: words.join(" "), slug: options.slug, owner: uid });
-  const { org } = await api("POST", "/orgs", OrgReply, {}, body).catch(
-    reword({ notVerified: `${email} has not verified their address, and can own nothing until then.` }),
-  );
+  const org = await api
+    .createOrg({ name: args.join(" "), slug: options.slug, owner: uid })
+    .catch(
+      replaceMessages({
+        notVerified: `${email} has not verified their email address, so they cannot be an owner yet.`,
+      }),
+    );
   printDone(options, `Created ${org.name}, with the slug ${org.slug} and the id ${org.id}.`, { org });
 }
 
-async function rename(api: AdminApi, { id }: AdminOrg, words: string[], options: Options): Promise<void> {
-  const body = JSON.stringify({ name: words.join(" ") || undefined, slug: options.slug });
-  const { org } = await untilFinished(() => api("PATCH", `/orgs/${id}`, OrgReply, {}, body), STILL_TELLING);
-  printDone(options, `It is now ${org.name}, with the slug ${org.slug}.`, { org });
+async function rename(api: AdminApi, { id }: AdminOrg, args: string[], options: Options): Promise<void> {
+  const changes = { name: args.join(" ") || undefined, slug: options.slug };
+  const org = await repeatUntilFinished(() => api.updateOrg(id, changes), PROGRESS_MESSAGE);
+  printDone(options, `The organisation is now called ${org.name}, with the slug ${org.slug}.`, { org });
 }
 
-async function remove(api: AdminApi, [named = ""]: string[], options: Options): Promise<void> {
-  const org = await findOrg(api, named);
+async function remove(api: AdminApi, [slugOrId = ""]: string[], options: Options): Promise<void> {
+  const org = await findOrg(api, slugOrId);
   if (!options.yes && !org.deleting)
-    await confirm(`Delete ${org.slug} (${org.name}) for good, and remove its members?`);
+    await confirm(`Permanently delete ${org.slug} (${org.name}) and remove its members?`);
   await deleteOrg(api, org);
   printDone(options, `Deleted ${org.slug}.`, { orgId: org.id });
+}
+
+export async function deleteOrg(api: AdminApi, { id }: Org): Promise<void> {
+  await repeatUntilFinished(() => api.deleteOrg(id), PROGRESS_MESSAGE).catch((error: unknown) => {
+    // A 404 means that the Worker's background job finished the deletion first.
+    if (!isRejected(error, "not_found")) throw error;
+  });
 }

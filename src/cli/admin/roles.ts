@@ -1,10 +1,10 @@
-/** A user's own roles, outside any organisation. */
+/** `users roles`: the roles that a user has outside any organisation. */
 import { PAGES_PATH } from "../../protocol/names.ts";
 import { canonicalRole, ROLE_RULE } from "../../protocol/roles.ts";
-import { Success } from "../../protocol/shapes.ts";
 import { Misuse } from "../shared/failure.ts";
 import { printable, printDone, printJson } from "../shared/print.ts";
-import { connect, findAccount, reword } from "./api.ts";
+import { connect, replaceMessages } from "./api.ts";
+import { findAccount } from "./find.ts";
 import type { Options } from "./list.ts";
 
 interface RoleOptions extends Options {
@@ -13,51 +13,59 @@ interface RoleOptions extends Options {
   clear?: boolean;
 }
 
-export async function runRoles(user: string, options: RoleOptions, words: string[]): Promise<void> {
-  const edit = readEdit(options, words);
+export async function runRoles(emailOrUid: string, options: RoleOptions, args: string[]): Promise<void> {
+  const edit = readEdit(options, args);
   const api = connect(options.url);
-  const { uid, email, roles: before } = (await findAccount(api, user)).user;
-  if (!edit) return options.json ? printJson({ uid, roles: before }) : console.log(printable(describe(email, before)));
+  const { uid, email, roles: before } = (await findAccount(api, emailOrUid)).user;
+  if (!edit)
+    return options.json ? printJson({ uid, roles: before }) : console.log(printable(describeRoles(email, before)));
 
   const roles = [...new Set(edit(before))];
-  await api("PUT", `/users/${uid}/roles`, Success, {}, JSON.stringify({ roles })).catch(
-    reword({
-      notVerified: `${email} has not verified their address, and can have no role until then.`,
-      operatorNeedsFactor: `An operator needs a second factor. Have ${email} add a passkey or an authenticator app at ${PAGES_PATH}/account first.`,
+  await api.setRoles(uid, roles).catch(
+    replaceMessages({
+      notVerified: `${email} has not verified their email address, so they cannot have a role yet.`,
+      operatorNeedsFactor: `An operator needs a second factor. Ask ${email} to add a passkey or an authenticator app at ${PAGES_PATH}/account first.`,
     }),
   );
-  const lost = before.filter((role) => !roles.includes(role));
-  printDone(options, describe(email, roles) + (lost.length > 0 ? ` Removed: ${lost.join(", ")}.` : ""), { uid, roles });
+  const removed = before.filter((role) => !roles.includes(role));
+  printDone(options, describeRoles(email, roles) + (removed.length > 0 ? ` Removed: ${removed.join(", ")}.` : ""), {
+    uid,
+    roles,
+  });
 }
 
-export function readRole(typed: string): string {
-  const role = canonicalRole(typed);
+export function readRole(argument: string): string {
+  const role = canonicalRole(argument);
   if (role) return role;
-  throw new Misuse(`"${printable(typed)}" cannot be a role. Use ${ROLE_RULE}`);
+  throw new Misuse(`"${printable(argument)}" is not a valid role. Use ${ROLE_RULE}`);
 }
 
-/** What the command line makes of the present roles, or `undefined` if it only asks for them. */
-function readEdit({ add, remove, clear }: RoleOptions, words: string[]): ((roles: string[]) => string[]) | undefined {
-  const hasWords = words.length > 0;
-  if (clear && (add || remove || hasWords)) throw new Misuse("--clear takes every role, and goes with no other.");
-  if (add && remove && hasWords) throw new Misuse("With --add and --remove, write each list as a,b.");
+/** Returns a function from the current roles to the new ones, or `undefined` if the command only shows the roles. */
+function readEdit({ add, remove, clear }: RoleOptions, args: string[]): ((roles: string[]) => string[]) | undefined {
+  const hasArgs = args.length > 0;
+  if (clear && (add || remove || hasArgs))
+    throw new Misuse("--clear removes all roles, so it cannot be combined with other roles.");
+  if (add && remove && hasArgs)
+    throw new Misuse("When you use both --add and --remove, separate the roles with commas, as in a,b.");
   if (clear) return () => [];
   if (!add && !remove) {
-    const roles = readRoles(words);
-    return hasWords ? () => roles : undefined;
+    const roles = readRoles(args);
+    return hasArgs ? () => roles : undefined;
   }
-  // In `--add a b`, the option holds only the first.
-  const [given, taken] = [readRoles(add ? [...add, ...words] : []), readRoles(remove ? [...remove, ...words] : [])];
-  return (roles) => [...roles, ...given].filter((role) => !taken.includes(role));
+  // In `--add a b`, only `a` is the option's value. `b` arrives as a positional argument.
+  const toAdd = add ? readRoles([...add, ...args]) : [];
+  const toRemove = remove ? readRoles([...remove, ...args]) : [];
+  return (roles) => [...roles, ...toAdd].filter((role) => !toRemove.includes(role));
 }
 
-/** A script's empty variable must not take someone's roles. */
-function readRoles(words: string[]): string[] {
-  const names = words.flatMap((word) => word.split(/[\s,;]+/)).filter(Boolean);
-  if (words.length > 0 && names.length === 0) throw new Misuse("Name a role. To take them all, give --clear.");
+/** Rejects an empty argument, so that an unset variable in a script cannot remove all of a user's roles. */
+function readRoles(args: string[]): string[] {
+  const names = args.flatMap((arg) => arg.split(/[\s,;]+/)).filter(Boolean);
+  if (args.length > 0 && names.length === 0)
+    throw new Misuse("Name at least one role. To remove all roles, use --clear.");
   return names.map(readRole);
 }
 
-function describe(email: string, roles: string[]): string {
+function describeRoles(email: string, roles: string[]): string {
   return roles.length > 0 ? `The roles of ${email}: ${roles.join(", ")}.` : `${email} has no roles.`;
 }

@@ -1,17 +1,18 @@
-import { AdminUserPage } from "../../protocol/admin-shapes.ts";
-import { type AdminUser, Success } from "../../protocol/shapes.ts";
+import type { Query } from "../../protocol/admin-client.ts";
+import type { AdminUser } from "../../protocol/shapes.ts";
 import { HELP } from "../help.ts";
 import { Misuse } from "../shared/failure.ts";
 import { readOptions, refuseStrayOptions } from "../shared/options.ts";
 import { printable, printDone } from "../shared/print.ts";
-import { showAccount, statusOf } from "./account.ts";
-import { connect, findUid, type Query } from "./api.ts";
+import { connect } from "./api.ts";
+import { removePassword, unlink, verify } from "./credentials.ts";
 import { deleteUser } from "./delete-user.ts";
 import { exportUsers } from "./export.ts";
+import { findUid } from "./find.ts";
 import { INVITATION_ACTIONS, runInvitations } from "./invitations.ts";
-import { ADMIN_OPTIONS, printList } from "./list.ts";
+import { ADMIN_OPTIONS, type Paging, printList } from "./list.ts";
 import { readRole, runRoles } from "./roles.ts";
-import { removePassword, unlink, verify } from "./ways-in.ts";
+import { showUser, userStatus } from "./show-user.ts";
 
 const OPTIONS = {
   ...ADMIN_OPTIONS,
@@ -24,23 +25,26 @@ const OPTIONS = {
   successor: { type: "string" },
   "delete-orgs": { type: "boolean" },
 } as const;
-const OWNERS = {
-  ...{ role: ["list", "find"] },
-  ...{ add: ["roles"], remove: ["roles"], clear: ["roles"] },
-  ...{ successor: ["delete"], "delete-orgs": ["delete"] },
+const ACTIONS_BY_OPTION = {
+  role: ["list", "find"],
+  add: ["roles"],
+  remove: ["roles"],
+  clear: ["roles"],
+  successor: ["delete"],
+  "delete-orgs": ["delete"],
 };
 type Options = ReturnType<typeof readOptions<typeof OPTIONS>>["values"];
-type Action = (user: string, options: Options, more: string[]) => Promise<void>;
+type Action = (emailOrUid: string, options: Options, rest: string[]) => Promise<void>;
 
-const ON_ONE_USER = new Map<string, Action>([
-  ["show", showAccount],
+const USER_ACTIONS = new Map<string, Action>([
+  ["show", showUser],
   ["roles", runRoles],
-  ["suspend", change("suspend", "Suspended")],
-  ["unsuspend", change("unsuspend", "Unsuspended")],
-  ["unlock", change("unlock", "Unlocked")],
-  ["logout", change("logout", "Signed out")],
-  ["resend", change("resend", "Mailed a new link to")],
-  ["clear-factors", change("clear-factors", "Cleared the factors of")],
+  ["suspend", simpleAction("suspend", "Suspended")],
+  ["unsuspend", simpleAction("unsuspend", "Unsuspended")],
+  ["unlock", simpleAction("unlock", "Unlocked")],
+  ["logout", simpleAction("logoutUser", "Signed out")],
+  ["resend", simpleAction("resendVerification", "Sent a new verification link to")],
+  ["clear-factors", simpleAction("clearFactors", "Removed the second factors of")],
   ["verify", verify],
   ["remove-password", removePassword],
   ["unlink", unlink],
@@ -50,7 +54,7 @@ const ON_ONE_USER = new Map<string, Action>([
 const COLUMNS = {
   UID: (user: AdminUser) => user.uid,
   EMAIL: (user: AdminUser) => user.email,
-  STATUS: statusOf,
+  STATUS: userStatus,
   "LAST SIGN-IN": (user: AdminUser) => user.lastLoginAt,
   USERNAME: (user: AdminUser) => user.username,
   "OLD ID": (user: AdminUser) => user.externalId,
@@ -60,51 +64,56 @@ const COLUMNS = {
 
 export async function run(args: string[]): Promise<void> {
   const { values, positionals } = readOptions(args, OPTIONS, Infinity);
-  const [action = "", subject = "", ...more] = positionals;
-  const act = ON_ONE_USER.get(action);
-  if (!act && !["list", "find", "search", "export", ...INVITATION_ACTIONS].includes(action))
+  const [action = "", argument = "", ...rest] = positionals;
+  const userAction = USER_ACTIONS.get(action);
+  if (!userAction && !["list", "find", "search", "export", ...INVITATION_ACTIONS].includes(action))
     throw new Misuse(HELP.users);
-  refuseStrayOptions("users", action, values, OWNERS);
-  const extra = ["find", "roles"].includes(action) ? undefined : more[action === "unlink" ? 1 : 0];
+  refuseStrayOptions("users", action, values, ACTIONS_BY_OPTION);
+  const extra = ["find", "roles"].includes(action) ? undefined : rest[action === "unlink" ? 1 : 0];
   if (extra !== undefined) throw new Misuse(`Unexpected argument '${printable(extra)}'. See --help.`);
 
-  if (action === "export") return exportUsers(subject, values);
-  if (INVITATION_ACTIONS.includes(action)) return runInvitations(action, subject, values);
-  if (action === "list" && subject) throw new Misuse("`users list` takes no argument. Try `users find`.");
-  if (action !== "list" && !subject.trim()) {
-    throw new Misuse(`\`users ${action}\` needs ${act ? "an address or a uid" : "the text to look for"}.`);
+  if (action === "export") return exportUsers(argument, values);
+  if (INVITATION_ACTIONS.includes(action)) return runInvitations(action, argument, values);
+  if (action === "list" && argument) throw new Misuse("`users list` takes no argument. Try `users find`.");
+  if (action !== "list" && !argument.trim()) {
+    throw new Misuse(`\`users ${action}\` needs ${userAction ? "an email address or a uid" : "the text to look for"}.`);
   }
-  if (act) return act(subject, values, more);
-  return action === "search" ? search(subject, values) : find([subject, ...more].join(" "), values);
+  if (userAction) return userAction(argument, values, rest);
+  return action === "search" ? search(argument, values) : find([argument, ...rest].join(" "), values);
 }
 
-/** A script may act on every user that this gives, so only a person's search falls back on the wider one. */
+/**
+ * Finds users by the start of their email address, and falls back to `users find` if there are none.
+ * With `--json` there is no fallback, because a script may act on every user in the result.
+ */
 async function search(start: string, options: Options): Promise<void> {
-  const { users } = await connect(options.url)("GET", "/users", AdminUserPage, { q: start, limit: "1" });
+  const { users } = await connect(options.url).users({ q: start, limit: 1 });
   if (users.length > 0 || options.json) return list({ q: start }, options);
-  console.error(printable(`No address starts with "${start}". This is what \`users find\` gives.`));
+  console.error(printable(`No email address starts with "${start}". Showing the results of \`users find\` instead.`));
   return find(start, options);
 }
 
-/** A search that stopped early gives a cursor as a full page does, so the list goes on by itself. */
+/** A search that stops early returns a cursor, just as a full page does, so `printList` continues it automatically. */
 function find(text: string, options: Options): Promise<void> {
-  return list(
-    { search: text || undefined, role: options.role === undefined ? undefined : readRole(options.role) },
-    options,
-  );
+  const role = options.role === undefined ? undefined : readRole(options.role);
+  return list({ search: text, role }, options);
 }
 
-function list(wanted: Query, options: Options): Promise<void> {
+function list(filters: Query<"GET /admin/users">, options: Options): Promise<void> {
   const api = connect(options.url);
-  const fetchPage = (query: object) => api("GET", "/users", AdminUserPage, { ...query, ...wanted });
+  const fetchPage = (paging: Paging) => api.users({ ...paging, ...filters });
   return printList({ name: "users", fetchPage, columns: COLUMNS }, options);
 }
 
-function change(path: string, done: string): Action {
-  return async (user, options) => {
+/** An action that calls one admin method with the uid, and then prints `message` followed by the user. */
+function simpleAction(
+  method: "suspend" | "unsuspend" | "unlock" | "logoutUser" | "resendVerification" | "clearFactors",
+  message: string,
+): Action {
+  return async (emailOrUid, options) => {
     const api = connect(options.url);
-    const uid = await findUid(api, user);
-    await api("POST", `/users/${uid}/${path}`, Success);
-    printDone(options, `${done} ${user}.`, { uid });
+    const uid = await findUid(api, emailOrUid);
+    await api[method](uid);
+    printDone(options, `${message} ${emailOrUid}.`, { uid });
   };
 }

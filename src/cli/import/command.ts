@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
-import { ImportStatus, USERS_PER_IMPORT } from "../../protocol/import.ts";
+import { USERS_PER_IMPORT } from "../../protocol/import.ts";
 import { API_PATH } from "../../protocol/names.ts";
 import { Config } from "../../protocol/shapes.ts";
 import { connect } from "../admin/api.ts";
@@ -46,7 +46,7 @@ export async function run(args: string[]): Promise<void> {
   }
 
   const api = connect(values.url);
-  const status = await api("GET", "/import", ImportStatus);
+  const status = await api.importStatus();
   const config = Config.safeParse((await fetchJson(new URL(`${API_PATH}/config`, api.origin))).body).data;
   say(`${dryRun ? "A dry run against" : "Importing into"} ${api.origin.origin}.`);
   if (verified) say(VERIFIED_WARNING);
@@ -91,7 +91,7 @@ export async function run(args: string[]): Promise<void> {
 }
 
 async function printStatus(url: string | undefined, json: boolean | undefined): Promise<void> {
-  const status = await connect(url)("GET", "/import", ImportStatus);
+  const status = await connect(url).importStatus();
   console.log(json ? JSON.stringify(status) : statusLines(status).join("\n"));
 }
 

@@ -1,5 +1,5 @@
-import { ImportReply, type ImportResult, USERS_PER_IMPORT } from "../../protocol/import.ts";
-import { type AdminApi, patiently } from "../admin/api.ts";
+import { type ImportedUser, type ImportResult, USERS_PER_IMPORT } from "../../protocol/import.ts";
+import { type AdminApi, retryOnOutage } from "../admin/api.ts";
 import { Failure } from "../shared/failure.ts";
 import type { Entry } from "./join.ts";
 
@@ -11,8 +11,8 @@ const MAX_ENTRIES = 10 * USERS_PER_IMPORT;
 
 interface Batch {
   entries: Entry[];
-  /** The users of those entries, as JSON. A rejected entry has none. */
-  users: string[];
+  /** The users of those entries. A rejected entry has none. */
+  users: ImportedUser[];
 }
 
 export interface Outcome extends Entry {
@@ -46,16 +46,15 @@ function* batches(entries: Iterable<Entry>, maxUsers: number): Iterable<Batch> {
       [batch, bytes] = [{ entries: [], users: [] }, 0];
     }
     batch.entries.push(entry);
-    if (json) batch.users.push(json);
+    if (entry.user) batch.users.push(entry.user);
     bytes += size;
   }
   yield batch;
 }
 
 async function sendBatch(api: AdminApi, { entries, users }: Batch, dryRun: boolean): Promise<Outcome[]> {
-  const body = `{"dryRun":${dryRun},"users":[${users.join(",")}]}`;
   const { results } =
-    users.length > 0 ? await patiently(() => api("POST", "/import", ImportReply, {}, body)) : { results: [] };
+    users.length > 0 ? await retryOnOutage(() => api.importUsers(users, { dryRun })) : { results: [] };
   if (results.length !== users.length) throw new Failure("Splitkey did not answer for each user that it was sent.");
   return entries.map((entry) => {
     const result = (entry.user && results.shift()) || { status: "rejected", reason: entry.reason };

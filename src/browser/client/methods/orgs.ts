@@ -1,8 +1,8 @@
 import type { Joined, MemberPage, OrgInvitationPage, OrgReply } from "../../../protocol/org-shapes.ts";
 import type { Membership, Org, OwnOrg } from "../../../protocol/shapes.ts";
+import { pathSegment, queryString } from "../../../protocol/url.ts";
 import type { Api } from "../api.ts";
 import { type Link, readLink, readNewEmail } from "../input.ts";
-import { search, segment } from "../path.ts";
 
 export interface InOrg {
   /** The organisation's id or slug. */
@@ -25,7 +25,7 @@ export interface Invitee {
 }
 
 function path(...parts: string[]): string {
-  return `/orgs/${parts.map(segment).join("/")}`;
+  return `/orgs/${parts.map(pathSegment).join("/")}`;
 }
 
 export function orgMethods(api: Api) {
@@ -56,7 +56,7 @@ export function orgMethods(api: Api) {
 
     /** Returns a page of members. With `email`, returns only the member who has that email address. */
     members: ({ org, email, cursor, limit }: InOrg & Paged & { email?: string }): Promise<MemberPage> =>
-      api.call("GET", path(org, "members") + search({ email, cursor, limit })),
+      api.call("GET", path(org, "members") + queryString({ email, cursor, limit })),
 
     /** Changes a member's role. */
     setMemberRole: ({ org, uid, role }: InOrg & { uid: string; role: string }): Promise<void> =>
@@ -72,7 +72,7 @@ export function orgMethods(api: Api) {
 
     /** Returns a page of the open invitations. */
     invitations: ({ org, cursor, limit }: InOrg & Paged): Promise<OrgInvitationPage> =>
-      api.call("GET", path(org, "invitations") + search({ cursor, limit })),
+      api.call("GET", path(org, "invitations") + queryString({ cursor, limit })),
 
     /** Sends an invitation email again. */
     resendInvitation: ({ org, id }: InOrg & { id: string }): Promise<void> =>
