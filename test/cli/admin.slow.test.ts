@@ -30,10 +30,12 @@ afterAll(() => Promise.all([server?.stop(), cleanUp()]));
 const run = (line, env) => splitkey(line.split(" "), { cwd, env });
 const json = async (line) => JSON.parse((await run(`${line} --json`)).stdout);
 
-test("a list joins pages up to --limit, and goes on from --cursor", async () => {
+test("a list fetches pages up to --limit, and continues from --cursor", async () => {
   const first = await json("users search USER --limit 110");
   const rest = await json(`users search user --cursor ${first.cursor}`);
-  expect([first.users.length, rest.users.length, rest.cursor]).toEqual([110, 10, null]);
+  expect(first.users).toHaveLength(110);
+  expect(rest.users).toHaveLength(10);
+  expect(rest.cursor).toBeNull();
   expect(new Set([...first.users, ...rest.users].map((user) => user.uid)).size).toBe(120);
 
   const table = await run("users list --limit 2");
@@ -41,7 +43,7 @@ test("a list joins pages up to --limit, and goes on from --cursor", async () => 
   expect(table.stderr).toContain("--cursor");
 });
 
-test("a user's name cannot act on the terminal, and survives in JSON", async () => {
+test("control characters in a user's name are escaped, and the JSON still parses to the same name", async () => {
   for (const line of ["users list", "users show user100@example.com", "users list --json"]) {
     const { stdout } = await run(line);
     expect(stdout).toContain("Eve\\u001b[2J\\u009b31m\\u202e");
@@ -50,7 +52,7 @@ test("a user's name cannot act on the terminal, and survives in JSON", async () 
   expect((await json("users show user100@example.com")).user.name).toBe(NAME);
 });
 
-test("an operator signs out, suspends, restores and deletes a user, by address or uid", async () => {
+test("an operator signs out, suspends, restores and deletes a user, by email address or uid", async () => {
   const ann = await signUp(createClient, server.url, "ann@example.com");
   const login = () => ann.login({ email: "ann@example.com", password: PASSWORD });
   const { uid } = (await ann.session()).user;
@@ -73,29 +75,31 @@ test("an operator signs out, suspends, restores and deletes a user, by address o
   expect(await run(`users show ${uid}`)).toMatchObject({ code: 1, stdout: "" });
 });
 
-test("the start of an address never stands for a user", async () => {
+test("a partial email address never selects a user", async () => {
   const { code, stderr } = await run("users delete user100@example.co --yes");
-  expect([code, stderr]).toEqual([1, "There is no user with the address user100@example.co.\n"]);
+  expect(code).toBe(1);
+  expect(stderr).toBe("There is no user with the email address user100@example.co.\n");
 });
 
-test("a wrong token is exit code 1", async () => {
+test("a wrong token exits with code 1", async () => {
   const { code, stderr } = await run("users list", { ADMIN_TOKEN: "wrong" });
-  expect([code, stderr]).toEqual([1, expect.stringContaining("Check ADMIN_TOKEN")]);
+  expect(code).toBe(1);
+  expect(stderr).toContain("Check ADMIN_TOKEN");
 });
 
 test.each([
   ["frobnicate", "no command"],
-  ["users suspend", "needs an address or a uid"],
-  ["users show ../events", "neither an address nor a uid"],
+  ["users suspend", "needs an email address or a uid"],
+  ["users show ../events", "neither an email address nor a uid"],
   ["users list --limit 1.5", "whole number"],
   ["users list --colour", "--colour"],
   ["events --type logn", "login_failed"],
-])("`%s` is exit code 2", async (line, message) => {
+])("`%s` exits with code 2", async (line, message) => {
   expect(await run(line)).toMatchObject({ code: 2, stdout: "", stderr: expect.stringContaining(message) });
 });
 
 test.each(["init", "dev", "deploy", "doctor", "users", "orgs", "stats", "events"])(
-  "`%s --help` explains it",
+  "`%s --help` prints the usage",
   async (command) => {
     const usage = expect.stringContaining(`Usage: splitkey ${command}`);
     expect(await run(`${command} --help`)).toMatchObject({ code: 0, stdout: usage });

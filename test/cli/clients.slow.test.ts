@@ -4,7 +4,7 @@ import { cleanUp, makeFolder, signUp, splitkey } from "../support/command.ts";
 import { startServer, type TestServer } from "../support/server.ts";
 
 const ADMIN_TOKEN = "an-admin-token-for-tests-and-nothing-else";
-const BACK = "https://shop.example/back";
+const REDIRECT_URI = "https://shop.example/back";
 let server: TestServer;
 let cwd: string;
 
@@ -17,34 +17,39 @@ afterAll(() => Promise.all([server?.stop(), cleanUp()]));
 
 const run = (line, input) => splitkey(line.split(" "), { cwd, input, env: { ADMIN_TOKEN, SPLITKEY_URL: server.url } });
 const json = async (line) => JSON.parse((await run(`${line} --json`)).stdout);
-const listed = async (id) => (await json("clients list")).clients.find(({ clientId }) => clientId === id);
+const findClient = async (id) => (await json("clients list")).clients.find(({ clientId }) => clientId === id);
 const post = (path, body) => fetch(`${server.url}/auth/api/oauth/${path}`, { method: "POST", body });
 
-/** Whether the Worker takes these for a client's id and secret. */
-async function isKnown(client_id, client_secret) {
+/** Whether the Worker accepts this client id and secret. */
+async function canAuthenticate(client_id, client_secret) {
   return (await post("introspect", new URLSearchParams({ client_id, client_secret, token: "none" }))).ok;
 }
 
-test("a confidential client's secret is printed once, and a rotation ends it", async () => {
-  const uris = `--redirect-uri ${BACK} --redirect-uri ${BACK}2 --logout-uri https://shop.example/`;
+test("a confidential client's secret is printed once, and stops working after a rotation", async () => {
+  const uris = `--redirect-uri ${REDIRECT_URI} --redirect-uri ${REDIRECT_URI}2 --logout-uri https://shop.example/`;
   const { stdout } = await run(`clients add Shop --confidential --first-party ${uris}`);
   const [, id, secret] = /^Client id +(\S+)\nClient secret +(\S+)\n$/.exec(stdout);
-  expect(await isKnown(id, secret)).toBe(true);
-  expect(await listed(id)).toMatchObject({
-    ...{ name: "Shop", confidential: true, firstParty: true },
-    ...{ redirectUris: [BACK, `${BACK}2`], postLogoutRedirectUris: ["https://shop.example/"] },
+  expect(await canAuthenticate(id, secret)).toBe(true);
+  expect(await findClient(id)).toMatchObject({
+    name: "Shop",
+    confidential: true,
+    firstParty: true,
+    redirectUris: [REDIRECT_URI, `${REDIRECT_URI}2`],
+    postLogoutRedirectUris: ["https://shop.example/"],
   });
   const table = (await run("clients list")).stdout;
-  expect(table).toMatch(new RegExp(`${id} +Shop +operator +yes +yes +yes +${BACK} ${BACK}2`));
+  expect(table).toMatch(new RegExp(`${id} +Shop +operator +yes +yes +yes +${REDIRECT_URI} ${REDIRECT_URI}2`));
   expect(table).not.toContain(secret);
 
   const { clientSecret } = await json(`clients rotate ${id}`);
-  expect([await isKnown(id, secret), await isKnown(id, clientSecret)]).toEqual([false, true]);
+  expect(await canAuthenticate(id, secret)).toBe(false);
+  expect(await canAuthenticate(id, clientSecret)).toBe(true);
 });
 
 test("a public client has no secret to print or to rotate", async () => {
   const { stdout, stderr } = await run("clients add Terminal");
-  expect([stdout, stderr]).toEqual([expect.stringMatching(/^Client id +\S+\n$/), expect.stringMatching(/device flow/)]);
+  expect(stdout).toMatch(/^Client id +\S+\n$/);
+  expect(stderr).toMatch(/device flow/);
   const rotation = await run(`clients rotate ${stdout.trim().split(" ").at(-1)}`);
   expect(rotation).toMatchObject({ code: 1, stderr: expect.stringContaining("has no secret") });
 });
@@ -53,13 +58,13 @@ test("a client with --no-device-flow cannot start that flow", async () => {
   const start = async (more) => {
     const { clientId } = await json(`clients add Phone --redirect-uri com.example.app:/callback${more}`);
     const { error } = await (await post("device", new URLSearchParams({ client_id: clientId }))).json();
-    return [(await listed(clientId)).deviceFlow, error];
+    return { deviceFlow: (await findClient(clientId)).deviceFlow, error };
   };
-  expect(await start("")).toEqual([true, undefined]);
-  expect(await start(" --no-device-flow")).toEqual([false, "unauthorized_client"]);
+  expect(await start("")).toEqual({ deviceFlow: true, error: undefined });
+  expect(await start(" --no-device-flow")).toEqual({ deviceFlow: false, error: "unauthorized_client" });
 });
 
-test("removal asks first, and goes on until the last of many grants has ended", async () => {
+test("removing a client asks for confirmation, and continues until all its grants are revoked", async () => {
   const { clientId } = await json("clients add Popular");
   const { DB, AUTH_TOKENS } = await server.env();
   const insert = DB.prepare(`INSERT INTO signins
@@ -67,26 +72,30 @@ test("removal asks first, and goes on until the last of many grants has ended", 
     VALUES (?1, ?2, ?1, 'password', 0, '', 0, 0, ?3, 'grant', ?4)`);
   const row = () => insert.bind(crypto.randomUUID(), `${AUTH_TOKENS.newUniqueId()}`, Date.now() + 3_600_000, clientId);
   await DB.batch(Array.from({ length: 201 }, row));
-  const left = () => DB.prepare("SELECT count(*) AS n FROM signins WHERE client_id = ?").bind(clientId).first("n");
+  const countGrants = () =>
+    DB.prepare("SELECT count(*) AS n FROM signins WHERE client_id = ?").bind(clientId).first("n");
 
   expect(await run(`clients remove ${clientId}`, "n\n")).toMatchObject({ code: 1, stdout: "" });
-  expect([await left(), (await listed(clientId)).removing]).toEqual([201, false]);
+  expect(await countGrants()).toBe(201);
+  expect((await findClient(clientId)).removing).toBe(false);
 
   const { code, stderr } = await run(`clients remove ${clientId}`, "y\n");
-  expect([code, stderr.match(/more grants/g)]).toEqual([0, ["more grants"]]);
-  expect([await left(), await listed(clientId)]).toEqual([0, undefined]);
+  expect(code).toBe(0);
+  expect(stderr.match(/more grants/g)).toHaveLength(1);
+  expect(await countGrants()).toBe(0);
+  expect(await findClient(clientId)).toBeUndefined();
 });
 
-test("a client that is known by a URL is removed by it", async () => {
+test("a client whose id is a URL can be removed", async () => {
   const id = "https://tool.example/a%20b/client.json?v=1";
-  const { clientId } = await json(`clients add Tool --redirect-uri ${BACK}`);
+  const { clientId } = await json(`clients add Tool --redirect-uri ${REDIRECT_URI}`);
   const { DB } = await server.env();
   await DB.prepare("UPDATE oauth_clients SET id = ?, source = 'document' WHERE id = ?").bind(id, clientId).run();
   expect(await json(`clients remove ${id} --yes`)).toEqual({ success: true, clientId: id });
-  expect(await listed(id)).toBeUndefined();
+  expect(await findClient(id)).toBeUndefined();
 });
 
-test("what a client says of itself cannot act on the terminal", async () => {
+test("control characters in a client's name are escaped", async () => {
   const { clientId } = await json("clients add Plain");
   const { DB } = await server.env();
   const rename = DB.prepare("UPDATE oauth_clients SET metadata = json_set(metadata, '$.name', ?) WHERE id = ?");
@@ -107,7 +116,7 @@ test("a rotated signing key stays published, unless it is withdrawn", async () =
   expect(both).not.toContainEqual(last[0]);
 });
 
-test("`users show` lists an API key, and `users logout` ends it", async () => {
+test("`users show` lists an API key, and `users logout` revokes it", async () => {
   const ann = await signUp(createClient, server.url, "ann@example.com");
   const { token } = await ann.createKey({ name: "Nightly", scopes: ["email"] });
   const verify = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ token }) };
@@ -129,7 +138,7 @@ test.each([
   ["clients add Shop --redirect-uri http://shop.example/back", 1, "redirectUris"],
   ["clients rotate nobody", 1, "no client with this id"],
   ["clients remove .. --yes", 1, "no client with this id"],
-])("`%s` is exit code %i", async (line, code, message) => {
+])("`%s` exits with code %i", async (line, code, message) => {
   expect(await run(line)).toMatchObject({ code, stdout: "", stderr: expect.stringContaining(message) });
 });
 

@@ -2,46 +2,58 @@ import type { ErrorCode } from "../../protocol/errors.ts";
 import { isSecureUrl } from "../../protocol/loopback.ts";
 import { SESSION_LEVELS, type SigninLevel } from "../../protocol/names.ts";
 import type { AccessRequirement } from "../../protocol/roles.ts";
-import { judge, type Passed } from "./judge.ts";
-import { bindingIn, httpVerifier, type SplitkeyBinding } from "./verifier.ts";
+import { createHttpBinding, requireBinding, type SplitkeyBinding } from "./binding.ts";
+import { checkSession, type SignedInResult } from "./session.ts";
 
 export interface CheckOptions {
-  /** `full` by default: signed in, with a verified address. */
+  /**
+   * What the session must satisfy. `user`: signed in. `full` (the default): the email address is also verified.
+   * `fresh`: the user also signed in recently.
+   */
   level?: SigninLevel;
-  /** The service binding's name, `SPLITKEY` by default. */
+  /** The name of the service binding. Defaults to `SPLITKEY`. */
   binding?: string;
-  /** Splitkey's `PUBLIC_URL`, to ask over HTTP in place of a service binding. */
+  /** Splitkey's `PUBLIC_URL`, to call it over HTTP instead of through a service binding. */
   url?: string;
-  /** The origins whose forms may post here, beside the request's own. */
+  /** Other origins whose forms may post to this app. The request's own origin is always allowed. */
   origins?: readonly string[];
 }
 
 export interface CookieOptions extends CheckOptions {
-  /** Splitkey's `SERVICE_TOKEN`. With `url`, a check without the key needs it. */
+  /** Splitkey's `SERVICE_TOKEN`. With `url`, it is required to check a request that has only the cookie. */
   serviceToken?: string;
 }
 
-export type Outcome = Passed | ErrorCode;
+export type CheckResult = SignedInResult | ErrorCode;
 
-/** The two checks that every adapter is made of. A wrong option is thrown at once, and an outage as an `Outage`. */
+/** Builds the two checks that the adapters share. Throws for an invalid option. A check may throw an `Outage`. */
 export function createChecker({ level = "full", binding = "SPLITKEY", url, serviceToken, origins }: CookieOptions) {
   if (!SESSION_LEVELS.includes(level)) throw new Error(`level must be one of ${SESSION_LEVELS.join(", ")}.`);
-  const overHttp = url === undefined ? undefined : httpVerifier(url, serviceToken);
-  const verifier = (env: unknown): SplitkeyBinding => overHttp ?? bindingIn(env, binding, ", or give the option url");
+  const httpBinding = url === undefined ? undefined : createHttpBinding(url, serviceToken);
+  const getBinding = (env: unknown): SplitkeyBinding =>
+    httpBinding ?? requireBinding(env, binding, ", or give the option url");
 
   return {
     origins: origins?.map(readOrigin) ?? [],
 
-    async withKey(request: Request, env: unknown, key: string | undefined, need: AccessRequirement): Promise<Outcome> {
-      const splitkey = verifier(env);
-      return key
-        ? judge(request, need, (cookie) => splitkey.verifySession({ ...need, cookie, key, level }))
-        : "unauthenticated";
+    async withKey(
+      request: Request,
+      env: unknown,
+      key: string | undefined,
+      requirement: AccessRequirement,
+    ): Promise<CheckResult> {
+      const splitkey = getBinding(env);
+      if (!key) return "unauthenticated";
+      return checkSession(request, requirement, (cookie) =>
+        splitkey.verifySession({ ...requirement, cookie, key, level }),
+      );
     },
 
-    async withCookieAlone(request: Request, env: unknown, need: AccessRequirement): Promise<Outcome> {
-      const splitkey = verifier(env);
-      return judge(request, need, (cookie) => splitkey.verifyNavigation({ ...need, cookie, level }));
+    async withCookieOnly(request: Request, env: unknown, requirement: AccessRequirement): Promise<CheckResult> {
+      const splitkey = getBinding(env);
+      return checkSession(request, requirement, (cookie) =>
+        splitkey.verifyNavigation({ ...requirement, cookie, level }),
+      );
     },
   };
 }

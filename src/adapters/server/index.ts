@@ -1,25 +1,29 @@
-/** `splitkey/server`, for any framework that has a `Request`. Everything exported here is public API. */
-import { requiredOrg } from "../../protocol/roles.ts";
+/** `splitkey/server`, for any framework that uses the standard `Request`. Everything exported here is public API. */
+import { type AccessRequirement, requiredOrg } from "../../protocol/roles.ts";
 import type { CurrentSession, Membership } from "../../protocol/shapes.ts";
-import { type CookieOptions, createChecker, requireServiceToken } from "./checker.ts";
-import { isRead, keyInForm, keyInHeader } from "./key.ts";
-import { type NeedOptions, readNeed } from "./need.ts";
-import { bindingIn } from "./verifier.ts";
+import { requireBinding } from "./binding.ts";
+import { type CheckResult, type CookieOptions, createChecker, requireServiceToken } from "./checker.ts";
+import { isGetOrHead, readKeyFromForm, readKeyFromHeader } from "./key.ts";
+import { parseRequirement, type RequirementOptions } from "./requirement.ts";
 
 export type { SigninLevel } from "../../protocol/names.ts";
 export type { CurrentSession, Membership, Org, Session, User, Verdict } from "../../protocol/shapes.ts";
-export { Outage } from "./judge.ts";
-export type { SplitkeyBinding, TokenBinding } from "./verifier.ts";
+export type { SplitkeyBinding, TokenBinding } from "./binding.ts";
+export { Outage } from "./session.ts";
 
-export interface GetUserOptions extends CookieOptions, NeedOptions<string | null> {}
+/** Options for `getUser`. */
+export interface GetUserOptions extends CookieOptions, RequirementOptions<string | null> {}
 
 /**
- * Who sent this request, or `null`, as it is for someone who lacks the `role`, `org` or `permission`.
- * It throws an `Outage` when Splitkey cannot tell.
+ * Returns the user and the session of a request. With the option `org`, it also returns the `membership`.
+ * Returns `null` if nobody is signed in, or if the user does not meet `level`, `role`, `org` or `permission`.
  *
- * GET and HEAD need only the cookie. Another site can cause those, so their handlers must change nothing.
- * Every other method also needs the key, from `auth.fetch` or `auth.protectForms`. The body stays readable.
+ * GET and HEAD need only the cookie. Another site can trigger such a request, so these handlers must not change
+ * anything. Every other method also needs the session key, which `auth.fetch` and `auth.protectForms` add.
+ * The request's body can still be read afterwards.
  *
+ * @param env The Worker's bindings. It is not used if you give the option `url`.
+ * @throws {Outage} If Splitkey cannot be reached, or its reply is malformed.
  * @example const signedIn = await getUser(request, env);
  */
 export function getUser(
@@ -34,22 +38,29 @@ export async function getUser(
   options: GetUserOptions = {},
 ): Promise<CurrentSession | null> {
   const checker = createChecker(options);
-  const need = { ...readNeed(options), ...("org" in options && { org: requiredOrg(options) ?? null }) };
-  if (isRead(request)) requireServiceToken(options);
-  const outcome = isRead(request)
-    ? await checker.withCookieAlone(request, env, need)
-    : await checker.withKey(request, env, keyInHeader(request) ?? (await keyInForm(request, checker.origins)), need);
-  return typeof outcome === "string" ? null : outcome;
+  const requirement: AccessRequirement = parseRequirement(options);
+  if ("org" in options) requirement.org = requiredOrg(options) ?? null;
+
+  let result: CheckResult;
+  if (isGetOrHead(request)) {
+    requireServiceToken(options);
+    result = await checker.withCookieOnly(request, env, requirement);
+  } else {
+    const key = readKeyFromHeader(request) ?? (await readKeyFromForm(request, checker.origins));
+    result = await checker.withKey(request, env, key, requirement);
+  }
+  return typeof result === "string" ? null : result;
 }
 
 /**
- * Serves Splitkey's pages and API on the app's own host, through the service binding `AUTH`.
+ * Forwards a request to Splitkey through the service binding `AUTH`, so that Splitkey's pages and API are served on
+ * the app's own host.
  *
  * @example app.all("/auth/*", (c) => forwardAuth(c.req.raw, c.env));
  */
 export async function forwardAuth(request: Request, env: unknown): Promise<Response> {
-  const splitkey = bindingIn<{ fetch: typeof fetch }>(env, "AUTH");
+  const splitkey = requireBinding<{ fetch: typeof fetch }>(env, "AUTH");
   const response = await splitkey.fetch(request, { redirect: "manual" });
-  // A fetched reply's headers are frozen, and the app's middleware may want to add one.
+  // The headers of a fetched response are immutable. Copy the response, so that the app's middleware can add headers.
   return new Response(response.body, response);
 }

@@ -2,44 +2,47 @@ import { KEY_FIELD, KEY_HEADER } from "../../protocol/names.ts";
 
 const FORM_TYPE = /^(?:application\/x-www-form-urlencoded|multipart\/form-data)\s*(?:;|$)/i;
 
-export function keyInHeader(request: Request): string | undefined {
-  return wellFormed(request.headers.get(KEY_HEADER));
+export function readKeyFromHeader(request: Request): string | undefined {
+  return keyIfWellFormed(request.headers.get(KEY_HEADER));
 }
 
 /**
- * Unlike the header, a field needs no preflight. So it counts only when the browser says that the form is the app's.
+ * Another site can submit a form field without a CORS preflight, which a custom header would need. So the field is
+ * accepted only if the browser reports that the form came from the app.
  *
- * @param readUsed Gives the fields of a body that has been read already.
+ * @param readCachedForm Returns the fields if the request's body has already been read.
  */
-export async function keyInForm(
+export async function readKeyFromForm(
   request: Request,
   origins: readonly string[],
-  readUsed?: () => Promise<FormData>,
+  readCachedForm?: () => Promise<FormData>,
 ): Promise<string | undefined> {
   const { headers } = request;
   if (!isForm(request) || !headers.has("Cookie") || !isFromApp(request, origins)) return undefined;
-  const read = request.bodyUsed ? readUsed : () => request.clone().formData();
-  if (!read) throw new TypeError("The form's body has been read, and its key with it. Call getUser first.");
+  const read = request.bodyUsed ? readCachedForm : () => request.clone().formData();
+  if (!read) throw new TypeError("The form's body, which holds the key, has already been read. Call getUser first.");
   const fields = await read().catch(() => undefined);
-  return wellFormed(fields?.get(KEY_FIELD));
+  return keyIfWellFormed(fields?.get(KEY_FIELD));
 }
 
 export function isForm(request: Request): boolean {
-  return !isRead(request) && FORM_TYPE.test(request.headers.get("Content-Type") ?? "");
+  return !isGetOrHead(request) && FORM_TYPE.test(request.headers.get("Content-Type") ?? "");
 }
 
-export function isRead({ method }: Request): boolean {
+export function isGetOrHead({ method }: Request): boolean {
   return method === "GET" || method === "HEAD";
 }
 
 function isFromApp({ url, headers }: Request, origins: readonly string[]): boolean {
-  const [origin, own] = [headers.get("Origin"), new URL(url)];
-  if (origin === own.origin || origins.some((allowed) => allowed === origin)) return true;
-  // A page under `Referrer-Policy: no-referrer` posts with the origin "null", and a proxy may have taken TLS off.
-  const isHidden = origin === "null" || origin === `https://${own.host}`;
-  return isHidden && headers.get("Sec-Fetch-Site") === "same-origin";
+  const origin = headers.get("Origin");
+  const requestUrl = new URL(url);
+  if (origin === requestUrl.origin || origins.some((allowed) => allowed === origin)) return true;
+  // A page with `Referrer-Policy: no-referrer` posts with the origin "null". And behind a proxy that terminates TLS,
+  // the request's URL is http:// while its origin is https://.
+  const isOriginObscured = origin === "null" || origin === `https://${requestUrl.host}`;
+  return isOriginObscured && headers.get("Sec-Fetch-Site") === "same-origin";
 }
 
-function wellFormed(key: unknown): string | undefined {
+function keyIfWellFormed(key: unknown): string | undefined {
   return typeof key === "string" && /^[\w-]{1,128}$/.test(key) ? key : undefined;
 }

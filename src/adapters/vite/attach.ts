@@ -7,22 +7,23 @@ import { howToJoin, usePrivateRegistry } from "../../cli/shared/registry.ts";
 import { isLoopback } from "../../protocol/loopback.ts";
 import { PAGES_PATH } from "../../protocol/names.ts";
 import { METADATA_PATHS } from "../../protocol/oauth.ts";
-import { hold } from "./process.ts";
-import { relay } from "./relay.ts";
+import { acquireProcess } from "./process.ts";
+import { proxyRequest } from "./proxy.ts";
 
+/** Options for the Vite plugin `splitkey`. */
 export interface SplitkeyOptions {
-  /** Splitkey's wrangler.toml, if it is not in auth/. */
+  /** The path of Splitkey's wrangler.toml, relative to Vite's root. Needed only if it is not in auth/. */
   config?: string;
-  /** An environment in that file. The app's `CLOUDFLARE_ENV` does not choose one. */
+  /** The Wrangler environment to use from that file. The app's `CLOUDFLARE_ENV` does not apply to Splitkey. */
   env?: string;
-  /** Settings for development, over those in its .dev.vars. */
+  /** Settings for development. They override those in Splitkey's .dev.vars. */
   vars?: Record<string, string>;
 }
 
-/** Marks the plugin's own request, which must not wait with the others. */
-const PROBE = "x-splitkey-probe";
+/** Marks the plugin's own readiness check, which must not wait for Splitkey to start as other requests do. */
+const PROBE_HEADER = "x-splitkey-probe";
 
-/** Ties a Splitkey to this server's life. It starts once the server listens, because only then is the port certain. */
+/** Runs Splitkey for as long as this server runs. Splitkey starts once the server listens and its port is known. */
 export function attach(
   server: ViteDevServer | PreviewServer,
   { host, https }: CommonServerOptions,
@@ -30,12 +31,12 @@ export function attach(
   { env = "", vars = {} }: SplitkeyOptions,
 ): void {
   const { httpServer, config: vite } = server;
-  // Test runners and build steps make servers that never listen.
+  // Test runners and build steps create servers that never listen.
   if (!httpServer || process.env.VITEST) return;
   const config = locate(vite.root);
   const registry = usePrivateRegistry(dirname(config));
-  const { viaApp, others } = inspect(config, vite);
-  const splitkey = hold(config);
+  const { appForwards, others } = inspectWorkers(config, vite);
+  const splitkey = acquireProcess(config);
 
   async function start({ port }: AddressInfo): Promise<string> {
     const name = typeof host === "string" && isLoopback(host) ? host : "localhost";
@@ -43,7 +44,7 @@ export function attach(
     const settings = Object.entries(vars).map(([key, value]) => `--var=${key}:${value}`);
     vite.logger.info("Starting Splitkey. Pages wait until it is ready.");
     const url = await splitkey.start([`--app=${origin}`, `--env=${env}`, ...settings]);
-    const problem = viaApp ? await awaitForwarding(origin, { [PROBE]: "1" }) : undefined;
+    const problem = appForwards ? await awaitForwarding(origin, { [PROBE_HEADER]: "1" }) : undefined;
     if (others.length > 0) vite.logger.info(howToJoin(registry, others));
     if (problem) vite.logger.warn(`Splitkey runs, but ${problem}`);
     else vite.logger.info(readyLines(origin));
@@ -56,25 +57,29 @@ export function attach(
     .catch((error: Error) => void vite.logger.error(error.message));
 
   server.middlewares.use(async (incoming, outgoing, next) => {
-    // An early page would show an outage, so requests wait for the few seconds of the start.
-    const url = incoming.headers[PROBE] ? undefined : await started;
-    if (viaApp || !isSplitkeys(incoming.url)) next();
-    else relay(incoming, outgoing, url);
+    // Requests wait the few seconds until Splitkey has started. Otherwise an early page would show an outage.
+    const url = incoming.headers[PROBE_HEADER] ? undefined : await started;
+    if (appForwards || !isSplitkeyPath(incoming.url)) next();
+    else proxyRequest(incoming, outgoing, url);
   });
 
   const close = server.close.bind(server);
   server.close = async () => void (await Promise.all([splitkey.release(), close()]));
 }
 
-function isSplitkeys(target = ""): boolean {
+function isSplitkeyPath(target = ""): boolean {
   const [path = ""] = target.split("?");
   return path.startsWith(`${PAGES_PATH}/`) || METADATA_PATHS.some((each) => each === path);
 }
 
-/** An app that forwards /auth/* in production does so here too, so that a mistake in that shows at once. */
-function inspect(config: string, { root, plugins }: ViteDevServer["config"]) {
+/** If the app forwards /auth/* in production, it does so in development too, so that a mistake there shows early. */
+function inspectWorkers(config: string, { root, plugins }: ViteDevServer["config"]) {
   const appConfig =
     plugins.some(({ name }) => name.startsWith("vite-plugin-cloudflare")) && findAppFiles(root).wrangler;
-  const [own, app] = [readWorkerConfig(config), appConfig ? readWorkerConfig(appConfig) : {}];
-  return { viaApp: !hasRoute(own) && forwardsTo(own.name, app), others: otherWorkers(own.name, app) };
+  const splitkey = readWorkerConfig(config);
+  const app = appConfig ? readWorkerConfig(appConfig) : {};
+  return {
+    appForwards: !hasRoute(splitkey) && forwardsTo(splitkey.name, app),
+    others: otherWorkers(splitkey.name, app),
+  };
 }

@@ -7,12 +7,12 @@ import { attach, type SplitkeyOptions } from "./attach.ts";
 
 export type { SplitkeyOptions };
 
-/** A list of one's own replaces Vite's. */
-const VITES_DENIED = [".env", ".env.*", ".npmrc", ".yarnrc.yml", "*.{crt,pem,key,p12,pfx,cer,der}", "**/.git/**"];
-const OUR_DENIED = [".dev.vars*", ".secrets*", "**/.wrangler/**"];
+/** Setting `server.fs.deny` replaces Vite's default list, so the plugin has to repeat it. */
+const VITE_DEFAULT_DENY = [".env", ".env.*", ".npmrc", ".yarnrc.yml", "*.{crt,pem,key,p12,pfx,cer,der}", "**/.git/**"];
+const SPLITKEY_DENY = [".dev.vars*", ".secrets*", "**/.wrangler/**"];
 
 /**
- * Runs Splitkey on the app's origin for as long as `vite dev` or `vite preview` runs. A build is left as it is.
+ * A Vite plugin that runs Splitkey on the app's origin during `vite dev` and `vite preview`. It does not affect a build.
  *
  * @example export default defineConfig({ plugins: [react(), cloudflare(), splitkey()] });
  */
@@ -29,16 +29,16 @@ export function splitkey(options: SplitkeyOptions = {}): Plugin {
     name: "splitkey",
 
     config: ({ server, root = "." }) => ({
-      // An import that Vite finds only in a running page makes it reload that page.
-      optimizeDeps: { include: ["client", ...frameworksOf(root)].map((name) => `splitkey/${name}`) },
+      // Vite reloads the page when it discovers a dependency at run time, so these are listed in advance.
+      optimizeDeps: { include: ["client", ...detectFrameworks(root)].map((name) => `splitkey/${name}`) },
       server: {
         // Vite serves any file under its root, and Splitkey's secrets and data are there.
-        fs: { deny: [...(server?.fs?.deny ? [] : VITES_DENIED), ...OUR_DENIED] },
+        fs: { deny: [...(server?.fs?.deny ? [] : VITE_DEFAULT_DENY), ...SPLITKEY_DENY] },
         ...(server?.watch === null ? {} : { watch: { ignored: ["**/.wrangler/**"] } }),
       },
     }),
 
-    // First, because Cloudflare's plugin chooses its registry and takes every request in these same hooks.
+    // These hooks run first, because in the same hooks Cloudflare's plugin picks its dev registry and takes over all requests.
     configureServer: { order: "pre", handler: (server) => attach(server, server.config.server, locate, options) },
     configurePreviewServer: {
       order: "pre",
@@ -47,7 +47,7 @@ export function splitkey(options: SplitkeyOptions = {}): Plugin {
   };
 }
 
-function frameworksOf(root: string): string[] {
+function detectFrameworks(root: string): string[] {
   const manifest = readText(resolve(root, "package.json"));
   return ["react", "vue", "svelte"].filter((name) => manifest.includes(`"${name}":`));
 }

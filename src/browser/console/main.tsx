@@ -4,10 +4,10 @@ import { RERENDER_EVENT } from "../pages/shell/navigate.ts";
 import { Heading, Note, show } from "../pages/shell/screen.tsx";
 import { client, config, loadConfig } from "../pages/shell/site.ts";
 import { t } from "../pages/shell/texts.ts";
-import { explainToOperator } from "./shell/explain.ts";
+import { checkAccess } from "./shell/access.tsx";
+import { explainToOperator } from "./shell/actions.ts";
 import { Frame } from "./shell/frame.tsx";
-import { admit } from "./shell/gate.tsx";
-import { type ViewName, viewName } from "./shell/route.tsx";
+import { currentViewName, type ViewName } from "./shell/route.tsx";
 import type { View } from "./shell/view.tsx";
 import { loadWording } from "./shell/wording.ts";
 import { clients } from "./views/clients.tsx";
@@ -34,25 +34,29 @@ const views: Record<ViewName, View> = {
   imports,
 };
 
-let draws = 0;
+let latestRender = 0;
 
-async function draw(): Promise<void> {
-  const mine = ++draws;
+async function render(): Promise<void> {
+  const thisRender = ++latestRender;
   const wording = config ? undefined : loadWording();
   try {
     if (!config) await loadConfig().then(applyBrand);
     await wording;
-    const { operator, refusal } = await admit();
-    const screen = operator ? <Frame operator={operator}>{await views[viewName()]().catch(failure)}</Frame> : refusal;
-    // A slow reply must not replace the view that was asked for after it.
-    if (mine === draws) show(screen);
+    const { operator, denial } = await checkAccess();
+    const screen = operator ? (
+      <Frame operator={operator}>{await views[currentViewName()]().catch(failureScreen)}</Frame>
+    ) : (
+      denial
+    );
+    // A slow response must not replace a view that the operator opened later.
+    if (thisRender === latestRender) show(screen);
   } catch (error) {
     await wording;
-    if (mine === draws) showFailure(error);
+    if (thisRender === latestRender) showFailure(error);
   }
 }
 
-function failure(error: unknown) {
+function failureScreen(error: unknown) {
   return (
     <>
       <Heading title={t.pages.failedTitle} />
@@ -61,9 +65,9 @@ function failure(error: unknown) {
   );
 }
 
-addEventListener(RERENDER_EVENT, draw);
-addEventListener("popstate", draw);
-// The Back button would otherwise restore users' data after a sign-out.
-addEventListener("pageshow", (event) => event.persisted && draw());
-client.subscribe(({ otherTab }) => otherTab && draw());
-draw();
+addEventListener(RERENDER_EVENT, render);
+addEventListener("popstate", render);
+// Otherwise the Back button would show users' data from the back/forward cache after a sign-out.
+addEventListener("pageshow", (event) => event.persisted && render());
+client.subscribe(({ otherTab }) => otherTab && render());
+render();

@@ -29,13 +29,11 @@ export async function invite(
 ): Promise<void> {
   const email = readEmail(emailArgument);
   const role = readRole(roleArgument);
-  await api
-    .inviteMember(org.id, { email: emailArgument, role, locale: options.locale })
-    .catch(
-      replaceMessages({
-        isMember: `${email} is already a member of ${org.slug}. Run \`orgs role\` to change their role.`,
-      }),
-    );
+  await api.inviteMember(org.id, { email: emailArgument, role, locale: options.locale }).catch(
+    replaceMessages({
+      isMember: `${email} is already a member of ${org.slug}. Run \`orgs role\` to change their role.`,
+    }),
+  );
   printDone(options, `Invited ${email} to ${org.slug}, as ${role}.`, { orgId: org.id, email, role });
 }
 

@@ -105,13 +105,11 @@ async function show(api: AdminApi, org: AdminOrg, _: string[], { json, limit }: 
 
 async function create(api: AdminApi, args: string[], options: Options): Promise<void> {
   const { uid, email } = (await findAccount(api, options.owner ?? "")).user;
-  const org = await api
-    .createOrg({ name: args.join(" "), slug: options.slug, owner: uid })
-    .catch(
-      replaceMessages({
-        notVerified: `${email} has not verified their email address, so they cannot be an owner yet.`,
-      }),
-    );
+  const org = await api.createOrg({ name: args.join(" "), slug: options.slug, owner: uid }).catch(
+    replaceMessages({
+      notVerified: `${email} has not verified their email address, so they cannot be an owner yet.`,
+    }),
+  );
   printDone(options, `Created ${org.name}, with the slug ${org.slug} and the id ${org.id}.`, { org });
 }
 

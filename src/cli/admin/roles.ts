@@ -28,10 +28,8 @@ export async function runRoles(emailOrUid: string, options: RoleOptions, args: s
     }),
   );
   const removed = before.filter((role) => !roles.includes(role));
-  printDone(options, describeRoles(email, roles) + (removed.length > 0 ? ` Removed: ${removed.join(", ")}.` : ""), {
-    uid,
-    roles,
-  });
+  const note = removed.length > 0 ? ` Removed: ${removed.join(", ")}.` : "";
+  printDone(options, describeRoles(email, roles) + note, { uid, roles });
 }
 
 export function readRole(argument: string): string {

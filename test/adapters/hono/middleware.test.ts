@@ -19,7 +19,7 @@ beforeAll(async () => {
 afterAll(() => server?.stop());
 afterEach(() => vi.restoreAllMocks());
 
-/** A client, and the headers that its browser would send to an app. */
+/** Returns a signed-in client, and the headers that its browser would send to an app. */
 async function signIn(email) {
   let Cookie = "";
   const keepCookie = async (...request) => {
@@ -73,7 +73,7 @@ describe.each([
     }
   });
 
-  test("a sign-in that has ended is refused on its next request", async () => {
+  test("a revoked session is rejected on its next request", async () => {
     const { client, headers } = await signIn("ann@example.com");
     expect(await outcome(forApi({ level: "fresh" }), headers)).toBe("200 ann@example.com");
     await client.logout();
@@ -82,10 +82,10 @@ describe.each([
 
   test("an unverified user passes only at level user, and not at all once suspended", async () => {
     const { headers, user } = await signIn("bob@example.com");
-    for (const form of [forApi, forPage]) {
-      expect(await outcome(form(), headers)).toBe("403 email_unverified");
-      expect(await outcome(form({ level: "fresh" }), headers)).toBe("403 email_unverified");
-      expect(await outcome(form({ level: "user" }), headers)).toBe("200 bob@example.com");
+    for (const guard of [forApi, forPage]) {
+      expect(await outcome(guard(), headers)).toBe("403 email_unverified");
+      expect(await outcome(guard({ level: "fresh" }), headers)).toBe("403 email_unverified");
+      expect(await outcome(guard({ level: "user" }), headers)).toBe("200 bob@example.com");
     }
     const init = { method: "POST", headers: { Authorization: `Bearer ${ADMIN_TOKEN}` } };
     const admin = (action) => fetch(`${server.url}/auth/api/admin/users/${user.uid}/${action}`, init);
@@ -94,27 +94,29 @@ describe.each([
     expect(await outcome(forApi({ level: "user" }), headers)).toBe("403 account_suspended");
   });
 
-  test("a navigation needs only the cookie, takes only GET and HEAD, and is not cached", async () => {
+  test("a navigation needs only the cookie, accepts only GET and HEAD, and is not cached", async () => {
     for (const method of ["GET", "HEAD"]) {
       const response = await request(forPage(), { method, headers: { Cookie: ann.Cookie } });
-      expect([response.status, response.headers.get("Cache-Control")]).toEqual([200, "private, no-store"]);
+      expect(response.status).toBe(200);
+      expect(response.headers.get("Cache-Control")).toBe("private, no-store");
     }
     for (const method of ["POST", "PUT", "PATCH", "DELETE", "OPTIONS"]) {
       const response = await request(forPage(), { method, headers: ann.headers });
-      expect([response.status, response.headers.get("Allow")]).toEqual([405, "GET, HEAD"]);
+      expect(response.status).toBe(405);
+      expect(response.headers.get("Allow")).toBe("GET, HEAD");
     }
   });
 
-  test("a navigation with a token's id but not its tag gets 401, or goes to loginUrl", async () => {
+  test("a navigation whose cookie lacks its signature gets 401, or is redirected to loginUrl", async () => {
     const headers = { Cookie: ann.Cookie.split(".")[0] };
     expect(await outcome(forPage(), headers)).toBe("401 unauthenticated");
     const response = await request(forPage({ loginUrl: "/auth/login" }), { headers });
     expect(response.headers.get("Location")).toBe(`/auth/login?next=${encodeURIComponent("/page?a=1&b=2")}`);
   });
 
-  test("while Splitkey's database fails, the answer is 503, and afterwards the sign-in still works", async () => {
+  test("while Splitkey's database fails, the answer is 503, and afterwards the session still works", async () => {
     vi.spyOn(console, "error").mockReturnValue();
-    // A sign-in that has not been checked yet holds no lease, so its check must read the database.
+    // A session that has not been checked yet is not in the in-memory cache, so its check must read the database.
     const { headers } = await signIn("ann@example.com");
     const { DB } = await server.env();
     await DB.exec("ALTER TABLE users RENAME TO away");
@@ -132,11 +134,12 @@ test.each([
     async () => ({ url: await stoppedUrl(), serviceToken: SERVICE_TOKEN }),
     "fetch failed",
   ],
-])("%s is a 503, and the log has the cause", async (_, options, cause) => {
+])("%s causes a 503, and the cause is logged", async (_, options, cause) => {
   const guard = requireUserForNavigation({ ...(await options()), loginUrl: "/auth/login" });
   const log = vi.spyOn(console, "error").mockReturnValue();
   const response = await new Hono().get("/", guard).request("/", { headers: ann.headers });
-  expect([response.status, log.mock.calls[0][1].message]).toEqual([503, expect.stringContaining(cause)]);
+  expect(response.status).toBe(503);
+  expect(log.mock.calls[0][1].message).toContain(cause);
 });
 
 async function stoppedUrl() {

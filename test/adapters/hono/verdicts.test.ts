@@ -5,19 +5,19 @@ import { getUser } from "../../../src/adapters/server/index.ts";
 
 afterEach(() => vi.restoreAllMocks());
 
-const answering = (verifySession) => ({ SPLITKEY: { verifySession: vi.fn(verifySession) } });
+const mockBinding = (verifySession) => ({ SPLITKEY: { verifySession: vi.fn(verifySession) } });
 
 function request(guard, env, Cookie = "splitkey=a.b") {
   const app = new Hono().get("/", guard, (c) => c.text("passed"));
   return app.request("/", { headers: { Cookie, "X-Signin-Key": "k" } }, env);
 }
 
-test("the binding is asked at the chosen level, with Splitkey's cookies and no others", async () => {
-  const { SPLITKEY } = answering(async () => ({ valid: false, reason: "notfound" }));
+test("the binding is called with the chosen level, and with Splitkey's cookies and no others", async () => {
+  const { SPLITKEY } = mockBinding(async () => ({ valid: false, reason: "notfound" }));
   const Cookie = "theme=dark; __Host-splitkey=a.b; not-splitkey=c;__Secure-splitkey=d.e; splitkey-trip=f";
   await request(requireUser({ binding: "OTHER", level: "fresh" }), { OTHER: SPLITKEY }, Cookie);
-  const question = { cookie: "__Host-splitkey=a.b; __Secure-splitkey=d.e", key: "k", level: "fresh" };
-  expect(SPLITKEY.verifySession.mock.calls).toEqual([[question]]);
+  const expected = { cookie: "__Host-splitkey=a.b; __Secure-splitkey=d.e", key: "k", level: "fresh" };
+  expect(SPLITKEY.verifySession.mock.calls).toEqual([[expected]]);
 });
 
 test.each([
@@ -26,41 +26,42 @@ test.each([
   ["suspended", 403, "account_suspended"],
   ["stale", 403, "fresh_login_required"],
 ])("the reason %s becomes %i %s", async (reason, status, code) => {
-  const env = answering(async () => ({ valid: false, reason }));
+  const env = mockBinding(async () => ({ valid: false, reason }));
   const response = await request(requireUser(), env);
-  expect([response.status, (await response.json()).error.code]).toEqual([status, code]);
+  expect(response.status).toBe(status);
+  expect((await response.json()).error.code).toBe(code);
 });
 
 test.each([
   ["throws", () => Promise.reject(new Error("down"))],
-  ["answers nonsense", async () => ({ valid: "yes" })],
+  ["sends a malformed reply", async () => ({ valid: "yes" })],
   ["names no user", async () => ({ valid: true, reason: "" })],
-])("a Splitkey that %s is a 503 with Retry-After", async (_, answer) => {
+])("a Splitkey that %s causes a 503 with Retry-After", async (_, answer) => {
   vi.spyOn(console, "error").mockReturnValue();
-  const response = await request(requireUser(), answering(answer));
-  expect([response.status, response.headers.get("Retry-After")]).toEqual([503, "5"]);
+  const response = await request(requireUser(), mockBinding(answer));
+  expect(response.status).toBe(503);
+  expect(response.headers.get("Retry-After")).toBe("5");
 });
 
-test("a missing second factor is a 403, a navigation's way to the sign-in page, and no user", async () => {
+test("a missing second factor causes a 403, or a redirect to loginUrl for a navigation, and getUser returns null", async () => {
   const answer = async () => ({ valid: false, reason: "notfound", detail: "second_factor_missing" });
   const env = { SPLITKEY: { verifySession: answer, verifyNavigation: answer } };
   for (const guard of [requireUser({ loginUrl: "/auth/login" }), requireUserForNavigation()]) {
     const response = await request(guard, env);
-    expect([response.status, (await response.json()).error.code]).toEqual([403, "second_factor_missing"]);
+    expect(response.status).toBe(403);
+    expect((await response.json()).error.code).toBe("second_factor_missing");
   }
-  const led = await request(requireUserForNavigation({ loginUrl: "/auth/login" }), env);
-  expect(led.headers.get("Location")).toBe("/auth/login?next=%2F");
+  const redirect = await request(requireUserForNavigation({ loginUrl: "/auth/login" }), env);
+  expect(redirect.headers.get("Location")).toBe("/auth/login?next=%2F");
   expect(await getUser(new Request("https://example.com", { headers: { Cookie: "splitkey=a.b" } }), env)).toBeNull();
 });
 
-test("a Splitkey from before usernames still signs people in", async () => {
-  const [createdAt, profile] = [
-    "2026-01-01T00:00:00.000Z",
-    { name: null, locale: null, timezone: null, lastLoginAt: null },
-  ];
+test("a reply from an earlier Splitkey, without username, externalId and roles, is accepted", async () => {
+  const createdAt = "2026-01-01T00:00:00.000Z";
+  const profile = { name: null, locale: null, timezone: null, lastLoginAt: null };
   const user = { uid: "u", email: "ann@example.com", emailVerified: true, createdAt, ...profile };
   const session = { handle: "h", method: "password", remember: false, createdAt, expiresAt: createdAt };
-  const env = answering(async () => ({ valid: true, reason: "", user, session }));
+  const env = mockBinding(async () => ({ valid: true, reason: "", user, session }));
   expect(await (await request(requireUser(), env)).text()).toBe("passed");
 });
 

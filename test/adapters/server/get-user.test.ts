@@ -36,10 +36,10 @@ function form({ key = ann.key, method = "POST", multipart = false, url = `${APP}
   return new Request(url, { method, body, headers: given });
 }
 
-/** Each gives the address that it found and the body that was left, or `null`. */
+/** Each returns the user's email address and the form's text, read after the check, or `null` if it rejects the form. */
 const viaHono = (guard) => async (request, options) => {
   const app = new Hono().all("*", guard(options), async (c) =>
-    c.json([c.var.user.email, (await c.req.parseBody()).text]),
+    c.json({ email: c.var.user.email, text: (await c.req.parseBody()).text }),
   );
   const response = await app.fetch(request, env);
   expect([200, 401, 405]).toContain(response.status);
@@ -47,7 +47,7 @@ const viaHono = (guard) => async (request, options) => {
 };
 async function viaGetUser(request, options) {
   const found = await getUser(request, env, options);
-  return found && [found.user.email, (await request.formData()).get("text")];
+  return found && { email: found.user.email, text: (await request.formData()).get("text") };
 }
 
 describe.for([
@@ -61,7 +61,7 @@ describe.for([
     { Origin: "null", "Sec-Fetch-Site": "same-origin" },
     { url: "http://app.example/save", "Sec-Fetch-Site": "same-origin" },
   ])("passes with the key and the app's origin, and stays readable: %j", async (change) => {
-    expect(await check(form(change))).toEqual([ann.email, "hello"]);
+    expect(await check(form(change))).toEqual({ email: ann.email, text: "hello" });
   });
 
   test.for([
@@ -76,33 +76,30 @@ describe.for([
     { Origin: "http://app.example" },
     { "Content-Type": "text/plain" },
     { "Content-Type": "multipart/form-data; boundary=broken" },
-  ])("is refused with %j", async (change) => {
+  ])("is rejected with %j", async (change) => {
     expect(await check(form(change))).toBeNull();
   });
 
-  test("from another origin passes only if origins names it", async () => {
+  test("from another origin passes only if the option origins lists it", async () => {
     const from = () => form({ Origin: "https://www.app.example" });
-    expect([await check(from()), await check(from(), { origins: ["https://www.app.example/"] })]).toEqual([
-      null,
-      [ann.email, "hello"],
-    ]);
+    expect(await check(from())).toBeNull();
+    expect(await check(from(), { origins: ["https://www.app.example/"] })).toEqual({ email: ann.email, text: "hello" });
   });
 });
 
-test("only GET and HEAD go without the key, and a key in the URL is none", async () => {
+test("only GET and HEAD work without the key, and a key in the URL is ignored", async () => {
   for (const method of ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"]) {
-    const ask = (headers) => getUser(new Request(`${APP}/?splitkey-key=${ann.key}`, { method, headers }), env);
+    const check = (headers) => getUser(new Request(`${APP}/?splitkey-key=${ann.key}`, { method, headers }), env);
     const withKey = { "X-Signin-Key": ann.key };
-    const found = [
-      await ask({ Cookie: ann.Cookie, Origin: APP }),
-      await ask(withKey),
-      await ask({ Cookie: ann.Cookie, ...withKey }),
-    ];
-    expect(found.map(Boolean), method).toEqual([/GET|HEAD/.test(method), false, true]);
+    expect(Boolean(await check({ Cookie: ann.Cookie, Origin: APP })), `${method}, cookie only`).toBe(
+      /GET|HEAD/.test(method),
+    );
+    expect(await check(withKey), `${method}, key only`).toBeNull();
+    expect(await check({ Cookie: ann.Cookie, ...withKey }), `${method}, cookie and key`).toBeTruthy();
   }
 });
 
-test("a sign-out shows on the very next request", async () => {
+test("a sign-out takes effect on the very next request", async () => {
   const { client, Cookie, key } = await newUser("bob@example.com");
   const both = () =>
     Promise.all([new Request(APP, { headers: { Cookie } }), form({ Cookie, key })].map((each) => getUser(each, env)));
@@ -111,7 +108,7 @@ test("a sign-out shows on the very next request", async () => {
   expect(await both()).toEqual([null, null]);
 });
 
-test("an outage, a missing binding and a used body are thrown, and never pass as signed out", async () => {
+test("getUser throws for an outage, a missing binding or a body that was already read, instead of returning null", async () => {
   const down = { SPLITKEY: { verifySession: () => Promise.reject(new Error("down")) } };
   await expect(getUser(form(), down)).rejects.toBeInstanceOf(Outage);
   await expect(getUser(new Request(APP), {})).rejects.toThrow("npx splitkey add");
@@ -129,7 +126,7 @@ test("in Hono, a form that earlier middleware has read still passes", async () =
 });
 
 test.for([requireUser, requireUserForNavigation])(
-  "a signed-out form leads to loginUrl, and back to its page",
+  "a signed-out user's form is redirected to loginUrl, with the form's page as next",
   async (guard) => {
     const app = new Hono().post("*", guard({ loginUrl: "/auth/login" }), (c) => c.text("in"));
     for (const [Referer, next] of [
@@ -137,13 +134,15 @@ test.for([requireUser, requireUserForNavigation])(
       ["https://other.example/x", "%2F"],
     ]) {
       const { status, headers } = await app.fetch(form({ key: "", Accept: "text/html", Referer }), env);
-      expect([status, headers.get("Location")]).toEqual([303, `/auth/login?next=${next}`]);
+      expect(status).toBe(303);
+      expect(headers.get("Location")).toBe(`/auth/login?next=${next}`);
     }
   },
 );
 
-test("forwardAuth follows no redirect, and gives a reply whose headers can be changed", async () => {
+test("forwardAuth follows no redirect, and returns a response whose headers can be changed", async () => {
   const response = await forwardAuth(new Request(`${server.url}/auth/`), { AUTH: { fetch } });
   response.headers.set("X-App", "1");
-  expect([response.status, response.headers.get("Location")]).toEqual([302, `${server.url}/auth/login`]);
+  expect(response.status).toBe(302);
+  expect(response.headers.get("Location")).toBe(`${server.url}/auth/login`);
 });

@@ -3,23 +3,23 @@ import { expect, test } from "vitest";
 import { describeInBrowser } from "../../support/browser.ts";
 import { newAddress, PASSWORD } from "../support/site.ts";
 import { alert, button, follow, heading, press, section, see, submit } from "../support/steps.ts";
-import { confirm, EVERYTHING, OLD_HASH, useConsole } from "./support.ts";
+import { ALL_FEATURES, confirm, IMPORTED_HASH, useConsole } from "./support.ts";
 
 const MARKUP = `<img src=x onerror=alert(1)><b>"Bold"</b>`;
 
 const focused = (page) => page.evaluate(() => document.activeElement.textContent);
 
 describeInBrowser("what an operator does in the console", () => {
-  const { site, admin, find, imported, withTotp, open, lockOut, sql } = useConsole(EVERYTHING);
+  const { site, admin, find, importUser, withTotp, open, lockOut, sql } = useConsole(ALL_FEATURES);
 
-  test("by keyboard, they find a locked user by part of a name, unlock them, and the log names who did", async () => {
+  test("an operator can find and unlock a locked user by keyboard, and the event log shows who did it", async () => {
     const user = await site.newUser({ email: "carol.smith@acme.example" });
     await lockOut(user.email);
     const { page, operator } = await open();
     await page.getByLabel("Find a user").fill("smith");
     await page.keyboard.press("Enter");
     await heading(page, "Users");
-    // From the heading: two fields, their button, and the first user.
+    // From the heading, Tab passes two fields and the search button, and reaches the first user.
     for (const key of ["Tab", "Tab", "Tab", "Tab", "Enter"]) await page.keyboard.press(key);
     await heading(page, user.email);
     const why = page.getByRole("region").first();
@@ -47,7 +47,7 @@ describeInBrowser("what an operator does in the console", () => {
     await see(page, "There are no such events");
   });
 
-  test("an unconfirmed address gets a new link, or is claimed after a warning that Cancel heeds", async () => {
+  test("an operator can send an unverified user a new link, or verify them after a warning that can be cancelled", async () => {
     const email = newAddress();
     await site.client().register({ email, password: PASSWORD, name: "A Stranger" });
     await site.server.mailedLink(email, "verify");
@@ -68,7 +68,7 @@ describeInBrowser("what an operator does in the console", () => {
     expect(await admin().user(uid)).toMatchObject({ hasPassword: false, user: { emailVerified: true, name: null } });
   });
 
-  test("they change roles, remove each way in, sign out, suspend and lift that", async () => {
+  test("an operator can change roles, remove each sign-in method, sign a user out, suspend and unsuspend them", async () => {
     const { uid, auth } = await withTotp(await site.newUser());
     await sql("INSERT INTO identities (provider, subject, uid, created_at) VALUES ('local', ?1, ?1, 0)", uid);
     const { page } = await open(`?view=user&uid=${uid}`);
@@ -93,26 +93,26 @@ describeInBrowser("what an operator does in the console", () => {
     expect((await admin().user(uid)).user.suspended).toBe(false);
   });
 
-  test("the last owner of organisations is deleted once each has a successor or is gone", async () => {
-    const [owner, heir] = [await imported({ password: OLD_HASH }), await imported()];
+  test("the last owner of organisations can be deleted once each organisation has a successor or is deleted", async () => {
+    const [owner, successor] = [await importUser({ password: IMPORTED_HASH }), await importUser()];
     for (const name of ["Kept", "Closed"]) {
-      await admin().putMember((await admin().createOrg({ name, owner: owner.uid })).id, heir.uid, "member");
+      await admin().putMember((await admin().createOrg({ name, owner: owner.uid })).id, successor.uid, "member");
     }
     const { page } = await open(`?view=user&uid=${owner.uid}`);
     await heading(page, "The password has not moved yet");
     expect(await button(page, "Delete account").count()).toBe(0);
     await press(page, "Name a successor: Kept");
-    await submit(page, { "The successor’s address": heir.email }, "Make owner");
+    await submit(page, { "The successor’s address": successor.email }, "Make owner");
     await button(page, "Make owner").waitFor({ state: "detached" });
     await confirm(page, "Delete organisation", "Closed");
     await confirm(page, "Delete account");
     await see(page, "The account is deleted");
     expect(await find(owner.email)).toBeUndefined();
-    expect((await admin().user(heir.uid)).orgs).toMatchObject([{ name: "Kept", role: "owner" }]);
+    expect((await admin().user(successor.uid)).orgs).toMatchObject([{ name: "Kept", role: "owner" }]);
   });
 
-  test("they invite and withdraw, and run an organisation, whose name and members' names stay text", async () => {
-    const [owner, member, invited] = [await imported({ name: MARKUP }), await imported(), newAddress()];
+  test("an operator can manage invitations and an organisation, and HTML in names is shown as text", async () => {
+    const [owner, member, invited] = [await importUser({ name: MARKUP }), await importUser(), newAddress()];
     const { page } = await open("?view=invitations");
     await submit(page, { Email: owner.email }, "Send invitation");
     await alert(page, "This address has an account already");
@@ -165,7 +165,7 @@ describeInBrowser("what an operator does in the console", () => {
     }
   });
 
-  test("a client's secret is shown once and replaced, and a removal that is refused as unfinished is repeated", async () => {
+  test("a client's secret is shown once and can be replaced, and an unfinished removal is repeated", async () => {
     const { page, operator } = await open("?view=clients", { expectedProblems: /status of 503/ });
     await press(page, "New client");
     await page.getByLabel("gets a secret").check();
@@ -195,7 +195,7 @@ describeInBrowser("what an operator does in the console", () => {
     ]);
   });
 
-  test("a search that stops early says so and goes on", async () => {
+  test("a search that stops early says so and can be continued", async () => {
     await sql(`WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 10000)
       INSERT INTO users (uid, email, email_verified, user_token, created_at)
       SELECT printf('00000000-0000-7000-8000-%012d', i), iif(i, 'u' || i, 'the.eldest') || '@example.com', 1, '', 0 FROM n`);
@@ -207,7 +207,7 @@ describeInBrowser("what an operator does in the console", () => {
     expect(await page.getByRole("status").filter({ hasText: "stopped" }).count()).toBe(0);
   });
 
-  test("the charts draw the figures that their table gives", async () => {
+  test("the charts show the same figures as the table", async () => {
     const { page } = await open("?days=7");
     await page.getByText("Each day’s figures").click();
     const { days } = await admin().stats({ days: 7 });
@@ -218,8 +218,8 @@ describeInBrowser("what an operator does in the console", () => {
     expect(await page.title()).toBe("Overview · Splitkey");
   });
 
-  test("failed mail and webhooks are listed, and each thing that keeps an imported user out is named", async () => {
-    const user = await imported({ password: OLD_HASH, emailVerified: false });
+  test("failed emails and webhooks are listed, and the user's page shows each reason why they cannot sign in", async () => {
+    const user = await importUser({ password: IMPORTED_HASH, emailVerified: false });
     const event = "INSERT INTO events (id, at, type, reason, uid, detail) VALUES (?, ?, ?, ?, ?, ?)";
     await sql(event, uuidv7(), Date.now(), "mail_failed", "mail_refused", user.uid, null);
     await sql(event, uuidv7(), Date.now(), "webhook_failed", "given_up", null, "user.created 502");

@@ -8,13 +8,13 @@ import { wording as english } from "../../../src/protocol/texts/en/console.ts";
 import { describeInBrowser } from "../../support/browser.ts";
 import { follow, heading, press, see, submit } from "../support/steps.ts";
 import { fillWithExamples } from "./example.ts";
-import { EVERYTHING, useConsole } from "./support.ts";
+import { ALL_FEATURES, useConsole } from "./support.ts";
 
 const LONG = { timeout: 600_000 };
 const WIDE = { viewport: { width: 1100, height: 720 } };
 const NARROW = { viewport: { width: 320, height: 568 }, locale: "de-DE" };
 
-/** With SCREENSHOTS set to a directory, each stop is saved there. */
+/** Checks the width and runs axe. If SCREENSHOTS is set to a directory, it also saves a screenshot there. */
 async function inspect(page, name: string, schemes: string[]): Promise<void> {
   const { width } = page.viewportSize();
   expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), name).toBe(width);
@@ -68,34 +68,39 @@ async function* everyForm(page, w, t, { carol, org, unverified }) {
 }
 
 describeInBrowser("how the console looks", () => {
-  const desk = useConsole(EVERYTHING);
+  const fixture = useConsole(ALL_FEATURES);
 
-  test("empty and full, axe finds nothing in light or dark, and German fits 320 px", LONG, async () => {
-    const operator = await desk.newOperator({ email: "operator@example.com" });
-    const wide = await desk.browserOf(operator, WIDE);
-    const narrow = await desk.browserOf(operator, NARROW);
-    await desk.sql("DELETE FROM daily_counts");
-    await narrow.page.setViewportSize(WIDE.viewport);
-    for await (const stop of everyTab(narrow.page, german)) await inspect(narrow.page, `empty-${stop}`, ["light"]);
-    await narrow.page.setViewportSize(NARROW.viewport);
+  test(
+    "with and without data, every view passes axe in light and dark mode, and fits 320 px in German",
+    LONG,
+    async () => {
+      const operator = await fixture.newOperator({ email: "operator@example.com" });
+      const wide = await fixture.openBrowserAs(operator, WIDE);
+      const narrow = await fixture.openBrowserAs(operator, NARROW);
+      await fixture.sql("DELETE FROM daily_counts");
+      await narrow.page.setViewportSize(WIDE.viewport);
+      for await (const screen of everyTab(narrow.page, german))
+        await inspect(narrow.page, `empty-${screen}`, ["light"]);
+      await narrow.page.setViewportSize(NARROW.viewport);
 
-    const examples = await fillWithExamples(desk);
-    for (const [{ page }, w, t, schemes] of [
-      [wide, english, englishPages, ["light", "dark"]],
-      [narrow, german, germanPages, ["light"]],
-    ]) {
-      for await (const stop of everyTab(page, w)) await inspect(page, stop, schemes);
-      for await (const stop of everyForm(page, w, t, examples)) await inspect(page, stop, schemes);
-    }
-  });
+      const examples = await fillWithExamples(fixture);
+      for (const [{ page }, w, t, schemes] of [
+        [wide, english, englishPages, ["light", "dark"]],
+        [narrow, german, germanPages, ["light"]],
+      ]) {
+        for await (const screen of everyTab(page, w)) await inspect(page, screen, schemes);
+        for await (const screen of everyForm(page, w, t, examples)) await inspect(page, screen, schemes);
+      }
+    },
+  );
 
-  test("so it is with the screens that turn someone away", async () => {
-    const { page } = await desk.site.visitor(NARROW);
+  test("the screens that deny access also pass axe and fit 320 px", async () => {
+    const { page } = await fixture.site.visitor(NARROW);
     await page.goto("/auth/admin");
     await heading(page, german.title);
     await inspect(page, "signed-out", ["light"]);
 
-    const user = await desk.site.newUser();
+    const user = await fixture.site.newUser();
     await follow(page, germanPages.pages.signIn);
     await submit(
       page,
@@ -105,7 +110,7 @@ describeInBrowser("how the console looks", () => {
     await heading(page, german.gate.notOperatorTitle);
     await inspect(page, "not-operator", ["light", "dark"]);
 
-    await desk.admin().setRoles((await desk.withTotp(user)).uid, ["operator"]);
+    await fixture.admin().setRoles((await fixture.withTotp(user)).uid, ["operator"]);
     await page.reload();
     await heading(page, german.gate.oneFactorTitle);
     await inspect(page, "one-factor", ["light"]);

@@ -1,7 +1,7 @@
-/** A site in use, for the tours and the picture in the docs. */
+/** Example data for the appearance tests and the screenshot in the docs. */
 import { v7 as uuidv7 } from "uuid";
 import { DAY_MS } from "../../../src/protocol/time.ts";
-import { OLD_HASH, type useConsole } from "./support.ts";
+import { IMPORTED_HASH, type useConsole } from "./support.ts";
 
 const NAMES = ["Ada Okafor", "Ben Smith", "Dana Weber", "Emil Novak", "Farah Aziz", "Gus Lindqvist"];
 const METHODS = { password: 0.44, passkey: 0.31, "openid:local": 0.17, "magic-link": 0.08 };
@@ -10,7 +10,7 @@ export async function fillWithExamples({
   site,
   admin,
   find,
-  imported,
+  importUser,
   withTotp,
   lockOut,
   sql,
@@ -18,7 +18,9 @@ export async function fillWithExamples({
   const people = [];
   for (const [index, name] of NAMES.entries()) {
     const email = `${name.toLowerCase().replace(" ", ".")}@example.com`;
-    people.push(await imported({ email, name, password: index % 3 ? undefined : OLD_HASH, suspended: index === 5 }));
+    people.push(
+      await importUser({ email, name, password: index % 3 ? undefined : IMPORTED_HASH, suspended: index === 5 }),
+    );
   }
   const carol = await withTotp(await site.newUser({ email: "carol.smith@example.com", name: "Carol Smith" }));
   await carol.auth.createKey({ name: "Nightly export", scopes: ["email"] });
@@ -43,7 +45,7 @@ export async function fillWithExamples({
   await sql(event, uuidv7(), Date.now(), "webhook_failed", "given_up", null, "user.created 502", 3);
   await sql(
     "INSERT OR REPLACE INTO daily_counts SELECT value ->> 0, value ->> 1, value ->> 2, value ->> 3 FROM json_each(?)",
-    JSON.stringify(Array.from({ length: 30 }, (_, ago) => countsOf(ago)).flat()),
+    JSON.stringify(Array.from({ length: 30 }, (_, ago) => dailyCounts(ago)).flat()),
   );
   await sql(
     `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 2400)
@@ -53,7 +55,7 @@ export async function fillWithExamples({
   return { carol, org, unverified: await find("hana.sato@example.com") };
 }
 
-function countsOf(daysAgo: number) {
+function dailyCounts(daysAgo: number) {
   const date = new Date(Date.now() - daysAgo * DAY_MS);
   const day = date.toISOString().slice(0, 10);
   const busy = (date.getUTCDay() % 6 ? 1 : 0.45) * (420 - daysAgo * 4 + ((daysAgo * 37) % 50));

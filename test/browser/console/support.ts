@@ -6,16 +6,16 @@ import { newAddress, useSite } from "../support/site.ts";
 import { button, press, totpCode } from "../support/steps.ts";
 
 const ADMIN_TOKEN = "an-admin-token-for-tests-and-nothing-else";
-export const EVERYTHING = {
+export const ALL_FEATURES = {
   ORGS_ENABLED: "true",
   OAUTH_ENABLED: "true",
   API_KEYS_ENABLED: "true",
   USERNAMES_ENABLED: "true",
   IMPORTED_PASSWORDS: "true",
 };
-export const OLD_HASH = { algorithm: "bcrypt", hash: hashSync("an old password", 4) };
+export const IMPORTED_HASH = { algorithm: "bcrypt", hash: hashSync("an old password", 4) };
 
-/** A site whose admin routes are on. Its `admin` has the token, and sets up what a test is not about. */
+/** Starts a site with the admin routes on. `admin()` returns a client with the admin token, for setting up test data. */
 export function useConsole(vars: Record<string, string> = {}) {
   const site = useSite({ ADMIN_TOKEN, WRONG_PASSWORDS_PER_NETWORK: "2", ...vars });
 
@@ -31,8 +31,8 @@ export function useConsole(vars: Record<string, string> = {}) {
     return (await admin().users({ q: email })).users[0];
   }
 
-  /** A user who costs no hashing. Without `password` they have none. */
-  async function imported(fields = {}) {
+  /** Creates a user by import, which avoids hashing a password. Without the field `password`, they have no password. */
+  async function importUser(fields = {}) {
     const user = { email: newAddress(), emailVerified: true, ...fields };
     const [result] = (await admin().importUsers([user])).results;
     if (result.status !== "imported") throw new Error(result.reason);
@@ -51,8 +51,8 @@ export function useConsole(vars: Record<string, string> = {}) {
     return user;
   }
 
-  /** A browser that holds a sign-in of this operator's, with two factors. */
-  async function browserOf({ email, password, codes }, options = {}) {
+  /** Opens a browser in which this operator is signed in with two factors. */
+  async function openBrowserAs({ email, password, codes }, options = {}) {
     const stored = new Map();
     const auth = site.client({
       getItem: (name) => stored.get(name) ?? null,
@@ -71,15 +71,15 @@ export function useConsole(vars: Record<string, string> = {}) {
     return profile;
   }
 
-  /** A new operator, with the console open at this query. */
+  /** Creates an operator, and opens the console with this query string. */
   async function open(search = "", options = {}) {
     const operator = await newOperator();
-    const profile = await browserOf(operator, options);
+    const profile = await openBrowserAs(operator, options);
     await profile.page.goto(`/auth/admin${search}`);
     return { operator, ...profile };
   }
 
-  /** Uses up one network's wrong passwords. */
+  /** Sends wrong passwords until the user is locked out for one IP address. */
   async function lockOut(email: string): Promise<void> {
     const auth = site.client();
     for (const password of ["wrong once", "wrong twice", "wrong again"])
@@ -93,10 +93,10 @@ export function useConsole(vars: Record<string, string> = {}) {
       .run();
   }
 
-  return { site, admin, find, imported, withTotp, newOperator, browserOf, open, lockOut, sql };
+  return { site, admin, find, importUser, withTotp, newOperator, openBrowserAs, open, lockOut, sql };
 }
 
-/** Presses a button that asks first, and answers once its warning shows. */
+/** Presses a button that shows a warning, and then confirms. */
 export async function confirm(page, verb: string, subject?: string): Promise<void> {
   await press(page, subject ? `${verb}: ${subject}` : verb);
   await press(page.locator(".drawer"), verb);

@@ -4,19 +4,19 @@ import { InlineForm } from "../../pages/account/parts.tsx";
 import { Button } from "../../pages/form/button.tsx";
 import type { Values } from "../../pages/form/form.tsx";
 import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
-import { Check, Input, wordsIn } from "../parts/controls.tsx";
+import { Checkbox, Input, splitList } from "../parts/controls.tsx";
+import { adminAction } from "../shell/actions.ts";
 import { admin } from "../shell/admin.ts";
-import { change } from "../shell/change.ts";
 import { w } from "../shell/wording.ts";
 
-export type Issued = ClientCredentials & { name: string };
+export type IssuedCredentials = ClientCredentials & { name: string };
 
-export function NewClient({ onIssued }: { onIssued(issued: Issued): void }) {
+export function NewClient({ onIssued }: { onIssued(issued: IssuedCredentials): void }) {
   async function add(value: Values): Promise<void> {
     const credentials = await admin.addClient({
       name: value("name"),
-      redirectUris: wordsIn(value("redirectUris")),
-      postLogoutRedirectUris: wordsIn(value("postLogoutRedirectUris")),
+      redirectUris: splitList(value("redirectUris")),
+      postLogoutRedirectUris: splitList(value("postLogoutRedirectUris")),
       confidential: value("confidential") !== "",
       firstParty: value("firstParty") !== "",
       deviceFlow: value("deviceFlow") !== "",
@@ -24,22 +24,22 @@ export function NewClient({ onIssued }: { onIssued(issued: Issued): void }) {
     onIssued({ name: value("name"), ...credentials });
   }
   return (
-    <InlineForm opener={w.clients.new} submit={w.clients.add} action={change(add)}>
+    <InlineForm opener={w.clients.new} submit={w.clients.add} action={adminAction(add)}>
       <Input name="name" label={w.name} />
       <Input name="redirectUris" label={w.clients.redirectUris} optional hint={<p>{w.clients.urisHint}</p>} />
       <Input name="postLogoutRedirectUris" label={w.clients.postLogoutRedirectUris} optional />
-      <Check name="confidential" label={w.clients.confidential} />
-      <Check name="firstParty" label={w.clients.firstParty} />
-      <Check name="deviceFlow" label={w.clients.deviceFlow} checked />
+      <Checkbox name="confidential" label={w.clients.confidential} />
+      <Checkbox name="firstParty" label={w.clients.firstParty} />
+      <Checkbox name="deviceFlow" label={w.clients.deviceFlow} checked />
     </InlineForm>
   );
 }
 
-/** The secret exists only in the reply that made it. */
-export function Credentials({ issued, onDone }: { issued: Issued; onDone(): void }) {
+/** Shows a client's credentials. The API returns the secret only once. */
+export function Credentials({ issued, onDone }: { issued: IssuedCredentials; onDone(): void }) {
   const { name, clientId, clientSecret } = issued;
   const intro = useRef<HTMLParagraphElement>(null);
-  // The form that led here may be far up the list.
+  // The button that was pressed may be far up the list, so move the focus here.
   useEffect(() => intro.current?.focus(), [issued]);
   return (
     <div class="stack issued">

@@ -10,7 +10,7 @@ import { OrgLink, UserLink } from "./names.tsx";
 export function eventRow(event: AdminEvent): Child {
   const { type, reason, detail, count, at, ip, uid, email, by, byEmail } = event;
   const advice = type === "mail_failed" ? lookUp(w.mailAdvice, reason) : undefined;
-  const facts = [reasonOf(event), detail, ip].filter(Boolean);
+  const facts = [describeReason(event), detail, ip].filter(Boolean);
   return (
     <li class="event">
       <time class="muted small" datetime={at}>
@@ -44,11 +44,11 @@ export function eventRow(event: AdminEvent): Child {
   );
 }
 
-function reasonOf({ type, reason, org, by }: AdminEvent): Child {
+function describeReason({ type, reason, org, by }: AdminEvent): Child {
   if (!reason) return undefined;
   if (org && type !== "org_deleted" && !EVENTS_WITH_NAME.includes(type)) return <OrgLink id={org} name={reason} />;
   if (org || EVENTS_WITH_NAME.includes(type)) return <UntrustedName name={reason} />;
-  // The row names the operator, which says more.
+  // The row already shows which operator did it, so "admin" adds nothing.
   if (reason === "admin" && by) return undefined;
   return lookUp(w.eventReasons, reason) ?? reasonText(reason);
 }

@@ -1,4 +1,4 @@
-/** What an invitation to the site and one to an organisation have in common. */
+/** Components shared by invitations to sign up and invitations to an organisation. */
 
 import type { PropsWithChildren } from "hono/jsx/dom";
 import { displayEmail } from "../../../protocol/display-email.ts";
@@ -9,9 +9,9 @@ import { Form, type Values } from "../../pages/form/form.tsx";
 import { Select } from "../../pages/form/select.tsx";
 import { locale, t } from "../../pages/shell/texts.ts";
 import { formatTime } from "../../pages/shell/time.ts";
-import { change } from "../shell/change.ts";
+import { adminAction } from "../shell/actions.ts";
 import { w } from "../shell/wording.ts";
-import { Confirm, Input } from "./controls.tsx";
+import { ConfirmButton, Input } from "./controls.tsx";
 
 /** `invite` reads the fields `email` and `locale`, and any that the children add. */
 export function InvitationForm({ invite, children }: PropsWithChildren<{ invite(value: Values): Promise<void> }>) {
@@ -19,7 +19,7 @@ export function InvitationForm({ invite, children }: PropsWithChildren<{ invite(
   const languages = LANGUAGES.map((tag) => [tag, names.of(tag) ?? tag] as const);
   return (
     <div class="filters">
-      <Form submit={w.invitations.send} action={change(invite, w.invitations.sent)}>
+      <Form submit={w.invitations.send} action={adminAction(invite, w.invitations.sent)}>
         <Input name="email" label={t.pages.email} inputmode="email" />
         {children}
         <Select name="locale" label={t.account.language} choices={languages} value={document.documentElement.lang} />
@@ -35,18 +35,18 @@ interface RowProps {
 }
 
 export function InvitationRow({ invitation: { email, role, expiresAt }, resend, withdraw }: RowProps) {
-  const address = displayEmail(email);
+  const shownEmail = displayEmail(email);
   const { again, sent, expires } = w.invitations;
   return (
-    <Row title={<bdi>{address}</bdi>} facts={[role, expires(formatTime(expiresAt))]}>
+    <Row title={<bdi>{shownEmail}</bdi>} facts={[role, expires(formatTime(expiresAt))]}>
       {resend && (
-        <ActionButton label={`${again}: ${address}`} action={change(resend, sent)}>
+        <ActionButton label={`${again}: ${shownEmail}`} action={adminAction(resend, sent)}>
           {again}
         </ActionButton>
       )}
-      <Confirm
+      <ConfirmButton
         verb={w.invitations.withdraw}
-        subject={address}
+        subject={shownEmail}
         warning={w.invitations.withdrawWarning}
         call={withdraw}
       />

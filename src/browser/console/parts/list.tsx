@@ -6,51 +6,51 @@ import { w } from "../shell/wording.ts";
 
 type Page<Name extends string, Item> = Record<Name, Item[]> & { cursor: string | null; incomplete?: true };
 
-/** The entries so far, and how to get those that follow. */
+/** The entries loaded so far, and a function that loads the next page if there is one. */
 export interface Listing<Item> {
   items: Item[];
   incomplete?: true;
-  more?(): Promise<Listing<Item>>;
+  loadMore?(): Promise<Listing<Item>>;
 }
 
-/** Starts a listing of a paged route, whose reply has its entries under `name`. */
-export async function listing<Name extends string, Reply extends Page<Name, unknown>>(
+/** Loads the first page of a paged route. `name` is the field of the reply that holds the entries. */
+export async function loadListing<Name extends string, Reply extends Page<Name, unknown>>(
   name: Name,
   fetchPage: (cursor?: string) => Promise<Reply>,
 ): Promise<Listing<Reply[Name][number]>> {
   type Item = Reply[Name][number];
-  async function after(earlier: Item[], from?: string): Promise<Listing<Item>> {
+  async function loadNextPage(earlier: Item[], from?: string): Promise<Listing<Item>> {
     const page = await fetchPage(from);
     const { cursor, incomplete } = page;
     const items = [...earlier, ...page[name]];
-    return { items, incomplete, more: cursor ? () => after(items, cursor) : undefined };
+    return { items, incomplete, loadMore: cursor ? () => loadNextPage(items, cursor) : undefined };
   }
-  return after([]);
+  return loadNextPage([]);
 }
 
 interface ListProps<Item> {
-  of: Listing<Item>;
+  listing: Listing<Item>;
   empty: string;
   row(item: Item): Child;
 }
 
-export function List<Item>({ of: first, empty, row }: ListProps<Item>) {
-  // Further pages follow on from one first page, and a change brings another.
-  const [longer, setLonger] = useState({ first, all: first });
-  const { items, incomplete, more } = longer.first === first ? longer.all : first;
+export function List<Item>({ listing: firstPage, empty, row }: ListProps<Item>) {
+  // Extra pages belong to one first page. When a refresh brings a new first page, they are discarded.
+  const [loaded, setLoaded] = useState({ firstPage, all: firstPage });
+  const { items, incomplete, loadMore } = loaded.firstPage === firstPage ? loaded.all : firstPage;
   const list = useRef<HTMLDivElement>(null);
-  // The last page takes away the button that had the focus.
+  // Loading the last page removes the focused button, so move the focus to the list.
   useLayoutEffect(() => {
-    if (!longer.all.more && longer.all !== longer.first) list.current?.focus({ preventScroll: true });
-  }, [longer]);
+    if (!loaded.all.loadMore && loaded.all !== loaded.firstPage) list.current?.focus({ preventScroll: true });
+  }, [loaded]);
 
   return (
     <div class="list stack" ref={list} tabindex={-1}>
       <ul class="rows">{items.map(row)}</ul>
-      {items.length === 0 && !more && <p class="muted">{empty}</p>}
+      {items.length === 0 && !loadMore && <p class="muted">{empty}</p>}
       {incomplete && <Note kind="caution">{w.users.incomplete}</Note>}
-      {more && (
-        <ActionButton key="more" action={async () => setLonger({ first, all: await more() })}>
+      {loadMore && (
+        <ActionButton key="more" action={async () => setLoaded({ firstPage, all: await loadMore() })}>
           {incomplete ? w.users.goOn : t.account.showMore}
         </ActionButton>
       )}

@@ -1,4 +1,4 @@
-/** Users, organisations and states, as they appear in any list. */
+/** Links to users and organisations, and a user's status badges. */
 
 import { displayEmail } from "../../../protocol/display-email.ts";
 import type { AdminUser } from "../../../protocol/shapes.ts";
@@ -7,7 +7,7 @@ import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
 import { Link, viewUrl } from "../shell/route.tsx";
 import { w } from "../shell/wording.ts";
 
-/** A user who is deleted has only a uid, and no page. */
+/** A deleted user has no email address and no page, so only the uid is shown. */
 export function UserLink({ uid, email }: { uid: string; email: string | undefined }) {
   if (!email) return <code>{uid}</code>;
   return (

@@ -6,13 +6,13 @@ import { w } from "./wording.ts";
 
 export const admin = createAdminClient();
 
-/** The API names a user by uid, and a person knows them by address. This takes either. */
-export async function uidOf(typed: string, field: string): Promise<string> {
-  if (!typed.includes("@")) {
-    if (/^[0-9a-f-]{36}$/i.test(typed.trim())) return typed.trim();
+/** Accepts an email address or a uid, and returns the uid that the API needs. Errors are shown at `field`. */
+export async function findUid(input: string, field: string): Promise<string> {
+  if (!input.includes("@")) {
+    if (/^[0-9a-f-]{36}$/i.test(input.trim())) return input.trim();
     throw new FormError(t.errors.invalid_email, field);
   }
-  const email = canonicalEmail(typed);
+  const email = canonicalEmail(input);
   const [first] = email ? (await admin.users({ q: email, limit: 1 })).users : [];
   if (!first || first.email !== email) throw new FormError(w.noSuchAddress, field);
   return first.uid;

@@ -5,12 +5,12 @@ import { pageUrl, query } from "../../pages/shell/navigate.ts";
 import { Note } from "../../pages/shell/screen.tsx";
 import { lookUp, t } from "../../pages/shell/texts.ts";
 import { SignOut } from "../../pages/signin/sign-out.tsx";
-import { Link, tabs, viewName, viewUrl } from "./route.tsx";
+import { currentViewName, enabledTabs, Link, viewUrl } from "./route.tsx";
 import { w } from "./wording.ts";
 
-/** What stands around every view: the tabs, who is signed in, and what the way here has to say. */
+/** The layout around every view: the signed-in operator, the tabs, and any notice that the URL asks for. */
 export function Frame({ operator, children }: PropsWithChildren<{ operator: User }>) {
-  const view = viewName();
+  const view = currentViewName();
   const notice = lookUp(w.notices, query("notice"));
   return (
     <div class="console stack">
@@ -19,13 +19,13 @@ export function Frame({ operator, children }: PropsWithChildren<{ operator: User
         <SignOut look="plain" to={pageUrl("login", { notice: "signedOut", next: viewUrl("overview") })} />
       </div>
       <nav class="tabs" aria-label={w.title}>
-        {tabs().map((tab) => (
+        {enabledTabs().map((tab) => (
           <Link to={viewUrl(tab)} current={tab === view || tab === `${view}s`}>
             {w.tabs[tab]}
           </Link>
         ))}
       </nav>
-      <div class="arrival">
+      <div class="console-notice">
         {query("retry") ? <Note>{t.account.retry}</Note> : notice && <Note kind="success">{notice}</Note>}
       </div>
       {children}

@@ -1,4 +1,4 @@
-/** The console is one static page, and its query says what it shows. So a deep link needs no rule on the server. */
+/** The console is one static page, and the query string selects the view, so deep links need no server routing. */
 import type { PropsWithChildren } from "hono/jsx/dom";
 import { PAGES_PATH } from "../../../protocol/names.ts";
 import { query, RERENDER_EVENT } from "../../pages/shell/navigate.ts";
@@ -8,15 +8,15 @@ const TABS = ["overview", "users", "invitations", "orgs", "clients", "events", "
 type Tab = (typeof TABS)[number];
 export type ViewName = Tab | "user" | "org";
 
-/** The tabs of the features that are on. */
-export function tabs(): Tab[] {
+/** Leaves out the tabs of disabled features. */
+export function enabledTabs(): Tab[] {
   const { orgs, oauth } = config.features;
   return TABS.filter((tab) => (tab !== "orgs" || orgs) && (tab !== "clients" || oauth));
 }
 
-export function viewName(): ViewName {
-  const offered: ViewName[] = [...tabs(), "user", ...(config.features.orgs ? ["org" as const] : [])];
-  return offered.find((name) => name === query("view")) ?? "overview";
+export function currentViewName(): ViewName {
+  const available: ViewName[] = [...enabledTabs(), "user", ...(config.features.orgs ? ["org" as const] : [])];
+  return available.find((name) => name === query("view")) ?? "overview";
 }
 
 export function viewUrl(view: ViewName, parameters: Record<string, string | undefined> = {}): string {
@@ -25,7 +25,7 @@ export function viewUrl(view: ViewName, parameters: Record<string, string | unde
   return `${PAGES_PATH}/admin${String(search) && `?${search}`}`;
 }
 
-/** Shows another view, from which Back returns. The promise never settles, so that a form stays busy until then. */
+/** Opens another view and adds a history entry. The promise never settles, so a form stays busy until it is replaced. */
 export function visit(url: string): Promise<never> {
   if (url !== location.pathname + location.search) history.pushState(null, "", url);
   dispatchEvent(new Event(RERENDER_EVENT));
@@ -34,7 +34,7 @@ export function visit(url: string): Promise<never> {
 
 export function Link({ to, current, children }: PropsWithChildren<{ to: string; current?: boolean }>) {
   function onClick(event: MouseEvent): void {
-    // These ask the browser for a new tab or window.
+    // With a modifier key, let the browser handle the click, for example to open a new tab.
     if (event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
     event.preventDefault();
     visit(to);

@@ -1,16 +1,16 @@
 import { type Child, useState } from "hono/jsx/dom";
 
-/** Fetches what the URL asks for, and answers with what shows it. */
+/** Loads the data for the current URL, and returns the elements that display it. */
 export type View = () => Promise<Child>;
 
-/** Fetches the data of the view that is shown again. Open forms and the focus stay. */
+/** Reloads the current view's data. Open forms and the keyboard focus are kept. */
 export let refresh: () => Promise<void>;
 
 export function defineView<Data extends object>(load: () => Promise<Data>, Content: (data: Data) => Child): View {
-  function Live({ first }: { first: Data }) {
-    const [data, setData] = useState(first);
+  function Live({ initial }: { initial: Data }) {
+    const [data, setData] = useState(initial);
     refresh = async () => setData(await load());
     return <>{Content(data)}</>;
   }
-  return async () => <Live first={await load()} />;
+  return async () => <Live initial={await load()} />;
 }

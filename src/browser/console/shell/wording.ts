@@ -7,22 +7,22 @@ const catalogues: Record<Language, () => Promise<typeof english>> = {
   de: () => import("../../../protocol/texts/de/console.ts"),
 };
 
-/** The console's own wording, in the language of the pages' `t`. */
+/** The console's texts. `t` holds the texts that it shares with the pages, in the same language. */
 export let w: typeof english.wording;
 
 export async function loadWording(preferred?: string | null): Promise<void> {
-  const [own] = await Promise.all([
+  const [catalogue] = await Promise.all([
     catalogues[pickLanguage([preferred, ...navigator.languages])](),
     loadTexts(preferred),
   ]);
-  w = own.wording;
+  w = catalogue.wording;
 }
 
 export function formatCount(count: number): string {
   return count.toLocaleString(locale);
 }
 
-/** Days are counted in UTC, so no time zone may move one. */
+/** Statistics count days in UTC, so the local time zone must not shift the date. */
 export function formatDay(day: string): string {
   return new Date(day).toLocaleDateString(locale, { dateStyle: "medium", timeZone: "UTC" });
 }

@@ -4,10 +4,10 @@ import { InlineForm, Row, Section } from "../../pages/account/parts.tsx";
 import type { Values } from "../../pages/form/form.tsx";
 import { t } from "../../pages/shell/texts.ts";
 import { formatTime } from "../../pages/shell/time.ts";
-import { Input, wordsIn } from "../parts/controls.tsx";
+import { Input, splitList } from "../parts/controls.tsx";
 import { OrgLink } from "../parts/names.tsx";
+import { adminAction } from "../shell/actions.ts";
 import { admin } from "../shell/admin.ts";
-import { change } from "../shell/change.ts";
 import { w } from "../shell/wording.ts";
 
 export function Details({ user, pendingEmail }: AdminDetail) {
@@ -39,11 +39,11 @@ export function Details({ user, pendingEmail }: AdminDetail) {
 }
 
 export function Roles({ user: { uid, roles, emailVerified } }: AdminDetail) {
-  const save = (value: Values) => admin.setRoles(uid, wordsIn(value("roles"), /[\s,;]+/));
+  const save = (value: Values) => admin.setRoles(uid, splitList(value("roles"), /[\s,;]+/));
   return (
     <Section title={w.user.roles} intro={roles.join(", ") || (emailVerified ? w.none : w.user.rolesNeedAddress)}>
       {emailVerified && (
-        <InlineForm opener={w.user.changeRoles} submit={t.account.save} action={change(save, t.account.saved)}>
+        <InlineForm opener={w.user.changeRoles} submit={t.account.save} action={adminAction(save, t.account.saved)}>
           <Input
             name="roles"
             label={w.user.roles}

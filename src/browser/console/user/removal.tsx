@@ -6,49 +6,49 @@ import type { Values } from "../../pages/form/form.tsx";
 import { FormError } from "../../pages/shell/errors.ts";
 import { navigate } from "../../pages/shell/navigate.ts";
 import { t } from "../../pages/shell/texts.ts";
-import { Confirm, Input } from "../parts/controls.tsx";
+import { ConfirmButton, Input } from "../parts/controls.tsx";
 import { OrgLink } from "../parts/names.tsx";
-import { admin, uidOf } from "../shell/admin.ts";
-import { change, untilDone } from "../shell/change.ts";
+import { adminAction, repeatUntilFinished } from "../shell/actions.ts";
+import { admin, findUid } from "../shell/admin.ts";
 import { viewUrl } from "../shell/route.tsx";
 import { w } from "../shell/wording.ts";
 
 export function Suspension({ user }: AdminDetail) {
   async function suspend(): Promise<void> {
     await admin.suspend(user.uid);
-    // This section goes, and the top of the page says how things stand.
+    // This section disappears, so move the focus to the top of the page, which shows the new status.
     document.querySelector("h1")?.focus();
   }
   return (
     <Section title={w.user.suspension} intro={w.user.suspensionIntro}>
-      <Confirm verb={w.user.suspend} warning={w.user.suspendWarning} call={suspend} />
+      <ConfirmButton verb={w.user.suspend} warning={w.user.suspendWarning} call={suspend} />
     </Section>
   );
 }
 
 export function Deletion({ user, orgs }: AdminDetail) {
-  const owned = orgs.filter(({ needsSuccessor }) => needsSuccessor);
-  const alone = orgs.filter(({ hasOthers }) => !hasOthers).map(({ slug }) => slug);
-  const warning = `${w.user.deleteWarning(displayEmail(user.email))} ${alone.length > 0 ? w.user.goAlong(alone.join(", ")) : ""}`;
+  const needingSuccessor = orgs.filter(({ needsSuccessor }) => needsSuccessor);
+  const soleMemberSlugs = orgs.filter(({ hasOthers }) => !hasOthers).map(({ slug }) => slug);
+  const warning = `${w.user.deleteWarning(displayEmail(user.email))} ${soleMemberSlugs.length > 0 ? w.user.goAlong(soleMemberSlugs.join(", ")) : ""}`;
   const remove = () => admin.deleteUser(user.uid).then(() => navigate(viewUrl("users", { notice: "userDeleted" })));
   return (
-    <Section title={w.user.deletion} intro={owned.length > 0 ? w.user.lastOwner : w.user.deletionIntro}>
-      {owned.length > 0 ? (
+    <Section title={w.user.deletion} intro={needingSuccessor.length > 0 ? w.user.lastOwner : w.user.deletionIntro}>
+      {needingSuccessor.length > 0 ? (
         <ul class="rows">
-          {owned.map((org) => (
+          {needingSuccessor.map((org) => (
             <Succession key={org.id} org={org} owner={user.uid} />
           ))}
         </ul>
       ) : (
-        <Confirm verb={t.account.delete} warning={warning.trim()} call={remove} />
+        <ConfirmButton verb={t.account.delete} warning={warning.trim()} call={remove} />
       )}
     </Section>
   );
 }
 
 function Succession({ org, owner }: { org: Org; owner: string }) {
-  async function name(value: Values): Promise<void> {
-    const successor = await uidOf(value("successor"), "successor");
+  async function makeOwner(value: Values): Promise<void> {
+    const successor = await findUid(value("successor"), "successor");
     if (successor === owner) throw new FormError(w.user.sameOwner, "successor");
     await admin.putMember(org.id, successor, "owner");
   }
@@ -58,15 +58,15 @@ function Succession({ org, owner }: { org: Org; owner: string }) {
         opener={w.user.nameSuccessor}
         label={`${w.user.nameSuccessor}: ${org.name}`}
         submit={w.user.makeOwner}
-        action={change(name)}
+        action={adminAction(makeOwner)}
       >
         <Input name="successor" label={w.user.successor} inputmode="email" />
       </InlineForm>
-      <Confirm
+      <ConfirmButton
         verb={w.orgs.delete}
         subject={org.name}
         warning={w.orgs.deleteWarning}
-        call={() => untilDone(() => admin.deleteOrg(org.id))}
+        call={() => repeatUntilFinished(() => admin.deleteOrg(org.id))}
       />
     </Row>
   );

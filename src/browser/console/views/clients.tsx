@@ -4,42 +4,42 @@ import { Row, Section } from "../../pages/account/parts.tsx";
 import { Heading } from "../../pages/shell/screen.tsx";
 import { t } from "../../pages/shell/texts.ts";
 import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
-import { Credentials, type Issued, NewClient } from "../oauth/new-client.tsx";
-import { Check, Confirm } from "../parts/controls.tsx";
-import { List, type Listing, listing } from "../parts/list.tsx";
+import { Credentials, type IssuedCredentials, NewClient } from "../oauth/new-client.tsx";
+import { Checkbox, ConfirmButton } from "../parts/controls.tsx";
+import { List, type Listing, loadListing } from "../parts/list.tsx";
+import { repeatUntilFinished } from "../shell/actions.ts";
 import { admin } from "../shell/admin.ts";
-import { untilDone } from "../shell/change.ts";
 import { defineView } from "../shell/view.tsx";
 import { w } from "../shell/wording.ts";
 
 export const clients = defineView(
-  () => listing("clients", (cursor) => admin.clients({ cursor })),
-  (found) => (
+  () => loadListing("clients", (cursor) => admin.clients({ cursor })),
+  (listing) => (
     <>
       <Heading title={w.tabs.clients} />
       <div class="card parts">
-        <Clients found={found} />
+        <Clients listing={listing} />
         <Section title={w.clients.signingKey} intro={w.clients.signingKeyIntro}>
-          <Confirm
+          <ConfirmButton
             verb={w.clients.rotateKey}
             warning={w.clients.rotateKeyWarning}
             call={(value) => admin.rotateSigningKey({ withdraw: value("withdraw") !== "" })}
             success={w.clients.keyRotated}
           >
-            <Check name="withdraw" label={w.clients.withdrawKeys} />
-          </Confirm>
+            <Checkbox name="withdraw" label={w.clients.withdrawKeys} />
+          </ConfirmButton>
         </Section>
       </div>
     </>
   ),
 );
 
-function Clients({ found }: { found: Listing<OAuthClient> }) {
-  const [issued, setIssued] = useState<Issued | undefined>(undefined);
+function Clients({ listing }: { listing: Listing<OAuthClient> }) {
+  const [issued, setIssued] = useState<IssuedCredentials | undefined>(undefined);
   const row = (client: OAuthClient) => <ClientRow key={client.clientId} client={client} onIssued={setIssued} />;
   return (
     <Section title={w.clients.title} intro={w.clients.intro}>
-      <List of={found} empty={w.clients.none} row={row} />
+      <List listing={listing} empty={w.clients.none} row={row} />
       {issued ? (
         <Credentials issued={issued} onDone={() => setIssued(undefined)} />
       ) : (
@@ -49,28 +49,31 @@ function Clients({ found }: { found: Listing<OAuthClient> }) {
   );
 }
 
-function ClientRow({ client, onIssued }: { client: OAuthClient; onIssued(issued: Issued): void }) {
+function ClientRow({ client, onIssued }: { client: OAuthClient; onIssued(issued: IssuedCredentials): void }) {
   const { clientId, name, source, redirectUris, confidential, firstParty, deviceFlow, removing } = client;
   const { sources, kinds } = w.clients;
-  const traits = [
-    sources[source],
-    confidential ? kinds.confidential : kinds.public,
-    ...(firstParty ? [kinds.firstParty] : []),
-    ...(deviceFlow ? [kinds.deviceFlow] : []),
-  ];
+  const traits = [sources[source], confidential ? kinds.confidential : kinds.public];
+  if (firstParty) traits.push(kinds.firstParty);
+  if (deviceFlow) traits.push(kinds.deviceFlow);
   const rotate = async () => onIssued({ name, ...(await admin.rotateClient(clientId)) });
   return (
     <Row title={<UntrustedName name={name} />} rights={traits} facts={[clientId, ...redirectUris]}>
       {removing && <span class="badge caution">{w.clients.removing}</span>}
       {confidential && !removing && (
-        <Confirm key="rotate" verb={w.clients.rotate} subject={name} warning={w.clients.rotateWarning} call={rotate} />
+        <ConfirmButton
+          key="rotate"
+          verb={w.clients.rotate}
+          subject={name}
+          warning={w.clients.rotateWarning}
+          call={rotate}
+        />
       )}
-      <Confirm
+      <ConfirmButton
         key="remove"
         verb={t.account.remove}
         subject={name}
         warning={w.clients.removeWarning}
-        call={() => untilDone(() => admin.removeClient(clientId))}
+        call={() => repeatUntilFinished(() => admin.removeClient(clientId))}
       />
     </Row>
   );

@@ -10,51 +10,51 @@ import { config } from "../../pages/shell/site.ts";
 import { locale, t } from "../../pages/shell/texts.ts";
 import { Input } from "../parts/controls.tsx";
 import { eventRow } from "../parts/event.tsx";
-import { List, listing } from "../parts/list.tsx";
-import { admin, uidOf } from "../shell/admin.ts";
-import { change } from "../shell/change.ts";
+import { List, loadListing } from "../parts/list.tsx";
+import { adminAction } from "../shell/actions.ts";
+import { admin, findUid } from "../shell/admin.ts";
 import { viewUrl, visit } from "../shell/route.tsx";
 import { defineView } from "../shell/view.tsx";
 import { w } from "../shell/wording.ts";
 
 const FIELDS = ["type", "uid", "by", "org", "until"] as const;
 
-/** The URL keeps what was typed, such as an address. The API takes ids. */
-async function filterOf(typed: (name: string) => string | undefined) {
-  const [type, uid, by, org, until] = FIELDS.map((name) => typed(name)?.trim());
+/** The URL holds what the operator typed, such as an email address. This converts it to the ids that the API takes. */
+async function resolveFilter(readField: (name: string) => string | undefined) {
+  const [type, uid, by, org, until] = FIELDS.map((name) => readField(name)?.trim());
   if (until && !/^\d{4}-\d\d-\d\d$/.test(until)) throw new FormError(w.fieldRules.until, "until");
   return {
     type: EVENT_TYPES.find((each) => each === type),
-    uid: uid && (await uidOf(uid, "uid")),
-    by: by && (by.toUpperCase() === BY_ADMIN_TOKEN ? by : await uidOf(by, "by")),
-    org: org && (await orgIdOf(org)),
+    uid: uid && (await findUid(uid, "uid")),
+    by: by && (by.toUpperCase() === BY_ADMIN_TOKEN ? by : await findUid(by, "by")),
+    org: org && (await findOrgId(org)),
     until,
   };
 }
 
-/** An organisation that is deleted still has events, under its id. */
-async function orgIdOf(typed: string): Promise<string> {
-  const named = requiredOrg({ org: typed });
+/** If no organisation is listing, the input is used as the id, because a deleted organisation still has events. */
+async function findOrgId(input: string): Promise<string> {
+  const slugOrId = requiredOrg({ org: input });
   try {
-    return named ? (await admin.org(named)).id : typed;
+    return slugOrId ? (await admin.org(slugOrId)).id : input;
   } catch (error) {
-    if (hasCode(error, "not_found")) return typed;
+    if (hasCode(error, "not_found")) return input;
     throw error;
   }
 }
 
 async function load() {
-  const filter = await filterOf(query);
-  return listing("events", (cursor) => admin.events({ ...filter, cursor }));
+  const filter = await resolveFilter(query);
+  return loadListing("events", (cursor) => admin.events({ ...filter, cursor }));
 }
 
 async function applyFilter(value: Values): Promise<void> {
-  // So that an unknown address is shown at its field.
-  await filterOf(value);
+  // Resolve the filter before navigating, so that an unknown email address is reported beside its field.
+  await resolveFilter(value);
   await visit(viewUrl("events", Object.fromEntries(FIELDS.map((name) => [name, value(name)]))));
 }
 
-export const events = defineView(load, (found) => {
+export const events = defineView(load, (listing) => {
   const types = EVENT_TYPES.map((type) => [type, t.events[type]] as const).sort(([, a], [, b]) =>
     a.localeCompare(b, locale),
   );
@@ -63,7 +63,7 @@ export const events = defineView(load, (found) => {
     <>
       <Heading title={w.tabs.events} />
       <search class="filters many">
-        <Form submit={w.events.filter} action={change(applyFilter)}>
+        <Form submit={w.events.filter} action={adminAction(applyFilter)}>
           <Select
             name="type"
             label={w.events.type}
@@ -77,7 +77,7 @@ export const events = defineView(load, (found) => {
         </Form>
       </search>
       <div class="card flush">
-        <List of={found} empty={w.events.none} row={eventRow} />
+        <List listing={listing} empty={w.events.none} row={eventRow} />
       </div>
     </>
   );

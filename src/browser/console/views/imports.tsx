@@ -4,7 +4,7 @@ import { admin } from "../shell/admin.ts";
 import { defineView } from "../shell/view.tsx";
 import { formatCount, w } from "../shell/wording.ts";
 
-/** Not on the overview: its count costs a row for each imported user. */
+/** This is a separate view because the count reads one database row for each imported user. */
 export const imports = defineView(admin.importStatus, ({ imported, waiting, passwordsEnabled }) => (
   <>
     <Heading title={w.tabs.imports} />

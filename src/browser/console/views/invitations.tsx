@@ -1,14 +1,14 @@
 import { Section } from "../../pages/account/parts.tsx";
 import { Heading } from "../../pages/shell/screen.tsx";
 import { InvitationForm, InvitationRow } from "../parts/invitation.tsx";
-import { List, listing } from "../parts/list.tsx";
+import { List, loadListing } from "../parts/list.tsx";
 import { admin } from "../shell/admin.ts";
 import { defineView } from "../shell/view.tsx";
 import { w } from "../shell/wording.ts";
 
 export const invitations = defineView(
-  () => listing("invitations", (cursor) => admin.invitations({ cursor })),
-  (open) => (
+  () => loadListing("invitations", (cursor) => admin.invitations({ cursor })),
+  (listing) => (
     <>
       <Heading title={w.tabs.invitations} />
       <div class="card parts">
@@ -17,7 +17,7 @@ export const invitations = defineView(
         </Section>
         <Section title={w.invitations.open}>
           <List
-            of={open}
+            listing={listing}
             empty={w.none}
             row={(each) => (
               <InvitationRow key={each.email} invitation={each} withdraw={() => admin.withdrawInvitation(each.email)} />

@@ -5,22 +5,23 @@ import { FormError } from "../../pages/shell/errors.ts";
 import { navigate, query } from "../../pages/shell/navigate.ts";
 import { Heading } from "../../pages/shell/screen.tsx";
 import { t } from "../../pages/shell/texts.ts";
-import { Invitations, Members } from "../org/people.tsx";
-import { Confirm, Input } from "../parts/controls.tsx";
-import { listing } from "../parts/list.tsx";
+import { Invitations, Members } from "../org/members.tsx";
+import { ConfirmButton, Input } from "../parts/controls.tsx";
+import { loadListing } from "../parts/list.tsx";
+import { adminAction, repeatUntilFinished } from "../shell/actions.ts";
 import { admin } from "../shell/admin.ts";
-import { change, untilDone } from "../shell/change.ts";
 import { Link, viewUrl } from "../shell/route.tsx";
 import { defineView } from "../shell/view.tsx";
 import { w } from "../shell/wording.ts";
 
 async function load() {
-  const [named, email] = [query("org"), query("member")];
-  if (!named) throw new FormError(w.errors.not_found);
-  const org = await admin.org(named);
+  const slugOrId = query("org");
+  const email = query("member");
+  if (!slugOrId) throw new FormError(w.errors.not_found);
+  const org = await admin.org(slugOrId);
   const [members, invitations] = await Promise.all([
-    listing("members", (cursor) => admin.members(org.id, { email, cursor })),
-    listing("invitations", (cursor) => admin.orgInvitations(org.id, { cursor })),
+    loadListing("members", (cursor) => admin.members(org.id, { email, cursor })),
+    loadListing("invitations", (cursor) => admin.orgInvitations(org.id, { cursor })),
   ]);
   return { org, members, invitations };
 }
@@ -44,22 +45,22 @@ export const org = defineView(load, ({ org, members, invitations }) => (
 
 function Settings({ id, name, slug }: Org) {
   async function rename(value: Values): Promise<void> {
-    await untilDone(() => admin.updateOrg(id, { name: value("name"), slug: value("slug") }));
-    // The URL may name it by the slug that it has just lost.
+    await repeatUntilFinished(() => admin.updateOrg(id, { name: value("name"), slug: value("slug") }));
+    // The URL may still contain the old slug.
     history.replaceState(null, "", viewUrl("org", { org: id }));
   }
   const remove = () =>
-    untilDone(() => admin.deleteOrg(id)).then(() => navigate(viewUrl("orgs", { notice: "orgDeleted" })));
+    repeatUntilFinished(() => admin.deleteOrg(id)).then(() => navigate(viewUrl("orgs", { notice: "orgDeleted" })));
   return (
     <Section title={w.orgs.settings}>
       <div class="buttons">
-        <InlineForm opener={t.account.rename} submit={t.account.save} action={change(rename, t.account.saved)}>
+        <InlineForm opener={t.account.rename} submit={t.account.save} action={adminAction(rename, t.account.saved)}>
           <div class="pair">
             <Input name="name" label={w.name} value={name} />
             <Input name="slug" label={w.orgs.slug} value={slug} hint={<p>{w.orgs.slugHint}</p>} />
           </div>
         </InlineForm>
-        <Confirm verb={w.orgs.delete} warning={w.orgs.deleteWarning} call={remove} />
+        <ConfirmButton verb={w.orgs.delete} warning={w.orgs.deleteWarning} call={remove} />
       </div>
     </Section>
   );

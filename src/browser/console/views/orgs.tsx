@@ -7,26 +7,26 @@ import { t } from "../../pages/shell/texts.ts";
 import { formatTime } from "../../pages/shell/time.ts";
 import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
 import { Input } from "../parts/controls.tsx";
-import { List, listing } from "../parts/list.tsx";
+import { List, loadListing } from "../parts/list.tsx";
 import { OrgLink } from "../parts/names.tsx";
-import { admin, uidOf } from "../shell/admin.ts";
-import { change } from "../shell/change.ts";
+import { adminAction } from "../shell/actions.ts";
+import { admin, findUid } from "../shell/admin.ts";
 import { viewUrl, visit } from "../shell/route.tsx";
 import { defineView } from "../shell/view.tsx";
 import { w } from "../shell/wording.ts";
 
 async function create(value: Values): Promise<void> {
-  const owner = await uidOf(value("owner"), "owner");
+  const owner = await findUid(value("owner"), "owner");
   const { id } = await admin.createOrg({ name: value("name"), slug: value("slug"), owner });
   await visit(viewUrl("org", { org: id }));
 }
 
 function load() {
   const q = query("q");
-  return listing("orgs", (cursor) => admin.orgs({ q, cursor }));
+  return loadListing("orgs", (cursor) => admin.orgs({ q, cursor }));
 }
 
-export const orgs = defineView(load, (found) => (
+export const orgs = defineView(load, (listing) => (
   <>
     <Heading title={w.tabs.orgs} />
     <search class="filters">
@@ -35,8 +35,8 @@ export const orgs = defineView(load, (found) => (
       </Form>
     </search>
     <div class="card flush stack">
-      <List of={found} empty={w.orgs.none} row={(org) => <OrgRow key={org.id} {...org} />} />
-      <InlineForm opener={w.orgs.new} submit={w.orgs.create} action={change(create)}>
+      <List listing={listing} empty={w.orgs.none} row={(org) => <OrgRow key={org.id} {...org} />} />
+      <InlineForm opener={w.orgs.new} submit={w.orgs.create} action={adminAction(create)}>
         <div class="pair">
           <Input name="name" label={w.name} />
           <Input name="slug" label={w.orgs.slug} optional />

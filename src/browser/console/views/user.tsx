@@ -14,10 +14,10 @@ import { admin } from "../shell/admin.ts";
 import { Link, viewUrl } from "../shell/route.tsx";
 import { defineView } from "../shell/view.tsx";
 import { w } from "../shell/wording.ts";
+import { Factors, Sessions, SignInMethods } from "../user/credentials.tsx";
 import { Details, Memberships, Roles } from "../user/details.tsx";
 import { Obstacles } from "../user/obstacles.tsx";
 import { Deletion, Suspension } from "../user/removal.tsx";
-import { Factors, Sessions, WaysIn } from "../user/ways-in.tsx";
 
 async function load() {
   const uid = query("uid");
@@ -44,7 +44,7 @@ export const user = defineView(load, ({ account, events }) => (
     </div>
     <div class="columns">
       <div class="card parts">
-        <WaysIn {...account} />
+        <SignInMethods {...account} />
         <Factors {...account} />
         <Sessions {...account} />
       </div>
@@ -56,7 +56,7 @@ export const user = defineView(load, ({ account, events }) => (
     </div>
     <div class="card">
       <Section title={t.account.events}>
-        <List of={{ items: events }} empty={w.events.none} row={(event) => eventRow({ ...event, uid: null })} />
+        <List listing={{ items: events }} empty={w.events.none} row={(event) => eventRow({ ...event, uid: null })} />
         <p>
           <Link to={viewUrl("events", { uid: account.user.uid })}>{w.events.all}</Link>
         </p>

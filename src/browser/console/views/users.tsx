@@ -4,7 +4,7 @@ import { query } from "../../pages/shell/navigate.ts";
 import { Heading } from "../../pages/shell/screen.tsx";
 import { formatTime } from "../../pages/shell/time.ts";
 import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
-import { List, type Listing, listing } from "../parts/list.tsx";
+import { List, type Listing, loadListing } from "../parts/list.tsx";
 import { Badges, UserLink } from "../parts/names.tsx";
 import { UserSearch } from "../parts/search.tsx";
 import { admin } from "../shell/admin.ts";
@@ -13,17 +13,17 @@ import { w } from "../shell/wording.ts";
 
 async function load(): Promise<Listing<AdminUser>> {
   const [search, role] = [query("search"), query("role")];
-  // Nobody has what is no role, and the API would refuse the question.
+  // No user can have an invalid role, and the API would reject the query.
   if (role && !canonicalRole(role)) return { items: [] };
-  return listing("users", (cursor) => admin.users({ search, role, cursor }));
+  return loadListing("users", (cursor) => admin.users({ search, role, cursor }));
 }
 
-export const users = defineView(load, (found) => (
+export const users = defineView(load, (listing) => (
   <>
     <Heading title={w.tabs.users} />
     <UserSearch withRole />
     <div class="card flush">
-      <List of={found} empty={w.users.none} row={(user) => <UserRow key={user.uid} user={user} />} />
+      <List listing={listing} empty={w.users.none} row={(user) => <UserRow key={user.uid} user={user} />} />
     </div>
   </>
 ));

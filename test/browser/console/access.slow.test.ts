@@ -7,11 +7,11 @@ import { describeInBrowser } from "../../support/browser.ts";
 import { follow, heading, press, see, signIn, submit } from "../support/steps.ts";
 import { confirm, useConsole } from "./support.ts";
 
-describeInBrowser("getting into the console", () => {
-  const { site, admin, find, imported, withTotp, newOperator, browserOf, open } = useConsole();
+describeInBrowser("access to the console", () => {
+  const { site, admin, find, importUser, withTotp, newOperator, openBrowserAs, open } = useConsole();
 
-  test("a deep link outlasts signing in, and the tabs of features that are off are missing", async () => {
-    const [operator, user, { page }] = await Promise.all([newOperator(), imported(), site.visitor()]);
+  test("a deep link still works after signing in, and disabled features have no tab", async () => {
+    const [operator, user, { page }] = await Promise.all([newOperator(), importUser(), site.visitor()]);
     await page.goto(`/auth/admin?view=user&uid=${user.uid}`);
     await follow(page, "Sign in");
     await signIn(page, operator);
@@ -27,7 +27,7 @@ describeInBrowser("getting into the console", () => {
     await see(page, "This does not exist");
   });
 
-  test("whoever is no operator is told so and stays signed in; with the role, one factor is not enough", async () => {
+  test("a user who is not an operator sees why and stays signed in, and an operator needs two factors", async () => {
     const user = await site.newUser();
     const { page } = await site.signedIn(user);
     await page.goto("/auth/admin");
@@ -43,9 +43,9 @@ describeInBrowser("getting into the console", () => {
     expect(new URL(page.url()).searchParams.get("next")).toBe("/auth/admin");
   });
 
-  test("a change after ten minutes asks for a new sign-in, and comes back to the same user", async () => {
-    const [operator, user] = await Promise.all([newOperator(), imported()]);
-    const { page } = await site.minutesAgo(11, () => browserOf(operator));
+  test("a change after ten minutes asks the operator to sign in again, and returns to the same user", async () => {
+    const [operator, user] = await Promise.all([newOperator(), importUser()]);
+    const { page } = await site.minutesAgo(11, () => openBrowserAs(operator));
     await page.goto(`/auth/admin?view=user&uid=${user.uid}`);
     await confirm(page, "Suspend");
     await submit(page, { Password: operator.password }, "Sign in");
@@ -57,8 +57,8 @@ describeInBrowser("getting into the console", () => {
     await heading(page, "The account is suspended");
   });
 
-  test("an operator who loses the role is told so at their next change, which is not made", async () => {
-    const user = await imported();
+  test("an operator who loses the role sees why at their next change, and the change is not made", async () => {
+    const user = await importUser();
     const { page, operator } = await open(`?view=user&uid=${user.uid}`);
     await heading(page, user.email);
     await admin().setRoles(operator.uid, []);
@@ -67,8 +67,8 @@ describeInBrowser("getting into the console", () => {
     expect((await find(user.email)).suspended).toBe(false);
   });
 
-  test("no module or style sheet that another page can reach holds any of the console", async () => {
-    /** All that these pages load, at once or on demand. */
+  test("the other pages load none of the console's code or styles", async () => {
+    /** Returns the text of everything that these pages load, at once or on demand. */
     async function reachableFrom(names: readonly string[]): Promise<string> {
       const paths = new Set(names);
       let all = "";
@@ -79,14 +79,14 @@ describeInBrowser("getting into the console", () => {
       }
       return all;
     }
-    const marks = [english.why.nothing, german.why.nothing, "/clear-factors", ".obstacles"];
-    const [ofPages, ofConsole] = await Promise.all([reachableFrom(PAGE_NAMES), reachableFrom(["admin"])]);
-    expect(marks.filter((mark) => ofPages.includes(mark))).toEqual([]);
-    expect(marks.filter((mark) => ofConsole.includes(mark))).toEqual(marks);
+    const markers = [english.why.nothing, german.why.nothing, "/clear-factors", ".obstacles"];
+    const [pagesCode, consoleCode] = await Promise.all([reachableFrom(PAGE_NAMES), reachableFrom(["admin"])]);
+    expect(markers.filter((marker) => pagesCode.includes(marker))).toEqual([]);
+    expect(markers.filter((marker) => consoleCode.includes(marker))).toEqual(markers);
   });
 
   test("without ADMIN_TOKEN, the console says that it is off, even to an operator", async () => {
-    const { page } = await browserOf(await newOperator());
+    const { page } = await openBrowserAs(await newOperator());
     await site.withVars({ ADMIN_TOKEN: "" });
     await page.goto("/auth/admin");
     await heading(page, "The console is off");

@@ -5,19 +5,19 @@ import { Row, Section } from "../../pages/account/parts.tsx";
 import { t } from "../../pages/shell/texts.ts";
 import { formatTime } from "../../pages/shell/time.ts";
 import { UntrustedName } from "../../pages/shell/untrusted-name.tsx";
-import { Confirm } from "../parts/controls.tsx";
+import { ConfirmButton } from "../parts/controls.tsx";
 import { admin } from "../shell/admin.ts";
 import { w } from "../shell/wording.ts";
 
 const lastUsed = (at: string | null): string | null => at && t.account.lastUsed(formatTime(at));
 
-export function WaysIn({ user: { uid }, hasPassword, identities }: AdminDetail) {
+export function SignInMethods({ user: { uid }, hasPassword, identities }: AdminDetail) {
   return (
     <Section title={w.user.waysIn} intro={hasPassword || identities.length > 0 ? undefined : w.none}>
       <ul class="rows">
         {hasPassword && (
           <Row key="password" title={t.pages.password} facts={[]}>
-            <Confirm
+            <ConfirmButton
               verb={t.account.remove}
               subject={t.pages.password}
               warning={w.user.removePasswordWarning}
@@ -27,7 +27,7 @@ export function WaysIn({ user: { uid }, hasPassword, identities }: AdminDetail) 
         )}
         {identities.map(({ provider, email }) => (
           <Row key={`provider ${provider}`} title={providerName(provider)} facts={[email && displayEmail(email)]}>
-            <Confirm
+            <ConfirmButton
               verb={t.account.unlink}
               subject={providerName(provider)}
               warning={w.user.unlinkWarning}
@@ -51,7 +51,11 @@ export function Factors({ user, passkeys, hasTotp, recoveryCodesLeft }: AdminDet
         ))}
       </ul>
       {hasAny && (
-        <Confirm verb={w.user.clearFactors} warning={w.user.clearWarning} call={() => admin.clearFactors(user.uid)} />
+        <ConfirmButton
+          verb={w.user.clearFactors}
+          warning={w.user.clearWarning}
+          call={() => admin.clearFactors(user.uid)}
+        />
       )}
     </Section>
   );
@@ -72,7 +76,7 @@ export function Sessions({ user, sessions, tokens }: AdminDetail) {
           />
         ))}
       </ul>
-      <Confirm
+      <ConfirmButton
         verb={t.account.signOutEverywhere}
         warning={w.user.signOutWarning}
         call={() => admin.logoutUser(user.uid)}

@@ -1,4 +1,4 @@
-/** Tells whoever cannot use the console why. The Worker decides: nothing here guards anything. */
+/** Explains why a visitor cannot use the console. This is not a security check: the Worker enforces access. */
 import type { Child } from "hono/jsx/dom";
 import { displayEmail } from "../../../protocol/display-email.ts";
 import { hasCode } from "../../client/error.ts";
@@ -11,18 +11,18 @@ import { SignOut } from "../../pages/signin/sign-out.tsx";
 import { admin } from "./admin.ts";
 import { loadWording, w } from "./wording.ts";
 
-export async function admit(): Promise<{ operator?: User; refusal?: Child }> {
-  // A cheap admin route, and one whose 404 can only mean that they are all off.
-  const asking = admin.users({ limit: 1 }).then(
+export async function checkAccess(): Promise<{ operator?: User; denial?: Child }> {
+  // This admin route is cheap, and its 404 can only mean that all admin routes are off.
+  const probe = admin.users({ limit: 1 }).then(
     () => undefined,
     (error: unknown) => error,
   );
-  const [account, error] = await Promise.all([currentAccount(), asking]);
+  const [account, error] = await Promise.all([currentAccount(), probe]);
   await loadWording(account?.user.locale);
-  if (hasCode(error, "not_found")) return { refusal: <Off /> };
-  if (!account) return { refusal: <SignedOut /> };
-  if (hasCode(error, "unauthenticated")) return { refusal: <NotOperator user={account.user} /> };
-  if (hasCode(error, "second_factor_missing")) return { refusal: <OneFactor /> };
+  if (hasCode(error, "not_found")) return { denial: <ConsoleOff /> };
+  if (!account) return { denial: <SignedOut /> };
+  if (hasCode(error, "unauthenticated")) return { denial: <NotOperator user={account.user} /> };
+  if (hasCode(error, "second_factor_missing")) return { denial: <SecondFactorNeeded /> };
   if (error) throw error;
   return { operator: account.user };
 }
@@ -31,7 +31,7 @@ function loginUrl(fresh?: "1"): string {
   return pageUrl("login", { fresh, next: location.pathname + location.search });
 }
 
-function Off() {
+function ConsoleOff() {
   return (
     <Screen title={w.gate.offTitle}>
       <p class="muted">{w.gate.off}</p>
@@ -56,14 +56,14 @@ function NotOperator({ user }: { user: User }) {
       <p class="muted">
         <strong class="own-line">{displayEmail(user.email)}</strong> {w.gate.notOperator}
       </p>
-      {/* An address may hold what a shell would run, so it is no part of a command to paste. */}
+      {/* An email address can contain shell syntax, so the command shows a placeholder instead. */}
       <code class="command">npx splitkey users roles {w.gate.address} operator</code>
       <SignOut to={loginUrl()} />
     </Screen>
   );
 }
 
-function OneFactor() {
+function SecondFactorNeeded() {
   return (
     <Screen title={w.gate.oneFactorTitle} footer={<AccountLink />}>
       <p class="muted">{w.gate.oneFactor}</p>

@@ -9,17 +9,17 @@ import { FormError } from "../../pages/shell/errors.ts";
 import { query } from "../../pages/shell/navigate.ts";
 import { config } from "../../pages/shell/site.ts";
 import { t } from "../../pages/shell/texts.ts";
-import { Confirm, Input } from "../parts/controls.tsx";
+import { ConfirmButton, Input } from "../parts/controls.tsx";
 import { InvitationForm, InvitationRow } from "../parts/invitation.tsx";
 import { List, type Listing } from "../parts/list.tsx";
 import { UserLink } from "../parts/names.tsx";
-import { admin, uidOf } from "../shell/admin.ts";
-import { change } from "../shell/change.ts";
+import { adminAction } from "../shell/actions.ts";
+import { admin, findUid } from "../shell/admin.ts";
 import { viewUrl, visit } from "../shell/route.tsx";
 import { w } from "../shell/wording.ts";
 
 export function Members({ org, members }: { org: Org; members: Listing<Member> }) {
-  const add = async (value: Values) => admin.putMember(org.id, await uidOf(value("email"), "email"), value("role"));
+  const add = async (value: Values) => admin.putMember(org.id, await findUid(value("email"), "email"), value("role"));
   function find(value: Values): Promise<void> {
     const member = value("member").trim();
     if (member && !canonicalEmail(member)) throw new FormError(t.errors.invalid_email, "member");
@@ -27,15 +27,19 @@ export function Members({ org, members }: { org: Org; members: Listing<Member> }
   }
   return (
     <Section title={w.orgs.members}>
-      {(members.more || query("member")) && (
+      {(members.loadMore || query("member")) && (
         <search class="filters">
           <Form submit={w.search} action={find}>
             <Input name="member" label={w.orgs.findMember} value={query("member")} required={false} />
           </Form>
         </search>
       )}
-      <List of={members} empty={w.none} row={(member) => <MemberRow key={member.uid} org={org} member={member} />} />
-      <InlineForm opener={w.orgs.addMember} submit={w.orgs.addMember} action={change(add)}>
+      <List
+        listing={members}
+        empty={w.none}
+        row={(member) => <MemberRow key={member.uid} org={org} member={member} />}
+      />
+      <InlineForm opener={w.orgs.addMember} submit={w.orgs.addMember} action={adminAction(add)}>
         <div class="pair">
           <Input name="email" label={t.pages.email} inputmode="email" hint={<p>{w.orgs.addMemberHint}</p>} />
           <RoleSelect />
@@ -47,21 +51,21 @@ export function Members({ org, members }: { org: Org; members: Listing<Member> }
 
 function MemberRow({ org, member }: { org: Org; member: Member }) {
   const { uid, email, name, role } = member;
-  const address = displayEmail(email);
+  const shownEmail = displayEmail(email);
   const setRole = (value: Values) => admin.setMemberRole(org.id, uid, value("role"));
   return (
     <Row title={<UserLink uid={uid} email={email} />} facts={[role, name]}>
       <InlineForm
         opener={w.orgs.changeRole}
-        label={`${w.orgs.changeRole}: ${address}`}
+        label={`${w.orgs.changeRole}: ${shownEmail}`}
         submit={t.account.save}
-        action={change(setRole)}
+        action={adminAction(setRole)}
       >
         <RoleSelect value={role} />
       </InlineForm>
-      <Confirm
+      <ConfirmButton
         verb={t.account.remove}
-        subject={address}
+        subject={shownEmail}
         warning={w.orgs.removeMemberWarning}
         call={() => admin.removeMember(org.id, uid)}
       />
@@ -85,12 +89,12 @@ export function Invitations({ org, invitations }: { org: Org; invitations: Listi
       <InvitationForm invite={invite}>
         <RoleSelect />
       </InvitationForm>
-      <List of={invitations} empty={w.invitations.noneOpen} row={row} />
+      <List listing={invitations} empty={w.invitations.noneOpen} row={row} />
     </Section>
   );
 }
 
-/** A role that `ORG_ROLES` no longer has is offered too. The first, `owner`, would otherwise stand in for it. */
+/** Also offers the current role if it was removed from `ORG_ROLES`. Otherwise the first option, `owner`, would be selected. */
 function RoleSelect({ value = "member" }: { value?: string }) {
   const roles = [...new Set([...(config.orgRoles ?? []), value])];
   return <Select name="role" label={w.role} choices={roles.map((role) => [role, role] as const)} value={value} />;
