@@ -4,7 +4,7 @@ import { parseUrl } from "./url.ts";
 
 export const MAX_URIS = 20;
 export const URI_RULE =
-  "an https:// URL, an http:// URL on localhost, or an app's own scheme, of at most 1,000 characters and without # or a login";
+  "an https:// URL, an http:// URL on localhost, or a URL with an app's own scheme, of at most 1,000 characters and without a fragment or credentials";
 
 /** The browser would run or display these schemes itself, or pass them to an app that the sender chooses. */
 const BROWSER_SCHEMES =

@@ -1,5 +1,4 @@
 import { base64url } from "jose";
-import * as z from "zod/mini";
 import type { Statement } from "../base/store/database.ts";
 import { all, sql } from "../base/store/database.ts";
 
@@ -26,12 +25,7 @@ export async function cursorAfterScan(
   return row && next ? { cursor: row.last, incomplete: true } : { cursor: null };
 }
 
-/** The cursor of a list that is sorted by text: the last value of the page, in base64url so that it is safe in a URL. */
-export const textCursor = z._default(
-  z.string().check(z.regex(/^(?:[\w-]{4}){1,85}(?:[\w-]{2,3})?$/, "must be a cursor from an earlier page")),
-  "",
-);
-
+/** Encodes the cursor of a list that is sorted by text: the page's last value, in base64url so that it is safe in a URL. */
 export function encodeCursor(lastValue: string): string {
   return base64url.encode(lastValue);
 }

@@ -1,4 +1,5 @@
-import { Success } from "../../../protocol/shapes.ts";
+import { ADMIN_ROUTES, type AdminRoute } from "../../../protocol/admin-routes.ts";
+import type { Success } from "../../../protocol/shapes.ts";
 import type { RequestContext } from "../../base/service.ts";
 import type { FullUser } from "../../base/store/users.ts";
 import { signOutEverywhere, suspend, unsuspend } from "../../core/sessions/revoke.ts";
@@ -8,62 +9,32 @@ import { clearFactors, removeIdentity, removePassword, resendVerification, verif
 import { unlock } from "./locks.ts";
 import { actOn } from "./target.ts";
 
-export const suspendUser = action("POST", "/suspend", "End a user's sign-ins and refuse new ones.", suspend);
-export const unsuspendUser = action("POST", "/unsuspend", "Let a suspended user sign in again.", unsuspend);
-export const logoutUser = action("POST", "/logout", "End a user's sign-ins and links.", (c, user) =>
-  signOutEverywhere(c, user, "admin"),
-);
-export const unlockUser = action("POST", "/unlock", "Forget a user's wrong passwords and codes.", unlock);
-export const verifyUser = action(
-  "POST",
-  "/verify",
-  "Count an address as proved. That claims the account: its password, providers and name are removed.",
-  verify,
-);
-export const resendToUser = action(
-  "POST",
-  "/resend",
-  "Mail an unverified user a new verification link.",
-  resendVerification,
-);
-export const clearUserFactors = action(
-  "POST",
-  "/clear-factors",
-  "Remove a user's TOTP, recovery codes and passkeys, and with them the role operator.",
-  clearFactors,
-);
-export const removeUserPassword = action(
-  "DELETE",
-  "/password",
-  "Remove a user's password, and end their sign-ins.",
-  removePassword,
-);
-export const removeUser = action("DELETE", "", "Delete a user.", (c, user) => deleteUser(c, user, "admin"));
+export const suspendUser = action(ADMIN_ROUTES.suspendUser, suspend);
+export const unsuspendUser = action(ADMIN_ROUTES.unsuspendUser, unsuspend);
+export const logoutUser = action(ADMIN_ROUTES.logoutUser, (c, user) => signOutEverywhere(c, user, "admin"));
+export const unlockUser = action(ADMIN_ROUTES.unlockUser, unlock);
+export const verifyUser = action(ADMIN_ROUTES.verifyUser, verify);
+export const resendToUser = action(ADMIN_ROUTES.resendVerification, resendVerification);
+export const clearUserFactors = action(ADMIN_ROUTES.clearFactors, clearFactors);
+export const removeUserPassword = action(ADMIN_ROUTES.removePassword, removePassword);
+export const removeUser = action(ADMIN_ROUTES.deleteUser, (c, user) => deleteUser(c, user, "admin"));
 
 export const removeUserIdentity = route({
-  method: "DELETE",
-  path: "/admin/users/:uid/identities/:provider",
-  level: "admin",
-  summary: "Unlink a provider, and end the sign-ins that came by it.",
-  reply: Success,
+  ...ADMIN_ROUTES.unlinkProvider,
   async handle(c, { params }) {
     await actOn(c, params.uid, (user) => removeIdentity(c, user, params.provider.trim()));
     return SUCCESS;
   },
 });
 
+/** Defines a route that changes the user in its path, and replies only with success. */
 function action(
-  method: "POST" | "DELETE",
-  path: string,
-  summary: string,
+  contract: AdminRoute & { path: `/admin/users/:uid${string}`; reply: typeof Success },
   act: (c: RequestContext, user: FullUser) => Promise<void>,
 ): Route {
   return route({
-    method,
-    path: `/admin/users/:uid${path}` as "/admin/users/:uid",
-    level: "admin",
-    summary,
-    reply: Success,
+    ...contract,
+    path: contract.path as "/admin/users/:uid",
     async handle(c, { params }) {
       await actOn(c, params.uid, (user) => act(c, user));
       return SUCCESS;

@@ -1,30 +1,13 @@
-import * as z from "zod/mini";
-import { AdminEventPage } from "../../../protocol/admin-shapes.ts";
-import { eventCursor, normalizeId, pageSize } from "../../../protocol/fields.ts";
-import { BY_ADMIN_TOKEN, EVENT_TYPES } from "../../../protocol/names.ts";
+import { ADMIN_ROUTES } from "../../../protocol/admin-routes.ts";
+import { BY_ADMIN_TOKEN } from "../../../protocol/names.ts";
 import { DAY_MS } from "../../../protocol/time.ts";
 import { all, listOf, sql } from "../../base/store/database.ts";
 import { eventIdAt } from "../../base/store/events.ts";
 import { route } from "../../http/route.ts";
 import { pageOfEvents, serializeEvent } from "../account/event-log.ts";
 
-const id = z.optional(z.string().check(z.maxLength(1024), z.overwrite(normalizeId)));
-
 export const listAllEvents = route({
-  method: "GET",
-  path: "/admin/events",
-  level: "admin",
-  summary: "Page through the event log, newest first. `by` is who did it, and `until` the last day (UTC).",
-  query: z.object({
-    uid: id,
-    org: id,
-    by: id,
-    type: z.optional(z.enum(EVENT_TYPES)),
-    until: z.optional(z.iso.date("must be a day, such as 2026-12-24")),
-    cursor: eventCursor,
-    limit: pageSize,
-  }),
-  reply: AdminEventPage,
+  ...ADMIN_ROUTES.listEvents,
   async handle(c, { query: { uid, org: orgId, type, until, ...query } }) {
     const by = query.by?.toUpperCase() === BY_ADMIN_TOKEN ? BY_ADMIN_TOKEN : query.by;
     const before = query.cursor ?? (until && eventIdAt(Date.parse(until) + DAY_MS));

@@ -1,8 +1,6 @@
-import * as z from "zod/mini";
+import { ADMIN_ROUTES } from "../../../protocol/admin-routes.ts";
 import { ApiError } from "../../../protocol/api-error.ts";
-import { role } from "../../../protocol/fields.ts";
 import { OPERATOR } from "../../../protocol/roles.ts";
-import { Success, User } from "../../../protocol/shapes.ts";
 import type { Actor } from "../../base/service.ts";
 import { isTrue, precondition } from "../../base/store/database.ts";
 import { serializeUser } from "../../base/store/serialize.ts";
@@ -14,15 +12,8 @@ import { route, SUCCESS } from "../../http/route.ts";
 import { requireRoles } from "./store.ts";
 import { actOn } from "./target.ts";
 
-const MAX_ROLES = 20;
-
 export const setUserRoles = route({
-  method: "PUT",
-  path: "/admin/users/:uid/roles",
-  level: "admin",
-  summary: "Replace a verified user's own roles. Only one who has a second factor can be given the role operator.",
-  body: z.object({ roles: z.array(role).check(z.maxLength(MAX_ROLES)) }),
-  reply: z.extend(Success, { user: User }),
+  ...ADMIN_ROUTES.setRoles,
   async handle(c, { params, body }) {
     const roles = [...new Set(body.roles)];
     return { ...SUCCESS, user: serializeUser(await actOn(c, params.uid, (user) => setRoles(c, user, roles))) };

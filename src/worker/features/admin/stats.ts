@@ -1,6 +1,4 @@
-import * as z from "zod/mini";
-import { Stats } from "../../../protocol/admin-shapes.ts";
-import { countUpTo } from "../../../protocol/fields.ts";
+import { ADMIN_ROUTES } from "../../../protocol/admin-routes.ts";
 import { DAY_MS } from "../../../protocol/time.ts";
 import { commit, sql } from "../../base/store/database.ts";
 import type { CountedType } from "../../base/store/events.ts";
@@ -18,12 +16,7 @@ interface Count {
 }
 
 export const stats = route({
-  method: "GET",
-  path: "/admin/stats",
-  level: "admin",
-  summary: "Count the users, and the sign-ups, sign-ins and failures of each of the last `days`.",
-  query: z.object({ days: countUpTo(366, 30) }),
-  reply: Stats,
+  ...ADMIN_ROUTES.getStats,
   async handle(c, { query }) {
     const period = Array.from({ length: query.days }, (_, index) =>
       toIsoDay(Date.now() - (query.days - 1 - index) * DAY_MS),

@@ -1,11 +1,10 @@
 import { validate as isUuid } from "uuid";
-import * as z from "zod/mini";
-import { AdminDetail, AdminUserPage } from "../../../protocol/admin-shapes.ts";
+import { ADMIN_ROUTES } from "../../../protocol/admin-routes.ts";
 import { ApiError } from "../../../protocol/api-error.ts";
 import { canonicalEmail, normalizeText } from "../../../protocol/email.ts";
-import { normalizeId, pageSize, role } from "../../../protocol/fields.ts";
+import { normalizeId } from "../../../protocol/fields.ts";
 import { findUser } from "../../base/store/users.ts";
-import { decodeCursor, encodeCursor, textCursor } from "../../http/paging.ts";
+import { decodeCursor, encodeCursor } from "../../http/paging.ts";
 import { route } from "../../http/route.ts";
 import { describeInFull, serializeAdminUser } from "../account/describe.ts";
 import { diagnose } from "./obstacles.ts";
@@ -13,17 +12,8 @@ import { searchUsers } from "./search.ts";
 import { pageOfUsers } from "./store.ts";
 import { noSuchUser } from "./target.ts";
 
-const text = z._default(z.string().check(z.maxLength(1024)), "");
-
 export const listUsers = route({
-  method: "GET",
-  path: "/admin/users",
-  level: "admin",
-  summary:
-    "Page through users. `q` is a uid, or the start of an address. " +
-    "`search` finds part of an address, a name, a username or an externalId, and `role` those who have it.",
-  query: z.object({ q: text, search: text, role: z.optional(role), cursor: textCursor, limit: pageSize }),
-  reply: AdminUserPage,
+  ...ADMIN_ROUTES.listUsers,
   async handle(c, { query: { search, role, limit: size, ...query } }) {
     const after = decodeCursor(query.cursor);
     if (search || role) {
@@ -41,11 +31,7 @@ export const listUsers = route({
 });
 
 export const showOneUser = route({
-  method: "GET",
-  path: "/admin/users/:uid",
-  level: "admin",
-  summary: "Show a user, their ways of signing in, their sign-ins, and what may keep them out.",
-  reply: AdminDetail,
+  ...ADMIN_ROUTES.getUser,
   async handle(c, { params }) {
     const user = await findUser(c.env.DB, normalizeId(params.uid));
     if (!user) throw noSuchUser();

@@ -1,26 +1,17 @@
-import { ImportReply, ImportRequest, ImportStatus } from "../../../protocol/import.ts";
+import { ADMIN_ROUTES } from "../../../protocol/admin-routes.ts";
 import { route } from "../../http/route.ts";
 import { importUsers } from "./run.ts";
 import { countImported } from "./store.ts";
 
 export const importBatch = route({
-  method: "POST",
-  path: "/admin/import",
-  level: "admin",
-  summary: "Bring users from another system, each row by itself. It is safe to repeat, and sends no mail or webhook.",
-  body: ImportRequest,
-  reply: ImportReply,
+  ...ADMIN_ROUTES.importUsers,
   async handle(c, { body }) {
     return { results: await importUsers(c, body.users, body.dryRun ?? false) };
   },
 });
 
 export const importStatus = route({
-  method: "GET",
-  path: "/admin/import",
-  level: "admin",
-  summary: "Count the imported users, and those who still have their old password hash.",
-  reply: ImportStatus,
+  ...ADMIN_ROUTES.getImportStatus,
   async handle({ env, settings: { password } }) {
     const counts = await countImported(env.DB);
     return { ...counts, passwordsEnabled: password.acceptsImported, usernamesEnabled: password.usernames };

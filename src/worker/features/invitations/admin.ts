@@ -1,27 +1,19 @@
 import { v7 as uuidv7 } from "uuid";
-import * as z from "zod/mini";
-import { InvitationPage } from "../../../protocol/admin-shapes.ts";
+import { ADMIN_ROUTES } from "../../../protocol/admin-routes.ts";
 import { ApiError, onConflict } from "../../../protocol/api-error.ts";
-import { email, locale, newEmail, pageSize } from "../../../protocol/fields.ts";
-import { Success } from "../../../protocol/shapes.ts";
 import { emailDigest } from "../../base/crypto/keyring.ts";
 import { first, precondition, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
 import { toIsoTime } from "../../base/store/serialize.ts";
 import { limitMails } from "../../core/limits/mails.ts";
 import { commitAndInvalidate } from "../../core/users/commit.ts";
-import { decodeCursor, encodeCursor, textCursor } from "../../http/paging.ts";
+import { decodeCursor, encodeCursor } from "../../http/paging.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import type { InvitationJob } from "./mail.ts";
 import { deleteInvitation, invitationOf, pageOfInvitations, saveInvitation } from "./store.ts";
 
 export const invite = route({
-  method: "POST",
-  path: "/admin/invitations",
-  level: "admin",
-  summary: "Let an address sign up, and mail it a link. A second call extends the invitation and replaces the link.",
-  body: z.object({ email: newEmail, locale }),
-  reply: Success,
+  ...ADMIN_ROUTES.invite,
   async handle(c, { body: { email, locale = null } }) {
     const job: InvitationJob = { what: "invitation", id: uuidv7(), address: email, locale };
     await limitMails(c, `invitation ${email}`, job.id);
@@ -41,12 +33,7 @@ export const invite = route({
 });
 
 export const listInvitations = route({
-  method: "GET",
-  path: "/admin/invitations",
-  level: "admin",
-  summary: "Page through the open invitations in order of address.",
-  query: z.object({ cursor: textCursor, limit: pageSize }),
-  reply: InvitationPage,
+  ...ADMIN_ROUTES.listInvitations,
   async handle(c, { query }) {
     const { rows, cursor } = await pageOfInvitations(c.env.DB, decodeCursor(query.cursor), query.limit);
     const invitations = rows.map(({ email, createdAt, expiresAt }) => ({
@@ -59,12 +46,7 @@ export const listInvitations = route({
 });
 
 export const withdrawInvitation = route({
-  method: "POST",
-  path: "/admin/invitations/withdraw",
-  level: "admin",
-  summary: "End an address's invitation. An account that was registered under it can no longer be verified.",
-  body: z.object({ email }),
-  reply: Success,
+  ...ADMIN_ROUTES.withdrawInvitation,
   async handle(c, { body: { email } }) {
     const invitation = await first(c.env.DB, invitationOf(email));
     if (!invitation)

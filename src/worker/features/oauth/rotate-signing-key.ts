@@ -1,5 +1,4 @@
-import * as z from "zod/mini";
-import { Success } from "../../../protocol/shapes.ts";
+import { ADMIN_ROUTES } from "../../../protocol/admin-routes.ts";
 import { commit, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
 import { requireAuthority } from "../../core/users/commit.ts";
@@ -7,12 +6,7 @@ import { route, SUCCESS } from "../../http/route.ts";
 import { prepareKeyRotation } from "./signing-keys.ts";
 
 export const rotateSigningKey = route({
-  method: "POST",
-  path: "/admin/signing-keys/rotate",
-  level: "admin",
-  summary: "Replace the signing key. Earlier keys stay published for 7 days, unless `withdraw` is true.",
-  body: z.object({ withdraw: z._default(z.boolean(), false) }),
-  reply: Success,
+  ...ADMIN_ROUTES.rotateSigningKey,
   async handle(c, { body }) {
     const withdrawal = body.withdraw ? [sql`DELETE FROM signing_keys WHERE retired_at IS NOT NULL`] : [];
     await commit(c.env.DB, [

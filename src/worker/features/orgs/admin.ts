@@ -1,14 +1,12 @@
 /** What only the operator can do. They also have every route of an owner's: see standing.ts. */
-import * as z from "zod/mini";
+import { ADMIN_ROUTES } from "../../../protocol/admin-routes.ts";
 import { ApiError } from "../../../protocol/api-error.ts";
-import { name, normalizeId, pageSize, role, slug } from "../../../protocol/fields.ts";
-import { AdminOrgPage, OrgReply } from "../../../protocol/org-shapes.ts";
-import { Success } from "../../../protocol/shapes.ts";
+import { normalizeId } from "../../../protocol/fields.ts";
 import { slugOf } from "../../../protocol/slug.ts";
 import type { Service } from "../../base/service.ts";
 import { toIsoTime } from "../../base/store/serialize.ts";
 import { findUser, type UserRecord } from "../../base/store/users.ts";
-import { decodeCursor, encodeCursor, textCursor } from "../../http/paging.ts";
+import { decodeCursor, encodeCursor } from "../../http/paging.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import { serializeOrg } from "./access.ts";
 import { createOrg, requireName } from "./create.ts";
@@ -17,12 +15,7 @@ import { orgRoutes, requireKnownRole } from "./org-route.ts";
 import { findOrg, pageOfOrgs } from "./store.ts";
 
 export const listAllOrgs = route({
-  method: "GET",
-  path: "/admin/orgs",
-  level: "admin",
-  summary: "Page through the organisations in order of slug. `q` is an id, or the start of a slug.",
-  query: z.object({ q: z._default(z.string().check(z.maxLength(1024)), ""), cursor: textCursor, limit: pageSize }),
-  reply: AdminOrgPage,
+  ...ADMIN_ROUTES.listOrgs,
   async handle(c, { query }) {
     const q = normalizeId(query.q);
     const named = q ? await findOrg(c.env.DB, q) : undefined;
@@ -42,12 +35,7 @@ export const listAllOrgs = route({
 });
 
 export const createOrgFor = route({
-  method: "POST",
-  path: "/admin/orgs",
-  level: "admin",
-  summary: "Make an organisation. `owner` is the uid of a verified user.",
-  body: z.object({ name, slug, owner: z.string() }),
-  reply: OrgReply,
+  ...ADMIN_ROUTES.createOrg,
   async handle(c, { body }) {
     const name = requireName(body.name);
     return { ...SUCCESS, org: await createOrg(c, await verifiedUser(c, body.owner), name, body.slug) };
@@ -56,12 +44,8 @@ export const createOrgFor = route({
 
 /** Only the operator's half is served: a member must invite. */
 export const [, putMember] = orgRoutes({
-  method: "PUT",
-  path: "/members/:uid",
+  ...ADMIN_ROUTES.putMember,
   least: "owner",
-  summary: "Make a verified user a member with this role, without an invitation. It also names a successor.",
-  body: z.object({ role }),
-  reply: Success,
   async handle(c, { params, body: { role }, ...standing }) {
     requireKnownRole(c, role);
     const user = await verifiedUser(c, params.uid);

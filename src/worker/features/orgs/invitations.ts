@@ -1,11 +1,9 @@
 import { v7 as uuidv7 } from "uuid";
-import * as z from "zod/mini";
+import { ADMIN_ROUTES } from "../../../protocol/admin-routes.ts";
 import { ApiError } from "../../../protocol/api-error.ts";
-import { locale, newEmail, normalizeId, pageSize, role } from "../../../protocol/fields.ts";
+import { normalizeId } from "../../../protocol/fields.ts";
 import { requestLocale } from "../../../protocol/language.ts";
-import { OrgInvitationPage } from "../../../protocol/org-shapes.ts";
 import { mayManage } from "../../../protocol/roles.ts";
-import { Success } from "../../../protocol/shapes.ts";
 import { emailDigest } from "../../base/crypto/keyring.ts";
 import type { RequestContext } from "../../base/service.ts";
 import { all, first, precondition, type Statement, sql } from "../../base/store/database.ts";
@@ -13,7 +11,7 @@ import { insertEvent } from "../../base/store/events.ts";
 import { toIsoTime } from "../../base/store/serialize.ts";
 import { webhookJobs } from "../../core/jobs/notifications.ts";
 import { commitAndInvalidate } from "../../core/users/commit.ts";
-import { decodeCursor, encodeCursor, page, textCursor } from "../../http/paging.ts";
+import { decodeCursor, encodeCursor, page } from "../../http/paging.ts";
 import { SUCCESS } from "../../http/route.ts";
 import { type OrgInvitationRow, openOrgInvitations, orgInvitation } from "./invitation-store.ts";
 import { limitInvitations } from "./limits.ts";
@@ -22,13 +20,8 @@ import { type OrgAccess, orgRoutes, requireKnownRole } from "./org-route.ts";
 import { deleteOrgInvitation, memberAt } from "./store.ts";
 
 export const [inviteMember, adminInviteMember] = orgRoutes({
-  method: "POST",
-  path: "/invitations",
+  ...ADMIN_ROUTES.inviteMember,
   least: "admin",
-  summary: "Mail an address an invitation, to a role that is not above the caller's. It replaces an earlier one.",
-  body: z.object({ email: newEmail, role: z._default(role, "member"), locale }),
-  reply: Success,
-  status: 202,
   async handle(c, { body, ...standing }) {
     requireKnownRole(c, body.role);
     await invite(c, standing, body);
@@ -37,12 +30,8 @@ export const [inviteMember, adminInviteMember] = orgRoutes({
 });
 
 export const [listOrgInvitations, adminListOrgInvitations] = orgRoutes({
-  method: "GET",
-  path: "/invitations",
+  ...ADMIN_ROUTES.listOrgInvitations,
   least: "admin",
-  summary: "Page through the open invitations in order of address.",
-  query: z.object({ cursor: textCursor, limit: pageSize }),
-  reply: OrgInvitationPage,
   async handle(c, { org, query: { cursor: after, limit } }) {
     const onPage = sql`org_id = ${org.id} AND email > ${decodeCursor(after)} ORDER BY email LIMIT ${limit + 1}`;
     const { rows, cursor } = page(await all(c.env.DB, openOrgInvitations(onPage)), limit, ({ email }) =>
@@ -57,12 +46,8 @@ export const [listOrgInvitations, adminListOrgInvitations] = orgRoutes({
 });
 
 export const [resendInvitation, adminResendInvitation] = orgRoutes({
-  method: "POST",
-  path: "/invitations/:id/resend",
+  ...ADMIN_ROUTES.resendOrgInvitation,
   least: "admin",
-  summary: "Mail an invitation again. It starts anew, and the new link replaces the old one.",
-  reply: Success,
-  status: 202,
   async handle(c, { params, ...standing }) {
     const { id, email, role } = await requireInvitation(c, standing, params.id);
     await invite(c, standing, { email, role }, precondition("invitation_open", sql`EXISTS (${orgInvitation(id)})`));
@@ -71,11 +56,8 @@ export const [resendInvitation, adminResendInvitation] = orgRoutes({
 });
 
 export const [withdrawOrgInvitation, adminWithdrawOrgInvitation] = orgRoutes({
-  method: "DELETE",
-  path: "/invitations/:id",
+  ...ADMIN_ROUTES.withdrawOrgInvitation,
   least: "admin",
-  summary: "Withdraw an invitation.",
-  reply: Success,
   async handle(c, { params, ...standing }) {
     const invitation = await requireInvitation(c, standing, params.id);
     const { id, email, role } = invitation;

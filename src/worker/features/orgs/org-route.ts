@@ -47,11 +47,12 @@ async function standingOf(
 }
 
 interface Definition<Path, Reply extends Schema, Body, Query> extends Pick<Route, "method" | "summary" | "status"> {
-  /** After `/orgs/:org`. */
+  /** The operator's path. Members use the same path without `/admin`. */
   path: Path;
   /** The lowest role that may call it. */
   least: "member" | "admin" | "owner";
-  level?: "fresh";
+  /** The level of the members' route, `full` by default. */
+  memberLevel?: "fresh";
   body?: Body;
   query?: Query;
   reply: Reply;
@@ -63,14 +64,14 @@ interface Definition<Path, Reply extends Schema, Body, Query> extends Pick<Route
   whileDeleting?(c: RequestContext, org: OrgRow): Promise<z.output<Reply>>;
 }
 
-/** Defines a route twice: for members under `/orgs/:org`, and for the operator under `/admin/orgs/:org`. */
+/** Defines a route of `ADMIN_ROUTES` twice: for members under `/orgs/:org`, and for the operator under `/admin/orgs/:org`. */
 export function orgRoutes<
-  Path extends string,
+  Path extends `/admin/orgs/:org${string}`,
   Reply extends Schema,
   Body extends Schema | undefined = undefined,
   Query extends Schema | undefined = undefined,
 >(definition: Definition<Path, Reply, Body, Query>): [Route, Route] {
-  const { path, least, level = "full", handle, whileDeleting, ...described } = definition;
+  const { path, least, memberLevel = "full", handle, whileDeleting, ...described } = definition;
   type Input = Omit<Parameters<typeof handle>[1], keyof OrgAccess> & { params: { org: string }; user: UserRecord };
 
   async function attempt(c: RequestContext, { body, query, params }: Input, member?: UserRecord): Promise<unknown> {
@@ -85,13 +86,13 @@ export function orgRoutes<
   return [
     {
       ...described,
-      path: `/orgs/:org${path}`,
-      level,
+      path: path.slice("/admin".length),
+      level: memberLevel,
       handle: (c, input: Input) => retryOnConflict(() => attempt(c, input, input.user)),
     },
     {
       ...described,
-      path: `/admin/orgs/:org${path}`,
+      path,
       level: "admin",
       handle: (c, input: Input) => retryOnConflict(() => attempt(c, input)),
     },

@@ -1,9 +1,10 @@
 import * as z from "zod/mini";
+import { ADMIN_ROUTES } from "../../../protocol/admin-routes.ts";
 import { ApiError } from "../../../protocol/api-error.ts";
 import { name, slug } from "../../../protocol/fields.ts";
 import { BY_ADMIN_TOKEN } from "../../../protocol/names.ts";
 import { OrgReply, OwnOrgs } from "../../../protocol/org-shapes.ts";
-import { Membership, type Org, Success } from "../../../protocol/shapes.ts";
+import type { Org } from "../../../protocol/shapes.ts";
 import type { RequestContext } from "../../base/service.ts";
 import { mustChange, type Statement, sql } from "../../base/store/database.ts";
 import { insertEvent } from "../../base/store/events.ts";
@@ -48,23 +49,16 @@ export const listOrgs = route({
 });
 
 export const [showOrg, adminShowOrg] = orgRoutes({
-  method: "GET",
-  path: "",
+  ...ADMIN_ROUTES.getOrg,
   least: "member",
-  summary: "Show an organisation, and the caller's role in it.",
-  reply: Membership,
   async handle(c, { org, role }) {
     return serializeMembership(c, { ...org, role });
   },
 });
 
 export const [renameOrg, adminRenameOrg] = orgRoutes({
-  method: "PATCH",
-  path: "",
+  ...ADMIN_ROUTES.updateOrg,
   least: "admin",
-  summary: "Change the name or the slug. It answers 503 until every member is told.",
-  body: z.object({ name, slug }),
-  reply: OrgReply,
   async handle(c, { body, ...standing }) {
     const { org: before, member, still } = standing;
     const org = {
@@ -89,12 +83,9 @@ export const [renameOrg, adminRenameOrg] = orgRoutes({
 });
 
 export const [deleteOrg, adminDeleteOrg] = orgRoutes({
-  method: "DELETE",
-  path: "",
+  ...ADMIN_ROUTES.deleteOrg,
   least: "owner",
-  level: "fresh",
-  summary: "Delete an organisation. A large one answers 503, and goes on in the background until every member is told.",
-  reply: Success,
+  memberLevel: "fresh",
   async handle(c, standing) {
     const { org, member, still } = standing;
     const deletedBy = member?.uid ?? c.by ?? BY_ADMIN_TOKEN;

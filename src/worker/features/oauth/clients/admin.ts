@@ -1,9 +1,6 @@
 import { v7 as uuidv7 } from "uuid";
-import * as z from "zod/mini";
+import { ADMIN_ROUTES } from "../../../../protocol/admin-routes.ts";
 import { ApiError } from "../../../../protocol/api-error.ts";
-import { name, pageSize } from "../../../../protocol/fields.ts";
-import { ClientCredentials, OAuthClientPage } from "../../../../protocol/oauth-shapes.ts";
-import { Success } from "../../../../protocol/shapes.ts";
 import { randomKey, sha256 } from "../../../base/crypto/primitives.ts";
 import type { RequestContext } from "../../../base/service.ts";
 import { all, commit, sql } from "../../../base/store/database.ts";
@@ -14,30 +11,13 @@ import { revokeTokens } from "../../../core/sessions/revoke.ts";
 import { requireAuthority } from "../../../core/users/commit.ts";
 import { page } from "../../../http/paging.ts";
 import { route, SUCCESS } from "../../../http/route.ts";
-import { isValidRedirectUri, MAX_URIS, URI_RULE } from "./redirect-uri.ts";
 import { type Client, loadClient, saveClient, selectClients } from "./store.ts";
 
 /** Revoking a grant takes two of the 1,000 subrequests that a request may make. */
 const GRANTS_PER_REQUEST = 200;
 
-const uri = z.string().check(z.trim(), z.refine(isValidRedirectUri, `must be ${URI_RULE}`));
-const uris = z._default(z.array(uri).check(z.maxLength(MAX_URIS)), []);
-const flag = z._default(z.boolean(), false);
-
 export const addClient = route({
-  method: "POST",
-  path: "/admin/clients",
-  level: "admin",
-  summary: "Add an OAuth client. A confidential client's secret is shown only this once.",
-  body: z.object({
-    name,
-    redirectUris: uris,
-    postLogoutRedirectUris: uris,
-    confidential: flag,
-    firstParty: flag,
-    deviceFlow: z._default(z.boolean(), true),
-  }),
-  reply: ClientCredentials,
+  ...ADMIN_ROUTES.addClient,
   async handle(c, { body: { name, confidential, deviceFlow, ...rest } }) {
     if (!name) throw new ApiError("invalid_request", { field: "name", message: "Give the client a name." });
     const clientId = uuidv7();
@@ -55,12 +35,7 @@ export const addClient = route({
 const HAS_GRANTS = sql`EXISTS (SELECT 1 FROM signins WHERE client_id = oauth_clients.id)`;
 
 export const listClients = route({
-  method: "GET",
-  path: "/admin/clients",
-  level: "admin",
-  summary: "List the OAuth clients, ordered by id, one page at a time.",
-  query: z.object({ cursor: z._default(z.string(), ""), limit: pageSize }),
-  reply: OAuthClientPage,
+  ...ADMIN_ROUTES.listClients,
   async handle(c, { query: { cursor: after, limit } }) {
     const clauses = sql`id > ${after} AND (NOT removed OR ${HAS_GRANTS}) ORDER BY id LIMIT ${limit + 1}`;
     const { rows, cursor } = page(await selectClients(c.env.DB, clauses), limit, ({ id }) => id);
@@ -81,11 +56,7 @@ export const listClients = route({
 });
 
 export const rotateClient = route({
-  method: "POST",
-  path: "/admin/clients/:id/rotate",
-  level: "admin",
-  summary: "Replace a client's secret. The old secret stops working at once. The client's grants stay valid.",
-  reply: ClientCredentials,
+  ...ADMIN_ROUTES.rotateClient,
   async handle(c, { params }) {
     const { id, secretDigest, removed } = await requireClient(c, params.id);
     if (removed) throw noSuchClient();
@@ -101,11 +72,7 @@ export const rotateClient = route({
 });
 
 export const removeClient = route({
-  method: "DELETE",
-  path: "/admin/clients/:id",
-  level: "admin",
-  summary: "Remove a client and revoke its grants, 200 per call. Returns 503 until all are revoked.",
-  reply: Success,
+  ...ADMIN_ROUTES.removeClient,
   async handle(c, { params }) {
     const { id, removed } = await requireClient(c, params.id);
     const removal = [

@@ -4,8 +4,9 @@
  */
 import * as z from "zod/mini";
 import { cleanName } from "../../../../protocol/fields.ts";
+import { isRedirectUri, MAX_URIS, URI_RULE } from "../../../../protocol/redirect-uri.ts";
 import { oauthError } from "../endpoint.ts";
-import { displayDestination, isValidRedirectUri, MAX_URIS, URI_RULE } from "./redirect-uri.ts";
+import { displayDestination } from "./redirect-uri.ts";
 import type { ClientMetadata } from "./store.ts";
 
 export const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";
@@ -40,7 +41,7 @@ export function readClientMetadata(json: unknown, methods: string[]): { metadata
   if (JSON.stringify(redirectUris).length > MAX_URIS_LENGTH) {
     throw oauthError("invalid_redirect_uri", `The redirect_uris may have ${MAX_URIS_LENGTH} characters in total.`);
   }
-  if (!redirectUris.every(isValidRedirectUri))
+  if (!redirectUris.every(isRedirectUri))
     throw oauthError("invalid_redirect_uri", `Each redirect URI must be ${URI_RULE}.`);
 
   const { token_endpoint_auth_method: preferred, token_endpoint_auth_methods_supported: others } = data;
