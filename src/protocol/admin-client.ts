@@ -7,7 +7,7 @@
 import type * as z from "zod/mini";
 import type { ADMIN_ROUTES, AdminRoute } from "./admin-routes.ts";
 import type { ImportedUser } from "./import.ts";
-import { pathSegment, queryString } from "./url.ts";
+import { pathSegment, queryString } from "./request-path.ts";
 
 /** The route table, keyed by method and path: `Routes["GET /admin/users"]`. */
 type Routes = {

@@ -1,6 +1,6 @@
 import type { Joined, MemberPage, OrgInvitationPage, OrgReply } from "../../../protocol/org-shapes.ts";
+import { pathSegment, queryString } from "../../../protocol/request-path.ts";
 import type { Membership, Org, OwnOrg } from "../../../protocol/shapes.ts";
-import { pathSegment, queryString } from "../../../protocol/url.ts";
 import type { Api } from "../api.ts";
 import { type Link, readLink, readNewEmail } from "../input.ts";
 
