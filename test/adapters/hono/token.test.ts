@@ -77,7 +77,7 @@ describe.each([
     }
   });
 
-  test("a missing, invalid or insufficient token gets an RFC 6750 challenge", async () => {
+  test("all else gets RFC 6750's challenge: a missing, invalid or insufficient token", async () => {
     expect(await getChallenge({ resource, scopes: ["read"] })).toBe(`401 Bearer ${HINT}, scope="read"`);
     expect(await getChallenge({ resource }, "x".repeat(100_000))).toBe(`401 Bearer error="invalid_token", ${HINT}`);
     expect(await getChallenge({}, fixture.access)).toBe('401 Bearer error="invalid_token"');
