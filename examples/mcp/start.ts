@@ -5,7 +5,7 @@ import { choosePort } from "../../src/cli/dev/port.ts";
 import { startWithApp } from "../../src/cli/dev/with-app.ts";
 import { configFor } from "../../src/cli/init/set-up.ts";
 import { readWorkerConfig } from "../../src/cli/shared/app.ts";
-import { runCommand } from "../../src/cli/shared/failure.ts";
+import { runCommand } from "../../src/cli/shared/errors.ts";
 import { readOptions, rejectOptionsKeptByNpm, varOptions } from "../../src/cli/shared/options.ts";
 import { packageRoot } from "../../src/cli/shared/package.ts";
 import { readProject } from "../../src/cli/shared/project.ts";

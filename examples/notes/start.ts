@@ -5,7 +5,7 @@ import { choosePort } from "../../src/cli/dev/port.ts";
 import { serveWrangler } from "../../src/cli/dev/serve.ts";
 import { startSplitkey } from "../../src/cli/dev/start.ts";
 import { configFor } from "../../src/cli/init/set-up.ts";
-import { runCommand } from "../../src/cli/shared/failure.ts";
+import { runCommand } from "../../src/cli/shared/errors.ts";
 import { readOptions, rejectOptionsKeptByNpm, varOptions } from "../../src/cli/shared/options.ts";
 import { packageRoot } from "../../src/cli/shared/package.ts";
 import { readProject } from "../../src/cli/shared/project.ts";

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { HELP, OVERVIEW } from "./help.ts";
-import { Misuse, runCommand } from "./shared/failure.ts";
+import { runCommand, UsageError } from "./shared/errors.ts";
 import { version } from "./shared/package.ts";
 
 /** Loaded on demand: `dev` and `deploy` need a newer Node than the rest, and take longer to load. */
@@ -31,10 +31,10 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 
 await runCommand(async () => {
   const [name, ...args] = process.argv.slice(2);
-  if (!name) throw new Misuse(OVERVIEW);
+  if (!name) throw new UsageError(OVERVIEW);
   if (["--help", "-h", "help"].includes(name)) return console.log(OVERVIEW);
   if (name === "--version") return console.log(version);
-  if (!Object.hasOwn(COMMANDS, name)) throw new Misuse(`There is no command "${name}".\n\n${OVERVIEW}`);
+  if (!Object.hasOwn(COMMANDS, name)) throw new UsageError(`There is no command "${name}".\n\n${OVERVIEW}`);
   const command = name as keyof typeof COMMANDS;
   const ownArgs = command === "wrangler" ? args.slice(0, 1) : args;
   if (ownArgs.includes("--help") || ownArgs.includes("-h")) return console.log(HELP[command]);

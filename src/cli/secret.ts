@@ -4,7 +4,7 @@ import { parseSettings } from "../worker/entry/settings.ts";
 import { isSetting, nearestSetting } from "../worker/entry/warnings.ts";
 import { ask } from "./shared/ask.ts";
 import { appendEnvFile, envLine, GENERATED_SECRETS, readEnvFile } from "./shared/env-file.ts";
-import { Failure, Misuse } from "./shared/failure.ts";
+import { CliError, UsageError } from "./shared/errors.ts";
 import { readOptions, rejectOptionsKeptByNpm } from "./shared/options.ts";
 import { devVarsPath, PROJECT_OPTIONS, readProject, secretsPath } from "./shared/project.ts";
 import { LOGIN_ADVICE, runWrangler } from "./shared/wrangler.ts";
@@ -17,14 +17,14 @@ export async function run(args: string[]): Promise<void> {
   const name = readName(positionals);
   const project = await readProject(values.config, values.env);
   if (!values.local && name in project.config.vars) {
-    throw new Failure(`${name} is under [vars] in ${project.configPath}. Remove it from there first.`);
+    throw new CliError(`${name} is under [vars] in ${project.configPath}. Remove it from there first.`);
   }
   const path = values.local ? devVarsPath(project) : secretsPath(project);
   const saved = readEnvFile(path);
   const value = await readValue(name);
   const newSettings = { ...project.config.vars, ...saved, [name]: value };
   const problem = parseSettings(newSettings).problems.find(({ setting }) => setting === name);
-  if (problem) throw new Failure(`Nothing was changed. ${problem.fix}`);
+  if (problem) throw new CliError(`Nothing was changed. ${problem.fix}`);
   if (!values.force && (saved[name] || !values.local)) {
     preventLockout(name, createSettingsReader(saved), createSettingsReader(newSettings));
   }
@@ -49,23 +49,23 @@ export async function run(args: string[]): Promise<void> {
 
 function readName([typed, extra]: string[]): string {
   // No error message repeats the argument, because the user may have typed the secret value there.
-  if (!typed) throw new Misuse("Give the secret's name, as in `splitkey secret RESEND_API_KEY`.");
+  if (!typed) throw new UsageError("Give the secret's name, as in `splitkey secret RESEND_API_KEY`.");
   if (extra !== undefined || !/^[\w-]+$/.test(typed.trim())) {
-    throw new Misuse(
+    throw new UsageError(
       "Give only the name. Type the value at the prompt or pipe it in, which keeps it out of your shell's history.",
     );
   }
   const name = typed.trim().toUpperCase().replaceAll("-", "_");
   if (isSetting(name)) return name;
   const suggestion = nearestSetting(name);
-  throw new Misuse(`Splitkey has no setting of that name.${suggestion ? ` Did you mean ${suggestion}?` : ""}`);
+  throw new UsageError(`Splitkey has no setting of that name.${suggestion ? ` Did you mean ${suggestion}?` : ""}`);
 }
 
 async function readValue(name: string): Promise<string> {
   const typed = process.stdin.isTTY ? await ask(`Value of ${name}: `, { hidden: true }) : await text(process.stdin);
-  if (/[\0\uFFFD]/.test(typed)) throw new Failure("Nothing was changed. The value is not text in UTF-8.");
+  if (/[\0\uFFFD]/.test(typed)) throw new CliError("Nothing was changed. The value is not text in UTF-8.");
   const value = cleanValue(typed.replaceAll("\r\n", "\n"));
-  if (!value) throw new Failure(`Nothing was changed. There was no value for ${name}.`);
+  if (!value) throw new CliError(`Nothing was changed. There was no value for ${name}.`);
   return value;
 }
 
@@ -81,7 +81,7 @@ function preventLockout(name: string, before: SettingsReader, after: SettingsRea
       ? `There is no saved copy of ${name} to compare with`
       : `This removes the ${name} that is in use`;
   const fix = name === "SECRET" ? 'Give "new,old".' : "First deploy with the old salt in PASSWORD_PREVIOUS.";
-  throw new Failure(
+  throw new CliError(
     `Nothing was changed. ${fact}, and without it no password works. ${fix} If you are sure, pass --force.`,
   );
 }

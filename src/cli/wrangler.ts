@@ -1,10 +1,10 @@
-import { Misuse } from "./shared/failure.ts";
+import { UsageError } from "./shared/errors.ts";
 import { splitProjectOptions } from "./shared/options.ts";
 import { readProject } from "./shared/project.ts";
 import { runWranglerInTerminal } from "./shared/wrangler.ts";
 
 export async function run(args: string[]): Promise<void> {
-  if (args.length === 0) throw new Misuse("Give a wrangler command, as in `splitkey wrangler d1 info DB`.");
+  if (args.length === 0) throw new UsageError("Give a wrangler command, as in `splitkey wrangler d1 info DB`.");
   await runOnSplitkey(args);
 }
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { afterAll, afterEach, expect, test, vi } from "vitest";
 import { findSplitkeyConfig } from "../../src/cli/shared/locate.ts";
 import { readProject } from "../../src/cli/shared/project.ts";
-import { registerInstance, runningCopy } from "../../src/cli/shared/running.ts";
+import { findRunningInstance, registerInstance } from "../../src/cli/shared/running.ts";
 import { cleanUp, makeFolder, root, writeFiles } from "../support/command.ts";
 
 afterAll(cleanUp);
@@ -37,10 +37,10 @@ test("an undeclared --env is rejected, and an undeclared CLOUDFLARE_ENV is ignor
 test("a single running instance is found, a dead one is ignored, and two are an error unless one has the default URL", () => {
   const instance = (port) => ({ url: `http://localhost:${port}`, publicUrl: "", state: "" });
   writeFiles(folder, { ".wrangler/running/4194305": JSON.stringify(instance(1)) });
-  expect(runningCopy(folder, "")).toBeUndefined();
+  expect(findRunningInstance(folder, "")).toBeUndefined();
   registerInstance(folder, instance(2));
-  expect(runningCopy(folder, "")).toEqual(instance(2));
+  expect(findRunningInstance(folder, "")).toEqual(instance(2));
   writeFiles(folder, { [`.wrangler/running/${process.ppid}`]: JSON.stringify(instance(3)) });
-  expect(() => runningCopy(folder, "Choose.")).toThrow("more than once");
-  expect(runningCopy(folder, "", instance(3).url)).toEqual(instance(3));
+  expect(() => findRunningInstance(folder, "Choose.")).toThrow("more than once");
+  expect(findRunningInstance(folder, "", instance(3).url)).toEqual(instance(3));
 });

@@ -4,7 +4,7 @@ import { diffLines } from "diff";
 import { setUp } from "../init/set-up.ts";
 import { findAppFiles, readWorkerConfig, type WorkerConfig } from "../shared/app.ts";
 import { readText } from "../shared/env-file.ts";
-import { Failure } from "../shared/failure.ts";
+import { CliError } from "../shared/errors.ts";
 import { AUTH_FOLDER, findAppConfigIn, findSplitkeyConfigIn } from "../shared/locate.ts";
 import { readOptions } from "../shared/options.ts";
 import { planWiring } from "./plan.ts";
@@ -15,10 +15,10 @@ export async function run(args: string[]): Promise<void> {
   const { wrangler: appConfig, vite } = findAppFiles(".");
   if (!appConfig && !vite) {
     const fix = "Run this in your app's folder. To run Splitkey alone, run `npx splitkey init`.";
-    throw new Failure(`There is no app here: no wrangler configuration and no vite.config. ${fix}`);
+    throw new CliError(`There is no app here: no wrangler configuration and no vite.config. ${fix}`);
   }
   if (findAppConfigIn(AUTH_FOLDER))
-    throw new Failure(`./${AUTH_FOLDER} holds another Worker. Move it, and run this again.`);
+    throw new CliError(`./${AUTH_FOLDER} holds another Worker. Move it, and run this again.`);
   const app = appConfig ? readWorkerConfig(appConfig) : {};
 
   // In an app with no Worker, `init` has put Splitkey in this folder.

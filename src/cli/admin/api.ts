@@ -8,12 +8,12 @@ import { API_PATH } from "../../protocol/names.ts";
 import { ErrorReply } from "../../protocol/shapes.ts";
 import { cleanValue } from "../../worker/base/config/reader.ts";
 import { readEnvFile } from "../shared/env-file.ts";
-import { Failure, Misuse, Outage } from "../shared/failure.ts";
+import { CliError, UnavailableError, UsageError } from "../shared/errors.ts";
 import { hasFeature } from "../shared/features.ts";
 import { readOrigin, send } from "../shared/http.ts";
 import { findSplitkeyConfig } from "../shared/locate.ts";
 import { printable } from "../shared/print.ts";
-import { runningCopy } from "../shared/running.ts";
+import { findRunningInstance } from "../shared/running.ts";
 
 const RETRY_WAITS_MS = [250, 1000, 4000];
 const UNFINISHED_REASONS = ["moreToEnd", "goesOn"];
@@ -22,10 +22,10 @@ const FEATURE_SETTINGS = { oauth: "OAUTH_ENABLED", orgs: "ORGS_ENABLED" };
 export type AdminApi = AdminClient & { origin: URL };
 
 /** The request did part of its work. Sending it again does the next part. */
-class Unfinished extends Outage {}
+class Unfinished extends UnavailableError {}
 
 /** The Worker rejected the request. */
-class Rejected extends Failure {
+class Rejected extends CliError {
   /** The error's `reason`, or its `code` if it has no reason. */
   readonly reason: string;
 
@@ -38,13 +38,13 @@ class Rejected extends Failure {
 export function connect(url: string | undefined): AdminApi {
   const folder = dirname(findSplitkeyConfig() ?? "wrangler.toml");
   const devVars = () => readEnvFile(join(folder, ".dev.vars"));
-  const devServerUrl = () => runningCopy(folder, "Choose one with --url.", devVars().PUBLIC_URL)?.url;
+  const devServerUrl = () => findRunningInstance(folder, "Choose one with --url.", devVars().PUBLIC_URL)?.url;
   const baseUrl = url ?? (process.env.SPLITKEY_URL || devServerUrl() || devVars().PUBLIC_URL);
-  if (!baseUrl) throw new Misuse("Give Splitkey's URL with --url or SPLITKEY_URL.");
+  if (!baseUrl) throw new UsageError("Give Splitkey's URL with --url or SPLITKEY_URL.");
   const origin = readOrigin(baseUrl);
   const devToken = () => (isLoopback(origin.hostname) ? devVars().ADMIN_TOKEN : undefined);
   const token = cleanValue(process.env.ADMIN_TOKEN || devToken() || "");
-  if (!/^[ -~]+$/.test(token)) throw new Misuse(`Put the ADMIN_TOKEN of ${origin.origin} in the environment.`);
+  if (!/^[ -~]+$/.test(token)) throw new UsageError(`Put the ADMIN_TOKEN of ${origin.origin} in the environment.`);
   return { ...buildAdminClient((request) => sendRequest(origin, token, request)), origin };
 }
 
@@ -57,7 +57,7 @@ export async function connectToFeature(
   if ((await hasFeature(api.origin, feature)) !== false) return api;
   const setting = FEATURE_SETTINGS[feature];
   const fix = `Set ${setting} = true under [vars] in Splitkey's wrangler.toml, and deploy or restart it.`;
-  throw new Failure(`${setting} is off at ${api.origin.origin}. ${fix}`);
+  throw new CliError(`${setting} is off at ${api.origin.origin}. ${fix}`);
 }
 
 /** Checks the reply against the route's schema, because the Worker may be from another release than the CLI. */
@@ -76,7 +76,7 @@ async function sendRequest(origin: URL, token: string, request: AdminRequest): P
   const error = ErrorReply.safeParse(body).data?.error;
   if (status === 503 && UNFINISHED_REASONS.includes(error?.reason ?? "")) throw new Unfinished();
   const message = describeFailure(origin.origin, route, status, body);
-  if (status === 429 || status >= 500) throw new Outage(message);
+  if (status === 429 || status >= 500) throw new UnavailableError(message);
   throw new Rejected(message, error?.reason ?? error?.code ?? "");
 }
 
@@ -118,7 +118,7 @@ export function isRejected(error: unknown, reason: string): boolean {
 export function replaceMessages(messagesByReason: Record<string, string>): (error: unknown) => never {
   return (error) => {
     const message = error instanceof Rejected && messagesByReason[error.reason];
-    throw message ? new Failure(printable(message)) : error;
+    throw message ? new CliError(printable(message)) : error;
   };
 }
 
@@ -140,7 +140,7 @@ export async function retryOnOutage<Reply>(request: () => Promise<Reply>): Promi
     try {
       return await request();
     } catch (error) {
-      if (!(error instanceof Outage)) throw error;
+      if (!(error instanceof UnavailableError)) throw error;
       await sleep(wait);
     }
   }

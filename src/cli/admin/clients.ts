@@ -1,7 +1,7 @@
 import type { ClientCredentials, OAuthClient } from "../../protocol/oauth-shapes.ts";
 import { HELP } from "../help.ts";
 import { confirm } from "../shared/ask.ts";
-import { Misuse } from "../shared/failure.ts";
+import { UsageError } from "../shared/errors.ts";
 import { readOptions } from "../shared/options.ts";
 import { printable, printJson, printTable } from "../shared/print.ts";
 import { type AdminApi, connectToFeature, repeatUntilFinished } from "./api.ts";
@@ -33,14 +33,14 @@ export async function run(args: string[]): Promise<void> {
   const { values, positionals } = readOptions(args, OPTIONS, 2);
   const [action = "", nameOrId = ""] = positionals.map((word) => word.trim());
   const runAction = ACTIONS.get(action);
-  if (!runAction) throw new Misuse(HELP.clients);
-  if (action === "list" && nameOrId) throw new Misuse("`clients list` takes no argument.");
+  if (!runAction) throw new UsageError(HELP.clients);
+  if (action === "list" && nameOrId) throw new UsageError("`clients list` takes no argument.");
   if (action !== "list" && !nameOrId)
-    throw new Misuse(`\`clients ${action}\` needs the client's ${action === "add" ? "name" : "id"}.`);
+    throw new UsageError(`\`clients ${action}\` needs the client's ${action === "add" ? "name" : "id"}.`);
   const misplacedOption = action !== "add" && Object.keys(ADD_OPTIONS).find((name) => name in values);
-  if (misplacedOption) throw new Misuse(`--${misplacedOption} is only for \`clients add\`.`);
+  if (misplacedOption) throw new UsageError(`--${misplacedOption} is only for \`clients add\`.`);
   if (values["no-device-flow"] && !values["redirect-uri"])
-    throw new Misuse("With --no-device-flow, give a --redirect-uri, or nobody could sign in with the client.");
+    throw new UsageError("With --no-device-flow, give a --redirect-uri, or nobody could sign in with the client.");
   await runAction(await connectToFeature("oauth", values.url), nameOrId, values);
 }
 

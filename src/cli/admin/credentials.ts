@@ -1,6 +1,6 @@
 /** Changes to a user's sign-in methods that cannot be undone. Each asks for confirmation first. */
 import { confirm } from "../shared/ask.ts";
-import { Failure, Misuse } from "../shared/failure.ts";
+import { CliError, UsageError } from "../shared/errors.ts";
 import { printable, printDone } from "../shared/print.ts";
 import { connect } from "./api.ts";
 import { findAccount } from "./find.ts";
@@ -30,14 +30,14 @@ export async function removePassword(emailOrUid: string, options: Options): Prom
 
 export async function unlink(emailOrUid: string, options: Options, [argument = ""]: string[]): Promise<void> {
   const requested = argument.trim();
-  if (!requested) throw new Misuse("`users unlink` also needs the provider, such as google.");
+  if (!requested) throw new UsageError("`users unlink` also needs the provider, such as google.");
   const api = connect(options.url);
   const { identities, user } = await findAccount(api, emailOrUid);
   const { uid, email } = user;
   const linked = identities.map(({ provider }) => provider);
   const provider = linked.find((each) => each.toLowerCase() === requested.toLowerCase());
   if (!provider) {
-    throw new Failure(
+    throw new CliError(
       printable(`${email} is not linked to ${requested}. Their providers: ${linked.join(", ") || "none"}.`),
     );
   }

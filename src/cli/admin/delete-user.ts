@@ -1,5 +1,5 @@
 import type { OwnOrg } from "../../protocol/shapes.ts";
-import { Failure, Misuse } from "../shared/failure.ts";
+import { CliError, UsageError } from "../shared/errors.ts";
 import { printable, printDone } from "../shared/print.ts";
 import { type AdminApi, connect, connectToFeature, isRejected } from "./api.ts";
 import { findAccount, findUid } from "./find.ts";
@@ -13,14 +13,14 @@ interface DeleteOptions extends Options {
 }
 
 export async function deleteUser(emailOrUid: string, options: DeleteOptions): Promise<void> {
-  if (!options.yes) throw new Misuse("Deleting a user cannot be undone. Add --yes to confirm.");
+  if (!options.yes) throw new UsageError("Deleting a user cannot be undone. Add --yes to confirm.");
   if (options.successor !== undefined && options["delete-orgs"]) {
-    throw new Misuse("Give either --successor or --delete-orgs, not both.");
+    throw new UsageError("Give either --successor or --delete-orgs, not both.");
   }
   const api = connect(options.url);
   const uid = await findUid(api, emailOrUid);
   const successor = options.successor === undefined ? undefined : (await findAccount(api, options.successor)).user;
-  if (successor?.uid === uid) throw new Failure("Nothing was changed. The successor must be another user.");
+  if (successor?.uid === uid) throw new CliError("Nothing was changed. The successor must be another user.");
 
   const orgs = successor || options["delete-orgs"] ? await findOrgsNeedingSuccessor(api, uid) : [];
   for (const org of orgs) {
@@ -38,7 +38,7 @@ export async function deleteUser(emailOrUid: string, options: DeleteOptions): Pr
     if (!isRejected(error, "last_owner")) throw error;
     const slugs = (await findOrgsNeedingSuccessor(api, uid)).map(({ slug }) => slug).join(", ");
     const fix = "Name a new owner with --successor USER, or give --delete-orgs.";
-    throw new Failure(printable(`${emailOrUid} was not deleted, because they are the last owner of ${slugs}. ${fix}`));
+    throw new CliError(printable(`${emailOrUid} was not deleted, because they are the last owner of ${slugs}. ${fix}`));
   });
   printDone(options, `Deleted ${emailOrUid}.`, { uid });
 }

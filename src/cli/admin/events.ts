@@ -1,7 +1,7 @@
 import * as z from "zod/mini";
 import type { AdminEvent } from "../../protocol/admin-shapes.ts";
 import { BY_ADMIN_TOKEN, EVENT_TYPES } from "../../protocol/names.ts";
-import { Misuse } from "../shared/failure.ts";
+import { UsageError } from "../shared/errors.ts";
 import { readOptions } from "../shared/options.ts";
 import { type AdminApi, connect, connectToFeature } from "./api.ts";
 import { findOrg, findUid, UUID } from "./find.ts";
@@ -27,10 +27,10 @@ export async function run(args: string[]): Promise<void> {
   const { user, org, by, until } = values;
   const type = EVENT_TYPES.find((known) => known === values.type);
   if (values.type !== undefined && !type) {
-    throw new Misuse(`There is no event type "${values.type}". The types are: ${EVENT_TYPES.join(", ")}.`);
+    throw new UsageError(`There is no event type "${values.type}". The types are: ${EVENT_TYPES.join(", ")}.`);
   }
   if (until !== undefined && !z.iso.date().safeParse(until).success) {
-    throw new Misuse(`--until takes a date such as 2026-12-24, not "${until}".`);
+    throw new UsageError(`--until takes a date such as 2026-12-24, not "${until}".`);
   }
   const api = connect(values.url);
   const filters = {
@@ -55,7 +55,7 @@ async function findActor(api: AdminApi, argument: string): Promise<string> {
   if (word === BY_ADMIN_TOKEN) return word;
   // The message does not repeat the argument, because the operator may have passed the token's value.
   if (!word.includes("@") && !UUID.test(word.toLowerCase())) {
-    throw new Misuse(`--by takes an email address, a uid, or the word ${BY_ADMIN_TOKEN}.`);
+    throw new UsageError(`--by takes an email address, a uid, or the word ${BY_ADMIN_TOKEN}.`);
   }
   return findUid(api, argument);
 }

@@ -1,7 +1,7 @@
 import { createWriteStream, existsSync, renameSync, rmSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import type { AdminUser } from "../../protocol/shapes.ts";
-import { Failure, Misuse } from "../shared/failure.ts";
+import { CliError, UsageError } from "../shared/errors.ts";
 import type { Cell } from "../shared/print.ts";
 import { formatOf, headerLine, openPrivate, rowLine } from "../shared/table-file.ts";
 import { connect, retryOnOutage } from "./api.ts";
@@ -26,7 +26,7 @@ const COLUMNS: Record<string, (user: AdminUser) => Cell> = {
 /** Writes to standard output if `file` is empty. */
 export async function exportUsers(file: string, options: Options): Promise<void> {
   if (options.limit ?? options.cursor)
-    throw new Misuse("`users export` writes every user, and takes no --limit or --cursor.");
+    throw new UsageError("`users export` writes every user, and takes no --limit or --cursor.");
   const api = connect(options.url);
   const format = options.json ? "jsonl" : formatOf(file);
   let count = 0;
@@ -43,7 +43,7 @@ export async function exportUsers(file: string, options: Options): Promise<void>
     } while (cursor);
   }
 
-  if (file && existsSync(file)) throw new Failure(`${file} already exists. Choose another file name.`);
+  if (file && existsSync(file)) throw new CliError(`${file} already exists. Choose another file name.`);
   // An interrupted export looks like a complete one, so the file gets its final name only at the end.
   const partial = `${file}.partial`;
   const output = file ? createWriteStream(partial, { fd: openPrivate(partial) }) : process.stdout;
@@ -54,7 +54,7 @@ export async function exportUsers(file: string, options: Options): Promise<void>
     if (file) rmSync(partial, { force: true });
     const { code } = error as NodeJS.ErrnoException;
     if (code === "EPIPE") return;
-    throw code ? new Failure(`Could not write ${file || "the export"} (${code}).`) : error;
+    throw code ? new CliError(`Could not write ${file || "the export"} (${code}).`) : error;
   }
   console.error(`Users exported: ${count}.`);
 }

@@ -2,7 +2,7 @@
 import type { AdminDetail } from "../../protocol/admin-shapes.ts";
 import { canonicalEmail } from "../../protocol/email.ts";
 import type { AdminOrg } from "../../protocol/org-shapes.ts";
-import { Failure, Misuse } from "../shared/failure.ts";
+import { CliError, UsageError } from "../shared/errors.ts";
 import { printable } from "../shared/print.ts";
 import type { AdminApi } from "./api.ts";
 
@@ -13,7 +13,7 @@ export async function findUid(api: AdminApi, emailOrUid: string): Promise<string
   const uid = emailOrUid.trim().toLowerCase();
   if (UUID.test(uid)) return uid;
   const email = canonicalEmail(emailOrUid);
-  if (!email) throw new Misuse(`"${printable(emailOrUid)}" is neither an email address nor a uid.`);
+  if (!email) throw new UsageError(`"${printable(emailOrUid)}" is neither an email address nor a uid.`);
   let cursor: string | undefined;
   do {
     const page = await api.users({ q: email, cursor });
@@ -21,7 +21,7 @@ export async function findUid(api: AdminApi, emailOrUid: string): Promise<string
     if (user) return user.uid;
     cursor = page.cursor ?? undefined;
   } while (cursor);
-  throw new Failure(`There is no user with the email address ${email}.`);
+  throw new CliError(`There is no user with the email address ${email}.`);
 }
 
 export async function findAccount(api: AdminApi, emailOrUid: string): Promise<AdminDetail> {
@@ -34,10 +34,10 @@ export async function findAccount(api: AdminApi, emailOrUid: string): Promise<Ad
  */
 export async function findOrg(api: AdminApi, slugOrId: string): Promise<AdminOrg> {
   const q = slugOrId.trim().toLowerCase();
-  if (!q) throw new Misuse("Give the organisation's slug or id.");
+  if (!q) throw new UsageError("Give the organisation's slug or id.");
   const { orgs } = await api.orgs({ q, limit: 5 });
   const org = orgs.find(({ id, slug }) => id === q || slug === q);
   if (org) return org;
   const hint = orgs.length > 0 ? ` Did you mean ${orgs.map(({ slug }) => slug).join(" or ")}?` : "";
-  throw new Failure(printable(`No organisation has the slug or id "${slugOrId.trim()}".${hint}`));
+  throw new CliError(printable(`No organisation has the slug or id "${slugOrId.trim()}".${hint}`));
 }

@@ -1,7 +1,7 @@
 /** `users invite`, `users uninvite` and `users invitations`. */
 import type { Invitation } from "../../protocol/admin-shapes.ts";
 import { canonicalEmail } from "../../protocol/email.ts";
-import { Misuse } from "../shared/failure.ts";
+import { UsageError } from "../shared/errors.ts";
 import { printDone } from "../shared/print.ts";
 import { connect } from "./api.ts";
 import { type Options, printList } from "./list.ts";
@@ -20,11 +20,11 @@ export async function runInvitations(
   options: Options & { locale?: string },
 ): Promise<void> {
   if (action === "invitations") {
-    if (argument) throw new Misuse("`users invitations` takes no argument.");
+    if (argument) throw new UsageError("`users invitations` takes no argument.");
     return printList({ name: "invitations", fetchPage: connect(options.url).invitations, columns: COLUMNS }, options);
   }
   const email = canonicalEmail(argument);
-  if (!email) throw new Misuse(`\`users ${action}\` needs one email address.`);
+  if (!email) throw new UsageError(`\`users ${action}\` needs one email address.`);
   const api = connect(options.url);
   if (action === "invite") {
     await api.invite({ email: argument, locale: options.locale });

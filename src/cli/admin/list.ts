@@ -1,4 +1,4 @@
-import { Misuse } from "../shared/failure.ts";
+import { UsageError } from "../shared/errors.ts";
 import { type Cell, printable, printJson, printTable } from "../shared/print.ts";
 
 const MAX_PAGE_SIZE = 100;
@@ -48,7 +48,7 @@ export async function readList<Name extends string, Row>(
   { name, fetchPage }: Listing<Name, Row>,
   { limit = "50", cursor }: Options,
 ): Promise<{ rows: Row[]; cursor?: string }> {
-  if (!/^[1-9]\d*$/.test(limit)) throw new Misuse(`--limit takes a whole number of at least 1, not "${limit}".`);
+  if (!/^[1-9]\d*$/.test(limit)) throw new UsageError(`--limit takes a whole number of at least 1, not "${limit}".`);
   const rows: Row[] = [];
   do {
     const page = await fetchPage({ cursor, limit: Math.min(Number(limit) - rows.length, MAX_PAGE_SIZE) });

@@ -2,7 +2,7 @@
 import { canonicalEmail } from "../../protocol/email.ts";
 import type { OrgInvitation } from "../../protocol/org-shapes.ts";
 import type { Org } from "../../protocol/shapes.ts";
-import { Failure, Misuse } from "../shared/failure.ts";
+import { CliError, UsageError } from "../shared/errors.ts";
 import { printable, printDone } from "../shared/print.ts";
 import { type AdminApi, replaceMessages } from "./api.ts";
 import type { Listing, Options } from "./list.ts";
@@ -62,11 +62,11 @@ async function findInvitation(api: AdminApi, org: Org, email: string): Promise<O
     if (invitation) return invitation;
     cursor = page.cursor ?? undefined;
   } while (cursor);
-  throw new Failure(`${email} has no open invitation to ${org.slug}. Run \`orgs invite\` to create one.`);
+  throw new CliError(`${email} has no open invitation to ${org.slug}. Run \`orgs invite\` to create one.`);
 }
 
 function readEmail(emailArgument: string): string {
   const email = canonicalEmail(emailArgument);
   if (email) return email;
-  throw new Misuse(`"${printable(emailArgument)}" is not a single email address.`);
+  throw new UsageError(`"${printable(emailArgument)}" is not a single email address.`);
 }

@@ -2,8 +2,8 @@ import type { AdminOrg } from "../../protocol/org-shapes.ts";
 import type { Org } from "../../protocol/shapes.ts";
 import { HELP } from "../help.ts";
 import { confirm } from "../shared/ask.ts";
-import { Failure, Misuse } from "../shared/failure.ts";
-import { readOptions, refuseStrayOptions } from "../shared/options.ts";
+import { CliError, UsageError } from "../shared/errors.ts";
+import { readOptions, rejectUnusedOptions } from "../shared/options.ts";
 import { printDone, printJson, printTable } from "../shared/print.ts";
 import { type AdminApi, connectToFeature, isRejected, repeatUntilFinished, replaceMessages } from "./api.ts";
 import { findAccount, findOrg } from "./find.ts";
@@ -54,15 +54,15 @@ export async function run(argv: string[]): Promise<void> {
   const { values, positionals } = readOptions(argv, OPTIONS, Infinity);
   const [action = "", ...args] = positionals.map((word) => word.trim());
   const [usage = "", runAction] = ACTIONS.get(action) ?? [];
-  if (!runAction) throw new Misuse(HELP.orgs);
+  if (!runAction) throw new UsageError(HELP.orgs);
   const placeholders = usage.split(" ");
   const hasTooFew = placeholders.some((placeholder, index) => !placeholder.startsWith("[") && !args[index]);
   const hasTooMany = args.length > placeholders.length && !/NAME|TEXT/.test(usage);
   if (hasTooFew || hasTooMany)
-    throw new Misuse(`Wrong number of arguments. Use \`orgs ${action} ${usage}\`. See --help.`);
-  refuseStrayOptions("orgs", action, values, ACTIONS_BY_OPTION);
-  if (action === "create" && !values.owner) throw new Misuse("An organisation needs an owner. Give --owner USER.");
-  if (action === "rename" && !args[1] && !values.slug) throw new Misuse("Give a new name, a new --slug, or both.");
+    throw new UsageError(`Wrong number of arguments. Use \`orgs ${action} ${usage}\`. See --help.`);
+  rejectUnusedOptions("orgs", action, values, ACTIONS_BY_OPTION);
+  if (action === "create" && !values.owner) throw new UsageError("An organisation needs an owner. Give --owner USER.");
+  if (action === "rename" && !args[1] && !values.slug) throw new UsageError("Give a new name, a new --slug, or both.");
   await runAction(await connectToFeature("orgs", values.url), args, values);
 }
 
@@ -71,7 +71,7 @@ function withOrg(runAction: OrgAction): Action {
   return async (api, [slugOrId = "", ...args], options) => {
     const org = await findOrg(api, slugOrId);
     if (org.deleting)
-      throw new Failure(`${org.slug} is being deleted. Run \`orgs delete\` to finish the deletion now.`);
+      throw new CliError(`${org.slug} is being deleted. Run \`orgs delete\` to finish the deletion now.`);
     await runAction(api, org, args, options);
   };
 }

@@ -1,7 +1,7 @@
 /** `users roles`: the roles that a user has outside any organisation. */
 import { PAGES_PATH } from "../../protocol/names.ts";
 import { canonicalRole, ROLE_RULE } from "../../protocol/roles.ts";
-import { Misuse } from "../shared/failure.ts";
+import { UsageError } from "../shared/errors.ts";
 import { printable, printDone, printJson } from "../shared/print.ts";
 import { connect, replaceMessages } from "./api.ts";
 import { findAccount } from "./find.ts";
@@ -35,16 +35,16 @@ export async function runRoles(emailOrUid: string, options: RoleOptions, args: s
 export function readRole(argument: string): string {
   const role = canonicalRole(argument);
   if (role) return role;
-  throw new Misuse(`"${printable(argument)}" is not a valid role. Use ${ROLE_RULE}`);
+  throw new UsageError(`"${printable(argument)}" is not a valid role. Use ${ROLE_RULE}`);
 }
 
 /** Returns a function from the current roles to the new ones, or `undefined` if the command only shows the roles. */
 function readEdit({ add, remove, clear }: RoleOptions, args: string[]): ((roles: string[]) => string[]) | undefined {
   const hasArgs = args.length > 0;
   if (clear && (add || remove || hasArgs))
-    throw new Misuse("--clear removes all roles, so it cannot be combined with other roles.");
+    throw new UsageError("--clear removes all roles, so it cannot be combined with other roles.");
   if (add && remove && hasArgs)
-    throw new Misuse("When you use both --add and --remove, separate the roles with commas, as in a,b.");
+    throw new UsageError("When you use both --add and --remove, separate the roles with commas, as in a,b.");
   if (clear) return () => [];
   if (!add && !remove) {
     const roles = readRoles(args);
@@ -60,7 +60,7 @@ function readEdit({ add, remove, clear }: RoleOptions, args: string[]): ((roles:
 function readRoles(args: string[]): string[] {
   const names = args.flatMap((arg) => arg.split(/[\s,;]+/)).filter(Boolean);
   if (args.length > 0 && names.length === 0)
-    throw new Misuse("Name at least one role. To remove all roles, use --clear.");
+    throw new UsageError("Name at least one role. To remove all roles, use --clear.");
   return names.map(readRole);
 }
 

@@ -1,5 +1,5 @@
 import { HELP } from "../help.ts";
-import { Misuse } from "../shared/failure.ts";
+import { UsageError } from "../shared/errors.ts";
 import { readOptions } from "../shared/options.ts";
 import { printJson } from "../shared/print.ts";
 import { connectToFeature } from "./api.ts";
@@ -8,7 +8,7 @@ const OPTIONS = { url: { type: "string" }, json: { type: "boolean" }, withdraw: 
 
 export async function run(args: string[]): Promise<void> {
   const { values, positionals } = readOptions(args, OPTIONS, 1);
-  if (positionals[0] !== "rotate") throw new Misuse(HELP["signing-keys"]);
+  if (positionals[0] !== "rotate") throw new UsageError(HELP["signing-keys"]);
   const { url, json, withdraw = false } = values;
   const api = await connectToFeature("oauth", url);
   await api.rotateSigningKey({ withdraw });

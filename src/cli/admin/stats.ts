@@ -1,5 +1,5 @@
 import { MAX_STATS_DAYS } from "../../protocol/admin-routes.ts";
-import { Misuse } from "../shared/failure.ts";
+import { UsageError } from "../shared/errors.ts";
 import { readOptions } from "../shared/options.ts";
 import { printJson, printSection } from "../shared/print.ts";
 import { connect } from "./api.ts";
@@ -9,7 +9,7 @@ const OPTIONS = { url: { type: "string" }, json: { type: "boolean" }, days: { ty
 export async function run(args: string[]): Promise<void> {
   const { url, json, days } = readOptions(args, OPTIONS).values;
   if (days !== undefined && !(/^[1-9]\d*$/.test(days) && Number(days) <= MAX_STATS_DAYS)) {
-    throw new Misuse(`--days takes a whole number from 1 to ${MAX_STATS_DAYS}, not "${days}".`);
+    throw new UsageError(`--days takes a whole number from 1 to ${MAX_STATS_DAYS}, not "${days}".`);
   }
   const stats = await connect(url).stats({ days: days ? Number(days) : undefined });
   if (json) return printJson(stats);

@@ -1,8 +1,8 @@
 import type { Query } from "../../protocol/admin-client.ts";
 import type { AdminUser } from "../../protocol/shapes.ts";
 import { HELP } from "../help.ts";
-import { Misuse } from "../shared/failure.ts";
-import { readOptions, refuseStrayOptions } from "../shared/options.ts";
+import { UsageError } from "../shared/errors.ts";
+import { readOptions, rejectUnusedOptions } from "../shared/options.ts";
 import { printable, printDone } from "../shared/print.ts";
 import { connect } from "./api.ts";
 import { removePassword, unlink, verify } from "./credentials.ts";
@@ -67,16 +67,18 @@ export async function run(args: string[]): Promise<void> {
   const [action = "", argument = "", ...rest] = positionals;
   const userAction = USER_ACTIONS.get(action);
   if (!userAction && !["list", "find", "search", "export", ...INVITATION_ACTIONS].includes(action))
-    throw new Misuse(HELP.users);
-  refuseStrayOptions("users", action, values, ACTIONS_BY_OPTION);
+    throw new UsageError(HELP.users);
+  rejectUnusedOptions("users", action, values, ACTIONS_BY_OPTION);
   const extra = ["find", "roles"].includes(action) ? undefined : rest[action === "unlink" ? 1 : 0];
-  if (extra !== undefined) throw new Misuse(`Unexpected argument '${printable(extra)}'. See --help.`);
+  if (extra !== undefined) throw new UsageError(`Unexpected argument '${printable(extra)}'. See --help.`);
 
   if (action === "export") return exportUsers(argument, values);
   if (INVITATION_ACTIONS.includes(action)) return runInvitations(action, argument, values);
-  if (action === "list" && argument) throw new Misuse("`users list` takes no argument. Try `users find`.");
+  if (action === "list" && argument) throw new UsageError("`users list` takes no argument. Try `users find`.");
   if (action !== "list" && !argument.trim()) {
-    throw new Misuse(`\`users ${action}\` needs ${userAction ? "an email address or a uid" : "the text to look for"}.`);
+    throw new UsageError(
+      `\`users ${action}\` needs ${userAction ? "an email address or a uid" : "the text to look for"}.`,
+    );
   }
   if (userAction) return userAction(argument, values, rest);
   return action === "search" ? search(argument, values) : find([argument, ...rest].join(" "), values);

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { describeDatabase } from "../shared/database.ts";
 import { addIgnores } from "../shared/env-file.ts";
-import { Failure, Misuse } from "../shared/failure.ts";
+import { CliError, UsageError } from "../shared/errors.ts";
 import { findAppFolder } from "../shared/locate.ts";
 import { readOptions, rejectOptionsKeptByNpm } from "../shared/options.ts";
 import { type Project, secretsPath } from "../shared/project.ts";
@@ -15,12 +15,12 @@ export async function run(args: string[]): Promise<void> {
   rejectOptionsKeptByNpm(Object.keys(TARGET_OPTIONS));
   const { values, positionals } = readOptions(args, TARGET_OPTIONS, 1);
   const [file] = positionals;
-  if (!file) throw new Misuse("Give the file to write, as in `splitkey backup users.sql`.");
+  if (!file) throw new UsageError("Give the file to write, as in `splitkey backup users.sql`.");
   if (existsSync(file))
-    throw new Failure(`${file} already exists, and a backup never overwrites a file. Give a new name.`);
+    throw new CliError(`${file} already exists, and a backup never overwrites a file. Give a new name.`);
   const database = await chooseDatabase(values);
   if (database.state && !existsSync(database.state)) {
-    throw new Failure(`There is no development data in ${database.state}. \`splitkey dev\` creates it.`);
+    throw new CliError(`There is no development data in ${database.state}. \`splitkey dev\` creates it.`);
   }
 
   keepOutOfGit(file, database.project);

@@ -12,7 +12,7 @@ import {
   migrate,
   select,
 } from "../shared/database.ts";
-import { Failure, Misuse } from "../shared/failure.ts";
+import { CliError, UsageError } from "../shared/errors.ts";
 import { readOptions, rejectOptionsKeptByNpm } from "../shared/options.ts";
 import { runWrangler } from "../shared/wrangler.ts";
 import { exportTo } from "./export.ts";
@@ -35,7 +35,7 @@ export async function run(args: string[]): Promise<void> {
   rejectOptionsKeptByNpm(Object.keys(TARGET_OPTIONS));
   const { values, positionals } = readOptions(args, OPTIONS, 1);
   const [file] = positionals;
-  if (!file) throw new Misuse("Give the file that `splitkey backup` wrote.");
+  if (!file) throw new UsageError("Give the file that `splitkey backup` wrote.");
   const users = await inspectBackup(file);
   const database = await chooseDatabase(values);
   const found = await select(database, TABLES, UNREADABLE);
@@ -71,7 +71,7 @@ async function countUsers(database: Database, tables: string[]): Promise<number>
   const unknownTable = tables.find((name) => name !== "d1_migrations" && !listSchemaNames().includes(name));
   if (unknownTable) {
     const fact = `${describeDatabase(database)} has the table ${unknownTable}, which is not Splitkey's`;
-    throw new Failure(`Nothing was changed: ${fact}. If this is the right database, move that table first.`);
+    throw new CliError(`Nothing was changed: ${fact}. If this is the right database, move that table first.`);
   }
   const rows = await select(database, "SELECT count(*) AS users FROM users", UNREADABLE);
   return typeof rows === "string" ? 0 : Number(rows[0]?.users);

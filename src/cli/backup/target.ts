@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import type { Database } from "../shared/database.ts";
-import { Misuse } from "../shared/failure.ts";
+import { UsageError } from "../shared/errors.ts";
 import { defaultStateFolder, PROJECT_OPTIONS, readProject } from "../shared/project.ts";
-import { runningCopy } from "../shared/running.ts";
+import { findRunningInstance } from "../shared/running.ts";
 
 export const TARGET_OPTIONS = {
   ...PROJECT_OPTIONS,
@@ -19,10 +19,12 @@ interface Choice {
 
 /** Returns the deployed database or, with `--local`, the one that the development server uses. */
 export async function chooseDatabase({ config, env, local, "persist-to": folder }: Choice): Promise<Database> {
-  if (folder !== undefined && !local) throw new Misuse("--persist-to requires --local.");
+  if (folder !== undefined && !local) throw new UsageError("--persist-to requires --local.");
   const project = await readProject(config, env);
   if (!local) return { project };
   const state =
-    folder ?? runningCopy(project.folder, "Choose one with --persist-to.")?.state ?? defaultStateFolder(project);
+    folder ??
+    findRunningInstance(project.folder, "Choose one with --persist-to.")?.state ??
+    defaultStateFolder(project);
   return { project, state: resolve(state) };
 }

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createSettingsReader } from "../../worker/base/config/reader.ts";
 import { migrate } from "../shared/database.ts";
-import { bullets, Failure } from "../shared/failure.ts";
+import { bullets, CliError } from "../shared/errors.ts";
 import { parseVars, readOptions, rejectOptionsKeptByNpm, varOptions } from "../shared/options.ts";
 import { PROJECT_OPTIONS, type Project, readProject } from "../shared/project.ts";
 import { runWranglerInTerminal } from "../shared/wrangler.ts";
@@ -64,14 +64,14 @@ export async function run(args: string[]): Promise<void> {
 }
 
 function stopOnMistakes(mistakes: string[], hint = ""): void {
-  if (mistakes.length > 0) throw new Failure(`Nothing was deployed. Fix this first:\n${bullets(mistakes)}${hint}`);
+  if (mistakes.length > 0) throw new CliError(`Nothing was deployed. Fix this first:\n${bullets(mistakes)}${hint}`);
 }
 
 /** wrangler exits with success even if the user answers no to one of its questions. */
 async function requireNewVersion(project: Project, before: string[]): Promise<void> {
   const unknown = "Could not read whether the new version is live. It is safe to run the deploy again.";
   if ((await readLiveVersions(project, unknown)).some((id) => !before.includes(id))) return;
-  throw new Failure("\nThe Worker was not deployed: no new version is live. It is safe to run the deploy again.");
+  throw new CliError("\nThe Worker was not deployed: no new version is live. It is safe to run the deploy again.");
 }
 
 /** Deploys code and secrets as one version. The file is JSON, because wrangler expands `$` in the dotenv format. */

@@ -1,5 +1,5 @@
 import { PAGES_PATH } from "../../protocol/names.ts";
-import { bullets, Misuse } from "../shared/failure.ts";
+import { bullets, UsageError } from "../shared/errors.ts";
 import { readyLines } from "../shared/forwarding.ts";
 import { readOrigin } from "../shared/http.ts";
 import { optionValues, rejectOptionsKeptByNpm, splitProjectOptions, withoutOptions } from "../shared/options.ts";
@@ -15,7 +15,8 @@ export async function run(allArgs: string[]): Promise<void> {
   const [appUrl] = optionValues(args, "--app");
   const project = await readProject(config, env, !appUrl);
   const app = config || appUrl ? undefined : findApp(project);
-  if (!app && appArgs.length > 0) throw new Misuse("Options after -- are for an app, but there is no app to run here.");
+  if (!app && appArgs.length > 0)
+    throw new UsageError("Options after -- are for an app, but there is no app to run here.");
 
   const server = app
     ? await startWithApp(project, app, rest, appArgs)

@@ -1,5 +1,5 @@
 import { type AddressInfo, createServer } from "node:net";
-import { Failure, Misuse } from "../shared/failure.ts";
+import { CliError, UsageError } from "../shared/errors.ts";
 
 /** Returns the requested port, or the first free one from `defaultPort` upwards. "0" requests any free port. */
 export async function choosePort(requested: string | undefined, defaultPort: number): Promise<number> {
@@ -8,9 +8,9 @@ export async function choosePort(requested: string | undefined, defaultPort: num
     return choosePort("0", defaultPort);
   }
   if (!/^\d+$/.test(requested) || Number(requested) > 65535)
-    throw new Misuse(`--port takes 0 to 65535, not "${requested}".`);
+    throw new UsageError(`--port takes 0 to 65535, not "${requested}".`);
   const port = await tryPort(Number(requested));
-  if (!port) throw new Failure(`Port ${requested} is in use or not allowed. Choose another with --port.`);
+  if (!port) throw new CliError(`Port ${requested} is in use or not allowed. Choose another with --port.`);
   return port;
 }
 

@@ -2,7 +2,7 @@ import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { stripVTControlCharacters } from "node:util";
-import { Failure } from "../shared/failure.ts";
+import { CliError } from "../shared/errors.ts";
 import { startWrangler } from "../shared/wrangler.ts";
 
 /** wrangler's notice about cron triggers. It is hidden, because nothing in development needs the scheduled cleanup. */
@@ -29,12 +29,12 @@ export async function serveWrangler(args: string[], { shouldPrint, cwd }: ServeO
   if (shouldPrint) relayOutput(child, shouldPrint);
   const ended = once(child, "close").then(([code]) => {
     // 130 is Ctrl-C, which the terminal may deliver to wrangler first.
-    if (code !== 0 && code !== 130 && !child.killed) throw new Failure("wrangler dev failed: see its message above.");
+    if (code !== 0 && code !== 130 && !child.killed) throw new CliError("wrangler dev failed: see its message above.");
   });
   const ready = new Promise<boolean>((resolve) => {
     child.on("message", (message) => String(message).includes("DEV_SERVER_READY") && resolve(true));
   });
-  if (!(await Promise.race([ready, ended]))) throw new Failure("wrangler dev ended before it was ready.");
+  if (!(await Promise.race([ready, ended]))) throw new CliError("wrangler dev ended before it was ready.");
   return { ended, stop: () => child.kill() };
 }
 

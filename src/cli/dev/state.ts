@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { migrate } from "../shared/database.ts";
-import { Failure } from "../shared/failure.ts";
+import { CliError } from "../shared/errors.ts";
 import { tryLock } from "../shared/lock.js";
 import { defaultStateFolder, type Project } from "../shared/project.ts";
 
@@ -13,7 +13,8 @@ export async function prepareState(project: Project, requested: string | undefin
   const defaultFolder = defaultStateFolder(project);
   let folder = resolve(requested ?? defaultFolder);
   if (!lockFolder(folder)) {
-    if (requested) throw new Failure(`Another instance keeps its data in ${folder}. Choose another with --persist-to.`);
+    if (requested)
+      throw new CliError(`Another instance keeps its data in ${folder}. Choose another with --persist-to.`);
     folder = `${defaultFolder}-${port}`;
     console.log(`Another instance is using ${defaultFolder}, so this one keeps its data in ${folder}.`);
   }

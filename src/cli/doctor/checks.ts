@@ -3,7 +3,7 @@ import { isLoopback } from "../../protocol/loopback.ts";
 import { API_PATH, PAGES_PATH } from "../../protocol/names.ts";
 import { issuerUrl } from "../../protocol/oauth.ts";
 import { ErrorReply } from "../../protocol/shapes.ts";
-import { Failure } from "../shared/failure.ts";
+import { CliError } from "../shared/errors.ts";
 import { hasFeature } from "../shared/features.ts";
 import { findPageProblem, LOGIN_PATH, navigate } from "../shared/forwarding.ts";
 import { type Reply, send } from "../shared/http.ts";
@@ -60,7 +60,7 @@ export async function runChecks(url: URL, app: URL | undefined): Promise<Check[]
       ...warnings.map((message) => warning("setup", message)),
     ];
   } catch (error) {
-    if (error instanceof Failure) return [{ name: "worker", ok: false, message: error.message }];
+    if (error instanceof CliError) return [{ name: "worker", ok: false, message: error.message }];
     throw error;
   }
 }

@@ -1,20 +1,20 @@
 import { dirname } from "node:path";
 import { planWiring } from "../add/plan.ts";
-import { Failure, Misuse } from "../shared/failure.ts";
+import { CliError, UsageError } from "../shared/errors.ts";
 import { readOrigin } from "../shared/http.ts";
 import { findAppFolder, findSplitkeyConfig } from "../shared/locate.ts";
 import { readOptions } from "../shared/options.ts";
 import { printable, printJson } from "../shared/print.ts";
-import { runningCopy } from "../shared/running.ts";
+import { findRunningInstance } from "../shared/running.ts";
 import { type Check, runChecks, warning } from "./checks.ts";
 
 export async function run(args: string[]): Promise<void> {
   const { values, positionals } = readOptions(args, { app: { type: "string" }, json: { type: "boolean" } }, 1);
   const config = findSplitkeyConfig();
-  const url = positionals[0] ?? (config && runningCopy(dirname(config), "Give the URL of one.")?.publicUrl);
+  const url = positionals[0] ?? (config && findRunningInstance(dirname(config), "Give the URL of one.")?.publicUrl);
   const wiring = config ? checkWiring(config, positionals[0] === undefined) : [];
   if (!url && wiring.length === 0) {
-    throw new Misuse("Give Splitkey's URL, as in `splitkey doctor https://example.com`.");
+    throw new UsageError("Give Splitkey's URL, as in `splitkey doctor https://example.com`.");
   }
   const app = values.app === undefined ? undefined : readOrigin(values.app);
   const checks = [...wiring, ...(url ? await runChecks(readOrigin(url), app) : [])];
@@ -22,7 +22,7 @@ export async function run(args: string[]): Promise<void> {
   if (values.json) printJson({ ok, checks });
   else for (const check of checks) console.log(printable(`${label(check)}  ${check.message}`));
   if (!url && !values.json) console.log("Splitkey is not running here. Start it, or give its URL, to check the rest.");
-  if (!ok) throw new Failure();
+  if (!ok) throw new CliError();
 }
 
 /**

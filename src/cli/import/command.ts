@@ -5,7 +5,7 @@ import { API_PATH } from "../../protocol/names.ts";
 import { Config } from "../../protocol/shapes.ts";
 import { connect } from "../admin/api.ts";
 import { HELP } from "../help.ts";
-import { Failure, Misuse } from "../shared/failure.ts";
+import { CliError, UsageError } from "../shared/errors.ts";
 import { send as fetchJson } from "../shared/http.ts";
 import { readOptions, rejectOptionsKeptByNpm } from "../shared/options.ts";
 import { printable } from "../shared/print.ts";
@@ -34,15 +34,15 @@ export async function run(args: string[]): Promise<void> {
   rejectOptionsKeptByNpm(["dry-run", "verified"]);
   const { values, positionals } = readOptions(args, OPTIONS, Number.POSITIVE_INFINITY);
   const { json, rejects, verified, "dry-run": dryRun = false, "drop-bad-hashes": dropBadHashes } = values;
-  if (values.status && positionals.length > 0) throw new Misuse("--status takes no file.");
+  if (values.status && positionals.length > 0) throw new UsageError("--status takes no file.");
   if (values.status) return printStatus(values.url, json);
-  if (positionals.length === 0) throw new Misuse(HELP.import);
+  if (positionals.length === 0) throw new UsageError(HELP.import);
   const source = readSource(values.from);
   const batchSize = readBatchSize(values.batch);
   const { say, progress, clear } = createConsole();
   const files = listFiles(positionals, say);
   if (rejects && files.some((file) => isSameFile(file, rejects))) {
-    throw new Misuse(`--rejects would overwrite ${rejects}, which is one of the files to import.`);
+    throw new UsageError(`--rejects would overwrite ${rejects}, which is one of the files to import.`);
   }
 
   const api = connect(values.url);
@@ -74,9 +74,9 @@ export async function run(args: string[]): Promise<void> {
       progress(() => `Users done: ${formatCount(done)} of ${formatCount(Math.max(done, rows.user, rows.either))}`);
     }
   } catch (error) {
-    if (!(error instanceof Failure)) throw error;
+    if (!(error instanceof CliError)) throw error;
     const state = dryRun ? "" : ` At least ${formatCount(tally.imported + tally.unchanged)} users are imported.`;
-    throw new Failure(`${error.message}\nThe import stopped.${state} Run the same command again to continue.`);
+    throw new CliError(`${error.message}\nThe import stopped.${state} Run the same command again to continue.`);
   } finally {
     clear();
     report.close();
@@ -101,12 +101,12 @@ function readSource(typed = ""): SourceName {
   const source = names.find((name) => letters(name) === letters(typed));
   if (source) return source;
   const problem = typed ? `There is no source "${printable(typed)}".` : "Say where the export is from.";
-  throw new Misuse(`${problem} --from takes ${names.join(", ")}.`);
+  throw new UsageError(`${problem} --from takes ${names.join(", ")}.`);
 }
 
 function readBatchSize(typed = `${USERS_PER_IMPORT}`): number {
   if (/^[1-9]\d*$/.test(typed) && Number(typed) <= USERS_PER_IMPORT) return Number(typed);
-  throw new Misuse(`--batch takes a number from 1 to ${USERS_PER_IMPORT}.`);
+  throw new UsageError(`--batch takes a number from 1 to ${USERS_PER_IMPORT}.`);
 }
 
 function isSameFile(one: string, other: string): boolean {

@@ -1,6 +1,6 @@
 /** Reads all files completely before anything is sent, so that a broken file or a missing secret imports nothing. */
 import { canonicalEmail } from "../../protocol/email.ts";
-import { Failure } from "../shared/failure.ts";
+import { CliError } from "../shared/errors.ts";
 import { printable } from "../shared/print.ts";
 import { openFile } from "./read/file.ts";
 import { BadRow, columnKey, type FoundRow, text } from "./read/row.ts";
@@ -84,7 +84,7 @@ export async function readAllRows(
       const value = table.uniformColumn && text(found.row, table.uniformColumn.column);
       single ??= value;
       if (table.uniformColumn && value && value !== single) {
-        throw new Failure(
+        throw new CliError(
           printable(
             `The files mix the ${table.uniformColumn.column}s ${single} and ${value}. ${table.uniformColumn.fix}`,
           ),
@@ -97,9 +97,9 @@ export async function readAllRows(
   }
 
   for (const [what, count] of others) say(`Rows of ${what} are not users, and are skipped: ${count}.`);
-  if (!hasUsers) throw new Failure("No users were found. Is the export empty, or is its file of users missing?");
+  if (!hasUsers) throw new CliError("No users were found. Is the export empty, or is its file of users missing?");
   for (const { name, requiredBecause, lostWithout } of SOURCES[source].filter((table) => !tables.has(table))) {
-    if (requiredBecause) throw new Failure(`Give the ${name} table too. ${requiredBecause}`);
+    if (requiredBecause) throw new CliError(`Give the ${name} table too. ${requiredBecause}`);
     if (lostWithout) say(`Without a file for "${name}", ${lostWithout}.`);
   }
 }
@@ -114,7 +114,7 @@ function parseRow(parsed: ParsedRow, { row, problem }: FoundRow, table: Table, e
     if (!problem) parsed.data = table.read(row, env);
     parsed.email = canonicalEmail(parsed.data.email ?? "");
   } catch (error) {
-    if (error instanceof Failure) throw new Failure(`${formatLocation(parsed)}: ${error.message}`);
+    if (error instanceof CliError) throw new CliError(`${formatLocation(parsed)}: ${error.message}`);
     if (!(error instanceof BadRow)) throw error;
     parsed.problem = error.message;
   }

@@ -1,6 +1,6 @@
 import { type ImportedUser, type ImportResult, USERS_PER_IMPORT } from "../../protocol/import.ts";
 import { type AdminApi, retryOnOutage } from "../admin/api.ts";
-import { Failure } from "../shared/failure.ts";
+import { CliError } from "../shared/errors.ts";
 import type { Entry } from "./join.ts";
 
 /** A request may have 64 KiB. This leaves room for the JSON around the users. */
@@ -55,7 +55,7 @@ function* batches(entries: Iterable<Entry>, maxUsers: number): Iterable<Batch> {
 async function sendBatch(api: AdminApi, { entries, users }: Batch, dryRun: boolean): Promise<Outcome[]> {
   const { results } =
     users.length > 0 ? await retryOnOutage(() => api.importUsers(users, { dryRun })) : { results: [] };
-  if (results.length !== users.length) throw new Failure("Splitkey did not answer for each user that it was sent.");
+  if (results.length !== users.length) throw new CliError("Splitkey did not answer for each user that it was sent.");
   return entries.map((entry) => {
     const result = (entry.user && results.shift()) || { status: "rejected", reason: entry.reason };
     const notes = result.status === "rejected" ? [] : [...entry.notes, ...(result.notes ?? [])];

@@ -1,7 +1,7 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Failure } from "../shared/failure.ts";
+import { CliError } from "../shared/errors.ts";
 
 const WRITE_BYTES = 2 ** 16;
 
@@ -45,6 +45,6 @@ function onDisk<Result>(work: () => Result): Result {
     return work();
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    throw new Failure(`Could not write to ${tmpdir()} (${code}). Set TMPDIR to a folder with room for the export.`);
+    throw new CliError(`Could not write to ${tmpdir()} (${code}). Set TMPDIR to a folder with room for the export.`);
   }
 }

@@ -1,4 +1,4 @@
-import { Failure } from "../shared/failure.ts";
+import { CliError } from "../shared/errors.ts";
 import { AUTH_FOLDER, findAppConfigIn } from "../shared/locate.ts";
 import { readOptions } from "../shared/options.ts";
 import { setUp } from "./set-up.ts";
@@ -6,7 +6,7 @@ import { setUp } from "./set-up.ts";
 export async function run(args: string[]): Promise<void> {
   readOptions(args, {});
   const folder = [".", AUTH_FOLDER].find((candidate) => !findAppConfigIn(candidate));
-  if (!folder) throw new Failure("This folder and ./auth each hold another Worker. Run this in a new subfolder.");
+  if (!folder) throw new CliError("This folder and ./auth each hold another Worker. Run this in a new subfolder.");
   const { start } = setUp(folder);
 
   console.log(`\nNext: ${folder === "." ? "" : `cd ${folder} && `}${start}`);

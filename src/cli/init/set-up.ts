@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { addIgnores, readText } from "../shared/env-file.ts";
-import { Failure } from "../shared/failure.ts";
+import { CliError } from "../shared/errors.ts";
 import { findSplitkeyConfigIn } from "../shared/locate.ts";
 import { nodeRunsWrangler, templatePath } from "../shared/package.ts";
 
@@ -35,7 +35,7 @@ function findInstalledPackage(from: string): string {
   const candidate = join(from, "node_modules/splitkey");
   if (existsSync(candidate)) return candidate;
   if (dirname(from) === from)
-    throw new Failure("Splitkey is not installed in this project. Install it with npm first.");
+    throw new CliError("Splitkey is not installed in this project. Install it with npm first.");
   return findInstalledPackage(dirname(from));
 }
 
@@ -50,7 +50,7 @@ function readManifest(path: string): Manifest {
   try {
     return { path, text, data: text ? JSON.parse(text) : { private: true } };
   } catch (error) {
-    throw new Failure(`${path} is not valid JSON: ${(error as Error).message}`);
+    throw new CliError(`${path} is not valid JSON: ${(error as Error).message}`);
   }
 }
 
@@ -73,7 +73,7 @@ function installNode(folder: string): void {
     shell: true,
     stdio: ["ignore", "inherit", "inherit"],
   });
-  if (status !== 0) throw new Failure("Could not install Node. Run this again, or install Node 22.19 or later.");
+  if (status !== 0) throw new CliError("Could not install Node. Run this again, or install Node 22.19 or later.");
 }
 
 /**

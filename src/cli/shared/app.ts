@@ -5,7 +5,7 @@ import { parse as parseToml } from "@decimalturn/toml-patch";
 import { type ParseError, parse as parseJsonc, printParseErrorCode } from "jsonc-parser";
 import * as z from "zod/mini";
 import { readText } from "./env-file.ts";
-import { Failure } from "./failure.ts";
+import { CliError } from "./errors.ts";
 import { findAppConfigIn } from "./locate.ts";
 
 const Service = z.looseObject({ binding: z.string(), service: z.string(), entrypoint: z.optional(z.string()) });
@@ -33,7 +33,7 @@ export type WorkerConfig = z.infer<typeof WorkerConfig>;
 export function readWorkerConfig(path: string): WorkerConfig {
   const { data, error } = WorkerConfig.safeParse(parseConfig(path, readText(path)));
   if (data) return data;
-  throw new Failure(
+  throw new CliError(
     `${path}: ${error.issues[0]?.path.join(".") || "the file"} is not in the format that wrangler expects.`,
   );
 }
@@ -43,14 +43,14 @@ export function parseConfig(path: string, text: string): unknown {
     try {
       return parseToml(text);
     } catch (error) {
-      throw new Failure(`${path} is not valid TOML: ${(error as Error).message}`);
+      throw new CliError(`${path} is not valid TOML: ${(error as Error).message}`);
     }
   }
   const errors: ParseError[] = [];
   const value: unknown = parseJsonc(text, errors, { allowTrailingComma: true });
   if (!errors[0]) return value;
   const line = text.slice(0, errors[0].offset).split("\n").length;
-  throw new Failure(`${path}, line ${line}: it is not valid JSON (${printParseErrorCode(errors[0].error)}).`);
+  throw new CliError(`${path}, line ${line}: it is not valid JSON (${printParseErrorCode(errors[0].error)}).`);
 }
 
 /** Finds the app's configuration files. `vite` is left out if `npm run dev` runs wrangler instead of Vite. */

@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline";
 import { Writable } from "node:stream";
-import { Failure } from "./failure.ts";
+import { CliError } from "./errors.ts";
 import { printable } from "./print.ts";
 
 /** Prompts for one line. Returns `""` on Ctrl-C or at the end of the input. */
@@ -26,5 +26,5 @@ export function ask(question: string, { hidden = false } = {}): Promise<string> 
 /** Ends the command unless the user answers yes. */
 export async function confirm(question: string): Promise<void> {
   if (/^y(es)?$/i.test((await ask(`${printable(question)} [y/N] `)).trim())) return;
-  throw new Failure("Nothing was changed. To skip this question, pass --yes.");
+  throw new CliError("Nothing was changed. To skip this question, pass --yes.");
 }

@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { parse } from "dotenv";
-import { Failure } from "./failure.ts";
+import { CliError } from "./errors.ts";
 
 /** The secrets that the CLI generates. */
 export const GENERATED_SECRETS = ["SECRET", "PASSWORD_SALT", "ADMIN_TOKEN", "SERVICE_TOKEN"];
@@ -21,9 +21,9 @@ export function readText(path: string): string {
   const bytes = readFileSync(path);
   const text = new TextDecoder().decode(bytes);
   if (text.includes("\0")) {
-    throw new Failure(`${path} is at least partly UTF-16, which PowerShell's > and >> write. Save it as UTF-8.`);
+    throw new CliError(`${path} is at least partly UTF-16, which PowerShell's > and >> write. Save it as UTF-8.`);
   }
-  if (text.includes("\uFFFD")) throw new Failure(`${path} is not saved as UTF-8. Save it as UTF-8.`);
+  if (text.includes("\uFFFD")) throw new CliError(`${path} is not saved as UTF-8. Save it as UTF-8.`);
   return text;
 }
 
@@ -32,7 +32,7 @@ export function readEnvFile(path: string): Record<string, string> {
   const text = readText(path);
   for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
     const name = UNQUOTED_HASH.exec(line)?.[1];
-    if (name) throw new Failure(`${path}, line ${index + 1}: # starts a comment. Put the value of ${name} in quotes.`);
+    if (name) throw new CliError(`${path}, line ${index + 1}: # starts a comment. Put the value of ${name} in quotes.`);
   }
   return parse(text);
 }
@@ -48,7 +48,7 @@ export function envLine([name, value]: [string, string]): string {
   const quotes = /^[\w.,+/=:-]*$/.test(value) ? [""] : ["'", "`", '"'];
   const line = quotes.map((quote) => `${name}=${quote}${value}${quote}`).find((each) => parse(each)[name] === value);
   if (line === undefined)
-    throw new Failure(`The value of ${name} has a mix of quotes that cannot be written to a settings file.`);
+    throw new CliError(`The value of ${name} has a mix of quotes that cannot be written to a settings file.`);
   return line;
 }
 

@@ -1,6 +1,6 @@
 import { isSecureUrl } from "../../protocol/loopback.ts";
 import { cleanValue } from "../../worker/base/config/reader.ts";
-import { Misuse, Outage } from "./failure.ts";
+import { UnavailableError, UsageError } from "./errors.ts";
 
 /** Long enough for a revocation that must wait until the longest in-memory cache expires. */
 const TIMEOUT_MS = 310_000;
@@ -18,7 +18,7 @@ export function readOrigin(typed: string): URL {
   const scheme = /^(?:[\w.-]+\.)?localhost\b(?!\.)|^127\.0\.0\.1\b/.test(text) ? "http" : "https";
   const full = text.includes("://") ? text : `${scheme}://${text}`;
   if (URL.canParse(full) && isSecureUrl(new URL(full))) return new URL(new URL(full).origin);
-  throw new Misuse(`"${text}" must be an https:// URL (http:// only on localhost).`);
+  throw new UsageError(`"${text}" must be an https:// URL (http:// only on localhost).`);
 }
 
 /** Sends one request. It follows no redirect, so a token never goes to another URL. */
@@ -30,6 +30,8 @@ export async function send(url: URL, init: RequestInit = {}): Promise<Reply> {
   } catch (error) {
     const { message, cause } = error as Error & { cause?: NodeJS.ErrnoException };
     const why = cause?.code ?? cause?.message ?? message;
-    throw new Outage(`Could not reach ${url.origin} (${why}). Check the URL, and that Splitkey is running there.`);
+    throw new UnavailableError(
+      `Could not reach ${url.origin} (${why}). Check the URL, and that Splitkey is running there.`,
+    );
   }
 }

@@ -1,5 +1,5 @@
 import { type ParseArgsOptionsConfig, parseArgs } from "node:util";
-import { Misuse } from "./failure.ts";
+import { UsageError } from "./errors.ts";
 
 /** Parses a command line with `options` and up to `maxPositionals` positional arguments. */
 export function readOptions<const Options extends ParseArgsOptionsConfig>(
@@ -13,7 +13,7 @@ export function readOptions<const Options extends ParseArgsOptionsConfig>(
     if (extra !== undefined) throw new Error(`Unexpected argument '${extra}'`);
     return parsed;
   } catch (error) {
-    throw new Misuse(`${(error as Error).message.split(/\.\s/)[0]}. See --help.`);
+    throw new UsageError(`${(error as Error).message.split(/\.\s/)[0]}. See --help.`);
   }
 }
 
@@ -21,7 +21,7 @@ export function readOptions<const Options extends ParseArgsOptionsConfig>(
  * Rejects an option that the action would ignore, as it is probably a mistake. `owners` lists the actions that use each
  * option.
  */
-export function refuseStrayOptions(
+export function rejectUnusedOptions(
   command: string,
   action: string,
   given: object,
@@ -29,7 +29,7 @@ export function refuseStrayOptions(
 ): void {
   for (const [option, actions] of Object.entries(owners)) {
     if (!(option in given) || actions.includes(action)) continue;
-    throw new Misuse(`--${option} is only for ${actions.map((each) => `\`${command} ${each}\``).join(" and ")}.`);
+    throw new UsageError(`--${option} is only for ${actions.map((each) => `\`${command} ${each}\``).join(" and ")}.`);
   }
 }
 
@@ -38,7 +38,7 @@ export function rejectOptionsKeptByNpm(names: string[]): void {
   const script = process.env.npm_lifecycle_event;
   const kept = names.find((name) => process.env[`npm_config_${name.replaceAll("-", "_")}`]);
   if (!script || !kept) return;
-  throw new Misuse(`npm kept --${kept} for itself. Put -- before the options: \`npm run ${script} -- --${kept}\`.`);
+  throw new UsageError(`npm kept --${kept} for itself. Put -- before the options: \`npm run ${script} -- --${kept}\`.`);
 }
 
 /** Returns the values of one wrangler option. wrangler accepts both `--x=a` and `--x a b`. */
@@ -84,7 +84,7 @@ export function parseVars(pairs: string[]): Record<string, string> {
   const entries = pairs.map((pair) => {
     const [, name, value = ""] = /^(\w+):(.*)$/s.exec(pair) ?? [];
     if (!name)
-      throw new Misuse("Write each setting as --var NAME:VALUE, with a colon, and in quotes if it has spaces.");
+      throw new UsageError("Write each setting as --var NAME:VALUE, with a colon, and in quotes if it has spaces.");
     return [name, value];
   });
   return Object.fromEntries(entries);

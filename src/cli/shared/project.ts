@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import type { Unstable_Config } from "wrangler";
 import { readText } from "./env-file.ts";
-import { Failure } from "./failure.ts";
+import { CliError } from "./errors.ts";
 import { AUTH_FOLDER, findAppFolder, findSplitkeyConfig } from "./locate.ts";
 import { nodeRunsWrangler } from "./package.ts";
 
@@ -29,18 +29,18 @@ export async function readProject(
 ): Promise<Project> {
   if (!path) {
     const fix = "In your app's folder run `npx splitkey add`, or in an empty one `npx splitkey init`.";
-    throw new Failure(`There is no wrangler.toml for Splitkey here or in ./${AUTH_FOLDER}. ${fix}`);
+    throw new CliError(`There is no wrangler.toml for Splitkey here or in ./${AUTH_FOLDER}. ${fix}`);
   }
   if (!nodeRunsWrangler()) {
     const fix = "Run `npm install --save-dev node@24`, then start this through npm or npx.";
-    throw new Failure(`wrangler needs Node 22.19 or later, and this is ${process.version}. ${fix}`);
+    throw new CliError(`wrangler needs Node 22.19 or later, and this is ${process.version}. ${fix}`);
   }
   const wrangler = await import("wrangler");
   let config: Unstable_Config;
   try {
     config = wrangler.unstable_readConfig({ config: path, env }, { hideWarnings: true });
   } catch (error) {
-    throw new Failure(describeParseError(error as ParseError));
+    throw new CliError(describeParseError(error as ParseError));
   }
   const configPath = resolve(path);
   const { targetEnvironment: target, definedEnvironments = [] } = config;
@@ -50,7 +50,7 @@ export async function readProject(
     if (allowUndeclaredEnv && findAppFolder(configPath) !== resolve()) {
       console.error(`Warning: ${fact}, so the default database is used.`);
     } else if (env) {
-      throw new Failure(`${fact}. Add it, with a database of its own, or leave --env out.`);
+      throw new CliError(`${fact}. Add it, with a database of its own, or leave --env out.`);
     } else {
       // The name came from CLOUDFLARE_ENV, which was meant for the app.
       return readProject(path, "");
@@ -63,7 +63,7 @@ export async function readProject(
     const fix = config.targetEnvironment
       ? `Repeat every binding under [env.${config.targetEnvironment}]: an environment inherits none.`
       : "Pass Splitkey's configuration with --config, or leave that option out.";
-    throw new Failure(`${configPath} does not describe Splitkey: it has no binding AUTH_TOKENS. ${fix}`);
+    throw new CliError(`${configPath} does not describe Splitkey: it has no binding AUTH_TOKENS. ${fix}`);
   }
   // Always pass both options. Otherwise wrangler would take CLOUDFLARE_ENV from an app's .env file.
   const wranglerOptions = [`--config=${configPath}`, `--env=${config.targetEnvironment ?? ""}`];

@@ -1,7 +1,7 @@
 /** Each running `splitkey dev` writes a file in its project, so that other commands can find it on any port. */
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { Misuse } from "./failure.ts";
+import { UsageError } from "./errors.ts";
 import { isRunning } from "./lock.js";
 
 export interface RunningInstance {
@@ -35,10 +35,14 @@ function listInstances(folder: string): RunningInstance[] {
  * Finds the instance that runs in this project. If there are several, only the one at `defaultUrl` is chosen, because a
  * guess could change the wrong data.
  */
-export function runningCopy(folder: string, howToChoose: string, defaultUrl?: string): RunningInstance | undefined {
+export function findRunningInstance(
+  folder: string,
+  howToChoose: string,
+  defaultUrl?: string,
+): RunningInstance | undefined {
   const instances = listInstances(folder);
   const chosen = instances.length > 1 ? instances.find(({ url }) => url === defaultUrl) : instances[0];
   if (chosen || instances.length === 0) return chosen;
   const list = instances.map(({ publicUrl, state }) => `${publicUrl} (data in ${state})`).join(" and ");
-  throw new Misuse(`Splitkey runs more than once here: at ${list}. ${howToChoose}`);
+  throw new UsageError(`Splitkey runs more than once here: at ${list}. ${howToChoose}`);
 }

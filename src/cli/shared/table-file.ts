@@ -1,6 +1,6 @@
 /** Files of rows that a person may open in a spreadsheet, and that `splitkey import` reads back. */
 import { fchmodSync, fstatSync, openSync } from "node:fs";
-import { Failure } from "./failure.ts";
+import { CliError } from "./errors.ts";
 import { type Cell, printable } from "./print.ts";
 
 export type Format = "csv" | "jsonl";
@@ -42,6 +42,6 @@ export function openPrivate(file: string): number {
     return descriptor;
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    throw new Failure(`Could not write ${file} (${code}).`);
+    throw new CliError(`Could not write ${file} (${code}).`);
   }
 }

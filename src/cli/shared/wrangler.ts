@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import type { ZodMiniType } from "zod/mini";
-import { Failure } from "./failure.ts";
+import { CliError } from "./errors.ts";
 import { packageRoot } from "./package.ts";
 
 /** Turns off telemetry, the update check (which the banner triggers) and the download of sample request data. */
@@ -25,7 +25,7 @@ export interface WranglerResult {
 }
 
 /** The user has interrupted the command. */
-export class Stopped extends Failure {}
+export class Stopped extends CliError {}
 
 /** Runs wrangler until it exits, and captures its output. wrangler cannot prompt in this mode. */
 export async function tryWrangler(args: string[], input?: string): Promise<WranglerResult> {
@@ -62,7 +62,7 @@ export async function runWranglerInTerminal(
   const child = startWrangler(args, "inherit");
   const [code] = await once(child, "close");
   const wasStopped = child.killed || code === 130;
-  if (wasStopped ? !isEndless : code !== 0) throw new Failure(failure);
+  if (wasStopped ? !isEndless : code !== 0) throw new CliError(failure);
 }
 
 /** Whether wrangler failed with a message that matches `pattern`. */
@@ -89,10 +89,10 @@ const ACCOUNT_ADVICE =
 /**
  * Joins wrangler's output and our message. If wrangler needs an account id, that advice replaces the advice to log in.
  */
-export function wranglerFailure(printed: string, failure: string): Failure {
+export function wranglerFailure(printed: string, failure: string): CliError {
   const mustChoose = printed.includes("More than one account available");
   const message = mustChoose ? `${failure.replace(LOGIN_ADVICE, "").trim()} ${ACCOUNT_ADVICE}` : failure;
-  return new Failure(`${printed.trim()}\n\n${message}`);
+  return new CliError(`${printed.trim()}\n\n${message}`);
 }
 
 interface StartOptions {

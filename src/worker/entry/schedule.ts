@@ -29,8 +29,8 @@ const tasks: CleanupTask[] = [
   (_, prune) => prune(pruneOneTimeTokens),
   (_, prune) => prune(pruneEmailChanges),
   (_, prune) => prune(pruneMarkers),
-  ...features.flatMap((feature) => feature.cleanup ?? []),
   deleteOldEvents,
+  ...features.flatMap((feature) => feature.cleanup ?? []),
   deleteNeverVerifiedUsers,
 ];
 

@@ -2,7 +2,7 @@ import { pipeline, Readable } from "node:stream";
 import { CsvError, parse } from "csv-parse";
 import { parse as parseAll } from "csv-parse/sync";
 import { canonicalEmail } from "../../../protocol/email.ts";
-import { Failure } from "../../shared/failure.ts";
+import { CliError } from "../../shared/errors.ts";
 import { NULL_WORD } from "../../shared/table-file.ts";
 import { columnKey, type FoundRow } from "./row.ts";
 import { countLineEnds, type Text } from "./text.ts";
@@ -46,7 +46,7 @@ export function firstRowAbove({ head }: Text, { delimiter, line, columns }: Layo
 export async function* csvRows(file: string, { chunks }: Text, layout: Layout): AsyncIterable<FoundRow> {
   const keys = layout.columns.map(columnKey);
   const duplicate = keys.find((key, index) => key && keys.indexOf(key) < index);
-  if (duplicate) throw new Failure(`${file}:${layout.line} has two columns named ${duplicate}. Remove one.`);
+  if (duplicate) throw new CliError(`${file}:${layout.line} has two columns named ${duplicate}. Remove one.`);
 
   const parser = parse({
     ...LENIENT,
@@ -63,7 +63,7 @@ export async function* csvRows(file: string, { chunks }: Text, layout: Layout): 
       const line = next;
       next += 1 + cells.reduce((count, cell) => count + countLineEnds(cell), 0);
       if (cells.some((cell) => hasSwallowedRows(cell, raw))) {
-        throw new Failure(`${file}:${line} opens a quote that is not closed.`);
+        throw new CliError(`${file}:${line} opens a quote that is not closed.`);
       }
       // Concatenated files repeat their header.
       const isHeader = layout.hasHeader && layout.columns.every((column, index) => cells[index] === column);
@@ -76,7 +76,7 @@ export async function* csvRows(file: string, { chunks }: Text, layout: Layout): 
     // The parser's own message may quote a cell.
     if (!(error instanceof CsvError)) throw error;
     const where = `${file}, from line ${next} on,`;
-    throw new Failure(`${where} has a quote that is not closed, or a row of over a megabyte. Is it cut short?`);
+    throw new CliError(`${where} has a quote that is not closed, or a row of over a megabyte. Is it cut short?`);
   }
 }
 

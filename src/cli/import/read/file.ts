@@ -1,7 +1,7 @@
 /** Opens the files named on the command line, and detects each file's table. */
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { Failure } from "../../shared/failure.ts";
+import { CliError } from "../../shared/errors.ts";
 import { detectTable, matchTables, missingColumnsError, SOURCES, type SourceName } from "../sources/index.ts";
 import type { Table } from "../sources/source.ts";
 import { csvRows, firstRowAbove, type Layout, possibleHeaders } from "./csv.ts";
@@ -23,7 +23,7 @@ export interface OpenFile {
 export function listFiles(paths: string[], say: (line: string) => void): string[] {
   const files = paths.flatMap((path) => {
     const stats = statSync(path, { throwIfNoEntry: false });
-    if (!stats) throw new Failure(`There is no file ${path}.`);
+    if (!stats) throw new CliError(`There is no file ${path}.`);
     if (!stats.isDirectory()) return [path];
     const names = readdirSync(path).filter((name) => !name.startsWith("."));
     for (const name of names) if (!IS_EXPORT.test(name)) say(`${join(path, name)} is not read: it is not CSV or JSON.`);
@@ -39,7 +39,7 @@ export function listFiles(paths: string[], say: (line: string) => void): string[
 export async function openFile(file: string, source: SourceName): Promise<OpenFile | undefined> {
   const text = await openText(file);
   if (!text.head.trim()) {
-    throw new Failure(`${file} is empty. Did the export fail? If its table has no rows, leave the file out.`);
+    throw new CliError(`${file} is empty. Did the export fail? If its table has no rows, leave the file out.`);
   }
   if (!isJson(text)) return openCsv(file, text, source);
   const [first, rows] = await peek(jsonRows(file, text), SAMPLE_ROWS, () => 1);
@@ -51,13 +51,13 @@ function openCsv(file: string, text: Text, source: SourceName): OpenFile {
   const layouts = possibleHeaders(text).map(orHeaderless);
   const layout = layouts.find(({ columns }) => matchTables(columns).length > 0);
   if (!layout && /^\s*[^\s[{].*\n\s*[[{]/.test(text.head)) {
-    throw new Failure(`${file} has a comment or other text before its JSON. Remove it.`);
+    throw new CliError(`${file} has a comment or other text before its JSON. Remove it.`);
   }
   if (!layout) throw missingColumnsError(file, source);
   const table = detectTable(file, layout.columns, source);
   const above = firstRowAbove(text, layout);
   if (above && layout.hasHeader) {
-    throw new Failure(
+    throw new CliError(
       `${file}:${above} is a row above the header, perhaps from sorting. Move line ${layout.line} to the top.`,
     );
   }

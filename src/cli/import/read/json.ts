@@ -1,5 +1,5 @@
 import { JSONParser, TokenType } from "@streamparser/json";
-import { Failure } from "../../shared/failure.ts";
+import { CliError } from "../../shared/errors.ts";
 import { type FoundRow, isObject, rowOf } from "./row.ts";
 import type { Text } from "./text.ts";
 
@@ -48,7 +48,7 @@ async function* fromLines(file: string, { chunks }: Text): AsyncIterable<FoundRo
     texts[0] = rest + texts[0];
     rest = texts.pop() ?? "";
     yield* read(texts);
-    if (rest.length > MAX_BETWEEN_ROWS) throw new Failure(`${file}:${line + 1} is too long to be one user.`);
+    if (rest.length > MAX_BETWEEN_ROWS) throw new CliError(`${file}:${line + 1} is too long to be one user.`);
   }
   yield* read([rest]);
 }
@@ -85,16 +85,16 @@ async function* fromDocument(file: string, { chunks }: Text): AsyncIterable<Foun
         parser.write(index > 0 ? `\n${text}` : text);
       }
     } catch {
-      throw new Failure(`${file}:${line} is not valid JSON. Look for a comment, a stray comma or a wrong quote.`);
+      throw new CliError(`${file}:${line} is not valid JSON. Look for a comment, a stray comma or a wrong quote.`);
     }
     yield* found.splice(0);
     sinceRow += chunk.length;
-    if (sinceRow > MAX_BETWEEN_ROWS) throw new Failure(`${file} has no list of users, at its top or under "users".`);
+    if (sinceRow > MAX_BETWEEN_ROWS) throw new CliError(`${file} has no list of users, at its top or under "users".`);
   }
   try {
     if (!parser.isEnded) parser.end();
   } catch {
-    throw new Failure(`${file} is cut short: its JSON stops at line ${line}, unfinished.`);
+    throw new CliError(`${file} is cut short: its JSON stops at line ${line}, unfinished.`);
   }
 }
 

@@ -2,7 +2,7 @@
 import { createReadStream } from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { Failure } from "../../shared/failure.ts";
+import { CliError } from "../../shared/errors.ts";
 
 /** Enough text to detect a file's format. */
 const HEAD_LENGTH = 65_536;
@@ -67,7 +67,7 @@ async function* decode(file: string): AsyncIterable<string> {
       // Legacy code pages cannot be told apart, and a wrong guess would permanently corrupt names and email addresses.
       const [good = ""] = new TextDecoder(encoding).decode(chunk).split(/(?<!^\ufffd*)\ufffd/);
       const where = `${file}:${line + countLineEnds(good)}`;
-      throw new Failure(`${where} is not ${encoding}. Save the file as UTF-8 (in Excel, "CSV UTF-8").`);
+      throw new CliError(`${where} is not ${encoding}. Save the file as UTF-8 (in Excel, "CSV UTF-8").`);
     }
   }
   for await (const chunk of bytes) {
@@ -82,8 +82,8 @@ async function* decode(file: string): AsyncIterable<string> {
 
 function detectEncoding(file: string, start: string): string {
   const binaryFormat = NOT_TEXT.find(([pattern]) => pattern.test(start));
-  if (binaryFormat) throw new Failure(`${file} ${binaryFormat[1]}.`);
-  if (/^\xff\xfe\0\0|^\0\0|^.\0\0\0/s.test(start)) throw new Failure(`${file} is not UTF-8. Save it as UTF-8.`);
+  if (binaryFormat) throw new CliError(`${file} ${binaryFormat[1]}.`);
+  if (/^\xff\xfe\0\0|^\0\0|^.\0\0\0/s.test(start)) throw new CliError(`${file} is not UTF-8. Save it as UTF-8.`);
   // Windows PowerShell's `>` and Excel's "Unicode text" write UTF-16.
   if (/^\xff\xfe|^.\0/s.test(start)) return "UTF-16LE";
   return /^\xfe\xff|^\0/.test(start) ? "UTF-16BE" : "UTF-8";
@@ -96,7 +96,7 @@ async function* decompress(file: string): AsyncIterable<Buffer> {
     yield* isGzip ? pipeline(Readable.from(bytes), createGunzip(), () => {}) : bytes;
   } catch (error) {
     const { code = "" } = error as NodeJS.ErrnoException;
-    if (code.startsWith("Z_")) throw new Failure(`${file} is a gzip file that is damaged or cut short.`);
-    throw new Failure(`Could not read ${file} (${code}).`);
+    if (code.startsWith("Z_")) throw new CliError(`${file} is a gzip file that is damaged or cut short.`);
+    throw new CliError(`Could not read ${file} (${code}).`);
   }
 }

@@ -1,4 +1,4 @@
-import { Failure } from "../../shared/failure.ts";
+import { CliError } from "../../shared/errors.ts";
 import { type Password, readHash, scrypt, toBase64Url, unusable, validateHash } from "../hashes.ts";
 import { flag, has, id, list, nested, type Row, rows, text, time } from "../read/row.ts";
 import { authenticator, combine, identities, leftBehind, type Table } from "./source.ts";
@@ -78,7 +78,7 @@ function userId(row: Row): string | undefined {
   const given = id(row, "user_id") ?? id(row, "id");
   if (!given || given.includes("|")) return given;
   // This looks like a plain CSV file, whose ids must not get a prefix.
-  if (!has(row, "user_id")) throw new Failure("its id is not one of Auth0's, such as auth0|123. Try --from csv.");
+  if (!has(row, "user_id")) throw new CliError("its id is not one of Auth0's, such as auth0|123. Try --from csv.");
   return `auth0|${given}`;
 }
 

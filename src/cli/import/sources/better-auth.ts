@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { xchacha20poly1305 } from "@noble/ciphers/chacha.js";
 import { managedNonce } from "@noble/ciphers/utils.js";
-import { Failure } from "../../shared/failure.ts";
+import { CliError } from "../../shared/errors.ts";
 import { readHash } from "../hashes.ts";
 import { BadRow, flag, id, text, time } from "../read/row.ts";
 import { authenticator, ban, type Environment, identities, type Table, textToBase32 } from "./source.ts";
@@ -82,12 +82,12 @@ function decrypt(cell: string, env: Environment): string {
   const name = version ? "BETTER_AUTH_SECRETS" : "BETTER_AUTH_SECRET";
   const entries = env[name]?.split(",").map((entry) => entry.trim());
   const secret = version ? entries?.find((entry) => entry.startsWith(`${version}:`))?.replace(/^\d+:/, "") : env[name];
-  if (!secret) throw new Failure(`The authenticator secrets are encrypted. Put the app's ${name} in the environment.`);
+  if (!secret) throw new CliError(`The authenticator secrets are encrypted. Put the app's ${name} in the environment.`);
   try {
     const cipher = managedNonce(xchacha20poly1305)(createHash("sha256").update(secret).digest());
     return new TextDecoder().decode(cipher.decrypt(Buffer.from(hex, "hex")));
   } catch {
-    throw new Failure(
+    throw new CliError(
       `${name} does not decrypt this authenticator secret. Give the app's own value, or remove the row.`,
     );
   }

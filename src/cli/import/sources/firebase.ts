@@ -1,4 +1,4 @@
-import { Failure } from "../../shared/failure.ts";
+import { CliError } from "../../shared/errors.ts";
 import { firebaseScrypt, type Password, toBase64Url, validateHash } from "../hashes.ts";
 import { BadRow, flag, has, id, isFlag, type Row, rows, text, time } from "../read/row.ts";
 import { combine, type Environment, identities, leftBehind, type Table } from "./source.ts";
@@ -83,7 +83,7 @@ function password(hash: string, salt: string | undefined, env: Environment): Pas
     const value = env[name]?.trim() || usual;
     if (value && pattern.test(value)) return value;
     const where = 'Copy it from "Password hash parameters" in the Firebase console, into the environment.';
-    throw new Failure(`${name} is ${value ? "malformed" : "not set"}. ${where}`);
+    throw new CliError(`${name} is ${value ? "malformed" : "not set"}. ${where}`);
   }
   // The hash is the signer key, encrypted, and the console's key has 64 bytes.
   const signerKey = setting("FIREBASE_SIGNER_KEY", /^[\w+/-]{86}={0,2}$/);

@@ -1,4 +1,4 @@
-import { Failure } from "../../shared/failure.ts";
+import { CliError } from "../../shared/errors.ts";
 import { columnKey } from "../read/row.ts";
 import { auth0 } from "./auth0.ts";
 import { betterAuth } from "./better-auth.ts";
@@ -52,15 +52,15 @@ export function detectTable(file: string, columns: string[], source: SourceName)
   if (own && own.typicalColumns.length === best?.typicalColumns.length) return own.table;
   if (own && best) {
     const guess = `${file} looks like an export of ${best.source}, by its ${best.typicalColumns.join(", ")}.`;
-    throw new Failure(`${guess} Try --from ${best.source}. If it is not one, rename or remove those columns.`);
+    throw new CliError(`${guess} Try --from ${best.source}. If it is not one, rename or remove those columns.`);
   }
   throw missingColumnsError(file, source, best?.source);
 }
 
-export function missingColumnsError(file: string, source: SourceName, likely?: string): Failure {
+export function missingColumnsError(file: string, source: SourceName, likely?: string): CliError {
   const wanted = SOURCES[source]
     .map(({ name, requiredColumns }) => `${name} (${requiredColumns.join(", ")})`)
     .join(" or ");
   const guess = likely ? ` It looks like ${likely}: try --from ${likely}.` : "";
-  return new Failure(`${file} lacks the columns that --from ${source} needs, those of ${wanted}.${guess}`);
+  return new CliError(`${file} lacks the columns that --from ${source} needs, those of ${wanted}.${guess}`);
 }

@@ -46,15 +46,18 @@ export function anyOf(conditions: (Statement | undefined)[]): Statement {
 }
 
 /**
- * Aborts its batch unless `condition` holds. The error is a `conflict` whose `details.precondition` is `name`.
+ * Aborts its batch unless `condition` holds. The error is a `conflict` whose `details.precondition` is `name`, unless
+ * the batch had been retried: see `toApiError`.
  *
  * D1 has no interactive transactions, and SQLite can raise a custom error only in a trigger. So the name is passed as
- * an invalid JSON path, which SQLite quotes in its error message.
+ * an invalid JSON path, which SQLite quotes in its error message. If SQLite ever accepted that path, the batch would
+ * still abort, because the table's CHECK constraint rejects the 0.
  *
  * @example precondition("not_suspended", sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND NOT suspended)`)
  */
 export function precondition(name: string, condition: Statement): Statement {
-  return sql`INSERT INTO preconditions SELECT json_extract('{}', ${`precondition:${name}`}) WHERE NOT (${condition})`;
+  return sql`INSERT INTO preconditions SELECT ifnull(json_extract('{}', ${`precondition:${name}`}), 0)
+    WHERE NOT (${condition})`;
 }
 
 /** `write`, followed by a precondition that aborts the batch if `write` changed no row. */
@@ -125,7 +128,7 @@ async function execute<Result>(statements: Statement[], query: () => Promise<Res
 /** D1's errors differ only in their messages. */
 function toApiError(cause: unknown, wasRetried: boolean): ApiError {
   const message = String(cause);
-  const failed = /precondition:(\w+)|constraint failed(?:: ([\w.]+))?/.exec(message);
+  const failed = /precondition:(\w+)|constraint failed(?:: ([\w.]+))?|JSON path/.exec(message);
   // `conflict` promises that nothing was changed, and a retry may have collided with its own first attempt.
   if (failed && !wasRetried) {
     const name = failed[1] ?? failed[2] ?? "constraint";

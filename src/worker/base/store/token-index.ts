@@ -99,7 +99,7 @@ export function latestCacheExpiry(): number {
  * unreachable now, a repeated revocation still finds it.
  */
 export function revokeRowsWhere(condition: Statement): Statement {
-  return sql`UPDATE signins SET revoked = 1, expires_at = ${latestCacheExpiry()} WHERE ${condition} AND revoked = 0`;
+  return sql`UPDATE signins SET revoked = 1, expires_at = ${latestCacheExpiry()} WHERE (${condition}) AND revoked = 0`;
 }
 
 function isSelected({ uids, handles }: TokenSelection): Statement {

@@ -158,7 +158,7 @@ export function requireUser(uid: string): Statement {
 
 /** Aborts the batch unless the user's row meets `condition`. */
 export function requireUserWhere(name: string, uid: string, condition: Statement): Statement {
-  return precondition(name, sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND ${condition})`);
+  return precondition(name, sql`EXISTS (SELECT 1 FROM users WHERE uid = ${uid} AND (${condition}))`);
 }
 
 /** An SQL condition on a row of `users`. */

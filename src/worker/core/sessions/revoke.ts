@@ -13,7 +13,10 @@ import { newUserToken, requireUser, requireUserWhere } from "../../base/store/us
 import { changeUser } from "../users/change.ts";
 import { commitAndInvalidate, invalidateUsers } from "../users/commit.ts";
 
-/** Revokes one token and logs `event`. Returns false if the user has no such token, or if it was already revoked. */
+/**
+ * Revokes one token and logs `event`. Returns false, and changes nothing, if the user has no such token, if it was
+ * already revoked, or if the caller's own session has just been revoked.
+ */
 export async function revokeToken(c: Actor, token: TokenHandle & { kind: string }, event: EventType): Promise<boolean> {
   try {
     await revokeTokens(c, [token], [insertEvent({ type: event, uid: token.uid, ip: c.ip })], token.kind);

@@ -19,21 +19,21 @@ import type { ActiveSession } from "./check.ts";
 import { createSession } from "./create.ts";
 import { skippedRequiredFactor } from "./factors.ts";
 
+/** A `precondition`, such as that a passkey still exists, is checked in the transaction that stores the session. */
+type Factors = "one factor" | "two factors" | { twoFactors: true; precondition: Statement };
+
 /**
  * Signs in `user`, who must have been read in the same query as the credential that they presented, or after it.
  * If a second factor is due, this throws `second_factor_required`, and nothing in `login` takes effect until the user
  * has passed it.
- *
- * @param preconditions Checked in the transaction that stores the session, such as that a passkey still exists.
  */
 export async function startSession(
   c: RequestContext,
   user: UserRecord,
   login: LoginDetails,
-  factors: "one factor" | "two factors",
-  preconditions: Statement[] = [],
+  factors: Factors,
 ): Promise<SignedIn> {
-  const twoFactors = factors === "two factors";
+  const twoFactors = factors !== "one factor";
   await rejectIfSuspended(c, user);
   if (user.hasTotp && !twoFactors) throw await secondFactorChallenge(c, user, login);
   const allowed = await withoutUnauthorizedCredentials(c, user, login, twoFactors);
@@ -41,7 +41,8 @@ export async function startSession(
 
   const now = Date.now();
   const origin = { method: login.method, remember: login.remember, twoFactors, signedInAt: now };
-  const writes = [...preconditions, ...recordLogin(c, user, allowed, now)];
+  const writes = recordLogin(c, user, allowed, now);
+  if (typeof factors === "object") writes.unshift(factors.precondition);
   const signedIn = await createSession(c, { ...changed, lastLoginAt: now }, origin, { writes });
   return { ...signedIn, next: login.next, needsSync: login.needsSync };
 }

@@ -33,9 +33,10 @@ export type SessionState =
   | { status: "wrong_key"; uid?: string }
   | (Found & { token: SessionData & { expiresAt: number } });
 
+type BearerSummary = Pick<BearerData, "kind" | "handle" | "userToken" | "twoFactors">;
+
 export type BearerState =
-  | { status: "notfound" | "expired" | "revoked" }
-  | (Found & { token: Pick<BearerData, "kind" | "handle" | "userToken" | "twoFactors">; access?: Access });
+  { status: "notfound" | "expired" | "revoked" } | (Found & { token: BearerSummary; access?: Access });
 
 const RECORD_USE_MS = 5 * 60_000;
 const REPORT_WRONG_KEY_MS = 60_000;
@@ -147,8 +148,7 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     if (!this.unexpired() || (access && access.until <= Date.now())) return { status: "expired" };
     const { user } = await this.#loadUserAndRecordUse(record, lifetime);
     if (!user) return { status: "revoked" };
-    const { keyDigest: _, copy: __, accesses: ___, ...token } = record;
-    return { ...this.#found(user, selector), token, access };
+    return { ...this.#found(user, selector), token: scalarMembers(record), access };
   }
 
   /** The user without the features' parts, plus whatever `selector` picks out of them. */
@@ -222,4 +222,9 @@ export class AuthToken extends SelfDeleting<Stored<TokenData>, { DB: D1Database 
     const expiresAt = Math.min(next.usedAt + next.idleMs, next.indexedUntil ?? next.expiresAt, next.endsAt);
     this.replace({ ...next, expiresAt });
   }
+}
+
+/** A feature's own members are included. Lists and objects are not: they hold the secrets' digests and the cached user. */
+function scalarMembers(record: Stored<BearerData>): BearerSummary {
+  return Object.fromEntries(Object.entries(record).filter(([, value]) => typeof value !== "object")) as BearerSummary;
 }

@@ -8,7 +8,7 @@ export interface TokenRef {
   key: string;
 }
 
-/** A token that belongs to a user works only while the user still has this UserToken. */
+/** A token that belongs to a user works only while they have this UserToken. The one exception is `LinkData.claims`. */
 export interface UserBound {
   uid: string;
   userToken: string;

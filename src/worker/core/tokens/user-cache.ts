@@ -26,7 +26,10 @@ export interface CachedUserPart<Data = unknown> {
   name: string;
   /** An SQL expression that gives the data as JSON. It is read in the same query as the user. */
   load(uid: string): Statement;
-  /** In the Worker: the text that tells the object which part of the data this check needs. */
+  /**
+   * In the Worker: the text that tells the object which part of the data this check needs. A check carries only one
+   * selector, that of the first feature to give one, and every part receives it.
+   */
   selectorFor(requirement: AccessRequirement): string | undefined;
   /** In the object: that part of the data. */
   select(data: Data, selector: string): SelectedData;

@@ -30,8 +30,9 @@ export interface UserChange {
 }
 
 /**
- * The one way to change a user. The change, its events, its emails and its webhooks commit together. If the user has
- * changed since they were read, nothing commits and this throws `conflict`. Returns the changed user.
+ * The one way to change a user, apart from the bookkeeping that commits with a new session. The change, its events, its
+ * emails and its webhooks commit together. If the user's UserToken, suspension or authenticator has changed since they
+ * were read, nothing commits and this throws `conflict`. Returns the changed user.
  *
  * @param earlier Other changes, which run first in the same transaction.
  * @example await changeUser(c, user, { events: [{ type: "logout_everywhere" }], signOutEverywhere: true });

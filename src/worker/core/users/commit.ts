@@ -1,13 +1,14 @@
 /**
- * This file is why revocation is immediate. Tokens cache their user, so every change that a check can see commits
- * through `commitAndInvalidate`:
+ * This file is why revocation is immediate. Tokens cache their user, so every change that affects a check's result
+ * commits through `commitAndInvalidate`:
  *
  * 1. Write a change marker for the user. From now on, tokens do not cache what they read.
  * 2. Have each of the user's tokens clear its cache.
  * 3. Commit the change and delete the marker, in one transaction.
  * 4. Invalidate the tokens that did not confirm in step 2. If one is still unreachable, do not report success.
  *
- * The caches are cleared before the commit, so they are never stale, even if the Worker dies right after it.
+ * The caches are cleared before the commit. So a token that confirmed in step 2 is never stale, even if the Worker dies
+ * right after step 3. For a token that did not confirm, a job that keeps trying commits together with the change.
  */
 
 import { ApiError, failedPrecondition, isApiError } from "../../../protocol/api-error.ts";

@@ -49,6 +49,9 @@ export const passkeyLogin = route({
     }
     await commit(c.env.DB, recordPasskeyUse(body.credential.id, counter)).catch(onConflict(wrongPasskey));
     const login = { method: "passkey", remember: body.remember };
-    return startSession(c, user, login, "two factors", [requirePasskey(user.uid, body.credential.id)]);
+    return startSession(c, user, login, {
+      twoFactors: true,
+      precondition: requirePasskey(user.uid, body.credential.id),
+    });
   },
 });

@@ -97,7 +97,7 @@ type Failure = "bad_password" | "old_hash_failed" | "unverified";
 
 function findFailure({ match }: Comparison, user: FullUser | undefined, mustBeVerified: boolean): Failure | undefined {
   if (match === "failed") return "old_hash_failed";
-  if (match === "wrong") return "bad_password";
+  if (match !== "right" && match !== "outdated") return "bad_password";
   // This is treated like a wrong password. Otherwise an attacker could register an email address and then sign in to
   // learn whether it already had an account.
   if (mustBeVerified && !user?.emailVerified) return "unverified";
