@@ -17,12 +17,12 @@ test("a failed precondition aborts the whole batch with a conflict that names it
   expect(await isStored("aborted")).toBe(false);
 });
 
-test("a write that must change a row, and changes none, is named too", async () => {
+test("a write that must change a row but changes none fails with the name of its precondition", async () => {
   const writes = mustChange("slug_exists", sql`DELETE FROM used_slugs WHERE digest = 'missing'`);
   await expect(commit(env.DB, writes)).rejects.toMatchObject({ details: { precondition: "slug_exists" } });
 });
 
-test("a duplicate in a unique column is named after that column", async () => {
+test("a duplicate in a unique column fails with a conflict that names the column", async () => {
   const failure = commit(env.DB, [addSlug("twice"), addSlug("twice")]);
   await expect(failure).rejects.toMatchObject({ code: "conflict", details: { precondition: "used_slugs.digest" } });
 });

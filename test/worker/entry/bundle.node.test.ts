@@ -12,11 +12,13 @@ const { metafile } = await build({
 
 const LAZY = ["bcryptjs/", "@noble/hashes/argon2", "@noble/hashes/scrypt", "@noble/hashes/pbkdf2"];
 
-test.for(LAZY)("the Worker holds %s, and does not run it on starting", (library) => {
-  const atStart = new Set(["src/index.ts"]);
-  for (const file of atStart) {
-    for (const { path, kind } of metafile.inputs[file]?.imports ?? []) if (kind !== "dynamic-import") atStart.add(path);
+test.for(LAZY)("the bundle includes %s, but does not load it at startup", (library) => {
+  const loadedAtStartup = new Set(["src/index.ts"]);
+  for (const file of loadedAtStartup) {
+    for (const { path, kind } of metafile.inputs[file]?.imports ?? [])
+      if (kind !== "dynamic-import") loadedAtStartup.add(path);
   }
-  const holds = (files) => files.some((file) => file.includes(library));
-  expect([holds(Object.keys(metafile.inputs)), holds([...atStart])]).toEqual([true, false]);
+  const includesLibrary = (files) => files.some((file) => file.includes(library));
+  expect(includesLibrary(Object.keys(metafile.inputs))).toBe(true);
+  expect(includesLibrary([...loadedAtStartup])).toBe(false);
 });

@@ -14,27 +14,30 @@ import { serves, tour } from "../support/tour.ts";
 test("every route's real requests and replies fit the OpenAPI document", async () => {
   const exchanges = await tour();
   const document = await ok(openSite().browser().get("/openapi.json"));
-  const errorsIn = (value, { content }) =>
+  const schemaErrors = (value, { content }) =>
     new Validator(content["application/json"].schema, "2020-12").validate(value).errors;
 
   for (const route of routes) {
-    const own = exchanges.filter((exchange) => serves(route, exchange));
+    const routeExchanges = exchanges.filter((exchange) => serves(route, exchange));
     const name = `${route.method} ${route.path}`;
-    expect(own.filter(({ reply }) => reply.status < 400).length, `The tour must use ${name}`).toBeGreaterThan(0);
+    expect(
+      routeExchanges.filter(({ reply }) => reply.status < 400).length,
+      `The tour must use ${name}`,
+    ).toBeGreaterThan(0);
     if (route.reply === "rfc") continue;
     const { requestBody, responses } =
       document.paths[route.path.replace(/:(\w+)/g, "{$1}")][route.method.toLowerCase()];
-    for (const { body, reply } of own) {
+    for (const { body, reply } of routeExchanges) {
       const response = reply.status < 400 ? responses[reply.status] : document.components.responses.Error;
       expect(response, `${name} ${reply.status}`).toBeDefined();
-      if (reply.json) expect(errorsIn(reply.json, response), name).toEqual([]);
-      if (body) expect(errorsIn(body, requestBody), name).toEqual([]);
+      if (reply.json) expect(schemaErrors(reply.json, response), name).toEqual([]);
+      if (body) expect(schemaErrors(body, requestBody), name).toEqual([]);
     }
   }
-  expect(errorsIn({ success: true }, document.paths["/login"].post.responses[200])).not.toEqual([]);
+  expect(schemaErrors({ success: true }, document.paths["/login"].post.responses[200])).not.toEqual([]);
 });
 
-test("no query scans a table, but those that stay a few rows long", async () => {
+test("no query scans a table, except tables that stay small", async () => {
   const [site, seen] = [openSite(PROVIDING), new Map()];
   const restore = interceptD1((statements, run) => {
     for (const { text, values } of statements) seen.set(text, values);
@@ -64,12 +67,13 @@ test("no query scans a table, but those that stay a few rows long", async () => 
   ]);
 });
 
-test("/health asks for the newest migration", async () => {
+test("/health fails if the newest migration is missing", async () => {
   const site = openSite();
   expect(SCHEMA_VERSION).toBe(env.TEST_MIGRATIONS.length);
   await ok(site.browser().get("/health"));
   await query("DELETE FROM schema_versions WHERE version = ?", SCHEMA_VERSION);
   const { outcome, json } = await site.with({}).browser().get("/health");
   await query("INSERT INTO schema_versions VALUES (?)", SCHEMA_VERSION);
-  expect([outcome, json.problems]).toEqual(["500 misconfigured", ["migrations"]]);
+  expect(outcome).toBe("500 misconfigured");
+  expect(json.problems).toEqual(["migrations"]);
 });

@@ -9,14 +9,15 @@ import { openSite } from "../support/site.ts";
 import { putToSleep, query } from "../support/storage.ts";
 
 /**
- * Makes the call with this number fail, be it to D1, an object, the queue, the limiter or the mail transport.
- * With `answerIsLost`, the call has its effect first.
+ * Makes the call with this number fail, whether it goes to D1, a Durable Object, the queue, the rate limiter or the
+ * email transport. With `answerIsLost`, the call takes effect before it fails. The returned function restores the
+ * bindings, and returns the name of the call that failed, if any did.
  */
 function breakCall(site, number, answerIsLost) {
-  const fault = { calls: 0, hit: undefined };
+  const failure = { calls: 0, failedCall: undefined };
   async function around(what, run) {
-    if (fault.calls++ !== number) return run();
-    fault.hit = what;
+    if (failure.calls++ !== number) return run();
+    failure.failedCall = what;
     if (answerIsLost) await run();
     throw new Error(`The test broke ${what}.`);
   }
@@ -35,7 +36,7 @@ function breakCall(site, number, answerIsLost) {
   return () => {
     restoreD1();
     Object.assign(site.env, before);
-    return fault.hit;
+    return failure.failedCall;
   };
 }
 
@@ -43,40 +44,42 @@ describe.each(Object.entries(JOURNEYS))("%s", (_, prepare) => {
   test.each([
     ["fails", false],
     ["loses its answer", true],
-  ])("is done whole or not at all, and can go on, whichever call %s", async (_, answerIsLost) => {
+  ])("is atomic, and the user can continue, whichever call %s", async (_, answerIsLost) => {
     vi.spyOn(scheduler, "wait").mockImplementation(async (ms) => passTime(ms / 1000));
     vi.spyOn(console, "error").mockReturnValue();
-    let refusals = 0;
-    for (let number = 0, hit = "nothing yet"; hit; number++) {
-      const { site, actor, act, state, states, goOn, notice } = await prepare(openSite);
+    let failedRequests = 0;
+    for (let number = 0, failedCall = "nothing yet"; failedCall; number++) {
+      const { site, actor, act, state, states, recover, notificationSubject } = await prepare(openSite);
       await site.deliver();
       const [sidBefore, mailsBefore] = [actor.sid, site.mails.length];
-      const mend = breakCall(site, number, answerIsLost);
+      const restore = breakCall(site, number, answerIsLost);
       const { outcome } = await act();
       await site.deliver();
-      hit = mend();
+      failedCall = restore();
 
-      const where = `call ${number}: ${hit}`;
+      const where = `call ${number}: ${failedCall}`;
       const succeeded = /^20[02]$/.test(outcome);
       if (!succeeded) {
-        refusals += 1;
-        expect([outcome, actor.sid, Boolean(hit)], where).toEqual(["503 unavailable", sidBefore, true]);
+        failedRequests += 1;
+        expect(outcome, where).toBe("503 unavailable");
+        expect(actor.sid, where).toEqual(sidBefore);
+        expect(Boolean(failedCall), where).toBe(true);
       }
       const now = await state();
       expect(succeeded ? [states.after] : [states.before, states.after], where).toContainEqual(now);
       const isDone = JSON.stringify(now) === JSON.stringify(states.after);
-      if (notice) {
+      if (notificationSubject) {
         passTime(2 * MINUTE);
         if ((await query("SELECT 1 FROM outbox")).length > 0) await site.runSchedule();
         await site.deliver();
         expect(
-          site.mails.slice(mailsBefore).some(({ subject }) => notice.test(subject)),
+          site.mails.slice(mailsBefore).some(({ subject }) => notificationSubject.test(subject)),
           where,
         ).toBe(isDone);
       }
-      await goOn(isDone, succeeded);
+      await recover(isDone, succeeded);
     }
-    expect(refusals).toBeGreaterThan(0);
+    expect(failedRequests).toBeGreaterThan(0);
   });
 });
 
@@ -87,42 +90,40 @@ const REVOCATIONS = {
   "signing out everywhere": (worker, ann) => ann.copy(worker).post("/logout/everywhere"),
   "changing the password": (worker, ann) =>
     ann.copy(worker).post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }),
-  "signing in anew in that browser": (worker, { email }, other) =>
+  "signing in again in the same browser": (worker, { email }, other) =>
     other.copy(worker).post("/login", { email, passwordHash: HASH }),
-  "signing in past MAX_SESSIONS": (worker, ann) => tryLogin(worker, ann.email),
+  "signing in over MAX_SESSIONS": (worker, ann) => tryLogin(worker, ann.email),
 };
 
 test.each(Object.entries(REVOCATIONS))(
-  "%s shows from its commit on, whichever call the Worker dies after, to a token that checks and sleeps at every step",
+  "%s takes effect at its commit wherever the Worker dies, even if the token is checked and evicted at every step",
   async (_, revoke) => {
     vi.spyOn(console, "error").mockReturnValue();
     const seen = new Set();
     for (let calls = 0, hasDied = true; hasDied; calls++) {
       const ann = await signUp(openSite());
       const other = await signInAgain(ann);
-      const restless = through(ann.site.with({ MAX_SESSIONS: "1" }), async (_, run) => {
+      const evicting = through(ann.site.with({ MAX_SESSIONS: "1" }), async (_, run) => {
         await other.check();
         await putToSleep(other.tokenId);
         return run();
       });
-      const worker = dyingAfter(restless, calls);
+      const worker = dyingAfter(evicting, calls);
       const { status } = await revoke(worker, ann, other);
       hasDied = worker.hasDied;
 
-      const standing =
+      const validSessionQuery =
         "SELECT 1 FROM signins JOIN users USING (uid) WHERE token_id = ? AND NOT revoked AND NOT suspended";
-      const stands = (await query(standing, other.tokenId)).length > 0;
-      expect([(await other.check()) === "200", stands && status === 200], `after ${calls} calls`).toEqual([
-        stands,
-        false,
-      ]);
-      seen.add(stands);
+      const isValidInD1 = (await query(validSessionQuery, other.tokenId)).length > 0;
+      expect((await other.check()) === "200", `the check agrees with D1 after ${calls} calls`).toBe(isValidInD1);
+      if (status === 200) expect(isValidInD1, `success was reported after ${calls} calls`).toBe(false);
+      seen.add(isValidInD1);
     }
     expect([...seen]).toEqual([true, false]);
   },
 );
 
-const ENDINGS = {
+const BEARER_REVOCATIONS = {
   "removing a key": (worker, { ann, token }) => ann.copy(worker).delete(`/keys/${token.id}`),
   "removing an app": (worker, { ann, client }) => ann.copy(worker).delete(`/apps/${client.id}`),
   "removing a client": (worker, { client }) => worker.operator().delete(`/admin/clients/${client.id}`),
@@ -130,51 +131,49 @@ const ENDINGS = {
     client.at(worker).post("/oauth/revoke", { token: token.access_token }),
 };
 
-test.each(Object.entries(ENDINGS))(
-  "%s shows from its commit on, whichever call the Worker dies after",
-  async (name, end) => {
+test.each(Object.entries(BEARER_REVOCATIONS))(
+  "%s takes effect at its commit wherever the Worker dies",
+  async (name, revoke) => {
     vi.spyOn(console, "error").mockReturnValue();
     const [site, seen] = [openSite(PROVIDING), new Set()];
     for (let calls = 0, hasDied = true; hasDied; calls++) {
       const [ann, client] = [await signUp(site), await addClient(site)];
       const token = await (name.endsWith("key") ? makeKey(ann) : client.tokens(ann));
-      const restless = through(site, async (_, run) => {
+      const evicting = through(site, async (_, run) => {
         await judge(site, token);
         await putToSleep(tokenIdOf(token));
         return run();
       });
-      const worker = dyingAfter(restless, calls);
-      const { status } = await end(worker, { ann, client, token });
+      const worker = dyingAfter(evicting, calls);
+      const { status } = await revoke(worker, { ann, client, token });
       hasDied = worker.hasDied;
-      const stands =
+      const isValidInD1 =
         (await query("SELECT 1 FROM signins WHERE token_id = ? AND NOT revoked", tokenIdOf(token))).length > 0;
-      expect([(await judge(site, token)) === "valid", stands && status === 200], `after ${calls} calls`).toEqual([
-        stands,
-        false,
-      ]);
-      seen.add(stands);
+      expect((await judge(site, token)) === "valid", `the check agrees with D1 after ${calls} calls`).toBe(isValidInD1);
+      if (status === 200) expect(isValidInD1, `success was reported after ${calls} calls`).toBe(false);
+      seen.add(isValidInD1);
     }
     expect([...seen]).toEqual([true, false]);
   },
 );
 
 test.each([false, true])(
-  "a client stays signed in by a retry, whichever call of a refresh fails (answer lost: %s)",
+  "a client stays signed in by retrying, whichever call of a refresh fails (answer lost: %s)",
   async (answerIsLost) => {
     vi.spyOn(console, "error").mockReturnValue();
     const site = openSite(PROVIDING);
     const client = await addClient(site);
-    let [tokens, refusals] = [await client.tokens(await signUp(site), { scope: "openid" }), 0];
-    for (let number = 0, hit = "nothing yet"; hit; number++) {
-      const mend = breakCall(site, number, answerIsLost);
+    let [tokens, failedRequests] = [await client.tokens(await signUp(site), { scope: "openid" }), 0];
+    for (let number = 0, failedCall = "nothing yet"; failedCall; number++) {
+      const restore = breakCall(site, number, answerIsLost);
       const { outcome } = await client.refresh(tokens);
-      hit = mend();
-      expect(outcome, hit).toBe(hit ? "503 temporarily_unavailable" : "200");
-      refusals += hit ? 1 : 0;
+      failedCall = restore();
+      expect(outcome, failedCall).toBe(failedCall ? "503 temporarily_unavailable" : "200");
+      failedRequests += failedCall ? 1 : 0;
       tokens = await ok(client.refresh(tokens));
       expect(await judge(site, tokens)).toBe("valid");
       passTime(61);
     }
-    expect(refusals).toBeGreaterThan(3);
+    expect(failedRequests).toBeGreaterThan(3);
   },
 );

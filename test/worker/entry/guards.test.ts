@@ -30,11 +30,11 @@ const site = openSite({
   USERNAMES_ENABLED: "true",
   BREACHED_PASSWORDS_URL: "https://ranges.example/range/",
 });
-const nameOf = ({ method, path }) => `${method} ${path}`;
+const routeName = ({ method, path }) => `${method} ${path}`;
 const call = (browser, { method, path }, options) =>
   browser.send(method, path.replace(/:\w+/g, "x"), undefined, options);
 
-/** Written out apart from the definitions: a new route, or a changed level, fails here until someone has decided. */
+/** Deliberately separate from the route definitions, so a new route or a changed level fails until it is reviewed. */
 const LEVELS = {
   public: `GET /health, GET /config, GET /openapi.json, GET /dev/inbox, POST /register, POST /login, POST /logout,
     POST /link/inspect, POST /code, POST /email/verify, POST /password/forgot, POST /password/reset, POST /openid/:provider/start,
@@ -66,25 +66,27 @@ const LEVELS = {
     DELETE /admin/orgs/:org/members/:uid, POST /admin/orgs/:org/invitations, GET /admin/orgs/:org/invitations,
     POST /admin/orgs/:org/invitations/:id/resend, DELETE /admin/orgs/:org/invitations/:id`,
 };
-const at = (...levels) => routes.filter(({ level }) => levels.includes(level));
+const routesAt = (...levels) => routes.filter(({ level }) => levels.includes(level));
 
 async function expectAll(someRoutes, browser, outcome, options) {
   expect(someRoutes.length).toBeGreaterThan(0);
-  for (const route of someRoutes) expect((await call(browser, route, options)).outcome, nameOf(route)).toBe(outcome);
+  for (const route of someRoutes) expect((await call(browser, route, options)).outcome, routeName(route)).toBe(outcome);
 }
 
 describe("the route table", () => {
   test.each(Object.entries(LEVELS))("has exactly the agreed routes at level %s", (level, names) => {
-    expect(at(level).map(nameOf).sort()).toEqual(names.split(/,\s+/).sort());
+    expect(routesAt(level).map(routeName).sort()).toEqual(names.split(/,\s+/).sort());
   });
 
   test("is all that the app serves under /auth/api", () => {
     const served = app.routes.filter(({ method, path }) => method !== "OPTIONS" && /^\/auth\/api|\*/.test(path));
-    expect(served.map(nameOf).sort()).toEqual(routes.map((route) => nameOf(route).replace(" ", " /auth/api")).sort());
+    expect(served.map(routeName).sort()).toEqual(
+      routes.map((route) => routeName(route).replace(" ", " /auth/api")).sort(),
+    );
   });
 
-  test("refuses, at every level of sign-in, what is not a whole and living one", async () => {
-    const guarded = at("user", "full", "fresh");
+  test("rejects a missing, incomplete, revoked or expired session at every session level", async () => {
+    const guarded = routesAt("user", "full", "fresh");
     const [ann, rotated, suspended] = [await signUp(site), await signUp(site), await signUp(site)];
     await query("UPDATE users SET user_token = 'another' WHERE uid = ?", rotated.uid);
     await ok(site.operator().post(`/admin/users/${suspended.uid}/suspend`));
@@ -99,27 +101,27 @@ describe("the route table", () => {
     await expectAll(guarded, ann, "401 unauthenticated");
   });
 
-  test("refuses an unverified address at full and fresh, but for moving and leaving", async () => {
-    const waived = ["POST /email/change", "DELETE /account"];
-    const strict = at("full", "fresh").filter((route) => !waived.includes(nameOf(route)));
+  test("rejects an unverified user at full and fresh, except to change the email address or delete the account", async () => {
+    const exempt = ["POST /email/change", "DELETE /account"];
+    const strict = routesAt("full", "fresh").filter((route) => !exempt.includes(routeName(route)));
     const ann = await signUp(site, { verified: false });
     await expectAll(strict, ann, "403 email_unverified");
     await ok(ann.delete("/account"));
   });
 
-  test("refuses a sign-in of more than ten minutes at fresh", async () => {
+  test("rejects a session older than ten minutes at fresh", async () => {
     const ann = await signUp(site);
     passTime(10 * MINUTE + 1);
-    await expectAll(at("fresh"), ann, "403 fresh_login_required");
+    await expectAll(routesAt("fresh"), ann, "403 fresh_login_required");
   });
 
-  test("refuses one factor where two are required, but for a look at the account and a first set-up", async () => {
+  test("rejects one factor where two are required, except to view the account or set up a first factor", async () => {
     const setUp = /^POST \/(totp\/(setup|enable)|passkeys\/register|password\/sync)/;
-    const guarded = at("user", "full", "fresh").filter((route) => nameOf(route) !== "GET /account");
+    const guarded = routesAt("user", "full", "fresh").filter((route) => routeName(route) !== "GET /account");
     const strict = site.with({ REQUIRE_SECOND_FACTOR: "true" });
     const [ann, bob] = [await signUp(strict), await signUp(site)];
     await expectAll(
-      guarded.filter((route) => !setUp.test(nameOf(route))),
+      guarded.filter((route) => !setUp.test(routeName(route))),
       ann,
       "403 second_factor_missing",
     );
@@ -127,23 +129,23 @@ describe("the route table", () => {
     await expectAll(guarded, bob.copy(strict), "403 second_factor_missing");
   });
 
-  test("admits to admin no user and no other token, and has no admin while ADMIN_TOKEN is unset", async () => {
-    await expectAll(at("admin"), await signUp(site), "401 unauthenticated");
-    await expectAll(at("admin"), site.browser(), "401 unauthenticated", {
+  test("rejects ordinary users and other tokens at admin, and has no admin while ADMIN_TOKEN is unset", async () => {
+    await expectAll(routesAt("admin"), await signUp(site), "401 unauthenticated");
+    await expectAll(routesAt("admin"), site.browser(), "401 unauthenticated", {
       headers: { Authorization: `Bearer ${SETTINGS.SERVICE_TOKEN}` },
     });
-    await expectAll(at("admin"), site.with({ ADMIN_TOKEN: "" }).operator(), "404 not_found");
-    await expectAll(at("admin"), (await newOperator(site)).copy(site.with({ ADMIN_TOKEN: "" })), "404 not_found");
+    await expectAll(routesAt("admin"), site.with({ ADMIN_TOKEN: "" }).operator(), "404 not_found");
+    await expectAll(routesAt("admin"), (await newOperator(site)).copy(site.with({ ADMIN_TOKEN: "" })), "404 not_found");
   });
 
-  test("admits an operator with cookie, key and two factors, and to a change only while fresh", async () => {
+  test("requires an operator to have cookie, key and two factors, and a fresh session for changes", async () => {
     const operator = await newOperator(site);
     for (const headers of [{ Cookie: undefined }, { "X-Signin-Key": undefined }, { Authorization: "Bearer wrong" }]) {
-      await expectAll(at("admin"), operator, "401 unauthenticated", { headers });
+      await expectAll(routesAt("admin"), operator, "401 unauthenticated", { headers });
     }
-    await expectAll(at("admin", "fresh"), operator.first, "403 second_factor_missing");
+    await expectAll(routesAt("admin", "fresh"), operator.first, "403 second_factor_missing");
     passTime(10 * MINUTE + 1);
-    const changes = at("admin").filter(({ method }) => method !== "GET");
+    const changes = routesAt("admin").filter(({ method }) => method !== "GET");
     await expectAll(changes, operator, "403 fresh_login_required");
     await ok(operator.get("/admin/stats"));
   });
@@ -154,7 +156,7 @@ describe("the route table", () => {
     { Origin: "http://example.com" },
     { Origin: "null" },
     { Origin: undefined, Referer: "https://other.example/https://example.com" },
-  ])("refuses every write with %j, but a provider's callback and what an RFC defines", async (headers) => {
+  ])("rejects every write with %j, except provider callbacks and endpoints that an RFC defines", async (headers) => {
     const writes = routes.filter(
       (route) => route.method !== "GET" && route.reply !== "rfc" && !route.path.endsWith("/callback"),
     );
@@ -162,15 +164,15 @@ describe("the route table", () => {
   });
 });
 
-/** A living token of each kind. All but `verify` and `invitation` belong to `ann`. */
+/** Creates a valid token of each kind. All except `verify` and `invitation` belong to `ann`. */
 async function everyToken() {
   const acme = await mockProvider({ options: { trustEmail: true } });
   const ann = await signUp(site.with(acme.variables));
   const unverified = await signUp(site, { verified: false });
-  const host = await signUp(site);
+  const inviter = await signUp(site);
   const passkey = await addPasskey(ann);
   const { nextCode } = await enrolTotp(ann);
-  const [adding, entering] = [
+  const [passkeyRegistration, passkeyLogin] = [
     await ok(ann.post("/passkeys/register/options")),
     await ok(ann.post("/passkeys/login/options")),
   ];
@@ -181,22 +183,22 @@ async function everyToken() {
     "magic-link": await askForLink(ann, "magic-link"),
     "confirm-email": await askToMove(ann, newAddress()),
     invitation: await invite(site, newAddress()),
-    "org-invitation": await inviteTo(host, await makeOrg(host), ann.email),
+    "org-invitation": await inviteTo(inviter, await makeOrg(inviter), ann.email),
     "second-factor": (await tryLogin(site, ann.email)).json.challenge,
-    "passkey-register": adding,
-    "passkey-login": entering,
+    "passkey-register": passkeyRegistration,
+    "passkey-login": passkeyLogin,
     trip: await runUntilCallback(ann, acme, { sub: ann.uid, email: newAddress(), email_verified: true }),
   };
   const bodies = {
-    "/passkeys/register": { credential: await (await newPasskey(site.url)).create(adding.options) },
-    "/passkeys/login": { credential: await passkey.get(entering.options) },
+    "/passkeys/register": { credential: await (await newPasskey(site.url)).create(passkeyRegistration.options) },
+    "/passkeys/login": { credential: await passkey.get(passkeyLogin.options) },
     "/second-factor": { code: nextCode() },
   };
-  const present = (path, { id, key }) => ann.copy().post(path, { id, key, passwordHash: HASH, ...bodies[path] });
-  return { tokens, present };
+  const submit = (path, { id, key }) => ann.copy().post(path, { id, key, passwordHash: HASH, ...bodies[path] });
+  return { tokens, submit };
 }
 
-const TAKES = {
+const ACCEPTED_KINDS = {
   "/link/inspect": ["verify", "reset", "magic-link", "confirm-email"],
   "/email/verify": ["verify"],
   "/password/reset": ["reset"],
@@ -213,33 +215,34 @@ const TAKES = {
 const namespaceOf = (kind) => (kind === "trip" ? env.OPENID_TOKENS : env.AUTH_TOKENS);
 
 describe("tokens", () => {
-  test("are taken by the routes that are listed here, and no others", () => {
-    const taking = routes.filter(({ body }) => body && "id" in body.shape && "key" in body.shape);
-    expect(taking.map(({ path }) => path).sort()).toEqual(Object.keys(TAKES).sort());
+  test("are accepted only by the routes that are listed here", () => {
+    const tokenRoutes = routes.filter(({ body }) => body && "id" in body.shape && "key" in body.shape);
+    expect(tokenRoutes.map(({ path }) => path).sort()).toEqual(Object.keys(ACCEPTED_KINDS).sort());
   });
 
-  test.each(Object.entries(TAKES))(
-    "%s takes %j, refuses every other kind and every wrong key, and spends none of those",
+  test.each(Object.entries(ACCEPTED_KINDS))(
+    "%s accepts %j, and rejects every other kind and every wrong key without consuming the token",
     async (path, kinds) => {
-      const { tokens, present } = await everyToken();
-      // That route takes it too, and refuses this one because its address has an account.
+      const { tokens, submit } = await everyToken();
+      // This route also accepts an organisation's invitation, but rejects this one because its address has an
+      // account.
       if (path === "/invitations/register") delete tokens["org-invitation"];
       for (const [kind, token] of Object.entries(tokens)) {
         const wrong = kinds.includes(kind) ? { ...token, key: tokens.signin.key } : token;
-        expect((await present(path, wrong)).outcome, kind).toBe("400 invalid_link");
+        expect((await submit(path, wrong)).outcome, kind).toBe("400 invalid_link");
         expect((await storedIn(token.id, namespaceOf(kind))).records, kind).toHaveLength(1);
       }
       for (const id of ["", "abc", "0".repeat(64)])
-        expect((await present(path, { id, key: "k" })).outcome).toBe("400 invalid_link");
+        expect((await submit(path, { id, key: "k" })).outcome).toBe("400 invalid_link");
       for (const kind of kinds) {
-        expect((await present(path, tokens[kind])).outcome).toMatch(/^(200|401 second_factor_required)$/);
-        // An organisation's invitation is spent in D1.
+        expect((await submit(path, tokens[kind])).outcome).toMatch(/^(200|401 second_factor_required)$/);
+        // An organisation's invitation is consumed in D1.
         if (!/inspect|accept/.test(path)) expect(await storedIn(tokens[kind].id, namespaceOf(kind))).toEqual(GONE);
       }
     },
   );
 
-  test("of no other kind pass as a sign-in", async () => {
+  test("of other kinds are not accepted as a session", async () => {
     const { tokens } = await everyToken();
     for (const [kind, { id, key }] of Object.entries(tokens)) {
       const browser = site.browser({ cookies: [["__Host-splitkey", id]], key });
@@ -248,12 +251,12 @@ describe("tokens", () => {
     }
   });
 
-  test("of every kind are refused when their time is up, and then emptied by their alarm", async () => {
-    const { tokens, present } = await everyToken();
+  test("of every kind are rejected once expired, and their alarm then deletes their storage", async () => {
+    const { tokens, submit } = await everyToken();
     passTime(7 * DAY + MINUTE);
-    for (const [path, kinds] of Object.entries(TAKES)) {
+    for (const [path, kinds] of Object.entries(ACCEPTED_KINDS)) {
       for (const kind of kinds)
-        expect((await present(path, tokens[kind])).outcome, kind).toMatch(/^(400 invalid_link|401 unauthenticated)$/);
+        expect((await submit(path, tokens[kind])).outcome, kind).toMatch(/^(400 invalid_link|401 unauthenticated)$/);
     }
     for (const [kind, { id }] of Object.entries(tokens)) {
       expect(await runAlarm(id, namespaceOf(kind)), kind).toBe(true);
@@ -262,9 +265,9 @@ describe("tokens", () => {
   });
 });
 
-describe("every way in", () => {
-  /** Each is made ready first, so that the account can change before it is used. */
-  async function waysInto(change) {
+describe("every sign-in method", () => {
+  /** Prepares every sign-in method, applies `change` to the account, and then tries each method. */
+  async function tryEveryMethod(change) {
     const acme = await mockProvider({ options: { trustEmail: true, idTokenLogin: true } });
     const ann = await signUp(site.with(acme.variables));
     const claims = { sub: ann.uid, email: ann.email, email_verified: true };
@@ -274,7 +277,7 @@ describe("every way in", () => {
       await askForLink(ann, "magic-link"),
     ];
     await change(ann);
-    const ways = {
+    const methods = {
       password: (browser) => browser.post("/login", { email: ann.email, passwordHash: HASH }),
       link: (browser) => browser.post("/magic-link/confirm", magic),
       provider: (browser) => signInThrough(browser, acme, claims),
@@ -283,30 +286,33 @@ describe("every way in", () => {
       reset: (browser) => browser.post("/password/reset", { ...reset, passwordHash: NEW_HASH }),
     };
     const outcomes = {};
-    for (const [name, enter] of Object.entries(ways)) {
+    for (const [name, signIn] of Object.entries(methods)) {
       const browser = ann.site.browser();
-      const { outcome } = await enter(browser);
+      const { outcome } = await signIn(browser);
       expect(Boolean(browser.sid), name).toBe(outcome === "200");
       outcomes[name] = outcome;
     }
     return { outcomes, identities: await query("SELECT 1 FROM identities WHERE uid = ?", ann.uid) };
   }
-  const all = (outcome) =>
-    Object.fromEntries(["password", "link", "provider", "idToken", "passkey", "reset"].map((way) => [way, outcome]));
+  const forEveryMethod = (outcome) =>
+    Object.fromEntries(["password", "link", "provider", "idToken", "passkey", "reset"].map((name) => [name, outcome]));
 
-  test("opens an ordinary account", async () => {
-    expect((await waysInto(() => {})).outcomes).toEqual(all("200"));
+  test("works for an ordinary account", async () => {
+    expect((await tryEveryMethod(() => {})).outcomes).toEqual(forEveryMethod("200"));
   });
 
-  test("but a passkey asks for the second factor, and changes nothing before it", async () => {
-    expect(await waysInto(enrolTotp)).toEqual({
-      outcomes: { ...all("401 second_factor_required"), passkey: "200" },
+  test("except a passkey asks for the second factor, and changes nothing before that", async () => {
+    expect(await tryEveryMethod(enrolTotp)).toEqual({
+      outcomes: { ...forEveryMethod("401 second_factor_required"), passkey: "200" },
       identities: [],
     });
   });
 
-  test("refuses a suspended account, even if its UserToken stayed", async () => {
+  test("rejects a suspended account, even if its UserToken is unchanged", async () => {
     const suspend = ({ uid }) => query("UPDATE users SET suspended = 1 WHERE uid = ?", uid);
-    expect(await waysInto(suspend)).toEqual({ outcomes: all("403 account_suspended"), identities: [] });
+    expect(await tryEveryMethod(suspend)).toEqual({
+      outcomes: forEveryMethod("403 account_suspended"),
+      identities: [],
+    });
   });
 });

@@ -8,14 +8,27 @@ import { QUERY } from "../support/queries.ts";
 import { openSite } from "../support/site.ts";
 import { query } from "../support/storage.ts";
 
-const forgot = (site, email, options) => ok(site.browser().post("/password/forgot", { email }, options));
+const requestReset = (site, email, options) => ok(site.browser().post("/password/forgot", { email }, options));
 
-describe("mail", () => {
+test("a job of an unknown kind is retried rather than acknowledged, so it reaches the dead-letter queue", async () => {
+  const log = vi.spyOn(console, "error").mockReturnValue();
+  const site = openSite();
+  const body = { what: "from-a-newer-release" };
+  await site.env.JOBS.send(body);
+  await site.deliver();
+  expect(site.jobs).toMatchObject([{ body, attempts: 2 }]);
+  expect(`${log.mock.calls}`).toContain("No feature handles this kind of job.");
+});
+
+describe("an email", () => {
   const site = openSite();
 
   test("has the link in text and HTML, built from PUBLIC_URL whatever the request's host", async () => {
     const { email } = await signUp(site);
-    await forgot(site, email, { host: "https://other.example", headers: { "X-Forwarded-Host": "other.example" } });
+    await requestReset(site, email, {
+      host: "https://other.example",
+      headers: { "X-Forwarded-Host": "other.example" },
+    });
     expect(site.jobs.map(({ body }) => body)).toEqual([
       { what: "reset", address: email, requestedAt: expect.any(Number) },
     ]);
@@ -26,12 +39,13 @@ describe("mail", () => {
     expect(html).toContain(`href="https://example.com/auth/reset#id=${id}&amp;key=${key}"`);
   });
 
-  test("shows a name as typed", async () => {
+  test("shows a name as it was entered, escaped in HTML", async () => {
     const ann = await signUp(site, { name: "<img src=x>" });
     await askForLink(ann, "reset");
     const { text, html } = site.mails.at(-1);
     expect(text).toContain("<img src=x>");
-    expect([html.includes("&lt;img src=x&gt;"), html.includes("<img src=x>")]).toEqual([true, false]);
+    expect(html).toContain("&lt;img src=x&gt;");
+    expect(html).not.toContain("<img src=x>");
   });
 
   test("follows the browser's language at first, and then the profile's language and time zone", async () => {
@@ -60,27 +74,28 @@ describe("mail", () => {
     });
   });
 
-  test("survives an outage of the transport that outlasts the limit on mails", async () => {
+  test("survives an outage of the transport that outlasts the limit on emails", async () => {
     const { email } = await signUp(site);
     const send = vi.spyOn(site.env.EMAIL, "send").mockRejectedValue(new Error("down"));
-    await forgot(site, email);
+    await requestReset(site, email);
     for (let tries = 0; tries < 8; tries++) await site.deliver();
     expect(site.jobs).toMatchObject([{ attempts: 9 }]);
     send.mockRestore();
     await ok(site.browser().post("/password/reset", { ...(await site.link(email, "reset")), passwordHash: NEW_HASH }));
   });
 
-  test("goes to Resend with its headers, and is tried again after a 429", async () => {
+  test("goes to Resend with its headers, and is retried after a 429", async () => {
     const { email } = await signUp(site);
     const resend = openSite({ MAIL_TRANSPORT: "resend", RESEND_API_KEY: "re_key" });
     vi.mocked(fetch)
       .mockResolvedValueOnce(new Response("quota", { status: 429 }))
       .mockResolvedValueOnce(Response.json({ id: "1" }));
-    await forgot(resend, email);
+    await requestReset(resend, email);
     await resend.deliver();
     await resend.deliver();
     const [url, { headers, body }] = vi.mocked(fetch).mock.calls[1];
-    expect([url, resend.jobs]).toEqual(["https://api.resend.com/emails", []]);
+    expect(url).toBe("https://api.resend.com/emails");
+    expect(resend.jobs).toEqual([]);
     expect(headers).toMatchObject({
       Authorization: "Bearer re_key",
       "User-Agent": "splitkey",
@@ -109,7 +124,7 @@ describe("mail", () => {
     expect((await site.browser().get("/dev/inbox", { host: "http://localhost" })).outcome).toBe("404 not_found");
   });
 
-  test("outside development, nothing is logged of a whole journey", async () => {
+  test("outside development is not logged, nor is any other part of a sign-up and reset", async () => {
     const logs = ["log", "info", "warn", "error"].map((level) => vi.spyOn(console, level));
     const link = await askForLink(await signUp(site), "reset");
     await ok(site.browser().post("/password/reset", { ...link, passwordHash: NEW_HASH }));
@@ -119,10 +134,10 @@ describe("mail", () => {
 
 describe("webhooks", () => {
   const WEBHOOK_SECRET = `whsec_${btoa("a webhook secret for the tests!!")}`;
-  const open = () => openSite({ WEBHOOK_URL: "https://app.example/hook", WEBHOOK_SECRET });
+  const openWebhookSite = () => openSite({ WEBHOOK_URL: "https://app.example/hook", WEBHOOK_SECRET });
 
-  /** The receiver: it checks each call with the standard's own library. */
-  function receive(statuses = []) {
+  /** A mock receiver that verifies each webhook with the Standard Webhooks library. */
+  function mockReceiver(statuses = []) {
     const received = [];
     vi.mocked(fetch).mockImplementation(async (url, { body, headers }) => {
       received.push({ url, id: headers["webhook-id"], ...new Webhook(WEBHOOK_SECRET).verify(body, headers) });
@@ -131,8 +146,8 @@ describe("webhooks", () => {
     return received;
   }
 
-  test("tell of a user who is created, verified, changed and deleted", async () => {
-    const [site, received] = [open(), receive()];
+  test("report that a user was created, verified, changed and deleted", async () => {
+    const [site, received] = [openWebhookSite(), mockReceiver()];
     const ann = await signUp(site);
     await ok(ann.patch("/account", { name: "Ann" }));
     await ok(ann.delete("/account"));
@@ -146,10 +161,10 @@ describe("webhooks", () => {
     expect(Object.keys(received[0].data)).not.toContain("userToken");
   });
 
-  test("go through the binding WEBHOOK where there is one, signed alike and tried again alike", async () => {
-    const received = receive([503]);
+  test("use the WEBHOOK binding if there is one, with the same signature and retries", async () => {
+    const received = mockReceiver([503]);
     const WEBHOOK = { fetch: vi.mocked(fetch).getMockImplementation() };
-    const site = open().with({ WEBHOOK });
+    const site = openWebhookSite().with({ WEBHOOK });
     await signUp(site, { verified: false });
     await site.deliver();
     const created = { type: "user.created", url: "https://app.example/hook" };
@@ -158,21 +173,21 @@ describe("webhooks", () => {
     expect((await ok(site.browser().get("/health"))).warnings).toEqual([]);
   });
 
-  test("take a variable named WEBHOOK for no binding", async () => {
-    const received = receive();
-    await signUp(open().with({ WEBHOOK: "yes" }), { verified: false });
+  test("do not mistake a variable named WEBHOOK for a binding", async () => {
+    const received = mockReceiver();
+    await signUp(openWebhookSite().with({ WEBHOOK: "yes" }), { verified: false });
     expect(received).toMatchObject([{ type: "user.created" }]);
   });
 
-  test("are tried again under the same id, and a redirect is a failure", async () => {
-    const [{ uid }, site, received] = [await signUp(openSite()), open(), receive([500, 302])];
+  test("are retried under the same id, and a redirect is a failure", async () => {
+    const [{ uid }, site, received] = [await signUp(openSite()), openWebhookSite(), mockReceiver([500, 302])];
     await ok(site.operator().post(`/admin/users/${uid}/suspend`));
     for (const _ of [1, 2, 3, 4]) await site.deliver();
     expect(received.map(({ id }) => id)).toEqual([received[0].id, received[0].id, received[0].id]);
   });
 
-  test("and notices survive an outage of the queue", async () => {
-    const [site, received] = [open(), receive()];
+  test("and notification emails survive an outage of the queue", async () => {
+    const [site, received] = [openWebhookSite(), mockReceiver()];
     const ann = await signUp(site);
     const send = vi.spyOn(site.env.JOBS, "sendBatch").mockRejectedValue(new Error("down"));
     await ok(ann.delete("/account"));
@@ -180,28 +195,34 @@ describe("webhooks", () => {
     passTime(2 * MINUTE);
     await site.runSchedule();
     expect((await site.mailsTo(ann.email)).at(-1).subject).toMatch(/deleted/);
-    expect([received.at(-1).type, await query("SELECT * FROM outbox")]).toEqual(["user.deleted", []]);
+    expect(received.at(-1).type).toBe("user.deleted");
+    expect(await query("SELECT * FROM outbox")).toEqual([]);
   });
 });
 
-describe("the schedule", () => {
+describe("scheduled cleanup", () => {
   const site = openSite({ EVENT_RETENTION_DAYS: "10", UNVERIFIED_RETENTION_DAYS: "5" });
   const count = async (table, { uid }) => (await query(`SELECT 1 FROM ${table} WHERE uid = ?`, uid)).length;
 
-  test("prunes dead rows, accounts never verified and old events, each in its time", async () => {
-    const [ann, never] = [await signUp(site), await signUp(site, { verified: false })];
+  test("deletes expired rows, unverified accounts and old events, each after its own retention period", async () => {
+    const [ann, neverVerified] = [await signUp(site), await signUp(site, { verified: false })];
     await askToMove(ann, newAddress());
     const kept = await signInAgain(ann, { remember: true });
-    const left = async (days) => {
+    const countRemaining = async (days) => {
       passTime(days * DAY);
       await site.runSchedule();
-      const ofAnn = ["signins", "one_time_tokens", "email_changes", "events"].map((table) => count(table, ann));
-      return Promise.all([...ofAnn, count("users", never)]);
+      return {
+        sessions: await count("signins", ann),
+        links: await count("one_time_tokens", ann),
+        emailChanges: await count("email_changes", ann),
+        events: await count("events", ann),
+        unverified: await count("users", neverVerified),
+      };
     };
-    expect(await left(0)).toEqual([2, 2, 1, 5, 1]);
-    expect(await left(4)).toEqual([1, 0, 0, 5, 1]);
-    expect(await left(2)).toEqual([1, 0, 0, 5, 0]);
-    expect(await left(5)).toEqual([1, 0, 0, 0, 0]);
+    expect(await countRemaining(0)).toEqual({ sessions: 2, links: 2, emailChanges: 1, events: 5, unverified: 1 });
+    expect(await countRemaining(4)).toEqual({ sessions: 1, links: 0, emailChanges: 0, events: 5, unverified: 1 });
+    expect(await countRemaining(2)).toEqual({ sessions: 1, links: 0, emailChanges: 0, events: 5, unverified: 0 });
+    expect(await countRemaining(5)).toEqual({ sessions: 1, links: 0, emailChanges: 0, events: 0, unverified: 0 });
     expect(await kept.check()).toBe("200");
   });
 
@@ -217,7 +238,8 @@ describe("the schedule", () => {
     passTime(6 * DAY);
     await addEvents(2000);
     await small.runSchedule();
-    expect([await count("events", old), await count("events", recent)]).toEqual([0, 3]);
+    expect(await count("events", old)).toBe(0);
+    expect(await count("events", recent)).toBe(3);
     expect(`${logged.mock.calls}`).toContain("DATABASE_LIMIT_MB");
 
     passTime(2 * DAY);
@@ -225,18 +247,19 @@ describe("the schedule", () => {
     expect(await count("events", recent)).toBe(3);
   });
 
-  test("keeps a suspended account that was never verified, so that its address stays banned", async () => {
+  test("keeps a suspended account that was never verified, so that its email address stays banned", async () => {
     const [banned, other] = [await signUp(site, { verified: false }), await signUp(site, { verified: false })];
     await ok(site.operator().post(`/admin/users/${banned.uid}/suspend`));
     passTime(6 * DAY);
     await site.runSchedule();
-    expect([await count("users", banned), await count("users", other)]).toEqual([1, 0]);
+    expect(await count("users", banned)).toBe(1);
+    expect(await count("users", other)).toBe(0);
     await ok(site.operator().post(`/admin/users/${banned.uid}/unsuspend`));
     await site.runSchedule();
     expect(await count("users", banned)).toBe(0);
   });
 
-  test("keeps an account that is suspended while the run is under way", async () => {
+  test("keeps an account that is suspended while the run is in progress", async () => {
     const late = await signUp(site, { verified: false });
     passTime(6 * DAY);
     const restore = interceptD1(async ([{ text }], run) => {
@@ -250,31 +273,32 @@ describe("the schedule", () => {
     expect(await count("users", late)).toBe(1);
   });
 
-  test("leaves a suspended account's address to nobody who asks to move there", async () => {
+  test("keeps a suspended account's email address, so nobody else can change to it", async () => {
     const [banned, ann] = [await signUp(site, { verified: false }), await signUp(site)];
     await ok(site.operator().post(`/admin/users/${banned.uid}/suspend`));
     const moved = await ann.post("/email/change/confirm", await askToMove(ann, banned.email));
-    expect([moved.outcome, await count("users", banned)]).toEqual(["409 account_exists", 1]);
+    expect(moved.outcome).toBe("409 account_exists");
+    expect(await count("users", banned)).toBe(1);
   });
 
   test("deletes a bounded number of accounts in one run, and the rest in the next", async () => {
     await query(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${USERS_PER_RUN + 3})
       INSERT INTO users (uid, email, email_verified, user_token, created_at) SELECT 'old' || i, i || '@old', 0, '', 0 FROM n`);
-    const left = async () => (await query("SELECT 1 FROM users WHERE created_at = 0")).length;
+    const countRemaining = async () => (await query("SELECT 1 FROM users WHERE created_at = 0")).length;
     await site.runSchedule();
-    expect(await left()).toBe(3);
+    expect(await countRemaining()).toBe(3);
     await site.runSchedule();
-    expect(await left()).toBe(0);
+    expect(await countRemaining()).toBe(0);
   });
 
-  test("does a bounded amount in one run, and the rest in the next", async () => {
-    const most = ROWS_PER_BATCH * (1 + EXTRA_BATCHES);
-    await query(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${most + 7})
+  test("deletes a bounded number of events in one run, and the rest in the next", async () => {
+    const maxRows = ROWS_PER_BATCH * (1 + EXTRA_BATCHES);
+    await query(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${maxRows + 7})
       INSERT INTO events (id, type, at) SELECT printf('00000000-%d', i), 'ancient', 0 FROM n`);
-    const left = async () => (await query("SELECT count(*) AS n FROM events WHERE type = 'ancient'"))[0].n;
+    const countRemaining = async () => (await query("SELECT count(*) AS n FROM events WHERE type = 'ancient'"))[0].n;
     await site.runSchedule();
-    expect(await left()).toBe(7);
+    expect(await countRemaining()).toBe(7);
     await site.runSchedule();
-    expect(await left()).toBe(0);
+    expect(await countRemaining()).toBe(0);
   });
 });

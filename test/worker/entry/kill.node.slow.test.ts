@@ -12,54 +12,54 @@ afterAll(() => stopRuntimes().finally(cleanUp));
 
 const statusOf = async ({ port }, { headers }) => (await send(port, { path: "/auth/api/account", headers })).status;
 
-test("every acknowledged registration, sign-in and revocation holds after the runtime is killed under load", async () => {
+test("every acknowledged registration, session and revocation persists after the runtime is killed under load", async () => {
   const [script, options] = [await bundle(CONFIG), { resourcePersistencePath: makeFolder() }];
   const acknowledged = { registered: [], live: [], revoked: [] };
   let splitkey = await startSplitkey(script, { options });
   await makeMany(4, async (number) => acknowledged.live.push(await signUp(splitkey, makePerson(number))));
   let people = 4;
 
-  /** Notes each step once it has answered. A sign-in whose revocation is under way may turn out either way. */
-  async function journey() {
+  /** Records each step once it has answered. A session whose revocation is in progress may end up in either state. */
+  async function runUserFlow() {
     const person = makePerson(people++);
     const path = people % 2 ? "/auth/api/logout" : "/auth/api/logout/everywhere";
     await register(splitkey, person);
     acknowledged.registered.push(person);
-    const doomed = await login(splitkey, person);
-    await sendOrThrow(splitkey.port, { method: "POST", path, headers: doomed.headers });
-    acknowledged.revoked.push(doomed);
+    const toRevoke = await login(splitkey, person);
+    await sendOrThrow(splitkey.port, { method: "POST", path, headers: toRevoke.headers });
+    acknowledged.revoked.push(toRevoke);
     acknowledged.live.push(await login(splitkey, person));
   }
 
   for (const killAt of [20, 45, 70]) {
     const { process: runtime } = splitkey;
-    const [ended, cutOff] = [once(runtime, "exit"), []];
+    const [ended, interrupted] = [once(runtime, "exit"), []];
     async function work() {
-      await journey().catch((error) => (runtime.killed ? cutOff.push(error) : Promise.reject(error)));
+      await runUserFlow().catch((error) => (runtime.killed ? interrupted.push(error) : Promise.reject(error)));
       if (acknowledged.live.length >= killAt) runtime.kill("SIGKILL");
     }
     await runLoad(work, () => !runtime.killed);
     expect(await ended).toEqual([null, "SIGKILL"]);
-    expect(cutOff.length).toBeGreaterThan(0);
+    expect(interrupted.length).toBeGreaterThan(0);
 
     await stopRuntimes();
     splitkey = await startSplitkey(script, { options });
-    for (const signin of acknowledged.live) expect(await statusOf(splitkey, signin), signin.email).toBe(200);
-    for (const signin of acknowledged.revoked) expect(await statusOf(splitkey, signin), signin.email).toBe(401);
+    for (const session of acknowledged.live) expect(await statusOf(splitkey, session), session.email).toBe(200);
+    for (const session of acknowledged.revoked) expect(await statusOf(splitkey, session), session.email).toBe(401);
     for (const person of acknowledged.registered.splice(0)) await login(splitkey, person);
   }
   expect(acknowledged.revoked.length).toBeGreaterThanOrEqual(66);
 });
 
-test("every acknowledged registration gets its mail and its webhook after the runtime is killed under load", async () => {
-  const [queue, links, announced, registered] = [new Map(), new Map(), new Set(), []];
+test("every acknowledged registration gets its email and its webhook after the runtime is killed under load", async () => {
+  const [queue, links, webhookEmails, registered] = [new Map(), new Map(), new Set(), []];
   let [splitkey, people, losesJobs] = [undefined, 0, false];
   async function outside(request) {
     const json = await request.json();
     // The kill comes while a request has committed its change and not yet queued the job.
     if (losesJobs && json[0]?.body.what === "webhook") splitkey.process.kill("SIGKILL");
     else if (Array.isArray(json)) for (const { body } of json) queue.set(crypto.randomUUID(), body);
-    else announced.add(json.data.email);
+    else webhookEmails.add(json.data.email);
     return new Response(null, { status: 204 });
   }
   async function deliver() {
@@ -94,7 +94,7 @@ test("every acknowledged registration gets its mail and its webhook after the ru
   for (let batches = 0; queue.size > 0 && batches < 100; batches++) await deliver();
 
   const { results: stored } = await db.prepare("SELECT email FROM users").all();
-  expect([...announced].sort()).toEqual(stored.map(({ email }) => email).sort());
+  expect([...webhookEmails].sort()).toEqual(stored.map(({ email }) => email).sort());
   for (const { email, headers } of registered) {
     const body = { ...links.get(`${email} verify`), passwordHash: HASH };
     expect((await send(splitkey.port, { path: "/auth/api/email/verify", headers, body })).status, email).toBe(200);

@@ -7,85 +7,92 @@ import { QUERY } from "../support/queries.ts";
 import { openSite } from "../support/site.ts";
 
 const UNAVAILABLE = "503 unavailable";
-const marked = (marks) => Object.assign(new Error("The object is gone."), marks);
-const LOST = new Error("D1_ERROR: Network connection lost.");
+const objectError = (flags) => Object.assign(new Error("The object is gone."), flags);
+const CONNECTION_LOST = new Error("D1_ERROR: Network connection lost.");
 
 beforeEach(() => void vi.spyOn(console, "error").mockReturnValue());
 
-/** Fails the first `times` calls that go through `around`. With `answerIsLost`, each has its effect first. */
-function newFault(error, { times = 1, answerIsLost = false, seconds = 0 } = {}) {
-  const fault = {
+/** Fails the first `times` calls through `around`. With `answerIsLost`, each takes effect before it fails. */
+function injectFailure(error, { times = 1, answerIsLost = false, seconds = 0 } = {}) {
+  const failure = {
     calls: 0,
     async around(run) {
-      if (++fault.calls > times) return run();
+      if (++failure.calls > times) return run();
       if (answerIsLost) await run();
       passTime(seconds);
       throw error;
     },
   };
-  return fault;
+  return failure;
 }
 
 function breakMethod(site, name, error, options) {
-  const fault = newFault(error, options);
+  const failure = injectFailure(error, options);
   site.env.AUTH_TOKENS = interceptObjects(env.AUTH_TOKENS, (method, run) =>
-    method === name ? fault.around(run) : run(),
+    method === name ? failure.around(run) : run(),
   );
-  return fault;
+  return failure;
 }
 
 function breakSql(pattern, error, options) {
-  const fault = newFault(error, options);
-  interceptD1((statements, run) => (statements.some(({ text }) => pattern.test(text)) ? fault.around(run) : run()));
-  return fault;
+  const failure = injectFailure(error, options);
+  interceptD1((statements, run) => (statements.some(({ text }) => pattern.test(text)) ? failure.around(run) : run()));
+  return failure;
 }
 
-describe("an object", () => {
+describe("a call to a Durable Object", () => {
   test.each([
-    ["that is lost once is asked again", { retryable: true }, {}, "200", 2],
-    ["that stays lost is asked three times", { retryable: true }, { times: 9 }, UNAVAILABLE, 3],
-    ["that took long to fail is not asked again", { retryable: true }, { seconds: 3 }, UNAVAILABLE, 1],
-    ["that is overloaded is not asked again", { retryable: true, overloaded: true }, {}, UNAVAILABLE, 1],
-    ["that throws is not asked again", {}, {}, UNAVAILABLE, 1],
-  ])("%s for a check", async (_, marks, options, outcome, calls) => {
+    ["that fails once is retried", { retryable: true }, {}, "200", 2],
+    ["that keeps failing is tried three times", { retryable: true }, { times: 9 }, UNAVAILABLE, 3],
+    ["that took long to fail is not retried", { retryable: true }, { seconds: 3 }, UNAVAILABLE, 1],
+    ["that reports overload is not retried", { retryable: true, overloaded: true }, {}, UNAVAILABLE, 1],
+    ["that throws is not retried", {}, {}, UNAVAILABLE, 1],
+  ])("%s during a check", async (_, flags, options, outcome, calls) => {
     const ann = await signUp(openSite());
-    const fault = breakMethod(ann.site, "check", marked(marks), options);
-    expect([await ann.check(), fault.calls]).toEqual([outcome, calls]);
+    const failure = breakMethod(ann.site, "check", objectError(flags), options);
+    expect(await ann.check()).toBe(outcome);
+    expect(failure.calls).toBe(calls);
   });
 
-  test("is asked again through a new stub, since the one that failed stays broken", async () => {
+  test("is retried with a new stub, because a stub that failed stays broken", async () => {
     const ann = await signUp(openSite());
-    breakMethod(ann.site, "check", marked({ retryable: true }));
+    breakMethod(ann.site, "check", objectError({ retryable: true }));
     const get = vi.spyOn(ann.site.env.AUTH_TOKENS, "get");
-    expect([await ann.check(), get.mock.calls.length]).toEqual(["200", 2]);
+    expect(await ann.check()).toBe("200");
+    expect(get.mock.calls).toHaveLength(2);
   });
 
   test.each([
     ["dropLease", "suspend"],
     ["destroy", "logout"],
-  ])("that misses %s is told again, so that no lease is waited out", async (method, action) => {
-    const ann = await signUp(openSite());
-    await ann.check();
-    const fault = breakMethod(ann.site, method, marked({ retryable: true }));
-    const wait = vi.spyOn(scheduler, "wait");
-    const other = action === "logout" && (await signInAgain(ann));
-    await ok(other ? other.post("/logout/everywhere") : ann.site.operator().post(`/admin/users/${ann.uid}/suspend`));
-    expect([fault.calls > 1, wait.mock.calls.every(([ms]) => ms < 1000)]).toEqual([true, true]);
-    expect(await ann.check()).not.toBe("200");
-  });
+  ])(
+    "that fails in %s is retried, so the request does not wait for the in-memory cache to expire",
+    async (method, action) => {
+      const ann = await signUp(openSite());
+      await ann.check();
+      const failure = breakMethod(ann.site, method, objectError({ retryable: true }));
+      const wait = vi.spyOn(scheduler, "wait");
+      const other = action === "logout" && (await signInAgain(ann));
+      await ok(other ? other.post("/logout/everywhere") : ann.site.operator().post(`/admin/users/${ann.uid}/suspend`));
+      expect(failure.calls).toBeGreaterThan(1);
+      expect(wait.mock.calls.every(([ms]) => ms < 1000)).toBe(true);
+      expect(await ann.check()).not.toBe("200");
+    },
+  );
 
-  test("that was made, though its answer was lost, is one good sign-in", async () => {
+  test("that creates a token but loses its answer still gives a valid session", async () => {
     const ann = await signUp(openSite());
-    breakMethod(ann.site, "create", marked({ retryable: true }), { answerIsLost: true });
+    breakMethod(ann.site, "create", objectError({ retryable: true }), { answerIsLost: true });
     expect(await (await signInAgain(ann)).check()).toBe("200");
   });
 
-  test("is never asked twice to spend a link", async () => {
+  test("that consumes a link is never retried", async () => {
     const ann = await signUp(openSite());
     const link = await askForLink(ann, "reset");
-    const fault = breakMethod(ann.site, "spend", marked({ retryable: true }), { answerIsLost: true });
+    const failure = breakMethod(ann.site, "spend", objectError({ retryable: true }), { answerIsLost: true });
     const { outcome } = await ann.site.browser().post("/password/reset", { ...link, passwordHash: NEW_HASH });
-    expect([outcome, fault.calls]).toEqual([UNAVAILABLE, 1]);
+    expect(outcome).toBe(UNAVAILABLE);
+    expect(failure.calls).toBe(1);
   });
 });
 
@@ -97,25 +104,26 @@ describe("D1", () => {
     ["Cannot resolve D1 DB due to transient issue on remote node.", "200", 2],
     ["D1 DB is overloaded. Too many requests queued.", UNAVAILABLE, 1],
     ["D1 DB storage operation exceeded timeout which caused object to be reset.", UNAVAILABLE, 1],
-  ])("that says %j to a check gives %s", async (message, outcome, calls) => {
+  ])("failing with %j during a check gives %s", async (message, outcome, calls) => {
     const ann = await signUp(openSite({ USER_LEASE_SECONDS: "0" }));
-    const fault = breakSql(QUERY.readUserForCheck, new Error(`D1_ERROR: ${message}`));
-    expect([await ann.check(), fault.calls]).toEqual([outcome, calls]);
+    const failure = breakSql(QUERY.readUserForCheck, new Error(`D1_ERROR: ${message}`));
+    expect(await ann.check()).toBe(outcome);
+    expect(failure.calls).toBe(calls);
   });
 
   test.each([
     ["never arrived is sent again", false, "200"],
-    ["lost its answer is not made twice, and not called a conflict", true, UNAVAILABLE],
-  ])("with a change that %s", async (_, answerIsLost, outcome) => {
+    ["lost its answer is not applied twice, and is not reported as a conflict", true, UNAVAILABLE],
+  ])("write that %s", async (_, answerIsLost, outcome) => {
     const ann = await signUp(openSite());
-    breakSql(QUERY.updateUser, LOST, { answerIsLost });
+    breakSql(QUERY.updateUser, CONNECTION_LOST, { answerIsLost });
     expect((await ann.patch("/account", { name: "Ann" })).outcome).toBe(outcome);
     expect((await eventsOf(ann)).filter((type) => type === "profile_changed")).toHaveLength(1);
   });
 
-  test("is not sent a count again", async () => {
-    const fault = breakSql(QUERY.incrementCount, LOST, { answerIsLost: true });
+  test("write that increments a count is not retried", async () => {
+    const failure = breakSql(QUERY.incrementCount, CONNECTION_LOST, { answerIsLost: true });
     await openSite().browser().post("/login", { email: "nobody@example.com", passwordHash: NEW_HASH });
-    expect(fault.calls).toBe(1);
+    expect(failure.calls).toBe(1);
   });
 });

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { parseSettings } from "../../../src/worker/entry/settings.ts";
 import { findWarnings } from "../../../src/worker/entry/warnings.ts";
 
-const GOOD = {
+const VALID = {
   PUBLIC_URL: "https://auth.example.com",
   SECRET: "a-secret-for-tests-and-for-nothing-else",
   PASSWORD_SALT: "example-salt",
@@ -12,7 +12,7 @@ const GOOD = {
 };
 
 test("the defaults are the documented ones", () => {
-  expect(parseSettings(GOOD).settings).toMatchObject({
+  expect(parseSettings(VALID).settings).toMatchObject({
     appName: "Splitkey",
     sessionIdleSeconds: 86400,
     rememberIdleSeconds: 14 * 86400,
@@ -30,7 +30,7 @@ test("the defaults are the documented ones", () => {
   });
 });
 
-test("with nothing set there is no fallback, and one answer lists all that is missing", () => {
+test("required settings have no defaults, and all missing ones are reported together", () => {
   const { settings, problems } = parseSettings({});
   expect(settings).toBeUndefined();
   expect(problems.map(({ setting }) => setting)).toEqual(["PUBLIC_URL", "SECRET", "PASSWORD_SALT", "MAIL_TRANSPORT"]);
@@ -41,28 +41,28 @@ test.each([
   ["quotes", (value) => `"${value}"`],
   ["curly quotes", (value) => `“${value}”`],
   ["a byte-order mark", (value) => `\ufeff${value}`],
-])("values with %s give the same settings", (_, spoil) => {
+])("values with %s give the same settings", (_, addNoise) => {
   const clean = {
-    ...GOOD,
+    ...VALID,
     APP_ORIGINS: "https://a.example.com,https://b.example.com",
     MAX_SESSIONS: "3",
     TOTP_ENABLED: "false",
     COOKIE_DOMAIN: "example.com",
   };
-  const spoilt = Object.fromEntries(Object.entries(clean).map(([name, value]) => [name, spoil(value)]));
+  const noisy = Object.fromEntries(Object.entries(clean).map(([name, value]) => [name, addNoise(value)]));
   expect(parseSettings(clean).problems).toEqual([]);
-  expect(parseSettings(spoilt)).toEqual(parseSettings(clean));
+  expect(parseSettings(noisy)).toEqual(parseSettings(clean));
 });
 
 test("TOML's own numbers, booleans and lists, a trailing slash and capitals are understood", () => {
-  const typed = {
+  const input = {
     PUBLIC_URL: "HTTPS://Auth.Example.com/",
     APP_ORIGINS: ["https://a.example.com/"],
     MAX_SESSIONS: 3,
     TOTP_ENABLED: false,
   };
-  expect(parseSettings({ ...GOOD, ...typed }).settings).toMatchObject({
-    publicUrl: GOOD.PUBLIC_URL,
+  expect(parseSettings({ ...VALID, ...input }).settings).toMatchObject({
+    publicUrl: VALID.PUBLIC_URL,
     appOrigins: ["https://a.example.com"],
     maxSessions: 3,
     totp: { enabled: false },
@@ -76,7 +76,7 @@ test.each([
   [{ APP_ORIGINS: "https://*.example.com" }, /APP_ORIGINS.*wildcard/],
   [{ APP_LANDINGS: "https://app.example.com/in" }, /Add it to APP_ORIGINS/],
   [{ COOKIE_DOMAIN: "other.example" }, /COOKIE_DOMAIN must be a bare domain/],
-  [{ SECRET: `${GOOD.SECRET},short` }, /SECRET needs at least 32/],
+  [{ SECRET: `${VALID.SECRET},short` }, /SECRET needs at least 32/],
   [{ ADMIN_TOKEN: "short" }, /ADMIN_TOKEN needs at least 32/],
   [{ MAIL_TRANSPORT: "inbox" }, /needs a PUBLIC_URL on localhost/],
   [{ MAIL_TRANSPORT: "resend" }, /RESEND_API_KEY is not set/],
@@ -95,8 +95,8 @@ test.each([
   [{ BREACHED_PASSWORDS_URL: "http://ranges.example/range/" }, /only on localhost/],
   [{ BREACHED_PASSWORDS_URL: "https://ranges.example/range/{prefix}" }, /end before the prefix/],
   [{ APP_ACCENT_COLOR: "red;}" }, /must be a hex colour/],
-])("%j is refused with its fix", (change, fix) => {
-  expect(parseSettings({ ...GOOD, ...change })).toEqual({
+])("%j is rejected with a message that says how to fix it", (change, fix) => {
+  expect(parseSettings({ ...VALID, ...change })).toEqual({
     problems: [{ setting: expect.any(String), fix: expect.stringMatching(fix) }],
   });
 });
@@ -117,15 +117,15 @@ test.each([
   '["https://a.example.com", "https://b.example.com"]',
   "'https://a.example.com' 'https://b.example.com'",
 ])("%j is two origins", (APP_ORIGINS) => {
-  expect(parseSettings({ ...GOOD, APP_ORIGINS }).settings.appOrigins).toEqual([
+  expect(parseSettings({ ...VALID, APP_ORIGINS }).settings.appOrigins).toEqual([
     "https://a.example.com",
     "https://b.example.com",
   ]);
 });
 
-test("a space inside a landing stays a part of it", () => {
+test("a space inside a landing URL is kept as part of the URL", () => {
   const { appLandings } = parseSettings({
-    ...GOOD,
+    ...VALID,
     PUBLIC_URL: "https://example.com",
     APP_LANDINGS: "https://example.com/my app",
   }).settings;
@@ -138,9 +138,9 @@ test.each([
   ["SPLITKEY_MAX_SESSIONS", "MAX_SESSIONS"],
   ["APP_ORIGIN", "APP_ORIGINS"],
   ["RESEND_APIKEY", "RESEND_API_KEY"],
-])("%s runs, with a warning that names %s", (typed, meant) => {
-  expect(parseSettings({ ...GOOD, [typed]: "false" }).problems).toEqual([]);
-  expect(findWarnings({ ...GOOD, [typed]: "false" })).toEqual([expect.stringMatching(`^${typed} .*${meant}\\?$`)]);
+])("the misspelt %s is not an error, and gets a warning that suggests %s", (input, meant) => {
+  expect(parseSettings({ ...VALID, [input]: "false" }).problems).toEqual([]);
+  expect(findWarnings({ ...VALID, [input]: "false" })).toEqual([expect.stringMatching(`^${input} .*${meant}\\?$`)]);
 });
 
 test("no documented setting or binding gets a warning, and an app without a landing does", () => {
@@ -148,9 +148,10 @@ test("no documented setting or binding gets a warning, and an app without a land
     ([, name]) => name,
   );
   const all = Object.fromEntries([...names, "OPENID_GOOGLE_SECRET", "ASSETS"].map((name) => [name, ""]));
-  expect([names.length > 30, findWarnings({ ...all, ...GOOD })]).toEqual([true, []]);
+  expect(names.length).toBeGreaterThan(30);
+  expect(findWarnings({ ...all, ...VALID })).toEqual([]);
   const apps = { APP_ORIGINS: "https://a.example.com,https://b.example.com", APP_LANDINGS: "https://a.example.com/x" };
-  expect(findWarnings({ ...GOOD, ...apps })).toEqual([
+  expect(findWarnings({ ...VALID, ...apps })).toEqual([
     expect.stringContaining("Add https://b.example.com/ to APP_LANDINGS"),
   ]);
 });

@@ -6,7 +6,7 @@ import { MINUTE, passTime } from "../support/clock.ts";
 import { newAddress, ok, signInAgain, signUp, tryLogin } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
 
-test("with FRESH_TO_END_SESSIONS, ending other sign-ins takes a recent one", async () => {
+test("with FRESH_TO_END_SESSIONS, revoking other sessions requires a recent sign-in", async () => {
   const ann = await signUp(openSite({ FRESH_TO_END_SESSIONS: "true" }));
   const other = await signInAgain(ann);
   passTime(10 * MINUTE + 1);
@@ -24,7 +24,9 @@ test("with TOTP_DRIFT_STEPS=0, a code lasts only its own 30 seconds", async () =
   passTime(31 - ((Date.now() / 1000) % 30));
   const enable = async (browser, step) =>
     (await browser.post("/totp/enable", { code: app.generate({ timestamp: Date.now() + step * 30_000 }) })).status;
-  expect([await enable(ann, -1), await enable(ann, 1), await enable(ann, 0)]).toEqual([400, 400, 200]);
+  expect(await enable(ann, -1)).toBe(400);
+  expect(await enable(ann, 1)).toBe(400);
+  expect(await enable(ann, 0)).toBe(200);
   const { challenge } = (await tryLogin(ann.site, ann.email)).json;
   const early = { ...challenge, code: app.generate({ timestamp: Date.now() + 30_000 }) };
   expect((await ann.post("/second-factor", early)).outcome).toBe("401 invalid_credentials");
@@ -45,12 +47,13 @@ test("with maxAgeSeconds, a provider is asked for a recent sign-in, and must sho
   await ok(signInThrough(browser, acme, { ...claims, auth_time: now - 200 }));
 });
 
-test("with exactIssuer, discovery must agree to the last slash", async () => {
+test("with exactIssuer, discovery must return exactly that issuer, including a trailing slash", async () => {
   vi.spyOn(console, "error").mockReturnValue();
   const issuer = "https://exact.example/";
   const start = async (spelled) => {
     const acme = await mockProvider({ issuer, options: { issuer: spelled, exactIssuer: true } });
     return (await openSite(acme.variables).browser().post("/openid/acme/start", {})).outcome;
   };
-  expect([await start(issuer), await start(issuer.slice(0, -1))]).toEqual(["200", "400 provider_refused"]);
+  expect(await start(issuer)).toBe("200");
+  expect(await start(issuer.slice(0, -1))).toBe("400 provider_refused");
 });

@@ -20,12 +20,12 @@ import { openSite } from "../support/site.ts";
 
 const site = openSite({ ...MOVING, ...PROVIDING, ...TEAMS, LINK_MAILS_PER_HOUR: "20" });
 
-test("an imported user signs in by username, sets the required factor up, joins a team and lets an app into it", async () => {
+test("an imported user signs in by username, sets up the required factor, joins an organisation and authorises an app", async () => {
   const strict = site.with({ REQUIRE_SECOND_FACTOR: "true", SIGNUP: "invite" });
-  const host = await signUp(site);
-  const [org, client] = [await makeOrg(host), await addClient(strict)];
+  const inviter = await signUp(site);
+  const [org, client] = [await makeOrg(inviter), await addClient(strict)];
   const ann = await bringUser(strict, { username: "ann" });
-  const link = await inviteTo(host, org, ann.email, "editor");
+  const link = await inviteTo(inviter, org, ann.email, "editor");
   const request = await client.request({ scope: "openid profile orgs notes:write" });
 
   const byName = { username: "ann", passwordHash: hashOf("under the username") };
@@ -43,23 +43,25 @@ test("an imported user signs in by username, sets the required factor up, joins 
     client.redeem(queryOf((await ok(ann.post("/oauth/consent", { request, allow: true }))).url).code),
   );
 
-  const question = { token: tokens.access_token, resource: API, org: org.slug, permission: "notes:write" };
-  expect(await ok(strict.browser().post("/verify/token", question, AS_BACKEND))).toMatchObject({
+  const verification = { token: tokens.access_token, resource: API, org: org.slug, permission: "notes:write" };
+  expect(await ok(strict.browser().post("/verify/token", verification, AS_BACKEND))).toMatchObject({
     user: { username: "ann", externalId: ann.row.externalId },
     membership: { org, role: "editor" },
   });
   const again = strict.browser();
   await ok(again.post("/second-factor", { ...(await again.post("/login", byName)).json.challenge, code: nextCode() }));
-  expect([await ask(again, { org: org.id }), await countWaiting(site)]).toEqual(["valid", 0]);
-  await ok(host.delete(`/orgs/${org.id}/members/${ann.uid}`));
-  expect([await ask(again, { org: org.id }), await judge(strict, tokens, { org: org.id })]).toEqual([
-    "not_member",
-    "not_member",
-  ]);
+  expect(await ask(again, { org: org.id })).toBe("valid");
+  expect(await countWaiting(site)).toBe(0);
+  await ok(inviter.delete(`/orgs/${org.id}/members/${ann.uid}`));
+  expect(await ask(again, { org: org.id })).toBe("not_member");
+  expect(await judge(strict, tokens, { org: org.id })).toBe("not_member");
 });
 
-/** An operator and an owner, who holds one of everything. Each of `uses` says whether its credential still works. */
-async function holder() {
+/**
+ * Creates an operator and organisation owner who has every kind of credential. Each function in `uses` returns
+ * whether its credential still works.
+ */
+async function userWithEveryCredential() {
   const ann = await newOperator(site);
   const [org, client] = [await makeOrg(ann), await addClient(site)];
   const works = async (request) => (await request).status === 200;
@@ -68,7 +70,7 @@ async function holder() {
   const device = await ok(client.post("/oauth/device", { resource: API }));
   await ok(ann.post("/oauth/device/consent", { userCode: device.user_code, allow: true }));
   const [passkey, spare] = [await addPasskey(ann), await newPasskey(site.url)];
-  const { options, ...adding } = await ok(ann.post("/passkeys/register/options"));
+  const { options, ...passkeyRegistration } = await ok(ann.post("/passkeys/register/options"));
   const { challenge } = (await tryLogin(site, ann.email)).json;
   const links = [
     await askForLink(ann, "reset"),
@@ -78,52 +80,52 @@ async function holder() {
   const attempt = hashOf(ann.uid);
   await ok(site.browser().post("/magic-link", { email: ann.email, attempt }));
   const mailedCode = await site.code(ann.email);
-  const sent = await inviteTo(ann, org, newAddress());
-  const bearing = { headers: { Authorization: `Bearer ${tokens.access_token}` } };
+  const invitation = await inviteTo(ann, org, newAddress());
+  const withAccessToken = { headers: { Authorization: `Bearer ${tokens.access_token}` } };
   const inspect = (link) => () => works(site.browser().post("/link/inspect", link));
 
   const repeatable = {
-    "sign-in": () => works(ann.get("/session")),
-    "one-factor sign-in": () => works(ann.first.get("/session")),
+    session: () => works(ann.get("/session")),
+    "one-factor session": () => works(ann.first.get("/session")),
     "cookie alone": async () => (await ok(site.browser().post("/verify/session", { sid: ann.sid }, AS_BACKEND))).valid,
     membership: async () => (await ask(ann, { org: org.id })) === "valid",
-    "operator's sign-in": () => works(ann.get("/admin/stats")),
+    "operator's session": () => works(ann.get("/admin/stats")),
     "signed token": () => works(ann.post("/jwt", { audience: API })),
     "access token": async () => (await judge(site, tokens)) === "valid",
-    userinfo: () => works(site.browser().get("/oauth/userinfo", bearing)),
+    userinfo: () => works(site.browser().get("/oauth/userinfo", withAccessToken)),
     introspection: async () => (await client.post("/oauth/introspect", { token: tokens.refresh_token })).json.active,
     key: async () => (await judge(site, key)) === "valid",
     "organisation's key": async () => (await judge(site, orgKey, { org: org.id })) === "valid",
     "reset link": inspect(links[0]),
     "sign-in link": inspect(links[1]),
-    "new address's link": inspect(links[2]),
-    "invitation that they sent": () => works(site.browser().post("/invitations/inspect", sent)),
+    "email change link": inspect(links[2]),
+    "invitation that they sent": () => works(site.browser().post("/invitations/inspect", invitation)),
   };
-  const once = {
+  const singleUse = {
     "refresh token": () => works(client.refresh(tokens)),
     "authorization code": () => works(client.redeem(code)),
     "device code": () => works(client.poll(device)),
-    "mailed code": () => works(site.browser().post("/code", { attempt, code: mailedCode })),
+    "emailed code": () => works(site.browser().post("/code", { attempt, code: mailedCode })),
     "second factor's challenge": () =>
       works(site.browser().post("/second-factor", { ...challenge, code: ann.nextCode() })),
     "passkey's challenge": async () =>
-      works(ann.post("/passkeys/register", { ...adding, credential: await spare.create(options) })),
+      works(ann.post("/passkeys/register", { ...passkeyRegistration, credential: await spare.create(options) })),
     password: async () => (await tryLogin(site, ann.email)).outcome === "401 second_factor_required",
     passkey: () => works(tryPasskey(site.browser(), passkey)),
   };
-  // Each token now holds a copy.
-  expect(await working(repeatable)).toEqual(Object.keys(repeatable));
-  return { ann, uses: { ...repeatable, ...once } };
+  // These checks also make each token cache the user.
+  expect(await workingCredentials(repeatable)).toEqual(Object.keys(repeatable));
+  return { ann, uses: { ...repeatable, ...singleUse } };
 }
 
-async function working(uses) {
+async function workingCredentials(uses) {
   const names = [];
   for (const [name, use] of Object.entries(uses)) if (await use()) names.push(name);
   return names;
 }
 
-describe("of every kind of credential", () => {
-  const operate = ({ uid }, action) => ok(site.operator().post(`/admin/users/${uid}/${action}`));
+describe("with every kind of credential", () => {
+  const runAdminAction = ({ uid }, action) => ok(site.operator().post(`/admin/users/${uid}/${action}`));
 
   async function reset(ann) {
     const browser = site.browser();
@@ -133,16 +135,16 @@ describe("of every kind of credential", () => {
     await ok(browser.post("/second-factor", { ...challenge, code: ann.nextCode() }));
   }
 
-  test("each works while nothing is revoked", async () => {
-    const { uses } = await holder();
-    expect(await working(uses)).toEqual(Object.keys(uses));
+  test("all of them work while nothing is revoked", async () => {
+    const { uses } = await userWithEveryCredential();
+    expect(await workingCredentials(uses)).toEqual(Object.keys(uses));
   });
 
   test.each([
-    ["a suspension", (ann) => operate(ann, "suspend"), []],
+    ["a suspension", (ann) => runAdminAction(ann, "suspend"), []],
     [
       "a suspension that is lifted",
-      (ann) => operate(ann, "suspend").then(() => operate(ann, "unsuspend")),
+      (ann) => runAdminAction(ann, "suspend").then(() => runAdminAction(ann, "unsuspend")),
       ["password", "passkey"],
     ],
     ["a reset", reset, ["invitation that they sent", "passkey"]],
@@ -153,9 +155,9 @@ describe("of every kind of credential", () => {
     ],
     ["a deletion by the user", (ann) => ok(ann.copy().delete("/account")), []],
     ["a deletion by the operator", ({ uid }) => ok(site.operator().delete(`/admin/users/${uid}`)), []],
-  ])("%s leaves only what it should", async (_, revoke, left) => {
-    const { ann, uses } = await holder();
+  ])("%s leaves only the expected credentials working", async (_, revoke, stillWorking) => {
+    const { ann, uses } = await userWithEveryCredential();
     await revoke(ann);
-    expect(await working(uses)).toEqual(left);
+    expect(await workingCredentials(uses)).toEqual(stillWorking);
   });
 });

@@ -45,7 +45,7 @@ describe("replies", () => {
   });
 
   test.each([{ Origin: APP }, { Origin: undefined }, { Origin: undefined, Referer: `${APP}/page` }])(
-    "to a write with %j are given",
+    "to a write with %j are successful",
     async (headers) => {
       expect((await site.browser().post("/password/forgot", { email: newAddress() }, { headers })).outcome).toBe("202");
     },
@@ -55,15 +55,18 @@ describe("replies", () => {
     const ann = await signUp(site);
     const restore = interceptD1(() => Promise.reject(new Error("D1 DB is overloaded")));
     const { outcome, headers, text } = await ann.get("/session");
-    expect([outcome, headers.has("Retry-After"), text.includes("D1")]).toEqual(["503 unavailable", true, false]);
+    expect(outcome).toBe("503 unavailable");
+    expect(headers.has("Retry-After")).toBe(true);
+    expect(text).not.toContain("D1");
     restore();
     expect(await ann.check()).toBe("200");
   });
 
-  test("to a fault of our own have no detail", async () => {
+  test("to an internal error reveal no detail", async () => {
     vi.spyOn(crypto.subtle, "sign").mockRejectedValue(new Error("a telling detail"));
     const { outcome, text } = await site.browser().post("/login", { email: newAddress(), passwordHash: HASH });
-    expect([outcome, text.includes("telling")]).toEqual(["500 internal", false]);
+    expect(outcome).toBe("500 internal");
+    expect(text).not.toContain("telling");
   });
 
   test("under bad settings are all 500, and the log names the setting and the fix", async () => {
@@ -96,15 +99,18 @@ describe("a bad body", () => {
     ["{}", "text/plain; application/json", "415 unsupported_media_type", /application\/json/],
   ])("%j as %s gets %s and its cause", async (raw, type, outcome, cause) => {
     const reply = await site.browser().post("/login", undefined, { raw, headers: { "Content-Type": type } });
-    expect([reply.outcome, reply.json.error.message]).toEqual([outcome, expect.stringMatching(cause)]);
+    expect(reply.outcome).toBe(outcome);
+    expect(reply.json.error.message).toMatch(cause);
   });
 
-  test("is not one with a byte-order mark, a charset, or exactly 64 KiB", async () => {
+  test("does not include one with a byte-order mark, a charset, or exactly 64 KiB", async () => {
     const json = JSON.stringify({ email: newAddress() });
     const send = async (raw, type = "application/json") =>
       (await site.browser().post("/password/forgot", undefined, { raw, headers: { "Content-Type": type } })).status;
-    expect([await send(`\ufeff${json}`), await send(json, "Application/JSON; charset=UTF-8")]).toEqual([202, 202]);
-    expect([await send(json.padEnd(65536)), await send(json.padEnd(65537))]).toEqual([202, 413]);
+    expect(await send(`\ufeff${json}`)).toBe(202);
+    expect(await send(json, "Application/JSON; charset=UTF-8")).toBe(202);
+    expect(await send(json.padEnd(65536))).toBe(202);
+    expect(await send(json.padEnd(65537))).toBe(413);
   });
 });
 
@@ -123,23 +129,29 @@ describe.each(routes.map((route) => [`${route.method} ${route.path}`, route]))("
     `${"[".repeat(30000)}${"]".repeat(30000)}`,
     `${'{"a":'.repeat(10000)}1${"}".repeat(10000)}`,
   );
-  const fieldsOf = (schema, value) =>
+  const arbitraryFields = (schema, value) =>
     fc.record(Object.fromEntries(Object.keys(schema?.shape ?? {}).map((name) => [name, value])), { requiredKeys: [] });
   const field = fc.constantFrom("x", ...Object.keys(route.body?.shape ?? {}));
 
   /** A caller who gets past the guard, so that the bad input reaches the handler. */
-  async function caller() {
+  async function authorisedCaller() {
     const acme = await mockProvider({ options: { idTokenLogin: true } });
-    const here = site.with({ ...acme.variables, ...ALL_ON, WRITE_LIMIT: { limit: async () => ({ success: true }) } });
-    return route.level === "admin" ? here.operator() : signUp(here);
+    const fullSite = site.with({
+      ...acme.variables,
+      ...ALL_ON,
+      WRITE_LIMIT: { limit: async () => ({ success: true }) },
+    });
+    return route.level === "admin" ? fullSite.operator() : signUp(fullSite);
   }
 
   test("answers malformed bodies, paths, queries, cookies and headers without a 5xx", async () => {
-    const browser = await caller();
+    const browser = await authorisedCaller();
     const raw = fc.oneof(
       {
         weight: 6,
-        arbitrary: fieldsOf(route.body, fc.oneof(anyText, anyText, fc.jsonValue())).map((body) => JSON.stringify(body)),
+        arbitrary: arbitraryFields(route.body, fc.oneof(anyText, anyText, fc.jsonValue())).map((body) =>
+          JSON.stringify(body),
+        ),
       },
       fc.tuple(field, nested).map(([name, value]) => `{"${name}":${value}}`),
       nested,
@@ -166,7 +178,7 @@ describe.each(routes.map((route) => [`${route.method} ${route.path}`, route]))("
       fc.constantFrom("acme", "acme", "%", "%ff", "%00", "constructor"),
       anyText.map((text) => `x${encodeURIComponent(text.toWellFormed())}`),
     );
-    const requests = fc.record({ raw, headers, segment, search: fieldsOf(route.query, anyText) });
+    const requests = fc.record({ raw, headers, segment, search: arbitraryFields(route.query, anyText) });
     const neverFails = fc.asyncProperty(requests, async ({ raw, headers, segment, search }) => {
       const path = `${route.path.replace(/:\w+/, segment)}?${new URLSearchParams(search)}`;
       const { status, text } = await browser.send(route.method, path, undefined, {
@@ -187,9 +199,14 @@ describe.each(routes.map((route) => [`${route.method} ${route.path}`, route]))("
           controller.enqueue(new Uint8Array(4096).fill(32));
         },
       });
-      const { outcome } = await (await caller()).send(route.method, route.path.replace(/:\w+/, "acme"), undefined, {
-        raw,
-      });
+      const { outcome } = await (await authorisedCaller()).send(
+        route.method,
+        route.path.replace(/:\w+/, "acme"),
+        undefined,
+        {
+          raw,
+        },
+      );
       expect(outcome).toBe("413 too_large");
       expect(sent).toBeLessThan(128 * 1024);
     });

@@ -9,9 +9,10 @@ const server = await startServer();
 afterAll(server.stop);
 const document = await (await fetch(`${server.url}/auth/api/openapi.json`)).json();
 
-test("an outside validator accepts the document as OpenAPI 3.1", async () => {
+test("an independent validator accepts the document as OpenAPI 3.1", async () => {
   const validator = new Validator();
-  expect([await validator.validate(structuredClone(document)), validator.version]).toEqual([{ valid: true }, "3.1"]);
+  expect(await validator.validate(structuredClone(document))).toEqual({ valid: true });
+  expect(validator.version).toBe("3.1");
   expect((await validator.validate({ ...document, paths: { "/x": { get: { responses: 7 } } } })).valid).toBe(false);
 });
 

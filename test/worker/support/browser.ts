@@ -1,17 +1,17 @@
 import { createExecutionContext, waitOnExecutionContext } from "cloudflare:test";
 import worker from "../../../src/index.ts";
 
-let networks = 0;
+let networkCount = 0;
 
-/** An address on a network that nobody else in this test file uses, so that no limit is shared by accident. */
+/** An IP address in a /64 that nothing else in this test file uses, so that tests never share a rate limit. */
 export function newNetwork() {
-  networks += 1;
-  return `2001:db8:1:${networks.toString(16)}::1`;
+  networkCount += 1;
+  return `2001:db8:1:${networkCount.toString(16)}::1`;
 }
 
 /**
- * Calls the API as a browser would: it keeps cookies, and the key of the last sign-in.
- * A reply is `{status, json, headers}` with `outcome`, which reads "200" or "401 unauthenticated".
+ * Calls the API as a browser would: it keeps cookies, and the key of the latest session. A reply is `{status, json,
+ * headers}` plus `outcome`, a string such as "200" or "401 unauthenticated".
  *
  * @example expect((await browser.get("/session")).outcome).toBe("200");
  */
@@ -24,7 +24,7 @@ export function newBrowser(site, { ip = newNetwork(), headers = {}, cookies = []
     get cookie() {
       return [...browser.cookies].map((pair) => pair.join("=")).join("; ");
     },
-    /** The sign-in cookie's value. */
+    /** The value of the session cookie. */
     get sid() {
       return [...browser.cookies].find(([name]) => name.endsWith("splitkey"))?.[1];
     },
@@ -41,9 +41,9 @@ export function newBrowser(site, { ip = newNetwork(), headers = {}, cookies = []
     /** Another browser that holds the same cookies and key. */
     copy: (to = browser.site) => newBrowser(to, { headers, cookies: browser.cookies, key: browser.key }),
 
-    /** `raw` is sent as it is, in place of `body`. A header that is `undefined` is left out. */
+    /** `raw` is sent unchanged, instead of `body`. A header whose value is `undefined` is left out. */
     async send(method, path, body, { raw, host = browser.site.url, ...options } = {}) {
-      const all = {
+      const allHeaders = {
         "CF-Connecting-IP": browser.ip,
         Origin: method === "GET" ? undefined : browser.site.url,
         "Content-Type": body === undefined && raw === undefined ? undefined : "application/json",
@@ -54,15 +54,15 @@ export function newBrowser(site, { ip = newNetwork(), headers = {}, cookies = []
       };
       const request = new Request(`${host}/auth/api${path}`, {
         method,
-        headers: Object.entries(all).filter(([, value]) => value !== undefined),
+        headers: Object.entries(allHeaders).filter(([, value]) => value !== undefined),
         body: raw ?? JSON.stringify(body),
         redirect: "manual",
       });
       const context = createExecutionContext();
       const response = await worker.fetch(request, browser.site.env, context);
       await waitOnExecutionContext(context);
-      const reply = await read(response);
-      for (const line of response.headers.getSetCookie()) keep(browser.cookies, line);
+      const reply = await readReply(response);
+      for (const line of response.headers.getSetCookie()) applySetCookie(browser.cookies, line);
       if (reply.json?.success && reply.json.session) browser.key = reply.json.key;
       browser.site.exchanges.push({ method, path, body, reply });
       return reply;
@@ -71,14 +71,14 @@ export function newBrowser(site, { ip = newNetwork(), headers = {}, cookies = []
   return browser;
 }
 
-async function read(response) {
+async function readReply(response) {
   const { status, headers } = response;
   const text = await response.text();
   const json = text ? JSON.parse(text) : undefined;
   return { status, headers, text, json, outcome: [status, json?.error?.code].filter(Boolean).join(" ") };
 }
 
-function keep(cookies, line) {
+function applySetCookie(cookies, line) {
   const [name, value] = line.split(";")[0].split("=");
   if (/Max-Age=0\b/.test(line)) cookies.delete(name);
   else cookies.set(name, value);

@@ -5,7 +5,7 @@ const DATABASE = Object.getPrototypeOf(env.DB);
 const STATEMENT = Object.getPrototypeOf(env.DB.prepare("SELECT 1"));
 
 /**
- * Puts `around(statements, run)` in the place of each call to D1, by the Worker or by an object, until the test ends
+ * Routes every D1 call, from the Worker or a Durable Object, through `around(statements, run)`, until the test ends
  * or the returned function is called. A statement is `{text, values}`.
  */
 export function interceptD1(around) {
@@ -27,29 +27,32 @@ export function interceptD1(around) {
 }
 
 /**
- * Delays the result of the next D1 call that matches `pattern`, one of `QUERY`, after D1 has run it.
- * `reached` settles when that has happened, and `release` lets the caller go on with what is by then stale.
+ * Lets D1 run the next call that matches `pattern` (a member of `QUERY`), but holds back the result. `reached()`
+ * resolves once D1 has run the call. `release()` gives the caller the result, which may be stale by then.
  */
 export function holdNextAnswer(pattern) {
   const state = { reached: false, released: false };
-  // Polling, because a promise that one object awaits cannot be settled from another.
-  const until = async (flag) => {
+  // This polls, because a promise that one Durable Object awaits cannot be resolved from another.
+  const waitFor = async (flag) => {
     while (!state[flag]) await scheduler.wait(1);
   };
-  let taken = false;
+  let hasMatched = false;
   interceptD1(async (statements, run) => {
-    const isOurs = !taken && statements.some(({ text }) => pattern.test(text));
-    taken ||= isOurs;
+    const shouldHold = !hasMatched && statements.some(({ text }) => pattern.test(text));
+    hasMatched ||= shouldHold;
     const result = await run();
-    if (!isOurs) return result;
+    if (!shouldHold) return result;
     state.reached = true;
-    await until("released");
+    await waitFor("released");
     return result;
   });
-  return { reached: () => until("reached"), release: () => Object.assign(state, { released: true }) };
+  return { reached: () => waitFor("reached"), release: () => Object.assign(state, { released: true }) };
 }
 
-/** A namespace in which each call to an object goes through `around(method, run, id)`. `run` may be given other arguments. */
+/**
+ * Wraps a namespace so that each call to an object goes through `around(method, run, id)`. `run` takes an optional
+ * function that changes the call's arguments.
+ */
 export function interceptObjects(namespace, around) {
   const wrap = (stub) =>
     new Proxy(
@@ -70,14 +73,17 @@ export function interceptObjects(namespace, around) {
   };
 }
 
-/** The calls to D1 from now on, each as its statements. */
+/** Records every D1 call from now on. Each entry is the list of that call's statements. */
 export function countD1() {
   const calls = [];
   interceptD1((statements, run) => calls.push(statements) && run());
   return calls;
 }
 
-/** The same site, through a Worker whose own calls to D1, tokens and the queue go through `around(what, run, id)`. */
+/**
+ * The same site, but the Worker's own calls to D1, tokens and the queue go through `around(what, run, id)`. `what`
+ * is the SQL text, the token's method name or "queue". `id` is the token's id.
+ */
 export function through(site, around) {
   const { DB, AUTH_TOKENS, JOBS } = site.env;
   const statement = (real, text) => ({
@@ -99,7 +105,7 @@ export function through(site, around) {
   });
 }
 
-/** A Worker that dies after so many calls: it makes no other, not even to clean up. */
+/** A Worker that dies after `calls` calls. It makes no further call, not even to clean up. */
 export function dyingAfter(site, calls) {
   const dying = through(site, async (_, run) => {
     if (calls-- > 0) return run();
@@ -115,10 +121,13 @@ export function cutOffFrom(site, ...tokenIds) {
   return through(site, (_, run, id) => (tokenIds.includes(id) ? Promise.reject(overloaded) : run()));
 }
 
-/** Format 1's Worker, as its tokens see it. It names no copy's time, sets no mark, and tells them after the commit. */
+/**
+ * Imitates the Worker of format 1, as tokens see it. Its checks send no lifetime for the stored cache. Its changes
+ * write no change marker, and invalidate the tokens after the commit.
+ */
 export function released(site) {
-  const checking = through(site, (what, run) => run((args) => (what === "check" ? args.slice(0, 2) : args)));
-  async function commitAndTell(uid, update, method) {
+  const oldWorker = through(site, (what, run) => run((args) => (what === "check" ? args.slice(0, 2) : args)));
+  async function commitThenInvalidate(uid, update, method) {
     const [, { results }] = await env.DB.batch([
       env.DB.prepare(`UPDATE users SET ${update} WHERE uid = ?`).bind(uid),
       env.DB.prepare("SELECT token_id AS id FROM signins WHERE uid = ?").bind(uid),
@@ -127,8 +136,8 @@ export function released(site) {
     return { status: 200 };
   }
   const userToken = `user_token = lower(printf('%012x', ${Date.now()}) || hex(randomblob(10)))`;
-  return Object.assign(checking, {
-    suspend: (uid) => commitAndTell(uid, `suspended = 1, ${userToken}`, "dropLease"),
-    signOut: (uid) => commitAndTell(uid, userToken, "destroy"),
+  return Object.assign(oldWorker, {
+    suspend: (uid) => commitThenInvalidate(uid, `suspended = 1, ${userToken}`, "dropLease"),
+    signOut: (uid) => commitThenInvalidate(uid, userToken, "destroy"),
   });
 }

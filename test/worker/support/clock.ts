@@ -1,4 +1,7 @@
-/** The Worker and its objects share this isolate's `Date`. It keeps ticking, and can jump forward only. */
+/**
+ * The Worker and its Durable Objects share this isolate's `Date`. The fake clock keeps ticking, and only jumps
+ * forward.
+ */
 const RealDate = Date;
 let aheadMs = 0;
 
@@ -16,8 +19,8 @@ export const MINUTE = 60;
 export const HOUR = 3600;
 export const DAY = 86400;
 
-/** No alarm runs: the runtime keeps its own clock. */
+/** Moves the clock forward. This triggers no alarm, because the runtime keeps its own clock. */
 export function passTime(seconds) {
-  // `Date.now()` is a whole number, and D1 refuses any other as a time.
+  // `Date.now()` is a whole number, and D1 rejects a time that is not.
   aheadMs += Math.round(seconds * 1000);
 }

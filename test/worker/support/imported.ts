@@ -1,20 +1,20 @@
 import { hashSync } from "bcryptjs";
 import { HASH, newAddress, ok } from "./people.ts";
 
-/** Both features, with the shortest turn there is. */
+/** Settings that enable imported passwords and usernames, with the lowest `IMPORTED_PASSWORD_MS`. */
 export const MOVING = { IMPORTED_PASSWORDS: "true", USERNAMES_ENABLED: "true", IMPORTED_PASSWORD_MS: "1" };
 export const OLD_PASSWORD = "what the old system knew";
 
 export const bcryptOf = (password) => ({ algorithm: "bcrypt", hash: hashSync(password, 4) });
-const OLD_HASH = bcryptOf(OLD_PASSWORD);
+const IMPORTED_HASH = bcryptOf(OLD_PASSWORD);
 
-/** A row of an import: a new verified user with an old id and `OLD_PASSWORD`. */
+/** A row to import: a new, verified user with an external id and a hash of `OLD_PASSWORD`. */
 export function oldUser(changes = {}) {
   const email = newAddress();
-  return { email, emailVerified: true, externalId: `id of ${email}`, password: OLD_HASH, ...changes };
+  return { email, emailVerified: true, externalId: `id of ${email}`, password: IMPORTED_HASH, ...changes };
 }
 
-/** The result for each row. */
+/** Imports the rows, and returns the result for each. */
 export async function importRows(site, users, options = {}) {
   return (await ok(site.operator().post("/admin/import", { users, ...options }))).results;
 }
@@ -23,7 +23,7 @@ export async function shownUser(site, email) {
   return (await ok(site.operator().get(`/admin/users?q=${email}`))).users[0];
 }
 
-/** Imports one user. Gives a browser of theirs that is not signed in, with `row`, `email` and `uid` on it. */
+/** Imports one user. Returns a browser that is not signed in, with the user's `row`, `email` and `uid`. */
 export async function bringUser(site, changes = {}) {
   const row = oldUser(changes);
   await importRows(site, [row]);
@@ -31,9 +31,9 @@ export async function bringUser(site, changes = {}) {
   return Object.assign(site.browser(), { row, email, uid });
 }
 
-/** A client's second try. */
-export function tryTyped(person, password = OLD_PASSWORD, name = { email: person.email, passwordHash: HASH }) {
-  return person.post("/login", { ...name, password });
+/** A client's second sign-in attempt, which includes the plaintext password. */
+export function tryTyped(person, password = OLD_PASSWORD, credentials = { email: person.email, passwordHash: HASH }) {
+  return person.post("/login", { ...credentials, password });
 }
 
 export async function countWaiting(site) {

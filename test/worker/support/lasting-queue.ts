@@ -1,11 +1,14 @@
-/** Splitkey with its queue outside the runtime. The local queue is in memory, and would die with it; Cloudflare's lasts. */
+/**
+ * Splitkey with its queue outside the runtime. The local queue is in memory and is lost when the runtime is killed,
+ * whereas Cloudflare's queue is durable.
+ */
 import worker from "../../../src/index.ts";
 
 export * from "../../../src/index.ts";
 
 async function sendBatch(messages) {
   const response = await fetch("https://queue.example/", { method: "POST", body: JSON.stringify(messages) });
-  if (!response.ok) throw new Error("The queue refused.");
+  if (!response.ok) throw new Error("The queue rejected the batch.");
 }
 
 const withQueue = (env) => ({ ...env, JOBS: { sendBatch, send: (body) => sendBatch([{ body }]) } });

@@ -15,18 +15,18 @@ export const PROVIDING = {
   OAUTH_SCOPES: { "notes:read": "Read your notes", "notes:write": "Change your notes" },
 };
 
-/** A list gives its parameter once for each entry, and `undefined` leaves it out. */
+/** Encodes a query string. An array repeats its parameter for each entry, and `undefined` omits the parameter. */
 export const encode = (parameters) =>
   `${new URLSearchParams(Object.entries(parameters).flatMap(([name, value]) => [value ?? []].flat().map((each) => [name, each])))}`;
 
-/** Posts a form as a client would, with no cookie. `outcome` reads "200" or "400 invalid_grant". */
+/** Posts a form as a client would, with no cookie. `outcome` is, for example, "200" or "400 invalid_grant". */
 export async function postForm(site, path, parameters, headers = {}) {
   const form = { "Content-Type": "application/x-www-form-urlencoded", Origin: undefined, ...headers };
   const reply = await site.browser().post(path, undefined, { raw: encode(parameters), headers: form });
   return { ...reply, outcome: [reply.status, reply.json?.error].filter(Boolean).join(" ") };
 }
 
-/** What the client `{clientId, clientSecret?}` does. */
+/** The requests that the OAuth client `{clientId, clientSecret?}` can make. */
 export function actAs(site, { clientId, clientSecret }) {
   const post = (path, parameters, headers) =>
     postForm(site, path, { client_id: clientId, client_secret: clientSecret, ...parameters }, headers);
@@ -39,14 +39,14 @@ export function actAs(site, { clientId, clientSecret }) {
     /** Where the authorization endpoint sends the browser. */
     async authorize(parameters = {}, browser = site.browser()) {
       const pkce = { code_challenge: await sha256(VERIFIER), code_challenge_method: "S256" };
-      const usual = { client_id: clientId, redirect_uri: BACK, response_type: "code", state: "a b&c", ...pkce };
-      const asked = { scope: "notes:read", resource: API };
-      const reply = await browser.get(`/oauth/authorize?${encode({ ...usual, ...asked, ...parameters })}`);
+      const defaults = { client_id: clientId, redirect_uri: BACK, response_type: "code", state: "a b&c", ...pkce };
+      const access = { scope: "notes:read", resource: API };
+      const reply = await browser.get(`/oauth/authorize?${encode({ ...defaults, ...access, ...parameters })}`);
       return new URL(reply.headers.get("Location"));
     },
     request: async (parameters, browser) => fragmentOf(await client.authorize(parameters, browser)).request,
 
-    /** The parameters that the client gets once this person has allowed it. */
+    /** The query parameters that the client receives after this user has allowed or denied its request. */
     async answer(person, parameters, allow = true) {
       const request = await client.request(parameters, person);
       return queryOf((await ok(person.post("/oauth/consent", { request, allow }))).url);
@@ -82,9 +82,9 @@ export async function registerClient(site, metadata = {}) {
 
 export const AS_BACKEND = { headers: { Authorization: `Bearer ${SETTINGS.SERVICE_TOKEN}` } };
 
-/** "valid", or the reason why this access token or key is not. */
-export async function judge(site, token, question = {}) {
-  const body = { token: token.access_token ?? token.token ?? token, resource: API, ...question };
+/** Verifies an access token or API key. Returns "valid", or the reason why it was rejected. */
+export async function judge(site, token, requirement = {}) {
+  const body = { token: token.access_token ?? token.token ?? token, resource: API, ...requirement };
   const { json, outcome } = await site.browser().post("/verify/token", body);
   return json.valid ? "valid" : (json.reason ?? outcome);
 }

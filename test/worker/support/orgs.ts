@@ -10,7 +10,7 @@ export async function makeOrg(owner, details = {}) {
   return (await ok(owner.post("/orgs", { name: "Acme", ...details }))).org;
 }
 
-/** Gives the link that was mailed. */
+/** Invites an email address, and returns the link from the invitation email. */
 export async function inviteTo(inviter, org, email, role = "member") {
   await ok(inviter.post(`/orgs/${org.id}/invitations`, { email, role }));
   return inviter.site.link(email, "invitation");
@@ -23,9 +23,9 @@ export async function join(inviter, org, role = "member") {
   return person;
 }
 
-/** "valid", or the reason why this sign-in does not meet the need. */
-export async function ask({ site, sid, key }, need) {
-  const { json, outcome } = await site.browser().post("/verify/session", { sid, key, ...need });
+/** Verifies a session against an access requirement. Returns "valid", or the reason why it was rejected. */
+export async function ask({ site, sid, key }, requirement) {
+  const { json, outcome } = await site.browser().post("/verify/session", { sid, key, ...requirement });
   return json.valid ? "valid" : (json.reason ?? outcome);
 }
 
@@ -35,24 +35,28 @@ export async function rolesIn(org) {
   return Object.fromEntries(rows.map(({ uid, role }) => [uid, role]));
 }
 
-/** Adds so many members who have never signed in. Their uids sort before every real one. */
+/** Adds `count` members who have never signed in. Their uids sort before every real one. */
 export async function fill(org, count) {
-  const tag = newAddress().split("@")[0];
+  const prefix = newAddress().split("@")[0];
   await query(
     `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ?1)
     INSERT INTO users (uid, email, email_verified, user_token, created_at)
     SELECT printf('00-%s-%05d', ?2, i), printf('%s-%d@crowd.example', ?2, i), 1, 'x', 0 FROM n`,
     count,
-    tag,
+    prefix,
   );
-  await query("INSERT INTO memberships SELECT ?, uid, 'member', 0 FROM users WHERE uid GLOB ?", org.id, `00-${tag}-*`);
+  await query(
+    "INSERT INTO memberships SELECT ?, uid, 'member', 0 FROM users WHERE uid GLOB ?",
+    org.id,
+    `00-${prefix}-*`,
+  );
 }
 
 export function giveRoles({ site, uid }, ...roles) {
   return site.operator().put(`/admin/users/${uid}/roles`, { roles });
 }
 
-/** A browser in which an operator has just signed in with two factors. `first` is their sign-in with one. */
+/** A browser in which an operator has just signed in with two factors. `first` is their one-factor session. */
 export async function newOperator(site) {
   const first = await signUp(site);
   const { nextCode } = await enrolTotp(first);

@@ -2,21 +2,21 @@ import { TOTP } from "otpauth";
 import { expect } from "vitest";
 import { passTime } from "./clock.ts";
 
-/** Stands in for the browser's Argon2id, which cannot run in a Worker. The Worker sees only 43 characters anyway. */
+/** A fake for the browser's Argon2id, which cannot run in a Worker. The Worker only sees 43 characters anyway. */
 export const hashOf = (password) => password.replace(/\W/g, "-").padEnd(43, "_");
 
 export const HASH = hashOf("the password");
 export const NEW_HASH = hashOf("a new password");
 export const WRONG_HASH = hashOf("not the password");
 
-let people = 0;
+let addressCount = 0;
 
 export function newAddress() {
-  people += 1;
-  return `person-${people}@example.com`;
+  addressCount += 1;
+  return `person-${addressCount}@example.com`;
 }
 
-/** The body of a reply that must have worked. */
+/** Asserts that the request succeeded, and returns the reply's body. */
 export async function ok(request) {
   const reply = await request;
   expect(reply.outcome, reply.text).toMatch(/^20[02]$/);
@@ -28,8 +28,8 @@ export async function signUp(site, { email = newAddress(), verified = true, ...p
   const browser = site.browser();
   await ok(browser.post("/register", { email, passwordHash: HASH, ...profile }));
   const link = await site.link(email, "verify");
-  const [path, proof] = verified ? ["/email/verify", link] : ["/login", { email }];
-  const { user } = await ok(browser.post(path, { ...proof, passwordHash: HASH }));
+  const [path, credentials] = verified ? ["/email/verify", link] : ["/login", { email }];
+  const { user } = await ok(browser.post(path, { ...credentials, passwordHash: HASH }));
   return Object.assign(browser, { email, uid: user.uid });
 }
 
@@ -37,32 +37,32 @@ export function tryLogin(site, email, passwordHash = HASH, options = {}) {
   return site.browser(options).post("/login", { email, passwordHash });
 }
 
-/** The same person in another browser. */
+/** Signs the same user in from a new browser. */
 export async function signInAgain({ site, email, uid }, body = {}, options = {}) {
   const browser = site.browser(options);
   const { session } = await ok(browser.post("/login", { email, passwordHash: HASH, ...body }));
   return Object.assign(browser, { email, uid, handle: session.handle });
 }
 
-/** Asks for a `reset` or `magic-link` mail, and gives its link. */
+/** Requests a `reset` or `magic-link` email, and returns its link. */
 export async function askForLink({ site, email }, kind, body = {}) {
   await ok(site.browser().post(kind === "reset" ? "/password/forgot" : "/magic-link", { email, ...body }));
   return site.link(email, kind);
 }
 
-/** Asks to move to `email`, where the password's hash is `NEW_HASH`, and gives the link that was sent there. */
+/** Requests a change to `email`, with `NEW_HASH` as the password hash, and returns the link that was sent there. */
 export async function askToMove(person, email) {
   await ok(person.post("/email/change", { email, currentPasswordHash: HASH, passwordHash: NEW_HASH }));
   return person.site.link(email, "confirm-email");
 }
 
-/** Has the operator invite an address, and gives the link that was sent there. */
+/** Invites an email address as the operator, and returns the link that was sent there. */
 export async function invite(site, email, body = {}) {
   await ok(site.operator().post("/admin/invitations", { email, ...body }));
   return site.link(email, "invitation");
 }
 
-/** Switches TOTP on. `nextCode` waits for a time step that has not been used. */
+/** Enables TOTP. `nextCode` moves the clock to an unused time step, and returns that step's code. */
 export async function enrolTotp(person) {
   const { secret } = await ok(person.post("/totp/setup"));
   const app = new TOTP({ secret });
@@ -74,7 +74,7 @@ export async function enrolTotp(person) {
   return { app, secret, recoveryCodes, nextCode };
 }
 
-/** Oldest first, as "type" or "type reason". */
+/** The user's events, oldest first, as "type" or "type reason". */
 export async function eventsOf({ site, uid }) {
   const { events } = await ok(site.operator().get(`/admin/events?uid=${uid}&limit=100`));
   return events.map(({ type, reason }) => [type, reason].filter(Boolean).join(" ")).reverse();

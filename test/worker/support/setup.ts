@@ -7,7 +7,7 @@ await reset();
 await applyD1Migrations(env.DB, env.TEST_MIGRATIONS);
 
 beforeEach(() => {
-  vi.spyOn(globalThis, "fetch").mockRejectedValue(new TypeError("This test has no stand-in for the outside world."));
+  vi.spyOn(globalThis, "fetch").mockRejectedValue(new TypeError("This test has no mock for the outside world."));
 });
 
 afterEach(() => vi.restoreAllMocks());

@@ -15,8 +15,8 @@ export const SETTINGS = {
 };
 
 /**
- * The real Worker on real D1 and objects, under these settings. All sites of one test file share that storage.
- * Mail lands in `mails`, and the queue's jobs wait in `jobs` until `deliver` hands them to the consumer.
+ * The real Worker on real D1 and Durable Objects, with these settings. All sites in one test file share that
+ * storage. Emails are collected in `mails`. Queued jobs wait in `jobs` until `deliver` passes them to the consumer.
  *
  * @example const site = openSite({ MAX_SESSIONS: "1" });
  */
@@ -43,7 +43,7 @@ export function openSite(variables = {}, { jobs = [], mails = [], exchanges = []
     with: (changes) => openSite({ ...variables, ...changes }, site),
     runSchedule: () => worker.scheduled({}, site.env),
 
-    /** Gives each waiting job one try, in order. One that asks to be tried again goes back into `jobs`. */
+    /** Runs each waiting job once, in order. A job that is not acknowledged goes back into `jobs`. */
     async deliver() {
       for (const message of jobs.splice(0)) {
         const batch = createMessageBatch("splitkey-jobs", [{ ...message, timestamp: new Date() }]);
@@ -54,28 +54,28 @@ export function openSite(variables = {}, { jobs = [], mails = [], exchanges = []
       }
     },
 
-    /** Oldest first. */
+    /** Runs the waiting jobs, and returns the emails sent to this address, oldest first. */
     async mailsTo(address) {
       await site.deliver();
       return mails.filter(({ to }) => to === address);
     },
 
-    /** The `{id, key}` of each link of this kind that was mailed there, oldest first. */
+    /** The `{id, key}` of each link of this kind that was emailed to this address, oldest first. */
     async links(address, kind) {
       const pattern = new RegExp(`/auth/${kind}#id=(?<id>\\w+)&key=(?<key>[\\w-]+)`);
       const matches = (await site.mailsTo(address)).map(({ text }) => pattern.exec(text));
       return matches.filter(Boolean).map(({ groups }) => ({ ...groups }));
     },
 
-    /** The code in the newest mail there, if it has one. */
+    /** The code in the newest email to this address, if it has one. */
     async code(address) {
       return /^\d{8}$/m.exec((await site.mailsTo(address)).at(-1)?.text ?? "")?.[0];
     },
 
-    /** The newest of them. */
+    /** The newest link of this kind that was emailed to this address. */
     async link(address, kind) {
       const link = (await site.links(address, kind)).at(-1);
-      if (!link) throw new Error(`No ${kind} link was mailed to ${address}.`);
+      if (!link) throw new Error(`No ${kind} link was emailed to ${address}.`);
       return link;
     },
   };

@@ -5,7 +5,7 @@ export const GONE = { records: [], alarm: null };
 
 const stubOf = (namespace, id) => namespace.get(namespace.idFromString(`${id}`));
 
-/** All that an object has stored. It equals `GONE` if the object has deleted itself. */
+/** Everything that a Durable Object has stored. The result equals `GONE` if the object has deleted itself. */
 export function storedIn(id, namespace = env.AUTH_TOKENS) {
   return runInDurableObject(stubOf(namespace, id), async (_, { storage }) => ({
     records: [...(await storage.list()).values()],
@@ -13,7 +13,7 @@ export function storedIn(id, namespace = env.AUTH_TOKENS) {
   }));
 }
 
-/** Takes a token out of memory, as 10 idle seconds do. */
+/** Evicts a token from memory, as the runtime does after 10 idle seconds. */
 export async function putToSleep(id) {
   const stub = stubOf(env.AUTH_TOKENS, id);
   // Only an object that is running can be evicted.

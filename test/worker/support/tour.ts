@@ -26,7 +26,7 @@ export function serves(route, { method, path }) {
   return route.method === method && new RegExp(`^${route.path.replace(/:\w+/g, "[^/]+")}(\\?|$)`).test(path);
 }
 
-/** Uses every route successfully, and a few of them wrongly. Gives all requests with their replies. */
+/** Calls every route successfully, and a few with bad input. Returns all requests with their replies. */
 export async function tour() {
   const acme = await mockProvider({ options: { trustEmail: true, idTokenLogin: true } });
   const site = openSite({ ...acme.variables, ...MOVING, ...PROVIDING, ...TEAMS, BREACHED_PASSWORDS_URL: acme.issuer });
@@ -59,15 +59,15 @@ export async function tour() {
 
   acme.routes[`${acme.issuer}/range/5BAA6`] = () => new Response(`${"A".repeat(35)}:1`);
   await ok(guest.post("/password/range", { prefix: "5BAA6" }));
-  const [closed, unwanted] = [site.with({ SIGNUP: "invite", REQUIRE_SECOND_FACTOR: "true" }), newAddress()];
-  const [invitation, invited] = [await invite(closed, newAddress()), closed.browser()];
+  const [inviteOnly, withdrawnEmail] = [site.with({ SIGNUP: "invite", REQUIRE_SECOND_FACTOR: "true" }), newAddress()];
+  const [invitation, invited] = [await invite(inviteOnly, newAddress()), inviteOnly.browser()];
   await ok(invited.post("/invitations/inspect", invitation));
   await ok(invited.post("/invitations/register", { ...invitation, passwordHash: HASH }));
   await invited.check();
   await enrolTotp(invited);
-  await invite(closed, unwanted);
+  await invite(inviteOnly, withdrawnEmail);
   await ok(operator.get("/admin/invitations"));
-  await ok(operator.post("/admin/invitations/withdraw", { email: unwanted }));
+  await ok(operator.post("/admin/invitations/withdraw", { email: withdrawnEmail }));
 
   const attempt = hashOf(ann.uid);
   await ok(guest.post("/magic-link", { email: ann.email, attempt }));
@@ -107,14 +107,14 @@ export async function tour() {
     await ok(operator.post(`/admin/users/${ann.uid}/${action}`));
   await ok(operator.delete(`/admin/users/${ann.uid}`));
   await ok((await signUp(site)).delete("/account"));
-  await provide(await signUp(site));
-  await organise(await signUp(site));
-  await operate(await newOperator(site), acme);
+  await useOAuthRoutes(await signUp(site));
+  await useOrgRoutes(await signUp(site));
+  await useOperatorRoutes(await newOperator(site), acme);
   await site.deliver();
   return site.exchanges;
 }
 
-async function provide(ann) {
+async function useOAuthRoutes(ann) {
   const { site } = ann;
   const [client, operator] = [await addClient(site, { confidential: true }), site.operator()];
   await ok(ann.post("/oauth/request", { request: await client.request() }));
@@ -142,42 +142,43 @@ async function provide(ann) {
   await ok(operator.delete(`/admin/clients/${client.id}`));
 }
 
-async function organise(ann) {
+async function useOrgRoutes(ann) {
   const { site } = ann;
   const operator = site.operator();
-  const { org: given } = await ok(operator.post("/admin/orgs", { name: "Given", owner: ann.uid }));
+  const { org: operatorOrg } = await ok(operator.post("/admin/orgs", { name: "Given", owner: ann.uid }));
   for (const [actor, org, root] of [
     [ann, await makeOrg(ann), ""],
-    [operator, given, "/admin"],
+    [operator, operatorOrg, "/admin"],
   ]) {
-    const [at, bob, email] = [`${root}/orgs/${org.id}`, await join(ann, org), newAddress()];
+    const [orgPath, bob, email] = [`${root}/orgs/${org.id}`, await join(ann, org), newAddress()];
     await makeKey(bob, { org: org.slug });
     await ok(site.browser().post("/verify/session", { sid: bob.sid, key: bob.key, org: org.slug }));
-    await ok(actor.post(`${at}/invitations`, { email, role: "editor" }));
+    await ok(actor.post(`${orgPath}/invitations`, { email, role: "editor" }));
     await ok(bob.post("/invitations/inspect", await inviteTo(ann, org, email)));
-    const [{ id }] = (await ok(actor.get(`${at}/invitations`))).invitations;
-    await ok(actor.post(`${at}/invitations/${id}/resend`));
-    await ok(actor.delete(`${at}/invitations/${id}`));
-    for (const path of [`${root}/orgs`, at, `${at}/members`, `${at}/members?email=${bob.email}`])
+    const [{ id }] = (await ok(actor.get(`${orgPath}/invitations`))).invitations;
+    await ok(actor.post(`${orgPath}/invitations/${id}/resend`));
+    await ok(actor.delete(`${orgPath}/invitations/${id}`));
+    for (const path of [`${root}/orgs`, orgPath, `${orgPath}/members`, `${orgPath}/members?email=${bob.email}`])
       await ok(actor.get(path));
-    await ok(actor.patch(at, { name: "Renamed", slug: `${org.slug}-2` }));
-    await ok(actor.patch(`${at}/members/${bob.uid}`, { role: "admin" }));
-    await ok(actor.delete(`${at}/members/${bob.uid}`));
+    await ok(actor.patch(orgPath, { name: "Renamed", slug: `${org.slug}-2` }));
+    await ok(actor.patch(`${orgPath}/members/${bob.uid}`, { role: "admin" }));
+    await ok(actor.delete(`${orgPath}/members/${bob.uid}`));
     await ok(operator.put(`/admin/orgs/${org.id}/members/${bob.uid}`, { role: "owner" }));
     await makeOrg(bob);
     await ok(bob.delete("/account"));
     await ok(operator.get(`/admin/events?org=${org.id}`));
-    await ok(actor.delete(at));
+    await ok(actor.delete(orgPath));
   }
 }
 
-async function operate(operator, acme) {
+async function useOperatorRoutes(operator, acme) {
   const { site } = operator;
   const [ann, bob] = [await signUp(site), await signUp(site, { verified: false })];
   await ok(signInThrough(site.browser(), acme, { sub: ann.uid, email: ann.email, email_verified: true }));
   await ok(giveRoles(ann, "editor"));
   for (const action of ["resend", "verify", "unlock"]) await ok(operator.post(`/admin/users/${bob.uid}/${action}`));
-  for (const way of ["password", "identities/acme"]) await ok(operator.delete(`/admin/users/${ann.uid}/${way}`));
+  for (const credential of ["password", "identities/acme"])
+    await ok(operator.delete(`/admin/users/${ann.uid}/${credential}`));
   for (const path of ["stats", "users?role=editor", `events?by=${operator.uid}`])
     await ok(operator.get(`/admin/${path}`));
 }

@@ -12,7 +12,7 @@ describe.each([
   const solved = { success: true, hostname: "example.com", action };
   const send = (captcha, email = newAddress()) => guarded.browser().post(path, { email, passwordHash: HASH, captcha });
 
-  test("passes a token that was solved on our site for this form", async () => {
+  test("accepts a token that was solved on our site for this form", async () => {
     vi.mocked(fetch).mockResolvedValue(Response.json(solved));
     expect((await send("token")).outcome).toBe("202");
     expect(Object.fromEntries(vi.mocked(fetch).mock.lastCall[1].body)).toMatchObject({
@@ -21,7 +21,7 @@ describe.each([
     });
   });
 
-  test("refuses no token, a failed one, another site's and another form's", async () => {
+  test("rejects a missing token, a failed token, and a token for another site or form", async () => {
     expect((await send(undefined)).outcome).toBe("400 captcha_failed");
     for (const change of [{ success: false }, { hostname: "other.example" }, { action: "other" }]) {
       vi.mocked(fetch).mockResolvedValue(Response.json({ ...solved, ...change }));
@@ -29,10 +29,11 @@ describe.each([
     }
   });
 
-  test("refuses, and does nothing, if Turnstile is unreachable", async () => {
+  test("answers 503 and does nothing if Turnstile is unreachable", async () => {
     await guarded.deliver();
     const email = newAddress();
     expect((await send("token", email)).outcome).toBe("503 unavailable");
-    expect([guarded.jobs, await query("SELECT 1 FROM users WHERE email = ?", email)]).toEqual([[], []]);
+    expect(guarded.jobs).toEqual([]);
+    expect(await query("SELECT 1 FROM users WHERE email = ?", email)).toEqual([]);
   });
 });

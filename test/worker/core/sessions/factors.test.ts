@@ -31,30 +31,32 @@ const lax = openSite();
 const site = lax.with({ REQUIRE_SECOND_FACTOR: "true" });
 const MISSING = "403 second_factor_missing";
 
-async function withCode({ site, email }, code) {
+async function signInWithCode({ site, email }, code) {
   const browser = site.browser();
   await ok(browser.post("/second-factor", { ...(await tryLogin(site, email)).json.challenge, code }));
   return browser;
 }
 
-async function withPasskey(passkey) {
+async function signInWithPasskey(passkey) {
   const browser = lax.browser();
   await ok(tryPasskey(browser, passkey));
   return browser;
 }
 
 describe("an account with no second factor", () => {
-  test.each([enrolTotp, addPasskey])("sets one up by %o, which completes that sign-in alone", async (setUp) => {
+  test.each([enrolTotp, addPasskey])("can set one up with %o, which upgrades only that session", async (setUp) => {
     const ann = await signUp(site);
     const other = await signInAgain(ann);
-    expect([await ann.check(), (await ok(ann.get("/account"))).secondFactorMissing]).toEqual([MISSING, true]);
+    expect(await ann.check()).toBe(MISSING);
+    expect((await ok(ann.get("/account"))).secondFactorMissing).toBe(true);
     await setUp(ann);
     await putToSleep(ann.tokenId);
-    expect([await ann.check(), await other.check()]).toEqual(["200", MISSING]);
+    expect(await ann.check()).toBe("200");
+    expect(await other.check()).toBe(MISSING);
     expect(await ok(ann.get("/account"))).not.toHaveProperty("secondFactorMissing");
   });
 
-  test("brings its imported password under both names before it has one, and not after", async () => {
+  test("can sync its imported password for email and username, but only until it has a second factor", async () => {
     const ann = await bringUser(site.with(MOVING), { username: "both" });
     const hashes = { passwordHash: HASH, usernamePasswordHash: NEW_HASH };
     await ok(tryTyped(ann));
@@ -65,59 +67,64 @@ describe("an account with no second factor", () => {
     expect((await other.post("/password/sync", hashes)).outcome).toBe(MISSING);
   });
 
-  test("first proves its address, and may correct it", async () => {
+  test("must verify its email address first, and may correct that address", async () => {
     const ann = await signUp(site, { verified: false });
     expect((await ann.post("/totp/setup")).outcome).toBe("403 email_unverified");
     await ok(ann.post("/email/resend"));
     const { secondFactorMissing } = await ok(ann.post("/email/change/confirm", await askToMove(ann, newAddress())));
-    expect([secondFactorMissing, await ann.check()]).toEqual([true, MISSING]);
+    expect(secondFactorMissing).toBe(true);
+    expect(await ann.check()).toBe(MISSING);
   });
 
-  test.each(["app", "passkey"])("gets no %s from a sign-in that another has overtaken", async (kind) => {
-    const ann = await signUp(site);
-    const thief = await signInAgain(ann);
-    const app = new TOTP(await ok(thief.post("/totp/setup")));
-    const { options, ...ref } = await ok(thief.post("/passkeys/register/options"));
-    const credential = await (await newPasskey(site.url)).create(options);
-    const look = holdNextAnswer(QUERY.readSecondFactors);
-    const late =
-      kind === "app"
-        ? thief.post("/totp/enable", { code: app.generate() })
-        : thief.post("/passkeys/register", { ...ref, credential });
-    await look.reached();
-    await addPasskey(ann);
-    look.release();
-    expect([(await late).outcome, await thief.check()]).toEqual([MISSING, MISSING]);
-  });
+  test.each(["app", "passkey"])(
+    "cannot add a factor (%s) from one session if another session adds one first",
+    async (kind) => {
+      const ann = await signUp(site);
+      const thief = await signInAgain(ann);
+      const app = new TOTP(await ok(thief.post("/totp/setup")));
+      const { options, ...ref } = await ok(thief.post("/passkeys/register/options"));
+      const credential = await (await newPasskey(site.url)).create(options);
+      const factorsRead = holdNextAnswer(QUERY.readSecondFactors);
+      const late =
+        kind === "app"
+          ? thief.post("/totp/enable", { code: app.generate() })
+          : thief.post("/passkeys/register", { ...ref, credential });
+      await factorsRead.reached();
+      await addPasskey(ann);
+      factorsRead.release();
+      expect((await late).outcome).toBe(MISSING);
+      expect(await thief.check()).toBe(MISSING);
+    },
+  );
 });
 
 describe("an account with a passkey", () => {
-  test("opens to that passkey, and to no password, link, reset or provider", async () => {
+  test("gets full access with that passkey, but not with a password, link, reset or provider", async () => {
     const acme = await mockProvider({ options: { trustEmail: true } });
     const ann = await signUp(site.with(acme.variables));
     const passkey = await addPasskey(ann);
-    const ways = [
+    const signInMethods = [
       (browser) => browser.post("/login", { email: ann.email, passwordHash: HASH }),
       async (browser) => browser.post("/magic-link/confirm", await askForLink(ann, "magic-link")),
       async (browser) =>
         browser.post("/password/reset", { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH }),
       (browser) => signInThrough(browser, acme, { sub: ann.uid, email: ann.email, email_verified: true }),
     ];
-    for (const enter of ways) {
+    for (const signIn of signInMethods) {
       const browser = ann.site.browser();
-      expect((await ok(enter(browser))).secondFactorMissing).toBe(true);
-      const tries = [
+      expect((await ok(signIn(browser))).secondFactorMissing).toBe(true);
+      const requests = [
         browser.get("/session"),
         browser.post("/totp/setup"),
         browser.post("/openid/acme/start", { link: true }),
       ];
-      expect(await tally(tries)).toEqual({ [MISSING]: 3 });
+      expect(await tally(requests)).toEqual({ [MISSING]: 3 });
       await ok(tryPasskey(browser, passkey));
       expect(await browser.check()).toBe("200");
     }
   });
 
-  test("gets no provider from someone who has only its mailbox, unlike one with no factor", async () => {
+  test("is not linked to a provider by email address alone, unlike an account with no second factor", async () => {
     const acme = await mockProvider({ options: { trustEmail: true } });
     const [ann, bob] = [await signUp(site.with(acme.variables)), await signUp(site.with(acme.variables))];
     await addPasskey(ann);
@@ -131,20 +138,20 @@ describe("an account with a passkey", () => {
     expect(linked).toEqual([0, 1]);
   });
 
-  test("keeps its imported password from someone who has only that, unlike one with no factor", async () => {
-    const moving = site.with(MOVING);
-    const [ann, bob] = [await bringUser(moving), await bringUser(moving)];
+  test("does not let the imported password alone replace its hash, unlike an account with no second factor", async () => {
+    const importSite = site.with(MOVING);
+    const [ann, bob] = [await bringUser(importSite), await bringUser(importSite)];
     await ok(ann.post("/magic-link/confirm", await askForLink(ann, "magic-link")));
     await addPasskey(ann);
     const replaced = [];
     for (const { email } of [ann, bob]) {
-      await ok(moving.browser().post("/login", { email, password: OLD_PASSWORD, passwordHash: NEW_HASH }));
-      replaced.push((await tryLogin(moving, email, NEW_HASH)).status === 200);
+      await ok(importSite.browser().post("/login", { email, password: OLD_PASSWORD, passwordHash: NEW_HASH }));
+      replaced.push((await tryLogin(importSite, email, NEW_HASH)).status === 200);
     }
     expect(replaced).toEqual([false, true]);
   });
 
-  test("may set an app up while passkeys are off", async () => {
+  test("may set up an authenticator app while passkeys are disabled", async () => {
     const ann = await signUp(site);
     await addPasskey(ann);
     const later = await signInAgain({ ...ann, site: site.with({ PASSKEYS_ENABLED: "false" }) });
@@ -153,16 +160,16 @@ describe("an account with a passkey", () => {
   });
 });
 
-describe("a sign-in", () => {
+describe("a session", () => {
   test("records its factors while none are required, and keeps them when it is reissued", async () => {
     const ann = await signUp(lax);
     const passkey = await addPasskey(ann);
     const { nextCode, recoveryCodes } = await enrolTotp(ann);
     const browsers = [
       ann,
-      await withPasskey(passkey),
-      await withCode(ann, recoveryCodes[0]),
-      await withCode(ann, nextCode()),
+      await signInWithPasskey(passkey),
+      await signInWithCode(ann, recoveryCodes[0]),
+      await signInWithCode(ann, nextCode()),
     ];
     expect(await Promise.all(browsers.map((browser) => browser.copy(site).check()))).toEqual([
       MISSING,
@@ -174,14 +181,17 @@ describe("a sign-in", () => {
     expect(await browsers[3].copy(site).check()).toBe("200");
   });
 
-  test("that an earlier release stored had two factors only if it came by passkey", async () => {
+  test("stored by an earlier release counts as two factors only if it was created with a passkey", async () => {
     const ann = await signUp(lax);
-    const browsers = [await withPasskey(await addPasskey(ann)), await withCode(ann, (await enrolTotp(ann)).nextCode())];
+    const browsers = [
+      await signInWithPasskey(await addPasskey(ann)),
+      await signInWithCode(ann, (await enrolTotp(ann)).nextCode()),
+    ];
     for (const { tokenId } of browsers) {
       const stub = env.AUTH_TOKENS.get(env.AUTH_TOKENS.idFromString(tokenId));
       await runInDurableObject(stub, (token) => {
-        const { twoFactors: _, ...released } = token.record;
-        return token.create(released);
+        const { twoFactors: _, ...oldRecord } = token.record;
+        return token.create(oldRecord);
       });
     }
     expect(await Promise.all(browsers.map((browser) => browser.copy(site).check()))).toEqual(["200", MISSING]);
@@ -214,12 +224,14 @@ describe("a sign-in", () => {
     await enrolTotp(ann);
     await Promise.all([ann.check(), other.check()]);
     const calls = countD1();
-    expect([await ann.check(), await other.check(), calls.length]).toEqual(["200", MISSING, 0]);
+    expect(await ann.check()).toBe("200");
+    expect(await other.check()).toBe(MISSING);
+    expect(calls).toHaveLength(0);
   });
 });
 
 test.each(["user", "full", "fresh"])(
-  "at level %s, an app's backend gets a released reason, a detail and no user",
+  "at level %s, an app's backend gets the reason notfound, a detail and no user",
   async (level) => {
     const [{ cookie, key }, unverified] = [await signUp(site), await signUp(site, { verified: false })];
     const binding = new Splitkey(createExecutionContext(), site.env);

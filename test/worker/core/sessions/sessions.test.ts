@@ -51,37 +51,39 @@ describe("signing in", () => {
     expect(await browser.check()).toBe("200");
   });
 
-  test("a wrong password and an unknown address get the same reply", async () => {
+  test("a wrong password and an unknown email address get the same reply", async () => {
     const { email } = await signUp(site);
     const [wrong, unknown] = [await tryLogin(site, email, WRONG_HASH), await tryLogin(site, newAddress())];
     expect(wrong.outcome).toBe("401 invalid_credentials");
-    expect([unknown.text, [...unknown.headers]]).toEqual([wrong.text, [...wrong.headers]]);
+    expect(unknown.text).toEqual(wrong.text);
+    expect([...unknown.headers]).toEqual([...wrong.headers]);
   });
 
-  test("ends the token that the browser held before, even another user's and without its key", async () => {
+  test("revokes the browser's previous session, even if it is another user's and its key is missing", async () => {
     const [ann, bob] = [await signUp(site), await signUp(site)];
     const before = ann.copy();
     ann.key = undefined;
     await ok(ann.post("/login", { email: bob.email, passwordHash: HASH }));
-    expect([await before.check(), await ann.check()]).toEqual(["401 unauthenticated", "200"]);
+    expect(await before.check()).toBe("401 unauthenticated");
+    expect(await ann.check()).toBe("200");
     expect(await storedIn(before.tokenId)).toEqual(GONE);
   });
 
-  test("records when and from where, and later use", async () => {
+  test("records the time and IP address, and later use of the session", async () => {
     const ann = await signInAgain(await signUp(site), {}, { ip: "192.0.2.7" });
-    const read = async () => (await ok(site.operator().get(`/admin/users/${ann.uid}`))).user;
-    const before = await read();
+    const readUser = async () => (await ok(site.operator().get(`/admin/users/${ann.uid}`))).user;
+    const before = await readUser();
     expect(before).toMatchObject({ lastLoginIp: "192.0.2.7", lastUsedAt: before.lastLoginAt });
     passTime(HOUR);
     await ann.check();
-    const after = await read();
+    const after = await readUser();
     expect(after.lastLoginAt).toBe(before.lastLoginAt);
     expect(Date.parse(after.lastUsedAt) - Date.parse(before.lastUsedAt)).toBeGreaterThanOrEqual(HOUR * 1000);
   });
 });
 
-describe("the check", () => {
-  test("refuses half a sign-in, and another sign-in's key", async () => {
+describe("the session check", () => {
+  test("rejects a cookie without its key, a key without its cookie, and another session's key", async () => {
     const ann = await signUp(site);
     const other = await signInAgain(ann);
     for (const headers of [{ Cookie: undefined }, { "X-Signin-Key": undefined }, { "X-Signin-Key": other.key }]) {
@@ -91,19 +93,19 @@ describe("the check", () => {
   });
 
   test.each(["abc", "0".repeat(64), "", ".", "%", `${env.OPENID_TOKENS.newUniqueId()}`])(
-    "refuses the cookie %j with 401",
+    "rejects the cookie %j with 401",
     async (sid) => {
       expect(await site.browser({ cookies: [["__Host-splitkey", sid]], key: "k" }).check()).toBe("401 unauthenticated");
     },
   );
 
-  test("asking about a dead id stores nothing", async () => {
+  test("stores nothing for an unknown token id", async () => {
     const id = `${env.AUTH_TOKENS.newUniqueId()}`;
     expect(await site.browser({ cookies: [["__Host-splitkey", id]], key: "k" }).check()).toBe("401 unauthenticated");
     expect(await storedIn(id)).toEqual(GONE);
   });
 
-  test("a flood of wrong keys is one key_mismatch event", async () => {
+  test("records many wrong keys as one key_mismatch event", async () => {
     const ann = await signUp(site);
     const guesses = times(20, (n) => ann.get("/session", { headers: { "X-Signin-Key": `guess ${n}` } }));
     expect(await tally(guesses)).toEqual({ "401 unauthenticated": 20 });
@@ -112,7 +114,7 @@ describe("the check", () => {
 });
 
 describe("expiry", () => {
-  test("a token whose time is up is refused before its alarm has run, and the alarm empties it", async () => {
+  test("an expired token is rejected before its alarm has run, and the alarm deletes its storage", async () => {
     const ann = await signUp(site);
     passTime(DAY + 1);
     expect(await ann.check()).toBe("401 unauthenticated");
@@ -121,14 +123,14 @@ describe("expiry", () => {
     expect(await storedIn(ann.tokenId)).toEqual(GONE);
   });
 
-  test("a lease does not carry a token past its expiry", async () => {
+  test("the in-memory cache does not keep a token valid after it expires", async () => {
     const ann = await signUp(site.with({ SESSION_MAX_SECONDS: "200", USER_LEASE_SECONDS: "300" }));
     expect(await ann.check()).toBe("200");
     passTime(201);
     expect(await ann.check()).toBe("401 unauthenticated");
   });
 
-  test("use extends a sign-in, the alarm re-arms, and the absolute limit ends it", async () => {
+  test("use extends a session and its alarm, until the absolute limit ends it", async () => {
     const ann = await signUp(site.with({ SESSION_MAX_SECONDS: `${2 * DAY}` }));
     for (const _ of [1, 2]) {
       passTime(20 * HOUR);
@@ -158,16 +160,19 @@ describe("expiry", () => {
     passTime(13 * DAY);
     expect(await used.check()).toBe("200");
     passTime(2 * DAY);
-    expect([await used.check(), await unused.check()]).toEqual(["200", "401 unauthenticated"]);
+    expect(await used.check()).toBe("200");
+    expect(await unused.check()).toBe("401 unauthenticated");
   });
 });
 
 describe("signing out", () => {
-  test("deletes the token and clears the cookie, and a second time is redundant", async () => {
+  test("deletes the token and clears the cookie, and a second sign-out is logged as redundant", async () => {
     const ann = await signUp(site);
     const [thief, other] = [ann.copy(), await signInAgain(ann)];
     await ok(ann.post("/logout"));
-    expect([ann.sid, await thief.check(), await other.check()]).toEqual([undefined, "401 unauthenticated", "200"]);
+    expect(ann.sid).toBeUndefined();
+    expect(await thief.check()).toBe("401 unauthenticated");
+    expect(await other.check()).toBe("200");
     expect(await storedIn(thief.tokenId)).toEqual(GONE);
     expect(await eventsOf(ann)).toContain("logout");
     await ok(thief.post("/logout"));
@@ -178,25 +183,24 @@ describe("signing out", () => {
     const ann = await signUp(site);
     const keyless = Object.assign(ann.copy(), { key: "wrong" });
     await ok(keyless.post("/logout"));
-    expect([keyless.sid, await ann.check()]).toEqual([undefined, "200"]);
+    expect(keyless.sid).toBeUndefined();
+    expect(await ann.check()).toBe("200");
   });
 
-  test("everywhere ends each of that user's sign-ins, and nobody else's", async () => {
+  test("everywhere revokes all of that user's sessions, and nobody else's", async () => {
     const [ann, bob] = [await signUp(site), await signUp(site)];
-    const all = [ann.copy(), await signInAgain(ann)];
+    const browsers = [ann.copy(), await signInAgain(ann)];
     await ok(ann.post("/logout/everywhere"));
-    for (const browser of all) expect(await storedIn(browser.tokenId)).toEqual(GONE);
-    expect([await all[0].check(), await all[1].check(), await bob.check()]).toEqual([
-      "401 unauthenticated",
-      "401 unauthenticated",
-      "200",
-    ]);
+    for (const browser of browsers) expect(await storedIn(browser.tokenId)).toEqual(GONE);
+    expect(await browsers[0].check()).toBe("401 unauthenticated");
+    expect(await browsers[1].check()).toBe("401 unauthenticated");
+    expect(await bob.check()).toBe("200");
     expect(await eventsOf(ann)).toContain("logout_everywhere");
   });
 });
 
-describe("the list of sign-ins", () => {
-  test("shows device, address and last use, and ends one by its handle", async () => {
+describe("the list of sessions", () => {
+  test("shows device, IP address and last use, and a session can be revoked by its public id", async () => {
     const ann = await signUp(site);
     const laptop = await signInAgain(ann, {}, { ip: "192.0.2.9", headers: { "User-Agent": FIREFOX } });
     const { sessions } = await ok(ann.get("/sessions"));
@@ -216,35 +220,36 @@ describe("the list of sign-ins", () => {
     expect((await ok(ann.get("/sessions"))).sessions).toHaveLength(1);
   });
 
-  test("another user's handle is not found", async () => {
+  test("another user's public session id is not found", async () => {
     const [ann, bob] = [await signUp(site), await signInAgain(await signUp(site))];
     expect((await ann.delete(`/sessions/${bob.handle}`)).outcome).toBe("404 not_found");
     expect(await bob.check()).toBe("200");
   });
 
-  test("past MAX_SESSIONS, the least recently used goes", async () => {
+  test("over MAX_SESSIONS, the least recently used session is revoked", async () => {
     const first = await signUp(site.with({ MAX_SESSIONS: "2" }));
     const second = await signInAgain(first);
     await second.check();
     passTime(HOUR);
     await first.check();
     const third = await signInAgain(first);
-    expect([await first.check(), await second.check(), await third.check()]).toEqual([
-      "200",
-      "401 unauthenticated",
-      "200",
-    ]);
+    expect(await first.check()).toBe("200");
+    expect(await second.check()).toBe("401 unauthenticated");
+    expect(await third.check()).toBe("200");
   });
 
-  test("those that the cap has ended leave the index, so that later sign-ins do not call them again", async () => {
+  test("sessions revoked by MAX_SESSIONS lose their rows, so later sign-ins do not call their tokens again", async () => {
     const ann = await signUp(site.with({ MAX_SESSIONS: "1" }));
     for (const _ of [1, 2, 3]) await signInAgain(ann);
     await expect.poll(() => query("SELECT revoked FROM signins WHERE uid = ?", ann.uid)).toEqual([{ revoked: 0 }]);
   });
 
-  test("with MAX_SESSIONS at 1, one of many sign-ins at once is left", async () => {
+  test("with MAX_SESSIONS=1, concurrent sign-ins leave exactly one session", async () => {
     const ann = await signUp(site.with({ MAX_SESSIONS: "1" }));
-    const all = [ann, ...(await Promise.all(times(5, () => signInAgain(ann))))];
-    expect(await tally(all.map((browser) => browser.get("/session")))).toEqual({ 200: 1, "401 unauthenticated": 5 });
+    const browsers = [ann, ...(await Promise.all(times(5, () => signInAgain(ann))))];
+    expect(await tally(browsers.map((browser) => browser.get("/session")))).toEqual({
+      200: 1,
+      "401 unauthenticated": 5,
+    });
   });
 });

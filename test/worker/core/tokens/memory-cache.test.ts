@@ -6,22 +6,22 @@ import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 import { putToSleep, query, storedIn } from "../../support/storage.ts";
 
-/** So long that no lease lapses by itself during a test. */
-const LEASE = 300;
-const site = openSite({ USER_LEASE_SECONDS: `${LEASE}` });
+/** Long enough that the in-memory cache never expires by itself during a test. */
+const MEMORY_CACHE_SECONDS = 300;
+const site = openSite({ USER_LEASE_SECONDS: `${MEMORY_CACHE_SECONDS}` });
 
-test("a burst of checks reads D1 once, and once more after the lease", async () => {
+test("a burst of checks reads D1 once, and once more after the in-memory cache expires", async () => {
   const ann = await signUp(site);
   const calls = countD1();
   await Promise.all(times(10, () => ok(ann.get("/session"))));
   await ok(ann.get("/session"));
   expect(calls).toHaveLength(1);
-  passTime(LEASE);
+  passTime(MEMORY_CACHE_SECONDS);
   await ok(ann.get("/session"));
   expect(calls.filter(([{ text }]) => QUERY.readUserForCheck.test(text))).toHaveLength(2);
 });
 
-test("a lease of 0 reads D1 on every check", async () => {
+test("with USER_LEASE_SECONDS=0, every check reads D1", async () => {
   const ann = await signUp(site.with({ USER_LEASE_SECONDS: "0" }));
   const calls = countD1();
   for (const _ of [1, 2, 3]) await ok(ann.get("/session"));
@@ -34,15 +34,15 @@ test.each([
   ["UPDATE users SET email_verified = 0 WHERE uid = ?", "403 email_unverified"],
   ["DELETE FROM signins WHERE uid = ?", "401 unauthenticated"],
   ["DELETE FROM users WHERE uid = ?", "401 unauthenticated"],
-])("the direct edit %j shows within the lease", async (edit, outcome) => {
+])("the direct edit %j takes effect when the in-memory cache expires", async (edit, outcome) => {
   const ann = await signUp(site);
   await ann.check();
   await query(edit, ann.uid);
-  passTime(LEASE);
+  passTime(MEMORY_CACHE_SECONDS);
   expect(await ann.check()).toBe(outcome);
 });
 
-test("if a token cannot be told, the revocation waits out its lease before it answers", async () => {
+test("if a token is unreachable, a revocation waits for its in-memory cache to expire before it answers", async () => {
   const ann = await signUp(site);
   await ann.check();
   vi.spyOn(scheduler, "wait").mockImplementation(async (ms) => passTime(ms / 1000));
@@ -53,11 +53,15 @@ test("if a token cannot be told, the revocation waits out its lease before it an
 test.each([
   [{}, 1],
   [{ USER_COPY_SECONDS: "3600" }, 0],
-])("a lease that is set stores no copy, unless that is set too: %j", async (variables, reads) => {
-  const ann = await signUp(site.with(variables));
-  await ann.check();
-  expect(JSON.stringify(await storedIn(ann.tokenId)).includes(ann.email)).toBe(reads === 0);
-  await putToSleep(ann.tokenId);
-  const calls = countD1();
-  expect([await ann.check(), calls.length]).toEqual(["200", reads]);
-});
+])(
+  "setting USER_LEASE_SECONDS disables the stored cache, unless USER_COPY_SECONDS is set too: %j",
+  async (variables, reads) => {
+    const ann = await signUp(site.with(variables));
+    await ann.check();
+    expect(JSON.stringify(await storedIn(ann.tokenId)).includes(ann.email)).toBe(reads === 0);
+    await putToSleep(ann.tokenId);
+    const calls = countD1();
+    expect(await ann.check()).toBe("200");
+    expect(calls).toHaveLength(reads);
+  },
+);

@@ -1,3 +1,4 @@
+import { runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { describe, expect, test, vi } from "vitest";
 import { CACHE_VERSION } from "../../../../src/worker/core/tokens/user-cache.ts";
@@ -9,11 +10,11 @@ import { openSite } from "../../support/site.ts";
 import { putToSleep, query, storedIn } from "../../support/storage.ts";
 
 const site = openSite();
-const recordOf = async ({ tokenId }) => (await storedIn(tokenId)).records[0];
-const rowOf = async ({ tokenId }) => (await query("SELECT * FROM signins WHERE token_id = ?", tokenId))[0];
-const suspendByHand = ({ uid }) => query("UPDATE users SET suspended = 1 WHERE uid = ?", uid);
+const storedRecord = async ({ tokenId }) => (await storedIn(tokenId)).records[0];
+const sessionRow = async ({ tokenId }) => (await query("SELECT * FROM signins WHERE token_id = ?", tokenId))[0];
+const suspendInD1 = ({ uid }) => query("UPDATE users SET suspended = 1 WHERE uid = ?", uid);
 
-/** A check after a pause that the token sleeps through. Eviction waits for what the check left running. */
+/** Moves the clock, runs a check and evicts the token. Eviction waits for the check's background work. */
 async function checkAfter(seconds, person) {
   passTime(seconds);
   const outcome = await person.check();
@@ -26,7 +27,7 @@ function takeD1Down() {
   return interceptD1(() => Promise.reject(new Error("D1 is down.")));
 }
 
-test("no hour of ordinary use costs more than two calls to D1", async () => {
+test("ordinary use costs at most two D1 calls in any hour", async () => {
   const ann = await signUp(site);
   const calls = countD1();
   const totals = [0];
@@ -38,23 +39,23 @@ test("no hour of ordinary use costs more than two calls to D1", async () => {
 });
 
 test.each([[{}], [{ SESSION_IDLE_SECONDS: "900" }]])(
-  "while D1 is down, people stay signed in for as long as their copy lasts: %j",
+  "while D1 is down, users stay signed in until the stored cache expires: %j",
   async (variables) => {
     const ann = await signUp(site.with(variables));
     await checkAfter(0, ann);
-    const mend = takeD1Down();
+    const restoreD1 = takeD1Down();
     const outcomes = [];
     for (let step = 0; step < 6; step++) outcomes.push(await checkAfter(10 * MINUTE, ann));
     expect(outcomes).toEqual([...times(5, () => "200"), "503 unavailable"]);
-    mend();
+    restoreD1();
     expect(await ann.check()).toBe("200");
   },
 );
 
-test("a copy serves 1,000 checks in one waking", async () => {
+test("a token that stays in memory reads D1 again after 1,000 checks", async () => {
   const ann = await signUp(site);
   await checkAfter(0, ann);
-  await suspendByHand(ann);
+  await suspendInD1(ann);
   for (let round = 0; round < 10; round++)
     expect(await tally(times(100, () => ann.get("/session")))).toEqual({ 200: 100 });
   expect(await ann.check()).toBe("403 account_suspended");
@@ -63,71 +64,86 @@ test("a copy serves 1,000 checks in one waking", async () => {
 test("checks with a wrong key count towards those 1,000", async () => {
   const ann = await signUp(site);
   await checkAfter(0, ann);
-  await suspendByHand(ann);
+  await suspendInD1(ann);
   const token = env.AUTH_TOKENS.get(env.AUTH_TOKENS.idFromString(ann.tokenId));
   await Promise.all(times(1000, () => token.check("wrong", 10_000, 3_600_000)));
   expect(await ann.check()).toBe("403 account_suspended");
 });
 
-describe("an edit by hand shows", () => {
+describe("a direct edit in D1 takes effect", () => {
   test.each([
-    ["once the copy has lapsed", "3600", "3600", HOUR],
-    ["sooner once the setting is lowered", "3600", "60", MINUTE],
-    ["after one lease once copies are off", "3600", "0", 10],
-    ["no later once the setting is raised", "60", "3600", MINUTE],
+    ["when the stored cache expires", "3600", "3600", HOUR],
+    ["sooner if USER_COPY_SECONDS is lowered", "3600", "60", MINUTE],
+    ["when the in-memory cache expires, if the stored cache is disabled", "3600", "0", 10],
+    ["no later if USER_COPY_SECONDS is raised", "60", "3600", MINUTE],
   ])("%s", async (_, before, after, seconds) => {
     const ann = await signUp(site.with({ USER_COPY_SECONDS: before }));
     await checkAfter(0, ann);
-    await suspendByHand(ann);
+    await suspendInD1(ann);
     const later = ann.copy(site.with({ USER_COPY_SECONDS: after }));
-    expect([await checkAfter(seconds - 9, later), await checkAfter(9, later)]).toEqual([
-      "200",
-      "403 account_suspended",
-    ]);
+    expect(await checkAfter(seconds - 9, later)).toBe("200");
+    expect(await checkAfter(9, later)).toBe("403 account_suspended");
   });
 });
 
-test("a copy holds no secret, and a change to what it holds raises COPY_SHAPE", async () => {
+test("the cached user holds no secret, and CACHE_VERSION must be raised when its members change", async () => {
   const ann = await signUp(site);
   await ann.check();
   const members =
     "createdAt email emailVerified externalId hasTotp lastLoginAt locale memberships name roles suspended timezone uid userToken username";
-  expect([
-    CACHE_VERSION,
-    Object.keys((await recordOf(ann)).copy.user)
+  expect(CACHE_VERSION).toBe(3);
+  expect(
+    Object.keys((await storedRecord(ann)).copy.user)
       .sort()
       .join(" "),
-  ]).toEqual([3, members]);
+  ).toEqual(members);
 });
 
-describe("use", () => {
-  test("is written to D1 without the check waiting, and the token never outlasts its row", async () => {
+test("a stored cached user that lacks a feature's part is read from D1 again", async () => {
+  const ann = await signUp(site);
+  await checkAfter(0, ann);
+  const calls = countD1();
+  expect(await checkAfter(0, ann)).toBe("200");
+  expect(calls, "a complete cached user needs no read").toHaveLength(0);
+
+  const record = await storedRecord(ann);
+  expect(record.copy.user).toHaveProperty("memberships");
+  delete record.copy.user.memberships;
+  const token = env.AUTH_TOKENS.get(env.AUTH_TOKENS.idFromString(ann.tokenId));
+  await runInDurableObject(token, (_, { storage }) => storage.kv.put("record", record));
+  await putToSleep(ann.tokenId);
+
+  expect(await checkAfter(0, ann)).toBe("200");
+  expect(calls.filter(([{ text }]) => QUERY.readUserForCheck.test(text))).toHaveLength(1);
+  expect((await storedRecord(ann)).copy.user).toHaveProperty("memberships");
+});
+
+describe("a session's last use", () => {
+  test("is written to D1 in the background, and the token never outlives its row", async () => {
     const ann = await signUp(site);
     passTime(23 * HOUR);
     const write = holdNextAnswer(QUERY.extendTokenRow);
-    const [{ expires_at: before }, { session }] = [await rowOf(ann), await ok(ann.get("/session"))];
+    const [{ expires_at: before }, { session }] = [await sessionRow(ann), await ok(ann.get("/session"))];
     await write.reached();
-    expect((await recordOf(ann)).expiresAt).toBe(before);
+    expect((await storedRecord(ann)).expiresAt).toBe(before);
     write.release();
     await putToSleep(ann.tokenId);
-    const { expiresAt } = await recordOf(ann);
-    expect([Date.parse(session.expiresAt), (await rowOf(ann)).expires_at]).toEqual([
-      expiresAt,
-      expiresAt + HOUR * 1000,
-    ]);
+    const { expiresAt } = await storedRecord(ann);
+    expect(Date.parse(session.expiresAt)).toBe(expiresAt);
+    expect((await sessionRow(ann)).expires_at).toEqual(expiresAt + HOUR * 1000);
   });
 
-  test("that D1 missed is written by a later check", async () => {
+  test("is written by a later check if D1 was down", async () => {
     const ann = await signUp(site);
     await checkAfter(30 * MINUTE, ann);
-    const mend = takeD1Down();
+    const restoreD1 = takeD1Down();
     await checkAfter(40 * MINUTE, ann);
-    mend();
+    restoreD1();
     await checkAfter(1, ann);
     expect(await checkAfter(DAY - MINUTE, ann)).toBe("200");
   });
 
-  test("that only the token knows shows in the list, which leaves out an expired sign-in", async () => {
+  test("is listed even if only the token knows it, and an expired session is not listed", async () => {
     const ann = await signUp(site.with({ SESSION_IDLE_SECONDS: "1200" }));
     await signInAgain(ann);
     await checkAfter(11 * MINUTE, ann);
@@ -137,11 +153,12 @@ describe("use", () => {
     expect((await ok(ann.get("/sessions"))).sessions).toEqual([expect.objectContaining({ ...session, lastUsedAt })]);
   });
 
-  test("that only the token knows saves it from MAX_SESSIONS", async () => {
+  test("protects the session from MAX_SESSIONS even if only the token knows it", async () => {
     const ann = await signUp(site.with({ MAX_SESSIONS: "2" }));
     const unused = await signInAgain(ann);
     await checkAfter(6 * MINUTE, ann);
     await signInAgain(ann);
-    expect([await ann.check(), await unused.check()]).toEqual(["200", "401 unauthenticated"]);
+    expect(await ann.check()).toBe("200");
+    expect(await unused.check()).toBe("401 unauthenticated");
   });
 });

@@ -29,28 +29,29 @@ import { openSite } from "../../support/site.ts";
 import { GONE, putToSleep, query, storedIn } from "../../support/storage.ts";
 
 const site = openSite();
-const REFUSED = /^40[13] /;
+const REJECTED = /^40[13] /;
 const isCommit = (what) => QUERY.commitChange.test(what);
-const suspend = (through, { uid }) => through.operator().post(`/admin/users/${uid}/suspend`);
+const suspend = (worker, { uid }) => worker.operator().post(`/admin/users/${uid}/suspend`);
 
 beforeEach(() => void vi.spyOn(console, "error").mockReturnValue());
 
-/** Another sign-in, asleep with a copy. */
-async function sleeperOf(ann) {
+/** Creates another session whose token has a stored cache and has been evicted from memory. */
+async function newEvictedSession(ann) {
   const other = await signInAgain(ann);
   await ok(other.get("/session"));
   await putToSleep(other.tokenId);
   return other;
 }
 
-/** A Worker that runs `work` once the tokens have dropped their copies, just before it commits. */
-const pausing = (work) => through(site, async (what, run) => (isCommit(what) ? work().then(() => run()) : run()));
+/** A Worker that runs `work` after the tokens have cleared their caches, just before it commits. */
+const pauseBeforeCommit = (work) =>
+  through(site, async (what, run) => (isCommit(what) ? work().then(() => run()) : run()));
 
-const OF_THE_USER = {
+const USER_REVOCATIONS = {
   "a reset": async (ann) =>
     ann.site.browser().post("/password/reset", { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH }),
   "a password change": (ann) => ann.post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }),
-  "an address change": async (ann) => ann.post("/email/change/confirm", await askToMove(ann, newAddress())),
+  "an email address change": async (ann) => ann.post("/email/change/confirm", await askToMove(ann, newAddress())),
   "signing out everywhere": (ann) => ann.post("/logout/everywhere"),
   deletion: (ann) => ann.delete("/account"),
   suspension: ({ site, uid }) => site.operator().post(`/admin/users/${uid}/suspend`),
@@ -58,17 +59,17 @@ const OF_THE_USER = {
   "the operator's deletion": ({ site, uid }) => site.operator().delete(`/admin/users/${uid}`),
 };
 const REVOCATIONS = {
-  ...OF_THE_USER,
-  "ending each sign-in": async (ann) => {
+  ...USER_REVOCATIONS,
+  "revoking each session": async (ann) => {
     const others = (await ok(ann.get("/sessions"))).sessions.filter(({ current }) => !current);
     for (const { handle } of others) await ok(ann.delete(`/sessions/${handle}`));
     return ann.get("/session");
   },
-  "a sign-in past MAX_SESSIONS": (ann) => tryLogin(ann.site.with({ MAX_SESSIONS: "1" }), ann.email),
+  "a sign-in over MAX_SESSIONS": (ann) => tryLogin(ann.site.with({ MAX_SESSIONS: "1" }), ann.email),
 };
 
 describe.each(Object.entries(REVOCATIONS))("once %s has answered", (_name, revoke) => {
-  test("busy sign-ins are refused on their very next request", async () => {
+  test("busy sessions are rejected on their very next request", async () => {
     const ann = await signUp(site);
     const others = [await signInAgain(ann), await signInAgain(ann)];
     let answered = false;
@@ -79,10 +80,10 @@ describe.each(Object.entries(REVOCATIONS))("once %s has answered", (_name, revok
     });
     await ok(revoke(ann));
     answered = true;
-    for (const outcome of await Promise.all(busy)) expect(outcome).toMatch(/^40[13] /);
+    for (const outcome of await Promise.all(busy)) expect(outcome).toMatch(REJECTED);
   });
 
-  test("a read that was under way is not kept for later checks", async () => {
+  test("a read that was in progress is not cached for later checks", async () => {
     const ann = await signUp(site);
     const other = await signInAgain(ann);
     const read = holdNextAnswer(QUERY.readUserForCheck);
@@ -92,20 +93,21 @@ describe.each(Object.entries(REVOCATIONS))("once %s has answered", (_name, revok
     const during = await other.check();
     read.release();
     await early;
-    expect([during, await other.check()].join()).toMatch(/^40[13] \w+,40[13] \w+$/);
+    expect(during).toMatch(/^40[13] \w+$/);
+    expect(await other.check()).toMatch(/^40[13] \w+$/);
   });
 
-  test("a sleeping sign-in is refused, and stores no copy", async () => {
+  test("an evicted session is rejected, and its stored cache is gone", async () => {
     const ann = await signUp(site);
-    const other = await sleeperOf(ann);
+    const other = await newEvictedSession(ann);
     await ok(revoke(ann));
     expect(JSON.stringify(await storedIn(other.tokenId))).not.toContain(ann.email);
     await putToSleep(other.tokenId);
-    expect(await other.check()).toMatch(REFUSED);
+    expect(await other.check()).toMatch(REJECTED);
   });
 });
 
-test.each(Object.entries(OF_THE_USER))(
+test.each(Object.entries(USER_REVOCATIONS))(
   "a sign-in that checked the old password before %s gets no token",
   async (_, revoke) => {
     const ann = await signUp(site);
@@ -115,11 +117,12 @@ test.each(Object.entries(OF_THE_USER))(
     await read.reached();
     await ok(revoke(ann));
     read.release();
-    expect([(await login).outcome, late.sid]).toEqual(["401 invalid_credentials", undefined]);
+    expect((await login).outcome).toBe("401 invalid_credentials");
+    expect(late.sid).toBeUndefined();
   },
 );
 
-test("a change of profile shows in other sign-ins at once", async () => {
+test("a change of profile shows in other sessions at once", async () => {
   const ann = await signUp(site);
   const other = await signInAgain(ann);
   await other.check();
@@ -144,7 +147,7 @@ test.each([
   ["POST", "/logout"],
   ["POST", "/suspend"],
   ["DELETE", ""],
-])("the operator's %s %s, tried again after it committed and failed, tells the tokens", async (method, path) => {
+])("retrying the operator's %s %s after it committed but failed invalidates the tokens", async (method, path) => {
   const ann = await signUp(site);
   await ann.check();
   const call = () => site.operator().send(method, `/admin/users/${ann.uid}${path}`);
@@ -156,28 +159,28 @@ test.each([
   expect((await call()).outcome).toBe("503 unavailable");
   restore();
   expect((await call()).status).toBeLessThan(500);
-  expect(await ann.check()).toMatch(/^40[13] /);
+  expect(await ann.check()).toMatch(REJECTED);
 });
 
-describe("between the drop and the commit", () => {
-  test("a token answers, and keeps nothing", async () => {
+describe("between clearing the caches and the commit", () => {
+  test("a token answers checks, but caches nothing", async () => {
     const ann = await signUp(site);
-    const signins = [await sleeperOf(ann)];
-    const worker = pausing(async () => {
-      signins.push(await signInAgain(ann));
-      for (const signin of signins) await ok(signin.get("/session"));
+    const sessions = [await newEvictedSession(ann)];
+    const worker = pauseBeforeCommit(async () => {
+      sessions.push(await signInAgain(ann));
+      for (const session of sessions) await ok(session.get("/session"));
     });
-    const dead = through(worker, (what, run) => (signins.length > 1 ? Promise.reject(new Error(what)) : run()));
+    const dead = through(worker, (what, run) => (sessions.length > 1 ? Promise.reject(new Error(what)) : run()));
     expect((await suspend(dead, ann)).status).toBe(503);
-    for (const signin of signins) expect(await signin.check()).toBe("403 account_suspended");
+    for (const session of sessions) expect(await session.check()).toBe("403 account_suspended");
   });
 
-  test("a read that began is shared with no check that comes after the answer", async () => {
+  test("a read that starts is not shared with a check that arrives after the change has answered", async () => {
     const ann = await signUp(site);
-    const other = await sleeperOf(ann);
+    const other = await newEvictedSession(ann);
     const read = holdNextAnswer(QUERY.readUserForCheck);
     const early = Promise.withResolvers();
-    const worker = pausing(async () => {
+    const worker = pauseBeforeCommit(async () => {
       early.resolve(other.check());
       await read.reached();
     });
@@ -185,13 +188,14 @@ describe("between the drop and the commit", () => {
     const late = other.check();
     await storedIn(other.tokenId).then(() => scheduler.wait(50));
     read.release();
-    expect([await early.promise, await late]).toEqual(["200", "403 account_suspended"]);
+    expect(await early.promise).toBe("200");
+    expect(await late).toBe("403 account_suspended");
   });
 
-  test("another change leaves this one's mark standing", async () => {
+  test("another change does not remove this change's marker", async () => {
     const ann = await signUp(site);
-    const other = await sleeperOf(ann);
-    const worker = pausing(async () => {
+    const other = await newEvictedSession(ann);
+    const worker = pauseBeforeCommit(async () => {
       await ok(other.patch("/account", { name: "Mallory" }));
       await ok(other.get("/session"));
     });
@@ -200,21 +204,22 @@ describe("between the drop and the commit", () => {
   });
 
   test.each(["suspension", "the operator's sign-out", "the operator's deletion", "signing out everywhere"])(
-    "the user's own change does not shake off %s, nor make it start again",
+    "the user's own change neither cancels %s nor makes it retry",
     async (name) => {
       const ann = await signUp(site);
       await enrolTotp(ann);
-      const [intruder, commits] = [ann.copy(), []];
-      const worker = pausing(async () => commits.push(1) === 1 && ok(intruder.delete("/totp")));
-      await ok(OF_THE_USER[name](Object.assign(ann, { site: worker })));
-      expect([commits.length, await intruder.check()]).toEqual([1, expect.stringMatching(REFUSED)]);
+      const [attacker, commits] = [ann.copy(), []];
+      const worker = pauseBeforeCommit(async () => commits.push(1) === 1 && ok(attacker.delete("/totp")));
+      await ok(USER_REVOCATIONS[name](Object.assign(ann, { site: worker })));
+      expect(commits).toHaveLength(1);
+      expect(await attacker.check()).toMatch(REJECTED);
     },
   );
 
-  test("a mark that runs out stops the commit", async () => {
+  test("an expired change marker stops the commit", async () => {
     const ann = await signUp(site);
-    const other = await sleeperOf(ann);
-    const worker = pausing(async () => {
+    const other = await newEvictedSession(ann);
+    const worker = pauseBeforeCommit(async () => {
       await query("UPDATE marks SET expires_at = expires_at - 60000 WHERE uid = ?", ann.uid);
       passTime(MINUTE);
       await ok(other.get("/session"));
@@ -224,7 +229,7 @@ describe("between the drop and the commit", () => {
   });
 });
 
-test("the mark of a change that died is pruned once it has run out, and copies are made again", async () => {
+test("a dead Worker's change marker is deleted once it has expired, and caching resumes", async () => {
   const ann = await signUp(site);
   await suspend(dyingAfter(site, 2), ann);
   await site.runSchedule();
@@ -237,32 +242,37 @@ test("the mark of a change that died is pruned once it has run out, and copies a
 });
 
 describe("a token that cannot be reached", () => {
-  async function untold(act = (worker, ann) => worker.operator().post(`/admin/users/${ann.uid}/logout`)) {
+  async function revokeWithUnreachableToken(
+    act = (worker, ann) => worker.operator().post(`/admin/users/${ann.uid}/logout`),
+  ) {
     const ann = await signUp(openSite());
-    const [lost, near] = [await sleeperOf(ann), await sleeperOf(ann)];
-    const worker = cutOffFrom(ann.site, lost.tokenId);
-    expect((await act(worker, ann, lost)).outcome).toBe("503 unavailable");
-    return { ann, lost, near, worker };
+    const [unreachable, reachable] = [await newEvictedSession(ann), await newEvictedSession(ann)];
+    const worker = cutOffFrom(ann.site, unreachable.tokenId);
+    expect((await act(worker, ann, unreachable)).outcome).toBe("503 unavailable");
+    return { ann, unreachable, reachable, worker };
   }
 
-  test("blocks no revocation, and is told as long as its copy may last, past the queue's limit on tries", async () => {
-    const { ann, lost, near, worker } = await untold();
-    expect([await near.check(), await lost.check()]).toEqual(["401 unauthenticated", "200"]);
+  test("blocks no revocation, and invalidation is retried beyond the queue's retry limit while its cache may be valid", async () => {
+    const { ann, unreachable, reachable, worker } = await revokeWithUnreachableToken();
+    expect(await reachable.check()).toBe("401 unauthenticated");
+    expect(await unreachable.check()).toBe("200");
     for (let tries = 0; tries < 10; tries++, passTime(5 * MINUTE)) await worker.deliver();
     expect(ann.site.jobs.map(({ attempts }) => attempts)).toEqual([1]);
     await ann.site.deliver();
-    expect([await lost.check(), ann.site.jobs]).toEqual(["401 unauthenticated", []]);
+    expect(await unreachable.check()).toBe("401 unauthenticated");
+    expect(ann.site.jobs).toEqual([]);
   });
 
-  test("is given up once the longest copy has lapsed", async () => {
-    const { ann, lost, worker } = await untold();
+  test("is no longer retried after the longest possible cache lifetime", async () => {
+    const { ann, unreachable, worker } = await revokeWithUnreachableToken();
     passTime(DAY + MINUTE);
     await worker.deliver();
-    expect([ann.site.jobs, await lost.check()]).toEqual([[], "401 unauthenticated"]);
+    expect(ann.site.jobs).toEqual([]);
+    expect(await unreachable.check()).toBe("401 unauthenticated");
   });
 
-  test("is told by the schedule if the Worker died at the commit", async () => {
-    const { ann, lost } = await untold((worker, ann) => {
+  test("is invalidated by the cron trigger if the Worker died right after the commit", async () => {
+    const { ann, unreachable } = await revokeWithUnreachableToken((worker, ann) => {
       let isDead = false;
       const dying = through(worker, async (what, run) => {
         if (isDead) throw new Error("The Worker is dead.");
@@ -274,50 +284,51 @@ describe("a token that cannot be reached", () => {
     passTime(2 * MINUTE);
     await ann.site.runSchedule();
     await ann.site.deliver();
-    expect(await lost.check()).toBe("403 account_suspended");
+    expect(await unreachable.check()).toBe("403 account_suspended");
   });
 
   test.each([
     ["POST", "/logout"],
     ["POST", "/suspend"],
     ["DELETE", ""],
-  ])("keeps its row, so the operator's %s %s succeeds only once it is told", async (method, path) => {
+  ])("keeps its row, so the operator's %s %s succeeds only once the token is invalidated", async (method, path) => {
     const act = (worker, { uid }) => worker.operator().send(method, `/admin/users/${uid}${path}`);
-    const { ann, lost, worker } = await untold(act);
+    const { ann, unreachable, worker } = await revokeWithUnreachableToken(act);
     passTime(50 * MINUTE);
     await worker.runSchedule();
     expect((await act(worker, ann)).status).toBe(503);
     expect((await act(ann.site, ann)).status).toBeLessThan(500);
-    expect(await lost.check()).toMatch(REFUSED);
+    expect(await unreachable.check()).toMatch(REJECTED);
   });
 
-  test("is not reported as ended by a second try either", async () => {
-    const end = (worker, ann, { handle }) => ann.copy(worker).delete(`/sessions/${handle}`);
-    const { ann, lost, worker } = await untold(end);
-    expect([(await end(worker, ann, lost)).status, (await end(ann.site, ann, lost)).status]).toEqual([503, 404]);
-    expect(await lost.check()).toBe("401 unauthenticated");
+  test("is not reported as revoked by a second attempt either", async () => {
+    const revokeSession = (worker, ann, { handle }) => ann.copy(worker).delete(`/sessions/${handle}`);
+    const { ann, unreachable, worker } = await revokeWithUnreachableToken(revokeSession);
+    expect((await revokeSession(worker, ann, unreachable)).status).toBe(503);
+    expect((await revokeSession(ann.site, ann, unreachable)).status).toBe(404);
+    expect(await unreachable.check()).toBe("401 unauthenticated");
   });
 
-  test("keeps nobody from signing in, by password or recovery code", async () => {
+  test("does not prevent signing in with a password and a recovery code", async () => {
     const ann = await signUp(site);
-    const worker = cutOffFrom(site, (await sleeperOf(ann)).tokenId);
+    const worker = cutOffFrom(site, (await newEvictedSession(ann)).tokenId);
     const { recoveryCodes } = await enrolTotp(ann);
     const { challenge } = (await tryLogin(worker, ann.email)).json;
     await ok(worker.browser().post("/second-factor", { ...challenge, code: recoveryCodes[0] }));
   });
 
-  test("is still told if copies were off at the time, and are switched on again", async () => {
+  test("is still invalidated if the stored cache was disabled at the time and is enabled again", async () => {
     const ann = await signUp(openSite());
-    const lost = await sleeperOf(ann);
-    const worker = cutOffFrom(ann.site.with({ USER_LEASE_SECONDS: "0" }), lost.tokenId);
+    const unreachable = await newEvictedSession(ann);
+    const worker = cutOffFrom(ann.site.with({ USER_LEASE_SECONDS: "0" }), unreachable.tokenId);
     await ok(worker.operator().post(`/admin/users/${ann.uid}/logout`));
     passTime(5 * MINUTE);
     await worker.deliver();
     await ann.site.deliver();
-    expect(await lost.check()).toBe("401 unauthenticated");
+    expect(await unreachable.check()).toBe("401 unauthenticated");
   });
 
-  test("still counts towards MAX_SESSIONS, and a sign-in that fails for it does not", async () => {
+  test("still counts towards MAX_SESSIONS, but a sign-in that fails because of it does not", async () => {
     const single = openSite({ MAX_SESSIONS: "1" });
     const ann = await signUp(single);
     await ann.check();
@@ -330,16 +341,17 @@ describe("a token that cannot be reached", () => {
   test("does not keep a reset from lifting the limit on wrong passwords", async () => {
     const ann = await signUp(site.with({ WRONG_PASSWORDS_PER_NETWORK: "1" }));
     const login = (passwordHash) => ann.post("/login", { email: ann.email, passwordHash });
-    expect([(await login(NEW_HASH)).status, (await login(HASH)).status]).toEqual([401, 429]);
+    expect((await login(NEW_HASH)).status).toBe(401);
+    expect((await login(HASH)).status).toBe(429);
     const reset = { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH };
     expect((await cutOffFrom(ann.site, ann.tokenId).browser().post("/password/reset", reset)).status).toBe(503);
     await ok(login(NEW_HASH));
   });
 
-  test("costs nobody their recovery codes, their passkey or the mail to a new address", async () => {
+  test("does not prevent getting recovery codes, adding a passkey or requesting an email change", async () => {
     const ann = await signUp(site);
-    const lost = await sleeperOf(ann);
-    const cutOff = Object.assign(ann, { site: cutOffFrom(site, lost.tokenId) });
+    const unreachable = await newEvictedSession(ann);
+    const cutOff = Object.assign(ann, { site: cutOffFrom(site, unreachable.tokenId) });
     await addPasskey(cutOff);
     expect(await askToMove(cutOff, newAddress())).toHaveProperty("key");
     expect((await enrolTotp(cutOff)).recoveryCodes).toHaveLength(10);
@@ -356,7 +368,7 @@ describe("a token that cannot be reached", () => {
   });
 });
 
-/** Rows without objects, up to the largest MAX_SESSIONS. */
+/** Adds session rows that have no Durable Object, up to 500, which is the largest MAX_SESSIONS. */
 async function fillTo500({ uid }) {
   const ids = Array.from({ length: 499 }, () => `${env.AUTH_TOKENS.newUniqueId()}`);
   await query(
@@ -369,7 +381,7 @@ async function fillTo500({ uid }) {
   return ids;
 }
 
-test("a user with 500 sign-ins can sign in within one request's 1,000 calls after MAX_SESSIONS is lowered", async () => {
+test("a user with 500 sessions can sign in within one request's 1,000 calls after MAX_SESSIONS is lowered", async () => {
   const ann = await signUp(site);
   const ids = await fillTo500(ann);
   let calls = 0;
@@ -382,34 +394,38 @@ test("a user with 500 sign-ins can sign in within one request's 1,000 calls afte
 });
 
 test.each([
-  ["all are reached", undefined, 200],
-  ["none is", { retryable: true }, 503],
-])("a change to a user with 500 sign-ins commits within one request's 1,000 calls if %s", async (_, marks, status) => {
-  const ann = await signUp(site);
-  const ids = await fillTo500(ann);
-  let calls = 0;
-  const worker = through(openSite(), async (_, run, id) => {
-    if (++calls > 1000) throw new Error("Too many calls.");
-    if (id && marks) throw Object.assign(new Error("The object is gone."), marks);
-    return ids.includes(id) ? true : run();
-  });
-  expect((await worker.operator().post(`/admin/users/${ann.uid}/logout`)).status).toBe(status);
-  expect([await ann.check(), marks || calls <= 1000]).toEqual(["401 unauthenticated", marks ?? true]);
-});
+  ["all tokens are reachable", undefined, 200],
+  ["no token is reachable", { retryable: true }, 503],
+])(
+  "a change to a user with 500 sessions commits within one request's 1,000 calls if %s",
+  async (_, errorFlags, status) => {
+    const ann = await signUp(site);
+    const ids = await fillTo500(ann);
+    let calls = 0;
+    const worker = through(openSite(), async (_, run, id) => {
+      if (++calls > 1000) throw new Error("Too many calls.");
+      if (id && errorFlags) throw Object.assign(new Error("The object is gone."), errorFlags);
+      return ids.includes(id) ? true : run();
+    });
+    expect((await worker.operator().post(`/admin/users/${ann.uid}/logout`)).status).toBe(status);
+    expect(await ann.check()).toBe("401 unauthenticated");
+    if (!errorFlags) expect(calls).toBeLessThanOrEqual(1000);
+  },
+);
 
 describe("across a deploy", () => {
-  test.each(["suspend", "signOut"])("the released Worker's %s ends a stored copy", async (action) => {
+  test.each(["suspend", "signOut"])("%s in a format 1 Worker clears the stored cache", async (action) => {
     const ann = await signUp(site);
-    const other = await sleeperOf(ann);
+    const other = await newEvictedSession(ann);
     await released(site)[action](ann.uid);
     await putToSleep(other.tokenId);
-    expect(await other.check()).toMatch(REFUSED);
+    expect(await other.check()).toMatch(REJECTED);
   });
 
   test.each([
     ["shortened", { SESSION_IDLE_SECONDS: "900" }, 2 * MINUTE, 900],
     ["extended", {}, 23 * 60 * MINUTE, DAY],
-  ])("a token whose row the released code has %s lasts, and can be revoked", async (_, variables, after, idle) => {
+  ])("a token whose row was %s by format 1 code stays valid, and can be revoked", async (_, variables, after, idle) => {
     const ann = await signUp(site.with(variables));
     passTime(after);
     const [usedAt, expiresAt] = [Date.now(), Date.now() + idle * 1000];
@@ -426,22 +442,23 @@ describe("across a deploy", () => {
     expect(await ann.check()).toBe("403 account_suspended");
   });
 
-  test("the released Worker's checks use no copy, and leave none", async () => {
-    const other = (await sleeperOf(await signUp(site))).copy(released(site));
+  test("a format 1 Worker's check does not use the stored cache, and removes it", async () => {
+    const other = (await newEvictedSession(await signUp(site))).copy(released(site));
     passTime(10);
     const calls = countD1();
-    expect([await other.check(), calls.length]).toEqual(["200", 1]);
+    expect(await other.check()).toBe("200");
+    expect(calls).toHaveLength(1);
     expect((await storedIn(other.tokenId)).records[0].copy).toBeUndefined();
   });
 
-  test("a token that runs the released code, and so ignores marks, is told again after the commit", async () => {
+  test("a token that runs format 1 code, and so ignores change markers, is invalidated again after the commit", async () => {
     const ann = await signUp(site);
     const steps = [];
     const worker = through(site, async (what, run) => {
-      if (what === "dropLease" || isCommit(what)) steps.push(isCommit(what) ? "commit" : "drop");
+      if (what === "dropLease" || isCommit(what)) steps.push(isCommit(what) ? "commit" : "invalidate");
       return what === "dropLease" ? void (await run()) : run();
     });
     await ok(suspend(worker, ann));
-    expect(steps).toEqual(["drop", "commit", "drop"]);
+    expect(steps).toEqual(["invalidate", "commit", "invalidate"]);
   });
 });

@@ -8,78 +8,88 @@ import { askForLink, askToMove, HASH, hashOf, invite, newAddress, ok, signUp, tr
 import { openSite } from "../../support/site.ts";
 import { query } from "../../support/storage.ts";
 
-const open = openSite();
+const unrestricted = openSite();
 const CLOSED = "403 signup_closed";
-const at = (domain) => newAddress().replace("example.com", domain);
+const emailAt = (domain) => newAddress().replace("example.com", domain);
 const hasAccount = async (email) => (await query("SELECT 1 FROM users WHERE email = ?", email)).length > 0;
 const register = (site, email, more = {}) => site.browser().post("/register", { email, passwordHash: HASH, ...more });
-const move = async (person, email) =>
+const changeEmail = async (person, email) =>
   (await person.post("/email/change/confirm", await askToMove(person, email))).outcome;
 
 describe.each([{ SIGNUP: "invite" }, { SIGNUP_DOMAINS: "corp.example" }])("under %j", (policy) => {
-  const site = open.with(policy);
+  const site = unrestricted.with(policy);
 
-  async function byProvider() {
+  async function mockProviderLogin() {
     const acme = await mockProvider({ options: { trustEmail: true, idTokenLogin: true } });
     const browser = () => site.with(acme.variables).browser();
     return async (email, email_verified = true) => {
       const claims = { sub: email, email, email_verified };
-      const trip = await signInThrough(browser(), acme, claims);
-      return [trip.outcome, (await browser().post("/login/acme", { idtoken: await acme.idToken(claims) })).outcome];
+      const byRedirect = await signInThrough(browser(), acme, claims);
+      const byIdToken = await browser().post("/login/acme", { idtoken: await acme.idToken(claims) });
+      return { byRedirect: byRedirect.outcome, byIdToken: byIdToken.outcome };
     };
   }
 
-  test("an uninvited address gets no account and no mail, by password, link, code or provider", async () => {
+  test("an uninvited email address gets no account and no email, by password, link, code or provider", async () => {
     const email = newAddress();
     await ok(register(site, email, { attempt: hashOf(email) }));
     for (const path of ["/magic-link", "/password/forgot"]) await ok(site.browser().post(path, { email }));
-    expect(await (await byProvider())(email)).toEqual([CLOSED, CLOSED]);
-    expect([await hasAccount(email), await site.mailsTo(email)]).toEqual([false, []]);
+    expect(await (await mockProviderLogin())(email)).toEqual({ byRedirect: CLOSED, byIdToken: CLOSED });
+    expect(await hasAccount(email)).toBe(false);
+    expect(await site.mailsTo(email)).toEqual([]);
   });
 
-  test("an invited address registers in any spelling, or comes by a provider", async () => {
+  test("an invited email address can register, however the invitation spelled it, or use a provider", async () => {
     const [ann, bob] = [newAddress(), newAddress()];
     await ok(site.operator().post("/admin/invitations", { email: ` ${ann.toUpperCase()}` }));
     expect(await (await signUp(site, { email: ann })).check()).toBe("200");
     await invite(site, bob);
-    expect(await (await byProvider())(bob)).toEqual(["200", "200"]);
+    expect(await (await mockProviderLogin())(bob)).toEqual({ byRedirect: "200", byIdToken: "200" });
   });
 
-  test("a stranger cannot tell an invited address from an unknown or a taken one", async () => {
-    const [invited, unknown, { email: taken }] = [newAddress(), newAddress(), await signUp(open)];
+  test("an attacker cannot distinguish an invited email address from an unknown or a registered one", async () => {
+    const [invited, unknown, { email: taken }] = [newAddress(), newAddress(), await signUp(unrestricted)];
     await invite(site, invited);
-    const [tryProvider, passwordHash, seen] = [await byProvider(), hashOf("a stranger's"), []];
+    const [tryProvider, passwordHash, seen] = [await mockProviderLogin(), hashOf("an attacker's"), []];
     const calls = countD1();
     for (const email of [invited, unknown, taken]) {
-      const unproved = await tryProvider(email, false);
+      const unverified = await tryProvider(email, false);
       calls.length = 0;
       const { text } = await register(site, email, { passwordHash });
-      seen.push([unproved, text, calls.length, (await tryLogin(site, email, passwordHash)).text]);
+      const d1Calls = calls.length;
+      const login = await tryLogin(site, email, passwordHash);
+      seen.push({ provider: unverified, registration: text, d1Calls, login: login.text });
     }
     expect(seen).toEqual([seen[0], seen[0], seen[0]]);
-    expect(seen[0]).toEqual([[CLOSED, CLOSED], '{"success":true}', 2, expect.stringContaining("invalid_credentials")]);
+    expect(seen[0]).toEqual({
+      provider: { byRedirect: CLOSED, byIdToken: CLOSED },
+      registration: '{"success":true}',
+      d1Calls: 2,
+      login: expect.stringContaining("invalid_credentials"),
+    });
   });
 
-  test("an invitation lets in one account, and none once it has expired", async () => {
+  test("an invitation creates only one account, and none after it has expired", async () => {
     const [used, late] = [newAddress(), newAddress()];
     for (const email of [used, late]) await invite(site, email);
     await ok((await signUp(site, { email: used })).delete("/account"));
     await ok(register(site, used));
     passTime(7 * DAY + 1);
     await ok(register(site, late));
-    expect([await hasAccount(used), await hasAccount(late)]).toEqual([false, false]);
+    expect(await hasAccount(used)).toBe(false);
+    expect(await hasAccount(late)).toBe(false);
     await site.runSchedule();
     expect(await query("SELECT email FROM invitations")).toEqual([]);
   });
 
-  test("an account that never proved its address cannot move in under another", async () => {
-    const stranger = await signUp(open, { verified: false });
-    await invite(site, stranger.email);
-    expect(await move(stranger.copy(site), newAddress())).toBe(CLOSED);
+  test("an unverified account cannot change to an uninvited email address", async () => {
+    const attacker = await signUp(unrestricted, { verified: false });
+    await invite(site, attacker.email);
+    expect(await changeEmail(attacker.copy(site), newAddress())).toBe(CLOSED);
   });
 
-  test("those who have an account keep it, and an import needs no invitation", async () => {
-    const ann = await signUp(open);
+  test("existing users can still sign in, and an import needs no invitation", async () => {
+    const ann = await signUp(unrestricted);
     await ok(tryLogin(site, ann.email));
     await ok(site.browser().post("/magic-link/confirm", await askForLink(ann, "magic-link")));
     expect((await tryTyped(await bringUser(site.with(MOVING), { emailVerified: false }))).outcome).toBe("200");
@@ -87,7 +97,7 @@ describe.each([{ SIGNUP: "invite" }, { SIGNUP_DOMAINS: "corp.example" }])("under
 });
 
 describe("SIGNUP_DOMAINS", () => {
-  const site = open.with({ SIGNUP_DOMAINS: "@Corp.Example; bücher.example." });
+  const site = unrestricted.with({ SIGNUP_DOMAINS: "@Corp.Example; bücher.example." });
 
   test.each([
     ["corp.example", true],
@@ -95,31 +105,34 @@ describe("SIGNUP_DOMAINS", () => {
     ["mail.corp.example", false],
     ["notcorp.example", false],
     ["corp.example.other.example", false],
-  ])("takes an address at %s: %s", async (domain, isTaken) => {
-    const email = at(domain);
+  ])("accepts an email address at %s: %s", async (domain, isAccepted) => {
+    const email = emailAt(domain);
     await ok(register(site, email));
-    expect(await hasAccount(email)).toBe(isTaken);
+    expect(await hasAccount(email)).toBe(isAccepted);
   });
 
-  test("holds on a change of address, which an invitation opens once", async () => {
-    const [ann, outside] = [await signUp(site, { email: at("corp.example") }), newAddress()];
+  test("applies to an email change too, unless a single-use invitation allows the new address", async () => {
+    const [ann, outside] = [await signUp(site, { email: emailAt("corp.example") }), newAddress()];
     const link = await askToMove(ann, outside);
     expect((await ann.post("/email/change/confirm", link)).outcome).toBe(CLOSED);
     await invite(site, outside);
     await ok(ann.post("/email/change/confirm", link));
     expect(await query("SELECT 1 FROM invitations WHERE email = ?", outside)).toEqual([]);
-    expect(await move((await signUp(open)).copy(site), at("corp.example"))).toBe("200");
+    expect(await changeEmail((await signUp(unrestricted)).copy(site), emailAt("corp.example"))).toBe("200");
   });
 
-  test("opens no sign-up beside SIGNUP=invite, which alone leaves a member free to move", async () => {
-    const email = at("corp.example");
+  test("allows no sign-up under SIGNUP=invite, which by itself does not restrict email changes", async () => {
+    const email = emailAt("corp.example");
     await ok(register(site.with({ SIGNUP: "invite" }), email));
     expect(await hasAccount(email)).toBe(false);
-    expect(await move((await signUp(open)).copy(open.with({ SIGNUP: "invite" })), newAddress())).toBe("200");
+    expect(
+      await changeEmail((await signUp(unrestricted)).copy(unrestricted.with({ SIGNUP: "invite" })), newAddress()),
+    ).toBe("200");
   });
 
-  test("is not published", async () => {
+  test("is not revealed by /config", async () => {
     const { text, json } = await site.browser().get("/config");
-    expect([json.signup, text.includes("corp.example")]).toEqual(["domains", false]);
+    expect(json.signup).toBe("domains");
+    expect(text).not.toContain("corp.example");
   });
 });
