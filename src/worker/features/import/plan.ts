@@ -1,66 +1,77 @@
 import type { ImportResult } from "../../../protocol/import.ts";
 import type { IdentityRow } from "../../base/store/identities.ts";
-import { leftOut } from "./parts.ts";
-import { keyOf, type Row } from "./row.ts";
-import type { Taken } from "./store.ts";
+import { leftOutNote } from "./optional-fields.ts";
+import { type ImportRow, importKey } from "./row.ts";
+import type { ExistingValues } from "./store.ts";
 
-export interface Plan {
+export interface ImportPlan {
+  /** One result for each row, in the same order. */
   results: ImportResult[];
-  /** The rows to write, less the parts that others have. */
-  newcomers: Row[];
+  /** The rows to insert, without any username or identity that another user has. */
+  newUsers: ImportRow[];
 }
 
-/** Judges the rows in order, so that each also meets those before it. A text is a row's reason for rejection. */
-export function plan(rows: (Row | string)[], taken: Taken): Plan {
-  const imported = new Map(taken.imported.map((user) => [keyOf(user), user]));
-  const addresses = new Map(taken.addresses.map(({ email, isImported }) => [email, Boolean(isImported)]));
-  const usernames = new Set(taken.usernames.map(({ username }) => username));
-  const identities = new Set(taken.identities.map(nameOf));
-  const withoutId = new Set<string>();
-  const newcomers: Row[] = [];
+/**
+ * Decides what happens to each row. A row is checked against the database and against the rows before it.
+ *
+ * @param rows A string stands for an invalid row, and is the reason why it is rejected.
+ */
+export function planImport(rows: (ImportRow | string)[], existing: ExistingValues): ImportPlan {
+  const importedUsers = new Map(existing.imported.map((user) => [importKey(user), user]));
+  /** For each email address that is taken, whether its user was imported. */
+  const takenEmails = new Map(existing.emails.map(({ email, isImported }) => [email, Boolean(isImported)]));
+  const takenUsernames = new Set(existing.usernames.map(({ username }) => username));
+  const takenIdentities = new Set(existing.identities.map(identityKey));
+  const seenWithoutId = new Set<string>();
+  const newUsers: ImportRow[] = [];
 
-  function judge(row: Row): ImportResult {
-    if (!row.externalId && !claim(withoutId, row.importedAs)) return rejected("an earlier row has this email address");
-    const known = imported.get(keyOf(row));
-    if (known) {
-      const isSame = known.importedAs === row.importedAs || known.email === row.email;
-      return isSame ? { status: "unchanged" } : rejected("this old id was imported with another email address");
+  function planRow(row: ImportRow): ImportResult {
+    if (!row.externalId && !addIfAbsent(seenWithoutId, row.importedAs)) {
+      return rejected("an earlier row has this email address");
     }
-    if (addresses.has(row.email)) {
-      const byImport = addresses.get(row.email);
-      return rejected(`this email address already ${byImport ? "belongs to another imported user" : "has an account"}`);
+    const importedUser = importedUsers.get(importKey(row));
+    if (importedUser) {
+      const isSameUser = importedUser.importedAs === row.importedAs || importedUser.email === row.email;
+      return isSameUser ? { status: "unchanged" } : rejected("this old id was imported with another email address");
     }
-    imported.set(keyOf(row), row);
-    addresses.set(row.email, true);
-    const newcomer = withFreeParts(row);
-    newcomers.push(newcomer);
-    return { status: "imported", notes: newcomer.notes.length > 0 ? newcomer.notes : undefined };
+    if (takenEmails.has(row.email)) {
+      const wasImported = takenEmails.get(row.email);
+      if (wasImported) return rejected("this email address already belongs to another imported user");
+      return rejected("this email address already has an account");
+    }
+    importedUsers.set(importKey(row), row);
+    takenEmails.set(row.email, true);
+    const newUser = withoutTakenFields(row);
+    newUsers.push(newUser);
+    return { status: "imported", notes: newUser.notes.length > 0 ? newUser.notes : undefined };
   }
 
-  function withFreeParts(row: Row): Row {
+  function withoutTakenFields(row: ImportRow): ImportRow {
     const notes = [...row.notes];
-    const keeps = (part: string, held: Set<string>, name: string): boolean => {
-      const isFree = claim(held, name);
-      if (!isFree) notes.push(leftOut(part, "another user has it"));
+    const reserve = (field: string, taken: Set<string>, value: string): boolean => {
+      const isFree = addIfAbsent(taken, value);
+      if (!isFree) notes.push(leftOutNote(field, "another user has it"));
       return isFree;
     };
-    return {
-      ...row,
-      username: row.username && keeps("the username", usernames, row.username) ? row.username : null,
-      identities: row.identities.filter((one) => keeps(`the identity at ${one.provider}`, identities, nameOf(one))),
-      notes,
-    };
+    const username = row.username && reserve("the username", takenUsernames, row.username) ? row.username : null;
+    const identities = row.identities.filter((identity) =>
+      reserve(`the identity at ${identity.provider}`, takenIdentities, identityKey(identity)),
+    );
+    return { ...row, username, identities, notes };
   }
 
-  return { results: rows.map((row) => (typeof row === "string" ? rejected(row) : judge(row))), newcomers };
+  const results = rows.map((row) => (typeof row === "string" ? rejected(row) : planRow(row)));
+  return { results, newUsers };
 }
 
-/** Whether it was still free. */
-function claim(held: Set<string>, name: string): boolean {
-  return !held.has(name) && Boolean(held.add(name));
+/** Returns false if the set already had the value. */
+function addIfAbsent(set: Set<string>, value: string): boolean {
+  if (set.has(value)) return false;
+  set.add(value);
+  return true;
 }
 
-function nameOf({ provider, subject }: Omit<IdentityRow, "email">): string {
+function identityKey({ provider, subject }: Omit<IdentityRow, "email">): string {
   return `${provider} ${subject}`;
 }
 

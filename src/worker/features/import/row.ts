@@ -1,17 +1,19 @@
-/** What can be said of a row without the database. */
+/** Validates and normalises one row of an import. The checks that need the database are in plan.ts. */
+
 import { canonicalEmail, normalizesToOtherMailbox } from "../../../protocol/email.ts";
 import { cleanName } from "../../../protocol/fields.ts";
 import { hashProblem, ImportedUser, MAX_ROW_BYTES, type OldHash } from "../../../protocol/import.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
 import type { IdentityRow } from "../../base/store/identities.ts";
 import type { TotpSecrets } from "../../methods/totp/totp.ts";
-import { readCreatedAt, readIdentities, readTotp, readUsername } from "./parts.ts";
+import { readCreatedAt, readIdentities, readTotp, readUsername } from "./optional-fields.ts";
 
-export interface Row {
+export interface ImportRow {
   email: string;
   emailVerified: boolean;
+  /** The user's id in the old system. */
   externalId: string | null;
-  /** A digest of the address, by which a second import knows the user. */
+  /** A digest of the email address at the time of the import. A later import uses it to recognise the user. */
   importedAs: string;
   name: string | null;
   username: string | null;
@@ -20,15 +22,15 @@ export interface Row {
   password: OldHash | undefined;
   identities: IdentityRow[];
   totp: TotpSecrets | undefined;
-  /** What is left behind, and why. */
+  /** Which fields were left out, and why. */
   notes: string[];
 }
 
-const OLD_ID = /^[^\p{Cc}\p{Cs}]{1,255}$/u;
+const EXTERNAL_ID = /^[^\p{Cc}\p{Cs}]{1,255}$/u;
 const encoder = new TextEncoder();
 
-/** The row in its clean form, or the reason why it is rejected. A reason never quotes a value: it may be a secret. */
-export async function readRow(input: unknown): Promise<Row | string> {
+/** Returns the normalised row, or the reason why it is rejected. A reason never quotes a value, which may be a secret. */
+export async function readRow(input: unknown): Promise<ImportRow | string> {
   if (encoder.encode(JSON.stringify(input)).length > MAX_ROW_BYTES) {
     return `the row is larger than ${MAX_ROW_BYTES} bytes`;
   }
@@ -40,10 +42,12 @@ export async function readRow(input: unknown): Promise<Row | string> {
   if (!user.email.trim()) return "there is no email address";
   const email = canonicalEmail(user.email);
   if (!email) return "the email address is not valid";
-  if (normalizesToOtherMailbox(user.email))
-    return "a letter before the @ would be changed, and mail would go elsewhere";
+  if (normalizesToOtherMailbox(user.email)) {
+    return "normalising the email address would change a letter before the @, so email would go elsewhere";
+  }
   const externalId = user.externalId?.trim() || null;
-  if (externalId && !OLD_ID.test(externalId)) return "the old id has control characters, or more than 255 characters";
+  if (externalId && !EXTERNAL_ID.test(externalId))
+    return "the old id has control characters, or more than 255 characters";
   const problem = user.password && hashProblem(user.password);
   if (problem) return problem;
 
@@ -52,7 +56,7 @@ export async function readRow(input: unknown): Promise<Row | string> {
     email,
     emailVerified: user.emailVerified,
     externalId,
-    // Without an id, only the spelling tells `Ann@` from `ann@`, who were two people to the old system.
+    // `Ann@` and `ann@` may be two users in the old system. Without an id, only the spelling tells them apart.
     importedAs: (await sha256(externalId ? email : user.email.trim())).slice(0, 22),
     name: cleanName(user.name ?? ""),
     username: readUsername(user, notes),
@@ -65,7 +69,7 @@ export async function readRow(input: unknown): Promise<Row | string> {
   };
 }
 
-/** What names a user from one import to the next. */
-export function keyOf({ externalId, importedAs }: Pick<Row, "externalId" | "importedAs">): string {
+/** The value that identifies a user from one import to the next. */
+export function importKey({ externalId, importedAs }: Pick<ImportRow, "externalId" | "importedAs">): string {
   return externalId ?? importedAs;
 }

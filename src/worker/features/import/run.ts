@@ -9,38 +9,40 @@ import { newUserToken } from "../../base/store/users.ts";
 import { requireAuthority } from "../../core/users/commit.ts";
 import { raiseHighestCost, sealImportedHash } from "../../methods/password/imported/store.ts";
 import { sealTotp } from "../../methods/totp/totp.ts";
-import { plan } from "./plan.ts";
-import { type Row, readRow } from "./row.ts";
-import { findTaken, insertImported, type SealedRow } from "./store.ts";
+import { planImport } from "./plan.ts";
+import { type ImportRow, readRow } from "./row.ts";
+import { findExistingValues, insertImportedUsers, type SealedRow } from "./store.ts";
 
-/** Each round is at most twelve statements, and the free plan allows a request fifty. */
-const ROUNDS = 4;
+/** An attempt runs at most 12 statements, and the free plan allows a request 50. */
+const MAX_ATTEMPTS = 4;
 
-/** One batch reads what is taken and one writes. If another request comes between them, the rows are judged anew. */
-export async function importUsers(service: Actor, users: unknown[], dryRun: boolean): Promise<ImportResult[]> {
+/**
+ * One transaction reads which values are taken, and a second inserts the users. If another request takes one of the
+ * values in between, the import is planned again.
+ */
+export async function importUsers(c: Actor, users: unknown[], dryRun: boolean): Promise<ImportResult[]> {
   const rows = await Promise.all(users.map(readRow));
-  const usable = rows.filter((row) => typeof row !== "string");
-  for (let round = 0; round < ROUNDS; round++) {
-    const { results, newcomers } = plan(rows, await findTaken(service.env.DB, usable));
-    if (dryRun || newcomers.length === 0 || (await write(service, newcomers))) return results;
+  const validRows = rows.filter((row) => typeof row !== "string");
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+    const { results, newUsers } = planImport(rows, await findExistingValues(c.env.DB, validRows));
+    if (dryRun || newUsers.length === 0) return results;
+    if (await tryInsertUsers(c, newUsers)) return results;
   }
   throw new ApiError("unavailable", {
-    cause: "Other requests kept taking the addresses or names of an import's rows.",
+    cause: "Other requests kept taking the email addresses or usernames of the users in this import.",
   });
 }
 
-/** False if something was taken meanwhile. No user gets an event: that would be three more rows for each. */
-async function write(service: Actor, rows: Row[]): Promise<boolean> {
-  const sealed = await Promise.all(rows.map((row) => sealRow(service, row)));
+/**
+ * Returns false on a conflict. The whole request logs one event, because an event for each user would write three more
+ * rows per user.
+ */
+async function tryInsertUsers(c: Actor, rows: ImportRow[]): Promise<boolean> {
+  const sealed = await Promise.all(rows.map((row) => sealRow(c, row)));
   const cost = Math.max(...rows.map(({ password }) => (password ? estimateCheckMs(password) : 0)));
-  const event = insertEvent({ type: "users_imported", detail: `${rows.length}`, by: service.by });
+  const event = insertEvent({ type: "users_imported", detail: `${rows.length}`, by: c.by });
   try {
-    await commit(service.env.DB, [
-      ...requireAuthority(service),
-      ...insertImported(sealed),
-      raiseHighestCost(cost),
-      event,
-    ]);
+    await commit(c.env.DB, [...requireAuthority(c), ...insertImportedUsers(sealed), raiseHighestCost(cost), event]);
     return true;
   } catch (error) {
     if (isApiError(error, "conflict")) return false;
@@ -48,13 +50,13 @@ async function write(service: Actor, rows: Row[]): Promise<boolean> {
   }
 }
 
-async function sealRow(service: Actor, row: Row): Promise<SealedRow> {
+async function sealRow(c: Actor, row: ImportRow): Promise<SealedRow> {
   const uid = uuidv7();
   return {
     ...row,
     uid,
     userToken: newUserToken(),
-    verifier: row.password ? await sealImportedHash(service, uid, row.password) : null,
-    totpSealed: row.totp ? await sealTotp(service, uid, row.totp) : null,
+    verifier: row.password ? await sealImportedHash(c, uid, row.password) : null,
+    totpSealed: row.totp ? await sealTotp(c, uid, row.totp) : null,
   };
 }

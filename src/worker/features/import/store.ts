@@ -1,55 +1,72 @@
-/** Each statement takes all rows as one JSON value, since D1 binds only 100. */
+/** Each statement takes all of its rows as one JSON value, because D1 allows a statement only 100 bound parameters. */
 
 import { commit, first, listOf, precondition, type Statement, sql } from "../../base/store/database.ts";
 import type { IdentityRow } from "../../base/store/identities.ts";
 import { withUserCount } from "../../base/store/users.ts";
-import { keyOf, type Row } from "./row.ts";
+import { type ImportRow, importKey } from "./row.ts";
 
-/** What of some rows is in the database already. */
-export interface Taken {
-  imported: Pick<Row, "externalId" | "importedAs" | "email">[];
-  addresses: { email: string; isImported: number }[];
+/** The values from an import's rows that the database already has. */
+export interface ExistingValues {
+  imported: Pick<ImportRow, "externalId" | "importedAs" | "email">[];
+  emails: { email: string; isImported: number }[];
   usernames: { username: string }[];
   identities: Omit<IdentityRow, "email">[];
 }
 
-export interface SealedRow extends Row {
+/** A row that is ready to insert, with its password hash and TOTP secret encrypted. */
+export interface SealedRow extends ImportRow {
   uid: string;
   userToken: string;
   verifier: string | null;
   totpSealed: string | null;
 }
 
-function importedBefore(rows: Row[]): Statement {
+/** What follows FROM in a query for those of `rows` that have already been imported. */
+function alreadyImported(rows: ImportRow[]): Statement {
   return sql`users INDEXED BY users_imported
-    WHERE has_old_hash IN (0, 1) AND ifnull(external_id, imported_as) IN ${listOf(rows.map(keyOf))}`;
+    WHERE has_old_hash IN (0, 1) AND ifnull(external_id, imported_as) IN ${listOf(rows.map(importKey))}`;
 }
 
-export function findTaken(db: D1Database, rows: Row[]): Promise<Taken> {
+export function findExistingValues(db: D1Database, rows: ImportRow[]): Promise<ExistingValues> {
   const identities = rows.flatMap((row) => row.identities.map(({ provider, subject }) => [provider, subject]));
   return commit(db, [], {
-    imported: sql<Taken["imported"][number]>`SELECT external_id AS externalId, imported_as AS importedAs, email
-      FROM ${importedBefore(rows)}`,
-    addresses: sql<Taken["addresses"][number]>`SELECT email, imported_as IS NOT NULL AS isImported FROM users
+    imported: sql<ExistingValues["imported"][number]>`SELECT external_id AS externalId, imported_as AS importedAs, email
+      FROM ${alreadyImported(rows)}`,
+    emails: sql<ExistingValues["emails"][number]>`SELECT email, imported_as IS NOT NULL AS isImported FROM users
       WHERE email IN ${listOf(rows.map(({ email }) => email))}`,
-    usernames: sql<Taken["usernames"][number]>`SELECT username FROM users
+    usernames: sql<ExistingValues["usernames"][number]>`SELECT username FROM users
       WHERE username IN ${listOf(rows.flatMap(({ username }) => username ?? []))}`,
-    identities: sql<Taken["identities"][number]>`SELECT provider, subject FROM json_each(${JSON.stringify(identities)})
+    identities: sql<
+      ExistingValues["identities"][number]
+    >`SELECT provider, subject FROM json_each(${JSON.stringify(identities)})
       CROSS JOIN identities ON provider = value ->> 0 AND subject = value ->> 1`,
   });
 }
 
-/** Aborts its batch if an old id, address, username or identity is taken. */
-export function insertImported(rows: SealedRow[]): Statement[] {
+/** Aborts the transaction if an old id, email address, username or identity is taken. */
+export function insertImportedUsers(rows: SealedRow[]): Statement[] {
+  // The values are in the order of the columns in the INSERT below.
   const users = rows.map((row) => [
-    ...[row.uid, row.email, row.emailVerified, row.userToken, row.verifier, row.name, row.suspended, row.totpSealed],
-    ...[row.totpSealed !== null, row.createdAt, row.username, row.externalId, row.importedAs, row.verifier !== null],
+    row.uid,
+    row.email,
+    row.emailVerified,
+    row.userToken,
+    row.verifier,
+    row.name,
+    row.suspended,
+    row.totpSealed,
+    row.totpSealed !== null,
+    row.createdAt,
+    row.username,
+    row.externalId,
+    row.importedAs,
+    row.verifier !== null,
   ]);
   const identities = rows.flatMap((row) =>
-    row.identities.map((one) => [one.provider, one.subject, row.uid, one.email]),
+    row.identities.map(({ provider, subject, email }) => [provider, subject, row.uid, email]),
   );
   return [
-    precondition("not_imported_yet", sql`NOT EXISTS (SELECT 1 FROM ${importedBefore(rows)})`),
+    precondition("not_imported_yet", sql`NOT EXISTS (SELECT 1 FROM ${alreadyImported(rows)})`),
     ...withUserCount(
       1,
       sql`INSERT INTO users (uid, email, email_verified, user_token, verifier, name, suspended, totp_sealed,
@@ -64,9 +81,10 @@ export function insertImported(rows: SealedRow[]): Statement[] {
   ];
 }
 
-/** Counts entries of the index, and reads no user. */
+/** `waiting` counts the users who still have an imported password hash. The query reads only an index, and no rows. */
 export async function countImported(db: D1Database): Promise<{ imported: number; waiting: number }> {
-  const count = (isOld: boolean): Statement => sql`(SELECT count(*) FROM users WHERE has_old_hash = ${isOld})`;
+  const count = (hasImportedHash: boolean): Statement =>
+    sql`(SELECT count(*) FROM users WHERE has_old_hash = ${hasImportedHash})`;
   const query = sql<{ moved: number; waiting: number }>`SELECT ${count(false)} AS moved, ${count(true)} AS waiting`;
   const { moved = 0, waiting = 0 } = (await first(db, query)) ?? {};
   return { imported: moved + waiting, waiting };

@@ -10,7 +10,7 @@ import { commitAndInvalidate } from "../../core/users/commit.ts";
 import { decodeCursor, encodeCursor } from "../../http/paging.ts";
 import { route, SUCCESS } from "../../http/route.ts";
 import type { InvitationJob } from "./mail.ts";
-import { deleteInvitation, invitationOf, pageOfInvitations, saveInvitation } from "./store.ts";
+import { deleteInvitation, findOpenInvitation, pageOfInvitations, saveInvitation } from "./store.ts";
 
 export const invite = route({
   ...ADMIN_ROUTES.invite,
@@ -26,7 +26,9 @@ export const invite = route({
       insertEvent({ type: "invitation_sent", addressDigest: await emailDigest(c.keyring[0], email), by: c.by }),
     ];
     await commitAndInvalidate(c, { uids: [], writes, jobs: [job] }).catch(
-      onConflict(new ApiError("account_exists", { field: "email", message: "This address has an account." })),
+      onConflict(
+        new ApiError("account_exists", { field: "email", message: "This email address already has an account." }),
+      ),
     );
     return SUCCESS;
   },
@@ -48,9 +50,9 @@ export const listInvitations = route({
 export const withdrawInvitation = route({
   ...ADMIN_ROUTES.withdrawInvitation,
   async handle(c, { body: { email } }) {
-    const invitation = await first(c.env.DB, invitationOf(email));
+    const invitation = await first(c.env.DB, findOpenInvitation(email));
     if (!invitation)
-      throw new ApiError("not_found", { field: "email", message: "This address has no open invitation." });
+      throw new ApiError("not_found", { field: "email", message: "This email address has no open invitation." });
     const event = insertEvent({
       type: "invitation_withdrawn",
       addressDigest: await emailDigest(c.keyring[0], email),

@@ -5,8 +5,8 @@ import { defineFeature, routesIn } from "../../feature.ts";
 import type { OrgInvitationInfo } from "../mail/invitation.ts";
 import * as admin from "./admin.ts";
 import * as link from "./link.ts";
-import { mailInvitation } from "./mail.ts";
-import { deleteInvitation, invitationOf, pruneInvitations } from "./store.ts";
+import { sendInvitationEmail } from "./mail.ts";
+import { deleteInvitation, findOpenInvitation, pruneInvitations } from "./store.ts";
 
 declare module "../../base/config/settings.ts" {
   interface Settings {
@@ -16,20 +16,20 @@ declare module "../../base/config/settings.ts" {
 
 declare module "../../feature.ts" {
   interface Feature {
-    /** The link routes here also serve invitations to an organisation. Gives `undefined` unless this one is open. */
+    /** Lets the routes in link.ts serve invitations to an organisation. Returns `undefined` unless it is still open. */
     findOrgInvitation?(service: Service, id: string): Promise<OrgInvitationInfo | undefined>;
   }
 }
 
-/** The operator's invitations to sign up, and the page behind every invitation link. */
+/** The operator's invitations to sign up, and the routes that the page of every invitation link calls. */
 export const invitations = defineFeature({
   name: "invitations",
   settings: (read) => ({ invitationSeconds: read.integer("INVITATION_SECONDS", 7 * DAY, 1, 90 * DAY) }),
   routes: routesIn(admin, link),
-  jobs: { invitation: mailInvitation },
+  jobs: { invitation: sendInvitationEmail },
   cleanup: [(_, prune) => prune(pruneInvitations)],
   invitations: {
-    exists: (_, email) => sql`EXISTS (${invitationOf(email)})`,
+    exists: (_, email) => sql`EXISTS (${findOpenInvitation(email)})`,
     consume: (_, email) => [deleteInvitation(email)],
   },
 });

@@ -1,4 +1,4 @@
-/** These two routes also serve an organisation's links, whose newcomers need them. */
+/** The routes behind an invitation link. They also serve invitations to an organisation, so a new user can register. */
 
 import * as z from "zod/mini";
 import { ApiError } from "../../../protocol/api-error.ts";
@@ -17,21 +17,21 @@ import { changeUser } from "../../core/users/change.ts";
 import { createUser } from "../../core/users/create.ts";
 import { route } from "../../http/route.ts";
 import type { OrgInvitationInfo } from "../mail/invitation.ts";
-import { invitationOf } from "./store.ts";
+import { findOpenInvitation } from "./store.ts";
 
 export const inspectInvitation = route({
   method: "POST",
   path: "/invitations/inspect",
   level: "public",
-  summary: "Tell whom an invitation's link is for, without spending it.",
+  summary: "Show who an invitation link is for, without using it up.",
   limited: "apart",
   body: z.object(tokenRef),
   reply: InvitationInfo,
   async handle(c, { body }) {
-    const { email, holder, toOrg } = await openInvitation(c, body);
+    const { email, existingUser, toOrg } = await requireOpenInvitation(c, body);
     return {
       email,
-      hasAccount: holder?.emailVerified ?? false,
+      hasAccount: existingUser?.emailVerified ?? false,
       org: toOrg?.org,
       role: toOrg?.role,
       invitedBy: toOrg?.invitedBy,
@@ -39,77 +39,84 @@ export const inspectInvitation = route({
   },
 });
 
-export const registerInvited = route({
+export const registerWithInvitation = route({
   method: "POST",
   path: "/invitations/register",
   level: "public",
   summary:
-    "Make a verified account with an invitation's link, and sign in. With no password, sign-in links must be on.",
+    "Create a verified account with an invitation link, and sign in. A password is required if sign-in links are off.",
   body: z.object({ ...tokenRef, passwordHash: z.optional(passwordHash), name, locale, timezone, remember }),
   reply: SignedIn,
   async handle(c, { body }) {
     if (!body.passwordHash && !c.settings.magicLink.enabled)
       throw new ApiError("password_required", { field: "passwordHash" });
-    const { email, holder, toOrg } = await openInvitation(c, body);
-    if (holder?.emailVerified) throw new ApiError("account_exists");
+    const { email, existingUser, toOrg } = await requireOpenInvitation(c, body);
+    if (existingUser?.emailVerified) throw new ApiError("account_exists");
     const profile = {
       name: body.name ?? null,
       locale: body.locale ?? requestLocale(c.request),
       timezone: body.timezone ?? null,
     };
     const verifier = body.passwordHash ? await makeVerifier(c, body.passwordHash) : undefined;
-    const arrival = { method: verifier ? "password" : "magic-link", remember: body.remember };
-    // An organisation's link is still needed to join. Once the address is proved, it makes no account.
+    const login = { method: verifier ? "password" : "magic-link", remember: body.remember };
+    // A link to an organisation is not consumed, because the user still needs it to join. It cannot create a second
+    // account: verifying the email address clears `opensSignup`.
     if (!toOrg) await consumeToken(c.env.AUTH_TOKENS, body, "invitation");
-    if (!holder) {
+    if (!existingUser) {
       const user = await createUser(c, { email, emailVerified: true, ...profile }, { verifier });
       if (!user) throw new ApiError("conflict");
-      return startSession(c, user, arrival, "one factor");
+      return startSession(c, user, login, "one factor");
     }
-    if (await isOwn(c, holder, body.passwordHash)) {
-      return startSession(c, await verify(c, holder, verifier), arrival, "one factor");
+    if (await callerOwnsAccount(c, existingUser, body.passwordHash)) {
+      return startSession(c, await verifyAccount(c, existingUser, verifier), login, "one factor");
     }
-    return startSession(
-      c,
-      holder,
-      { ...arrival, provesAddress: true, claimedAs: { ...profile, verifier: verifier ?? null } },
-      "one factor",
-    );
+    // Someone else may have registered this unverified account. Claim it, which clears everything that they entered.
+    const claimedAs = { ...profile, verifier: verifier ?? null };
+    return startSession(c, existingUser, { ...login, provesAddress: true, claimedAs }, "one factor");
   },
 });
 
-interface Opened {
+interface OpenInvitation {
   email: string;
-  /** The account that has the address. An unverified one may be a stranger's. */
-  holder: FullUser | undefined;
+  /** The account that has this email address. If it is unverified, an attacker may have registered it. */
+  existingUser: FullUser | undefined;
   toOrg: OrgInvitationInfo | undefined;
 }
 
-async function openInvitation(c: RequestContext, ref: TokenRef): Promise<Opened> {
+async function requireOpenInvitation(c: RequestContext, ref: TokenRef): Promise<OpenInvitation> {
   const link = await peekToken(c.env.AUTH_TOKENS, ref, ["invitation"]);
   const email = link.address;
-  const holder = await findUserByEmail(c.env.DB, email);
+  const existingUser = await findUserByEmail(c.env.DB, email);
   let toOrg: OrgInvitationInfo | undefined;
-  if (link.toOrg)
+  let isOpen = false;
+  if (link.toOrg) {
     for (const feature of c.features) toOrg ??= await feature.findOrgInvitation?.(c, link.toOrg.invitationId);
-  // Once its address has been proved, a link serves that account and makes no other.
-  const isOpen = link.toOrg
-    ? toOrg && (toOrg.opensSignup || holder?.emailVerified)
-    : !holder?.emailVerified && (await first(c.env.DB, invitationOf(email)));
+    // Once the email address has been verified, the link works only for that account, and cannot create another.
+    isOpen = Boolean(toOrg && (toOrg.opensSignup || existingUser?.emailVerified));
+  } else if (!existingUser?.emailVerified) {
+    isOpen = Boolean(await first(c.env.DB, findOpenInvitation(email)));
+  }
   if (!isOpen) throw new ApiError("invalid_link");
-  if (holder?.suspended) throw new ApiError("account_suspended");
-  return { email, holder, toOrg };
+  if (existingUser?.suspended) throw new ApiError("account_suspended");
+  return { email, existingUser, toOrg };
 }
 
-/** Right or wrong, the account is verified next, so a link buys one guess at the password. */
-async function isOwn(c: RequestContext, holder: FullUser, passwordHash: string | undefined): Promise<boolean> {
-  const signin = await checkRequest(c);
-  if (typeof signin !== "string" && signin.user.uid === holder.uid) return true;
-  return passwordHash !== undefined && (await compareVerifier(c, holder.verifier, { passwordHash })) !== "wrong";
+/**
+ * Whether the caller has a session of this unverified account, or knows its password. The account becomes verified
+ * either way, so a link allows only one guess at the password.
+ */
+async function callerOwnsAccount(
+  c: RequestContext,
+  user: FullUser,
+  passwordHash: string | undefined,
+): Promise<boolean> {
+  const session = await checkRequest(c);
+  if (typeof session !== "string" && session.user.uid === user.uid) return true;
+  return passwordHash !== undefined && (await compareVerifier(c, user.verifier, { passwordHash })) !== "wrong";
 }
 
-/** The password may be another than the one that the account had. */
-function verify(c: RequestContext, holder: FullUser, verifier: string | undefined): Promise<UserRecord> {
+/** Signs the user out everywhere, because `verifier` may be for a different password than the account had. */
+function verifyAccount(c: RequestContext, user: FullUser, verifier: string | undefined): Promise<UserRecord> {
   const update = { emailVerified: true, verifier };
-  return changeUser(c, holder, { events: [{ type: "email_verified" }], update, signOutEverywhere: true });
+  return changeUser(c, user, { events: [{ type: "email_verified" }], update, signOutEverywhere: true });
 }

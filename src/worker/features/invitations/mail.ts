@@ -3,15 +3,15 @@ import type { Service } from "../../base/service.ts";
 import { first } from "../../base/store/database.ts";
 import type { InvitationMail } from "../mail/invitation.ts";
 import { sendInvitation } from "../mail/invitation.ts";
-import { invitationOf } from "./store.ts";
+import { findOpenInvitation } from "./store.ts";
 
 export interface InvitationJob extends InvitationMail {
   what: "invitation";
 }
 
-export async function mailInvitation(service: Service, job: InvitationJob): Promise<void> {
+export async function sendInvitationEmail(service: Service, job: InvitationJob): Promise<void> {
   const { env, settings, keyring } = service;
-  const invitation = await first(env.DB, invitationOf(job.address));
+  const invitation = await first(env.DB, findOpenInvitation(job.address));
   if (!invitation) return;
   await sendInvitation(service, job, {
     name: `invitation ${await emailDigest(keyring[0], job.address)}`,

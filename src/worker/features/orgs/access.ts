@@ -1,4 +1,4 @@
-/** What checks, bearer tokens and replies learn about a user's memberships. */
+/** How a user's memberships appear in session checks, bearer tokens and API replies. */
 
 import { ORGS_SCOPE } from "../../../protocol/oauth.ts";
 import { requiredOrg } from "../../../protocol/roles.ts";
@@ -14,12 +14,12 @@ import { findMembership, listMemberships, membershipsAsJson, requireRole } from 
 
 declare module "../../core/tokens/user-cache.ts" {
   interface SelectedData {
-    /** The user's membership of the organisation that the check asked about. Released objects use this name. */
+    /** The user's membership of the organisation that the check asked about. Released Durable Objects use this name. */
     held?: OrgMembership;
   }
 }
 
-/** All of a user's memberships are cached, even while organisations are off. A check gets only the one that it names. */
+/** All memberships are cached, even while organisations are off. A check gets only the one that it asks about. */
 export const cachedMemberships: CachedUserPart<OrgMembership[]> = {
   name: "memberships",
   load: membershipsAsJson,
@@ -31,8 +31,9 @@ export const cachedMemberships: CachedUserPart<OrgMembership[]> = {
 };
 
 /** While organisations are off, nobody is a member. */
-export function resolveMembership(service: Service, { held }: SelectedData): ResolvedAccess {
-  return held && service.settings.orgs.enabled ? { membership: serializeMembership(service, held) } : {};
+export function resolveMembership(service: Service, { held: membership }: SelectedData): ResolvedAccess {
+  if (!membership || !service.settings.orgs.enabled) return {};
+  return { membership: serializeMembership(service, membership) };
 }
 
 export async function findOrgForToken(service: Service, uid: string, org: string): Promise<OrgForToken | undefined> {
@@ -41,7 +42,8 @@ export async function findOrgForToken(service: Service, uid: string, org: string
   return membership && { id: membership.id, precondition: requireRole(uid, membership) };
 }
 
-export async function orgsClaim(
+/** The `orgs` claim of the OAuth userinfo endpoint. */
+export async function getOrgsClaim(
   { env, settings }: Service,
   uid: string,
   scopes: string[],
@@ -51,7 +53,7 @@ export async function orgsClaim(
   return { orgs: rows.map(({ id, slug, name, role }) => ({ id, slug, name, role })) };
 }
 
-export async function listOwnOrgs(service: Service, uid: string): Promise<OwnOrg[]> {
+export async function listUserOrgs(service: Service, uid: string): Promise<OwnOrg[]> {
   return (await all(service.env.DB, listMemberships(uid))).map((row) => {
     const { org, role, permissions } = serializeMembership(service, row);
     const hasOthers = Boolean(row.hasOthers);

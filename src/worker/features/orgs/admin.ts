@@ -1,4 +1,5 @@
-/** What only the operator can do. They also have every route of an owner's: see standing.ts. */
+/** The routes that only the operator has. The operator can also call every route that an owner can: see org-route.ts. */
+
 import { ADMIN_ROUTES } from "../../../protocol/admin-routes.ts";
 import { ApiError } from "../../../protocol/api-error.ts";
 import { normalizeId } from "../../../protocol/fields.ts";
@@ -18,12 +19,12 @@ export const listAllOrgs = route({
   ...ADMIN_ROUTES.listOrgs,
   async handle(c, { query }) {
     const q = normalizeId(query.q);
-    const named = q ? await findOrg(c.env.DB, q) : undefined;
-    // A name is taken as the slug that it would have been given.
+    const exactMatch = q ? await findOrg(c.env.DB, q) : undefined;
+    // If the query looks like a name, search for the slug that this name would get.
     const prefix = /^[a-z0-9-]*$/.test(q) ? q : slugOf(q) || q;
     const { rows, cursor } =
-      named?.id === q
-        ? { rows: [named], cursor: null }
+      exactMatch?.id === q
+        ? { rows: [exactMatch], cursor: null }
         : await pageOfOrgs(c.env.DB, prefix, decodeCursor(query.cursor), query.limit);
     const orgs = rows.map((row) => ({
       ...serializeOrg(row),
@@ -34,34 +35,34 @@ export const listAllOrgs = route({
   },
 });
 
-export const createOrgFor = route({
+export const createOrgForUser = route({
   ...ADMIN_ROUTES.createOrg,
   async handle(c, { body }) {
     const name = requireName(body.name);
-    return { ...SUCCESS, org: await createOrg(c, await verifiedUser(c, body.owner), name, body.slug) };
+    return { ...SUCCESS, org: await createOrg(c, await requireEligibleUser(c, body.owner), name, body.slug) };
   },
 });
 
-/** Only the operator's half is served: a member must invite. */
+/** Only the operator's route is exported. Members must send an invitation instead. */
 export const [, putMember] = orgRoutes({
   ...ADMIN_ROUTES.putMember,
-  least: "owner",
-  async handle(c, { params, body: { role }, ...standing }) {
+  minRole: "owner",
+  async handle(c, { params, body: { role }, ...access }) {
     requireKnownRole(c, role);
-    const user = await verifiedUser(c, params.uid);
-    if (!(await changeMember(c, standing, user.uid, role))) {
-      await addMember(c, standing.org, user, role, { writes: [standing.still] });
+    const user = await requireEligibleUser(c, params.uid);
+    if (!(await changeMember(c, access, user.uid, role))) {
+      await addMember(c, access.org, user, role, { writes: [access.precondition] });
     }
     return SUCCESS;
   },
 });
 
-/** An unverified account may be a stranger's, on another's address. */
-async function verifiedUser({ env }: Service, uid: string): Promise<UserRecord> {
+/** The user must be verified, because an attacker can register an unverified account with someone else's address. */
+async function requireEligibleUser({ env }: Service, uid: string): Promise<UserRecord> {
   const user = await findUser(env.DB, normalizeId(uid));
   if (!user) throw new ApiError("not_found", { message: "No user has this uid." });
   if (!user.emailVerified) throw new ApiError("conflict", { reason: "notVerified" });
-  // As a successor, they would leave the organisation with no owner who can sign in.
+  // If a suspended user replaced the last owner, the organisation would have no owner who can sign in.
   if (user.suspended) throw new ApiError("conflict", { reason: "isSuspended" });
   return user;
 }

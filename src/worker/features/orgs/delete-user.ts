@@ -1,48 +1,41 @@
-import { v7 as uuidv7 } from "uuid";
 import { ApiError } from "../../../protocol/api-error.ts";
 import type { Actor } from "../../base/service.ts";
-import type { Statement } from "../../base/store/database.ts";
-import { all, sql } from "../../base/store/database.ts";
-import type { NewEvent } from "../../base/store/events.ts";
+import { all } from "../../base/store/database.ts";
 import type { UserRecord } from "../../base/store/users.ts";
 import { webhookJobs } from "../../core/jobs/notifications.ts";
 import type { Batch } from "../../core/users/commit.ts";
 import { serializeOrg } from "./access.ts";
-import { deleteOrgs, leaveOrgs, listMemberships, requireOwners } from "./membership-store.ts";
+import { deleteUserMemberships, listMemberships, requireOwners } from "./membership-store.ts";
+import { deleteOrgs, insertEvents } from "./store.ts";
 
 /**
- * The batch that takes a user out of their organisations, so that they can be deleted. One with no other member goes
- * along. This holds while organisations are off too: the rows may be from before.
+ * Returns the writes and jobs that remove a user from their organisations, so that the user can be deleted. An
+ * organisation with no other member is deleted too. This also runs while organisations are off, because the user may
+ * have joined while they were on.
  */
 export async function removeFromAllOrgs(c: Actor, { uid }: UserRecord): Promise<Pick<Batch, "writes" | "jobs">> {
-  const rows = await all(c.env.DB, listMemberships(uid));
-  if (rows.some((row) => row.isLastOwner && row.hasOthers)) {
-    const message = "This account is an organisation's last owner. Naming another takes ORGS_ENABLED, which is off.";
+  const memberships = await all(c.env.DB, listMemberships(uid));
+  if (memberships.some(({ isLastOwner, hasOthers }) => isLastOwner && hasOthers)) {
+    const message = "This account is the last owner of an organisation. Turn on ORGS_ENABLED to add another owner.";
     throw new ApiError("last_owner", c.settings.orgs.enabled ? {} : { message });
   }
-  const ids = rows.map(({ id }) => id);
-  const writes = [leaveOrgs(uid, ids)];
-  if (rows.length > 0) {
-    // The user's own events go with them, so these name nobody.
-    const events = rows.map(({ id: orgId, name: reason, hasOthers }) => ({
+  const orgIds = memberships.map(({ id }) => id);
+  const writes = [deleteUserMemberships(uid, orgIds)];
+  if (memberships.length > 0) {
+    // These events have no uid, because a user's events are deleted with the user.
+    const events = memberships.map(({ id, name, hasOthers }) => ({
       type: hasOthers ? ("member_left" as const) : ("org_deleted" as const),
-      ...{ reason, orgId, by: c.by },
+      reason: name,
+      orgId: id,
+      by: c.by,
     }));
-    const alone = rows.filter(({ hasOthers }) => !hasOthers).map(({ id }) => id);
-    writes.push(deleteOrgs(alone), requireOwners(ids), insertEvents(events));
+    const emptyOrgIds = memberships.filter(({ hasOthers }) => !hasOthers).map(({ id }) => id);
+    writes.push(deleteOrgs(emptyOrgIds), requireOwners(orgIds), insertEvents(events));
   }
-  const jobs = rows.flatMap((row) =>
-    row.hasOthers
-      ? webhookJobs(c, "member.removed", { org: serializeOrg(row), uid, role: row.role })
-      : webhookJobs(c, "org.deleted", serializeOrg(row)),
-  );
+  const jobs = memberships.flatMap((membership) => {
+    const org = serializeOrg(membership);
+    if (!membership.hasOthers) return webhookJobs(c, "org.deleted", org);
+    return webhookJobs(c, "member.removed", { org, uid, role: membership.role });
+  });
   return { writes, jobs };
-}
-
-/** Many events in one statement, because the free plan allows a request only fifty statements. */
-export function insertEvents(events: Pick<NewEvent, "type" | "reason" | "uid" | "orgId" | "by">[]): Statement {
-  const rows = events.map(({ uid, type, reason, orgId, by }) => [uuidv7(), uid, type, reason, orgId, by]);
-  return sql`INSERT INTO events (id, uid, type, reason, org_id, actor, at)
-    SELECT value ->> 0, value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5, ${Date.now()}
-    FROM json_each(${JSON.stringify(rows)})`;
 }

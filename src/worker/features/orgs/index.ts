@@ -1,14 +1,14 @@
 import { ORGS_SCOPE } from "../../../protocol/oauth.ts";
 import { defineFeature, routesIn } from "../../feature.ts";
 import * as accept from "./accept.ts";
-import { cachedMemberships, findOrgForToken, listOwnOrgs, orgsClaim, resolveMembership } from "./access.ts";
+import { cachedMemberships, findOrgForToken, getOrgsClaim, listUserOrgs, resolveMembership } from "./access.ts";
 import * as admin from "./admin.ts";
 import { removeFromAllOrgs } from "./delete-user.ts";
-import { closeSignup, deleteInvitationsBy, isInvitedToSignUp } from "./invitation-store.ts";
+import { consumeSignup, deleteInvitationsFromUser, isInvitedToSignUp } from "./invitation-store.ts";
 import * as invitations from "./invitations.ts";
-import { describeInvitation, mailOrgInvitation } from "./mail.ts";
+import { describeInvitation, sendOrgInvitationEmail } from "./mail.ts";
 import * as members from "./members.ts";
-import { continueOrgChange, resumeLostChanges } from "./org-change.ts";
+import { cleanUpOrgs, handleOrgJob } from "./org-change.ts";
 import * as orgRoutes from "./orgs.ts";
 import { readOrgSettings } from "./settings.ts";
 
@@ -20,22 +20,22 @@ export const orgs = defineFeature({
   publicConfig: ({ orgs: { enabled, usersMayCreate, roles } }) =>
     enabled ? { features: { orgs: true, createOrgs: usersMayCreate }, orgRoles: [...roles.keys()] } : {},
   routes: routesIn(orgRoutes, members, invitations, accept, admin),
-  jobs: { "org-invitation": mailOrgInvitation, org: continueOrgChange },
-  cleanup: [resumeLostChanges],
+  jobs: { "org-invitation": sendOrgInvitationEmail, org: handleOrgJob },
+  cleanup: [cleanUpOrgs],
 
   cachedUser: cachedMemberships,
   resolveAccess: resolveMembership,
 
   invitations: {
     exists: ({ settings }, email) => (settings.orgs.enabled ? isInvitedToSignUp(email) : undefined),
-    consume: ({ settings }, email) => (settings.orgs.enabled ? [closeSignup(email)] : []),
+    consume: ({ settings }, email) => (settings.orgs.enabled ? [consumeSignup(email)] : []),
   },
   findOrgInvitation: describeInvitation,
-  onSuspend: ({ uid }) => [deleteInvitationsBy(uid)],
+  onSuspend: ({ uid }) => [deleteInvitationsFromUser(uid)],
   onDelete: removeFromAllOrgs,
-  describeUser: async (service, { uid }) => ({ orgs: await listOwnOrgs(service, uid) }),
+  describeUser: async (service, { uid }) => ({ orgs: await listUserOrgs(service, uid) }),
 
   scopes: ({ orgs }) => (orgs.enabled ? [ORGS_SCOPE] : []),
-  userinfoClaims: orgsClaim,
+  userinfoClaims: getOrgsClaim,
   findOrgForToken,
 });

@@ -11,11 +11,11 @@ export async function limitSlugs(service: Service, uid: string): Promise<void> {
 
 /**
  * An invitation sends user-supplied text to any email address, so it could be used for spam. Each inviter has their
- * own counter for an address: a shared one would let anyone block invitations to it. The operator has no `uid`, and no
- * daily limit.
+ * own counter for an email address, because a shared counter would let anyone block invitations to it. The operator has
+ * no `uid`, and no daily limit.
  */
-export async function limitInvitations(service: Service, uid: string | undefined, address: string): Promise<void> {
-  await limitMails(service, `invitation ${uid} ${address}`, randomKey());
+export async function limitInvitations(service: Service, uid: string | undefined, email: string): Promise<void> {
+  await limitMails(service, `invitation ${uid} ${email}`, randomKey());
   if (!uid) return;
   const limit = service.settings.orgs.invitationsPerDay;
   await requireUnderLimit(service, `invitations ${await sha256(uid)}`, { limit, seconds: DAY });

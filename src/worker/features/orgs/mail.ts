@@ -7,7 +7,7 @@ import type { InvitationMail, OrgInvitationInfo } from "../mail/invitation.ts";
 import { sendInvitation } from "../mail/invitation.ts";
 import { roleName } from "../mail/render.ts";
 import { serializeOrg } from "./access.ts";
-import { orgInvitation } from "./invitation-store.ts";
+import { findOpenInvitation } from "./invitation-store.ts";
 
 export interface OrgInvitationJob extends InvitationMail {
   what: "org-invitation";
@@ -18,20 +18,20 @@ export async function describeInvitation(
   { env, settings }: Service,
   id: string,
 ): Promise<OrgInvitationInfo | undefined> {
-  const row = settings.orgs.enabled ? await first(env.DB, orgInvitation(id)) : undefined;
+  const row = settings.orgs.enabled ? await first(env.DB, findOpenInvitation(id)) : undefined;
   if (!row) return undefined;
   const { role, invitedBy } = row;
   return { org: serializeOrg({ ...row, id: row.orgId }), role, invitedBy, opensSignup: Boolean(row.opensSignup) };
 }
 
-/** Of what the inviter has typed, it holds only the organisation's name and their own, proved address. */
-export async function mailOrgInvitation(service: Service, job: OrgInvitationJob): Promise<void> {
+/** The only text in the email that the inviter controls is the organisation's name and their verified email address. */
+export async function sendOrgInvitationEmail(service: Service, job: OrgInvitationJob): Promise<void> {
   const { env, settings } = service;
-  const invitation = await first(env.DB, orgInvitation(job.invitationId));
-  const holder = await findUserByEmail(env.DB, job.address);
-  if (!invitation || holder?.suspended) return;
+  const invitation = await first(env.DB, findOpenInvitation(job.invitationId));
+  const existingUser = await findUserByEmail(env.DB, job.address);
+  if (!invitation || existingUser?.suspended) return;
   const { id: invitationId, orgId, name, role, invitedBy, expiresAt } = invitation;
-  const locale = (holder?.emailVerified && holder.locale) || job.locale;
+  const locale = (existingUser?.emailVerified && existingUser.locale) || job.locale;
   await sendInvitation(
     service,
     { ...job, locale },

@@ -1,4 +1,5 @@
-/** The changes to one membership. Each is a change to its user, and has told their tokens by the time it returns. */
+/** Adding, changing and removing a member. Each goes through `changeUser`, which invalidates the member's tokens. */
+
 import { ApiError } from "../../../protocol/api-error.ts";
 import { mayManage } from "../../../protocol/roles.ts";
 import type { Org } from "../../../protocol/shapes.ts";
@@ -9,66 +10,74 @@ import type { OutboxJob } from "../../core/jobs/job.ts";
 import { webhookJobs } from "../../core/jobs/notifications.ts";
 import { changeUser, type UserChange } from "../../core/users/change.ts";
 import { invalidateUsers } from "../../core/users/commit.ts";
-import { INVITER_IS_AUTHORIZED } from "./invitation-store.ts";
-import { isBelowOrgLimit, listMemberships, requireOwners, requireRole } from "./membership-store.ts";
+import { deleteInvitationToUser, deleteUnauthorizedInvitations } from "./invitation-store.ts";
+import {
+  deleteMembership,
+  insertMembership,
+  isBelowOrgLimit,
+  listMemberships,
+  requireOwners,
+  requireRole,
+  revokeOrgKeys,
+  updateRole,
+} from "./membership-store.ts";
 import type { OrgAccess } from "./org-route.ts";
-import { deleteInvitationTo, insertMembership, revokeByOrg } from "./store.ts";
 
-/** `along` commits in the same batch, and first. */
+/** @param extra More changes for the same transaction. Its writes, events and jobs come before the membership's. */
 export async function addMember(
   c: Actor,
   org: Org,
   user: UserRecord,
   role: string,
-  { jobs = [], events = [], writes = [], ...along }: Partial<UserChange> & { jobs?: OutboxJob[] },
+  extra: Partial<UserChange> & { jobs?: OutboxJob[] },
 ): Promise<void> {
   const { uid } = user;
-  if (!(await first(c.env.DB, sql`SELECT 1 WHERE ${isBelowOrgLimit(uid)}`)))
-    throw new ApiError("conflict", { reason: "tooManyOrgs" });
+  const { jobs = [], events = [], writes = [], ...otherChanges } = extra;
+  const canJoin = await first(c.env.DB, sql`SELECT 1 WHERE ${isBelowOrgLimit(uid)}`);
+  if (!canJoin) throw new ApiError("conflict", { reason: "tooManyOrgs" });
   const change: UserChange = {
     requires: requireUser(uid),
-    ...along,
+    ...otherChanges,
     events: [...events, { type: "member_added", reason: org.name, orgId: org.id, detail: role }],
-    writes: [...writes, ...insertMembership(org.id, uid, role), deleteInvitationTo(org.id, uid)],
+    writes: [...writes, ...insertMembership(org.id, uid, role), deleteInvitationToUser(org.id, uid)],
   };
-  await changeUser(c, user, change, {
-    uids: [],
-    writes: [],
-    jobs: [...jobs, ...webhookJobs(c, "member.added", { org, uid, role })],
-  });
+  await changeUser(c, user, change, { jobs: [...jobs, ...webhookJobs(c, "member.added", { org, uid, role })] });
 }
 
-/** Gives a member another role, or with null removes them. Returns false if they are no member. */
-export async function changeMember(c: Actor, standing: OrgAccess, uid: string, role: string | null): Promise<boolean> {
-  const { org, member, still } = standing;
-  const isOwn = member?.uid === uid;
-  const isLeaving = isOwn && role === null;
-  if (!isLeaving && !mayManage(standing.role, role ?? "member")) throw new ApiError("forbidden");
-  const [user, held] = await Promise.all([findUser(c.env.DB, uid), first(c.env.DB, listMemberships(uid, org.id))]);
-  if (held && !isLeaving && !mayManage(standing.role, held.role)) throw new ApiError("forbidden");
-  if (!user || !held || held.role === role) {
+/** Gives a member `newRole`, or removes them if it is null. Returns false if the user is not a member. */
+export async function changeMember(c: Actor, access: OrgAccess, uid: string, newRole: string | null): Promise<boolean> {
+  const { org, caller } = access;
+  const isSelf = caller?.uid === uid;
+  // Any member may leave. For every other change, the caller must be allowed to manage both the new and the old role.
+  const isLeaving = isSelf && newRole === null;
+  if (!isLeaving && !mayManage(access.role, newRole ?? "member")) throw new ApiError("forbidden");
+  const [user, membership] = await Promise.all([
+    findUser(c.env.DB, uid),
+    first(c.env.DB, listMemberships(uid, org.id)),
+  ]);
+  if (membership && !isLeaving && !mayManage(access.role, membership.role)) throw new ApiError("forbidden");
+  if (!user || !membership || membership.role === newRole) {
+    // There is nothing to change, but an earlier attempt may have committed without reaching all of the user's tokens.
     await invalidateUsers(c, [uid]);
-    return held !== undefined;
+    return membership !== undefined;
   }
-  if (held.isLastOwner) throw new ApiError("last_owner");
+  if (membership.isLastOwner) throw new ApiError("last_owner");
 
-  const which = sql`org_id = ${org.id} AND uid = ${uid}`;
-  const writes = role
-    ? [sql`UPDATE memberships SET role = ${role} WHERE ${which}`]
-    : [sql`DELETE FROM memberships WHERE ${which}`, revokeByOrg([uid], org.id), deleteInvitationTo(org.id, uid)];
-  // For good: a later promotion must not bring them back.
-  const theirInvitations = sql`DELETE FROM org_invitations INDEXED BY org_invitations_inviter
-    WHERE inviter = ${uid} AND org_id = ${org.id} AND NOT ${INVITER_IS_AUTHORIZED}`;
-  const type = role ? "member_changed" : isOwn ? "member_left" : "member_removed";
+  const writes = newRole
+    ? [updateRole(org.id, uid, newRole)]
+    : [deleteMembership(org.id, uid), revokeOrgKeys(org.id, [uid]), deleteInvitationToUser(org.id, uid)];
+  const removalType = isSelf ? "member_left" : "member_removed";
+  const type = newRole ? "member_changed" : removalType;
   const change: UserChange = {
-    events: [{ type, reason: org.name, orgId: org.id, detail: role ?? undefined }],
-    requires: requireRole(uid, held),
-    writes: [...writes, theirInvitations],
+    events: [{ type, reason: org.name, orgId: org.id, detail: newRole ?? undefined }],
+    requires: requireRole(uid, membership),
+    writes: [...writes, deleteUnauthorizedInvitations(org.id, uid)],
     ensures: requireOwners([org.id]),
   };
-  const jobs = webhookJobs(c, role ? "member.changed" : "member.removed", { org, uid, role: role ?? held.role });
-  // The member reads this event, and another's IP address is not theirs to see.
-  const actor = isOwn ? c : { ...c, ip: null, by: member?.uid ?? c.by };
-  await changeUser(actor, user, change, { uids: [], writes: [still], jobs });
+  const webhookType = newRole ? "member.changed" : "member.removed";
+  const jobs = webhookJobs(c, webhookType, { org, uid, role: newRole ?? membership.role });
+  // The member can read this event, and must not see another person's IP address in it.
+  const actor = isSelf ? c : { ...c, ip: null, by: caller?.uid ?? c.by };
+  await changeUser(actor, user, change, { writes: [access.precondition], jobs });
   return true;
 }

@@ -1,56 +1,53 @@
-/** The one way into an organisation's routes: who asks, and with what role. */
+/** Every route under `/orgs/:org` is defined through `orgRoutes`, which checks the caller's membership and role. */
+
 import type * as z from "zod/mini";
 import { ApiError } from "../../../protocol/api-error.ts";
 import { meetsRole, requiredOrg } from "../../../protocol/roles.ts";
 import type { Org } from "../../../protocol/shapes.ts";
 import type { RequestContext, Service } from "../../base/service.ts";
-import { first, precondition, type Statement, sql } from "../../base/store/database.ts";
+import { first, type Statement } from "../../base/store/database.ts";
 import type { UserRecord } from "../../base/store/users.ts";
 import { retryOnConflict } from "../../core/users/commit.ts";
 import type { ParamsOf, Parsed, Route, Schema } from "../../http/route.ts";
 import { serializeOrg } from "./access.ts";
 import { findMembership, requireRole } from "./membership-store.ts";
-import { findOrg, type OrgRow } from "./store.ts";
+import { findOrg, type OrgRow, requireOrgExists } from "./store.ts";
 
+/** The caller's access to the organisation in the URL. */
 export interface OrgAccess {
   org: Org;
-  /** The operator has an owner's. */
+  /** The caller's role. The operator counts as an owner. */
   role: string;
-  /** The member who asks. The operator is none. */
-  member?: UserRecord;
-  /** Every change begins with this: it aborts the batch if the above no longer holds. */
-  still: Statement;
+  /** The member who made the request. Undefined for the operator. */
+  caller?: UserRecord;
+  /** Every change must begin with this statement. It aborts the transaction if the caller has lost this access. */
+  precondition: Statement;
 }
 
 export function noSuchOrg(): ApiError {
-  return new ApiError("not_found", { message: "There is no such organisation, or you are no member of it." });
+  return new ApiError("not_found", { message: "There is no such organisation, or you are not a member of it." });
 }
 
-/** From D1, and not from the copy: the same read decides what the batch then requires. */
-async function standingOf(
-  c: RequestContext,
-  typed: string,
-  member: UserRecord | undefined,
-): Promise<OrgAccess | undefined> {
-  const named = requiredOrg({ org: typed }) ?? "";
-  if (member) {
-    const held = await first(c.env.DB, findMembership(member.uid, named));
-    return held && { org: serializeOrg(held), role: held.role, member, still: requireRole(member.uid, held) };
+/** Reads from D1 instead of the cached user, because the precondition must describe what D1 holds. */
+async function findAccess(c: RequestContext, input: string, caller?: UserRecord): Promise<OrgAccess | undefined> {
+  const idOrSlug = requiredOrg({ org: input }) ?? "";
+  if (caller) {
+    const membership = await first(c.env.DB, findMembership(caller.uid, idOrSlug));
+    if (!membership) return undefined;
+    const precondition = requireRole(caller.uid, membership);
+    return { org: serializeOrg(membership), role: membership.role, caller, precondition };
   }
-  const org = await findOrg(c.env.DB, named);
+  const org = await findOrg(c.env.DB, idOrSlug);
   if (!org || org.deletedBy) return undefined;
-  const still = precondition(
-    "org_exists",
-    sql`EXISTS (SELECT 1 FROM orgs WHERE id = ${org.id} AND deleted_by IS NULL)`,
-  );
-  return { org: serializeOrg(org), role: "owner", still };
+  return { org: serializeOrg(org), role: "owner", precondition: requireOrgExists(org.id) };
 }
 
-interface Definition<Path, Reply extends Schema, Body, Query> extends Pick<Route, "method" | "summary" | "status"> {
+interface OrgRouteDefinition<Path, Reply extends Schema, Body, Query>
+  extends Pick<Route, "method" | "summary" | "status"> {
   /** The operator's path. Members use the same path without `/admin`. */
   path: Path;
-  /** The lowest role that may call it. */
-  least: "member" | "admin" | "owner";
+  /** The lowest role that may call the route. */
+  minRole: "member" | "admin" | "owner";
   /** The level of the members' route, `full` by default. */
   memberLevel?: "fresh";
   body?: Body;
@@ -60,7 +57,7 @@ interface Definition<Path, Reply extends Schema, Body, Query> extends Pick<Route
     c: RequestContext,
     input: OrgAccess & { body: Parsed<Body>; query: Parsed<Query>; params: Record<ParamsOf<Path>, string> },
   ): Promise<z.output<Reply>>;
-  /** In place of 404, for the operator and whoever deleted it, while its members are being told. */
+  /** Answers instead of 404 while a deletion is in progress, but only to the operator and the member who deleted it. */
   whileDeleting?(c: RequestContext, org: OrgRow): Promise<z.output<Reply>>;
 }
 
@@ -70,28 +67,30 @@ export function orgRoutes<
   Reply extends Schema,
   Body extends Schema | undefined = undefined,
   Query extends Schema | undefined = undefined,
->(definition: Definition<Path, Reply, Body, Query>): [Route, Route] {
-  const { path, least, memberLevel = "full", handle, whileDeleting, ...described } = definition;
+>(definition: OrgRouteDefinition<Path, Reply, Body, Query>): [Route, Route] {
+  const { path, minRole, memberLevel = "full", handle, whileDeleting, ...routeFields } = definition;
   type Input = Omit<Parameters<typeof handle>[1], keyof OrgAccess> & { params: { org: string }; user: UserRecord };
 
-  async function attempt(c: RequestContext, { body, query, params }: Input, member?: UserRecord): Promise<unknown> {
-    const standing = await standingOf(c, params.org, member);
-    if (standing && !meetsRole(standing.role, least)) throw new ApiError("forbidden");
-    if (standing) return handle(c, { ...standing, body, query, params });
+  async function attempt(c: RequestContext, { body, query, params }: Input, caller?: UserRecord): Promise<unknown> {
+    const access = await findAccess(c, params.org, caller);
+    if (access) {
+      if (!meetsRole(access.role, minRole)) throw new ApiError("forbidden");
+      return handle(c, { ...access, body, query, params });
+    }
     const org = whileDeleting && (await findOrg(c.env.DB, requiredOrg(params) ?? ""));
-    if (!org?.deletedBy || (member && member.uid !== org.deletedBy)) throw noSuchOrg();
+    if (!org?.deletedBy || (caller && caller.uid !== org.deletedBy)) throw noSuchOrg();
     return whileDeleting?.(c, org);
   }
 
   return [
     {
-      ...described,
+      ...routeFields,
       path: path.slice("/admin".length),
       level: memberLevel,
       handle: (c, input: Input) => retryOnConflict(() => attempt(c, input, input.user)),
     },
     {
-      ...described,
+      ...routeFields,
       path,
       level: "admin",
       handle: (c, input: Input) => retryOnConflict(() => attempt(c, input)),
@@ -99,7 +98,7 @@ export function orgRoutes<
   ];
 }
 
-/** A role that can be given today. */
+/** Only a built-in role, or one that `ORG_ROLES` currently lists, can be assigned. */
 export function requireKnownRole({ settings }: Service, role: string): void {
   const orgRoles = settings.orgs.roles;
   if (orgRoles.has(role)) return;

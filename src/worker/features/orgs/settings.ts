@@ -21,21 +21,27 @@ const PERMISSION = /^[^\s,]{1,100}$/;
 const EXAMPLE = '{ editor = ["notes:read", "notes:write"] }';
 
 /**
- * Each role of an organisation with its permissions, the highest first. A role also has those of the ranks below it:
- * whoever may give a role could otherwise gain a permission by giving it to themselves.
+ * Returns each role with its permissions, built-in roles first. A role also has the permissions of every lower rank.
+ * Otherwise, someone who may assign a role could gain its permissions by assigning it to themselves.
  */
 function readOrgRoles(read: SettingsReader): ReadonlyMap<string, string[]> {
-  const listed = new Map<string, string[]>(BUILT_IN_ROLES.map((role) => [role, []]));
-  for (const [typed, value] of Object.entries(read.table("ORG_ROLES") ?? {})) {
-    const [role, permissions] = [canonicalRole(typed), readPermissions(value)];
-    if (!role) read.reject("ORG_ROLES", `has the role "${typed}". Use ${ROLE_RULE}`);
-    else if (!permissions) read.reject("ORG_ROLES", `needs a list of names without spaces for "${typed}": ${EXAMPLE}.`);
-    else listed.set(role, [...(listed.get(role) ?? []), ...permissions]);
+  const configured = new Map<string, string[]>(BUILT_IN_ROLES.map((role) => [role, []]));
+  for (const [input, value] of Object.entries(read.table("ORG_ROLES") ?? {})) {
+    const role = canonicalRole(input);
+    const permissions = readPermissions(value);
+    if (!role) read.reject("ORG_ROLES", `has the role "${input}". Use ${ROLE_RULE}`);
+    else if (!permissions) read.reject("ORG_ROLES", `needs a list of names without spaces for "${input}": ${EXAMPLE}.`);
+    else configured.set(role, [...(configured.get(role) ?? []), ...permissions]);
   }
-  if (listed.size > MAX_ROLES) read.reject("ORG_ROLES", `may have at most ${MAX_ROLES} roles.`);
-  const below = (role: string): string[] =>
-    [...listed].flatMap(([other, own]) => (rankOf(other) < rankOf(role) ? own : []));
-  return new Map([...listed].map(([role, own]) => [role, [...new Set([...own, ...below(role)])]]));
+  if (configured.size > MAX_ROLES) read.reject("ORG_ROLES", `may have at most ${MAX_ROLES} roles.`);
+
+  const roles = new Map<string, string[]>();
+  for (const [role, permissions] of configured) {
+    const lowerRoles = [...configured].filter(([other]) => rankOf(other) < rankOf(role));
+    const inherited = lowerRoles.flatMap(([, lowerPermissions]) => lowerPermissions);
+    roles.set(role, [...new Set([...permissions, ...inherited])]);
+  }
+  return roles;
 }
 
 function readPermissions(value: unknown): string[] | undefined {

@@ -1,7 +1,7 @@
 import { createMessageBatch } from "cloudflare:test";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import worker from "../../../../src/index.ts";
-import { MEMBERS_PER_STEP } from "../../../../src/worker/features/orgs/org-change.ts";
+import { MAX_BATCH_MEMBERS } from "../../../../src/worker/features/orgs/org-change.ts";
 import { cutOffFrom, holdNextAnswer, interceptD1, through } from "../../support/calls.ts";
 import { ask, fill, inviteTo, join, makeOrg, rolesIn, TEAMS } from "../../support/orgs.ts";
 import { eventsOf, newAddress, ok, signUp } from "../../support/people.ts";
@@ -46,7 +46,7 @@ describe("deleting", () => {
   });
 
   test("a large one says that it goes on, is closed meanwhile, and ends in the background", async () => {
-    const { site, owner, org, bob, path, drain } = await team(2 * MEMBERS_PER_STEP + 10);
+    const { site, owner, org, bob, path, drain } = await team(2 * MAX_BATCH_MEMBERS + 10);
     expect(reasonOf(await owner.delete(path))).toBe("503 goesOn");
     expect([(await bob.get(path)).status, (await bob.delete(path)).status, (await ok(bob.get("/orgs"))).orgs]).toEqual([
       404,
@@ -57,18 +57,18 @@ describe("deleting", () => {
     await drain();
     expect([await ask(bob, { org: org.id }), await isStored(org)]).toEqual(["not_member", false]);
     const told = site.mails.filter(({ subject }) => subject.includes("was deleted")).map(({ to }) => to);
-    expect([told.length, new Set(told).size]).toEqual([2 * MEMBERS_PER_STEP + 11, 2 * MEMBERS_PER_STEP + 11]);
+    expect([told.length, new Set(told).size]).toEqual([2 * MAX_BATCH_MEMBERS + 11, 2 * MAX_BATCH_MEMBERS + 11]);
   });
 
   test("a large one reports success to a repeat only once every member is told", async () => {
-    const { owner, org, bob, path } = await team(2 * MEMBERS_PER_STEP + 10);
+    const { owner, org, bob, path } = await team(2 * MAX_BATCH_MEMBERS + 10);
     const answers = [];
     while (answers.at(-1) !== "200" && answers.length < 9) answers.push(reasonOf(await owner.delete(path)));
     expect([answers, await ask(bob, { org: org.id })]).toEqual([["503 goesOn", "503 goesOn", "200"], "not_member"]);
   });
 
   test("is taken up by the schedule if its job is lost", async () => {
-    const { site, owner, org, path, drain } = await team(MEMBERS_PER_STEP);
+    const { site, owner, org, path, drain } = await team(MAX_BATCH_MEMBERS);
     await owner.delete(path);
     site.jobs.length = 0;
     await site.runSchedule();
@@ -77,14 +77,14 @@ describe("deleting", () => {
   });
 
   test("takes one step in a batch of jobs, and loses no other organisation's", async () => {
-    const [one, other] = [await team(2 * MEMBERS_PER_STEP), await team(2 * MEMBERS_PER_STEP)];
+    const [one, other] = [await team(2 * MAX_BATCH_MEMBERS), await team(2 * MAX_BATCH_MEMBERS)];
     for (const { owner, path } of [one, other]) await owner.delete(path);
     const jobs = [one, one, other].map(({ org }) => ({ what: "org", orgId: org.id }));
     const messages = jobs.map((body, id) => ({ id: `${id}`, attempts: 1, timestamp: new Date(), body }));
     one.site.jobs.length = 0;
     await worker.queue(createMessageBatch("splitkey-jobs", messages), one.site.env);
     const left = async ({ org }) => Object.keys(await rolesIn(org)).length;
-    expect([await left(one), await left(other)]).toEqual([2, MEMBERS_PER_STEP + 2]);
+    expect([await left(one), await left(other)]).toEqual([2, MAX_BATCH_MEMBERS + 2]);
     const queued = one.site.jobs.flatMap(({ body }) => body.orgId ?? []);
     expect(queued.sort()).toEqual([one.org.id, other.org.id]);
     await one.drain();
@@ -92,7 +92,7 @@ describe("deleting", () => {
 
   test("goes past a token that is out of reach, and reports no success until that one is told", async () => {
     const { site, owner, org, bob, path } = await team();
-    await fill(org, 2 * MEMBERS_PER_STEP);
+    await fill(org, 2 * MAX_BATCH_MEMBERS);
     // Now `early` has a token, and is in the first share.
     const early = await signUp(site);
     const [{ uid }] = await query("SELECT min(uid) AS uid FROM memberships WHERE org_id = ?", org.id);
@@ -101,14 +101,14 @@ describe("deleting", () => {
     for (let round = 0; round < 6; round++) expect((await cutOff.delete(path)).status).toBe(503);
     expect([await ask(bob, { org: org.id }), Object.keys(await rolesIn(org)).length]).toEqual([
       "not_member",
-      MEMBERS_PER_STEP,
+      MAX_BATCH_MEMBERS,
     ]);
     await ok(owner.delete(path));
   });
 
   test("stays within a request's calls and statements, however many tokens the members have", async () => {
-    const { site, owner, org, path } = await team(MEMBERS_PER_STEP);
-    const ids = Array.from({ length: 12 * MEMBERS_PER_STEP }, () => `${site.env.AUTH_TOKENS.newUniqueId()}`);
+    const { site, owner, org, path } = await team(MAX_BATCH_MEMBERS);
+    const ids = Array.from({ length: 12 * MAX_BATCH_MEMBERS }, () => `${site.env.AUTH_TOKENS.newUniqueId()}`);
     await query(
       `INSERT INTO signins (uid, token_id, handle, method, remember, device, created_at, last_used_at, expires_at)
       SELECT uid, value, value, 'password', 0, '', 0, 0, ? FROM json_each(?) JOIN
@@ -130,7 +130,7 @@ describe("deleting", () => {
 
 describe("renaming", () => {
   test("a large organisation reports success only once every member's check shows it", async () => {
-    const { owner, bob, path } = await team(MEMBERS_PER_STEP + 10);
+    const { owner, bob, path } = await team(MAX_BATCH_MEMBERS + 10);
     const rename = async () => reasonOf(await owner.patch(path, { slug: "renamed-large" }));
     expect([await rename(), await rename(), await ask(bob, { org: "renamed-large" })]).toEqual([
       "503 goesOn",
@@ -140,7 +140,7 @@ describe("renaming", () => {
   });
 
   test("a large one goes on in the background", async () => {
-    const { owner, bob, path, drain } = await team(2 * MEMBERS_PER_STEP + 10);
+    const { owner, bob, path, drain } = await team(2 * MAX_BATCH_MEMBERS + 10);
     await owner.patch(path, { slug: "renamed-later" });
     await drain();
     expect(await ask(bob, { org: "renamed-later" })).toBe("valid");
