@@ -7,11 +7,14 @@ import { openSite } from "../../support/site.ts";
 import { allRows, query } from "../../support/storage.ts";
 
 const site = openSite(MOVING);
-const statuses = async (...request) => (await importRows(site, ...request)).map(({ status }) => status);
+const importStatuses = async (...request) => (await importRows(site, ...request)).map(({ status }) => status);
 
-test("the status counts who came and who has yet to move, while both features are off too", async () => {
+test("the status counts imported users and remaining imported hashes, even while those passwords and usernames are off", async () => {
   const status = (at) => ok(at.operator().get("/admin/import"));
-  const [ann, bob] = [await bringUser(site), await bringUser(site), await bringUser(site), await signUp(site)];
+  const ann = await bringUser(site);
+  const bob = await bringUser(site);
+  await bringUser(site);
+  await signUp(site);
   await importRows(openSite(), [oldUser({ password: undefined })]);
   expect(await status(openSite())).toEqual({
     imported: 4,
@@ -24,17 +27,19 @@ test("the status counts who came and who has yet to move, while both features ar
   expect(await status(site)).toEqual({ imported: 3, waiting: 1, passwordsEnabled: true, usernamesEnabled: true });
 });
 
-test("the count reads no user's row", async () => {
+test("the status query reads only an index, and no user rows", async () => {
   const seen = [];
   const restore = interceptD1((statements, run) => seen.push(...statements) && run());
   await ok(site.operator().get("/admin/import"));
   restore();
-  // The query plan says "covering" even where each entry's row is looked up.
-  const steps = (await query(`EXPLAIN ${seen[0].text}`, ...seen[0].values)).map(({ opcode }) => opcode);
-  expect([steps.includes("SeekGE"), steps.includes("NotFound")]).toEqual([true, false]);
+  // EXPLAIN QUERY PLAN says "covering" even if each row is looked up, so read the opcodes instead. `SeekGE` searches the
+  // index, and `NotFound` looks up a row.
+  const opcodes = (await query(`EXPLAIN ${seen[0].text}`, ...seen[0].values)).map(({ opcode }) => opcode);
+  expect(opcodes).toContain("SeekGE");
+  expect(opcodes).not.toContain("NotFound");
 });
 
-test("a dry run gives the real run's results, and writes nothing", async () => {
+test("a dry run returns the same results as a real run, and writes nothing", async () => {
   const rows = [oldUser({ username: "twice" }), oldUser({ username: "twice" }), (await bringUser(site)).row, {}];
   const before = await allRows();
   const results = await importRows(site, rows, { dryRun: true });
@@ -44,20 +49,20 @@ test("a dry run gives the real run's results, and writes nothing", async () => {
 });
 
 test.for([{ externalId: "17" }, { externalId: undefined }])(
-  "a second import puts back neither password nor address, with the old id $externalId",
+  "a second import does not restore the old password or email address (externalId: $externalId)",
   async (changes) => {
     const ann = await bringUser(site, changes);
     await ok(tryTyped(ann));
     const email = newAddress();
     await ok(ann.post("/email/change/confirm", await askToMove(ann, email)));
     const before = await allRows();
-    expect(await statuses([ann.row])).toEqual(["unchanged"]);
+    expect(await importStatuses([ann.row])).toEqual(["unchanged"]);
     expect(await allRows()).toEqual(before);
     await ok(tryLogin(site, email, NEW_HASH));
   },
 );
 
-test("an address that has an account here is rejected, and that account is untouched", async () => {
+test("a row whose email address already has an account is rejected, and that account is unchanged", async () => {
   const people = [await signUp(site), await signUp(site, { verified: false })];
   const before = await allRows();
   const rows = people.map(({ email }) => oldUser({ email: email.toUpperCase() }));
@@ -66,31 +71,34 @@ test("an address that has an account here is rejected, and that account is untou
 });
 
 test.for([{}, { externalId: undefined }])(
-  "of two spellings of an address, the second is always named: %j",
+  "the second spelling of an email address is rejected on every run: %j",
   async (changes) => {
     const first = oldUser(changes);
     const second = oldUser({ ...changes, email: first.email.toUpperCase() });
-    expect(await statuses([first, second])).toEqual(["imported", "rejected"]);
-    expect(await statuses([second])).toEqual(["rejected"]);
-    expect(await statuses([first, second])).toEqual(["unchanged", "rejected"]);
+    expect(await importStatuses([first, second])).toEqual(["imported", "rejected"]);
+    expect(await importStatuses([second])).toEqual(["rejected"]);
+    expect(await importStatuses([first, second])).toEqual(["unchanged", "rejected"]);
   },
 );
 
-test("a second person is not taken for the first: by the same old id, or by the same address with none", async () => {
+test("a different user is rejected if they have the same old id, or the same email address and no id", async () => {
   const ann = await bringUser(site);
   const [result] = await importRows(site, [oldUser({ externalId: ann.row.externalId })]);
   expect(result.reason).toContain("old id was imported with another email address");
   const row = oldUser({ externalId: undefined });
-  expect(await statuses([row, { ...row, name: "Another" }])).toEqual(["imported", "rejected"]);
+  expect(await importStatuses([row, { ...row, name: "Another" }])).toEqual(["imported", "rejected"]);
 });
 
-test.for(["email", "externalId"])("a row whose %s is taken between reading and writing fails alone", async (field) => {
-  const [rival, bystander] = [oldUser(), oldUser()];
-  const held = holdNextAnswer(QUERY.readTakenEmailsForImport);
-  const slow = statuses([oldUser({ [field]: rival[field] }), bystander]);
-  await held.reached();
-  await importRows(site, [rival]);
-  held.release();
-  expect(await slow).toEqual(["rejected", "imported"]);
-  expect(await shownUser(site, bystander.email)).toBeDefined();
-});
+test.for(["email", "externalId"])(
+  "if a row's %s is taken between the read and the write, only that row is rejected",
+  async (field) => {
+    const [concurrentRow, otherRow] = [oldUser(), oldUser()];
+    const paused = holdNextAnswer(QUERY.readTakenEmailsForImport);
+    const slowImport = importStatuses([oldUser({ [field]: concurrentRow[field] }), otherRow]);
+    await paused.reached();
+    await importRows(site, [concurrentRow]);
+    paused.release();
+    expect(await slowImport).toEqual(["rejected", "imported"]);
+    expect(await shownUser(site, otherRow.email)).toBeDefined();
+  },
+);

@@ -14,15 +14,20 @@ const totp = { secret: "JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP", digits: 6, period: 30
 const bytes = { salt: "c2FsdHNhbHRzYWx0", hash: "A".repeat(43) };
 const argon2 = { algorithm: "argon2id", version: 19, iterations: 2, parallelism: 1, ...bytes };
 
-test("a row arrives cleaned, with its secrets sealed, and nobody is mailed or told", async () => {
-  const hooked = site.with({ WEBHOOK_URL: "https://app.example/hook", WEBHOOK_SECRET: `whsec_${"A".repeat(32)}` });
+test("a row is normalised, its secrets are encrypted, and no email or webhook is sent", async () => {
+  const withWebhook = site.with({ WEBHOOK_URL: "https://app.example/hook", WEBHOOK_SECRET: `whsec_${"A".repeat(32)}` });
   const row = oldUser({ email: " Ann@Example.com", name: " Ann\n", username: "Ann.B", createdAt: 1.6e12, totp });
-  expect(await importRows(hooked, [row])).toEqual([{ status: "imported" }]);
+  expect(await importRows(withWebhook, [row])).toEqual([{ status: "imported" }]);
   expect(await shownUser(site, "ann@example.com")).toMatchObject({
-    ...{ email: "ann@example.com", emailVerified: true, name: "Ann", username: "ann.b" },
-    ...{ externalId: row.externalId, createdAt: "2020-09-13T12:26:40.000Z" },
+    email: "ann@example.com",
+    emailVerified: true,
+    name: "Ann",
+    username: "ann.b",
+    externalId: row.externalId,
+    createdAt: "2020-09-13T12:26:40.000Z",
   });
-  expect([site.jobs, (await allRows()).outbox]).toEqual([[], []]);
+  expect(site.jobs).toEqual([]);
+  expect((await allRows()).outbox).toEqual([]);
   const stored = await everythingStored();
   for (const secret of [row.password.hash.slice(-31), totp.secret]) expect(stored).not.toContain(secret);
 });
@@ -31,7 +36,7 @@ test.for(
   [
     [{ email: "" }, "no email address"],
     [{ email: "ann at example.com" }, "address is not valid"],
-    [{ email: "İpek@example.com" }, "mail would go elsewhere"],
+    [{ email: "İpek@example.com" }, "email would go elsewhere"],
     [{ emailVerified: "t" }, '"emailVerified"'],
     [{ externalId: "a\0b" }, "old id"],
     [{ name: "é".repeat(4100) }, "larger than 8192 bytes"],
@@ -44,13 +49,13 @@ test.for(
     [{ password: { ...argon2, memoryKiB: 102_401 } }, "Argon2's memory"],
     [{ password: { ...argon2, memoryKiB: 65_536, iterations: 7 } }, "times its iterations"],
   ].map(([changes, cause]) => ({ changes, cause })),
-)("a row is rejected with $cause, and the rest go in", async ({ changes, cause }) => {
+)("a row is rejected with $cause, and the other rows are imported", async ({ changes, cause }) => {
   const results = await importRows(site, [oldUser(), oldUser(changes), null, oldUser()]);
   expect(results.map(({ status }) => status)).toEqual(["imported", "rejected", "rejected", "imported"]);
   expect(results[1].reason).toContain(cause);
 });
 
-test("the highest default costs of Django and Keycloak are admitted", async () => {
+test("the highest default hash costs of Django and Keycloak are accepted", async () => {
   const costs = Object.entries({ sha1: 1_300_000, sha256: 1_500_000, sha512: 210_000 });
   const rows = costs.map(([digest, iterations]) =>
     oldUser({ password: { algorithm: "pbkdf2", digest, iterations, ...bytes } }),
@@ -58,7 +63,7 @@ test("the highest default costs of Django and Keycloak are admitted", async () =
   expect(await importRows(site, rows, { dryRun: true })).toEqual(times(3, () => ({ status: "imported" })));
 });
 
-test("a part that cannot move is named, and its user comes without it", async () => {
+test("a user is imported without an invalid or taken optional field, and a note names that field", async () => {
   const identities = [{ provider: "google", subject: "7" }];
   await importRows(site, [oldUser({ username: "held", identities })]);
   const cases = [
@@ -74,21 +79,22 @@ test("a part that cannot move is named, and its user comes without it", async ()
     [{ emailVerified: false, username: "free" }, /username.*not verified/],
   ];
   const rows = cases.map(([changes]) => oldUser(changes));
-  const noted = cases.map(([, note]) => ({ status: "imported", notes: [expect.stringMatching(note)] }));
-  expect(await importRows(site, rows)).toEqual(noted);
+  const expected = cases.map(([, note]) => ({ status: "imported", notes: [expect.stringMatching(note)] }));
+  expect(await importRows(site, rows)).toEqual(expected);
   for (const { email } of rows) expect((await ok(tryTyped({ ...site.browser(), email }))).user.username).toBe(null);
 });
 
-test("a banned user is suspended, and one with only a provider signs in there", async () => {
+test("a banned user is imported as suspended, and a user with only a provider identity can sign in with it", async () => {
   expect((await tryTyped(await bringUser(site, { suspended: true }))).outcome).toBe("403 account_suspended");
   const acme = await mockProvider();
   const bob = await bringUser(site, { password: undefined, identities: [{ provider: "acme", subject: "bob" }] });
   const { user } = await ok(signInThrough(site.with(acme.variables).browser(), acme, { sub: "bob" }));
-  expect([user.uid, user.externalId]).toEqual([bob.uid, bob.row.externalId]);
+  expect(user.uid).toEqual(bob.uid);
+  expect(user.externalId).toEqual(bob.row.externalId);
 });
 
 test.for([totp, { ...totp, digits: 8, period: 60, algorithm: "SHA256" }, { ...totp, algorithm: "SHA512" }])(
-  "an authenticator with $algorithm and $digits digits is asked for, and recovery codes can be made",
+  "an imported authenticator with $algorithm and $digits digits works at sign-in, and can get recovery codes",
   async (app) => {
     const ann = await bringUser(site, { totp: { ...app, secret: app.secret.toLowerCase() } });
     await ok(ann.post("/second-factor", { ...(await tryTyped(ann)).json.challenge, code: new TOTP(app).generate() }));
@@ -97,7 +103,7 @@ test.for([totp, { ...totp, digits: 8, period: 60, algorithm: "SHA256" }, { ...to
   },
 );
 
-test("a full request makes ten statements, and writes three rows for a user", async () => {
+test("a request with the maximum of 100 users runs ten statements, and writes three rows per user", async () => {
   const [statements, written] = [[], []];
   interceptD1(async (batch, run) => {
     statements.push(...batch);
@@ -116,16 +122,20 @@ test("a full request makes ten statements, and writes three rows for a user", as
   );
 });
 
-test("an unverified imported user is neither pruned nor evicted, and a link claims the account", async () => {
-  const [ann, stranger] = [await bringUser(site, { emailVerified: false }), await signUp(site, { verified: false })];
+test("an unverified imported user is not cleaned up or displaced, and a sign-in link claims the account", async () => {
+  const [ann, registeredUser] = [
+    await bringUser(site, { emailVerified: false }),
+    await signUp(site, { verified: false }),
+  ];
   passTime(31 * DAY);
   await site.runSchedule();
-  expect(await shownUser(site, stranger.email)).toBeUndefined();
-  const mover = await signUp(site);
-  expect((await mover.post("/email/change/confirm", await askToMove(mover, ann.email))).outcome).toBe(
+  expect(await shownUser(site, registeredUser.email)).toBeUndefined();
+  const otherUser = await signUp(site);
+  expect((await otherUser.post("/email/change/confirm", await askToMove(otherUser, ann.email))).outcome).toBe(
     "409 account_exists",
   );
   const { user } = await ok(ann.post("/magic-link/confirm", await askForLink(ann, "magic-link")));
-  expect([user.uid, user.externalId]).toEqual([ann.uid, ann.row.externalId]);
+  expect(user.uid).toEqual(ann.uid);
+  expect(user.externalId).toEqual(ann.row.externalId);
   expect((await tryTyped(ann)).outcome).toBe("401 invalid_credentials");
 });

@@ -16,59 +16,68 @@ import { openSite } from "../../support/site.ts";
 import { query } from "../../support/storage.ts";
 
 const site = openSite({ SIGNUP: "invite", APP_NAME: "Notes" });
-const open = site.with({ SIGNUP: "open" });
-const DEAD = "400 invalid_link";
-const accept = (link, body = {}, browser = site.browser()) =>
+const openSignupSite = site.with({ SIGNUP: "open" });
+const INVALID_LINK = "400 invalid_link";
+const register = (link, body = {}, browser = site.browser()) =>
   browser.post("/invitations/register", { ...link, passwordHash: NEW_HASH, ...body });
 const withdraw = (email) => site.operator().post("/admin/invitations/withdraw", { email });
 
-describe("an invitation's link", () => {
-  test("makes a verified account and signs in, with one mail, and once among many", async () => {
+describe("an invitation link", () => {
+  test("creates a verified account and signs in with one email, and works for only one of several requests", async () => {
     const email = newAddress();
     const link = await invite(site, email, { locale: "de" });
     expect(await ok(site.browser().post("/invitations/inspect", link))).toEqual({ email, hasAccount: false });
-    expect(await tally(times(5, () => accept(link, { name: "Ann" })))).toEqual({ 200: 1, [DEAD]: 4 });
+    expect(await tally(times(5, () => register(link, { name: "Ann" })))).toEqual({ 200: 1, [INVALID_LINK]: 4 });
     expect((await ok(tryLogin(site, email, NEW_HASH))).user).toMatchObject({ emailVerified: true, name: "Ann" });
     expect((await site.mailsTo(email)).map(({ subject }) => subject)).toEqual(["Sie sind zu Notes eingeladen"]);
   });
 
-  test("claims an account that a stranger registered, and keeps nothing of theirs", async () => {
-    const stranger = await signUp(open, { verified: false, name: "Stranger", timezone: "Asia/Tokyo" });
-    const { user } = await ok(accept(await invite(site, stranger.email), { name: "Ann" }));
-    expect(user).toMatchObject({ uid: stranger.uid, emailVerified: true, name: "Ann", timezone: null });
-    expect([await stranger.check(), (await tryLogin(site, user.email)).status]).toEqual(["401 unauthenticated", 401]);
+  test("claims an account that someone else registered, and removes their password, session and profile", async () => {
+    const attacker = await signUp(openSignupSite, { verified: false, name: "Stranger", timezone: "Asia/Tokyo" });
+    const { user } = await ok(register(await invite(site, attacker.email), { name: "Ann" }));
+    expect(user).toMatchObject({ uid: attacker.uid, emailVerified: true, name: "Ann", timezone: null });
+    expect(await attacker.check()).toBe("401 unauthenticated");
+    expect((await tryLogin(site, user.email)).status).toBe(401);
     await ok(tryLogin(site, user.email, NEW_HASH));
-    expect(await eventsOf(stranger)).toContain("account_claimed");
+    expect(await eventsOf(attacker)).toContain("account_claimed");
   });
 
-  test.each(["password", "sign-in"])("with that account's %s, verifies it and claims nothing", async (proof) => {
-    const ann = await signUp(open, { verified: false, name: "Ann" });
-    const link = await invite(site, ann.email);
-    const { user } = await ok(proof === "password" ? accept(link, { passwordHash: HASH }) : accept(link, {}, ann));
-    expect([user.emailVerified, user.name]).toEqual([true, "Ann"]);
-    expect(await eventsOf(ann)).not.toContain("account_claimed");
-  });
+  test.each(["password", "session"])(
+    "verifies an unverified account without claiming it, if the caller has its %s",
+    async (credential) => {
+      const ann = await signUp(openSignupSite, { verified: false, name: "Ann" });
+      const link = await invite(site, ann.email);
+      const { user } = await ok(
+        credential === "password" ? register(link, { passwordHash: HASH }) : register(link, {}, ann),
+      );
+      expect(user.emailVerified).toBe(true);
+      expect(user.name).toBe("Ann");
+      expect(await eventsOf(ann)).not.toContain("account_claimed");
+    },
+  );
 
-  test("opens no account that is verified or suspended", async () => {
-    const [ann, bob] = [await signUp(open, { verified: false }), await signUp(open, { verified: false })];
+  test("does not give access to a verified or suspended account", async () => {
+    const [ann, bob] = [
+      await signUp(openSignupSite, { verified: false }),
+      await signUp(openSignupSite, { verified: false }),
+    ];
     const links = [await invite(site, ann.email), await invite(site, bob.email)];
     await query("UPDATE users SET email_verified = 1 WHERE uid = ?", ann.uid);
     await ok(site.operator().post(`/admin/users/${bob.uid}/suspend`));
-    expect([(await accept(links[0])).outcome, (await accept(links[1])).outcome]).toEqual([
-      DEAD,
-      "403 account_suspended",
-    ]);
+    expect((await register(links[0])).outcome).toBe(INVALID_LINK);
+    expect((await register(links[1])).outcome).toBe("403 account_suspended");
   });
 
-  test("is replaced by the next one", async () => {
+  test("stops working when a new link is sent", async () => {
     const email = newAddress();
     const [first, second] = [await invite(site, email), await invite(site, email)];
-    expect([(await accept(first)).outcome, (await accept(second)).outcome]).toEqual([DEAD, "200"]);
+    expect((await register(first)).outcome).toBe(INVALID_LINK);
+    expect((await register(second)).outcome).toBe("200");
   });
 });
 
 describe("the operator", () => {
-  test("withdraws an invitation, with its link and that of an account which was registered under it", async () => {
+  test("can withdraw an invitation, which disables its link and the verification of an account registered with it", async () => {
     const email = newAddress();
     const link = await invite(site, email);
     await ok(site.browser().post("/register", { email, passwordHash: HASH }));
@@ -77,45 +86,44 @@ describe("the operator", () => {
     expect((await site.browser().post("/email/verify", { ...verify, passwordHash: HASH })).outcome).toBe(
       "403 signup_closed",
     );
-    expect([(await accept(link, {}, open.browser())).outcome, (await withdraw(email)).outcome]).toEqual([
-      DEAD,
-      "404 not_found",
-    ]);
+    expect((await register(link, {}, openSignupSite.browser())).outcome).toBe(INVALID_LINK);
+    expect((await withdraw(email)).outcome).toBe("404 not_found");
     const { events } = await ok(site.operator().get("/admin/events?type=invitation_withdrawn"));
     expect(events).toMatchObject([{ uid: null, addressDigest: expect.any(String) }]);
   });
 
-  test("keeps out no account that was there before sign-up was closed", async () => {
-    const ann = await signUp(open, { verified: false });
+  test("does not block an account from before sign-up was closed by withdrawing its invitation", async () => {
+    const ann = await signUp(openSignupSite, { verified: false });
     await invite(site, ann.email);
     await ok(withdraw(ann.email));
-    await ok(ann.copy(site).post("/email/verify", await open.link(ann.email, "verify")));
+    await ok(ann.copy(site).post("/email/verify", await openSignupSite.link(ann.email, "verify")));
   });
 
-  test("is told of an address that has an account, and of a sixth mail in an hour", async () => {
-    const ask = async (email) => (await site.operator().post("/admin/invitations", { email })).outcome;
-    expect(await ask((await signUp(open)).email)).toBe("409 account_exists");
+  test("cannot invite an email address that has an account, or send a sixth email in an hour", async () => {
+    const tryInvite = async (email) => (await site.operator().post("/admin/invitations", { email })).outcome;
+    expect(await tryInvite((await signUp(openSignupSite)).email)).toBe("409 account_exists");
     const email = newAddress();
-    for (let sent = 0; sent < 5; sent++) expect(await ask(email)).toBe("200");
-    expect(await ask(email)).toBe("429 rate_limited");
+    for (let sent = 0; sent < 5; sent++) expect(await tryInvite(email)).toBe("200");
+    expect(await tryInvite(email)).toBe("429 rate_limited");
   });
 
-  test("pages through the open invitations", async () => {
+  test("can page through the open invitations", async () => {
     await query("DELETE FROM invitations");
     for (const name of "cab") await invite(site, `${name}@example.com`);
     const first = await ok(site.operator().get("/admin/invitations?limit=2"));
     const second = await ok(site.operator().get(`/admin/invitations?cursor=${first.cursor}`));
     const names = [first, second].map(({ invitations }) => invitations.map(({ email }) => email[0]).join(""));
-    expect([names, second.cursor]).toEqual([["ab", "c"], null]);
+    expect(names).toEqual(["ab", "c"]);
+    expect(second.cursor).toBe(null);
   });
 
-  test("loses no invitation to a queue that is down", async () => {
+  test("does not lose an invitation while the queue is down", async () => {
     const email = newAddress();
     vi.spyOn(console, "error").mockReturnValue();
     const JOBS = { sendBatch: () => Promise.reject(new Error("The queue is down.")) };
     await ok(site.with({ JOBS }).operator().post("/admin/invitations", { email }));
     passTime(61);
     await site.runSchedule();
-    await ok(accept(await site.link(email, "invitation")));
+    await ok(register(await site.link(email, "invitation")));
   });
 });

@@ -6,73 +6,76 @@ import { openSite } from "../../support/site.ts";
 
 const site = openSite({ ...PROVIDING, ...TEAMS });
 
-async function asBackend(token, need) {
-  const body = { token: token.access_token ?? token.token, resource: API, ...need };
+async function checkAsBackend(token, requirement) {
+  const body = { token: token.access_token ?? token.token, resource: API, ...requirement };
   const { valid, reason } = await ok(site.browser().post("/verify/token", body, AS_BACKEND));
   return valid ? "valid" : reason;
 }
 
-async function team(role = "editor") {
+async function setUpOrg(role = "editor") {
   const owner = await signUp(site);
   const org = await makeOrg(owner);
   const bob = await join(owner, org, role);
-  return { owner, org, bob, at: `/orgs/${org.id}/members/${bob.uid}` };
+  return { owner, org, bob, memberPath: `/orgs/${org.id}/members/${bob.uid}` };
 }
 
-test("a member who is busy by sign-in, access token and key is refused on the very next request", async () => {
-  const { owner, org, bob, at } = await team();
+test("a demoted or removed member is rejected on the next check of a session, access token or key in constant use", async () => {
+  const { owner, org, bob, memberPath } = await setUpOrg();
   const bearers = [await (await addClient(site)).tokens(bob), await makeKey(bob)];
-  const need = { org: org.slug, permission: "notes:write" };
-  const checks = () => Promise.all([ask(bob, need), ...bearers.map((bearer) => asBackend(bearer, need))]);
+  const requirement = { org: org.slug, permission: "notes:write" };
+  const checkAll = () =>
+    Promise.all([ask(bob, requirement), ...bearers.map((bearer) => checkAsBackend(bearer, requirement))]);
   const state = { isBusy: true };
   const busy = times(2, async () => {
-    while (state.isBusy) await checks();
+    while (state.isBusy) await checkAll();
   });
   try {
-    expect(await checks()).toEqual(["valid", "valid", "valid"]);
-    await ok(owner.patch(at, { role: "member" }));
-    expect(await checks()).toEqual(["forbidden", "forbidden", "forbidden"]);
-    await ok(owner.delete(at));
-    expect(await checks()).toEqual(["not_member", "not_member", "not_member"]);
+    expect(await checkAll()).toEqual(["valid", "valid", "valid"]);
+    await ok(owner.patch(memberPath, { role: "member" }));
+    expect(await checkAll()).toEqual(["forbidden", "forbidden", "forbidden"]);
+    await ok(owner.delete(memberPath));
+    expect(await checkAll()).toEqual(["not_member", "not_member", "not_member"]);
   } finally {
     state.isBusy = false;
     await Promise.all(busy);
   }
-  expect(await asBackend(bearers[1], {})).toBe("valid");
+  expect(await checkAsBackend(bearers[1], {})).toBe("valid");
 });
 
-describe("a key for one organisation", () => {
-  test("passes only where that one is named", async () => {
-    const { org, bob } = await team();
-    const [own, key] = [await makeOrg(bob), await makeKey(bob, { org: org.slug })];
-    const answers = [{ org: org.id }, { org: org.slug, role: "owner" }, { org: own.id }, {}].map((need) =>
-      judge(site, key, need),
-    );
-    expect(await Promise.all(answers)).toEqual(["valid", "forbidden", "not_member", "forbidden"]);
+describe("an API key for one organisation", () => {
+  test("passes only checks that name that organisation", async () => {
+    const { org, bob } = await setUpOrg();
+    const [otherOrg, key] = [await makeOrg(bob), await makeKey(bob, { org: org.slug })];
+    expect(await judge(site, key, { org: org.id })).toBe("valid");
+    expect(await judge(site, key, { org: org.slug, role: "owner" })).toBe("forbidden");
+    expect(await judge(site, key, { org: otherOrg.id })).toBe("not_member");
+    expect(await judge(site, key, {})).toBe("forbidden");
     expect((await ok(bob.get("/keys"))).keys).toMatchObject([{ org: org.id }]);
   });
 
-  test("is made by members alone, and never by accident for all", async () => {
-    const [{ org }, eve] = [await team(), await signUp(site)];
-    for (const named of [org.id, ""])
-      expect((await eve.post("/keys", { name: "CI", org: named })).outcome).toBe("404 not_found");
+  test("can be created only by a member, and an empty `org` does not create an unrestricted key", async () => {
+    const [{ org }, eve] = [await setUpOrg(), await signUp(site)];
+    for (const idOrSlug of [org.id, ""])
+      expect((await eve.post("/keys", { name: "CI", org: idOrSlug })).outcome).toBe("404 not_found");
   });
 
-  test("ends with the membership, and a new one does not bring it back", async () => {
-    const { owner, org, bob, at } = await team();
+  test("is revoked when the membership ends, and joining again does not restore it", async () => {
+    const { owner, org, bob, memberPath } = await setUpOrg();
     const key = await makeKey(bob, { org: org.id });
-    await ok(owner.delete(at));
+    await ok(owner.delete(memberPath));
     await ok(bob.post("/invitations/accept", await inviteTo(owner, org, bob.email)));
-    expect([await judge(site, key, { org: org.id }), (await ok(bob.get("/keys"))).keys]).toEqual(["notfound", []]);
+    expect(await judge(site, key, { org: org.id })).toBe("notfound");
+    expect((await ok(bob.get("/keys"))).keys).toEqual([]);
   });
 
-  test("ends with the organisation, and is refused while its user is suspended", async () => {
-    const { owner, org, bob } = await team();
-    const [bobs, owners] = [await makeKey(bob, { org: org.id }), await makeKey(owner, { org: org.id })];
+  test("is revoked when the organisation is deleted, and rejected while its user is suspended", async () => {
+    const { owner, org, bob } = await setUpOrg();
+    const [bobKey, ownerKey] = [await makeKey(bob, { org: org.id }), await makeKey(owner, { org: org.id })];
     await ok(site.operator().post(`/admin/users/${bob.uid}/suspend`));
-    expect(await judge(site, bobs, { org: org.id })).toBe("suspended");
+    expect(await judge(site, bobKey, { org: org.id })).toBe("suspended");
     await ok(owner.delete(`/orgs/${org.id}`));
-    expect([await judge(site, owners, { org: org.id }), (await ok(owner.get("/keys"))).keys]).toEqual(["revoked", []]);
+    expect(await judge(site, ownerKey, { org: org.id })).toBe("revoked");
+    expect((await ok(owner.get("/keys"))).keys).toEqual([]);
   });
 });
 
@@ -80,42 +83,29 @@ describe("an OAuth client", () => {
   const userinfo = ({ access_token }) =>
     ok(site.browser().get("/oauth/userinfo", { headers: { Authorization: `Bearer ${access_token}` } }));
 
-  test("learns nothing of memberships or roles without the scope", async () => {
-    const { org, bob } = await team();
+  test("cannot see memberships or roles without the `orgs` scope", async () => {
+    const { org, bob } = await setUpOrg();
     await ok(giveRoles(bob, "staff"));
     const tokens = await (await addClient(site)).tokens(bob, { scope: "openid email profile notes:read" });
-    const answers = [{ org: org.id }, { org: "no-such-org" }, { role: "staff" }, { role: "other" }].map((need) =>
-      judge(site, tokens, need),
-    );
-    expect(await Promise.all(answers)).toEqual([
-      "insufficient_scope",
-      "insufficient_scope",
-      "401 unauthenticated",
-      "401 unauthenticated",
-    ]);
+    expect(await judge(site, tokens, { org: org.id })).toBe("insufficient_scope");
+    expect(await judge(site, tokens, { org: "no-such-org" })).toBe("insufficient_scope");
+    expect(await judge(site, tokens, { role: "staff" })).toBe("401 unauthenticated");
+    expect(await judge(site, tokens, { role: "other" })).toBe("401 unauthenticated");
     const verdict = await ok(site.browser().post("/verify/token", { token: tokens.access_token, resource: API }));
-    expect(
-      JSON.stringify([
-        verdict,
-        await userinfo(tokens),
-        atob(tokens.id_token.split(".")[1].replace(/-/g, "+").replace(/_/g, "/")),
-      ]),
-    ).not.toMatch(/acme|staff|editor/i);
-    expect([await asBackend(tokens, { org: org.id }), await asBackend(tokens, { role: "staff" })]).toEqual([
-      "valid",
-      "valid",
-    ]);
+    const idTokenPayload = atob(tokens.id_token.split(".")[1].replace(/-/g, "+").replace(/_/g, "/"));
+    const visibleToClient = JSON.stringify([verdict, await userinfo(tokens), idTokenPayload]);
+    expect(visibleToClient).not.toMatch(/acme|staff|editor/i);
+    expect(await checkAsBackend(tokens, { org: org.id })).toBe("valid");
+    expect(await checkAsBackend(tokens, { role: "staff" })).toBe("valid");
   });
 
-  test("with the scope orgs learns today's, and the scope exists only while organisations are on", async () => {
-    const { owner, org, bob, at } = await team();
+  test("sees current memberships with the `orgs` scope, which exists only while organisations are on", async () => {
+    const { owner, org, bob, memberPath } = await setUpOrg();
     const client = await addClient(site);
     const tokens = await client.tokens(bob, { scope: "openid orgs" });
-    expect([(await userinfo(tokens)).orgs, await judge(site, tokens, { org: org.slug })]).toEqual([
-      [{ ...org, role: "editor" }],
-      "valid",
-    ]);
-    await ok(owner.delete(at));
+    expect((await userinfo(tokens)).orgs).toEqual([{ ...org, role: "editor" }]);
+    expect(await judge(site, tokens, { org: org.slug })).toBe("valid");
+    await ok(owner.delete(memberPath));
     expect((await userinfo(tokens)).orgs).toEqual([]);
     const off = site.with({ ORGS_ENABLED: "false" });
     expect((await client.at(off).tokens(bob.copy(off), { scope: "openid orgs" })).scope).toBe("openid");

@@ -8,18 +8,18 @@ import { putToSleep } from "../../support/storage.ts";
 
 const site = openSite(TEAMS);
 
-async function team(...roles) {
+async function setUpOrg(...roles) {
   const owner = await signUp(site);
   const org = await makeOrg(owner);
   const people = [];
   for (const role of roles) people.push(await join(owner, org, role));
-  const at = ({ uid }) => `/orgs/${org.id}/members/${uid}`;
-  return { owner, org, people, at };
+  const memberPath = ({ uid }) => `/orgs/${org.id}/members/${uid}`;
+  return { owner, org, people, memberPath };
 }
 
-describe("a check", () => {
-  test("gives the membership, and each role the permissions of the ranks below", async () => {
-    const { owner, org, people } = await team("admin", "editor", "member");
+describe("a session check", () => {
+  test("returns the membership, and each role has the permissions of the lower ranks", async () => {
+    const { owner, org, people } = await setUpOrg("admin", "editor", "member");
     const memberships = [];
     for (const { sid, key } of [owner, ...people]) {
       memberships.push((await ok(site.browser().post("/verify/session", { sid, key, org: org.slug }))).membership);
@@ -30,75 +30,79 @@ describe("a check", () => {
       { org, role: "editor", permissions: ["notes:read", "notes:write"] },
       { org, role: "member", permissions: ["notes:read"] },
     ]);
-    const passing = async (need) => {
-      const answers = await Promise.all([owner, ...people].map((person) => ask(person, { org: org.id, ...need })));
-      return answers.map((answer) => ({ valid: "+", forbidden: "-" })[answer]).join("");
+    const peopleByRole = { owner, admin: people[0], editor: people[1], member: people[2] };
+    const expectOnlyToPass = async (requirement, passingRoles) => {
+      for (const [role, person] of Object.entries(peopleByRole)) {
+        const answer = await ask(person, { org: org.id, ...requirement });
+        const expected = passingRoles.includes(role) ? "valid" : "forbidden";
+        expect(answer, `${role} with ${JSON.stringify(requirement)}`).toBe(expected);
+      }
     };
-    const needs = [
-      { role: "owner" },
-      { role: " Admin" },
-      { role: "editor" },
-      { role: "member" },
-      { role: "edtor" },
-      { role: "" },
-    ];
-    expect(await Promise.all(needs.map(passing))).toEqual(["+---", "++--", "--+-", "++++", "----", "----"]);
-    const permissions = ["billing", "notes:write", "notes", "", "constructor"].map((permission) => ({ permission }));
-    expect(await Promise.all(permissions.map(passing))).toEqual(["+---", "+++-", "----", "----", "----"]);
+    await expectOnlyToPass({ role: "owner" }, ["owner"]);
+    await expectOnlyToPass({ role: " Admin" }, ["owner", "admin"]);
+    await expectOnlyToPass({ role: "editor" }, ["editor"]);
+    await expectOnlyToPass({ role: "member" }, ["owner", "admin", "editor", "member"]);
+    await expectOnlyToPass({ role: "edtor" }, []);
+    await expectOnlyToPass({ role: "" }, []);
+    await expectOnlyToPass({ permission: "billing" }, ["owner"]);
+    await expectOnlyToPass({ permission: "notes:write" }, ["owner", "admin", "editor"]);
+    for (const permission of ["notes", "", "constructor"]) await expectOnlyToPass({ permission }, []);
   });
 
-  test("fails closed on a question that has lost its organisation", async () => {
-    const { owner } = await team();
+  test("fails if the organisation is empty or missing from the requirement", async () => {
+    const { owner } = await setUpOrg();
     for (const org of [null, "", " ", "undefined"]) expect(await ask(owner, { org })).toBe("not_member");
     expect(await ask(owner, { role: "owner" })).toBe("forbidden");
     expect(await ask(owner, { permission: "notes:read" })).toBe("400 invalid_request");
   });
 
-  test("with a permission is one call to an object and none to D1, also after a sleep", async () => {
-    const { owner, org } = await team();
+  test("for a permission makes one Durable Object call and no D1 query, even after the object was evicted", async () => {
+    const { owner, org } = await setUpOrg();
     await owner.check();
     await putToSleep(owner.tokenId);
     const [calls, queries] = [[], countD1()];
     const counting = through(site, (what, run) => calls.push(what) && run());
     expect(await ask(owner.copy(counting), { org: org.slug, permission: "notes:write" })).toBe("valid");
-    expect([calls, queries]).toEqual([["check"], []]);
+    expect(calls).toEqual(["check"]);
+    expect(queries).toEqual([]);
   });
 
-  test("follows ORG_ROLES at once, and gives a role that has left it no permission", async () => {
-    const { org, people } = await team("editor");
+  test("applies a change to ORG_ROLES immediately, and gives a removed role no permissions", async () => {
+    const { org, people } = await setUpOrg("editor");
     const after = people[0].copy(site.with({ ORG_ROLES: '{"Reader": "notes:read, notes:list"}' }));
-    expect([await ask(after, { org: org.id }), await ask(after, { org: org.id, permission: "notes:read" })]).toEqual([
-      "valid",
-      "forbidden",
-    ]);
+    expect(await ask(after, { org: org.id })).toBe("valid");
+    expect(await ask(after, { org: org.id, permission: "notes:read" })).toBe("forbidden");
     expect((await ok(after.get("/config"))).orgRoles).toEqual(["owner", "admin", "member", "reader"]);
   });
 
-  test("in two organisations by turns gives each its own role", async () => {
+  test("returns the right role when it alternates between two organisations", async () => {
     const {
       org,
       people: [bob],
-    } = await team("member");
-    const own = await makeOrg(bob);
-    const answers = await Promise.all([org, own, org, own].map(({ id }) => ask(bob, { org: id, role: "owner" })));
+    } = await setUpOrg("member");
+    const otherOrg = await makeOrg(bob);
+    const answers = await Promise.all(
+      [org, otherOrg, org, otherOrg].map(({ id }) => ask(bob, { org: id, role: "owner" })),
+    );
     expect(answers).toEqual(["forbidden", "valid", "forbidden", "valid"]);
   });
 });
 
 describe("a change of role", () => {
-  test("shows on the next check, in the member's events without another's IP address, and in a mail", async () => {
+  test("applies on the next check, is emailed to the member, and is logged without the other person's IP address", async () => {
     const {
       owner,
       org,
       people: [bob],
-      at,
-    } = await team("editor");
-    const need = { org: org.id, permission: "notes:write" };
-    expect(await ask(bob, need)).toBe("valid");
-    await ok(owner.patch(at(bob), { role: " Member " }));
-    expect(await ask(bob, need)).toBe("forbidden");
-    await ok(owner.delete(at(bob)));
-    expect([await ask(bob, { org: org.id }), await bob.check()]).toEqual(["not_member", "200"]);
+      memberPath,
+    } = await setUpOrg("editor");
+    const requirement = { org: org.id, permission: "notes:write" };
+    expect(await ask(bob, requirement)).toBe("valid");
+    await ok(owner.patch(memberPath(bob), { role: " Member " }));
+    expect(await ask(bob, requirement)).toBe("forbidden");
+    await ok(owner.delete(memberPath(bob)));
+    expect(await ask(bob, { org: org.id })).toBe("not_member");
+    expect(await bob.check()).toBe("200");
     expect((await ok(site.operator().get(`/admin/events?uid=${bob.uid}&limit=2`))).events).toMatchObject([
       { type: "member_removed", reason: "Acme", org: org.id, by: owner.uid, byEmail: owner.email, ip: null },
       { type: "member_changed", detail: "member", by: owner.uid, ip: null },
@@ -109,121 +113,125 @@ describe("a change of role", () => {
     ]);
   });
 
-  test("is for admins, within their rank", async () => {
+  test("requires an admin, who cannot assign or change a role above their own", async () => {
     const {
       owner,
       org,
-      people: [admin, peer, editor, second],
-      at,
-    } = await team("admin", "admin", "editor", "owner");
+      people: [admin, peer, editor, secondOwner],
+      memberPath,
+    } = await setUpOrg("admin", "admin", "editor", "owner");
     const before = await rolesIn(org);
-    const refused = [
-      admin.patch(at(admin), { role: "owner" }),
-      admin.patch(at(editor), { role: "owner" }),
-      admin.patch(at(second), { role: "member" }),
-      admin.delete(at(second)),
+    const attempts = [
+      admin.patch(memberPath(admin), { role: "owner" }),
+      admin.patch(memberPath(editor), { role: "owner" }),
+      admin.patch(memberPath(secondOwner), { role: "member" }),
+      admin.delete(memberPath(secondOwner)),
       admin.delete(`/orgs/${org.id}`),
-      editor.patch(at(editor), { role: "member" }),
-      editor.delete(at(peer)),
-      editor.delete(at({ uid: "nobody" })),
+      editor.patch(memberPath(editor), { role: "member" }),
+      editor.delete(memberPath(peer)),
+      editor.delete(memberPath({ uid: "nobody" })),
       editor.patch(`/orgs/${org.id}`, { name: "Mine" }),
       editor.get(`/orgs/${org.id}/invitations`),
     ];
-    expect([await tally(refused), await rolesIn(org)]).toEqual([{ "403 forbidden": 10 }, before]);
-    expect((await owner.patch(at(editor), { role: "king" })).json.error.message).toContain(
+    expect(await tally(attempts)).toEqual({ "403 forbidden": 10 });
+    expect(await rolesIn(org)).toEqual(before);
+    expect((await owner.patch(memberPath(editor), { role: "king" })).json.error.message).toContain(
       "owner, admin, member, editor",
     );
-    await ok(admin.patch(at(peer), { role: "member" }));
-    await ok(editor.delete(at(editor)));
-    expect((await admin.delete(at(editor))).outcome).toBe("404 not_found");
+    await ok(admin.patch(memberPath(peer), { role: "member" }));
+    await ok(editor.delete(memberPath(editor)));
+    expect((await admin.delete(memberPath(editor))).outcome).toBe("404 not_found");
   });
 
-  test("does not commit once its maker has been demoted", async () => {
+  test("is rejected if the caller is demoted during the request", async () => {
     const {
       owner,
       org,
       people: [admin, bob],
-      at,
-    } = await team("admin", "member");
-    const held = holdNextAnswer(QUERY.writeChangeMarker);
-    const promotion = admin.patch(at(bob), { role: "admin" });
-    await held.reached();
-    await ok(owner.patch(at(admin), { role: "member" }));
-    held.release();
-    expect([(await promotion).outcome, (await rolesIn(org))[bob.uid]]).toEqual(["403 forbidden", "member"]);
+      memberPath,
+    } = await setUpOrg("admin", "member");
+    const paused = holdNextAnswer(QUERY.writeChangeMarker);
+    const promotion = admin.patch(memberPath(bob), { role: "admin" });
+    await paused.reached();
+    await ok(owner.patch(memberPath(admin), { role: "member" }));
+    paused.release();
+    expect((await promotion).outcome).toBe("403 forbidden");
+    expect((await rolesIn(org))[bob.uid]).toBe("member");
   });
 
-  test("does not reach a member who has meanwhile risen above its maker", async () => {
+  test("is rejected if the member is promoted above the caller during the request", async () => {
     const {
       owner,
       org,
       people: [admin, bob],
-      at,
-    } = await team("admin", "member");
-    const held = holdNextAnswer(QUERY.writeChangeMarker);
-    const removal = admin.delete(at(bob));
-    await held.reached();
-    await ok(owner.patch(at(bob), { role: "owner" }));
-    held.release();
-    expect([(await removal).outcome, (await rolesIn(org))[bob.uid]]).toEqual(["403 forbidden", "owner"]);
+      memberPath,
+    } = await setUpOrg("admin", "member");
+    const paused = holdNextAnswer(QUERY.writeChangeMarker);
+    const removal = admin.delete(memberPath(bob));
+    await paused.reached();
+    await ok(owner.patch(memberPath(bob), { role: "owner" }));
+    paused.release();
+    expect((await removal).outcome).toBe("403 forbidden");
+    expect((await rolesIn(org))[bob.uid]).toBe("owner");
   });
 
-  test("reports no success while one of the member's tokens is out of reach", async () => {
+  test("answers 503 while one of the member's tokens is unreachable", async () => {
     const {
       owner,
       org,
       people: [bob],
-      at,
-    } = await team("member");
+      memberPath,
+    } = await setUpOrg("member");
     await ask(bob, { org: org.id });
     const cutOff = owner.copy(cutOffFrom(site, bob.tokenId));
-    expect([(await cutOff.delete(at(bob))).status, (await cutOff.delete(at(bob))).status]).toEqual([503, 503]);
+    expect((await cutOff.delete(memberPath(bob))).status).toBe(503);
+    expect((await cutOff.delete(memberPath(bob))).status).toBe(503);
     await site.deliver();
     expect(await ask(bob, { org: org.id })).toBe("not_member");
   });
 });
 
-describe("an owner remains", () => {
-  test("when the last one leaves or steps down, also at the operator's hand", async () => {
-    const { owner, at } = await team("admin");
+describe("an organisation keeps an owner", () => {
+  test("when the last owner or the operator tries to remove or demote the last owner", async () => {
+    const { owner, memberPath } = await setUpOrg("admin");
     const operator = site.operator();
-    const tries = [
-      owner.delete(at(owner)),
-      owner.patch(at(owner), { role: "admin" }),
-      operator.delete(`/admin${at(owner)}`),
-      operator.put(`/admin${at(owner)}`, { role: "member" }),
+    const attempts = [
+      owner.delete(memberPath(owner)),
+      owner.patch(memberPath(owner), { role: "admin" }),
+      operator.delete(`/admin${memberPath(owner)}`),
+      operator.put(`/admin${memberPath(owner)}`, { role: "member" }),
     ];
-    expect(await tally(tries)).toEqual({ "409 last_owner": 4 });
+    expect(await tally(attempts)).toEqual({ "409 last_owner": 4 });
   });
 
   test.each([
-    ["remove each other", (one, other, at) => one.delete(at(other))],
-    ["demote each other", (one, other, at) => one.patch(at(other), { role: "member" })],
-    ["both leave", (one, _, at) => one.delete(at(one))],
-    ["both step down", (one, _, at) => one.patch(at(one), { role: "admin" })],
-  ])("when two %s at once", async (_, act) => {
+    ["remove each other", (one, other, memberPath) => one.delete(memberPath(other))],
+    ["demote each other", (one, other, memberPath) => one.patch(memberPath(other), { role: "member" })],
+    ["both leave", (one, _, memberPath) => one.delete(memberPath(one))],
+    ["both step down", (one, _, memberPath) => one.patch(memberPath(one), { role: "admin" })],
+  ])("when two owners %s at the same time", async (_, act) => {
     const {
       owner,
       org,
-      people: [second],
-      at,
-    } = await team("owner");
-    const held = holdNextAnswer(QUERY.writeChangeMarker);
-    const slower = act(owner, second, at);
-    await held.reached();
-    await ok(act(second, owner, at));
-    held.release();
+      people: [secondOwner],
+      memberPath,
+    } = await setUpOrg("owner");
+    const paused = holdNextAnswer(QUERY.writeChangeMarker);
+    const slower = act(owner, secondOwner, memberPath);
+    await paused.reached();
+    await ok(act(secondOwner, owner, memberPath));
+    paused.release();
     expect((await slower).outcome).toBeOneOf(["404 not_found", "403 forbidden", "409 last_owner"]);
     expect(Object.values(await rolesIn(org)).filter((role) => role === "owner")).toHaveLength(1);
   });
 });
 
-test("members are listed in pages, and found by address as it is typed", async () => {
+test("members are listed in pages, and found by email address regardless of case and spaces", async () => {
   const {
     owner,
     org,
     people: [bob],
-  } = await team("editor");
+  } = await setUpOrg("editor");
   await fill(org, 7);
   const seen = [];
   for (let cursor = ""; cursor !== null; ) {

@@ -7,18 +7,18 @@ import { everythingStored, query } from "../../support/storage.ts";
 
 const UNLIMITED = { WRITE_LIMIT: { limit: async () => ({ success: true }) } };
 const site = openSite(TEAMS);
-const ofOrgs = routes.filter(({ path }) => /\/orgs|\/invitations\/accept/.test(path));
+const orgRoutes = routes.filter(({ path }) => /\/orgs|\/invitations\/accept/.test(path));
 
 describe("an organisation", () => {
-  test("has its maker as owner, who is let in by id or slug on the next request of every sign-in", async () => {
+  test("is owned by its creator, whose sessions all pass the next check by id or by slug", async () => {
     const ann = await signUp(site);
     const other = await signInAgain(ann);
     expect(await ask(other, { org: "muller-sohne" })).toBe("not_member");
     const org = await makeOrg(ann, { name: " Müller & Söhne\n" });
     expect(org).toEqual({ id: expect.any(String), slug: "muller-sohne", name: "Müller & Söhne" });
-    for (const named of [org.id, org.slug, ` ${org.id.toUpperCase()} `, "Muller-Sohne"]) {
-      expect(await ask(other, { org: named, role: "owner" })).toBe("valid");
-      expect((await ok(ann.get(`/orgs/${encodeURIComponent(named)}`))).org).toEqual(org);
+    for (const idOrSlug of [org.id, org.slug, ` ${org.id.toUpperCase()} `, "Muller-Sohne"]) {
+      expect(await ask(other, { org: idOrSlug, role: "owner" })).toBe("valid");
+      expect((await ok(ann.get(`/orgs/${encodeURIComponent(idOrSlug)}`))).org).toEqual(org);
     }
     expect((await ok(ann.get("/orgs"))).orgs).toMatchObject([
       { ...org, role: "owner", hasOthers: false, needsSuccessor: false },
@@ -27,7 +27,7 @@ describe("an organisation", () => {
   });
 
   test.each(["Twins", "株式会社", "019b4f5e-7c3a-7def-8abc-0123456789ab", "x".repeat(100)])(
-    "named %s gets a slug of its own, also among several at once",
+    "named %s gets a unique slug, even if several are created at the same time",
     async (name) => {
       const ann = await signUp(site);
       const slugs = (await Promise.all(times(3, () => makeOrg(ann, { name, slug: "" })))).map(({ slug }) => slug);
@@ -51,28 +51,30 @@ describe("an organisation", () => {
     const ann = await signUp(site);
     const org = await makeOrg(ann);
     for (const reply of [await ann.post("/orgs", { name: " " }), await ann.patch(`/orgs/${org.id}`, { name: null })]) {
-      expect([reply.outcome, reply.json.error.field]).toEqual(["400 invalid_request", "name"]);
+      expect(reply.outcome).toBe("400 invalid_request");
+      expect(reply.json.error.field).toBe("name");
     }
   });
 
-  test("gives a slug to one of many, and to nobody after a rename or its deletion", async () => {
+  test("gets a slug that no other can take, even concurrently or after a rename or deletion", async () => {
     const [ann, bob] = [await signUp(site), await signUp(site)];
-    const make = (person, slug) => person.post("/orgs", { name: "A secret name", slug });
-    expect(await tally(times(4, () => make(ann, " First ")))).toEqual({ 200: 1, "409 slug_taken": 3 });
+    const create = (person, slug) => person.post("/orgs", { name: "A secret name", slug });
+    expect(await tally(times(4, () => create(ann, " First ")))).toEqual({ 200: 1, "409 slug_taken": 3 });
     await ok(ann.patch("/orgs/first", { slug: "second" }));
-    expect([await ask(ann, { org: "first" }), await ask(ann, { org: "second" })]).toEqual(["not_member", "valid"]);
+    expect(await ask(ann, { org: "first" })).toBe("not_member");
+    expect(await ask(ann, { org: "second" })).toBe("valid");
     expect((await ann.patch("/orgs/second", { slug: "first" })).outcome).toBe("409 slug_taken");
     await ok(ann.delete("/orgs/second"));
-    expect(await tally([make(bob, "first"), make(bob, "second")])).toEqual({ "409 slug_taken": 2 });
+    expect(await tally([create(bob, "first"), create(bob, "second")])).toEqual({ "409 slug_taken": 2 });
   });
 
-  test("is the operator's to make under USERS_CREATE_ORGS=false, for a verified owner", async () => {
+  test("can be created only by the operator, for a verified owner, if USERS_CREATE_ORGS is false", async () => {
     const closed = site.with({ USERS_CREATE_ORGS: "false" });
     const [ann, unverified] = [await signUp(closed), await signUp(closed, { verified: false })];
     expect((await ann.post("/orgs", { name: "Mine" })).outcome).toBe("403 forbidden");
-    const make = ({ uid }) => closed.operator().post("/admin/orgs", { name: "Given Ltd", owner: uid });
-    expect((await make(unverified)).json.error.reason).toBe("notVerified");
-    const { org } = await ok(make(ann));
+    const create = ({ uid }) => closed.operator().post("/admin/orgs", { name: "Given Ltd", owner: uid });
+    expect((await create(unverified)).json.error.reason).toBe("notVerified");
+    const { org } = await ok(create(ann));
     expect(await ask(ann, { org: org.id, role: "owner" })).toBe("valid");
     for (const q of [org.id, "given-l", "Given Ltd"]) {
       expect((await ok(closed.operator().get(`/admin/orgs?q=${q}`))).orgs).toMatchObject([org]);
@@ -80,7 +82,7 @@ describe("an organisation", () => {
   });
 });
 
-test("a user is in 100 organisations at most, and a check answers with the one that it named", async () => {
+test("a user can be in at most 100 organisations, and a check returns only the one that it names", async () => {
   const [ann, bob] = [await signUp(site.with(UNLIMITED)), await signUp(site)];
   for (let count = 0; count < 98; count++) await makeOrg(ann, { slug: `many-${count}` });
   expect(await tally(times(4, () => ann.post("/orgs", { name: "Last" })))).toEqual({ 200: 2, "409 conflict": 2 });
@@ -92,44 +94,51 @@ test("a user is in 100 organisations at most, and a check answers with the one t
   await ok(ann.post("/invitations/accept", link));
 });
 
-test("no route of an organisation answers a stranger, or shows that it exists", async () => {
-  const [ann, stranger] = [await signUp(site), await signUp(site)];
-  const [org] = [await makeOrg(ann), await makeOrg(stranger)];
-  const former = await join(ann, org, "admin");
-  await ok(ann.delete(`/orgs/${org.id}/members/${former.uid}`));
-  await inviteTo(ann, org, stranger.email, "owner");
+test("every route of an organisation answers a non-member as if the organisation did not exist", async () => {
+  const [ann, nonMember] = [await signUp(site), await signUp(site)];
+  const org = await makeOrg(ann);
+  await makeOrg(nonMember);
+  const formerMember = await join(ann, org, "admin");
+  await ok(ann.delete(`/orgs/${org.id}/members/${formerMember.uid}`));
+  await inviteTo(ann, org, nonMember.email, "owner");
   const [{ id }] = (await ok(ann.get(`/orgs/${org.id}/invitations`))).invitations;
-  const inside = routes.filter(({ path }) => path.startsWith("/orgs/:org"));
-  expect(inside.length).toBeGreaterThan(9);
-  const before = [await rolesIn(org), await query("SELECT * FROM org_invitations"), await query("SELECT * FROM orgs")];
-  for (const { method, path, body } of inside) {
-    const call = (person, named, uid) =>
+  const memberRoutes = routes.filter(({ path }) => path.startsWith("/orgs/:org"));
+  expect(memberRoutes.length).toBeGreaterThan(9);
+  const readState = async () => ({
+    roles: await rolesIn(org),
+    invitations: await query("SELECT * FROM org_invitations"),
+    orgs: await query("SELECT * FROM orgs"),
+  });
+  const before = await readState();
+  for (const { method, path, body } of memberRoutes) {
+    const call = (person, idOrSlug, uid) =>
       person.send(
         method,
-        path.replace(":org", named).replace(":uid", uid).replace(":id", id),
+        path.replace(":org", idOrSlug).replace(":uid", uid).replace(":id", id),
         body && { name: "Mine", role: "member", email: newAddress() },
       );
-    const { text } = await call(stranger, "no-such-org", ann.uid);
-    for (const person of [stranger, former]) {
-      for (const [named, uid] of [
+    const { text } = await call(nonMember, "no-such-org", ann.uid);
+    for (const person of [nonMember, formerMember]) {
+      for (const [idOrSlug, uid] of [
         [org.id, ann.uid],
         [org.slug, person.uid],
       ]) {
-        expect(await call(person, named, uid), `${method} ${path}`).toMatchObject({ outcome: "404 not_found", text });
+        expect(await call(person, idOrSlug, uid), `${method} ${path}`).toMatchObject({
+          outcome: "404 not_found",
+          text,
+        });
       }
     }
   }
-  expect([await rolesIn(org), await query("SELECT * FROM org_invitations"), await query("SELECT * FROM orgs")]).toEqual(
-    before,
-  );
+  expect(await readState()).toEqual(before);
 });
 
-test("while organisations are off, their routes are 404, their links are dead and nobody is a member", async () => {
+test("while organisations are off, their routes answer 404, their links are invalid and nobody is a member", async () => {
   const ann = await signUp(site);
   const org = await makeOrg(ann);
   const link = await inviteTo(ann, org, newAddress());
   const off = openSite();
-  for (const { method, path, level } of ofOrgs) {
+  for (const { method, path, level } of orgRoutes) {
     const caller = level === "admin" ? off.operator() : ann.copy(off);
     expect((await caller.send(method, path.replace(":org", org.id))).outcome, path).toBe("404 not_found");
   }
@@ -139,24 +148,24 @@ test("while organisations are off, their routes are 404, their links are dead an
 });
 
 describe("an account", () => {
-  test("exports its memberships", async () => {
+  test("includes its memberships in its data export", async () => {
     const ann = await signUp(site);
     const org = await makeOrg(ann);
     const bob = await join(ann, org, "editor");
     expect((await ok(bob.get("/account/export"))).orgs).toMatchObject([{ ...org, role: "editor" }]);
   });
 
-  test("cannot be deleted, by its user or the operator, before its organisation has another owner", async () => {
+  test("cannot be deleted by its user or the operator while it is the last owner of an organisation with members", async () => {
     const ann = await signUp(site);
     const org = await makeOrg(ann);
     const bob = await join(ann, org);
     const operator = site.operator();
-    const tries = [
+    const attempts = [
       ann.delete("/account"),
       ann.copy(openSite()).delete("/account"),
       operator.delete(`/admin/users/${ann.uid}`),
     ];
-    expect(await tally(tries)).toEqual({ "409 last_owner": 3 });
+    expect(await tally(attempts)).toEqual({ "409 last_owner": 3 });
     expect((await ok(operator.get(`/admin/users/${ann.uid}`))).orgs).toMatchObject([{ needsSuccessor: true }]);
     await ok(operator.post(`/admin/users/${bob.uid}/suspend`));
     expect((await operator.put(`/admin/orgs/${org.id}/members/${bob.uid}`, { role: "owner" })).json.error.reason).toBe(
@@ -168,7 +177,7 @@ describe("an account", () => {
     expect(await rolesIn(org)).toEqual({ [bob.uid]: "owner" });
   });
 
-  test("takes along an organisation with no other member, and its invitations", async () => {
+  test("is deleted together with an organisation that has no other member, and that organisation's invitations", async () => {
     const [ann, invited] = [await signUp(site), newAddress()];
     const org = await makeOrg(ann, { slug: "goes-along" });
     const link = await inviteTo(ann, org, invited);
@@ -177,15 +186,16 @@ describe("an account", () => {
     expect(await everythingStored()).not.toMatch(new RegExp(`goes-along|${ann.uid}`));
   });
 
-  test("of two owners who delete theirs at once, one stays", async () => {
+  test("of one owner remains if two owners delete their accounts at the same time", async () => {
     const ann = await signUp(site);
     const org = await makeOrg(ann);
-    const [bob] = [await join(ann, org, "owner"), await join(ann, org)];
+    const bob = await join(ann, org, "owner");
+    await join(ann, org);
     expect((await tally([ann.delete("/account"), bob.delete("/account")]))[200]).toBe(1);
     expect(Object.values(await rolesIn(org)).sort()).toEqual(["member", "owner"]);
   });
 
-  test("that is a member cannot be deleted by code that knows of no organisations", async () => {
+  test("that is a member cannot be deleted by SQL that ignores memberships", async () => {
     const ann = await signUp(site);
     await makeOrg(ann);
     await expect(query("DELETE FROM users WHERE uid = ?", ann.uid)).rejects.toThrow("FOREIGN KEY");

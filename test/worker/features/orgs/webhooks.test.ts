@@ -3,15 +3,16 @@ import { giveRoles, inviteTo, join, makeOrg, TEAMS } from "../../support/orgs.ts
 import { newAddress, ok, signUp } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 
-const HOOK = {
+const WEBHOOK = {
   WEBHOOK_URL: "https://app.example/hook",
   WEBHOOK_SECRET: `whsec_${btoa("a webhook secret for the tests!!")}`,
 };
 
-async function story(WEBHOOK_EVENTS) {
+/** Makes one change of each kind to an organisation, and returns the webhooks that were sent. */
+async function makeEveryChange(WEBHOOK_EVENTS) {
   const received = [];
   vi.mocked(fetch).mockImplementation(async (_, { body }) => new Response(`${received.push(JSON.parse(body))}`));
-  const site = openSite({ ...TEAMS, ...HOOK, WEBHOOK_EVENTS });
+  const site = openSite({ ...TEAMS, ...WEBHOOK, WEBHOOK_EVENTS });
   const ann = await signUp(site);
   const org = await makeOrg(ann);
   const [path, bob] = [`/orgs/${org.id}`, await join(ann, org)];
@@ -26,19 +27,20 @@ async function story(WEBHOOK_EVENTS) {
   return { received, org, bob, types: received.map(({ type }) => type).join(" ") };
 }
 
-test("a receiver that has asked for nothing gets only the types about users", async () => {
-  const { types, received } = await story(undefined);
+test("without WEBHOOK_EVENTS, only the webhooks about users are sent", async () => {
+  const { types, received } = await makeEveryChange(undefined);
   expect(types).toBe("user.created user.verified user.created user.verified user.changed user.deleted");
   expect(received[4].data.roles).toEqual(["staff"]);
 });
 
-test("a receiver gets each change of the types that it has asked for", async () => {
-  const { types, received, org, bob } = await story("org.*, Member.* invitation.sent;invitation.withdrawn");
+test("a webhook is sent for each change whose type WEBHOOK_EVENTS lists", async () => {
+  const { types, received, org, bob } = await makeEveryChange("org.*, Member.* invitation.sent;invitation.withdrawn");
   expect(types).toBe(
     "org.created member.added invitation.sent member.added invitation.sent invitation.withdrawn " +
       "member.changed org.changed member.removed org.deleted",
   );
-  expect([received[0].data, received[6].data]).toEqual([org, { org, uid: bob.uid, role: "editor" }]);
+  expect(received[0].data).toEqual(org);
+  expect(received[6].data).toEqual({ org, uid: bob.uid, role: "editor" });
 });
 
 test.each([
@@ -47,21 +49,18 @@ test.each([
   [{ ORG_ROLES: { editor: { notes: true } } }, "ORG_ROLES"],
   [{ ORG_ROLES: { editor: ["notes write"] } }, "ORG_ROLES"],
   [{ OAUTH_SCOPES: { orgs: "Mine" } }, "OAUTH_SCOPES"],
-])("%j is refused by name", async (changes, setting) => {
+])("the health check names the invalid setting in %j", async (changes, setting) => {
   vi.spyOn(console, "error").mockReturnValue();
-  expect(
-    (
-      await openSite({ ...TEAMS, ...HOOK, ...changes })
-        .browser()
-        .get("/health")
-    ).json.problems,
-  ).toEqual([setting]);
+  const health = await openSite({ ...TEAMS, ...WEBHOOK, ...changes })
+    .browser()
+    .get("/health");
+  expect(health.json.problems).toEqual([setting]);
 });
 
-test("a webhook that keeps failing is logged when it is late and when it is given up, without its URL", async () => {
+test("a failing webhook is logged, without its URL, when it is delayed and when it is abandoned", async () => {
   vi.spyOn(console, "error").mockReturnValue();
   vi.mocked(fetch).mockImplementation(async () => new Response(null, { status: 502 }));
-  const site = openSite(HOOK);
+  const site = openSite(WEBHOOK);
   await signUp(site, { verified: false });
   const failures = async () => (await ok(site.operator().get("/admin/events?type=webhook_failed"))).events;
   expect(await failures()).toEqual([]);
