@@ -3,17 +3,20 @@ import type { Challenge } from "./shapes.ts";
 import { errors, reasons } from "./texts/en/errors.ts";
 
 interface Details {
-  /** Picks closer wording from the catalogue. It is sent too, so that a client can translate it. */
+  /**
+   * Selects a more specific message from the catalogue. The reply includes it, so that a client can translate the
+   * message.
+   */
   reason?: keyof typeof reasons;
-  /** Wording for developers, such as what is wrong with a field. */
+  /** A message for developers, such as what is wrong with a field. */
   message?: string;
-  /** The body field at fault. */
+  /** The request field that caused the error. */
   field?: string;
-  /** What an OAuth endpoint answers in place of the code. */
+  /** The error that an OAuth endpoint returns instead of `code`. */
   oauthError?: string;
   retryAfterSeconds?: number;
   challenge?: Challenge;
-  /** The names of the settings at fault. Only `/health` sends them. */
+  /** The names of the invalid settings. Only `/health` sends them. */
   problems?: string[];
   /** For a `conflict` from D1: the name of the precondition, or the unique column, that aborted the batch. It is logged, never sent. */
   precondition?: string;
@@ -22,9 +25,9 @@ interface Details {
 }
 
 /**
- * The Worker's one exception: a request that gets an error reply.
+ * Throw this to answer a request with an error.
  *
- * @example throw new Refusal("invalid_link");
+ * @example throw new ApiError("invalid_link");
  */
 export class ApiError extends Error {
   readonly code: ErrorCode;
@@ -42,13 +45,13 @@ export function isApiError(error: unknown, code: ErrorCode): error is ApiError {
 }
 
 /**
- * For `.catch`, where losing a race has a better name than `conflict`.
+ * Returns a `.catch` handler that replaces a `conflict` error with a more specific one.
  *
- * @example await commit(db, writes).catch(onConflict(new Refusal("last_login_method")));
+ * @example await commit(db, writes).catch(onConflict(new ApiError("last_login_method")));
  */
-export function onConflict(instead: ApiError): (error: unknown) => never {
+export function onConflict(replacement: ApiError): (error: unknown) => never {
   return (error) => {
-    throw isApiError(error, "conflict") ? instead : error;
+    throw isApiError(error, "conflict") ? replacement : error;
   };
 }
 
@@ -57,7 +60,10 @@ export function failedPrecondition(error: unknown): string | undefined {
   return error instanceof ApiError ? error.details.precondition : undefined;
 }
 
-/** Runs a call to an object, queue or limiter. Its failure is a 503: a 401 would make clients forget a good key. */
+/**
+ * Calls a Durable Object, queue or rate limiter, and turns any failure into a 503. A 401 would make clients discard a
+ * valid session key.
+ */
 export async function orUnavailable<Result>(call: () => PromiseLike<Result>): Promise<Result> {
   try {
     return await call();

@@ -7,7 +7,7 @@ export function rgbOf(hex: string): Rgb {
   return [1, 3, 5].map((at) => Number.parseInt(hex.slice(at, at + 2), 16));
 }
 
-/** White or black, whichever can be read on this `#rrggbb` colour (WCAG 2.2 §1.4.3). */
+/** The text colour, white or black, that is readable on this `#rrggbb` background (WCAG 2.2 §1.4.3). */
 export function textOn(hex: string): string {
   return contrast(rgbOf(hex), WHITE) >= 4.5 ? "#fff" : "#000";
 }

@@ -1,14 +1,14 @@
 import punycode from "punycode/punycode.js";
 
 /**
- * An address as its owner writes it.
+ * Converts an email address's Punycode domain back to Unicode, for display.
  *
- * @example shownAddress("ann@xn--bcher-kva.example") // "ann@bücher.example"
+ * @example displayEmail("ann@xn--bcher-kva.example") // "ann@bücher.example"
  */
-export function displayEmail(address: string): string {
+export function displayEmail(email: string): string {
   try {
-    return punycode.toUnicode(address);
+    return punycode.toUnicode(email);
   } catch {
-    return address;
+    return email;
   }
 }

@@ -1,4 +1,4 @@
-/** The fields of request bodies. Each takes input as people type it and gives its one clean form. */
+/** Schemas for request fields. Each accepts input as people type it, and returns its normalised form. */
 
 import * as z from "zod/mini";
 import { ApiError } from "./api-error.ts";
@@ -9,63 +9,68 @@ import { canonicalRole, ROLE_RULE } from "./roles.ts";
 import { canonicalSlug } from "./slug.ts";
 import { canonicalUsername } from "./username.ts";
 
-const NAME_LENGTH = 100;
-/** Control characters, halves of a character, and the marks that reverse the text around them. */
+const MAX_NAME_LENGTH = 100;
+/** Control characters, lone surrogates, and the bidirectional controls that reorder the text around them. */
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/gu;
 
-/** A text field that `clean` converts, or refuses by returning `undefined`. */
-function cleaned<Clean>(clean: (text: string) => Clean | undefined, message: string, code?: ErrorCode) {
+/** A string field that `normalize` converts. `normalize` returns `undefined` to reject the input. */
+function normalizedString<Value>(normalize: (text: string) => Value | undefined, message: string, code?: ErrorCode) {
   return z.pipe(
     z.string(),
-    z.transform((input: string, context): Clean => {
-      const value = clean(input);
+    z.transform((input: string, context): Value => {
+      const value = normalize(input);
       if (value === undefined) context.issues.push({ code: "custom", input, message, params: { code } });
-      return value as Clean;
+      return value as Value;
     }),
   );
 }
 
-export const email = cleaned(canonicalEmail, "must be one email address", "invalid_email");
+export const email = normalizedString(canonicalEmail, "must be one email address", "invalid_email");
 
-/** An address that an account is to get. */
+/** An email address that is about to be given to an account. */
 export const newEmail = z.pipe(
   z.string().check(
-    z.refine((typed) => !normalizesToOtherMailbox(typed), {
+    z.refine((input) => !normalizesToOtherMailbox(input), {
       params: { code: "invalid_email", reason: "otherMailbox" },
     }),
   ),
   email,
 );
 
-export const username = cleaned(canonicalUsername, "must be 3 to 32 of a-z 0-9 . _ -", "invalid_username");
+export const username = normalizedString(canonicalUsername, "must be 3 to 32 of a-z 0-9 . _ -", "invalid_username");
 
-export const role = cleaned(canonicalRole, `must be ${ROLE_RULE}`);
+export const role = normalizedString(canonicalRole, `must be ${ROLE_RULE}`);
 
-/** Empty text counts as left out. */
+/** An empty string counts as omitted. */
 export const slug = z.nullish(
-  cleaned((text) => (text.trim() ? canonicalSlug(text) : null), "must be a slug", "invalid_slug"),
+  normalizedString((text) => (text.trim() ? canonicalSlug(text) : null), "must be a slug", "invalid_slug"),
 );
 
-/** Made up by the browser that asks for a mail. The mail's code works only together with it. */
+/** A random value from the browser that requests an email. The emailed code works only together with this value. */
 export const attempt = z.string().check(z.regex(/^[\w-]{43}$/, "must be 43 random characters of base64url"));
 
 export const passwordHash = z
   .string()
   .check(z.regex(/^[\w-]{43}$/, "must be the Argon2id hash that the client makes: 43 characters of base64url"));
 
-/** The same password under `PASSWORD_PREVIOUS`, for a verifier that has not been rewritten yet. */
+/**
+ * The same password, hashed with the parameters in `PASSWORD_PREVIOUS`, for a verifier that has not been upgraded yet.
+ */
 export const previousPasswordHash = z.optional(passwordHash);
 
 /** The same password, salted with the username. */
 export const usernamePasswordHash = z.optional(passwordHash);
 
-/** A password as it was typed, for an imported hash. It is ignored unless `IMPORTED_PASSWORDS` is on. */
+/** The plaintext password, to check against an imported hash. It is ignored unless `IMPORTED_PASSWORDS` is on. */
 export const typedPassword = z.optional(z.string());
 
-/** A malformed id or key is not a bad request but a bad link, which the token decides. An id has one spelling. */
+/**
+ * The id and key of a one-time token. Their format is not validated here, so that a malformed value is reported as an
+ * invalid link, not as an invalid request. The id is lower-cased so that it has only one spelling.
+ */
 export const tokenRef = { id: z.string().check(z.trim(), z.toLowerCase()), key: z.string().check(z.trim()) };
 
-/** Dropped later, not refused, if it leads elsewhere. */
+/** Where to redirect afterwards. A URL on another origin is not rejected here: `safeNext` ignores it later. */
 export const next = z.nullish(z.string());
 export const remember = z._default(z.boolean(), false);
 export const captcha = z.optional(z.string().check(z.maxLength(2048)));
@@ -80,11 +85,11 @@ export const eventCursor = z.optional(
   z.string().check(z.regex(/^[0-9a-f-]{36}$/, "must be a cursor from an earlier page")),
 );
 
-/** A whole number in a query. */
-export function countUpTo(most: number, fallback: number) {
-  const clean = (text: string): number | undefined =>
-    /^[1-9]\d*$/.test(text.trim()) && Number(text) <= most ? Number(text) : undefined;
-  return z._default(cleaned(clean, `must be from 1 to ${most}`), fallback);
+/** A query parameter that is an integer from 1 to `max`. */
+export function countUpTo(max: number, fallback: number) {
+  const normalize = (text: string): number | undefined =>
+    /^[1-9]\d*$/.test(text.trim()) && Number(text) <= max ? Number(text) : undefined;
+  return z._default(normalizedString(normalize, `must be from 1 to ${max}`), fallback);
 }
 
 export const pageSize = countUpTo(100, 50);
@@ -93,59 +98,66 @@ function stripUnprintable(text: string): string {
   return text.replace(/\s/g, " ").replace(UNPRINTABLE, "").trim();
 }
 
-/** For a name from a provider, which cannot be asked to shorten it. */
+/**
+ * Cleans and truncates a name. A name from a provider cannot be rejected as too long, because the provider cannot
+ * correct it.
+ */
 export function cleanName(text: string): string | null {
-  return [...stripUnprintable(text)].slice(0, NAME_LENGTH).join("") || null;
+  return [...stripUnprintable(text)].slice(0, MAX_NAME_LENGTH).join("") || null;
 }
 
-/** Empty text and null both clear these three. */
+/** An empty string or null clears `name`, `locale` and `timezone`. */
 export const name = z.nullish(
-  cleaned(
-    (text) => ([...stripUnprintable(text)].length > NAME_LENGTH ? undefined : cleanName(text)),
-    `must have at most ${NAME_LENGTH} characters`,
+  normalizedString(
+    (text) => ([...stripUnprintable(text)].length > MAX_NAME_LENGTH ? undefined : cleanName(text)),
+    `must have at most ${MAX_NAME_LENGTH} characters`,
   ),
 );
 
-export const locale = z.nullish(cleaned(intl(cleanLocale), "must be a language tag, such as de or en-GB"));
+export const locale = z.nullish(
+  normalizedString(intlField(normalizeLocale), "must be a language tag, such as de or en-GB"),
+);
 
-export const timezone = z.nullish(cleaned(intl(cleanTimezone), "must be a time zone, such as Europe/Berlin"));
+export const timezone = z.nullish(
+  normalizedString(intlField(normalizeTimezone), "must be a time zone, such as Europe/Berlin"),
+);
 
-function cleanLocale(text: string): string | undefined {
+function normalizeLocale(text: string): string | undefined {
   const tag = new Intl.Locale(text.replaceAll("_", "-"));
-  // "German" is a well-formed tag, of a language that does not exist.
+  // "German" is a well-formed language tag, but no language has that code.
   return tag.language?.length <= 3 ? tag.baseName : undefined;
 }
 
-function cleanTimezone(text: string): string {
-  const typed = text.replaceAll(" ", "_");
-  const known = new Intl.DateTimeFormat("en", { timeZone: typed }).resolvedOptions().timeZone;
-  // The runtime may answer with an older name (Calcutta for Kolkata). Only its spelling is wanted.
-  return known.toLowerCase() === typed.toLowerCase() ? known : typed;
+function normalizeTimezone(text: string): string {
+  const input = text.replaceAll(" ", "_");
+  const resolved = new Intl.DateTimeFormat("en", { timeZone: input }).resolvedOptions().timeZone;
+  // The runtime may return an older name (Calcutta for Kolkata). Use its result only to correct the capitalisation.
+  return resolved.toLowerCase() === input.toLowerCase() ? resolved : input;
 }
 
-/** `Intl` refuses by throwing. */
-function intl(clean: (text: string) => string | undefined): (text: string) => string | null | undefined {
+/** Wraps a normaliser that uses `Intl`, which throws on invalid input. Empty input becomes null. */
+function intlField(normalize: (text: string) => string | undefined): (text: string) => string | null | undefined {
   return (text) => {
     if (!text.trim()) return null;
     try {
-      return text.length <= 64 ? clean(text.trim()) : undefined;
+      return text.length <= 64 ? normalize(text.trim()) : undefined;
     } catch {
       return undefined;
     }
   };
 }
 
-/** `123 456`, `１２３４５６` and `ab2c–de3f` as they are meant. */
-export function normalizeCode(typed: string): string {
-  return typed
+/** Normalises a code as people type it, such as `123 456`, `１２３４５６` or `ab2c–de3f`. */
+export function normalizeCode(input: string): string {
+  return input
     .normalize("NFKC")
     .replace(/[\s\p{Dash}\p{Default_Ignorable_Code_Point}]/gu, "")
     .toUpperCase();
 }
 
-/** A uid or another id, as it is pasted. */
-export function normalizeId(typed: string): string {
-  return typed.trim().toLowerCase();
+/** Normalises a pasted uid or other id. */
+export function normalizeId(input: string): string {
+  return input.trim().toLowerCase();
 }
 
 /** The body fields of an `AccessRequirement`. */
@@ -157,6 +169,6 @@ export const accessRequirement = {
 
 export function requireOrgForPermission(requirement: AccessRequirement): void {
   if (requirement.permission === undefined || "org" in requirement) return;
-  const message = 'A permission is held in an organisation. Send "org".';
+  const message = 'Permissions apply within an organisation. Send "org" too.';
   throw new ApiError("invalid_request", { field: "org", message });
 }

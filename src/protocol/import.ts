@@ -1,4 +1,4 @@
-/** What `splitkey import` sends to `POST /admin/import`: one row shape, whatever the source. */
+/** What `splitkey import` sends to `POST /admin/import`. Users have the same shape whichever system they come from. */
 import * as z from "zod/mini";
 import { ImportedHash } from "./imported-hash.ts";
 
@@ -7,7 +7,10 @@ export { ImportedHash as OldHash };
 
 const count = z.int().check(z.minimum(1));
 
-/** The address, name and username are as the export has them: the Worker cleans them, by its usual rules. */
+/**
+ * A user to import. Send the email address, name and username as exported: the Worker normalises them by its usual
+ * rules.
+ */
 export const ImportedUser = z.object({
   email: z.string(),
   emailVerified: z.boolean(),
@@ -18,7 +21,7 @@ export const ImportedUser = z.object({
   createdAt: z.optional(z.int()),
   suspended: z.optional(z.boolean()),
   password: z.optional(ImportedHash),
-  /** `provider` is the id that it has, or will have, in Splitkey's settings. */
+  /** `provider` is the id that the provider has, or will have, in Splitkey's settings. */
   identities: z.optional(
     z.array(z.object({ provider: z.string(), subject: z.string(), email: z.optional(z.string()) })),
   ),
@@ -31,7 +34,7 @@ export type ImportedUser = z.infer<typeof ImportedUser>;
 
 /** A request holds at most this many users, and at most 64 KiB. */
 export const USERS_PER_IMPORT = 100;
-/** One user, as JSON. */
+/** The maximum size of one user, as JSON. */
 export const MAX_ROW_BYTES = 8192;
 
 export const ImportRequest = z.object({
@@ -40,25 +43,25 @@ export const ImportRequest = z.object({
 });
 
 export const ImportResult = z.object({
-  /** `unchanged` is a user whom an earlier import brought. Nothing of them is written again. */
+  /** `unchanged` means that the user was imported earlier. Nothing is written for them. */
   status: z.enum(["imported", "unchanged", "rejected"]),
-  /** Why it was rejected. */
+  /** Why the user was rejected. */
   reason: z.optional(z.string()),
-  /** What of an imported user was left behind, and why. */
+  /** Which parts of the user's data were not imported, and why. */
   notes: z.optional(z.array(z.string())),
 });
 export type ImportResult = z.infer<typeof ImportResult>;
 
-/** One result for each user, in their order. */
+/** One result for each user, in the order of the request. */
 export const ImportReply = z.object({ results: z.array(ImportResult) });
 export type ImportReply = z.infer<typeof ImportReply>;
 
-/** From `GET /admin/import`. */
+/** The response of `GET /admin/import`. */
 export const ImportStatus = z.object({
   imported: z.int(),
-  /** How many still have their old hash. */
+  /** How many users still have their imported password hash. */
   waiting: z.int(),
-  /** `IMPORTED_PASSWORDS` */
+  /** Whether `IMPORTED_PASSWORDS` is on. */
   passwordsEnabled: z.boolean(),
   usernamesEnabled: z.boolean(),
 });

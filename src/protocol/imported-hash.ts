@@ -1,18 +1,21 @@
 import * as z from "zod/mini";
 
-/** Bytes, in base64url. A salt that its system uses as text is that text's UTF-8. */
+/** Bytes in base64url. If the source system uses its salt as text, encode the UTF-8 bytes of that text. */
 const bytes = z.string().check(z.regex(/^[\w-]*$/), z.maxLength(400));
 const count = z.int().check(z.minimum(1));
 
-/** Another system's password hash, with all that it takes to check a password against it. It is stored, sealed. */
+/**
+ * A password hash from another system, with the parameters needed to check a password against it. It is stored
+ * encrypted.
+ */
 export const ImportedHash = z.discriminatedUnion("algorithm", [
   z.object({
     algorithm: z.literal("bcrypt"),
     /** `$2a$…`, `$2b$…` or `$2y$…` */
     hash: z.string().check(z.regex(/^\$2[aby]\$\d\d\$[./A-Za-z0-9]{53}$/)),
-    /** Follows the password. */
+    /** A secret that is appended to the password before hashing. */
     pepper: z.optional(z.string().check(z.maxLength(400))),
-    /** bcrypt was given the password's SHA-256, in lower-case hex. */
+    /** Set if bcrypt's input was the password's SHA-256, in lower-case hex. */
     prehash: z.optional(z.literal("sha256")),
   }),
   z.object({
@@ -24,7 +27,10 @@ export const ImportedHash = z.discriminatedUnion("algorithm", [
     hash: bytes,
     normalize: z.optional(z.literal("NFKC")),
   }),
-  /** `salt` ends in the separator. `hash` is the signer key under AES-256-CTR, keyed by scrypt. */
+  /**
+   * `salt` includes the salt separator at its end. `hash` is the signer key, encrypted with AES-256-CTR under the key
+   * that scrypt derives.
+   */
   z.object({
     algorithm: z.literal("firebase-scrypt"),
     N: count,

@@ -2,7 +2,7 @@ export const LANGUAGES = ["en", "de"] as const;
 export type Language = (typeof LANGUAGES)[number];
 
 /**
- * The first of these language tags that there are texts for, else English.
+ * Returns the first supported language among these language tags, or English if there is none.
  *
  * @example pickLanguage(["fr", "de-AT"]) // "de"
  */
@@ -15,7 +15,7 @@ export function pickLanguage(tags: readonly (string | null | undefined)[]): Lang
   return "en";
 }
 
-/** The language for a new user who named none: the browser's, if it asks for any but English. */
+/** The default language of a new user, from `Accept-Language`. Returns null for English. */
 export function requestLocale(request: Request): Language | null {
   const language = pickLanguage(request.headers.get("Accept-Language")?.split(",") ?? []);
   return language === "en" ? null : language;

@@ -1,7 +1,8 @@
 /**
- * The id and key of a mailed link, if both have survived the mail systems that escape, wrap, quote and punctuate it.
+ * Extracts the id and key from an emailed link that email systems may have escaped, wrapped, quoted or surrounded with
+ * punctuation. Returns `undefined` unless both are complete.
  *
- * @example salvageLink("<https://example.com/auth/reset%23id%3D…&amp;key=…>.")
+ * @example recoverLink("<https://example.com/auth/reset%23id%3D…&amp;key=…>.")
  */
 export function recoverLink(text: string): { id: string; key: string } | undefined {
   const decode = (escaped: string): string =>

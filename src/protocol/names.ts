@@ -1,23 +1,23 @@
 export const PAGES_PATH = "/auth";
 export const API_PATH = "/auth/api";
 export const KEY_HEADER = "X-Signin-Key";
-/** A form cannot send a header, so it sends the key in this field. */
+/** An HTML form cannot send a header, so it sends the session key in this field. */
 export const KEY_FIELD = "splitkey-key";
-/** The sign-in cookie's name, before any `__Host-` or `__Secure-` prefix. */
+/** The session cookie's name, without its `__Host-` or `__Secure-` prefix. */
 export const SESSION_COOKIE = "splitkey";
 
-/** What a route asks of a sign-in; each includes the one before. */
+/** The levels that a route can require of a session. Each level includes the requirements of the one before it. */
 export const SESSION_LEVELS = ["user", "full", "fresh"] as const;
 export type SigninLevel = (typeof SESSION_LEVELS)[number];
 
-/** How long after signing in a person counts as `fresh`. */
+/** How long after sign-in a session counts as `fresh`. */
 export const FRESH_SECONDS = 600;
 
 /** The kinds of emailed link. Each opens the page of the same name. */
 export const LINK_KINDS = ["verify", "reset", "confirm-email", "magic-link"] as const;
 export type LinkKind = (typeof LINK_KINDS)[number];
 
-/** The pages that a mailed link can open. An invitation's belongs to no user. */
+/** The pages that an emailed link can open. An invitation is not a `LinkKind`, because its link belongs to no user. */
 export const LINK_PAGES = [...LINK_KINDS, "invitation"] as const;
 
 /** The `action` that a Turnstile token must have been made for. */
@@ -97,7 +97,7 @@ export type LoginFailure =
 /** The reasons of a `mail_failed` event. */
 export type MailFailureReason = "mail_refused" | "plan_restricted" | "sender_refused" | "quota" | "unreachable";
 
-/** The events that the owner is mailed about: every change to how they sign in, and to what they may do. */
+/** The events that send the user a notification email: every change to their credentials or their access. */
 export const NOTICE_TYPES = [
   "email_changed",
   "password_set",
@@ -142,5 +142,5 @@ export const WEBHOOK_TYPES = [
 ] as const;
 export type WebhookType = (typeof WEBHOOK_TYPES)[number];
 
-/** Stands in an event for whoever used that secret. */
+/** An event's `by` value when the request was authorised with `ADMIN_TOKEN`. */
 export const BY_ADMIN_TOKEN = "ADMIN_TOKEN";

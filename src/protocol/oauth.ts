@@ -1,4 +1,4 @@
-/** The names and rules of OAuth that the Worker, the adapters and the command share. */
+/** OAuth names and rules that the Worker, the adapters and the CLI share. */
 import { PAGES_PATH } from "./names.ts";
 import { parseUrl } from "./url.ts";
 
@@ -14,7 +14,7 @@ export const OPENID_SCOPES = ["openid", "email", "profile", "offline_access"] as
 /** Lets a client learn which organisations its user is in, and with what role. */
 export const ORGS_SCOPE = "orgs";
 
-/** RFC 6749 §3.3, with a bound. */
+/** The scope syntax of RFC 6749 §3.3, with a length limit. */
 export const SCOPE_NAME = /^[!#-[\]-~]{1,100}$/;
 
 export function issuerUrl(publicUrl: string): string {
@@ -22,16 +22,16 @@ export function issuerUrl(publicUrl: string): string {
 }
 
 /**
- * A resource's one form, or `undefined` if it is no web URL without a fragment (RFC 8707 §2).
- * Clients differ in whether they send a final slash.
+ * Returns the canonical form of a resource, or `undefined` unless it is an HTTP(S) URL without a fragment (RFC 8707
+ * §2). A trailing slash is removed, because only some clients send one.
  */
-export function canonicalResource(typed: string): string | undefined {
-  const url = parseUrl(typed.trim());
+export function canonicalResource(input: string): string | undefined {
+  const url = parseUrl(input.trim());
   if (!url || !/^https?:\/\/[^#]*$/.test(url.href) || url.username || url.password) return undefined;
   return url.origin + url.pathname.replace(/\/$/, "") + url.search;
 }
 
-/** A list that is divided by spaces, as `scope` is, with each entry once. */
+/** Splits a space-separated list, such as `scope`, and removes duplicates. */
 export function splitOnSpaces(list: string | null | undefined): string[] {
   return [...new Set(list?.split(/\s+/).filter(Boolean))];
 }

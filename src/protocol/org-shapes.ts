@@ -1,4 +1,4 @@
-/** The replies about organisations. */
+/** The response types for organisations. */
 import * as z from "zod/mini";
 import { Org, OwnOrg, Success, time } from "./shapes.ts";
 
@@ -7,7 +7,7 @@ const text = z.nullable(z.string());
 export const OrgReply = z.extend(Success, { org: Org });
 export type OrgReply = z.infer<typeof OrgReply>;
 
-/** All of a user's fit on one page, so `cursor` is null. */
+/** A user's organisations always fit on one page, so `cursor` is null. */
 export const OwnOrgs = z.object({ orgs: z.array(OwnOrg), cursor: text });
 
 export const Member = z.object({
@@ -15,7 +15,7 @@ export const Member = z.object({
   email: z.string(),
   name: text,
   role: z.string(),
-  /** When they joined. */
+  /** When the member joined. */
   createdAt: time,
 });
 export type Member = z.infer<typeof Member>;
@@ -40,7 +40,7 @@ export type Joined = z.infer<typeof Joined>;
 
 export const AdminOrg = z.extend(Org, {
   createdAt: time,
-  /** It is deleted, and some of its members have yet to be told. */
+  /** The organisation has been deleted, but the deletion has not reached all of its members yet. */
   deleting: z.boolean(),
 });
 export type AdminOrg = z.infer<typeof AdminOrg>;

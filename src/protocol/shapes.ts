@@ -1,4 +1,4 @@
-/** The API's replies. The browser imports only their types, so no schema code reaches a page. */
+/** The API's response schemas. Browser code imports only their types, so no schema code is bundled into a page. */
 import * as z from "zod/mini";
 import { ERROR_STATUS, type ErrorCode } from "./errors.ts";
 import { EVENT_TYPES, LINK_KINDS } from "./names.ts";
@@ -6,7 +6,10 @@ import { EVENT_TYPES, LINK_KINDS } from "./names.ts";
 export const time = z.string().register(z.globalRegistry, { format: "date-time" });
 const text = z.nullable(z.string());
 
-/** Under `REQUIRE_SECOND_FACTOR`: this sign-in had one factor, and can only go on to a second. */
+/**
+ * Set if `REQUIRE_SECOND_FACTOR` is on and this session has only one factor. The session can only be used to complete a
+ * second factor.
+ */
 const secondFactorMissing = z.optional(z.literal(true));
 
 export const Success = z.object({ success: z.literal(true) });
@@ -21,7 +24,7 @@ export const User = z.object({
   name: text,
   locale: text,
   timezone: text,
-  /** Set by the operator, and outside any organisation. */
+  /** The roles that the operator has given the user. They are separate from roles in organisations. */
   roles: z.array(z.string()),
   createdAt: time,
   lastLoginAt: z.nullable(time),
@@ -34,25 +37,26 @@ export type Org = z.infer<typeof Org>;
 export const Membership = z.object({ org: Org, role: z.string(), permissions: z.array(z.string()) });
 export type Membership = z.infer<typeof Membership>;
 
-/** An organisation in a list of one user's. */
+/** An organisation that the user belongs to, with the user's role in it. */
 export const OwnOrg = z.extend(Org, {
   role: z.string(),
   permissions: z.array(z.string()),
-  /** Without other members, it goes with this user's account. */
+  /** Whether the organisation has other members. If not, it is deleted together with this user's account. */
   hasOthers: z.boolean(),
-  /** It has other members and no other owner, so this user's account cannot be deleted. */
+  /** The organisation has other members but no other owner, so this user's account cannot be deleted. */
   needsSuccessor: z.boolean(),
-  /** When they joined. */
+  /** When the user joined. */
   createdAt: time,
 });
 export type OwnOrg = z.infer<typeof OwnOrg>;
 
 export const Session = z.object({
+  /** The session's public id. Use it to end the session with `DELETE /sessions/:handle`. */
   handle: z.string(),
-  /** `password`, `reset`, `magic-link`, `passkey`, or `openid:` and a provider's id. */
+  /** How the user signed in: `password`, `reset`, `magic-link`, `passkey`, or `openid:` followed by a provider's id. */
   method: z.string(),
   remember: z.boolean(),
-  /** When the person signed in. A reissued token keeps it. */
+  /** When the user signed in. It does not change when the session's token is reissued. */
   createdAt: time,
   expiresAt: time,
 });
@@ -62,11 +66,15 @@ export const CurrentSession = z.object({ user: User, session: Session });
 export type CurrentSession = z.infer<typeof CurrentSession>;
 
 export const SignedIn = z.extend(Success, {
+  /** The session key. Send it in the `X-Signin-Key` header, together with the session cookie. */
   key: z.string(),
   user: User,
   session: Session,
   next: z.optional(z.string()),
-  /** The password does not yet work under the user's other name, or is outdated there: see `/password/sync`. */
+  /**
+   * The password's verifier for the user's other identifier (email address or username) is missing or outdated. See
+   * `/password/sync`.
+   */
   needsSync: z.optional(z.literal(true)),
   secondFactorMissing,
 });
@@ -93,7 +101,7 @@ export const PasskeyOptions = z.object({
   options: z.object({ challenge: z.string() }),
 });
 
-/** A user and their ways of signing in. */
+/** A user and their sign-in methods. */
 export const Account = z.object({
   user: User,
   hasPassword: z.boolean(),
@@ -101,7 +109,7 @@ export const Account = z.object({
   passkeys: z.array(Passkey),
   hasTotp: z.boolean(),
   recoveryCodesLeft: z.int(),
-  /** The address that a change is waiting to be confirmed at. */
+  /** The new email address, while a change is waiting for confirmation. */
   pendingEmail: text,
 });
 export type Account = z.infer<typeof Account>;
@@ -111,15 +119,18 @@ export type OwnAccount = z.infer<typeof OwnAccount>;
 
 export const Event = z.object({
   type: z.enum(EVENT_TYPES),
-  /** Why a sign-in failed, the method of one that worked, the provider linked, an organisation's name, or `admin`. */
+  /**
+   * Depends on `type`: why a sign-in failed, the method of a successful one, the linked provider, an organisation's
+   * name, or `admin`.
+   */
   reason: z.optional(z.string()),
-  /** The id of the organisation that it concerns. */
+  /** The id of the organisation that the event is about. */
   org: z.optional(z.string()),
   /** The role or roles that were given, or what a webhook's receiver answered. */
   detail: z.optional(z.string()),
   at: time,
   ip: text,
-  /** How many times it happened: events that anyone can cause are coalesced. */
+  /** How many times the event happened. Repeats of an event that anyone can cause are merged into one entry. */
   count: z.int(),
 });
 export type Event = z.infer<typeof Event>;
@@ -186,11 +197,11 @@ export const Config = z.object({
     createOrgs: z.boolean(),
     inbox: z.boolean(),
   }),
-  /** `domains` admits some domains and invited addresses. Which ones is not published. */
+  /** `domains` allows invited email addresses and those at certain domains. The list of domains is not public. */
   signup: z.enum(["open", "domains", "invite"]),
-  /** `OAUTH_SCOPES`, while OAuth or API keys are on. */
+  /** The scopes from `OAUTH_SCOPES`. Present only if OAuth or API keys are enabled. */
   scopes: z.optional(z.record(z.string(), z.string())),
-  /** While organisations are on: the roles that can be given, the highest first. */
+  /** The roles that a member can be given, highest first. Present only if organisations are enabled. */
   orgRoles: z.optional(z.array(z.string())),
   turnstileSiteKey: z.optional(z.string()),
 });
@@ -200,7 +211,7 @@ export const LinkInfo = z.object({
   kind: z.enum(LINK_KINDS),
   email: z.string(),
   next: z.optional(z.string()),
-  /** Of a reset link's user: it salts the new password's second hash. */
+  /** The user's username, for a reset link. The client needs it to salt the second hash of the new password. */
   username: z.optional(z.string()),
 });
 export type LinkInfo = z.infer<typeof LinkInfo>;
@@ -210,9 +221,12 @@ export type LinkToken = z.infer<typeof LinkToken>;
 
 export const InvitationInfo = z.object({
   email: z.string(),
-  /** The address has a verified account, which must sign in to accept. */
+  /** The email address has a verified account. That user must sign in to accept. */
   hasAccount: z.boolean(),
-  /** These three come with an invitation to an organisation. `invitedBy` is an address, or null for the operator. */
+  /**
+   * `org`, `role` and `invitedBy` are present for an invitation to an organisation. `invitedBy` is an email address, or
+   * null if the operator sent the invitation.
+   */
   org: z.optional(Org),
   role: z.optional(z.string()),
   invitedBy: z.optional(text),
@@ -220,18 +234,22 @@ export const InvitationInfo = z.object({
 export type InvitationInfo = z.infer<typeof InvitationInfo>;
 
 export const BreachedRange = z.object({
-  /** The other 35 hex digits of each breached password's SHA-1, in capitals. */
+  /** The remaining 35 hex digits of each breached password's SHA-1, in upper case. */
   suffixes: z.array(z.string()),
   /** False if the range service gave no usable answer. */
   checked: z.boolean(),
 });
 export type BreachedRange = z.infer<typeof BreachedRange>;
 
+/** The result of checking a session. */
 export const Verdict = z.object({
   valid: z.boolean(),
-  /** `stale` answers only a question about level `fresh`, and the last two only one about a role or an organisation. */
+  /**
+   * Why the session is not valid. `stale` occurs only if level `fresh` was required. `not_member` and `forbidden` occur
+   * only if a role or an organisation was required.
+   */
   reason: z.enum(["", "notfound", "expired", "revoked", "suspended", "unverified", "stale", "not_member", "forbidden"]),
-  /** Says more than `reason`, whose values are fixed. `second_factor_missing` comes with `notfound`. */
+  /** More detail than `reason`, whose values are fixed. For example, `second_factor_missing` comes with `notfound`. */
   detail: z.optional(z.string()),
   user: z.optional(User),
   session: z.optional(Session),
@@ -245,7 +263,7 @@ export const InboxMessage = z.object({
   text: z.string(),
   html: z.string(),
   link: text,
-  /** The eight digits, if the request had an `attempt`. */
+  /** The eight-digit code, if the request for this email had an `attempt`. */
   code: text,
   at: time,
 });
@@ -260,11 +278,11 @@ export const ErrorReply = z.object({
     code: z.enum(Object.keys(ERROR_STATUS) as ErrorCode[]),
     message: z.string(),
     field: z.optional(z.string()),
-    /** Names the closer wording that `message` has, for a client that translates it. */
+    /** Identifies the specific text in `message`, so that a client can translate it. */
     reason: z.optional(z.string()),
   }),
   challenge: z.optional(Challenge),
-  /** From `/health` alone: the names of the settings or bindings at fault, or `migrations`. */
+  /** Sent only by `/health`: the names of the invalid settings or bindings, or `migrations`. */
   problems: z.optional(z.array(z.string())),
 });
 export type ErrorReply = z.infer<typeof ErrorReply>;

@@ -1,23 +1,24 @@
 import { normalizeText } from "./email.ts";
 
-const SLUG_LENGTH = 48;
-/** With or without its dashes. */
-const LIKE_AN_ID = /^[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$/;
+const MAX_SLUG_LENGTH = 48;
+/** Matches a UUID, with or without its dashes. */
+const UUID_LIKE = /^[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$/;
 
 /**
- * The one form of an organisation's name in URLs, or `undefined` if the text is none.
+ * Returns the canonical form of a slug (an organisation's name in URLs), or `undefined` if the input is not a valid
+ * slug.
  *
  * @example canonicalSlug(" Acme-Inc ") // "acme-inc"
  */
-export function canonicalSlug(typed: string): string | undefined {
-  const slug = typed.length > 1024 ? "" : normalizeText(typed);
-  return /^[a-z0-9]+(-[a-z0-9]+)*$/.test(slug) && slug.length <= SLUG_LENGTH && !LIKE_AN_ID.test(slug)
+export function canonicalSlug(input: string): string | undefined {
+  const slug = input.length > 1024 ? "" : normalizeText(input);
+  return /^[a-z0-9]+(-[a-z0-9]+)*$/.test(slug) && slug.length <= MAX_SLUG_LENGTH && !UUID_LIKE.test(slug)
     ? slug
     : undefined;
 }
 
 /**
- * What is left of a name in a slug, with room for a suffix. It may be empty.
+ * Derives a slug from a name, leaving room for a suffix. The result may be empty.
  *
  * @example slugOf("Müller & Söhne") // "muller-sohne"
  */
@@ -30,6 +31,6 @@ export function slugOf(name: string): string {
   const words = plain.match(/[a-z0-9]+/g) ?? [];
   return words
     .join("-")
-    .slice(0, SLUG_LENGTH - 8)
+    .slice(0, MAX_SLUG_LENGTH - 8)
     .replace(/-$/, "");
 }

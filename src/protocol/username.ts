@@ -1,12 +1,13 @@
 import { normalizeText } from "./email.ts";
 
 /**
- * The one form of a username, or `undefined` if the text is none. Having no `@`, it is never an address.
- * It salts a password hash: a change to what this returns locks people out.
+ * Returns the canonical form of a username, or `undefined` if the input is not valid. A username has no `@`, so it
+ * cannot be mistaken for an email address. The result salts a password hash, so changing what this returns would lock
+ * users out.
  *
  * @example canonicalUsername(" Ann.B ") // "ann.b"
  */
-export function canonicalUsername(typed: string): string | undefined {
-  const username = typed.length > 1024 ? "" : normalizeText(typed);
+export function canonicalUsername(input: string): string | undefined {
+  const username = input.length > 1024 ? "" : normalizeText(input);
   return /^[a-z0-9._-]{3,32}$/.test(username) ? username : undefined;
 }

@@ -1,4 +1,4 @@
-/** What a browser's `PublicKeyCredential.toJSON()` gives, as far as it is read. */
+/** The fields that Splitkey reads from a browser's `PublicKeyCredential.toJSON()`. */
 import * as z from "zod/mini";
 
 /** A credential id has at most 1,023 bytes (WebAuthn §7.1). */

@@ -22,10 +22,13 @@ test.for([
   wrap(link, "\u200b"),
   wrap(link.replaceAll("=", "=3D"), "=\n"),
   `id=${id}&key=${key}`,
-])("%j gives the link", (text) => {
+])("recovers the id and key from %j", (text) => {
   expect(recoverLink(text)).toEqual({ id, key });
 });
 
-test.for([link.slice(0, -1), link.split("&")[0], link.replace("0a", ""), "", "%"])("%j gives none", (text) => {
-  expect(recoverLink(text)).toBeUndefined();
-});
+test.for([link.slice(0, -1), link.split("&")[0], link.replace("0a", ""), "", "%"])(
+  "recovers nothing from %j",
+  (text) => {
+    expect(recoverLink(text)).toBeUndefined();
+  },
+);

@@ -3,11 +3,11 @@ import { describe, expect, test } from "vitest";
 import { canonicalEmail } from "../../src/protocol/email.ts";
 import { safeNext } from "../../src/protocol/next.ts";
 
-const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 20261221, numRuns: 2000 });
-const madeOf = (...units) => fc.string({ unit: fc.constantFrom(...units), minLength: 1, maxLength: 8 });
+const assertProperty = (...parts) => fc.assert(fc.property(...parts), { seed: 20261221, numRuns: 2000 });
+const stringFrom = (...units) => fc.string({ unit: fc.constantFrom(...units), minLength: 1, maxLength: 8 });
 
-describe("the canonical address", () => {
-  const letters = madeOf(..."abZ9ßẞİıΣςéÜǆＡ中ﬁKſ", "e\u0301", "\u200d", "\u0307", "+", "-");
+describe("the canonical email address", () => {
+  const letters = stringFrom(..."abZ9ßẞİıΣςéÜǆＡ中ﬁKſ", "e\u0301", "\u200d", "\u0307", "+", "-");
   const exotic = fc.tuple(letters, letters).map(([local, host]) => `${local}@${host}.example`);
   const noisy = fc.tuple(fc.emailAddress(), fc.nat(), fc.string({ unit: "binary", maxLength: 2 }));
   const anyInput = fc.oneof(
@@ -24,8 +24,8 @@ describe("the canonical address", () => {
     ["\ufeffan\u00adn@example.com\u200e\r\n", "ann@example.com"],
     ["A.N.N+Tag@example.com", "a.n.n+tag@example.com"],
     ["Rene\u0301@example.com", "rené@example.com"],
-  ])("of %j is %j, for good", (typed, canonical) => {
-    expect(canonicalEmail(typed)).toBe(canonical);
+  ])("of %j is %j, and must never change", (input, canonical) => {
+    expect(canonicalEmail(input)).toBe(canonical);
   });
 
   test.each([
@@ -42,12 +42,12 @@ describe("the canonical address", () => {
     "=?utf-8?q?ann=40other.example=3e?=@b.example",
     `${"a".repeat(65)}@b.example`,
     `a@${"b.".repeat(125)}example`,
-  ])("of %j does not exist", (typed) => expect(canonicalEmail(typed)).toBeUndefined());
+  ])("of %j does not exist", (input) => expect(canonicalEmail(input)).toBeUndefined());
 
   test("is its own canonical form, and one plain mailbox of at most 254 bytes", () => {
     let accepted = 0;
-    holds(anyInput, (typed) => {
-      const address = canonicalEmail(typed);
+    assertProperty(anyInput, (input) => {
+      const address = canonicalEmail(input);
       if (!address) return;
       accepted += 1;
       expect(canonicalEmail(address)).toBe(address);
@@ -62,9 +62,9 @@ describe("the canonical address", () => {
       fc.constantFrom("", " ", "\t", "\u00a0", "\r\n"),
       fc.constantFrom("\u200b", "\u00ad", "\ufeff", "\u2060"),
     ];
-    holds(fc.oneof(fc.emailAddress(), exotic), space, invisible, fc.nat(), (address, around, unseen, at) => {
-      const typed = insert(address.replace(/[a-z]/g, (letter) => letter.toUpperCase()).normalize("NFD"), at, unseen);
-      expect(canonicalEmail(around + typed + around)).toBe(canonicalEmail(address));
+    assertProperty(fc.oneof(fc.emailAddress(), exotic), space, invisible, fc.nat(), (address, around, unseen, at) => {
+      const input = insert(address.replace(/[a-z]/g, (letter) => letter.toUpperCase()).normalize("NFD"), at, unseen);
+      expect(canonicalEmail(around + input + around)).toBe(canonicalEmail(address));
     });
   });
 });
@@ -72,7 +72,7 @@ describe("the canonical address", () => {
 describe("next", () => {
   const origins = { publicUrl: "https://example.com", appOrigins: ["https://app.example.com"] };
 
-  test.each(["/ok?a=1&b=2", "/a/b#c", "https://app.example.com/ok?a=1&b=2"])("%s survives whole", (next) => {
+  test.each(["/ok?a=1&b=2", "/a/b#c", "https://app.example.com/ok?a=1&b=2"])("%s is kept unchanged", (next) => {
     expect(safeNext(next, origins)).toBe(next);
   });
 
@@ -87,8 +87,8 @@ describe("next", () => {
     "",
   ])("%j is dropped", (next) => expect(safeNext(next, origins)).toBeUndefined());
 
-  test("leads to one of our origins from any of our pages, or is dropped, and a second look changes nothing", () => {
-    const pieces = madeOf(
+  test("leads to one of our origins from any of our pages, or is dropped, and checking it again changes nothing", () => {
+    const pieces = stringFrom(
       "/",
       "//",
       "\\",
@@ -108,8 +108,8 @@ describe("next", () => {
       "other.example",
     );
     let kept = 0;
-    holds(fc.oneof(pieces, fc.webUrl()), (typed) => {
-      const next = safeNext(typed, origins);
+    assertProperty(fc.oneof(pieces, fc.webUrl()), (input) => {
+      const next = safeNext(input, origins);
       if (!next) return;
       kept += 1;
       expect(new URL(next, "https://example.com/auth/login").origin).toBeOneOf([

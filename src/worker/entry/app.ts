@@ -3,8 +3,8 @@ import { ApiError } from "../../protocol/api-error.ts";
 import { API_PATH, PAGES_PATH } from "../../protocol/names.ts";
 import type { Env } from "../base/env.ts";
 import { logoutPage } from "../features/account/logout-page.ts";
-import { leadBack } from "../features/mail/lost-link.ts";
 import { hasInbox } from "../features/mail/transports.ts";
+import { handleUnknownPage } from "../features/mail/unknown-page.ts";
 import { respond } from "../http/reply.ts";
 import { runRoute, serve } from "../http/serve.ts";
 import { openService } from "./open.ts";
@@ -48,7 +48,7 @@ function unrouted(request: Request, env: Env): Promise<Response> {
   const { pathname } = new URL(request.url);
   const isBrowser = request.headers.get("Accept")?.includes("text/html") || pathname.includes("%23");
   const isPage = request.method === "GET" && !pathname.startsWith(`${API_PATH}/`);
-  if (isBrowser && isPage && env.ASSETS) return leadBack(request, env.ASSETS);
+  if (isBrowser && isPage && env.ASSETS) return handleUnknownPage(request, env.ASSETS);
   return serve(request, openService(env), async () => {
     if (request.method === "OPTIONS") return { status: 204 };
     throw new ApiError("not_found");

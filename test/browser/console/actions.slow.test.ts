@@ -99,7 +99,7 @@ describeInBrowser("what an operator does in the console", () => {
       await admin().putMember((await admin().createOrg({ name, owner: owner.uid })).id, successor.uid, "member");
     }
     const { page } = await open(`?view=user&uid=${owner.uid}`);
-    await heading(page, "The password has not moved yet");
+    await heading(page, "The password is not migrated yet");
     expect(await button(page, "Delete account").count()).toBe(0);
     await press(page, "Name a successor: Kept");
     await submit(page, { "The successor’s address": successor.email }, "Make owner");
@@ -229,7 +229,7 @@ describeInBrowser("what an operator does in the console", () => {
     await follow(section(page, "Failed email"), user.email);
     await heading(page, "Email to them was refused");
     const blocking = await page.locator(".blocks h3").allInnerTexts();
-    expect(blocking).toEqual(["The address is not confirmed", "The password has not moved yet"]);
+    expect(blocking).toEqual(["The address is not confirmed", "The password is not migrated yet"]);
 
     await follow(page, "Import");
     await see(page, "these people must reset their password");

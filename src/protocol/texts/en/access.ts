@@ -1,4 +1,4 @@
-/** The wording of consent, devices, apps and API keys. A name that an app chose never stands inside a sentence. */
+/** Texts for consent, devices, apps and API keys. A name that an app chose is never placed inside a sentence. */
 export const access = {
   consentTitle: "Allow this app?",
   unverified: "Unverified",
@@ -49,7 +49,7 @@ export const access = {
   deviceWarning:
     "Go on only if you started this yourself, on your own device. If someone sent you this code or link, they would get this access.",
   deviceAllowedTitle: "Your device is connected",
-  deviceAllowed: "Go on there. You can close this page.",
+  deviceAllowed: "Continue on your device. You can close this page.",
   deviceDeniedTitle: "The device was not connected",
   deviceDenied: "It got no access to your account. You can close this page.",
 

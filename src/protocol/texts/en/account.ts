@@ -1,4 +1,4 @@
-/** The wording of the account page. */
+/** Texts for the account page. */
 export const account = {
   signOut: "Sign out",
   backToApp: "Back to the app",
@@ -14,7 +14,7 @@ export const account = {
   resend: "Send the link again",
 
   reviewTitle: "Your password is changed",
-  reviewIntro: "Check the other ways into your account, and remove any that you do not recognise.",
+  reviewIntro: "Check your other sign-in methods, and remove any that you do not recognise.",
 
   profile: "Profile",
   language: "Language",
@@ -61,7 +61,8 @@ export const account = {
   turnOffWarning: "Signing in will no longer ask for a code.",
   renewCodes: "New recovery codes",
   renewWarning: "Your old recovery codes will stop working.",
-  codesIntro: "Keep these recovery codes somewhere safe. Each stands in once for your phone. You see them only now.",
+  codesIntro:
+    "Keep these recovery codes somewhere safe. Each works once if you do not have your phone. They are not shown again.",
   download: "Download",
   codesSaved: "I have saved them",
 

@@ -1,4 +1,4 @@
-/** What can go wrong in the client itself, by error code. */
+/** Messages for errors that occur in the client itself, by error code. */
 export const clientErrors = {
   network: "The sign-in service could not be reached. Check your connection and try again.",
   unexpected_reply: "The sign-in service gave an unexpected answer. Try again in a moment.",

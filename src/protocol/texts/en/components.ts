@@ -1,4 +1,7 @@
-/** For the components that an app renders. They are apart from the pages' texts, which an app should not download. */
+/**
+ * Texts for the components that an app renders. They are separate so that an app does not download the hosted pages'
+ * texts.
+ */
 export const components = {
   signIn: "Sign in",
   signOut: "Sign out",

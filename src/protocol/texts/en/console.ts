@@ -1,7 +1,7 @@
 import type { Lock } from "../../admin-shapes.ts";
 import type { MailFailureReason } from "../../names.ts";
 
-/** The wording of the operators' console. No other page loads it. */
+/** Texts for the operators' console. No other page loads them. */
 export const wording = {
   title: "Console",
   tabs: {
@@ -46,7 +46,8 @@ export const wording = {
     address: "ADDRESS",
     signInAgain: "Sign in again",
     oneFactorTitle: "Sign in with two factors",
-    oneFactor: "This sign-in had one factor. The console needs your passkey, or a code from your authenticator app.",
+    oneFactor:
+      "You signed in with only one factor. The console needs your passkey, or a code from your authenticator app.",
   },
 
   overview: {
@@ -100,12 +101,12 @@ export const wording = {
       mailed_code: "The code from an email",
     } satisfies Record<Lock["what"], string>,
     lockedEverywhere: (until: string) => `is refused everywhere until ${until}.`,
-    lockedThere: (until: string) => `is refused until ${until}, on the networks that the wrong tries came from.`,
+    lockedThere: (until: string) => `is refused until ${until}, on the networks that the failed attempts came from.`,
     unlock: "Unlock",
     mailRefused: "Email to them was refused",
     mailRefusedMeans: (when: string) => `That was on ${when}. Links and codes may not reach them.`,
-    oldPassword: "The password has not moved yet",
-    oldPasswordOn: "It is still the one from the earlier system, and moves when they next sign in with it.",
+    oldPassword: "The password is not migrated yet",
+    oldPasswordOn: "It is still the one from the earlier system, and is migrated when they next sign in with it.",
     oldPasswordOff: "It is from the earlier system, and cannot be checked while IMPORTED_PASSWORDS is off.",
     noWayIn: "There is no way to sign in",
     onlyMail: "Only an emailed link signs them in",
@@ -117,7 +118,7 @@ export const wording = {
     waysIn: "Password and linked accounts",
     removePasswordWarning:
       "Their password stops working, and they are signed out everywhere. They can set a new one by email.",
-    unlinkWarning: "This account no longer signs them in, and the sessions that came by it end.",
+    unlinkWarning: "This account no longer signs them in, and the sessions that were started with it end.",
     factors: "Passkeys and authenticator",
     clearFactors: "Remove second factors",
     clearWarning:
@@ -145,7 +146,8 @@ export const wording = {
     deletionIntro: "Removes the account and all that is stored about it.",
     deleteWarning: (email: string) => `This deletes the account of ${email}. It cannot be undone.`,
     goAlong: (orgs: string) => `These organisations have no other member, and are deleted too: ${orgs}.`,
-    lastOwner: "They are the only owner of these organisations, which have other members. Settle each one first.",
+    lastOwner:
+      "They are the only owner of these organisations, which have other members. First give each one a new owner, or delete it.",
     nameSuccessor: "Name a successor",
     successor: "The successor’s address",
     sameOwner: "That is the present owner. Name someone else.",
@@ -191,7 +193,11 @@ export const wording = {
     title: "Clients",
     intro: "The sites and apps that can ask people to sign in here.",
     none: "There are no clients yet.",
-    sources: { operator: "Added by an operator", registration: "Registered itself", document: "Known by its document" },
+    sources: {
+      operator: "Added by an operator",
+      registration: "Registered itself",
+      document: "Identified by a metadata document",
+    },
     kinds: { confidential: "Has a secret", public: "No secret", firstParty: "Your own", deviceFlow: "Device flow" },
     new: "New client",
     add: "Add client",
@@ -257,10 +263,10 @@ export const wording = {
 
   imports: {
     imported: "Imported users",
-    waiting: "Still have their old password",
-    moving: "Each password moves when its owner next signs in with it.",
+    waiting: "Still have their imported password",
+    moving: "Each password is migrated when its owner next signs in with it.",
     off: "IMPORTED_PASSWORDS is off, so these people must reset their password.",
-    done: "No old password is left.",
+    done: "All passwords are migrated.",
     none: "No users have been imported.",
     how: "Files are imported with the command:",
   },

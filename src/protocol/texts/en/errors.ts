@@ -37,7 +37,7 @@ export const errors: Record<ErrorCode, string> = {
   provider_unavailable: "The provider is not answering. Try again later, or sign in another way.",
 };
 
-/** Closer wording for a code, where the cause is known. */
+/** More specific messages, used instead of the code's message when the cause is known. */
 export const reasons = {
   wrongPassword: "The password is wrong. Try again, or reset your password.",
   wrongUsername: "The username or password is wrong. Try again, use your email address, or reset your password.",
@@ -69,10 +69,10 @@ export const reasons = {
   moreToEnd: "The client is removed, and has more grants than one request can end. Repeat the request.",
   tooManyOrgs: "An account can be in 100 organisations. Leave one first.",
   isMember: "This address is a member already.",
-  goesOn: "The change is stored, and has yet to reach some members. That goes on in the background.",
+  goesOn: "The change is saved. It is still being applied to some members in the background.",
   notVerified: "That account’s address is not confirmed yet.",
   isSuspended: "That account is suspended.",
-  notOperator: "This is for operators, and your account is none.",
+  notOperator: "Only operators can do this, and you are not an operator.",
   operatorNeedsFactor: "An operator must have a passkey or an authenticator app. Set one up first.",
   operatorOneFactor: "As an operator, sign in with your passkey or authenticator app for this.",
   sameAddress: "That is your address already. Enter the new one.",

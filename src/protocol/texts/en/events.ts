@@ -59,7 +59,7 @@ export const events: Record<EventType, string> = {
   webhook_failed: "A webhook could not be delivered",
 };
 
-/** The `reason` of an event, or the `method` of a sign-in. */
+/** The `reason` of an event, or the `method` of a session. */
 export const eventReasons: Record<
   LoginFailure | "password" | "reset" | "magic-link" | "passkey" | "admin" | "mail_refused",
   string
@@ -68,7 +68,7 @@ export const eventReasons: Record<
   unknown_user: "Unknown address",
   suspended: "Account suspended",
   unverified: "Email not confirmed",
-  old_hash_failed: "Old password could not be checked",
+  old_hash_failed: "Imported password could not be checked",
   extra_try: "Extra try for imported passwords",
   bad_code: "Wrong code",
   bad_passkey: "Passkey refused",

@@ -7,10 +7,10 @@ export interface MailTexts {
   orCode(minutes: number): string;
   linkFooter(until: string): string;
   invitationFooter(until: string): string;
-  /** `inviter` is an address, or null for the operator. */
+  /** `inviter` is an email address, or null for the operator. */
   orgInvitation(app: string, org: string, role: string, inviter: string | null): { subject: string; body: string };
   orgInvitationFooter(until: string): string;
-  /** `detail` is a provider's, an app's or an organisation's name, or the new address. */
+  /** `detail` is a provider's, an app's or an organisation's name, or the new email address. */
   notices: Record<NoticeType, (app: string, detail: string, role: string) => { subject: string; body: string }>;
   roles: Record<string, string>;
   yourOrgs: string;
@@ -137,7 +137,7 @@ export const mail: MailTexts = {
     }),
     account_claimed: (app, by) => ({
       subject: `Your ${app} account is now yours alone`,
-      body: `${by === "admin" ? "Support confirmed" : "You proved"} that this address is yours. Any name, password or provider that was set up before that was removed, in case it was someone else's.${by === "admin" ? " “Forgot password?” lets you choose a password." : ""}`,
+      body: `${by === "admin" ? "Support confirmed" : "You confirmed"} that this address is yours. Any name, password or provider that was set up before that was removed, in case it was someone else's.${by === "admin" ? " “Forgot password?” lets you choose a password." : ""}`,
     }),
     password_removed: (app) => ({
       subject: `Support removed the password of your ${app} account`,

@@ -1,4 +1,4 @@
-/** The wording of organisations, invitations and roles. A name that someone chose never stands inside a sentence. */
+/** Texts for organisations, invitations and roles. A name that a user chose is never placed inside a sentence. */
 export const orgTexts = {
   roles: { owner: "Owner", admin: "Admin", member: "Member" },
   role: "Role",
@@ -12,10 +12,10 @@ export const orgTexts = {
   slugHint: "For links: a to z, digits and hyphens.",
   slugChangeHint: "Links with the old short name stop working, and it cannot be used again.",
   notices: {
-    unknown: "That organisation does not exist, or you are no member of it.",
+    unknown: "That organisation does not exist, or you are not a member of it.",
     left: "You have left the organisation.",
     deleted: "The organisation is deleted.",
-    deleting: "The organisation is deleted. That has yet to reach some members, and goes on in the background.",
+    deleting: "The organisation is deleted. Its remaining members are being removed in the background.",
   },
 
   members: "Members",

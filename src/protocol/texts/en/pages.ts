@@ -1,4 +1,4 @@
-/** The wording of the pages that lead to a sign-in. */
+/** Texts for the sign-in, sign-up and recovery pages. */
 export const pages = {
   needsScript: "Signing in needs JavaScript, because your password is processed on this device. Turn it on and reload.",
   notLoaded: (browsers: string) => `This page did not load. Reload it. Signing in needs at least ${browsers}.`,
@@ -45,7 +45,7 @@ export const pages = {
     forApp: "Sign in to go on to the app that sent you here.",
     forInvitation: "Sign in to go on to your invitation.",
     operator:
-      "As an operator, you need two factors for this. Sign in with your passkey, or with a way that asks for your authenticator app.",
+      "As an operator, you need two factors for this. Sign in with your passkey, or with a method that asks for a code from your authenticator app.",
     forDevice: "Sign in to connect your device.",
   },
 
@@ -56,12 +56,12 @@ export const pages = {
     domains: "New accounts are limited to certain domains. Use your organisation's address, or one that was invited.",
   },
   sentIfAdmitted: (email: string) =>
-    `If ${email} may have an account here, we sent it an email. Enter its code here, or open its link.`,
+    `If ${email} is allowed to sign up, we sent it an email. Enter its code here, or open its link.`,
   invitedTitle: "You are invited",
   invitedIntro: "Create your account with this address.",
   deadInvitation:
     "If you have accepted this invitation, just sign in. If not, open the newest one, or ask for another.",
-  noInvitation: "This address lacks the end of the link. Copy the whole link from your invitation.",
+  noInvitation: "This link is incomplete. Copy the whole link from your invitation.",
 
   checkMail: "Check your email",
   sentVerify: (email: string) => `We sent an email to ${email}. Enter its code here, or open its link.`,
@@ -93,8 +93,7 @@ export const pages = {
   signInAs: (email: string) => `Continue as ${email}.`,
   deadLinkTitle: "This link no longer works",
   noLinkTitle: "Open your link",
-  noLink:
-    "This address lacks the end of the link. Copy the whole link from the email, or enter its code where you asked for it.",
+  noLink: "This link is incomplete. Copy the whole link from the email, or enter its code where you asked for it.",
   deadLink: "It has expired or was already used. If you have used it, just sign in.",
   linkDone: (email: string) =>
     `You are signed in as ${email}, and that address is confirmed. This link was already used, or has expired.`,
@@ -114,7 +113,7 @@ export const pages = {
   passkeyHint: "Uses your fingerprint, face or device PIN.",
   setUpApp: "Use an authenticator app",
   appHint: "An app on your phone shows a code for each sign-in.",
-  needsPasskeys: "This site needs a passkey, and this browser has none to offer. Sign in with another browser.",
+  needsPasskeys: "This site needs a passkey, and this browser does not support passkeys. Sign in with another browser.",
   codesTitle: "Save your recovery codes",
   usePasskeyTitle: "Use your passkey",
   usePasskeyIntro: "This site asks for a second factor, and your account has a passkey.",
@@ -124,12 +123,12 @@ export const pages = {
   finishing: "Signing you in…",
   signedIn: "You are signed in",
   storageBlocked:
-    "This browser blocks storage for this site, or it is full, so the app may not see your sign-in. Allow or clear it, and sign in again.",
+    "This browser blocks storage for this site, or it is full, so the app may not see that you are signed in. Allow or clear it, and sign in again.",
   sentBack: "The app keeps sending you back here. If that goes on, tell its operator.",
-  badLanding: (url: string) => `The app cannot receive your sign-in. Its operator must add ${url} to APP_LANDINGS.`,
-  unknownApp: "The app that sent you here cannot receive your sign-in. Its operator must add it to APP_ORIGINS.",
+  badLanding: (url: string) => `You cannot be signed in to this app. Its operator must add ${url} to APP_LANDINGS.`,
+  unknownApp: "You cannot be signed in to the app that sent you here. Its operator must add it to APP_ORIGINS.",
   otherSite: (app: string) =>
-    `${app} is on another site, so your browser will not share a sign-in with it. Its operator must serve both under one domain.`,
+    `${app} is on another site, so your browser will not share your session with it. Its operator must serve both under one domain.`,
   signOutTitle: "Sign out?",
   staySignedIn: "Stay signed in",
   yourAccount: "Your account",

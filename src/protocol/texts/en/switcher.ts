@@ -1,4 +1,4 @@
-/** For `<OrgSwitcher>`. Only an app that shows it downloads them. */
+/** Texts for `<OrgSwitcher>`. Only apps that use that component download them. */
 export const switcher = {
   choose: "Choose organisation",
   switch: "switch organisation",

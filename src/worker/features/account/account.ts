@@ -9,26 +9,26 @@ import { serializeSession } from "../../core/sessions/verdict.ts";
 import { changeUser } from "../../core/users/change.ts";
 import { deleteUser } from "../../core/users/delete.ts";
 import { route, SUCCESS } from "../../http/route.ts";
-import { describeAccount, describeInFull } from "./describe.ts";
-import { pageOfEvents, serializeEvent } from "./event-log.ts";
+import { describeAccount, describeAccountInFull } from "./describe.ts";
+import { readEventPage, serializeEvent } from "./event-log.ts";
 
-/** Far more than a person causes. Past it, `cursor` continues at `GET /events`. */
-const EXPORTED_EVENTS = 10_000;
+/** Far more than a normal user has. If there are more, the export's `cursor` continues at `GET /events`. */
+const MAX_EXPORTED_EVENTS = 10_000;
 
-export const account = route({
+export const getAccount = route({
   method: "GET",
   path: "/account",
   level: "user",
-  // The page must know which factor to ask for.
+  // A session that still lacks its second factor may call this, so that the page knows which factor to ask for.
   withOneFactor: "always",
-  summary: "Show this user and their ways of signing in.",
+  summary: "Get the current user and their sign-in methods.",
   reply: OwnAccount,
-  async handle(c, signin) {
-    const described = await describeAccount(c, await withSecrets(c, signin.user));
+  async handle(c, session) {
+    const details = await describeAccount(c, await withSecrets(c, session.user));
     return {
-      ...serializeSession(signin),
-      ...described,
-      secondFactorMissing: lacksSecondFactor(c, signin) || undefined,
+      ...serializeSession(session),
+      ...details,
+      secondFactorMissing: lacksSecondFactor(c, session) || undefined,
     };
   },
 });
@@ -37,7 +37,7 @@ export const updateAccount = route({
   method: "PATCH",
   path: "/account",
   level: "full",
-  summary: "Change name, language or time zone. Null or empty text clears one.",
+  summary: "Change the user's name, language or time zone. Null or an empty string clears a field.",
   body: z.object({ name, locale, timezone }),
   reply: z.object({ user: User }),
   async handle(c, { user, body }) {
@@ -46,7 +46,7 @@ export const updateAccount = route({
   },
 });
 
-export const events = route({
+export const listEvents = route({
   method: "GET",
   path: "/events",
   level: "full",
@@ -54,7 +54,7 @@ export const events = route({
   query: z.object({ cursor: eventCursor, limit: pageSize }),
   reply: EventPage,
   async handle(c, { user, query }) {
-    const { rows, cursor } = await pageOfEvents(c.env.DB, { uid: user.uid, before: query.cursor }, query.limit);
+    const { rows, cursor } = await readEventPage(c.env.DB, { uid: user.uid, before: query.cursor }, query.limit);
     return { events: rows.map(serializeEvent), cursor };
   },
 });
@@ -63,13 +63,13 @@ export const exportAccount = route({
   method: "GET",
   path: "/account/export",
   level: "fresh",
-  summary: "Give all that is stored of this user, secrets aside.",
+  summary: "Export everything that is stored about this user, except secrets.",
   limited: true,
   reply: AccountExport,
   async handle(c, { user, token }) {
-    const { rows, cursor } = await pageOfEvents(c.env.DB, { uid: user.uid }, EXPORTED_EVENTS);
+    const { rows, cursor } = await readEventPage(c.env.DB, { uid: user.uid }, MAX_EXPORTED_EVENTS);
     return {
-      ...(await describeInFull(c, await withSecrets(c, user), token.handle)),
+      ...(await describeAccountInFull(c, await withSecrets(c, user), token.handle)),
       events: rows.map(serializeEvent),
       cursor,
     };
@@ -81,7 +81,7 @@ export const deleteAccount = route({
   path: "/account",
   level: "fresh",
   waivesVerification: true,
-  summary: "Delete this user, with every row, token and event that names them.",
+  summary: "Delete this user, and every row, token and event that refers to them.",
   reply: Success,
   async handle(c, { user }) {
     await deleteUser(c, user);

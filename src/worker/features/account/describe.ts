@@ -1,4 +1,4 @@
-/** An account as its owner and the operator see it. */
+/** Builds the views of an account that its owner and the operator get. */
 
 import type { Account, AdminAccount, AdminUser, ListedSession } from "../../../protocol/shapes.ts";
 import type { Service } from "../../base/service.ts";
@@ -13,11 +13,11 @@ import { listPasskeys, serializePasskey } from "../../methods/passkeys/store.ts"
 import { listRecoveryCodes } from "../../methods/totp/store.ts";
 
 export async function describeAccount({ env }: Service, user: FullUser): Promise<Account> {
-  const { identities, passkeys, codes, changes } = await commit(env.DB, [], {
+  const { identities, passkeys, recoveryCodes, emailChanges } = await commit(env.DB, [], {
     identities: listIdentities(user.uid),
     passkeys: listPasskeys(user.uid),
-    codes: listRecoveryCodes(user.uid),
-    changes: pendingEmailChange(user),
+    recoveryCodes: listRecoveryCodes(user.uid),
+    emailChanges: pendingEmailChange(user),
   });
   return {
     user: serializeUser(user),
@@ -25,18 +25,23 @@ export async function describeAccount({ env }: Service, user: FullUser): Promise
     identities: identities.map((identity) => ({ ...identity, createdAt: toIsoTime(identity.createdAt) })),
     passkeys: passkeys.map(serializePasskey),
     hasTotp: user.hasTotp,
-    recoveryCodesLeft: codes.length,
-    pendingEmail: changes[0]?.email ?? null,
+    recoveryCodesLeft: recoveryCodes.length,
+    pendingEmail: emailChanges[0]?.email ?? null,
   };
 }
 
-export async function describeInFull(service: Service, user: FullUser, currentHandle?: string): Promise<AdminAccount> {
-  // A suspended user's rows stay in the index, and none of them signs in.
-  const sessions = user.suspended ? [] : await describeSignins(service, user.uid, currentHandle);
+/** Adds the user's sessions, and what each feature stores about the user, to `describeAccount`. */
+export async function describeAccountInFull(
+  service: Service,
+  user: FullUser,
+  currentHandle?: string,
+): Promise<AdminAccount> {
+  // A suspended user's session rows stay in the token index, but none of those sessions is valid.
+  const sessions = user.suspended ? [] : await describeSessions(service, user.uid, currentHandle);
   const account = await describeAccount(service, user);
-  const described: AdminAccount = { ...account, user: serializeAdminUser(user), sessions, tokens: [], orgs: [] };
-  for (const feature of service.features) Object.assign(described, await feature.describeUser?.(service, user));
-  return described;
+  const details: AdminAccount = { ...account, user: serializeAdminUser(user), sessions, tokens: [], orgs: [] };
+  for (const feature of service.features) Object.assign(details, await feature.describeUser?.(service, user));
+  return details;
 }
 
 export function serializeAdminUser(user: FullUser): AdminUser {
@@ -44,8 +49,13 @@ export function serializeAdminUser(user: FullUser): AdminUser {
   return { ...serializeUser(user), suspended, lastLoginIp, lastUsedAt: toIsoTime(user.lastUsedAt) };
 }
 
-export async function describeSignins(service: Service, uid: string, currentHandle?: string): Promise<ListedSession[]> {
-  return (await withLatestUse(service, await all(service.env.DB, listSessionRows(uid)))).map((row) => ({
+export async function describeSessions(
+  service: Service,
+  uid: string,
+  currentHandle?: string,
+): Promise<ListedSession[]> {
+  const rows = await withLatestUse(service, await all(service.env.DB, listSessionRows(uid)));
+  return rows.map((row) => ({
     handle: row.handle,
     method: row.method,
     remember: !!row.remember,

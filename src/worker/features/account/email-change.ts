@@ -24,7 +24,8 @@ export const changeEmail = route({
   path: "/email/change",
   level: "fresh",
   waivesVerification: true,
-  summary: "Ask to move to a new address. The password comes hashed under the old address and under the new.",
+  summary:
+    "Request an email address change. Send the password hashed twice: salted with the old address and with the new one.",
   body: z.object({
     email: newEmail,
     ...currentPasswordFields,
@@ -33,20 +34,22 @@ export const changeEmail = route({
   }),
   reply: Success,
   status: 202,
-  async handle(c, { body, ...signin }) {
-    const user = await withSecrets(c, signin.user);
+  async handle(c, { body, ...session }) {
+    const user = await withSecrets(c, session.user);
     if (body.email === user.email) throw new ApiError("invalid_request", { reason: "sameAddress", field: "email" });
     let verifier: string | null = null;
     if (user.verifier) {
       if (!body.passwordHash) throw new ApiError("password_required", { field: "passwordHash" });
       const { rewrittenVerifier } = await requireCurrentPassword(c, user, body);
-      // An old hash that has to stay is not salted with the address, and answers for both names.
+      // An imported hash that has to be kept is not salted with the email address, so it also works for the new address
+      // and for the username.
       verifier = isImportedHash(rewrittenVerifier) ? rewrittenVerifier : await makeVerifier(c, body.passwordHash);
     }
     const usernameHash = isImportedHash(verifier) ? undefined : body.usernamePasswordHash;
     const usernameVerifier = await makeUsernameVerifier(c, { ...user, verifier }, usernameHash);
     await limitMails(c, user.uid, randomKey());
-    // It outlasts its link by a day, for a mail that waited in the queue.
+    // The pending change lasts a day longer than its link, because the email may wait in the queue before the link is
+    // created.
     const expiresAt = Date.now() + (c.settings.verifyLinkSeconds + DAY) * 1000;
     const writes = [saveEmailChange(user, { email: body.email, verifier, usernameVerifier }, expiresAt)];
     await changeUser(c, user, { events: [{ type: "email_change_requested" }], writes, UNSAFE_skipInvalidation: true });
@@ -59,28 +62,31 @@ export const confirmEmailChange = route({
   method: "POST",
   path: "/email/change/confirm",
   level: "user",
-  summary: "Move to the new address with the link that was sent there, and end every other sign-in.",
+  summary: "Confirm an email address change with the link sent to the new address. This ends all other sessions.",
   body: z.object(tokenRef),
   reply: SignedIn,
-  async handle(c, { body, ...signin }) {
+  async handle(c, { body, ...session }) {
     const { user, link, consume } = await openLink(c, body, ["confirm-email"]);
-    if (user.uid !== signin.user.uid) throw new ApiError("invalid_link", { reason: "otherAccount" });
-    if (user.userToken !== signin.user.userToken) throw new ApiError("unauthenticated");
+    if (user.uid !== session.user.uid) throw new ApiError("invalid_link", { reason: "otherAccount" });
+    if (user.userToken !== session.user.userToken) throw new ApiError("unauthenticated");
     const pending = await first(c.env.DB, pendingEmailChange(user));
     if (pending?.email !== link.address) throw new ApiError("invalid_link");
-    // Only someone who reads that address's mail gets this far, so the answer tells a stranger nothing.
-    const holder = await findUserByEmail(c.env.DB, pending.email);
-    // The app has data for an imported user, so that account is never evicted. A reset claims it.
-    if (holder?.emailVerified || holder?.suspended || holder?.isProvisioned) throw new ApiError("account_exists");
+    // Only someone who can read email at the new address gets this far, so `account_exists` reveals nothing to an
+    // attacker.
+    const existingUser = await findUserByEmail(c.env.DB, pending.email);
+    // An unverified account at the new address is deleted, unless it is suspended or was imported. The app has data for
+    // an imported user, who can claim the account with a password reset.
+    if (existingUser?.emailVerified || existingUser?.suspended || existingUser?.isProvisioned)
+      throw new ApiError("account_exists");
     await requireAllowedEmailChange(c, user, pending.email);
     await consume();
 
-    const eviction = holder ? [await deleteUnverifiedBatch(c, [holder])] : [];
+    const deletions = existingUser ? [await deleteUnverifiedBatch(c, [existingUser])] : [];
     const update = { ...pending, emailVerified: true };
     const writes = [deleteEmailChange(user.uid)];
     const change = { events: [{ type: "email_changed" as const }], update, writes, signOutEverywhere: true };
-    const changed = await changeUser(c, user, change, ...eviction);
-    if (holder) await resetCountersAfterDeletion(c, holder);
-    return reissueSession(c, changed, signin);
+    const changed = await changeUser(c, user, change, ...deletions);
+    if (existingUser) await resetCountersAfterDeletion(c, existingUser);
+    return reissueSession(c, changed, session);
   },
 });

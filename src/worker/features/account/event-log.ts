@@ -1,4 +1,4 @@
-/** Reading the event log. */
+/** Reads pages of the event log. */
 
 import type { EventType } from "../../../protocol/names.ts";
 import type { Event } from "../../../protocol/shapes.ts";
@@ -26,35 +26,47 @@ export interface EventFilter {
   orgId?: string;
   by?: string;
   type?: EventType;
-  /** The id of the last event already seen. */
+  /** Return only events older than the event with this id. */
   before?: string;
 }
 
-/** A query can use the index of only one filter. It scans at most this many of that filter's events to apply the others. */
+/**
+ * A query can use the index of only one filter. To apply the other filters, it scans at most this many events from that
+ * index.
+ */
 export const EVENTS_PER_SEARCH = 10_000;
 
-/** Newest first. */
-export async function pageOfEvents(db: D1Database, filter: EventFilter, size: number): Promise<Page<EventRow>> {
-  // "g" sorts after every id.
+/** Returns the newest events first. If the scan limit is reached before the page is full, the page is `incomplete`. */
+export async function readEventPage(db: D1Database, filter: EventFilter, size: number): Promise<Page<EventRow>> {
+  // Ids are hexadecimal, so "g" sorts after every id.
   const { uid, orgId, by, type, before = "g" } = filter;
-  const [indexed = sql`1`, ...others] = [
+  const [indexedFilter = sql`1`, ...otherFilters] = [
     uid && sql`uid = ${uid}`,
     orgId && sql`org_id = ${orgId}`,
     by && sql`actor = ${by}`,
     type && sql`type = ${type}`,
   ].flatMap((condition) => condition || []);
-  const scanned = sql`FROM events WHERE id < ${before} AND ${indexed} ORDER BY id DESC`;
-  const matches = others.reduce((list, next) => sql`${list} AND ${next}`, sql`1`);
+  const indexScan = sql`FROM events WHERE id < ${before} AND ${indexedFilter} ORDER BY id DESC`;
+  const matchesOtherFilters = otherFilters.reduce((list, next) => sql`${list} AND ${next}`, sql`1`);
   const source =
-    others.length > 0 ? sql`FROM (SELECT * ${scanned} LIMIT ${EVENTS_PER_SEARCH}) WHERE ${matches}` : scanned;
+    otherFilters.length > 0
+      ? sql`FROM (SELECT * ${indexScan} LIMIT ${EVENTS_PER_SEARCH}) WHERE ${matchesOtherFilters}`
+      : indexScan;
   const query = sql<EventRow>`SELECT id, type, reason, uid, ip, address_digest AS addressDigest, org_id AS orgId, detail,
     actor AS "by", count, at ${source} LIMIT ${size + 1}`;
-  const found = page(await all(db, query), size, ({ id }) => id);
-  if (found.cursor || others.length === 0) return found;
-  return { ...found, ...(await cursorAfterScan(db, sql`SELECT id AS last ${scanned}`, EVENTS_PER_SEARCH)) };
+  const result = page(await all(db, query), size, ({ id }) => id);
+  if (result.cursor || otherFilters.length === 0) return result;
+  return { ...result, ...(await cursorAfterScan(db, sql`SELECT id AS last ${indexScan}`, EVENTS_PER_SEARCH)) };
 }
 
 export function serializeEvent({ type, reason, orgId, detail, at, ip, count }: EventRow): Event {
-  const optional = { reason: reason ?? undefined, org: orgId ?? undefined, detail: detail ?? undefined };
-  return { type, ...optional, at: toIsoTime(at), ip, count };
+  return {
+    type,
+    reason: reason ?? undefined,
+    org: orgId ?? undefined,
+    detail: detail ?? undefined,
+    at: toIsoTime(at),
+    ip,
+    count,
+  };
 }

@@ -11,14 +11,14 @@ export const logout = route({
   method: "POST",
   path: "/logout",
   level: "public",
-  summary: "Clear the cookie and, with the right key, end the sign-in.",
-  // No limit may keep someone signed in.
+  summary: "Clear the session cookie. If the request has the right key, also end the session.",
+  // A rate limit must never stop someone from signing out.
   limited: false,
   reply: Success,
   async handle(c) {
-    const signin = await checkRequest(c);
-    const ended = typeof signin !== "string" && (await revokeToken(c, signin.token, "logout"));
-    if (!ended && (await mayWrite(c, networkOf(c.ip)))) await recordMergedEvent(c, { type: "logout_redundant" });
+    const session = await checkRequest(c);
+    const wasRevoked = typeof session !== "string" && (await revokeToken(c, session.token, "logout"));
+    if (!wasRevoked && (await mayWrite(c, networkOf(c.ip)))) await recordMergedEvent(c, { type: "logout_redundant" });
     clearSessionCookie(c);
     return SUCCESS;
   },
@@ -28,11 +28,11 @@ export const logoutEverywhere = route({
   method: "POST",
   path: "/logout/everywhere",
   level: "user",
-  summary: "End every sign-in and emailed link of this user.",
+  summary: "End all of this user's sessions, and revoke their emailed links.",
   reply: Success,
-  async handle(c, signin) {
-    if (c.settings.freshToEndSessions) requireFresh(signin);
-    await signOutEverywhere(c, signin.user);
+  async handle(c, session) {
+    if (c.settings.freshToEndSessions) requireFresh(session);
+    await signOutEverywhere(c, session.user);
     clearSessionCookie(c);
     return SUCCESS;
   },

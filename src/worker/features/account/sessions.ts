@@ -6,16 +6,16 @@ import { revokeToken } from "../../core/sessions/revoke.ts";
 import { serializeSession } from "../../core/sessions/verdict.ts";
 import { requireFresh } from "../../http/guard.ts";
 import { route, SUCCESS } from "../../http/route.ts";
-import { describeSignins } from "./describe.ts";
+import { describeSessions } from "./describe.ts";
 
-export const session = route({
+export const getSession = route({
   method: "GET",
   path: "/session",
   level: "full",
-  summary: "Tell who is signed in.",
+  summary: "Get the current user and session.",
   reply: CurrentSession,
-  async handle(_c, signin) {
-    return serializeSession(signin);
+  async handle(_c, session) {
+    return serializeSession(session);
   },
 });
 
@@ -23,10 +23,10 @@ export const listSessions = route({
   method: "GET",
   path: "/sessions",
   level: "full",
-  summary: "List this user's sign-ins, the last used first.",
+  summary: "List this user's sessions, most recently used first.",
   reply: z.object({ sessions: z.array(ListedSession) }),
   async handle(c, { user, token }) {
-    return { sessions: await describeSignins(c, user.uid, token.handle) };
+    return { sessions: await describeSessions(c, user.uid, token.handle) };
   },
 });
 
@@ -34,12 +34,12 @@ export const endSession = route({
   method: "DELETE",
   path: "/sessions/:handle",
   level: "full",
-  summary: "End one of this user's sign-ins.",
+  summary: "End one of this user's sessions.",
   reply: Success,
   async handle(c, { user, token, params: { handle } }) {
     if (c.settings.freshToEndSessions && handle !== token.handle) requireFresh({ user, token });
-    if (!(await revokeToken(c, { uid: user.uid, handle, kind: "signin" }, "session_ended")))
-      throw new ApiError("not_found");
+    const wasRevoked = await revokeToken(c, { uid: user.uid, handle, kind: "signin" }, "session_ended");
+    if (!wasRevoked) throw new ApiError("not_found");
     if (handle === token.handle) clearSessionCookie(c);
     return SUCCESS;
   },

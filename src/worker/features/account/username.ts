@@ -14,19 +14,20 @@ export const setUsername = route({
   method: "PUT",
   path: "/username",
   level: "fresh",
-  summary: "Choose a username. The password, if there is one, comes hashed under the address and under the username.",
+  summary:
+    "Set the username. If the user has a password, send it hashed twice: salted with the email address and with the username.",
   enabled: (c) => c.settings.password.usernames,
   body: z.object({ username, ...currentPasswordFields, usernamePasswordHash }),
   reply: z.object({ user: User }),
-  async handle(c, { body, ...signin }) {
-    const user = await withSecrets(c, signin.user);
+  async handle(c, { body, ...session }) {
+    const user = await withSecrets(c, session.user);
     const { username } = body;
     if (user.verifier && body.currentPasswordHash && !body.usernamePasswordHash) {
       throw new ApiError("password_required", { field: "usernamePasswordHash" });
     }
     const { rewrittenVerifier } = user.verifier ? await requireCurrentPassword(c, user, body) : {};
     const verifier = rewrittenVerifier ?? user.verifier;
-    // An old hash that has to stay answers for both names.
+    // An imported hash that has to be kept works for both the email address and the username.
     const hash = isImportedHash(verifier) ? undefined : body.usernamePasswordHash;
     const usernameVerifier = await makeUsernameVerifier(c, { username, verifier }, hash);
 
@@ -45,11 +46,11 @@ export const removeUsername = route({
   method: "DELETE",
   path: "/username",
   level: "fresh",
-  summary: "Give the username up. Anyone may then take it.",
+  summary: "Remove the username. Anyone can then take it.",
   enabled: (c) => c.settings.password.usernames,
   reply: z.object({ user: User }),
-  async handle(c, signin) {
-    const user = await withSecrets(c, signin.user);
+  async handle(c, session) {
+    const user = await withSecrets(c, session.user);
     const events = user.username ? [{ type: "username_removed" as const }] : [];
     const update = { username: null, usernameVerifier: null };
     return { user: serializeUser(await changeUser(c, user, { events, update })) };

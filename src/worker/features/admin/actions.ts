@@ -5,7 +5,7 @@ import type { FullUser } from "../../base/store/users.ts";
 import { signOutEverywhere, suspend, unsuspend } from "../../core/sessions/revoke.ts";
 import { deleteUser } from "../../core/users/delete.ts";
 import { type Route, route, SUCCESS } from "../../http/route.ts";
-import { clearFactors, removeIdentity, removePassword, resendVerification, verify } from "./credentials.ts";
+import { clearFactors, markEmailVerified, removeIdentity, removePassword, resendVerification } from "./credentials.ts";
 import { unlock } from "./locks.ts";
 import { actOn } from "./target.ts";
 
@@ -13,7 +13,7 @@ export const suspendUser = action(ADMIN_ROUTES.suspendUser, suspend);
 export const unsuspendUser = action(ADMIN_ROUTES.unsuspendUser, unsuspend);
 export const logoutUser = action(ADMIN_ROUTES.logoutUser, (c, user) => signOutEverywhere(c, user, "admin"));
 export const unlockUser = action(ADMIN_ROUTES.unlockUser, unlock);
-export const verifyUser = action(ADMIN_ROUTES.verifyUser, verify);
+export const verifyUser = action(ADMIN_ROUTES.verifyUser, markEmailVerified);
 export const resendToUser = action(ADMIN_ROUTES.resendVerification, resendVerification);
 export const clearUserFactors = action(ADMIN_ROUTES.clearFactors, clearFactors);
 export const removeUserPassword = action(ADMIN_ROUTES.removePassword, removePassword);

@@ -1,4 +1,7 @@
-/** The operator's changes to how a user signs in. A reset link still gets them in, so each may remove their last way. */
+/**
+ * The operator's changes to a user's credentials. These may remove the user's last credential, because the user can
+ * still sign in through a password reset link.
+ */
 
 import { ApiError } from "../../../protocol/api-error.ts";
 import { OPERATOR } from "../../../protocol/roles.ts";
@@ -17,9 +20,12 @@ import { invalidateUsers } from "../../core/users/commit.ts";
 import { deletePasskeys } from "../../methods/passkeys/store.ts";
 import { deleteIdentity } from "../../methods/providers/store.ts";
 import { deleteRecoveryCodes, NO_TOTP } from "../../methods/totp/store.ts";
-import { requireRoles } from "./store.ts";
+import { requireRolesUnchanged } from "./store.ts";
 
-/** For someone who has lost their device. An operator stops being one, or their password alone would make a new factor. */
+/**
+ * For a user who has lost their device. An operator also loses that role, because otherwise their password alone would
+ * be enough to set up a new second factor.
+ */
 export async function clearFactors(c: Actor, user: FullUser): Promise<void> {
   const roles = user.roles.filter((role) => role !== OPERATOR);
   const demotion = isOperator({ user }) ? [{ type: "roles_changed" as const, detail: roles.join(" ") }] : [];
@@ -27,12 +33,12 @@ export async function clearFactors(c: Actor, user: FullUser): Promise<void> {
     events: [{ type: "factors_cleared", reason: "admin" }, ...demotion],
     update: { ...NO_TOTP, roles },
     writes: [
-      requireRoles(user),
+      requireRolesUnchanged(user),
       deleteRecoveryCodes(user.uid),
       deletePasskeys(user.uid),
       revokeByMethod(user.uid, "passkey"),
     ],
-    // Any sign-in may owe its second factor to the device that was lost, or to one that an intruder set up.
+    // Any session may have passed its second factor with the lost device, or with one that an attacker set up.
     signOutEverywhere: c.settings.requireSecondFactor || isOperator({ user }),
   });
   await resetLoginCounters(c, user, ["totp"]);
@@ -63,16 +69,19 @@ export async function removeIdentity(c: Actor, user: FullUser, provider: string)
   });
 }
 
-/** The operator knows whose the address is, and not who chose the account's password. */
-export async function verify(c: Actor, user: FullUser): Promise<void> {
+/**
+ * Claims the account for the owner of the email address, which removes its password, linked providers and name. The
+ * operator knows who owns the address, but not who registered the account and chose its password.
+ */
+export async function markEmailVerified(c: Actor, user: FullUser): Promise<void> {
   if (user.emailVerified) return invalidateUsers(c, [user.uid]);
-  requireActive(user);
+  rejectIfSuspended(user);
   await changeUser(c, user, claimAccount(user, { locale: user.locale }, "admin"));
 }
 
 export async function resendVerification(c: Actor, user: FullUser): Promise<void> {
-  if (user.emailVerified) throw new ApiError("conflict", { message: "This address is verified already." });
-  requireActive(user);
+  if (user.emailVerified) throw new ApiError("conflict", { message: "This email address is verified already." });
+  rejectIfSuspended(user);
   const countedAs = randomKey();
   await limitMails(c, user.email, countedAs);
   const events = [{ type: "verification_resent" as const, reason: "admin" }];
@@ -80,6 +89,6 @@ export async function resendVerification(c: Actor, user: FullUser): Promise<void
   await requestLink(c, "verify", user.email, { countedAs });
 }
 
-function requireActive({ suspended }: FullUser): void {
-  if (suspended) throw new ApiError("conflict", { message: "This user is suspended. Lift that first." });
+function rejectIfSuspended({ suspended }: FullUser): void {
+  if (suspended) throw new ApiError("conflict", { message: "This user is suspended. Lift the suspension first." });
 }

@@ -6,20 +6,26 @@ import { listLoginCounters, reportAttempt, resetLoginCounters } from "../../core
 import type { Limit } from "../../core/limits/throttle.ts";
 import { changeUser } from "../../core/users/change.ts";
 
-/** The one that ends last comes first. Asking counts for nothing. */
-export async function locksOf(service: Service, user: UserRecord): Promise<Lock[]> {
+/** Lists the user's lockouts, starting with the one that ends last. Reading a counter does not count as an attempt. */
+export async function listLockouts(service: Service, user: UserRecord): Promise<Lock[]> {
   const locks = (await listLoginCounters(service, user)).map(async ({ what, name, limits }): Promise<Lock[]> => {
-    const wait = (asked: Limit[]): Promise<number> =>
-      reportAttempt(service, name, { source: "", strike: false }, asked);
-    const seconds = await wait(limits.map((limit) => (limit.from === "source" ? { ...limit, from: "worst" } : limit)));
+    const secondsToWait = (limitsToCheck: Limit[]): Promise<number> =>
+      reportAttempt(service, name, { source: "", strike: false }, limitsToCheck);
+    // Check each per-source limit against the source that must wait longest.
+    const seconds = await secondsToWait(
+      limits.map((limit) => (limit.from === "source" ? { ...limit, from: "worst" } : limit)),
+    );
     if (seconds === 0) return [];
-    const everywhere = (await wait(limits.filter(({ from }) => from === "anywhere"))) > 0;
+    const everywhere = (await secondsToWait(limits.filter(({ from }) => from === "anywhere"))) > 0;
     return [{ what, until: toIsoTime(Date.now() + seconds * 1000), everywhere }];
   });
   return (await Promise.all(locks)).flat().sort((a, b) => b.until.localeCompare(a.until));
 }
 
-/** The event comes first: it holds the operator to their role, and no lock is lifted unlogged. */
+/**
+ * Commits the event before it resets the counters. That commit checks that the operator still has the role, and it
+ * ensures that no lockout is lifted without a log entry.
+ */
 export async function unlock(c: Actor, user: UserRecord): Promise<void> {
   const events = [{ type: "account_unlocked" as const, reason: "admin" }];
   await changeUser(c, user, { events, requires: requireUser(user.uid), UNSAFE_skipInvalidation: true });

@@ -9,7 +9,7 @@ import { changeUser } from "../../core/users/change.ts";
 import { invalidateUsers } from "../../core/users/commit.ts";
 import { hasSecondFactor } from "../../core/users/credentials.ts";
 import { route, SUCCESS } from "../../http/route.ts";
-import { requireRoles } from "./store.ts";
+import { requireRolesUnchanged } from "./store.ts";
 import { actOn } from "./target.ts";
 
 export const setUserRoles = route({
@@ -25,17 +25,17 @@ async function setRoles(c: Actor, user: UserRecord, roles: string[]): Promise<Us
     await invalidateUsers(c, [user.uid]);
     return user;
   }
-  // An unverified account may be a stranger's, who could move it to their own address.
+  // An attacker may have registered an unverified account, and could change its email address to their own.
   if (!user.emailVerified) throw new ApiError("conflict", { reason: "notVerified" });
   const hasFactor = hasSecondFactor(c, user.uid);
-  const promotes = roles.includes(OPERATOR) && !user.roles.includes(OPERATOR);
-  if (promotes && !(await isTrue(c.env.DB, hasFactor))) {
+  const becomesOperator = roles.includes(OPERATOR) && !user.roles.includes(OPERATOR);
+  if (becomesOperator && !(await isTrue(c.env.DB, hasFactor))) {
     throw new ApiError("conflict", { reason: "operatorNeedsFactor", field: "roles" });
   }
   return changeUser(c, user, {
     events: [{ type: "roles_changed", reason: "admin", detail: roles.join(" ") }],
-    requires: requireRoles(user),
-    writes: promotes ? [precondition("operator_has_second_factor", hasFactor)] : [],
+    requires: requireRolesUnchanged(user),
+    writes: becomesOperator ? [precondition("operator_has_second_factor", hasFactor)] : [],
     update: { roles },
   });
 }

@@ -5,10 +5,13 @@ import type { CountedType } from "../../base/store/events.ts";
 import { toIsoDay } from "../../base/store/events.ts";
 import { route } from "../../http/route.ts";
 
-/** Up to here the users are counted, which is also right after a hand edit. */
+/**
+ * Below this number the users are counted directly, which stays correct after a manual edit of the table. From here on,
+ * the running total in `user_count` is used.
+ */
 const MAX_COUNTED = 5000;
 
-interface Count {
+interface DailyCount {
   day: string;
   type: CountedType;
   kind: string;
@@ -22,27 +25,27 @@ export const stats = route({
       toIsoDay(Date.now() - (query.days - 1 - index) * DAY_MS),
     );
     const { counts, totals } = await commit(c.env.DB, [], {
-      // An extra try belongs to a sign-in that is counted by its other one.
-      counts: sql<Count>`SELECT day, type, kind, count FROM daily_counts WHERE day >= ${period[0]} AND kind != 'extra_try'`,
+      // An `extra_try` is one of two attempts of the same sign-in. The other attempt is already counted.
+      counts: sql<DailyCount>`SELECT day, type, kind, count FROM daily_counts WHERE day >= ${period[0]} AND kind != 'extra_try'`,
       totals: sql<{ users: number }>`SELECT iif(count(*) < ${MAX_COUNTED}, count(*),
         max(count(*), (SELECT count FROM user_count WHERE id = 1))) AS users FROM (SELECT 1 FROM users LIMIT ${MAX_COUNTED})`,
     });
     const byDay = Map.groupBy(counts, ({ day }) => day);
     const days = period.map((day) => {
-      const of = (type: CountedType): number => sum(byDay.get(day)?.filter((each) => each.type === type) ?? []);
-      return { day, signups: of("register"), logins: of("login"), failures: of("login_failed") };
+      const total = (type: CountedType): number => sum(byDay.get(day)?.filter((row) => row.type === type) ?? []);
+      return { day, signups: total("register"), logins: total("login"), failures: total("login_failed") };
     });
     const byMethod = Map.groupBy(
       counts.filter(({ type }) => type === "login"),
       ({ kind }) => kind,
     );
     const methods = [...byMethod]
-      .map(([method, own]) => ({ method, logins: sum(own) }))
+      .map(([method, methodCounts]) => ({ method, logins: sum(methodCounts) }))
       .sort((a, b) => b.logins - a.logins);
     return { users: totals[0]?.users ?? 0, days, methods };
   },
 });
 
-function sum(counts: Count[]): number {
+function sum(counts: DailyCount[]): number {
   return counts.reduce((total, { count }) => total + count, 0);
 }

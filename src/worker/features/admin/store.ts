@@ -3,8 +3,8 @@ import { type FullUser, requireUserWhere, type UserRecord, usersWhere } from "..
 import type { Page } from "../../http/paging.ts";
 import { page } from "../../http/paging.ts";
 
-/** A range of the address index, where `LIKE` would read every row. */
-export async function pageOfUsers(
+/** Reads a range of the email index, because `LIKE` would read every row. */
+export async function listUsersByEmailPrefix(
   db: D1Database,
   prefix: string,
   after: string,
@@ -14,7 +14,7 @@ export async function pageOfUsers(
   return page(await usersWhere(db, sql`${range} ORDER BY email LIMIT ${size + 1}`), size, ({ email }) => email);
 }
 
-/** Aborts the batch if the user's own roles have changed since they were read. */
-export function requireRoles({ uid, roles }: UserRecord): Statement {
+/** Aborts the batch if the user's roles have changed since they were read. */
+export function requireRolesUnchanged({ uid, roles }: UserRecord): Statement {
   return requireUserWhere("roles_unchanged", uid, sql`ifnull(roles, '') = ${roles.join(" ")}`);
 }

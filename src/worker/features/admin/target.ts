@@ -8,7 +8,10 @@ export function noSuchUser(): ApiError {
   return new ApiError("not_found", { message: "No user has this uid. Search with GET /admin/users?q=." });
 }
 
-/** Acts on the user that a path names. One who changes their account at this moment cannot shake the operator off. */
+/**
+ * Loads the user with this uid and runs `act`. It retries on a write conflict, so a user cannot dodge the operator's
+ * change by editing their account at the same moment.
+ */
 export function actOn<Result>(
   service: Service,
   uid: string,

@@ -6,10 +6,10 @@ import { normalizeId } from "../../../protocol/fields.ts";
 import { findUser } from "../../base/store/users.ts";
 import { decodeCursor, encodeCursor } from "../../http/paging.ts";
 import { route } from "../../http/route.ts";
-import { describeInFull, serializeAdminUser } from "../account/describe.ts";
-import { diagnose } from "./obstacles.ts";
+import { describeAccountInFull, serializeAdminUser } from "../account/describe.ts";
+import { diagnoseSignIn } from "./obstacles.ts";
 import { searchUsers } from "./search.ts";
-import { pageOfUsers } from "./store.ts";
+import { listUsersByEmailPrefix } from "./store.ts";
 import { noSuchUser } from "./target.ts";
 
 export const listUsers = route({
@@ -25,7 +25,7 @@ export const listUsers = route({
     const q = canonicalEmail(query.q) ?? normalizeText(query.q);
     const byUid = isUuid(q) && (await findUser(c.env.DB, q));
     if (byUid) return { users: [serializeAdminUser(byUid)], cursor: null };
-    const { rows, cursor } = await pageOfUsers(c.env.DB, q, after, size);
+    const { rows, cursor } = await listUsersByEmailPrefix(c.env.DB, q, after, size);
     return { users: rows.map(serializeAdminUser), cursor: cursor && encodeCursor(cursor) };
   },
 });
@@ -35,7 +35,7 @@ export const showOneUser = route({
   async handle(c, { params }) {
     const user = await findUser(c.env.DB, normalizeId(params.uid));
     if (!user) throw noSuchUser();
-    const account = await describeInFull(c, user);
-    return { ...account, ...(await diagnose(c, user, account)) };
+    const account = await describeAccountInFull(c, user);
+    return { ...account, ...(await diagnoseSignIn(c, user, account)) };
   },
 });

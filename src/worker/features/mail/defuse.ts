@@ -1,17 +1,18 @@
 /**
- * Text that someone else has typed, in a form that mail programs do not turn into a link, and that stays in its quotes.
+ * Makes untrusted text safe to quote in an email: email clients will not turn it into a link, and it cannot close the
+ * quotation marks around it.
  *
  * @example defuse("Win at https://evil.example") // "Win at https[:]//evil[.]example"
  */
-export function defuse(typed: string): string {
-  return typed
+export function defuse(text: string): string {
+  return text
     .replace(/\p{Default_Ignorable_Code_Point}/gu, "")
     .normalize("NFKC")
     .replace(/["“”„‟«»]/g, "'")
     .replace(/[.。:@\\](?=[^\s.,)])/gu, "[$&]");
 }
 
-/** A plain address stays readable. One can also be made to look like a URL. */
-export function defuseAddress(address: string): string {
-  return /^(?!www\.)[\w.+-]+@[^@]+$/.test(address) ? address : defuse(address);
+/** Leaves an ordinary email address readable, but defuses one that is crafted to look like a URL. */
+export function defuseEmail(email: string): string {
+  return /^(?!www\.)[\w.+-]+@[^@]+$/.test(email) ? email : defuse(email);
 }

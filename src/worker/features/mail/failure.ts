@@ -1,4 +1,4 @@
-/** What a transport's refusal means. One that is not known here may pass, and is tried again. */
+/** Classifies the errors of the email transports. An unknown error may be temporary, so the email is retried. */
 
 import type { MailFailureReason } from "../../../protocol/names.ts";
 import { DAY } from "../../../protocol/time.ts";
@@ -12,20 +12,20 @@ import { MAX_DELAY_SECONDS, MAX_JITTER_SECONDS, MAX_JOB_ATTEMPTS } from "../../c
 import type { AfterJobFailure } from "../../feature.ts";
 
 const ADVICE: Record<MailFailureReason, string> = {
-  mail_refused: "The mail was refused for good, and is not tried again.",
+  mail_refused: "The email was rejected permanently and will not be retried.",
   plan_restricted:
-    "Cloudflare mails only the account's verified addresses on this plan. " +
-    'Move to Workers Paid, or set MAIL_TRANSPORT to "resend". The mail is not tried again.',
-  sender_refused: "The sender was refused. Check MAIL_FROM, its domain at the mail service, and any RESEND_API_KEY.",
-  quota: "The mail service's quota is used up.",
-  unreachable: "The mail service did not take the mail.",
+    "On this plan, Cloudflare sends email only to the account's verified addresses. " +
+    'Move to Workers Paid, or set MAIL_TRANSPORT to "resend". The email will not be retried.',
+  sender_refused: "The sender was rejected. Check MAIL_FROM, its domain at the email service, and any RESEND_API_KEY.",
+  quota: "The email service's quota is used up.",
+  unreachable: "The email service did not accept the email.",
 };
 
 export class MailFailure extends Error {
   readonly reason: MailFailureReason;
 
-  constructor(reason: MailFailureReason, answer: string) {
-    super(`${ADVICE[reason]} ${answer.slice(0, 400)}`);
+  constructor(reason: MailFailureReason, response: string) {
+    super(`${ADVICE[reason]} ${response.slice(0, 400)}`);
     this.reason = reason;
   }
 }
@@ -37,11 +37,11 @@ const CLOUDFLARE_CODES: [RegExp, MailFailureReason][] = [
   [/\bE_(RECIPIENT_(SUPPRESSED|NOT_ALLOWED)|DELIVERY_FAILED|VALIDATION_ERROR|CONTENT_TOO_LARGE)\b/, "mail_refused"],
 ];
 
-/** The binding's errors say what happened in `code`, which is no part of their text. */
+/** The binding reports the cause in the error's `code`, which is not part of its message. */
 export function cloudflareFailure(error: unknown): MailFailure {
-  const answer = `${error instanceof Error && "code" in error ? `${error.code} ` : ""}${error}`;
-  const [, reason = "unreachable"] = CLOUDFLARE_CODES.find(([codes]) => codes.test(answer)) ?? [];
-  return new MailFailure(reason, `Cloudflare answered ${answer}`);
+  const response = `${error instanceof Error && "code" in error ? `${error.code} ` : ""}${error}`;
+  const [, reason = "unreachable"] = CLOUDFLARE_CODES.find(([codes]) => codes.test(response)) ?? [];
+  return new MailFailure(reason, `Cloudflare answered ${response}`);
 }
 
 export function resendFailure(status: number, reply: string): MailFailure {
@@ -49,7 +49,7 @@ export function resendFailure(status: number, reply: string): MailFailure {
 }
 
 function resendReason(status: number, reply: string): MailFailureReason {
-  // The limit on requests in a second has this status too.
+  // Resend also returns 429 for its limit on requests per second.
   if (status === 429) return /(daily|monthly)_quota_exceeded/.test(reply) ? "quota" : "unreachable";
   if (status === 401 || status === 403) return "sender_refused";
   if (status !== 400 && status !== 422) return "unreachable";
@@ -65,7 +65,7 @@ export async function handleMailFailure(
 ): Promise<AfterJobFailure | undefined> {
   if (!("address" in job)) return undefined;
   const reason = error instanceof MailFailure ? error.reason : "unreachable";
-  // An outage gets an event only once it has outlasted all attempts.
+  // An outage is recorded as an event only when the last attempt has failed.
   if (reason === "unreachable" && attempts !== MAX_JOB_ATTEMPTS) return undefined;
   try {
     await recordMailFailure(env, reason, String(job.address));
@@ -77,7 +77,7 @@ export async function handleMailFailure(
   return reason === "quota" ? { retryAfterSeconds: secondsUntilQuotaReset() } : undefined;
 }
 
-/** Only the rejection of one specific email names its user. The other failures concern the operator. */
+/** The event names a user only if an email to that user was rejected. The other failures are not about one user. */
 async function recordMailFailure({ DB }: Env, reason: MailFailureReason, address: string): Promise<void> {
   const user = reason === "mail_refused" ? await findUserByEmail(DB, address) : undefined;
   await commit(DB, [upsertMergedEvent({ type: "mail_failed", reason, uid: user?.uid }, "")]);

@@ -7,17 +7,17 @@ declare module "../../base/env.ts" {
   }
 }
 
-const KEPT = 1000;
-const SHOWN = 100;
+const MAX_STORED = 1000;
+const MAX_LISTED = 100;
 
-/** The development transport's mailbox: the newest messages, to whomever. */
+/** Stores the newest emails of the development transport, for all recipients. */
 export class Inbox extends DurableObject {
   add(message: InboxMessage): void {
     const { kv } = this.ctx.storage;
     const number = (kv.get<number>("count") ?? 0) + 1;
     kv.put("count", number);
-    kv.put(keyOf(number), message);
-    kv.delete(keyOf(number - KEPT));
+    kv.put(messageKey(number), message);
+    kv.delete(messageKey(number - MAX_STORED));
   }
 
   /** Newest first. */
@@ -26,10 +26,10 @@ export class Inbox extends DurableObject {
     return messages
       .map(([, message]) => ({ ...message, code: message.code ?? null }))
       .filter((message) => !to || message.to === to)
-      .slice(0, SHOWN);
+      .slice(0, MAX_LISTED);
   }
 }
 
-function keyOf(number: number): string {
+function messageKey(number: number): string {
   return `message ${`${number}`.padStart(10, "0")}`;
 }

@@ -4,7 +4,7 @@ import type { MailTexts } from "../../../protocol/texts/en/mail.ts";
 import type { Service } from "../../base/service.ts";
 import type { OutboxJob } from "../../core/jobs/job.ts";
 import { createToken } from "../../core/tokens/stubs.ts";
-import { formatTime, render, textsFor } from "./render.ts";
+import { formatTime, renderEmail, textsFor } from "./render.ts";
 import { sendMail } from "./transports.ts";
 
 declare module "../../core/tokens/kinds.ts" {
@@ -13,7 +13,10 @@ declare module "../../core/tokens/kinds.ts" {
   }
 }
 
-/** What an invitation's link stores. It belongs to an email address, not to a user, and works while that is invited. */
+/**
+ * What an invitation link's token stores. The link belongs to an email address, not to a user, and works while that
+ * address is invited.
+ */
 interface InvitationData {
   kind: "invitation";
   address: string;
@@ -33,13 +36,13 @@ export interface InvitationMail extends OutboxJob {
 }
 
 interface Invitation extends Pick<InvitationData, "toOrg"> {
-  /** Of its token, so that the newest link replaces every earlier one. */
+  /** The token's name. Using the same name again makes the newest link replace all earlier ones. */
   name: string;
   expiresAt: number;
   wording(texts: MailTexts, until: string): { subject: string; body: string; footer: string };
 }
 
-/** Makes an invitation's link, and mails it. */
+/** Creates an invitation link and emails it. */
 export async function sendInvitation(
   service: Service,
   { id, address, locale }: InvitationMail,
@@ -48,9 +51,13 @@ export async function sendInvitation(
   const { env, settings } = service;
   const ref = await createToken(env.AUTH_TOKENS, { kind: "invitation", address, toOrg }, expiresAt, { name });
   const link = `${settings.publicUrl}${PAGES_PATH}/invitation#id=${ref.id}&key=${ref.key}`;
-  const reader = { name: null, locale, timezone: null };
-  const texts = textsFor(reader);
+  const recipient = { name: null, locale, timezone: null };
+  const texts = textsFor(recipient);
   const button = { label: texts.links.invitation(settings.appName).button, url: link };
-  const mail = render(settings, reader, { ...wording(texts, formatTime(expiresAt, reader)), isProved: false, button });
+  const mail = renderEmail(settings, recipient, {
+    ...wording(texts, formatTime(expiresAt, recipient)),
+    isVerified: false,
+    button,
+  });
   await sendMail(service, { ...mail, to: address, link, code: null }, id);
 }

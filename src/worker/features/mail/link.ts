@@ -6,26 +6,26 @@ import type { JobDelivery, LinkJob } from "../../core/jobs/job.ts";
 import { mayMail } from "../../core/limits/mails.ts";
 import { CODE_SECONDS, issueCode } from "../../core/tokens/codes.ts";
 import { issueOneTime, linkApplies } from "../../core/tokens/one-time.ts";
-import { formatTime, render, textsFor } from "./render.ts";
+import { formatTime, renderEmail, textsFor } from "./render.ts";
 import { sendMail } from "./transports.ts";
 
 const MAGIC_LINK_SECONDS = 600;
 
-/** Finds the user, makes the token and sends it. Where there is nothing to send, it says nothing. */
-export async function mailLink(service: Service, job: LinkJob, { id: jobId }: JobDelivery): Promise<void> {
+/** Finds the user, creates the link's token and sends the email. If no email should be sent, it returns silently. */
+export async function sendLinkEmail(service: Service, job: LinkJob, { id: jobId }: JobDelivery): Promise<void> {
   const { env, settings } = service;
   const { what, address, next } = job;
   const kind = what === "exists" ? "reset" : what;
   const user = await (job.uid ? findUser(env.DB, job.uid) : findUserByEmail(env.DB, address));
   if (!user || user.suspended || !(await linkApplies(service, { kind, address }, user))) return;
   const claims = !user.emailVerified && (kind === "reset" || kind === "magic-link");
-  // Signing out everywhere ends the links that are still waiting here too.
+  // Signing out everywhere also cancels the links that were requested earlier and are still in the queue.
   if (!claims && job.requestedAt < timeOfUserToken(user.userToken)) return;
   if (!(await mayMail(service, address, job.countedAs ?? jobId, kind === "reset"))) return;
 
-  const seconds = lifetime(settings, kind);
+  const seconds = linkLifetimeSeconds(settings, kind);
   const registeredBy = job.hadPassword ? job.attempt : undefined;
-  // Named after the job, the link of a later try replaces that of an earlier one.
+  // The token is named after the job, so the link from a retry replaces the link from the earlier attempt.
   const ref = await issueOneTime(
     service,
     user,
@@ -33,21 +33,28 @@ export async function mailLink(service: Service, job: LinkJob, { id: jobId }: Jo
     seconds,
     `link ${jobId}`,
   );
-  // A mail that has waited in the queue is too late for a code.
+  // If the job has waited in the queue for longer than a code lasts, the email gets no code.
   const attempt = Date.now() - job.requestedAt < CODE_SECONDS * 1000 ? job.attempt : undefined;
   const digits = attempt && (await issueCode(service, attempt, address, ref));
   const code = digits ? { digits, minutes: Math.ceil(Math.min(seconds, CODE_SECONDS) / 60) } : undefined;
-  // A fragment reaches no server, no log and no Referer.
+  // The secret goes in the fragment, which browsers do not send to servers or in `Referer`, so it stays out of logs.
   const link = `${settings.publicUrl}${PAGES_PATH}/${kind}#id=${ref.id}&key=${ref.key}`;
   const texts = textsFor(user);
   const { subject, body, button } = texts.links[what](settings.appName);
   const footer = texts.linkFooter(formatTime(Date.now() + seconds * 1000, user));
-  const isProved = user.emailVerified && user.email === address;
-  const mail = render(settings, user, { isProved, subject, body, button: { label: button, url: link }, code, footer });
+  const isVerified = user.emailVerified && user.email === address;
+  const mail = renderEmail(settings, user, {
+    isVerified,
+    subject,
+    body,
+    button: { label: button, url: link },
+    code,
+    footer,
+  });
   await sendMail(service, { ...mail, to: address, link, code: digits ?? null }, jobId);
 }
 
-function lifetime(settings: Settings, kind: LinkKind): number {
+function linkLifetimeSeconds(settings: Settings, kind: LinkKind): number {
   if (kind === "magic-link") return MAGIC_LINK_SECONDS;
   return kind === "reset" ? settings.resetLinkSeconds : settings.verifyLinkSeconds;
 }

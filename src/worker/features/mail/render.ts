@@ -11,14 +11,17 @@ export interface Mail {
   subject: string;
   text: string;
   html: string;
-  /** The emailed link, if this mail has one. */
+  /** The link in the email, if it has one. */
   link: string | null;
   code: string | null;
 }
 
 interface Content {
-  /** The reader has proved the address. Anyone can type a name, and have it mailed to an address that is not theirs. */
-  isProved: boolean;
+  /**
+   * Whether the recipient has verified the address. If not, the greeting omits the name, because anyone can register
+   * another person's address with a name of their choice.
+   */
+  isVerified: boolean;
   subject: string;
   body: string;
   button?: { label: string; url: string };
@@ -26,7 +29,7 @@ interface Content {
   footer: string;
 }
 
-const TO_THE_MINUTE = {
+const TIME_FORMAT = {
   year: "numeric",
   month: "long",
   day: "numeric",
@@ -39,42 +42,42 @@ export function textsFor({ locale }: MailRecipient): MailTexts {
   return { en, de }[pickLanguage([locale])];
 }
 
-/** A role of `ORG_ROLES` has only the operator's name for it. */
+/** Translates a built-in role. A custom role from `ORG_ROLES` is shown as the operator named it. */
 export function roleName({ roles }: MailTexts, role: string): string {
   return (Object.hasOwn(roles, role) && roles[role]) || role;
 }
 
-/** A moment in the reader's language and time zone. */
-export function formatTime(ms: number, reader: MailRecipient): string {
-  const language = pickLanguage([reader.locale]);
-  const locale = reader.locale?.startsWith(language) ? reader.locale : language;
-  const timeZone = reader.timezone ?? "UTC";
-  return new Intl.DateTimeFormat(locale, { ...TO_THE_MINUTE, timeZone }).format(ms);
+/** Formats a time in the recipient's language and time zone. */
+export function formatTime(ms: number, recipient: MailRecipient): string {
+  const language = pickLanguage([recipient.locale]);
+  const locale = recipient.locale?.startsWith(language) ? recipient.locale : language;
+  const timeZone = recipient.timezone ?? "UTC";
+  return new Intl.DateTimeFormat(locale, { ...TIME_FORMAT, timeZone }).format(ms);
 }
 
-/** The same words as text and as HTML, in the look of the pages. The `html` tag escapes every value. */
-export function render(
+/** Renders an email as plain text and as HTML, styled like the hosted pages. The `html` tag escapes every value. */
+export function renderEmail(
   settings: Settings,
-  reader: MailRecipient,
+  recipient: MailRecipient,
   content: Content,
 ): Pick<Mail, "subject" | "text" | "html"> {
   const { subject, body, button, code, footer } = content;
-  const texts = textsFor(reader);
-  const greeting = texts.greeting(content.isProved ? reader.name : null);
+  const texts = textsFor(recipient);
+  const greeting = texts.greeting(content.isVerified ? recipient.name : null);
   const accent = settings.accentColor ?? "#2f5bea";
   const logo =
     settings.logoUrl && html`<img src="${settings.logoUrl}" alt="" height="28" style="vertical-align:middle"> `;
-  const small = "color:#596070;font-size:13px";
+  const smallTextStyle = "color:#596070;font-size:13px";
   const buttonPart =
     button &&
     html`<p style="margin:24px 0"><a href="${button.url}" style="display:block;padding:11px;border-radius:8px;background:${accent};color:${textOn(accent)};font-weight:600;text-align:center;text-decoration:none">${button.label}</a></p>
-<p style="${small}">${texts.orCopy}<br><span style="word-break:break-all">${button.url}</span></p>`;
+<p style="${smallTextStyle}">${texts.orCopy}<br><span style="word-break:break-all">${button.url}</span></p>`;
   const codePart =
     code &&
     html`<p>${texts.orCode(code.minutes)}</p>
 <p style="padding:12px;border-radius:8px;background:#f1f3f6;font:600 26px ui-monospace,Menlo,Consolas,monospace;letter-spacing:4px;text-align:center">${code.digits}</p>`;
   const page = html`<!doctype html>
-<html lang="${pickLanguage([reader.locale])}">
+<html lang="${pickLanguage([recipient.locale])}">
 <head><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>${subject}</title></head>
 <body style="margin:0;padding:24px 12px;background:#f5f6f8;color:#16181d;font:15px/1.5 system-ui,sans-serif">
 <p style="font-size:18px;font-weight:650;text-align:center">${logo}${settings.appName}</p>
@@ -83,7 +86,7 @@ export function render(
 <p>${body}</p>
 ${buttonPart}
 ${codePart}
-<p style="${small}">${footer}</p>
+<p style="${smallTextStyle}">${footer}</p>
 </div>
 </body>
 </html>`;

@@ -18,7 +18,7 @@ export type MailSettings =
   | { transport: "cloudflare"; from: Sender }
   | { transport: "resend"; from: Sender; apiKey: string };
 
-export function readMail(read: SettingsReader, site: SiteSettings): MailSettings {
+export function readMailSettings(read: SettingsReader, site: SiteSettings): MailSettings {
   const choices = 'Choose "cloudflare" or "resend" ("inbox" in development).';
   const transport = read.required("MAIL_TRANSPORT", choices).toLowerCase();
   if (transport === "cloudflare") return { transport, from: readSender(read, site) };

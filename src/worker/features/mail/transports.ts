@@ -13,11 +13,11 @@ declare module "../../base/env.ts" {
   }
 }
 
-/** Throws if the mail was not taken, with a `MailFailure` if the transport said why. */
+/** Throws if the transport does not accept the email. The error is a `MailFailure` if the transport gave a reason. */
 export async function sendMail(service: Service, mail: Mail, jobId: string): Promise<void> {
   const { mail: settings, development } = service.settings;
   const { to, subject, link } = mail;
-  if (settings.transport === "inbox") await inboxOf(service).add({ ...mail, at: toIsoTime(Date.now()) });
+  if (settings.transport === "inbox") await getInbox(service).add({ ...mail, at: toIsoTime(Date.now()) });
   if (settings.transport === "resend") await sendByResend(settings, mail, jobId);
   if (settings.transport === "cloudflare") await sendByCloudflare(service.env.EMAIL, settings.from, mail);
   if (development && link) console.log(`Mail to ${to}: ${subject}\n  ${link}`);
@@ -45,7 +45,8 @@ async function sendByResend(
       Authorization: `Bearer ${apiKey}`,
       "Content-Type": "application/json",
       "User-Agent": "splitkey",
-      // Each try makes a new link, and Resend answers 409 to a key that comes again with another body.
+      // The key covers the body, because each attempt creates a new link, and Resend returns 409 if a key is reused
+      // with a different body.
       "Idempotency-Key": await sha256(jobId + body),
     },
     body,
@@ -55,13 +56,13 @@ async function sendByResend(
   if (!response.ok) throw resendFailure(response.status, reply);
 }
 
-export function inboxOf({ env }: Service): DurableObjectStub<Inbox> {
+export function getInbox({ env }: Service): DurableObjectStub<Inbox> {
   return env.INBOX.getByName("inbox");
 }
 
 /**
- * The settings allow this transport only with `PUBLIC_URL` on loopback. The request's own host must be too:
- * deployed with development settings, the inbox would publish everyone's reset links.
+ * The settings allow the inbox transport only if `PUBLIC_URL` is on loopback. The request's host must be on loopback
+ * too. Otherwise, a Worker deployed with development settings would expose everyone's reset links.
  */
 export function hasInbox({ settings, request }: Pick<RequestContext, "settings" | "request">): boolean {
   return settings.mail.transport === "inbox" && isLoopback(new URL(request.url).hostname);

@@ -2,7 +2,7 @@ import { displayEmail } from "../../../protocol/display-email.ts";
 import type { Service } from "../../base/service.ts";
 import { first } from "../../base/store/database.ts";
 import { findUserByEmail } from "../../base/store/users.ts";
-import { defuse, defuseAddress } from "../mail/defuse.ts";
+import { defuse, defuseEmail } from "../mail/defuse.ts";
 import type { InvitationMail, OrgInvitationInfo } from "../mail/invitation.ts";
 import { sendInvitation } from "../mail/invitation.ts";
 import { roleName } from "../mail/render.ts";
@@ -44,7 +44,7 @@ export async function sendOrgInvitationEmail(service: Service, job: OrgInvitatio
           settings.appName,
           defuse(name),
           roleName(texts, role),
-          invitedBy && defuseAddress(displayEmail(invitedBy)),
+          invitedBy && defuseEmail(displayEmail(invitedBy)),
         ),
         footer: texts.orgInvitationFooter(until),
       }),

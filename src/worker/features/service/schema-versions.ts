@@ -4,39 +4,42 @@ import { first, missingMigration, sql } from "../../base/store/database.ts";
 /** The number of the newest file in migrations/. */
 export const SCHEMA_VERSION = 7;
 
-const KEEP_MS = 1000;
+const CACHE_MS = 1000;
 const POLL_MS = 25;
 
-interface Probe {
-  askedAt: number;
-  answeredAt: number;
+interface SchemaCheck {
+  startedAt: number;
+  finishedAt: number;
   failure?: unknown;
 }
 
-const probes = new WeakMap<Env, Probe>();
+const checks = new WeakMap<Env, SchemaCheck>();
 
-/** Anyone can cause this, so an isolate asks D1 once a second at most, and shares the answer, good or bad. */
+/**
+ * Throws unless the newest migration is applied. Anyone can trigger this through `/health`, so each isolate queries D1
+ * at most once a second, and caches failures as well as successes.
+ */
 export async function requireSchema(env: Env): Promise<void> {
-  const probe = probes.get(env) ?? { askedAt: 0, answeredAt: 0 };
-  probes.set(env, probe);
-  while (!isRecent(probe.answeredAt)) {
-    // Polling, because a promise made by one request can hang another.
-    await (isRecent(probe.askedAt) ? scheduler.wait(POLL_MS) : renew(probe, env.DB));
+  const check = checks.get(env) ?? { startedAt: 0, finishedAt: 0 };
+  checks.set(env, check);
+  while (!isRecent(check.finishedAt)) {
+    // Poll instead of sharing a promise: on Workers, awaiting a promise that another request created can hang.
+    await (isRecent(check.startedAt) ? scheduler.wait(POLL_MS) : querySchema(check, env.DB));
   }
-  if (probe.failure) throw probe.failure;
+  if (check.failure) throw check.failure;
 }
 
 function isRecent(time: number): boolean {
-  return Math.abs(Date.now() - time) < KEEP_MS;
+  return Math.abs(Date.now() - time) < CACHE_MS;
 }
 
-async function renew(probe: Probe, db: D1Database): Promise<void> {
-  probe.askedAt = Date.now();
+async function querySchema(check: SchemaCheck, db: D1Database): Promise<void> {
+  check.startedAt = Date.now();
   try {
     const applied = await first(db, sql`SELECT 1 FROM schema_versions WHERE version = ${SCHEMA_VERSION}`);
-    probe.failure = applied ? undefined : missingMigration(`number ${SCHEMA_VERSION}`);
+    check.failure = applied ? undefined : missingMigration(`number ${SCHEMA_VERSION}`);
   } catch (error) {
-    probe.failure = error;
+    check.failure = error;
   }
-  probe.answeredAt = Date.now();
+  check.finishedAt = Date.now();
 }

@@ -10,7 +10,7 @@ export const health = route({
   method: "GET",
   path: "/health",
   level: "public",
-  summary: "Answer 200 once the settings and the schema are good.",
+  summary: "Return 200 if the settings are valid and the database migrations are applied.",
   reply: z.extend(Success, {
     publicUrl: z.string(),
     appOrigins: z.array(z.string()),
@@ -28,7 +28,7 @@ export const config = route({
   method: "GET",
   path: "/config",
   level: "public",
-  summary: "Give a client what it needs to hash a password and to draw the pages.",
+  summary: "Get the public configuration that a client needs to hash passwords and render the pages.",
   reply: Config,
   async handle(c) {
     const reply = baseConfig(c);

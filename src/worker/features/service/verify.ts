@@ -14,8 +14,8 @@ export const verifySession = route({
   path: "/verify/session",
   level: "public",
   summary:
-    "Check a session for an app's backend. Without `key`, which is for navigations only, it needs SERVICE_TOKEN.",
-  // One backend makes this call for all of its users.
+    "Check a session for an app's backend. Omit `key` only for page navigations; the call then requires SERVICE_TOKEN.",
+  // Not rate limited, because one backend makes this call for all of its users.
   limited: false,
   body: z.object({
     sid: z.optional(z.string()),
@@ -28,10 +28,10 @@ export const verifySession = route({
   async handle(c, { body: { cookie, key, ...body } }) {
     requireOrgForPermission(body);
     if (body.sid === undefined && cookie === undefined) {
-      throw new ApiError("invalid_request", { field: "sid", message: 'Send "sid", the value of the sign-in cookie.' });
+      throw new ApiError("invalid_request", { field: "sid", message: 'Send "sid", the value of the session cookie.' });
     }
     const cookies = body.sid === undefined ? parseSessionCookies(cookie ?? null, c.settings) : [body.sid.trim()];
-    // A backend gets a null key from a missing header. That must not select the weaker check.
+    // A backend passes `key: null` if the key header was missing. That must not select the weaker check without a key.
     if (key !== undefined) return sessionVerdict(c, await checkWithKey(c, cookies, key?.trim() ?? null, body), body);
     await requireBearer(c, c.settings.serviceToken, "SERVICE_TOKEN");
     return sessionVerdict(c, await checkWithoutKey(c, cookies, body), body);

@@ -27,7 +27,7 @@ async function sendWebhook({ env, settings: { webhook } }: Service, { id, body }
   const payload = JSON.stringify(body);
   const timestamp = `${Math.floor(Date.now() / 1000)}`;
   const signature = await hmacBytes(await importHmacKey(decodeBase64(webhook.secret)), `${id}.${timestamp}.${payload}`);
-  // A variable may have the binding's name.
+  // `WEBHOOK` is an optional service binding, but a plain variable could have the same name.
   const receiver = typeof env.WEBHOOK?.fetch === "function" ? env.WEBHOOK : globalThis;
   const response = await receiver.fetch(webhook.url, {
     method: "POST",
@@ -49,7 +49,7 @@ async function sendWebhook({ env, settings: { webhook } }: Service, { id, body }
 /** The event does not quote the error, whose text could include the URL, and so a secret. */
 async function recordFailure(env: Env, { body }: WebhookJob, attempts: number, error: unknown): Promise<void> {
   if (attempts !== FIRST_LOGGED_ATTEMPT && attempts !== MAX_JOB_ATTEMPTS) return;
-  const answer = /WEBHOOK_URL answered (\d+)$/.exec(String(error))?.[1] ?? "unreachable";
-  const event = { reason: attempts === MAX_JOB_ATTEMPTS ? "given_up" : "delayed", detail: `${body.type} ${answer}` };
+  const status = /WEBHOOK_URL answered (\d+)$/.exec(String(error))?.[1] ?? "unreachable";
+  const event = { reason: attempts === MAX_JOB_ATTEMPTS ? "given_up" : "delayed", detail: `${body.type} ${status}` };
   await commit(env.DB, [upsertMergedEvent({ type: "webhook_failed", ...event }, event.detail)]);
 }

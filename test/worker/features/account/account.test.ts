@@ -21,21 +21,22 @@ import { everythingStored, GONE, query, storedIn } from "../../support/storage.t
 const site = openSite();
 
 describe("the profile", () => {
-  test("takes values as people type them, leaves out what is not sent, and clears with empty text", async () => {
+  test("normalises input, keeps omitted fields, and clears a field with an empty string", async () => {
     const ann = await signUp(site);
-    const typed = { name: "  Ann\tO'Brien ", locale: " de_at", timezone: "america/new york" };
+    const input = { name: "  Ann\tO'Brien ", locale: " de_at", timezone: "america/new york" };
     const clean = { name: "Ann O'Brien", locale: "de-AT", timezone: "America/New_York" };
-    expect((await ok(ann.patch("/account", typed))).user).toMatchObject(clean);
+    expect((await ok(ann.patch("/account", input))).user).toMatchObject(clean);
     await ok(ann.patch("/account", { name: "" }));
     expect((await ok(ann.get("/account"))).user).toMatchObject({ ...clean, name: null });
   });
 
   test.each([{ name: "x".repeat(101) }, { locale: "German" }, { timezone: "Mars/Olympus" }, { name: 7 }])(
-    "refuses %j by its field, and changes nothing",
+    "rejects %j, names the field, and changes nothing",
     async (bad) => {
       const ann = await signUp(site, { name: "Ann" });
       const { outcome, json } = await ann.patch("/account", { name: "Changed", ...bad });
-      expect([outcome, json.error.field]).toEqual(["400 invalid_request", Object.keys(bad)[0]]);
+      expect(outcome).toBe("400 invalid_request");
+      expect(json.error.field).toBe(Object.keys(bad)[0]);
       expect((await ok(ann.get("/account"))).user.name).toBe("Ann");
     },
   );
@@ -71,7 +72,7 @@ describe("events", () => {
     expect((await ann.get("/events?cursor=nonsense")).outcome).toBe("400 invalid_request");
   });
 
-  test("an unknown address is kept only as a digest, and repeats share a row", async () => {
+  test("store an unknown email address only as a digest, and merge repeats into one row", async () => {
     for (const _ of [1, 2, 3]) await tryLogin(site, "my-password@typed.example", HASH, { ip: "192.0.2.2" });
     const rows = await query("SELECT * FROM events WHERE reason = 'unknown_user' AND ip = '192.0.2.2'");
     // The three may straddle the end of a quarter of an hour.
@@ -82,7 +83,7 @@ describe("events", () => {
   });
 });
 
-describe("a change of address", () => {
+describe("an email address change", () => {
   test("moves address and password together, and only once it is confirmed", async () => {
     const ann = await signUp(site);
     const [moved, reset] = [newAddress(), await askForLink(ann, "reset")];
@@ -117,23 +118,24 @@ describe("a change of address", () => {
     await ok(ann.post("/email/change/confirm", second));
   });
 
-  test("evicts an unverified holder, and never a verified one", async () => {
+  test("deletes an unverified account at the new address, but never a verified one", async () => {
     const [ann, owner, squatter] = [await signUp(site), await signUp(site), await signUp(site, { verified: false })];
     expect((await ann.post("/email/change/confirm", await askToMove(ann, owner.email))).outcome).toBe(
       "409 account_exists",
     );
     await ok(ann.post("/email/change/confirm", await askToMove(ann, squatter.email)));
-    expect([await owner.check(), (await squatter.get("/account")).outcome]).toEqual(["200", "401 unauthenticated"]);
+    expect(await owner.check()).toBe("200");
+    expect((await squatter.get("/account")).outcome).toBe("401 unauthenticated");
   });
 
-  test("lets an unverified user correct a slip, without telling the mistyped address the right one", async () => {
+  test("lets an unverified user correct a typo, without revealing the new address to the mistyped one", async () => {
     const [ann, right] = [await signUp(site, { verified: false }), newAddress()];
     expect((await ok(ann.post("/email/change/confirm", await askToMove(ann, right)))).user.emailVerified).toBe(true);
     expect(JSON.stringify(await site.mailsTo(ann.email))).not.toContain(right);
   });
 });
 
-async function withEverything() {
+async function signUpWithEveryCredential() {
   const ann = await signUp(site, { name: "Ann Unmistakable" });
   await query("INSERT INTO identities VALUES ('acme', ?, ?, ?, 0)", `subject-${ann.uid}`, ann.uid, ann.email);
   const other = await signInAgain(ann);
@@ -145,8 +147,8 @@ async function withEverything() {
   return { ann, other, passkey, totp, links };
 }
 
-test("the export has all that is stored of the user, and no secret", async () => {
-  const { ann, passkey, totp } = await withEverything();
+test("the export has everything that is stored about the user, except secrets", async () => {
+  const { ann, passkey, totp } = await signUpWithEveryCredential();
   const { json, text } = await ann.get("/account/export");
   expect(json).toMatchObject({
     user: { uid: ann.uid, name: "Ann Unmistakable", lastLoginIp: expect.any(String) },
@@ -164,7 +166,7 @@ test("the export has all that is stored of the user, and no secret", async () =>
 });
 
 test("no key, link, cookie, hash or code is stored in the clear", async () => {
-  const { ann, totp, links } = await withEverything();
+  const { ann, totp, links } = await signUpWithEveryCredential();
   const stored = await everythingStored();
   expect(stored).toContain(ann.uid);
   for (const secret of [
@@ -180,8 +182,8 @@ test("no key, link, cookie, hash or code is stored in the clear", async () => {
   }
 });
 
-test("deletion leaves no row, token or event that names the user, and tells them", async () => {
-  const { ann, other, passkey, links } = await withEverything();
+test("deletion leaves no row, token or event that refers to the user, and notifies them", async () => {
+  const { ann, other, passkey, links } = await signUpWithEveryCredential();
   const tokenIds = [ann.tokenId, other.tokenId, ...links.map(({ id }) => id)];
   await ok(ann.delete("/account"));
   expect((await site.mailsTo(ann.email)).at(-1).subject).toMatch(/deleted/);
@@ -191,7 +193,7 @@ test("deletion leaves no row, token or event that names the user, and tells them
   expect((await signUp(site, { email: ann.email })).uid).not.toBe(ann.uid);
 });
 
-test("to become fresh again, sign in again", async () => {
+test("signing in again gives a fresh session", async () => {
   const ann = await signUp(site);
   passTime(10 * MINUTE + 1);
   expect((await ann.delete("/account")).outcome).toBe("403 fresh_login_required");

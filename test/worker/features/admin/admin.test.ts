@@ -22,14 +22,15 @@ describe("the operator", () => {
 
     const first = await find("q=FIND&limit=2");
     const second = await find(`q=FIND&limit=2&cursor=${first.cursor}`);
-    expect([...emails(first), ...emails(second), second.cursor]).toEqual([...addresses, null]);
+    expect([...emails(first), ...emails(second)]).toEqual(addresses);
+    expect(second.cursor).toBeNull();
     expect(emails(await find("q=find_"))).toEqual([addresses[2]]);
     expect(emails(await find("q=%25"))).toEqual([]);
     expect(emails(await find(`q=${people[1].uid.toUpperCase()}`))).toEqual([addresses[1]]);
     expect(emails(await find(""))).toEqual(expect.arrayContaining(addresses));
   });
 
-  test("suspends: sign-ins and links stop, and only the right password is told why", async () => {
+  test("suspends a user, which ends sessions and links and is revealed only with the right password", async () => {
     const ann = await signUp(site);
     const link = await askForLink(ann, "reset");
     await act(ann, "suspend");
@@ -45,15 +46,16 @@ describe("the operator", () => {
     ]);
   });
 
-  test("unsuspends: old sign-ins stay dead, and new ones work", async () => {
+  test("lifts a suspension, after which old sessions stay invalid and the user can sign in", async () => {
     const ann = await signUp(site);
     await act(ann, "suspend");
     await act(ann, "unsuspend");
-    expect([await ann.check(), await storedIn(ann.tokenId)]).toEqual(["401 unauthenticated", GONE]);
+    expect(await ann.check()).toBe("401 unauthenticated");
+    expect(await storedIn(ann.tokenId)).toEqual(GONE);
     await ok(tryLogin(site, ann.email));
   });
 
-  test("clears factors, and the user is told", async () => {
+  test("clears factors, and the user is notified", async () => {
     const ann = await signUp(site);
     await addPasskey(ann);
     await enrolTotp(ann);
@@ -66,13 +68,14 @@ describe("the operator", () => {
     expect(site.mails.slice(mailsBefore)).toMatchObject([{ to: ann.email }]);
   });
 
-  test("reads events by user and type, and is not named in them by IP address", async () => {
+  test("reads events by user and type, and those events omit the operator's IP address", async () => {
     const ann = await signUp(site);
     await act(ann, "logout");
     const { events } = await ok(operator.get(`/admin/events?uid=${ann.uid}&type=logout_everywhere`));
     expect(events).toMatchObject([{ uid: ann.uid, reason: "admin", ip: null }]);
     const { outcome, json } = await operator.get("/admin/events?type=nonsense");
-    expect([outcome, json.error.field]).toEqual(["400 invalid_request", "type"]);
+    expect(outcome).toBe("400 invalid_request");
+    expect(json.error.field).toBe("type");
   });
 
   test("deletes a user, who is then not found by any action", async () => {
@@ -91,15 +94,15 @@ describe("the operator", () => {
 
 describe("an app's backend", () => {
   const bearer = (token) => ({ headers: { Authorization: `Bearer ${token}`, Origin: undefined } });
-  const ask = (body, options) => site.browser().post("/verify/session", body, options);
-  const reasonFor = async ({ sid, key }, level) => (await ok(ask({ sid, key, level }))).reason;
+  const verify = (body, options) => site.browser().post("/verify/session", body, options);
+  const reasonFor = async ({ sid, key }, level) => (await ok(verify({ sid, key, level }))).reason;
   const rpc = new Splitkey(createExecutionContext(), site.env);
 
-  test("gets the user of a valid sign-in", async () => {
+  test("gets the user of a valid session", async () => {
     const { sid, key, cookie, uid } = await signUp(site);
     const valid = { valid: true, reason: "", user: { uid } };
-    expect(await ok(ask({ sid, key }))).toMatchObject(valid);
-    expect(await ok(ask({ cookie: `theme=dark; ${cookie}`, key }))).toMatchObject(valid);
+    expect(await ok(verify({ sid, key }))).toMatchObject(valid);
+    expect(await ok(verify({ cookie: `theme=dark; ${cookie}`, key }))).toMatchObject(valid);
     expect(await rpc.verifySession({ cookie, key })).toMatchObject(valid);
     expect(await rpc.verifyNavigation({ cookie })).toMatchObject(valid);
   });
@@ -108,36 +111,37 @@ describe("an app's backend", () => {
     const [ann, rotated, suspended] = [await signUp(site), await signUp(site), await signUp(site)];
     await query("UPDATE users SET user_token = 'another' WHERE uid = ?", rotated.uid);
     await act(suspended, "suspend");
-    expect(await ok(ask({ sid: ann.sid, key: "wrong" }))).toEqual({ valid: false, reason: "notfound" });
+    expect(await ok(verify({ sid: ann.sid, key: "wrong" }))).toEqual({ valid: false, reason: "notfound" });
     expect(await reasonFor({ sid: "abc", key: "k" })).toBe("notfound");
     expect(await reasonFor(rotated)).toBe("revoked");
     expect(await reasonFor(suspended)).toBe("suspended");
     const unverified = await signUp(site, { verified: false });
-    expect([await reasonFor(unverified), await reasonFor(unverified, "user")]).toEqual(["unverified", ""]);
+    expect(await reasonFor(unverified)).toBe("unverified");
+    expect(await reasonFor(unverified, "user")).toBe("");
     passTime(11 * MINUTE);
     expect(await reasonFor(ann, "fresh")).toBe("stale");
     passTime(2 * DAY);
     expect(await reasonFor(ann)).toBe("expired");
   });
 
-  test("may go without the key only with SERVICE_TOKEN and the cookie's tag", async () => {
+  test("can omit the key only with SERVICE_TOKEN and a valid cookie signature", async () => {
     const { sid, tokenId } = await signUp(site);
     const service = bearer(SETTINGS.SERVICE_TOKEN);
-    expect((await ok(ask({ sid }, service))).valid).toBe(true);
-    expect((await ask({ sid })).outcome).toBe("401 unauthenticated");
-    expect((await ask({ sid }, bearer(SETTINGS.ADMIN_TOKEN))).outcome).toBe("401 unauthenticated");
+    expect((await ok(verify({ sid }, service))).valid).toBe(true);
+    expect((await verify({ sid })).outcome).toBe("401 unauthenticated");
+    expect((await verify({ sid }, bearer(SETTINGS.ADMIN_TOKEN))).outcome).toBe("401 unauthenticated");
     expect((await site.with({ SERVICE_TOKEN: "" }).browser().post("/verify/session", { sid }, bearer(""))).status).toBe(
       401,
     );
-    for (const untagged of [tokenId, `${tokenId}.${"A".repeat(43)}`]) {
-      expect((await ok(ask({ sid: untagged }, service))).valid).toBe(false);
-      expect((await rpc.verifyNavigation({ cookie: `__Host-splitkey=${untagged}` })).valid).toBe(false);
+    for (const unsigned of [tokenId, `${tokenId}.${"A".repeat(43)}`]) {
+      expect((await ok(verify({ sid: unsigned }, service))).valid).toBe(false);
+      expect((await rpc.verifyNavigation({ cookie: `__Host-splitkey=${unsigned}` })).valid).toBe(false);
     }
   });
 
   test.each([null, ""])("does not get the keyless check by passing on the missing header %j", async (key) => {
     const { sid, cookie } = await signUp(site);
-    expect((await ok(ask({ sid, key }, bearer(SETTINGS.SERVICE_TOKEN)))).valid).toBe(false);
+    expect((await ok(verify({ sid, key }, bearer(SETTINGS.SERVICE_TOKEN)))).valid).toBe(false);
     expect((await rpc.verifySession({ cookie, key })).valid).toBe(false);
   });
 
@@ -145,8 +149,9 @@ describe("an app's backend", () => {
     const { sid, cookie, key } = await signUp(site);
     vi.spyOn(console, "error").mockReturnValue();
     interceptD1(() => Promise.reject(new Error("D1 is overloaded")));
-    const { outcome, headers } = await ask({ sid, key });
-    expect([outcome, headers.get("Retry-After")]).toEqual(["503 unavailable", "2"]);
+    const { outcome, headers } = await verify({ sid, key });
+    expect(outcome).toBe("503 unavailable");
+    expect(headers.get("Retry-After")).toBe("2");
     await expect(rpc.verifySession({ cookie, key })).rejects.toThrow(/could not check/);
   });
 });

@@ -11,9 +11,10 @@ import { openSite } from "../../support/site.ts";
 const site = openSite();
 
 describe("a user's own roles", () => {
-  test("need no setting, show on the user, and come and go with the next check", async () => {
+  test("need no setting, show on the user, and take effect on the next check", async () => {
     const ann = await signUp(site);
-    expect([(await ok(ann.get("/session"))).user.roles, await ask(ann, { role: "editor" })]).toEqual([[], "forbidden"]);
+    expect((await ok(ann.get("/session"))).user.roles).toEqual([]);
+    expect(await ask(ann, { role: "editor" })).toBe("forbidden");
     expect((await ok(giveRoles(ann, " Editor", "billing:eu", "editor"))).user.roles).toEqual(["editor", "billing:eu"]);
     const answers = ["editor", "EDITOR", "edit", "billing", "editor billing:eu", "member", ""].map((role) =>
       ask(ann, { role }),
@@ -33,7 +34,10 @@ describe("a user's own roles", () => {
 });
 
 describe("an operator", () => {
-  /** `weak` is a sign-in by password to an account whose factor is a passkey. */
+  /**
+   * Creates an operator whose second factor is a passkey. `weak` signed in with the password, `strong` with the
+   * passkey.
+   */
   async function withPasskey() {
     const weak = await signUp(site);
     const passkey = await addPasskey(weak);
@@ -55,7 +59,7 @@ describe("an operator", () => {
     expect((await giving).json.error.reason).toBe("operatorNeedsFactor");
   });
 
-  test("gets nowhere near the admin routes or a new factor by password alone, and still uses the app", async () => {
+  test("cannot use admin routes or add a factor with only a password, but can still use the app", async () => {
     const { weak, strong, passkey } = await withPasskey();
     const thief = await signInAgain(weak);
     const tries = [
@@ -65,7 +69,8 @@ describe("an operator", () => {
       thief.delete(`/passkeys/${passkey.id}`),
       thief.copy(site.with({ REQUIRE_SECOND_FACTOR: "true", PASSKEYS_ENABLED: "false" })).post("/totp/setup"),
     ];
-    expect([await tally(tries), await thief.check()]).toEqual([{ "403 second_factor_missing": 5 }, "200"]);
+    expect(await tally(tries)).toEqual({ "403 second_factor_missing": 5 });
+    expect(await thief.check()).toBe("200");
     await ok(strong.get("/admin/users"));
     await ok(thief.post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }));
     expect((await thief.get("/admin/users")).outcome).toBe("403 second_factor_missing");
@@ -74,13 +79,14 @@ describe("an operator", () => {
   test("cannot remove their last factor", async () => {
     const [{ strong, passkey }, byApp] = [await withPasskey(), await newOperator(site)];
     for (const reply of [await strong.delete(`/passkeys/${passkey.id}`), await byApp.delete("/totp")]) {
-      expect([reply.status, reply.json.error.reason]).toEqual([409, "operatorNeedsFactor"]);
+      expect(reply.status).toBe(409);
+      expect(reply.json.error.reason).toBe("operatorNeedsFactor");
     }
     await enrolTotp(strong);
     await ok(strong.delete(`/passkeys/${passkey.id}`));
   });
 
-  test("stops being one when their factors are cleared", async () => {
+  test("loses the role when their factors are cleared", async () => {
     const operator = await newOperator(site);
     await ok(giveRoles(operator, "operator", "staff"));
     await ok(site.operator().post(`/admin/users/${operator.uid}/clear-factors`));
@@ -88,7 +94,7 @@ describe("an operator", () => {
     expect((await ok((await signInAgain(operator)).get("/session"))).user.roles).toEqual(["staff"]);
   });
 
-  test("is refused on the next request, and cannot give themselves the role back meanwhile", async () => {
+  test("who loses the role is rejected at once, even in a request that is already running", async () => {
     const operator = await newOperator(site);
     const held = holdNextAnswer(QUERY.readUserWithSecrets);
     await ok(operator.get("/session"));
@@ -97,10 +103,11 @@ describe("an operator", () => {
     await ok(giveRoles(operator));
     held.release();
     expect((await keeping).json.error).toMatchObject({ code: "unauthenticated", reason: "notOperator" });
-    expect([(await operator.get("/admin/stats")).status, await operator.check()]).toEqual([401, "200"]);
+    expect((await operator.get("/admin/stats")).status).toBe(401);
+    expect(await operator.check()).toBe("200");
   });
 
-  test("adds no client once they have stopped being one", async () => {
+  test("cannot add a client after losing the role", async () => {
     const operator = await newOperator(site.with(PROVIDING));
     const demoting = through(operator.site, async (what, run) => {
       if (QUERY.addOAuthClient.test(what)) await ok(giveRoles(operator));
@@ -117,7 +124,7 @@ describe("an operator", () => {
     expect(events).toMatchObject([{ type: "roles_changed", detail: "finance", uid: null }]);
   });
 
-  test("is named in the event of each thing that they do, which shows the user no IP address", async () => {
+  test("is named in the event for each of their actions, without their IP address", async () => {
     const operator = await newOperator(site.with({ ...PROVIDING, ...TEAMS }));
     const [ann, bob, email] = [await signUp(site), await signUp(site, { verified: false }), newAddress()];
     for (const action of ["resend", "verify", "unlock", "suspend", "unsuspend", "logout", "clear-factors"]) {

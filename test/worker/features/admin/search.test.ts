@@ -9,13 +9,13 @@ import { openSite } from "../../support/site.ts";
 import { query } from "../../support/storage.ts";
 
 const site = openSite(MOVING);
-const ask = (parameters) => ok(site.operator().get(`/admin/users?${new URLSearchParams(parameters)}`));
+const getPage = (parameters) => ok(site.operator().get(`/admin/users?${new URLSearchParams(parameters)}`));
 const CAROL = "carol.smith@acme.example";
 
-async function walk(parameters) {
+async function readAllPages(parameters) {
   const [found, pages] = [[], []];
   for (let cursor = ""; cursor !== null; ) {
-    const page = await ask({ ...parameters, cursor });
+    const page = await getPage({ ...parameters, cursor });
     found.push(...page.users.map(({ email }) => email));
     pages.push(page.incomplete ? "incomplete" : page.users.length);
     ({ cursor } = page);
@@ -45,7 +45,7 @@ test.each([
   "Old|4711",
   `Carol <${CAROL}>`,
   "ｓｍｉｔｈ",
-])("%j finds Carol", async (search) => expect((await walk({ search })).found).toEqual([CAROL]));
+])("%j finds Carol", async (search) => expect((await readAllPages({ search })).found).toEqual([CAROL]));
 
 test.each([
   [{ search: "bücher" }, 1],
@@ -59,7 +59,7 @@ test.each([
   [{ role: "staf" }, 0],
   [{ role: "staff", search: CAROL }, 0],
   [{ q: "smith" }, 0],
-])("%j finds %i", async (parameters, count) => expect((await walk(parameters)).found).toHaveLength(count));
+])("%j finds %i", async (parameters, count) => expect((await readAllPages(parameters)).found).toHaveLength(count));
 
 describe("among many users", () => {
   beforeAll(async () => {
@@ -68,15 +68,16 @@ describe("among many users", () => {
       SELECT printf('f%07d', i), printf('%s%d@crowd.example', iif(i % 5000, 'user', 'rare'), i), 1, 'x', 0 FROM n`);
   });
 
-  test("a search says where it had to stop, goes on from there, and misses nobody", async () => {
-    expect(await walk({ search: "smith" })).toEqual({ found: [CAROL], pages: ["incomplete", "incomplete", 1] });
+  test("a search reports where it stopped, continues from there, and misses nobody", async () => {
+    expect(await readAllPages({ search: "smith" })).toEqual({ found: [CAROL], pages: ["incomplete", "incomplete", 1] });
     const rare = [5, 4, 3, 2, 1].map((count) => `rare${count * 5000}@crowd.example`);
-    for (const limit of [1, 2, 50]) expect((await walk({ search: "rare", limit })).found).toEqual(rare);
+    for (const limit of [1, 2, 50]) expect((await readAllPages({ search: "rare", limit })).found).toEqual(rare);
   });
 
-  test("whoever is named in whole is on the first page, and on no other", async () => {
+  test("an exact match is on the first page, and on no other", async () => {
     for (const search of [CAROL.toUpperCase(), "cs_99", "Old|4711"]) {
-      expect([(await ask({ search })).users.length, (await walk({ search, limit: 1 })).found]).toEqual([1, [CAROL]]);
+      expect((await getPage({ search })).users).toHaveLength(1);
+      expect((await readAllPages({ search, limit: 1 })).found).toEqual([CAROL]);
     }
   });
 
@@ -85,7 +86,7 @@ describe("among many users", () => {
     ["users?search=user", 500],
     ["users?role=staff", 20],
     ["stats", 10_100],
-  ])("%s reads at most %i rows", async (path, most) => {
+  ])("%s reads at most %i rows", async (path, maxRows) => {
     let rows = 0;
     interceptD1(async (_, run) => {
       const result = await run();
@@ -93,16 +94,18 @@ describe("among many users", () => {
       return result;
     });
     await ok(site.operator().get(`/admin/${path}`));
-    expect([rows > 0, rows]).toEqual([true, Math.min(rows, most)]);
+    expect(rows).toBeGreaterThan(0);
+    expect(rows).toBeLessThanOrEqual(maxRows);
   });
 });
 
-test("two filters on the log read so many events, say so, and go on", async () => {
+test("an event search with two filters stops at the scan limit, reports it, and can continue", async () => {
   await query(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${EVENTS_PER_SEARCH + 5})
     INSERT INTO events (id, type, actor, at) SELECT printf('%036d', i), iif(i < 3, 'client_added', 'users_imported'), 'busy', i FROM n`);
   const read = (cursor) => ok(site.operator().get(`/admin/events?by=busy&type=client_added&cursor=${cursor}`));
   const first = await read("");
-  expect([first.events, first.incomplete]).toEqual([[], true]);
+  expect(first.events).toEqual([]);
+  expect(first.incomplete).toBe(true);
   expect(await read(first.cursor)).toMatchObject({
     events: [{ at: expect.stringContaining(".002Z") }, {}],
     cursor: null,

@@ -10,15 +10,13 @@ const site = openSite({ EVENT_RETENTION_DAYS: "1" });
 const stats = (days = "") => ok(site.operator().get(`/admin/stats?days=${days}`));
 const today = () => new Date().toISOString().slice(0, 10);
 
-test("the overview counts each day, and outlives the events and the users behind it", async () => {
+test("the statistics count each day, and remain after the events and users are deleted", async () => {
   passTime(DAY - ((Date.now() / 1000) % DAY) + 1);
   const empty = await stats();
-  expect([empty.users, empty.days.length, empty.days.at(-1), empty.methods]).toEqual([
-    0,
-    30,
-    { day: today(), signups: 0, logins: 0, failures: 0 },
-    [],
-  ]);
+  expect(empty.users).toBe(0);
+  expect(empty.days).toHaveLength(30);
+  expect(empty.days.at(-1)).toEqual({ day: today(), signups: 0, logins: 0, failures: 0 });
+  expect(empty.methods).toEqual([]);
 
   const [first, ann, bob] = [today(), await signUp(site), await signUp(site)];
   await ok(site.browser().post("/register", { email: ann.email, passwordHash: HASH }));
@@ -48,20 +46,22 @@ test("the overview counts each day, and outlives the events and the users behind
   expect(await query("SELECT count FROM user_count")).toEqual([{ count: 2 }]);
 });
 
-test("past a few thousand users, it gives the count that is kept", async () => {
+test("above a few thousand users, the user count comes from the running total", async () => {
   await query(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 6000)
     INSERT INTO users (uid, email, email_verified, user_token, created_at) SELECT i, i || '@crowd.example', 1, 'x', 0 FROM n`);
   await query("UPDATE user_count SET count = (SELECT count(*) FROM users)");
   const { users } = await stats();
   await signUp(site);
-  expect([users > 6000 - 1, (await stats()).users]).toEqual([true, users + 1]);
+  expect(users).toBeGreaterThanOrEqual(6000);
+  expect((await stats()).users).toBe(users + 1);
 });
 
-test("its migration takes the counts from what was there before", async () => {
+test("the statistics migration computes the counts from existing data", async () => {
   const ann = await signUp(site);
   for (const _ of [1, 2]) await tryLogin(site, ann.email, WRONG_HASH, { ip: "192.0.2.2" });
   const before = await stats(1);
   const undo = ["DROP TABLE daily_counts", "DROP TABLE user_count", "DELETE FROM schema_versions WHERE version = 7"];
   for (const text of [...undo, ...env.TEST_MIGRATIONS[6].queries]) await query(text);
-  expect([await stats(1), before.days[0].failures]).toEqual([before, 2]);
+  expect(before.days[0].failures).toBe(2);
+  expect(await stats(1)).toEqual(before);
 });

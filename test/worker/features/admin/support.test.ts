@@ -20,33 +20,29 @@ import {
 import { openSite } from "../../support/site.ts";
 
 const site = openSite({ WRONG_PASSWORDS_PER_NETWORK: "2", WRONG_PASSWORDS_PER_DAY: "6", WRONG_CODES_PER_DAY: "2" });
-const detailOf = ({ site, uid }) => ok(site.operator().get(`/admin/users/${uid}`));
-const obstaclesOf = async (person) =>
-  (await detailOf(person)).obstacles.map(({ kind, blocks }) => (blocks ? `${kind} blocks` : kind));
+const getDetail = ({ site, uid }) => ok(site.operator().get(`/admin/users/${uid}`));
+const listObstacles = async (person) =>
+  (await getDetail(person)).obstacles.map(({ kind, blocks }) => (blocks ? `${kind} blocks` : kind));
 const act = ({ site, uid }, action) => site.operator().post(`/admin/users/${uid}/${action}`);
 const minutesUntil = (time) => Math.round((Date.parse(time) - Date.now()) / 60_000);
 
-describe("a lock-out", () => {
-  test("from one network shows until when, ends by itself, and is not made worse by looking", async () => {
+describe("a lockout", () => {
+  test("of one IP address shows its end time, expires, and is not extended by viewing it", async () => {
     const [ann, from] = [await signUp(site), { ip: "192.0.2.7" }];
     await tryLogin(site, ann.email, WRONG_HASH);
     await tryLogin(site, ann.email, WRONG_HASH, from);
-    expect(await detailOf(ann)).toMatchObject({ lockedUntil: null, locks: [] });
+    expect(await getDetail(ann)).toMatchObject({ lockedUntil: null, locks: [] });
     await tryLogin(site, ann.email, WRONG_HASH, from);
-    const { lockedUntil, locks } = await detailOf(ann);
-    expect([minutesUntil(lockedUntil), locks]).toEqual([
-      15,
-      [{ what: "password", until: lockedUntil, everywhere: false }],
-    ]);
+    const { lockedUntil, locks } = await getDetail(ann);
+    expect(minutesUntil(lockedUntil)).toBe(15);
+    expect(locks).toEqual([{ what: "password", until: lockedUntil, everywhere: false }]);
     expect((await tryLogin(site, ann.email, HASH, from)).status).toBe(429);
     passTime(15 * MINUTE + 1);
-    expect([(await detailOf(ann)).lockedUntil, (await tryLogin(site, ann.email, HASH, from)).status]).toEqual([
-      null,
-      200,
-    ]);
+    expect((await getDetail(ann)).lockedUntil).toBeNull();
+    expect((await tryLogin(site, ann.email, HASH, from)).status).toBe(200);
   });
 
-  test("of every kind shows, and is lifted", async () => {
+  test("of any kind is listed, and the operator can lift it", async () => {
     const here = site.with({ USERNAMES_ENABLED: "true" });
     const ann = await signUp(here);
     await ok(ann.put("/username", { username: "locked", currentPasswordHash: HASH, usernamePasswordHash: NEW_HASH }));
@@ -62,33 +58,32 @@ describe("a lock-out", () => {
       if (count % 4 === 0) await ok(here.browser().post("/magic-link", { email: ann.email, attempt }));
       await here.browser().post("/code", { attempt, code: "00000000" });
     }
-    const { locks } = await detailOf(ann);
+    const { locks } = await getDetail(ann);
     expect(locks.map(({ what, until, everywhere }) => [what, minutesUntil(until), everywhere]).sort()).toEqual(
       ["mailed_code", "password", "totp", "username"].map((what) => [what, DAY / 60, true]),
     );
     await ok(act(ann, "unlock"));
-    expect([(await detailOf(ann)).locks, (await byName(NEW_HASH)).outcome]).toEqual([[], "401 second_factor_required"]);
+    expect((await getDetail(ann)).locks).toEqual([]);
+    expect((await byName(NEW_HASH)).outcome).toBe("401 second_factor_required");
     await ok(enter(nextCode()));
   });
 });
 
-test("a user's page says that their password has not moved, until it has", async () => {
+test("the user details report an imported password hash until it is migrated", async () => {
   const old = await bringUser(site.with(MOVING));
   const {
     users: [{ uid }],
   } = await ok(site.operator().get(`/admin/users?q=${old.email}`));
-  expect([await obstaclesOf({ site, uid }), await obstaclesOf(old)]).toEqual([
-    ["old_password blocks"],
-    ["old_password"],
-  ]);
+  expect(await listObstacles({ site, uid })).toEqual(["old_password blocks"]);
+  expect(await listObstacles(old)).toEqual(["old_password"]);
   await ok(tryTyped(old));
-  expect(await obstaclesOf(old)).toEqual([]);
+  expect(await listObstacles(old)).toEqual([]);
 });
 
-test("a user's page says that their mail was refused, and whether they must verify first", async () => {
+test("the user details report a rejected email, and whether the user must verify first", async () => {
   vi.spyOn(console, "error").mockReturnValue();
   const ann = await signUp(site, { verified: false });
-  expect(await detailOf(ann)).toMatchObject({
+  expect(await getDetail(ann)).toMatchObject({
     mailRefusedAt: null,
     obstacles: [{ kind: "unverified", blocks: false }],
   });
@@ -96,28 +91,29 @@ test("a user's page says that their mail was refused, and whether they must veri
   const refusing = { site: site.with({ EMAIL, SIGNUP: "invite" }), uid: ann.uid };
   await ok(act(refusing, "resend"));
   await refusing.site.deliver();
-  expect(await detailOf(refusing)).toMatchObject({ mailRefusedAt: expect.any(String) });
-  expect(await obstaclesOf(refusing)).toEqual(["unverified blocks", "mail_refused"]);
+  expect(await getDetail(refusing)).toMatchObject({ mailRefusedAt: expect.any(String) });
+  expect(await listObstacles(refusing)).toEqual(["unverified blocks", "mail_refused"]);
 });
 
-test("a user's page says that their invitation has ended, and the operator's word still lets them in", async () => {
+test("the user details report a withdrawn invitation, and the operator can still verify the user", async () => {
   const [closed, email] = [site.with({ SIGNUP: "invite" }), newAddress()];
   await invite(closed, email);
   await ok(closed.browser().post("/register", { email, passwordHash: HASH }));
   const ann = { site: closed, uid: (await shownUser(site, email)).uid };
-  expect(await obstaclesOf(ann)).toEqual(["unverified blocks"]);
+  expect(await listObstacles(ann)).toEqual(["unverified blocks"]);
   await ok(closed.operator().post("/admin/invitations/withdraw", { email }));
-  expect(await obstaclesOf(ann)).toEqual(["uninvited blocks", "unverified blocks"]);
+  expect(await listObstacles(ann)).toEqual(["uninvited blocks", "unverified blocks"]);
   await ok(act(ann, "verify"));
-  expect(await obstaclesOf(ann)).toEqual(["no_way_in"]);
+  expect(await listObstacles(ann)).toEqual(["no_way_in"]);
 });
 
-test("a user's page counts only the ways in that are switched on", async () => {
+test("the user details count only the sign-in methods that are enabled", async () => {
   const ann = await signUp(site);
   await addPasskey(ann);
   await ok(site.operator().delete(`/admin/users/${ann.uid}/password`));
   const off = { site: site.with({ PASSKEYS_ENABLED: "false", MAGIC_LINK_ENABLED: "false" }), uid: ann.uid };
-  expect([await obstaclesOf(ann), await obstaclesOf(off)]).toEqual([[], ["no_way_in blocks"]]);
+  expect(await listObstacles(ann)).toEqual([]);
+  expect(await listObstacles(off)).toEqual(["no_way_in blocks"]);
 });
 
 describe("the operator", () => {
@@ -129,68 +125,61 @@ describe("the operator", () => {
     await ok(ann.post("/email/verify", links[1]));
     await ok(act(banned, "suspend"));
     for (const reply of [await act(ann, "resend"), await act(banned, "resend"), await act(banned, "verify")]) {
-      expect([reply.outcome, reply.json.error.message]).toEqual([
-        "409 conflict",
-        expect.stringMatching(/verified already|suspended/),
-      ]);
+      expect(reply.outcome).toBe("409 conflict");
+      expect(reply.json.error.message).toMatch(/verified already|suspended/);
     }
   });
 
   test("claims an account by verifying it, and leaves a verified one as it is", async () => {
     const [squatter, ann] = [await signUp(site, { verified: false, name: "Buy now" }), await signUp(site)];
     for (const person of [squatter, ann]) await ok(act(person, "verify"));
-    expect(await detailOf(squatter)).toMatchObject({
+    expect(await getDetail(squatter)).toMatchObject({
       user: { emailVerified: true, name: null },
       hasPassword: false,
       sessions: [],
     });
-    expect([await squatter.check(), await ann.check()]).toEqual(["401 unauthenticated", "200"]);
+    expect(await squatter.check()).toBe("401 unauthenticated");
+    expect(await ann.check()).toBe("200");
     expect((await site.mailsTo(squatter.email)).at(-1).text).toMatch(/Support confirmed.*Forgot password/);
     await ok(
       site.browser().post("/password/reset", { ...(await askForLink(squatter, "reset")), passwordHash: NEW_HASH }),
     );
   });
 
-  test("removes a password under both names, with every sign-in", async () => {
+  test("removes the password for both email address and username, and ends every session", async () => {
     const here = site.with({ USERNAMES_ENABLED: "true" });
     const ann = await signUp(here);
     await ok(ann.put("/username", { username: "removed", currentPasswordHash: HASH, usernamePasswordHash: NEW_HASH }));
     for (const _ of [1, 2]) await ok(here.operator().delete(`/admin/users/${ann.uid}/password`));
     const byName = await here.browser().post("/login", { username: "removed", passwordHash: NEW_HASH });
-    expect([await ann.check(), (await tryLogin(here, ann.email)).status, byName.status]).toEqual([
-      "401 unauthenticated",
-      401,
-      401,
-    ]);
+    expect(await ann.check()).toBe("401 unauthenticated");
+    expect((await tryLogin(here, ann.email)).status).toBe(401);
+    expect(byName.status).toBe(401);
     expect(
       (await here.mailsTo(ann.email)).filter(({ subject }) => subject.includes("removed the password")),
     ).toHaveLength(1);
   });
 
-  test("unlinks a provider, with the sign-ins that came by it and no others", async () => {
+  test("unlinks a provider, and ends only the sessions that were started with it", async () => {
     const acme = await mockProvider({ options: { trustEmail: true } });
     const ann = await signUp(site.with(acme.variables));
-    const intruder = ann.site.browser();
-    await ok(signInThrough(intruder, acme, { sub: "intruder", email: ann.email, email_verified: true }));
+    const attacker = ann.site.browser();
+    await ok(signInThrough(attacker, acme, { sub: "intruder", email: ann.email, email_verified: true }));
     const unlink = async () => (await site.operator().delete(`/admin/users/${ann.uid}/identities/acme`)).status;
-    expect([await unlink(), await unlink(), await intruder.check(), await ann.check()]).toEqual([
-      200,
-      404,
-      "401 unauthenticated",
-      "200",
-    ]);
+    expect(await unlink()).toBe(200);
+    expect(await unlink()).toBe(404);
+    expect(await attacker.check()).toBe("401 unauthenticated");
+    expect(await ann.check()).toBe("200");
   });
 
-  test("reads the log up to a day", async () => {
+  test("reads the event log up to a given day", async () => {
     const [ann, day] = [await signUp(site), new Date().toISOString().slice(0, 10)];
     passTime(DAY);
     await ok(act(ann, "logout"));
     const newest = async (until) =>
       (await ok(site.operator().get(`/admin/events?uid=${ann.uid}&until=${until}`))).events[0];
-    expect([await newest(day), await newest("")]).toMatchObject([
-      { type: "login", email: ann.email },
-      { type: "logout_everywhere" },
-    ]);
+    expect(await newest(day)).toMatchObject({ type: "login", email: ann.email });
+    expect(await newest("")).toMatchObject({ type: "logout_everywhere" });
     expect((await site.operator().get("/admin/events?until=yesterday")).outcome).toBe("400 invalid_request");
   });
 });

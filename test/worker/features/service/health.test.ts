@@ -8,7 +8,7 @@ import { query } from "../../support/storage.ts";
 test.each([
   ["healthy", (run) => run(), "200"],
   ["down", () => Promise.reject(new Error("down")), "503 unavailable"],
-])("a flood on /health reads D1 once a second while it is %s", async (_, answer, outcome) => {
+])("a flood of /health requests reads D1 at most once a second while D1 is %s", async (_, answer, outcome) => {
   vi.spyOn(console, "error").mockReturnValue();
   const [site, startedAt] = [openSite(), Date.now()];
   let reads = 0;

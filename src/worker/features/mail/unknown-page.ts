@@ -2,10 +2,11 @@ import { recoverLink } from "../../../protocol/link.ts";
 import { LINK_PAGES, PAGES_PATH } from "../../../protocol/names.ts";
 
 /**
- * For a person at an address that is no page. Most often a mail system has altered a link, as by writing `#` as `%23`.
- * They are led to that link's page, with its secret if that survived, or else shown the sign-in page.
+ * Handles a URL that matches no page. The usual cause is an email system that has altered a link, for example by
+ * writing `#` as `%23`. Redirects to that link's page, with the id and key if they can be recovered. Any other URL gets
+ * the sign-in page, with status 404.
  */
-export async function leadBack(request: Request, assets: Fetcher): Promise<Response> {
+export async function handleUnknownPage(request: Request, assets: Fetcher): Promise<Response> {
   const { pathname, search } = new URL(request.url);
   const page = LINK_PAGES.map((kind) => `${PAGES_PATH}/${kind}`).find((path) =>
     pathname.toLowerCase().startsWith(path),

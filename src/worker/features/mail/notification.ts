@@ -5,33 +5,37 @@ import type { Service } from "../../base/service.ts";
 import type { NoticeJob } from "../../core/jobs/job.ts";
 import { mayMail } from "../../core/limits/mails.ts";
 import { defuse } from "./defuse.ts";
-import { formatTime, render, roleName, textsFor } from "./render.ts";
+import { formatTime, renderEmail, roleName, textsFor } from "./render.ts";
 import { sendMail } from "./transports.ts";
 
-/** Tells the owner of a change. An owner's notices have no limit, or an intruder could use it up first. */
-export async function mailNotice(service: Service, job: NoticeJob): Promise<void> {
+/**
+ * Notifies a user of a change to their account. Notifications to a verified address are not rate limited, because an
+ * attacker could use up the limit first to hide a change.
+ */
+export async function sendNotificationEmail(service: Service, job: NoticeJob): Promise<void> {
   const { settings } = service;
-  // Anyone can register an address and delete the account, again and again.
+  // Unverified addresses are rate limited, because anyone can repeatedly register one and delete the account.
   if (!job.verified && !(await mayMail(service, job.address, job.id))) return;
   const texts = textsFor(job);
-  const isOfOrg = job.type.startsWith("org_") || job.type.startsWith("member_");
+  const isAboutOrg = job.type.startsWith("org_") || job.type.startsWith("member_");
   const detail = job.type === "email_changed" ? displayEmail(job.detail) : job.detail;
-  const { subject, body } = isOfOrg
+  const { subject, body } = isAboutOrg
     ? texts.notices[job.type](settings.appName, defuse(detail), roleName(texts, job.role ?? ""))
     : texts.notices[job.type](settings.appName, detail, job.role?.replaceAll(" ", ", ") ?? "");
-  const { label, page, advice } = followUp(texts, job, isOfOrg);
+  const { label, page, advice } = nextStep(texts, job, isAboutOrg);
   const button = label ? { label, url: `${settings.publicUrl}${PAGES_PATH}/${page}` } : undefined;
   const footer = `${texts.when(formatTime(job.at, job))} ${advice}`.trim();
-  const mail = render(settings, job, { isProved: job.verified, subject, body, button, footer });
+  const mail = renderEmail(settings, job, { isVerified: job.verified, subject, body, button, footer });
   await sendMail(service, { ...mail, to: job.address, link: null, code: null }, job.id);
 }
 
-function followUp(
+/** The email's button, and its advice for a user who did not expect the change. */
+function nextStep(
   texts: MailTexts,
   { type }: NoticeJob,
-  isOfOrg: boolean,
+  isAboutOrg: boolean,
 ): { label?: string; page?: string; advice: string } {
-  if (isOfOrg) return { label: texts.yourOrgs, page: "orgs", advice: "" };
+  if (isAboutOrg) return { label: texts.yourOrgs, page: "orgs", advice: "" };
   if (type === "account_deleted" || type === "email_changed" || type === "roles_changed")
     return { advice: texts.ifNotYouAsk };
   const section = type === "app_allowed" || type === "key_created" ? "apps" : "security";
