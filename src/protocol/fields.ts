@@ -62,7 +62,7 @@ export const previousPasswordHash = z.optional(passwordHash);
 export const usernamePasswordHash = z.optional(passwordHash);
 
 /** The plaintext password, to check against an imported hash. It is ignored unless `IMPORTED_PASSWORDS` is on. */
-export const typedPassword = z.optional(z.string());
+export const plaintextPassword = z.optional(z.string());
 
 /**
  * The id and key of a one-time token. Their format is not validated here, so that a malformed value is reported as an

@@ -35,3 +35,8 @@ export function canonicalResource(input: string): string | undefined {
 export function splitOnSpaces(list: string | null | undefined): string[] {
   return [...new Set(list?.split(/\s+/).filter(Boolean))];
 }
+
+/** Returns the token from a request's `Authorization: Bearer` header (RFC 6750 §2.1). */
+export function readBearerHeader({ headers }: { headers: { get(name: string): string | null } }): string | undefined {
+  return /^Bearer +(.+)$/i.exec(headers.get("Authorization") ?? "")?.[1];
+}

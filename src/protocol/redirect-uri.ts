@@ -1,6 +1,5 @@
 /** Which URIs an OAuth client may register. */
-import { isSecureUrl } from "./loopback.ts";
-import { parseUrl } from "./url.ts";
+import { isSecureUrl, parseUrl } from "./url.ts";
 
 export const MAX_URIS = 20;
 export const URI_RULE =

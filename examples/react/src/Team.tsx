@@ -12,8 +12,8 @@ export function Team() {
   );
 }
 
-const REFUSALS: Record<number, string> = { 403: "Your role may only read this.", 404: "You are not in this team." };
-const explain = ({ status }: Response) => REFUSALS[status] ?? `The API answered ${status}.`;
+const MESSAGES: Record<number, string> = { 403: "Your role may only read this.", 404: "You are not in this team." };
+const explain = ({ status }: Response) => MESSAGES[status] ?? `The API answered ${status}.`;
 
 function Note({ url }: { url: string }) {
   const { auth } = useAuth();

@@ -1,8 +1,7 @@
 /** Middleware for an app that is an OAuth protected resource: it accepts access tokens and API keys. */
 
 import type { Context, MiddlewareHandler } from "hono";
-import { readBearerHeader } from "../../protocol/bearer-header.ts";
-import { canonicalResource, SCOPE_NAME } from "../../protocol/oauth.ts";
+import { canonicalResource, readBearerHeader, SCOPE_NAME } from "../../protocol/oauth.ts";
 import { type ScopedUser, type Token, TokenVerdict } from "../../protocol/oauth-shapes.ts";
 import { checkRequirement } from "../../protocol/roles.ts";
 import type { User } from "../../protocol/shapes.ts";

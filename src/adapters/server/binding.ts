@@ -1,9 +1,9 @@
-import { isSecureUrl } from "../../protocol/loopback.ts";
 import { API_PATH, type SigninLevel } from "../../protocol/names.ts";
 import { issuerUrl } from "../../protocol/oauth.ts";
 import type { TokenVerdict } from "../../protocol/oauth-shapes.ts";
 import type { AccessRequirement } from "../../protocol/roles.ts";
 import { ErrorReply, type Verdict } from "../../protocol/shapes.ts";
+import { isSecureUrl } from "../../protocol/url.ts";
 
 const TIMEOUT_MS = 10_000;
 

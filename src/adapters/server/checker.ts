@@ -1,7 +1,7 @@
 import type { ErrorCode } from "../../protocol/errors.ts";
-import { isSecureUrl } from "../../protocol/loopback.ts";
 import { SESSION_LEVELS, type SigninLevel } from "../../protocol/names.ts";
 import type { AccessRequirement } from "../../protocol/roles.ts";
+import { isSecureUrl } from "../../protocol/url.ts";
 import { createHttpBinding, requireBinding, type SplitkeyBinding } from "./binding.ts";
 import { checkSession, type SignedInResult } from "./session.ts";
 

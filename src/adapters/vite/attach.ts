@@ -4,9 +4,9 @@ import type { CommonServerOptions, PreviewServer, ViteDevServer } from "vite";
 import { findAppFiles, forwardsTo, hasRoute, otherWorkers, readWorkerConfig } from "../../cli/shared/app.ts";
 import { awaitForwarding, readyLines } from "../../cli/shared/forwarding.ts";
 import { howToJoin, usePrivateRegistry } from "../../cli/shared/registry.ts";
-import { isLoopback } from "../../protocol/loopback.ts";
 import { PAGES_PATH } from "../../protocol/names.ts";
 import { METADATA_PATHS } from "../../protocol/oauth.ts";
+import { isLoopback } from "../../protocol/url.ts";
 import { acquireProcess } from "./process.ts";
 import { proxyRequest } from "./proxy.ts";
 

@@ -1,5 +1,4 @@
-import { isSecureUrl } from "../../protocol/loopback.ts";
-import { parseUrl } from "../../protocol/url.ts";
+import { isSecureUrl, parseUrl } from "../../protocol/url.ts";
 import { type Api, createApi } from "./api.ts";
 import { protectForms } from "./forms.ts";
 import { createHandover } from "./handover.ts";

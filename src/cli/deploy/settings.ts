@@ -1,4 +1,4 @@
-import { isLoopback } from "../../protocol/loopback.ts";
+import { isLoopback } from "../../protocol/url.ts";
 import { createSettingsReader } from "../../worker/base/config/reader.ts";
 import { readSite } from "../../worker/base/config/site.ts";
 import { parseSettings } from "../../worker/entry/settings.ts";

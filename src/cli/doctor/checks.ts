@@ -1,8 +1,8 @@
 import * as z from "zod/mini";
-import { isLoopback } from "../../protocol/loopback.ts";
 import { API_PATH, PAGES_PATH } from "../../protocol/names.ts";
 import { issuerUrl } from "../../protocol/oauth.ts";
 import { ErrorReply } from "../../protocol/shapes.ts";
+import { isLoopback } from "../../protocol/url.ts";
 import { CliError } from "../shared/errors.ts";
 import { hasFeature } from "../shared/features.ts";
 import { findPageProblem, LOGIN_PATH, navigate } from "../shared/forwarding.ts";

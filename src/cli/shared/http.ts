@@ -1,4 +1,4 @@
-import { isSecureUrl } from "../../protocol/loopback.ts";
+import { isSecureUrl } from "../../protocol/url.ts";
 import { cleanValue } from "../../worker/base/config/reader.ts";
 import { UnavailableError, UsageError } from "./errors.ts";
 

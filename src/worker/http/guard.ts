@@ -1,7 +1,6 @@
 import { ApiError } from "../../protocol/api-error.ts";
-import { readBearerHeader } from "../../protocol/bearer-header.ts";
-import { sameDigest } from "../base/crypto/compare.ts";
-import { sha256 } from "../base/crypto/primitives.ts";
+import { readBearerHeader } from "../../protocol/oauth.ts";
+import { sameDigest, sha256 } from "../base/crypto/primitives.ts";
 import type { RequestContext } from "../base/service.ts";
 import { type ActiveSession, checkRequest, isFresh, missingLevel } from "../core/sessions/check.ts";
 import { hadTwoFactors, isOperator, lacksSecondFactor, requireMayAddFactor } from "../core/sessions/factors.ts";
@@ -41,13 +40,13 @@ function requireTwoFactorsOfOperator(session: ActiveSession): void {
 export async function requireSession(
   c: RequestContext,
   level: "user" | "full" | "fresh",
-  { waivesVerification, withOneFactor }: Pick<Route, "waivesVerification" | "withOneFactor"> = {},
+  { allowsUnverified: waivesVerification, withOneFactor }: Pick<Route, "waivesVerification" | "withOneFactor"> = {},
 ): Promise<ActiveSession> {
   const session = await checkRequest(c);
   if (session === "suspended") throw new ApiError("account_suspended");
   if (typeof session === "string") throw new ApiError("unauthenticated");
   if (!waivesVerification && missingLevel(session, level) === "unverified") throw new ApiError("email_unverified");
-  if (withOneFactor === "to set the first up") await requireMayAddFactor(c, session);
+  if (withOneFactor === "to add the first factor") await requireMayAddFactor(c, session);
   // An unverified user is let through, because they must verify their email address before they can add a factor.
   if (!withOneFactor && session.user.emailVerified && lacksSecondFactor(c, session)) {
     throw new ApiError("second_factor_missing");

@@ -41,8 +41,8 @@ export function respond(
 
 /** The one error handler. An error's cause is logged, and never sent to the client. */
 export function errorReply(request: Request, error: unknown): Reply {
-  const refusal = error instanceof ApiError ? error : new ApiError("internal");
-  const { code, message, details } = refusal;
+  const apiError = error instanceof ApiError ? error : new ApiError("internal");
+  const { code, message, details } = apiError;
   const { pathname } = new URL(request.url);
   const status = ERROR_STATUS[code];
   if (status >= 500 || details.cause) logFailure(`${request.method} ${pathname.slice(0, 200)} ${code}`, error);

@@ -30,19 +30,19 @@ interface Description {
   /**
    * Also admits a user whose email address is unverified. They must be able to correct it, or to delete the account.
    */
-  waivesVerification?: true;
+  allowsUnverified?: true;
   /**
    * When two factors are required, a one-factor session is rejected unless this allows it: always, or only while the
    * account has no second factor.
    */
-  withOneFactor?: "always" | "to set the first up";
+  withOneFactor?: "always" | "to add the first factor";
   /** While this is false, the route answers 404. */
   enabled?(c: RequestContext): boolean;
   /**
    * Whether the write limit applies. By default it applies to every route except GET and level `admin`. A route that a
-   * page calls on load is counted `apart`, so that page views do not use up the limit for signing in.
+   * page calls on load is counted `separately`, so that page views do not use up the limit for signing in.
    */
-  limited?: boolean | "apart";
+  limited?: boolean | "separately";
   /** Skips the origin check. Only for a request that another site is meant to send, and that changes no account. */
   UNSAFE_anyOrigin?: true;
 }

@@ -31,7 +31,7 @@ export async function serve(
 export async function runRoute(c: RequestContext, route: Route, params: Record<string, string>): Promise<Reply> {
   if (route.enabled?.(c) === false) throw new ApiError("not_found");
   if (route.method !== "GET" && !route.UNSAFE_anyOrigin) requireOurOrigin(c);
-  const bucket = route.limited === "apart" ? ` ${route.path}` : "";
+  const bucket = route.limited === "separately" ? ` ${route.path}` : "";
   if (isLimited(route) && route.level === "public") await limitWrites(c, networkOf(c.ip) + bucket);
   // Read the body before the guard. Otherwise an attacker could pass the guard, and send the body after being revoked.
   const text = route.body ? await readText(c.request) : "";

@@ -5,7 +5,7 @@ import { routes } from "../../../src/worker/entry/routes.ts";
 import { SCHEMA_VERSION } from "../../../src/worker/features/service/schema-versions.ts";
 import { interceptD1 } from "../support/calls.ts";
 import { DAY, passTime } from "../support/clock.ts";
-import { PROVIDING } from "../support/oauth.ts";
+import { OAUTH_SETTINGS } from "../support/oauth.ts";
 import { ok, signUp } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
 import { query } from "../support/storage.ts";
@@ -38,7 +38,7 @@ test("every route's real requests and replies fit the OpenAPI document", async (
 });
 
 test("no query scans a table, except tables that stay small", async () => {
-  const [site, seen] = [openSite(PROVIDING), new Map()];
+  const [site, seen] = [openSite(OAUTH_SETTINGS), new Map()];
   const restore = interceptD1((statements, run) => {
     for (const { text, values } of statements) seen.set(text, values);
     return run();

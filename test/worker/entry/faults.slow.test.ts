@@ -1,9 +1,9 @@
 import { env } from "cloudflare:workers";
 import { describe, expect, test, vi } from "vitest";
-import { dyingAfter, interceptD1, interceptObjects, through } from "../support/calls.ts";
+import { dyingAfter, interceptCalls, interceptD1, interceptObjects } from "../support/calls.ts";
 import { MINUTE, passTime } from "../support/clock.ts";
 import { JOURNEYS } from "../support/journeys.ts";
-import { addClient, judge, makeKey, PROVIDING, tokenIdOf } from "../support/oauth.ts";
+import { addClient, makeKey, OAUTH_SETTINGS, tokenIdOf, verifyToken } from "../support/oauth.ts";
 import { HASH, NEW_HASH, ok, signInAgain, signUp, tryLogin } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
 import { putToSleep, query } from "../support/storage.ts";
@@ -103,7 +103,7 @@ test.each(Object.entries(REVOCATIONS))(
     for (let calls = 0, hasDied = true; hasDied; calls++) {
       const ann = await signUp(openSite());
       const other = await signInAgain(ann);
-      const evicting = through(ann.site.with({ MAX_SESSIONS: "1" }), async (_, run) => {
+      const evicting = interceptCalls(ann.site.with({ MAX_SESSIONS: "1" }), async (_, run) => {
         await other.check();
         await putToSleep(other.tokenId);
         return run();
@@ -135,12 +135,12 @@ test.each(Object.entries(BEARER_REVOCATIONS))(
   "%s takes effect at its commit wherever the Worker dies",
   async (name, revoke) => {
     vi.spyOn(console, "error").mockReturnValue();
-    const [site, seen] = [openSite(PROVIDING), new Set()];
+    const [site, seen] = [openSite(OAUTH_SETTINGS), new Set()];
     for (let calls = 0, hasDied = true; hasDied; calls++) {
       const [ann, client] = [await signUp(site), await addClient(site)];
       const token = await (name.endsWith("key") ? makeKey(ann) : client.tokens(ann));
-      const evicting = through(site, async (_, run) => {
-        await judge(site, token);
+      const evicting = interceptCalls(site, async (_, run) => {
+        await verifyToken(site, token);
         await putToSleep(tokenIdOf(token));
         return run();
       });
@@ -149,7 +149,9 @@ test.each(Object.entries(BEARER_REVOCATIONS))(
       hasDied = worker.hasDied;
       const isValidInD1 =
         (await query("SELECT 1 FROM signins WHERE token_id = ? AND NOT revoked", tokenIdOf(token))).length > 0;
-      expect((await judge(site, token)) === "valid", `the check agrees with D1 after ${calls} calls`).toBe(isValidInD1);
+      expect((await verifyToken(site, token)) === "valid", `the check agrees with D1 after ${calls} calls`).toBe(
+        isValidInD1,
+      );
       if (status === 200) expect(isValidInD1, `success was reported after ${calls} calls`).toBe(false);
       seen.add(isValidInD1);
     }
@@ -161,7 +163,7 @@ test.each([false, true])(
   "a client stays signed in by retrying, whichever call of a refresh fails (answer lost: %s)",
   async (answerIsLost) => {
     vi.spyOn(console, "error").mockReturnValue();
-    const site = openSite(PROVIDING);
+    const site = openSite(OAUTH_SETTINGS);
     const client = await addClient(site);
     let [tokens, failedRequests] = [await client.tokens(await signUp(site), { scope: "openid" }), 0];
     for (let number = 0, failedCall = "nothing yet"; failedCall; number++) {
@@ -171,7 +173,7 @@ test.each([false, true])(
       expect(outcome, failedCall).toBe(failedCall ? "503 temporarily_unavailable" : "200");
       failedRequests += failedCall ? 1 : 0;
       tokens = await ok(client.refresh(tokens));
-      expect(await judge(site, tokens)).toBe("valid");
+      expect(await verifyToken(site, tokens)).toBe("valid");
       passTime(61);
     }
     expect(failedRequests).toBeGreaterThan(3);

@@ -7,17 +7,17 @@ import { runUntilCallback, signInThrough } from "../methods/providers/login-step
 import { mockProvider } from "../methods/providers/mock-provider.ts";
 import { addPasskey, tryPasskey } from "../support/authenticator.ts";
 import { DAY, MINUTE, passTime } from "../support/clock.ts";
-import { PROVIDING } from "../support/oauth.ts";
-import { inviteTo, makeOrg, newOperator, TEAMS } from "../support/orgs.ts";
+import { OAUTH_SETTINGS } from "../support/oauth.ts";
+import { inviteTo, makeOrg, newOperator, ORG_SETTINGS } from "../support/orgs.ts";
 import {
-  askForLink,
-  askToMove,
   enrolTotp,
   HASH,
   invite,
   NEW_HASH,
   newAddress,
   ok,
+  requestEmailChange,
+  requestLink,
   signUp,
   tryLogin,
 } from "../support/people.ts";
@@ -25,8 +25,8 @@ import { openSite, SETTINGS } from "../support/site.ts";
 import { GONE, query, runAlarm, storedIn } from "../support/storage.ts";
 
 const site = openSite({
-  ...PROVIDING,
-  ...TEAMS,
+  ...OAUTH_SETTINGS,
+  ...ORG_SETTINGS,
   USERNAMES_ENABLED: "true",
   BREACHED_PASSWORDS_URL: "https://ranges.example/range/",
 });
@@ -179,9 +179,9 @@ async function everyToken() {
   const tokens = {
     signin: { id: ann.tokenId, key: ann.key },
     verify: await site.link(unverified.email, "verify"),
-    reset: await askForLink(ann, "reset"),
-    "magic-link": await askForLink(ann, "magic-link"),
-    "confirm-email": await askToMove(ann, newAddress()),
+    reset: await requestLink(ann, "reset"),
+    "magic-link": await requestLink(ann, "magic-link"),
+    "confirm-email": await requestEmailChange(ann, newAddress()),
     invitation: await invite(site, newAddress()),
     "org-invitation": await inviteTo(inviter, await makeOrg(inviter), ann.email),
     "second-factor": (await tryLogin(site, ann.email)).json.challenge,
@@ -273,8 +273,8 @@ describe("every sign-in method", () => {
     const claims = { sub: ann.uid, email: ann.email, email_verified: true };
     const [passkey, reset, magic] = [
       await addPasskey(ann),
-      await askForLink(ann, "reset"),
-      await askForLink(ann, "magic-link"),
+      await requestLink(ann, "reset"),
+      await requestLink(ann, "magic-link"),
     ];
     await change(ann);
     const methods = {

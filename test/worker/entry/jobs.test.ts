@@ -3,7 +3,16 @@ import { describe, expect, test, vi } from "vitest";
 import { EXTRA_BATCHES, ROWS_PER_BATCH, USERS_PER_RUN } from "../../../src/worker/entry/schedule.ts";
 import { interceptD1 } from "../support/calls.ts";
 import { DAY, MINUTE, passTime } from "../support/clock.ts";
-import { askForLink, askToMove, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp } from "../support/people.ts";
+import {
+  HASH,
+  NEW_HASH,
+  newAddress,
+  ok,
+  requestEmailChange,
+  requestLink,
+  signInAgain,
+  signUp,
+} from "../support/people.ts";
 import { QUERY } from "../support/queries.ts";
 import { openSite } from "../support/site.ts";
 import { query } from "../support/storage.ts";
@@ -41,7 +50,7 @@ describe("an email", () => {
 
   test("shows a name as it was entered, escaped in HTML", async () => {
     const ann = await signUp(site, { name: "<img src=x>" });
-    await askForLink(ann, "reset");
+    await requestLink(ann, "reset");
     const { text, html } = site.mails.at(-1);
     expect(text).toContain("<img src=x>");
     expect(html).toContain("&lt;img src=x&gt;");
@@ -58,7 +67,7 @@ describe("an email", () => {
     expect((await site.mailsTo(email))[0].html).toContain('lang="de"');
     const ann = await signUp(site, { email });
     await ok(ann.patch("/account", { locale: "en", timezone: "Asia/Tokyo" }));
-    await askForLink(ann, "reset");
+    await requestLink(ann, "reset");
     expect(site.mails.at(-1).text).toMatch(/password.*GMT\+9/s);
   });
 
@@ -126,7 +135,7 @@ describe("an email", () => {
 
   test("outside development is not logged, nor is any other part of a sign-up and reset", async () => {
     const logs = ["log", "info", "warn", "error"].map((level) => vi.spyOn(console, level));
-    const link = await askForLink(await signUp(site), "reset");
+    const link = await requestLink(await signUp(site), "reset");
     await ok(site.browser().post("/password/reset", { ...link, passwordHash: NEW_HASH }));
     expect(logs.flatMap(({ mock }) => mock.calls)).toEqual([]);
   });
@@ -206,7 +215,7 @@ describe("scheduled cleanup", () => {
 
   test("deletes expired rows, unverified accounts and old events, each after its own retention period", async () => {
     const [ann, neverVerified] = [await signUp(site), await signUp(site, { verified: false })];
-    await askToMove(ann, newAddress());
+    await requestEmailChange(ann, newAddress());
     const kept = await signInAgain(ann, { remember: true });
     const countRemaining = async (days) => {
       passTime(days * DAY);
@@ -276,7 +285,7 @@ describe("scheduled cleanup", () => {
   test("keeps a suspended account's email address, so nobody else can change to it", async () => {
     const [banned, ann] = [await signUp(site, { verified: false }), await signUp(site)];
     await ok(site.operator().post(`/admin/users/${banned.uid}/suspend`));
-    const moved = await ann.post("/email/change/confirm", await askToMove(ann, banned.email));
+    const moved = await ann.post("/email/change/confirm", await requestEmailChange(ann, banned.email));
     expect(moved.outcome).toBe("409 account_exists");
     expect(await count("users", banned)).toBe(1);
   });

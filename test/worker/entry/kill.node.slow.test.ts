@@ -67,7 +67,7 @@ test("every acknowledged registration gets its email and its webhook after the r
     const { explicitAcks } = await (await splitkey.miniflare.getWorker()).queue("jobs", messages);
     for (const id of explicitAcks) queue.delete(id);
   }
-  const script = await bundle(CONFIG, join(import.meta.dirname, "../support/lasting-queue.ts"));
+  const script = await bundle(CONFIG, join(import.meta.dirname, "../support/durable-queue.ts"));
   const variables = { WEBHOOK_URL: "https://app.example/hook", WEBHOOK_SECRET: `whsec_${"A".repeat(32)}` };
   const setup = { variables, links, outside, options: { resourcePersistencePath: makeFolder() } };
 

@@ -1,14 +1,14 @@
 import * as fc from "fast-check";
 import { beforeAll, expect, test, vi } from "vitest";
-import { cutOffFrom, dyingAfter, through } from "../support/calls.ts";
-import { API, AS_BACKEND, addClient, makeKey, PROVIDING } from "../support/oauth.ts";
-import { join, makeOrg, rolesIn, TEAMS } from "../support/orgs.ts";
+import { cutOffFrom, dyingAfter, interceptCalls } from "../support/calls.ts";
+import { API, AS_BACKEND, addClient, makeKey, OAUTH_SETTINGS } from "../support/oauth.ts";
+import { join, makeOrg, ORG_SETTINGS, rolesIn } from "../support/orgs.ts";
 import { ok, signUp } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
 import { putToSleep, query } from "../support/storage.ts";
 
 const UNLIMITED = { LINK_MAILS_PER_HOUR: "1000", WRITE_LIMIT: { limit: async () => ({ success: true }) } };
-const site = openSite({ ...PROVIDING, ...TEAMS, ...UNLIMITED });
+const site = openSite({ ...OAUTH_SETTINGS, ...ORG_SETTINGS, ...UNLIMITED });
 const RANK = { owner: 2, admin: 1, editor: 0, member: 0 };
 
 /** Triggers record each commit in order. The model replays that history, so it never guesses which call came first. */
@@ -88,7 +88,7 @@ const ACTIONS = {
 const WORKERS = {
   healthy: () => site,
   evicting: (victim, org) =>
-    through(site, async (_, run) => {
+    interceptCalls(site, async (_, run) => {
       await reportedRoles(victim, org.id);
       await putToSleep(victim.tokenId);
       return run();

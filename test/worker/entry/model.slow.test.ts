@@ -1,8 +1,8 @@
 import * as fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { cutOffFrom, dyingAfter, released, through } from "../support/calls.ts";
+import { cutOffFrom, dyingAfter, format1Worker, interceptCalls } from "../support/calls.ts";
 import { HOUR, passTime } from "../support/clock.ts";
-import { API, AS_BACKEND, addClient, PROVIDING, queryOf, tokenIdOf } from "../support/oauth.ts";
+import { API, AS_BACKEND, addClient, OAUTH_SETTINGS, queryOf, tokenIdOf } from "../support/oauth.ts";
 import { HASH, hashOf, ok, signUp, tryLogin } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
 import { putToSleep, query } from "../support/storage.ts";
@@ -11,7 +11,12 @@ const IDLE = 24 * HOUR;
 const ABSOLUTE = 36.5 * HOUR;
 const HIGH_LIMITS = { WRONG_PASSWORDS_PER_DAY: "10000", LINK_MAILS_PER_HOUR: "1000" };
 const newSite = () =>
-  openSite({ ...HIGH_LIMITS, ...PROVIDING, OAUTH_ACCESS_SECONDS: `${24 * HOUR}`, SESSION_MAX_SECONDS: `${ABSOLUTE}` });
+  openSite({
+    ...HIGH_LIMITS,
+    ...OAUTH_SETTINGS,
+    OAUTH_ACCESS_SECONDS: `${24 * HOUR}`,
+    SESSION_MAX_SECONDS: `${ABSOLUTE}`,
+  });
 const site = newSite();
 
 /**
@@ -94,11 +99,11 @@ const ACTIONS = {
 
   async checkAsReleased(_, session) {
     const expected = statusFor(session);
-    return [await checkToken({ ...session, browser: session.browser.copy(released(site)) }), expected];
+    return [await checkToken({ ...session, browser: session.browser.copy(format1Worker(site)) }), expected];
   },
 
   async suspendAsReleased(user) {
-    const reply = await expectRevocation(user, allTokens(user), () => released(site).suspend(user.uid));
+    const reply = await expectRevocation(user, allTokens(user), () => format1Worker(site).suspend(user.uid));
     user.suspended = true;
     return [reply, 200];
   },
@@ -183,7 +188,7 @@ const CHANGES = [
 const WORKERS = {
   healthy: () => site,
   evicting: (session) =>
-    through(site, async (_, run) => {
+    interceptCalls(site, async (_, run) => {
       await checkToken(session);
       await putToSleep(session.browser.tokenId);
       return run();

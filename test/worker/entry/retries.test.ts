@@ -2,7 +2,7 @@ import { env } from "cloudflare:workers";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { interceptD1, interceptObjects } from "../support/calls.ts";
 import { passTime } from "../support/clock.ts";
-import { askForLink, eventsOf, NEW_HASH, ok, signInAgain, signUp } from "../support/people.ts";
+import { eventsOf, NEW_HASH, ok, requestLink, signInAgain, signUp } from "../support/people.ts";
 import { QUERY } from "../support/queries.ts";
 import { openSite } from "../support/site.ts";
 
@@ -88,7 +88,7 @@ describe("a call to a Durable Object", () => {
 
   test("that consumes a link is never retried", async () => {
     const ann = await signUp(openSite());
-    const link = await askForLink(ann, "reset");
+    const link = await requestLink(ann, "reset");
     const failure = breakMethod(ann.site, "spend", objectError({ retryable: true }), { answerIsLost: true });
     const { outcome } = await ann.site.browser().post("/password/reset", { ...link, passwordHash: NEW_HASH });
     expect(outcome).toBe(UNAVAILABLE);

@@ -1,35 +1,38 @@
 import { describe, expect, test } from "vitest";
 import { newPasskey } from "../../support/passkey.ts";
 import { addPasskey, tryPasskey } from "../support/authenticator.ts";
-import { bringUser, countWaiting, MOVING, OLD_PASSWORD, tryTyped } from "../support/imported.ts";
-import { API, AS_BACKEND, addClient, judge, makeKey, PROVIDING, queryOf } from "../support/oauth.ts";
-import { ask, inviteTo, makeOrg, newOperator, TEAMS } from "../support/orgs.ts";
+import { countWaiting, IMPORT_SETTINGS, importUser, OLD_PASSWORD, tryPlaintextLogin } from "../support/imported.ts";
+import { API, AS_BACKEND, addClient, makeKey, OAUTH_SETTINGS, queryOf, verifyToken } from "../support/oauth.ts";
+import { inviteTo, makeOrg, newOperator, ORG_SETTINGS, verifySession } from "../support/orgs.ts";
 import {
-  askForLink,
-  askToMove,
   enrolTotp,
   HASH,
   hashOf,
   NEW_HASH,
   newAddress,
   ok,
+  requestEmailChange,
+  requestLink,
   signUp,
   tryLogin,
 } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
 
-const site = openSite({ ...MOVING, ...PROVIDING, ...TEAMS, LINK_MAILS_PER_HOUR: "20" });
+const site = openSite({ ...IMPORT_SETTINGS, ...OAUTH_SETTINGS, ...ORG_SETTINGS, LINK_MAILS_PER_HOUR: "20" });
 
 test("an imported user signs in by username, sets up the required factor, joins an organisation and authorises an app", async () => {
   const strict = site.with({ REQUIRE_SECOND_FACTOR: "true", SIGNUP: "invite" });
   const inviter = await signUp(site);
   const [org, client] = [await makeOrg(inviter), await addClient(strict)];
-  const ann = await bringUser(strict, { username: "ann" });
+  const ann = await importUser(strict, { username: "ann" });
   const link = await inviteTo(inviter, org, ann.email, "editor");
   const request = await client.request({ scope: "openid profile orgs notes:write" });
 
   const byName = { username: "ann", passwordHash: hashOf("under the username") };
-  expect(await ok(tryTyped(ann, OLD_PASSWORD, byName))).toMatchObject({ secondFactorMissing: true, needsSync: true });
+  expect(await ok(tryPlaintextLogin(ann, OLD_PASSWORD, byName))).toMatchObject({
+    secondFactorMissing: true,
+    needsSync: true,
+  });
   await ok(ann.post("/password/sync", { passwordHash: HASH, usernamePasswordHash: byName.passwordHash }));
   for (const reply of [
     await ann.post("/invitations/accept", link),
@@ -50,11 +53,11 @@ test("an imported user signs in by username, sets up the required factor, joins 
   });
   const again = strict.browser();
   await ok(again.post("/second-factor", { ...(await again.post("/login", byName)).json.challenge, code: nextCode() }));
-  expect(await ask(again, { org: org.id })).toBe("valid");
+  expect(await verifySession(again, { org: org.id })).toBe("valid");
   expect(await countWaiting(site)).toBe(0);
   await ok(inviter.delete(`/orgs/${org.id}/members/${ann.uid}`));
-  expect(await ask(again, { org: org.id })).toBe("not_member");
-  expect(await judge(strict, tokens, { org: org.id })).toBe("not_member");
+  expect(await verifySession(again, { org: org.id })).toBe("not_member");
+  expect(await verifyToken(strict, tokens, { org: org.id })).toBe("not_member");
 });
 
 /**
@@ -73,9 +76,9 @@ async function userWithEveryCredential() {
   const { options, ...passkeyRegistration } = await ok(ann.post("/passkeys/register/options"));
   const { challenge } = (await tryLogin(site, ann.email)).json;
   const links = [
-    await askForLink(ann, "reset"),
-    await askForLink(ann, "magic-link"),
-    await askToMove(ann, newAddress()),
+    await requestLink(ann, "reset"),
+    await requestLink(ann, "magic-link"),
+    await requestEmailChange(ann, newAddress()),
   ];
   const attempt = hashOf(ann.uid);
   await ok(site.browser().post("/magic-link", { email: ann.email, attempt }));
@@ -88,14 +91,14 @@ async function userWithEveryCredential() {
     session: () => works(ann.get("/session")),
     "one-factor session": () => works(ann.first.get("/session")),
     "cookie alone": async () => (await ok(site.browser().post("/verify/session", { sid: ann.sid }, AS_BACKEND))).valid,
-    membership: async () => (await ask(ann, { org: org.id })) === "valid",
+    membership: async () => (await verifySession(ann, { org: org.id })) === "valid",
     "operator's session": () => works(ann.get("/admin/stats")),
     "signed token": () => works(ann.post("/jwt", { audience: API })),
-    "access token": async () => (await judge(site, tokens)) === "valid",
+    "access token": async () => (await verifyToken(site, tokens)) === "valid",
     userinfo: () => works(site.browser().get("/oauth/userinfo", withAccessToken)),
     introspection: async () => (await client.post("/oauth/introspect", { token: tokens.refresh_token })).json.active,
-    key: async () => (await judge(site, key)) === "valid",
-    "organisation's key": async () => (await judge(site, orgKey, { org: org.id })) === "valid",
+    key: async () => (await verifyToken(site, key)) === "valid",
+    "organisation's key": async () => (await verifyToken(site, orgKey, { org: org.id })) === "valid",
     "reset link": inspect(links[0]),
     "sign-in link": inspect(links[1]),
     "email change link": inspect(links[2]),
@@ -130,7 +133,7 @@ describe("with every kind of credential", () => {
   async function reset(ann) {
     const browser = site.browser();
     const { challenge } = (
-      await browser.post("/password/reset", { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH })
+      await browser.post("/password/reset", { ...(await requestLink(ann, "reset")), passwordHash: NEW_HASH })
     ).json;
     await ok(browser.post("/second-factor", { ...challenge, code: ann.nextCode() }));
   }

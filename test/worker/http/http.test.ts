@@ -3,14 +3,14 @@ import { describe, expect, test, vi } from "vitest";
 import { routes } from "../../../src/worker/entry/routes.ts";
 import { mockProvider } from "../methods/providers/mock-provider.ts";
 import { interceptD1 } from "../support/calls.ts";
-import { PROVIDING } from "../support/oauth.ts";
+import { OAUTH_SETTINGS } from "../support/oauth.ts";
 import { HASH, newAddress, signUp } from "../support/people.ts";
 import { openSite } from "../support/site.ts";
 
 const APP = "https://app.example.com";
 const site = openSite({ APP_ORIGINS: APP });
 const ALL_ON = {
-  ...PROVIDING,
+  ...OAUTH_SETTINGS,
   ORGS_ENABLED: "true",
   USERNAMES_ENABLED: "true",
   BREACHED_PASSWORDS_URL: "https://ranges.example/range/",

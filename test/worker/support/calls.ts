@@ -84,7 +84,7 @@ export function countD1() {
  * The same site, but the Worker's own calls to D1, tokens and the queue go through `around(what, run, id)`. `what`
  * is the SQL text, the token's method name or "queue". `id` is the token's id.
  */
-export function through(site, around) {
+export function interceptCalls(site, around) {
   const { DB, AUTH_TOKENS, JOBS } = site.env;
   const statement = (real, text) => ({
     real,
@@ -107,7 +107,7 @@ export function through(site, around) {
 
 /** A Worker that dies after `calls` calls. It makes no further call, not even to clean up. */
 export function dyingAfter(site, calls) {
-  const dying = through(site, async (_, run) => {
+  const dying = interceptCalls(site, async (_, run) => {
     if (calls-- > 0) return run();
     dying.hasDied = true;
     throw new Error("The Worker is dead.");
@@ -118,15 +118,15 @@ export function dyingAfter(site, calls) {
 /** A Worker that cannot reach these tokens. */
 export function cutOffFrom(site, ...tokenIds) {
   const overloaded = Object.assign(new Error("The object is overloaded."), { overloaded: true });
-  return through(site, (_, run, id) => (tokenIds.includes(id) ? Promise.reject(overloaded) : run()));
+  return interceptCalls(site, (_, run, id) => (tokenIds.includes(id) ? Promise.reject(overloaded) : run()));
 }
 
 /**
  * Imitates the Worker of format 1, as tokens see it. Its checks send no lifetime for the stored cache. Its changes
  * write no change marker, and invalidate the tokens after the commit.
  */
-export function released(site) {
-  const oldWorker = through(site, (what, run) => run((args) => (what === "check" ? args.slice(0, 2) : args)));
+export function format1Worker(site) {
+  const oldWorker = interceptCalls(site, (what, run) => run((args) => (what === "check" ? args.slice(0, 2) : args)));
   async function commitThenInvalidate(uid, update, method) {
     const [, { results }] = await env.DB.batch([
       env.DB.prepare(`UPDATE users SET ${update} WHERE uid = ?`).bind(uid),

@@ -2,16 +2,16 @@ import { runUntilCallback, signInThrough } from "../methods/providers/login-step
 import { mockProvider } from "../methods/providers/mock-provider.ts";
 import { addPasskey, tryPasskey } from "./authenticator.ts";
 import { HOUR, passTime } from "./clock.ts";
-import { ask, inviteTo, join, makeOrg, TEAMS } from "./orgs.ts";
+import { inviteTo, join, makeOrg, ORG_SETTINGS, verifySession } from "./orgs.ts";
 import {
-  askForLink,
-  askToMove,
   enrolTotp,
   HASH,
   hashOf,
   NEW_HASH,
   newAddress,
   ok,
+  requestEmailChange,
+  requestLink,
   signInAgain,
   signUp,
   tryLogin,
@@ -36,9 +36,9 @@ async function orgWithMember(site) {
   const owner = await signUp(site);
   const org = await makeOrg(owner);
   const bob = await join(owner, org);
-  await ask(bob, { org: org.id });
+  await verifySession(bob, { org: org.id });
   const state = async () => ({
-    access: await ask(bob, { org: org.id }),
+    access: await verifySession(bob, { org: org.id }),
     orgs: (await ok(bob.get("/orgs"))).orgs.length,
   });
   return { owner, org: { ...org, member: bob.uid }, state };
@@ -165,8 +165,8 @@ export const JOURNEYS = {
 
   async "signing in with a link"(openSite) {
     const ann = await signUp(openSite());
-    const link = await askForLink(ann, "magic-link");
-    const retry = async (browser) => browser.post("/magic-link/confirm", await askForLink(ann, "magic-link"));
+    const link = await requestLink(ann, "magic-link");
+    const retry = async (browser) => browser.post("/magic-link/confirm", await requestLink(ann, "magic-link"));
     return signingIn(ann, (browser) => browser.post("/magic-link/confirm", link), retry);
   },
 
@@ -244,14 +244,14 @@ export const JOURNEYS = {
 
   async resetting(openSite) {
     const sessions = await userWithTwoSessions(openSite());
-    const [actor, link] = [sessions.ann.site.browser(), await askForLink(sessions.ann, "reset")];
+    const [actor, link] = [sessions.ann.site.browser(), await requestLink(sessions.ann, "reset")];
     const reset = (ref) => actor.post("/password/reset", { ...ref, passwordHash: NEW_HASH });
     return changingPassword(
       sessions,
       "password_reset",
       actor,
       () => reset(link),
-      async () => reset(await askForLink(sessions.ann, "reset")),
+      async () => reset(await requestLink(sessions.ann, "reset")),
     );
   },
 
@@ -264,7 +264,7 @@ export const JOURNEYS = {
   async "confirming a new email address"(openSite) {
     const { ann, other } = await userWithTwoSessions(openSite());
     const [{ site }, newEmail] = [ann, newAddress()];
-    const link = await askToMove(ann, newEmail);
+    const link = await requestEmailChange(ann, newEmail);
     const state = async () => ({
       otherSignedIn: await isSignedIn(other),
       oldEmailWorks: await canSignIn(site, ann.email, HASH),
@@ -274,7 +274,8 @@ export const JOURNEYS = {
       before: { otherSignedIn: true, oldEmailWorks: true, newEmailWorks: false },
       after: { otherSignedIn: false, oldEmailWorks: false, newEmailWorks: true },
     };
-    const recover = async (isDone) => isDone || ok(ann.post("/email/change/confirm", await askToMove(ann, newEmail)));
+    const recover = async (isDone) =>
+      isDone || ok(ann.post("/email/change/confirm", await requestEmailChange(ann, newEmail)));
     return {
       site,
       actor: ann,
@@ -323,12 +324,12 @@ export const JOURNEYS = {
   },
 
   async "accepting an invitation"(openSite) {
-    const { ann, other } = await userWithTwoSessions(openSite(TEAMS));
+    const { ann, other } = await userWithTwoSessions(openSite(ORG_SETTINGS));
     const owner = await signUp(ann.site);
     const org = await makeOrg(owner);
     const link = await inviteTo(owner, org, ann.email);
     const state = async () => ({
-      access: await ask(other, { org: org.id }),
+      access: await verifySession(other, { org: org.id }),
       events: await countEvents(ann, "member_added"),
       invitations: await countRows("org_invitations WHERE org_id = ?", org.id),
     });
@@ -340,13 +341,13 @@ export const JOURNEYS = {
   },
 
   async "removing a member"(openSite) {
-    const { owner, org, state } = await orgWithMember(openSite(TEAMS));
+    const { owner, org, state } = await orgWithMember(openSite(ORG_SETTINGS));
     const states = { before: { access: "valid", orgs: 1 }, after: { access: "not_member", orgs: 0 } };
     return repeatable(owner, () => owner.delete(`/orgs/${org.id}/members/${org.member}`), state, states, /removed/);
   },
 
   async "deleting an organisation"(openSite) {
-    const { owner, org, state } = await orgWithMember(openSite(TEAMS));
+    const { owner, org, state } = await orgWithMember(openSite(ORG_SETTINGS));
     const states = { before: { access: "valid", orgs: 1 }, after: { access: "not_member", orgs: 0 } };
     return repeatable(owner, () => owner.delete(`/orgs/${org.id}`), state, states, /organisations.*deleted/);
   },

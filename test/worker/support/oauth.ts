@@ -4,10 +4,10 @@ import { SETTINGS } from "./site.ts";
 
 export const API = "https://api.example/mcp";
 export const OTHER_API = "https://other.example";
-export const BACK = "https://app.example/back";
+export const REDIRECT_URI = "https://app.example/back";
 export const VERIFIER = "a-verifier-of-the-43-characters-it-must-have";
 export const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";
-export const PROVIDING = {
+export const OAUTH_SETTINGS = {
   OAUTH_ENABLED: "true",
   OAUTH_OPEN_CLIENTS: "true",
   API_KEYS_ENABLED: "true",
@@ -39,7 +39,13 @@ export function actAs(site, { clientId, clientSecret }) {
     /** Where the authorization endpoint sends the browser. */
     async authorize(parameters = {}, browser = site.browser()) {
       const pkce = { code_challenge: await sha256(VERIFIER), code_challenge_method: "S256" };
-      const defaults = { client_id: clientId, redirect_uri: BACK, response_type: "code", state: "a b&c", ...pkce };
+      const defaults = {
+        client_id: clientId,
+        redirect_uri: REDIRECT_URI,
+        response_type: "code",
+        state: "a b&c",
+        ...pkce,
+      };
       const access = { scope: "notes:read", resource: API };
       const reply = await browser.get(`/oauth/authorize?${encode({ ...defaults, ...access, ...parameters })}`);
       return new URL(reply.headers.get("Location"));
@@ -53,7 +59,7 @@ export function actAs(site, { clientId, clientSecret }) {
     },
     redeem: (code, parameters) =>
       post("/oauth/token", {
-        ...{ grant_type: "authorization_code", code, code_verifier: VERIFIER, redirect_uri: BACK },
+        ...{ grant_type: "authorization_code", code, code_verifier: VERIFIER, redirect_uri: REDIRECT_URI },
         ...parameters,
       }),
     tokens: async (person, parameters) => ok(client.redeem((await client.answer(person, parameters)).code)),
@@ -70,12 +76,12 @@ export const fragmentOf = (url) => Object.fromEntries(new URLSearchParams(url.ha
 export async function addClient(site, details = {}) {
   return actAs(
     site,
-    await ok(site.operator().post("/admin/clients", { name: "Notes", redirectUris: [BACK], ...details })),
+    await ok(site.operator().post("/admin/clients", { name: "Notes", redirectUris: [REDIRECT_URI], ...details })),
   );
 }
 
 export async function registerClient(site, metadata = {}) {
-  const body = { redirect_uris: [BACK], token_endpoint_auth_method: "none", ...metadata };
+  const body = { redirect_uris: [REDIRECT_URI], token_endpoint_auth_method: "none", ...metadata };
   const { json } = await site.browser().post("/oauth/register", body);
   return actAs(site, { clientId: json.client_id, clientSecret: json.client_secret });
 }
@@ -83,7 +89,7 @@ export async function registerClient(site, metadata = {}) {
 export const AS_BACKEND = { headers: { Authorization: `Bearer ${SETTINGS.SERVICE_TOKEN}` } };
 
 /** Verifies an access token or API key. Returns "valid", or the reason why it was rejected. */
-export async function judge(site, token, requirement = {}) {
+export async function verifyToken(site, token, requirement = {}) {
   const body = { token: token.access_token ?? token.token ?? token, resource: API, ...requirement };
   const { json, outcome } = await site.browser().post("/verify/token", body);
   return json.valid ? "valid" : (json.reason ?? outcome);

@@ -1,7 +1,7 @@
 import { enrolTotp, newAddress, ok, signUp, tryLogin } from "./people.ts";
 import { query } from "./storage.ts";
 
-export const TEAMS = {
+export const ORG_SETTINGS = {
   ORGS_ENABLED: "true",
   ORG_ROLES: { member: ["notes:read"], editor: ["notes:read", "notes:write"], owner: ["billing"] },
 };
@@ -24,7 +24,7 @@ export async function join(inviter, org, role = "member") {
 }
 
 /** Verifies a session against an access requirement. Returns "valid", or the reason why it was rejected. */
-export async function ask({ site, sid, key }, requirement) {
+export async function verifySession({ site, sid, key }, requirement) {
   const { json, outcome } = await site.browser().post("/verify/session", { sid, key, ...requirement });
   return json.valid ? "valid" : (json.reason ?? outcome);
 }
@@ -36,7 +36,7 @@ export async function rolesIn(org) {
 }
 
 /** Adds `count` members who have never signed in. Their uids sort before every real one. */
-export async function fill(org, count) {
+export async function addFillerMembers(org, count) {
   const prefix = newAddress().split("@")[0];
   await query(
     `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ?1)

@@ -45,13 +45,13 @@ export async function signInAgain({ site, email, uid }, body = {}, options = {})
 }
 
 /** Requests a `reset` or `magic-link` email, and returns its link. */
-export async function askForLink({ site, email }, kind, body = {}) {
+export async function requestLink({ site, email }, kind, body = {}) {
   await ok(site.browser().post(kind === "reset" ? "/password/forgot" : "/magic-link", { email, ...body }));
   return site.link(email, kind);
 }
 
 /** Requests a change to `email`, with `NEW_HASH` as the password hash, and returns the link that was sent there. */
-export async function askToMove(person, email) {
+export async function requestEmailChange(person, email) {
   await ok(person.post("/email/change", { email, currentPasswordHash: HASH, passwordHash: NEW_HASH }));
   return person.site.link(email, "confirm-email");
 }

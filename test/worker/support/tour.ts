@@ -1,12 +1,10 @@
 import { sendCallback, signInThrough, startLogin } from "../methods/providers/login-steps.ts";
 import { mockProvider } from "../methods/providers/mock-provider.ts";
 import { addPasskey, tryPasskey } from "./authenticator.ts";
-import { bringUser, MOVING, tryTyped } from "./imported.ts";
-import { API, addClient, BACK, judge, makeKey, PROVIDING, registerClient } from "./oauth.ts";
-import { giveRoles, inviteTo, join, makeOrg, newOperator, TEAMS } from "./orgs.ts";
+import { IMPORT_SETTINGS, importUser, tryPlaintextLogin } from "./imported.ts";
+import { API, addClient, makeKey, OAUTH_SETTINGS, REDIRECT_URI, registerClient, verifyToken } from "./oauth.ts";
+import { giveRoles, inviteTo, join, makeOrg, newOperator, ORG_SETTINGS } from "./orgs.ts";
 import {
-  askForLink,
-  askToMove,
   enrolTotp,
   HASH,
   hashOf,
@@ -14,6 +12,8 @@ import {
   NEW_HASH,
   newAddress,
   ok,
+  requestEmailChange,
+  requestLink,
   signInAgain,
   signUp,
   tryLogin,
@@ -29,7 +29,13 @@ export function serves(route, { method, path }) {
 /** Calls every route successfully, and a few with bad input. Returns all requests with their replies. */
 export async function tour() {
   const acme = await mockProvider({ options: { trustEmail: true, idTokenLogin: true } });
-  const site = openSite({ ...acme.variables, ...MOVING, ...PROVIDING, ...TEAMS, BREACHED_PASSWORDS_URL: acme.issuer });
+  const site = openSite({
+    ...acme.variables,
+    ...IMPORT_SETTINGS,
+    ...OAUTH_SETTINGS,
+    ...ORG_SETTINGS,
+    BREACHED_PASSWORDS_URL: acme.issuer,
+  });
   const [guest, operator] = [site.browser(), site.operator()];
   for (const path of ["/health", "/config", "/openapi.json"]) await ok(guest.get(path));
   await ok(site.with({ PUBLIC_URL: "http://localhost", MAIL_TRANSPORT: "inbox" }).browser().get("/dev/inbox"));
@@ -44,17 +50,17 @@ export async function tour() {
   await ok(guest.post("/verify/session", { sid: ann.sid, key: ann.key }));
   await ok(ann.patch("/account", { name: "Ann", locale: "de", timezone: "Europe/Berlin" }));
 
-  const link = await askForLink(ann, "reset");
+  const link = await requestLink(ann, "reset");
   await ok(guest.post("/link/inspect", link));
   await ok(ann.post("/password/reset", { ...link, passwordHash: NEW_HASH }));
   await ok(ann.post("/password/change", { currentPasswordHash: NEW_HASH, passwordHash: HASH }));
-  await ok(guest.post("/magic-link/confirm", await askForLink(ann, "magic-link")));
+  await ok(guest.post("/magic-link/confirm", await requestLink(ann, "magic-link")));
 
   await ok(ann.put("/username", { username: "ann", currentPasswordHash: HASH, usernamePasswordHash: NEW_HASH }));
   await ok(guest.post("/login", { username: "ann", passwordHash: NEW_HASH }));
   await ok(ann.post("/password/sync", { passwordHash: HASH, usernamePasswordHash: NEW_HASH }));
   await ok(ann.delete("/username"));
-  await ok(tryTyped(await bringUser(site)));
+  await ok(tryPlaintextLogin(await importUser(site)));
   await ok(operator.get("/admin/import"));
 
   acme.routes[`${acme.issuer}/range/5BAA6`] = () => new Response(`${"A".repeat(35)}:1`);
@@ -100,7 +106,7 @@ export async function tour() {
   ];
   for (const search of searches) await ok(operator.get(`/admin/${search}`));
   for (const path of ["/totp", `/passkeys/${passkey.id}`, "/identities/acme"]) await ok(ann.delete(path));
-  await ok(ann.post("/email/change/confirm", await askToMove(ann, squatter.email)));
+  await ok(ann.post("/email/change/confirm", await requestEmailChange(ann, squatter.email)));
   await ok(ann.post("/logout/everywhere"));
 
   for (const action of ["suspend", "unsuspend", "logout", "clear-factors"])
@@ -119,12 +125,12 @@ async function useOAuthRoutes(ann) {
   const [client, operator] = [await addClient(site, { confidential: true }), site.operator()];
   await ok(ann.post("/oauth/request", { request: await client.request() }));
   const tokens = await ok(client.refresh(await client.tokens(ann, { scope: "openid" })));
-  await judge(site, tokens);
+  await verifyToken(site, tokens);
   const headers = { Authorization: `Bearer ${tokens.access_token}` };
   for (const path of ["metadata", "jwks", "userinfo", "logout", "logout/return"])
     await ann.get(`/oauth/${path}`, { headers });
   for (const path of ["authorize", "userinfo", "logout", "introspect", "revoke"]) {
-    const parameters = { token: tokens.access_token, post_logout_redirect_uri: BACK };
+    const parameters = { token: tokens.access_token, post_logout_redirect_uri: REDIRECT_URI };
     await client.post(`/oauth/${path}`, parameters, path === "userinfo" ? headers : {});
   }
   const device = await ok(client.post("/oauth/device"));

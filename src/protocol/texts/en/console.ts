@@ -92,7 +92,7 @@ export const wording = {
     resent: "The link is on its way.",
     verify: "Confirm for them",
     verifyWarning:
-      "This claims the account for the owner of the address. A stranger may have made it, so its password, linked accounts and name are removed, and it is signed out. The owner then gets in by resetting the password.",
+      "This claims the account for the owner of the address. Someone else may have created it, so its password, linked accounts and name are removed, and it is signed out. The owner then gets in by resetting the password.",
     locked: "Locked after too many wrong tries",
     locks: {
       password: "The password with their address",

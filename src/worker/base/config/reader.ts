@@ -1,4 +1,4 @@
-import { isSecureUrl } from "../../../protocol/loopback.ts";
+import { isSecureUrl } from "../../../protocol/url.ts";
 
 /** An invalid setting, and a sentence that says how to fix it. The sentence never quotes a secret. */
 export interface SettingProblem {

@@ -1,4 +1,4 @@
-import { isLoopback } from "../../../protocol/loopback.ts";
+import { isLoopback } from "../../../protocol/url.ts";
 import type { SettingsReader } from "./reader.ts";
 
 /** Splitkey's own URL, the apps that it serves, and the branding of its pages. */

@@ -27,3 +27,9 @@ export async function hmacBytes(key: CryptoKey, text: string): Promise<Uint8Arra
 export async function hmac(key: CryptoKey, text: string): Promise<string> {
   return base64url.encode(await hmacBytes(key, text));
 }
+
+/** Compares in constant time. The time still reveals whether the lengths differ, so use it only on digests. */
+export function sameDigest(left: string, right: string): boolean {
+  const [a, b] = [encoder.encode(left), encoder.encode(right)];
+  return a.length === b.length && crypto.subtle.timingSafeEqual(a, b);
+}

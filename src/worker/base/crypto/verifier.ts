@@ -4,9 +4,8 @@
  */
 import { base64url } from "jose";
 import type { HashParameters } from "../../../protocol/password.ts";
-import { sameDigest } from "./compare.ts";
 import type { Keyring } from "./keyring.ts";
-import { hmac, randomBytes, sha256 } from "./primitives.ts";
+import { hmac, randomBytes, sameDigest, sha256 } from "./primitives.ts";
 
 export interface VerifierKeys {
   keyring: Keyring;

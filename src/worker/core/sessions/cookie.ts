@@ -1,8 +1,7 @@
 import { parse, serialize } from "hono/utils/cookie";
 import { SESSION_COOKIE } from "../../../protocol/names.ts";
 import type { Settings } from "../../base/config/settings.ts";
-import { sameDigest } from "../../base/crypto/compare.ts";
-import { hmac } from "../../base/crypto/primitives.ts";
+import { hmac, sameDigest } from "../../base/crypto/primitives.ts";
 import type { RequestContext, Service } from "../../base/service.ts";
 
 /** Checking each cookie costs a call to an object. */

@@ -1,5 +1,5 @@
 import { isApiError } from "../../../protocol/api-error.ts";
-import { sameDigest } from "../../base/crypto/compare.ts";
+import { sameDigest } from "../../base/crypto/primitives.ts";
 import { logFailure } from "../../base/log.ts";
 import { SelfDeleting } from "../../base/self-deleting.ts";
 import { commit } from "../../base/store/database.ts";

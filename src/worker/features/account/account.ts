@@ -80,7 +80,7 @@ export const deleteAccount = route({
   method: "DELETE",
   path: "/account",
   level: "fresh",
-  waivesVerification: true,
+  allowsUnverified: true,
   summary: "Delete this user, and every row, token and event that refers to them.",
   reply: Success,
   async handle(c, { user }) {

@@ -23,7 +23,7 @@ export const changeEmail = route({
   method: "POST",
   path: "/email/change",
   level: "fresh",
-  waivesVerification: true,
+  allowsUnverified: true,
   summary:
     "Request an email address change. Send the password hashed twice: salted with the old address and with the new one.",
   body: z.object({

@@ -24,7 +24,7 @@ export const inspectInvitation = route({
   path: "/invitations/inspect",
   level: "public",
   summary: "Show who an invitation link is for, without using it up.",
-  limited: "apart",
+  limited: "separately",
   body: z.object(tokenRef),
   reply: InvitationInfo,
   async handle(c, { body }) {

@@ -1,4 +1,4 @@
-import { isLoopback } from "../../../protocol/loopback.ts";
+import { isLoopback } from "../../../protocol/url.ts";
 import { sha256 } from "../../base/crypto/primitives.ts";
 import type { RequestContext, Service } from "../../base/service.ts";
 import { toIsoTime } from "../../base/store/serialize.ts";

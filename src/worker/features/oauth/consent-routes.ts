@@ -35,7 +35,7 @@ export const inspectRequest = route({
   path: "/oauth/request",
   level: "public",
   summary: "Describe an authorization request and the consent page's next step. The request is not consumed.",
-  limited: "apart",
+  limited: "separately",
   body: z.object({ request }),
   reply: ConsentRequest,
   async handle(c, { body }) {

@@ -1,5 +1,4 @@
-import { readBearerHeader } from "../../../protocol/bearer-header.ts";
-import { issuerUrl } from "../../../protocol/oauth.ts";
+import { issuerUrl, readBearerHeader } from "../../../protocol/oauth.ts";
 import { checkBearer } from "../../core/sessions/check.ts";
 import { requireBearer } from "../../http/guard.ts";
 import { authenticateClient } from "./clients/authenticate.ts";

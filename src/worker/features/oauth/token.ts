@@ -1,7 +1,6 @@
 import { ApiError, onConflict, orUnavailable } from "../../../protocol/api-error.ts";
 import { splitOnSpaces } from "../../../protocol/oauth.ts";
-import { sameDigest } from "../../base/crypto/compare.ts";
-import { sha256 } from "../../base/crypto/primitives.ts";
+import { sameDigest, sha256 } from "../../base/crypto/primitives.ts";
 import type { RequestContext } from "../../base/service.ts";
 import { commit } from "../../base/store/database.ts";
 import { extendTokenRow } from "../../base/store/token-index.ts";

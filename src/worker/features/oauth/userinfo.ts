@@ -1,4 +1,4 @@
-import { readBearerHeader } from "../../../protocol/bearer-header.ts";
+import { readBearerHeader } from "../../../protocol/oauth.ts";
 import type { RequestContext } from "../../base/service.ts";
 import type { Reply } from "../../http/reply.ts";
 import { checkBearerText } from "../bearer/check.ts";

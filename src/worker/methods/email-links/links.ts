@@ -30,7 +30,7 @@ export const inspectLink = route({
   path: "/link/inspect",
   level: "public",
   summary: "Return an emailed link's purpose and the email address that it was sent to. This does not use up the link.",
-  limited: "apart",
+  limited: "separately",
   body: z.object(tokenRef),
   reply: LinkInfo,
   async handle(c, { body }) {

@@ -19,7 +19,7 @@ export const passkeyLoginOptions = route({
   level: "public",
   summary: "Start signing in with a passkey. Returns the options for `navigator.credentials.get`.",
   enabled: (c) => c.settings.passkeys.enabled,
-  limited: "apart",
+  limited: "separately",
   reply: PasskeyOptions,
   async handle(c) {
     const options = await loginOptions(c.settings);

@@ -17,7 +17,7 @@ export const breachedRange = route({
   summary:
     "List the SHA-1 suffixes of breached passwords whose hash starts with these five hex digits. The client compares them.",
   enabled: (c) => Boolean(c.settings.password.breachedUrl),
-  limited: "apart",
+  limited: "separately",
   body: z.object({ prefix: z.string().check(z.regex(/^[0-9A-Fa-f]{5}$/, "must be five hex digits")) }),
   reply: BreachedRange,
   async handle(c, { body }) {

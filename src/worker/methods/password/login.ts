@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
 import { ApiError } from "../../../protocol/api-error.ts";
-import { email, passwordHash, previousPasswordHash, remember, typedPassword } from "../../../protocol/fields.ts";
+import { email, passwordHash, plaintextPassword, previousPasswordHash, remember } from "../../../protocol/fields.ts";
 import { SignedIn } from "../../../protocol/shapes.ts";
 import { canonicalUsername } from "../../../protocol/username.ts";
 import type { RequestContext } from "../../base/service.ts";
@@ -25,7 +25,7 @@ export const login = route({
       username: z.optional(z.string()),
       passwordHash,
       previousPasswordHash,
-      password: typedPassword,
+      password: plaintextPassword,
       remember,
     })
     .check(

@@ -1,7 +1,7 @@
 /** Requires the password of a user who is already identified by their session or by an emailed link. */
 import * as z from "zod/mini";
 import { ApiError } from "../../../protocol/api-error.ts";
-import { passwordHash, previousPasswordHash, typedPassword } from "../../../protocol/fields.ts";
+import { passwordHash, plaintextPassword, previousPasswordHash } from "../../../protocol/fields.ts";
 import { isImportedHash } from "../../base/crypto/verifier.ts";
 import type { Actor } from "../../base/service.ts";
 import type { FullUser } from "../../base/store/users.ts";
@@ -11,7 +11,7 @@ import { checkPassword, type PasswordInput, type PasswordMatch } from "./check.t
 export const currentPasswordFields = {
   currentPasswordHash: z.optional(passwordHash),
   previousPasswordHash,
-  currentPassword: typedPassword,
+  currentPassword: plaintextPassword,
 };
 
 /** `field` is the request field that the password came from. Errors name it. */

@@ -19,7 +19,7 @@ export const syncPassword = route({
   level: "full",
   // The sign-in stored the verifier for one name under this same rule. The sync cannot wait for a second factor:
   // once the user has added a passkey, a session with only a password is rejected here.
-  withOneFactor: "to set the first up",
+  withOneFactor: "to add the first factor",
   summary:
     "Make the password work with both the email address and the username. Call this after a sign-in returns `needsSync`.",
   enabled: (c) => c.settings.password.usernames,

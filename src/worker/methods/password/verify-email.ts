@@ -3,14 +3,13 @@ import { ApiError } from "../../../protocol/api-error.ts";
 import {
   attempt,
   passwordHash,
+  plaintextPassword,
   previousPasswordHash,
   remember,
   tokenRef,
-  typedPassword,
 } from "../../../protocol/fields.ts";
 import { SignedIn } from "../../../protocol/shapes.ts";
-import { sameDigest } from "../../base/crypto/compare.ts";
-import { sha256 } from "../../base/crypto/primitives.ts";
+import { sameDigest, sha256 } from "../../base/crypto/primitives.ts";
 import type { RequestContext } from "../../base/service.ts";
 import type { UserRecord } from "../../base/store/users.ts";
 import { checkRequest } from "../../core/sessions/check.ts";
@@ -31,7 +30,7 @@ export const verifyEmail = route({
     ...tokenRef,
     passwordHash: z.optional(passwordHash),
     previousPasswordHash,
-    password: typedPassword,
+    password: plaintextPassword,
     attempt: z.optional(attempt),
     remember,
   }),

@@ -5,7 +5,7 @@
  * rejects an issuer such as `https://sso.example/tenant/` that differs from the configured one by a trailing slash.
  */
 
-import { isLoopback, isSecureUrl } from "../../../protocol/loopback.ts";
+import { isLoopback, isSecureUrl } from "../../../protocol/url.ts";
 import { createCache } from "./cache.ts";
 import { providerRefused } from "./errors.ts";
 import { asObject, asText } from "./json.ts";

@@ -1,4 +1,4 @@
-import { sameDigest } from "../../base/crypto/compare.ts";
+import { sameDigest } from "../../base/crypto/primitives.ts";
 import { SelfDeleting } from "../../base/self-deleting.ts";
 import type { Profile } from "./provider.ts";
 

@@ -1,5 +1,5 @@
 import * as oauth from "oauth4webapi";
-import { isLoopback } from "../../../protocol/loopback.ts";
+import { isLoopback } from "../../../protocol/url.ts";
 import { providerRefused } from "./errors.ts";
 import { asObject, asText } from "./json.ts";
 import { type ClientAuth, type Endpoints, type Provider, type ProviderContext, secretName } from "./provider.ts";

@@ -1,6 +1,6 @@
 import { ApiError, onConflict } from "../../../protocol/api-error.ts";
 import { normalizeCode } from "../../../protocol/fields.ts";
-import { sameDigest } from "../../base/crypto/compare.ts";
+import { sameDigest } from "../../base/crypto/primitives.ts";
 import type { Actor } from "../../base/service.ts";
 import { all } from "../../base/store/database.ts";
 import type { FullUser } from "../../base/store/users.ts";

@@ -4,12 +4,12 @@ import { describe, expect, test } from "vitest";
 import { interceptD1 } from "../../support/calls.ts";
 import { DAY, HOUR, MINUTE, passTime } from "../../support/clock.ts";
 import {
-  askForLink,
   enrolTotp,
   HASH,
   NEW_HASH,
   newAddress,
   ok,
+  requestLink,
   signUp,
   tally,
   times,
@@ -67,8 +67,8 @@ describe("wrong passwords", () => {
     const ann = await signUp(site);
     expect(await tally(times(105, () => guess(site.browser(), ann.email)))).toEqual({ [WRONG]: 100, [LIMITED]: 5 });
     expect((await tryLogin(site, ann.email)).outcome).toBe(LIMITED);
-    await ok(site.browser().post("/magic-link/confirm", await askForLink(ann, "magic-link")));
-    await ok(site.browser().post("/password/reset", { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH }));
+    await ok(site.browser().post("/magic-link/confirm", await requestLink(ann, "magic-link")));
+    await ok(site.browser().post("/password/reset", { ...(await requestLink(ann, "reset")), passwordHash: NEW_HASH }));
     await ok(tryLogin(site, ann.email, NEW_HASH));
   });
 
@@ -179,7 +179,7 @@ test("an email address gets at most five links an hour, with no error, and notif
   await ok(ann.post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }));
   expect(await site.mailsTo(ann.email)).toHaveLength(6);
   passTime(HOUR);
-  await askForLink(ann, "reset");
+  await requestLink(ann, "reset");
   expect(await site.mailsTo(ann.email)).toHaveLength(7);
 });
 

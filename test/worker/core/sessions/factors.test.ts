@@ -8,15 +8,15 @@ import { signInThrough } from "../../methods/providers/login-steps.ts";
 import { mockProvider } from "../../methods/providers/mock-provider.ts";
 import { addPasskey, tryAddPasskey, tryPasskey } from "../../support/authenticator.ts";
 import { countD1, holdNextAnswer } from "../../support/calls.ts";
-import { bringUser, MOVING, OLD_PASSWORD, tryTyped } from "../../support/imported.ts";
+import { IMPORT_SETTINGS, importUser, OLD_PASSWORD, tryPlaintextLogin } from "../../support/imported.ts";
 import {
-  askForLink,
-  askToMove,
   enrolTotp,
   HASH,
   NEW_HASH,
   newAddress,
   ok,
+  requestEmailChange,
+  requestLink,
   signInAgain,
   signUp,
   tally,
@@ -57,9 +57,9 @@ describe("an account with no second factor", () => {
   });
 
   test("can sync its imported password for email and username, but only until it has a second factor", async () => {
-    const ann = await bringUser(site.with(MOVING), { username: "both" });
+    const ann = await importUser(site.with(IMPORT_SETTINGS), { username: "both" });
     const hashes = { passwordHash: HASH, usernamePasswordHash: NEW_HASH };
-    await ok(tryTyped(ann));
+    await ok(tryPlaintextLogin(ann));
     await ok(ann.post("/password/sync", hashes));
     await addPasskey(ann);
     const other = ann.site.browser();
@@ -71,7 +71,9 @@ describe("an account with no second factor", () => {
     const ann = await signUp(site, { verified: false });
     expect((await ann.post("/totp/setup")).outcome).toBe("403 email_unverified");
     await ok(ann.post("/email/resend"));
-    const { secondFactorMissing } = await ok(ann.post("/email/change/confirm", await askToMove(ann, newAddress())));
+    const { secondFactorMissing } = await ok(
+      ann.post("/email/change/confirm", await requestEmailChange(ann, newAddress())),
+    );
     expect(secondFactorMissing).toBe(true);
     expect(await ann.check()).toBe(MISSING);
   });
@@ -105,9 +107,9 @@ describe("an account with a passkey", () => {
     const passkey = await addPasskey(ann);
     const signInMethods = [
       (browser) => browser.post("/login", { email: ann.email, passwordHash: HASH }),
-      async (browser) => browser.post("/magic-link/confirm", await askForLink(ann, "magic-link")),
+      async (browser) => browser.post("/magic-link/confirm", await requestLink(ann, "magic-link")),
       async (browser) =>
-        browser.post("/password/reset", { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH }),
+        browser.post("/password/reset", { ...(await requestLink(ann, "reset")), passwordHash: NEW_HASH }),
       (browser) => signInThrough(browser, acme, { sub: ann.uid, email: ann.email, email_verified: true }),
     ];
     for (const signIn of signInMethods) {
@@ -139,9 +141,9 @@ describe("an account with a passkey", () => {
   });
 
   test("does not let the imported password alone replace its hash, unlike an account with no second factor", async () => {
-    const importSite = site.with(MOVING);
-    const [ann, bob] = [await bringUser(importSite), await bringUser(importSite)];
-    await ok(ann.post("/magic-link/confirm", await askForLink(ann, "magic-link")));
+    const importSite = site.with(IMPORT_SETTINGS);
+    const [ann, bob] = [await importUser(importSite), await importUser(importSite)];
+    await ok(ann.post("/magic-link/confirm", await requestLink(ann, "magic-link")));
     await addPasskey(ann);
     const replaced = [];
     for (const { email } of [ann, bob]) {

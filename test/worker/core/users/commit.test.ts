@@ -6,20 +6,20 @@ import {
   countD1,
   cutOffFrom,
   dyingAfter,
+  format1Worker,
   holdNextAnswer,
+  interceptCalls,
   interceptD1,
-  released,
-  through,
 } from "../../support/calls.ts";
 import { DAY, HOUR, MINUTE, passTime } from "../../support/clock.ts";
 import {
-  askForLink,
-  askToMove,
   enrolTotp,
   HASH,
   NEW_HASH,
   newAddress,
   ok,
+  requestEmailChange,
+  requestLink,
   signInAgain,
   signUp,
   tryLogin,
@@ -45,13 +45,14 @@ async function newEvictedSession(ann) {
 
 /** A Worker that runs `work` after the tokens have cleared their caches, just before it commits. */
 const pauseBeforeCommit = (work) =>
-  through(site, async (what, run) => (isCommit(what) ? work().then(() => run()) : run()));
+  interceptCalls(site, async (what, run) => (isCommit(what) ? work().then(() => run()) : run()));
 
 const USER_REVOCATIONS = {
   "a reset": async (ann) =>
-    ann.site.browser().post("/password/reset", { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH }),
+    ann.site.browser().post("/password/reset", { ...(await requestLink(ann, "reset")), passwordHash: NEW_HASH }),
   "a password change": (ann) => ann.post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }),
-  "an email address change": async (ann) => ann.post("/email/change/confirm", await askToMove(ann, newAddress())),
+  "an email address change": async (ann) =>
+    ann.post("/email/change/confirm", await requestEmailChange(ann, newAddress())),
   "signing out everywhere": (ann) => ann.post("/logout/everywhere"),
   deletion: (ann) => ann.delete("/account"),
   suspension: ({ site, uid }) => site.operator().post(`/admin/users/${uid}/suspend`),
@@ -170,7 +171,7 @@ describe("between clearing the caches and the commit", () => {
       sessions.push(await signInAgain(ann));
       for (const session of sessions) await ok(session.get("/session"));
     });
-    const dead = through(worker, (what, run) => (sessions.length > 1 ? Promise.reject(new Error(what)) : run()));
+    const dead = interceptCalls(worker, (what, run) => (sessions.length > 1 ? Promise.reject(new Error(what)) : run()));
     expect((await suspend(dead, ann)).status).toBe(503);
     for (const session of sessions) expect(await session.check()).toBe("403 account_suspended");
   });
@@ -274,7 +275,7 @@ describe("a token that cannot be reached", () => {
   test("is invalidated by the cron trigger if the Worker died right after the commit", async () => {
     const { ann, unreachable } = await revokeWithUnreachableToken((worker, ann) => {
       let isDead = false;
-      const dying = through(worker, async (what, run) => {
+      const dying = interceptCalls(worker, async (what, run) => {
         if (isDead) throw new Error("The Worker is dead.");
         isDead = isCommit(what);
         return run();
@@ -343,7 +344,7 @@ describe("a token that cannot be reached", () => {
     const login = (passwordHash) => ann.post("/login", { email: ann.email, passwordHash });
     expect((await login(NEW_HASH)).status).toBe(401);
     expect((await login(HASH)).status).toBe(429);
-    const reset = { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH };
+    const reset = { ...(await requestLink(ann, "reset")), passwordHash: NEW_HASH };
     expect((await cutOffFrom(ann.site, ann.tokenId).browser().post("/password/reset", reset)).status).toBe(503);
     await ok(login(NEW_HASH));
   });
@@ -353,7 +354,7 @@ describe("a token that cannot be reached", () => {
     const unreachable = await newEvictedSession(ann);
     const cutOff = Object.assign(ann, { site: cutOffFrom(site, unreachable.tokenId) });
     await addPasskey(cutOff);
-    expect(await askToMove(cutOff, newAddress())).toHaveProperty("key");
+    expect(await requestEmailChange(cutOff, newAddress())).toHaveProperty("key");
     expect((await enrolTotp(cutOff)).recoveryCodes).toHaveLength(10);
     expect(site.jobs.some(({ body }) => body.what === "tell")).toBe(true);
   });
@@ -362,7 +363,7 @@ describe("a token that cannot be reached", () => {
     const ann = await signUp(site);
     const { setTimeout } = globalThis;
     vi.spyOn(globalThis, "setTimeout").mockImplementation((run, ms) => setTimeout(run, ms / 100));
-    const worker = through(site, (_, run, id) => (id === ann.tokenId ? new Promise(() => {}) : run()));
+    const worker = interceptCalls(site, (_, run, id) => (id === ann.tokenId ? new Promise(() => {}) : run()));
     expect((await suspend(worker, ann)).status).toBe(503);
     expect(await ann.check()).toBe("403 account_suspended");
   });
@@ -385,7 +386,7 @@ test("a user with 500 sessions can sign in within one request's 1,000 calls afte
   const ann = await signUp(site);
   const ids = await fillTo500(ann);
   let calls = 0;
-  const worker = through(site.with({ MAX_SESSIONS: "5" }), async (what, run, id) => {
+  const worker = interceptCalls(site.with({ MAX_SESSIONS: "5" }), async (what, run, id) => {
     if (++calls > 1000) throw new Error("Too many calls.");
     return ids.includes(id) ? what !== "lastUse" || { lastUsedAt: 1 } : run();
   });
@@ -402,7 +403,7 @@ test.each([
     const ann = await signUp(site);
     const ids = await fillTo500(ann);
     let calls = 0;
-    const worker = through(openSite(), async (_, run, id) => {
+    const worker = interceptCalls(openSite(), async (_, run, id) => {
       if (++calls > 1000) throw new Error("Too many calls.");
       if (id && errorFlags) throw Object.assign(new Error("The object is gone."), errorFlags);
       return ids.includes(id) ? true : run();
@@ -417,7 +418,7 @@ describe("across a deploy", () => {
   test.each(["suspend", "signOut"])("%s in a format 1 Worker clears the stored cache", async (action) => {
     const ann = await signUp(site);
     const other = await newEvictedSession(ann);
-    await released(site)[action](ann.uid);
+    await format1Worker(site)[action](ann.uid);
     await putToSleep(other.tokenId);
     expect(await other.check()).toMatch(REJECTED);
   });
@@ -443,7 +444,7 @@ describe("across a deploy", () => {
   });
 
   test("a format 1 Worker's check does not use the stored cache, and removes it", async () => {
-    const other = (await newEvictedSession(await signUp(site))).copy(released(site));
+    const other = (await newEvictedSession(await signUp(site))).copy(format1Worker(site));
     passTime(10);
     const calls = countD1();
     expect(await other.check()).toBe("200");
@@ -454,7 +455,7 @@ describe("across a deploy", () => {
   test("a token that runs format 1 code, and so ignores change markers, is invalidated again after the commit", async () => {
     const ann = await signUp(site);
     const steps = [];
-    const worker = through(site, async (what, run) => {
+    const worker = interceptCalls(site, async (what, run) => {
       if (what === "dropLease" || isCommit(what)) steps.push(isCommit(what) ? "commit" : "invalidate");
       return what === "dropLease" ? void (await run()) : run();
     });

@@ -3,8 +3,18 @@ import { signInThrough } from "../../methods/providers/login-steps.ts";
 import { mockProvider } from "../../methods/providers/mock-provider.ts";
 import { countD1 } from "../../support/calls.ts";
 import { DAY, passTime } from "../../support/clock.ts";
-import { bringUser, MOVING, tryTyped } from "../../support/imported.ts";
-import { askForLink, askToMove, HASH, hashOf, invite, newAddress, ok, signUp, tryLogin } from "../../support/people.ts";
+import { IMPORT_SETTINGS, importUser, tryPlaintextLogin } from "../../support/imported.ts";
+import {
+  HASH,
+  hashOf,
+  invite,
+  newAddress,
+  ok,
+  requestEmailChange,
+  requestLink,
+  signUp,
+  tryLogin,
+} from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { query } from "../../support/storage.ts";
 
@@ -14,7 +24,7 @@ const emailAt = (domain) => newAddress().replace("example.com", domain);
 const hasAccount = async (email) => (await query("SELECT 1 FROM users WHERE email = ?", email)).length > 0;
 const register = (site, email, more = {}) => site.browser().post("/register", { email, passwordHash: HASH, ...more });
 const changeEmail = async (person, email) =>
-  (await person.post("/email/change/confirm", await askToMove(person, email))).outcome;
+  (await person.post("/email/change/confirm", await requestEmailChange(person, email))).outcome;
 
 describe.each([{ SIGNUP: "invite" }, { SIGNUP_DOMAINS: "corp.example" }])("under %j", (policy) => {
   const site = unrestricted.with(policy);
@@ -91,8 +101,10 @@ describe.each([{ SIGNUP: "invite" }, { SIGNUP_DOMAINS: "corp.example" }])("under
   test("existing users can still sign in, and an import needs no invitation", async () => {
     const ann = await signUp(unrestricted);
     await ok(tryLogin(site, ann.email));
-    await ok(site.browser().post("/magic-link/confirm", await askForLink(ann, "magic-link")));
-    expect((await tryTyped(await bringUser(site.with(MOVING), { emailVerified: false }))).outcome).toBe("200");
+    await ok(site.browser().post("/magic-link/confirm", await requestLink(ann, "magic-link")));
+    expect(
+      (await tryPlaintextLogin(await importUser(site.with(IMPORT_SETTINGS), { emailVerified: false }))).outcome,
+    ).toBe("200");
   });
 });
 
@@ -113,7 +125,7 @@ describe("SIGNUP_DOMAINS", () => {
 
   test("applies to an email change too, unless a single-use invitation allows the new address", async () => {
     const [ann, outside] = [await signUp(site, { email: emailAt("corp.example") }), newAddress()];
-    const link = await askToMove(ann, outside);
+    const link = await requestEmailChange(ann, outside);
     expect((await ann.post("/email/change/confirm", link)).outcome).toBe(CLOSED);
     await invite(site, outside);
     await ok(ann.post("/email/change/confirm", link));

@@ -2,14 +2,14 @@ import { describe, expect, test } from "vitest";
 import { addPasskey } from "../../support/authenticator.ts";
 import { MINUTE, passTime } from "../../support/clock.ts";
 import {
-  askForLink,
-  askToMove,
   enrolTotp,
   eventsOf,
   HASH,
   NEW_HASH,
   newAddress,
   ok,
+  requestEmailChange,
+  requestLink,
   signInAgain,
   signUp,
   tryLogin,
@@ -86,12 +86,12 @@ describe("events", () => {
 describe("an email address change", () => {
   test("moves address and password together, and only once it is confirmed", async () => {
     const ann = await signUp(site);
-    const [moved, reset] = [newAddress(), await askForLink(ann, "reset")];
+    const [moved, reset] = [newAddress(), await requestLink(ann, "reset")];
     const logins = async () => [
       (await tryLogin(site, ann.email, HASH)).status,
       (await tryLogin(site, moved, NEW_HASH)).status,
     ];
-    const link = await askToMove(ann, moved);
+    const link = await requestEmailChange(ann, moved);
     expect(await logins()).toEqual([200, 401]);
     expect((await ok(ann.get("/account"))).pendingEmail).toBe(moved);
 
@@ -112,7 +112,7 @@ describe("an email address change", () => {
 
   test("is confirmed only by the user who asked, and only for the address asked last", async () => {
     const [ann, bob] = [await signUp(site), await signUp(site)];
-    const [first, second] = [await askToMove(ann, newAddress()), await askToMove(ann, newAddress())];
+    const [first, second] = [await requestEmailChange(ann, newAddress()), await requestEmailChange(ann, newAddress())];
     expect((await ann.post("/email/change/confirm", first)).outcome).toBe("400 invalid_link");
     expect((await bob.post("/email/change/confirm", second)).outcome).toBe("400 invalid_link");
     await ok(ann.post("/email/change/confirm", second));
@@ -120,17 +120,19 @@ describe("an email address change", () => {
 
   test("deletes an unverified account at the new address, but never a verified one", async () => {
     const [ann, owner, squatter] = [await signUp(site), await signUp(site), await signUp(site, { verified: false })];
-    expect((await ann.post("/email/change/confirm", await askToMove(ann, owner.email))).outcome).toBe(
+    expect((await ann.post("/email/change/confirm", await requestEmailChange(ann, owner.email))).outcome).toBe(
       "409 account_exists",
     );
-    await ok(ann.post("/email/change/confirm", await askToMove(ann, squatter.email)));
+    await ok(ann.post("/email/change/confirm", await requestEmailChange(ann, squatter.email)));
     expect(await owner.check()).toBe("200");
     expect((await squatter.get("/account")).outcome).toBe("401 unauthenticated");
   });
 
   test("lets an unverified user correct a typo, without revealing the new address to the mistyped one", async () => {
     const [ann, right] = [await signUp(site, { verified: false }), newAddress()];
-    expect((await ok(ann.post("/email/change/confirm", await askToMove(ann, right)))).user.emailVerified).toBe(true);
+    expect((await ok(ann.post("/email/change/confirm", await requestEmailChange(ann, right)))).user.emailVerified).toBe(
+      true,
+    );
     expect(JSON.stringify(await site.mailsTo(ann.email))).not.toContain(right);
   });
 });
@@ -143,7 +145,7 @@ async function signUpWithEveryCredential() {
   const [passkey, totp] = [await addPasskey(ann), await enrolTotp(ann)];
   const { challenge } = (await tryLogin(site, ann.email)).json;
   await site.browser().post("/second-factor", { ...challenge, code: "wrong" });
-  const links = [await askForLink(ann, "reset"), await askToMove(ann, `next-${ann.email}`), challenge];
+  const links = [await requestLink(ann, "reset"), await requestEmailChange(ann, `next-${ann.email}`), challenge];
   return { ann, other, passkey, totp, links };
 }
 

@@ -4,7 +4,7 @@ import { Splitkey } from "../../../../src/index.ts";
 import { addPasskey } from "../../support/authenticator.ts";
 import { interceptD1 } from "../../support/calls.ts";
 import { DAY, MINUTE, passTime } from "../../support/clock.ts";
-import { askForLink, enrolTotp, eventsOf, NEW_HASH, ok, signUp, tryLogin, WRONG_HASH } from "../../support/people.ts";
+import { enrolTotp, eventsOf, NEW_HASH, ok, requestLink, signUp, tryLogin, WRONG_HASH } from "../../support/people.ts";
 import { openSite, SETTINGS } from "../../support/site.ts";
 import { GONE, query, storedIn } from "../../support/storage.ts";
 
@@ -32,7 +32,7 @@ describe("the operator", () => {
 
   test("suspends a user, which ends sessions and links and is revealed only with the right password", async () => {
     const ann = await signUp(site);
-    const link = await askForLink(ann, "reset");
+    const link = await requestLink(ann, "reset");
     await act(ann, "suspend");
     await act(ann, "suspend");
     expect(await ann.check()).toBe("403 account_suspended");

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { addPasskey, tryPasskey } from "../../support/authenticator.ts";
-import { holdNextAnswer, through } from "../../support/calls.ts";
-import { oldUser } from "../../support/imported.ts";
-import { PROVIDING } from "../../support/oauth.ts";
-import { ask, giveRoles, newOperator, TEAMS } from "../../support/orgs.ts";
+import { holdNextAnswer, interceptCalls } from "../../support/calls.ts";
+import { importedUser } from "../../support/imported.ts";
+import { OAUTH_SETTINGS } from "../../support/oauth.ts";
+import { giveRoles, newOperator, ORG_SETTINGS, verifySession } from "../../support/orgs.ts";
 import { enrolTotp, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp, tally } from "../../support/people.ts";
 import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
@@ -14,14 +14,14 @@ describe("a user's own roles", () => {
   test("need no setting, show on the user, and take effect on the next check", async () => {
     const ann = await signUp(site);
     expect((await ok(ann.get("/session"))).user.roles).toEqual([]);
-    expect(await ask(ann, { role: "editor" })).toBe("forbidden");
+    expect(await verifySession(ann, { role: "editor" })).toBe("forbidden");
     expect((await ok(giveRoles(ann, " Editor", "billing:eu", "editor"))).user.roles).toEqual(["editor", "billing:eu"]);
     const answers = ["editor", "EDITOR", "edit", "billing", "editor billing:eu", "member", ""].map((role) =>
-      ask(ann, { role }),
+      verifySession(ann, { role }),
     );
     expect(await Promise.all(answers)).toEqual(["valid", "valid", ...Array(5).fill("forbidden")]);
     await ok(giveRoles(ann));
-    expect(await ask(ann, { role: "editor" })).toBe("forbidden");
+    expect(await verifySession(ann, { role: "editor" })).toBe("forbidden");
     expect((await site.mailsTo(ann.email)).at(-2).text).toContain("Your roles are now: editor, billing:eu.");
   });
 
@@ -108,8 +108,8 @@ describe("an operator", () => {
   });
 
   test("cannot add a client after losing the role", async () => {
-    const operator = await newOperator(site.with(PROVIDING));
-    const demoting = through(operator.site, async (what, run) => {
+    const operator = await newOperator(site.with(OAUTH_SETTINGS));
+    const demoting = interceptCalls(operator.site, async (what, run) => {
       if (QUERY.addOAuthClient.test(what)) await ok(giveRoles(operator));
       return run();
     });
@@ -125,7 +125,7 @@ describe("an operator", () => {
   });
 
   test("is named in the event for each of their actions, without their IP address", async () => {
-    const operator = await newOperator(site.with({ ...PROVIDING, ...TEAMS }));
+    const operator = await newOperator(site.with({ ...OAUTH_SETTINGS, ...ORG_SETTINGS }));
     const [ann, bob, email] = [await signUp(site), await signUp(site, { verified: false }), newAddress()];
     for (const action of ["resend", "verify", "unlock", "suspend", "unsuspend", "logout", "clear-factors"]) {
       await ok(operator.post(`/admin/users/${bob.uid}/${action}`));
@@ -134,7 +134,7 @@ describe("an operator", () => {
     await ok(operator.delete(`/admin/users/${ann.uid}/password`));
     await ok(operator.post("/admin/invitations", { email }));
     await ok(operator.post("/admin/invitations/withdraw", { email }));
-    await ok(operator.post("/admin/import", { users: [oldUser()] }));
+    await ok(operator.post("/admin/import", { users: [importedUser()] }));
     const { clientId } = await ok(operator.post("/admin/clients", { name: "App", confidential: true }));
     for (const path of [`clients/${clientId}`, "signing-keys"]) await ok(operator.post(`/admin/${path}/rotate`));
     await ok(operator.delete(`/admin/clients/${clientId}`));

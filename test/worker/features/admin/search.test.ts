@@ -2,13 +2,13 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { EVENTS_PER_SEARCH } from "../../../../src/worker/features/account/event-log.ts";
 import { USERS_PER_SEARCH } from "../../../../src/worker/features/admin/search.ts";
 import { interceptD1 } from "../../support/calls.ts";
-import { MOVING, oldUser } from "../../support/imported.ts";
+import { IMPORT_SETTINGS, importedUser } from "../../support/imported.ts";
 import { giveRoles } from "../../support/orgs.ts";
 import { ok, signUp } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { query } from "../../support/storage.ts";
 
-const site = openSite(MOVING);
+const site = openSite(IMPORT_SETTINGS);
 const getPage = (parameters) => ok(site.operator().get(`/admin/users?${new URLSearchParams(parameters)}`));
 const CAROL = "carol.smith@acme.example";
 
@@ -26,7 +26,7 @@ async function readAllPages(parameters) {
 beforeAll(async () => {
   await ok(
     site.operator().post("/admin/import", {
-      users: [oldUser({ email: CAROL, name: "Carol Özil", username: "cs_99", externalId: "Old|4711" })],
+      users: [importedUser({ email: CAROL, name: "Carol Özil", username: "cs_99", externalId: "Old|4711" })],
     }),
   );
   await ok(giveRoles(await signUp(site, { email: "ann@xn--bcher-kva.example", name: "Ann 100% Ann" }), "staff"));

@@ -1,8 +1,8 @@
 import { env } from "cloudflare:workers";
 import { expect, test } from "vitest";
 import { DAY, passTime } from "../../support/clock.ts";
-import { bringUser, MOVING, tryTyped } from "../../support/imported.ts";
-import { askForLink, HASH, newAddress, ok, signUp, tryLogin, WRONG_HASH } from "../../support/people.ts";
+import { IMPORT_SETTINGS, importUser, tryPlaintextLogin } from "../../support/imported.ts";
+import { HASH, newAddress, ok, requestLink, signUp, tryLogin, WRONG_HASH } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { query } from "../../support/storage.ts";
 
@@ -20,16 +20,16 @@ test("the statistics count each day, and remain after the events and users are d
 
   const [first, ann, bob] = [today(), await signUp(site), await signUp(site)];
   await ok(site.browser().post("/register", { email: ann.email, passwordHash: HASH }));
-  await ok(site.browser().post("/magic-link/confirm", await askForLink(ann, "magic-link")));
+  await ok(site.browser().post("/magic-link/confirm", await requestLink(ann, "magic-link")));
   for (const email of [ann.email, ann.email, newAddress()])
     await tryLogin(site, email, WRONG_HASH, { ip: "192.0.2.1" });
   await ok(bob.delete("/account"));
   passTime(2 * DAY);
   await site.runSchedule();
   expect(await query("SELECT 1 FROM events")).toEqual([]);
-  const old = await bringUser(site.with(MOVING));
+  const old = await importUser(site.with(IMPORT_SETTINGS));
   await tryLogin(old.site, old.email, WRONG_HASH);
-  await ok(tryTyped(old));
+  await ok(tryPlaintextLogin(old));
 
   expect(await stats(3)).toEqual({
     users: 2,

@@ -3,9 +3,8 @@ import { signInThrough } from "../../methods/providers/login-steps.ts";
 import { mockProvider } from "../../methods/providers/mock-provider.ts";
 import { addPasskey } from "../../support/authenticator.ts";
 import { DAY, MINUTE, passTime } from "../../support/clock.ts";
-import { bringUser, MOVING, shownUser, tryTyped } from "../../support/imported.ts";
+import { adminViewOf, IMPORT_SETTINGS, importUser, tryPlaintextLogin } from "../../support/imported.ts";
 import {
-  askForLink,
   enrolTotp,
   HASH,
   hashOf,
@@ -13,6 +12,7 @@ import {
   NEW_HASH,
   newAddress,
   ok,
+  requestLink,
   signUp,
   tryLogin,
   WRONG_HASH,
@@ -70,13 +70,13 @@ describe("a lockout", () => {
 });
 
 test("the user details report an imported password hash until it is migrated", async () => {
-  const old = await bringUser(site.with(MOVING));
+  const old = await importUser(site.with(IMPORT_SETTINGS));
   const {
     users: [{ uid }],
   } = await ok(site.operator().get(`/admin/users?q=${old.email}`));
   expect(await listObstacles({ site, uid })).toEqual(["old_password blocks"]);
   expect(await listObstacles(old)).toEqual(["old_password"]);
-  await ok(tryTyped(old));
+  await ok(tryPlaintextLogin(old));
   expect(await listObstacles(old)).toEqual([]);
 });
 
@@ -99,7 +99,7 @@ test("the user details report a withdrawn invitation, and the operator can still
   const [closed, email] = [site.with({ SIGNUP: "invite" }), newAddress()];
   await invite(closed, email);
   await ok(closed.browser().post("/register", { email, passwordHash: HASH }));
-  const ann = { site: closed, uid: (await shownUser(site, email)).uid };
+  const ann = { site: closed, uid: (await adminViewOf(site, email)).uid };
   expect(await listObstacles(ann)).toEqual(["unverified blocks"]);
   await ok(closed.operator().post("/admin/invitations/withdraw", { email }));
   expect(await listObstacles(ann)).toEqual(["uninvited blocks", "unverified blocks"]);
@@ -142,7 +142,7 @@ describe("the operator", () => {
     expect(await ann.check()).toBe("200");
     expect((await site.mailsTo(squatter.email)).at(-1).text).toMatch(/Support confirmed.*Forgot password/);
     await ok(
-      site.browser().post("/password/reset", { ...(await askForLink(squatter, "reset")), passwordHash: NEW_HASH }),
+      site.browser().post("/password/reset", { ...(await requestLink(squatter, "reset")), passwordHash: NEW_HASH }),
     );
   });
 

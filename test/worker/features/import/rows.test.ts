@@ -4,21 +4,28 @@ import { signInThrough } from "../../methods/providers/login-steps.ts";
 import { mockProvider } from "../../methods/providers/mock-provider.ts";
 import { interceptD1 } from "../../support/calls.ts";
 import { DAY, passTime } from "../../support/clock.ts";
-import { bringUser, importRows, MOVING, oldUser, shownUser, tryTyped } from "../../support/imported.ts";
-import { askForLink, askToMove, ok, signUp, times } from "../../support/people.ts";
+import {
+  adminViewOf,
+  IMPORT_SETTINGS,
+  importedUser,
+  importRows,
+  importUser,
+  tryPlaintextLogin,
+} from "../../support/imported.ts";
+import { ok, requestEmailChange, requestLink, signUp, times } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { allRows, everythingStored } from "../../support/storage.ts";
 
-const site = openSite(MOVING);
+const site = openSite(IMPORT_SETTINGS);
 const totp = { secret: "JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP", digits: 6, period: 30, algorithm: "SHA1" };
 const bytes = { salt: "c2FsdHNhbHRzYWx0", hash: "A".repeat(43) };
 const argon2 = { algorithm: "argon2id", version: 19, iterations: 2, parallelism: 1, ...bytes };
 
 test("a row is normalised, its secrets are encrypted, and no email or webhook is sent", async () => {
   const withWebhook = site.with({ WEBHOOK_URL: "https://app.example/hook", WEBHOOK_SECRET: `whsec_${"A".repeat(32)}` });
-  const row = oldUser({ email: " Ann@Example.com", name: " Ann\n", username: "Ann.B", createdAt: 1.6e12, totp });
+  const row = importedUser({ email: " Ann@Example.com", name: " Ann\n", username: "Ann.B", createdAt: 1.6e12, totp });
   expect(await importRows(withWebhook, [row])).toEqual([{ status: "imported" }]);
-  expect(await shownUser(site, "ann@example.com")).toMatchObject({
+  expect(await adminViewOf(site, "ann@example.com")).toMatchObject({
     email: "ann@example.com",
     emailVerified: true,
     name: "Ann",
@@ -50,7 +57,7 @@ test.for(
     [{ password: { ...argon2, memoryKiB: 65_536, iterations: 7 } }, "times its iterations"],
   ].map(([changes, cause]) => ({ changes, cause })),
 )("a row is rejected with $cause, and the other rows are imported", async ({ changes, cause }) => {
-  const results = await importRows(site, [oldUser(), oldUser(changes), null, oldUser()]);
+  const results = await importRows(site, [importedUser(), importedUser(changes), null, importedUser()]);
   expect(results.map(({ status }) => status)).toEqual(["imported", "rejected", "rejected", "imported"]);
   expect(results[1].reason).toContain(cause);
 });
@@ -58,14 +65,14 @@ test.for(
 test("the highest default hash costs of Django and Keycloak are accepted", async () => {
   const costs = Object.entries({ sha1: 1_300_000, sha256: 1_500_000, sha512: 210_000 });
   const rows = costs.map(([digest, iterations]) =>
-    oldUser({ password: { algorithm: "pbkdf2", digest, iterations, ...bytes } }),
+    importedUser({ password: { algorithm: "pbkdf2", digest, iterations, ...bytes } }),
   );
   expect(await importRows(site, rows, { dryRun: true })).toEqual(times(3, () => ({ status: "imported" })));
 });
 
 test("a user is imported without an invalid or taken optional field, and a note names that field", async () => {
   const identities = [{ provider: "google", subject: "7" }];
-  await importRows(site, [oldUser({ username: "held", identities })]);
+  await importRows(site, [importedUser({ username: "held", identities })]);
   const cases = [
     [{ username: "HELD" }, /username.*another user/],
     [{ username: "a b" }, /username.*3 to 32/],
@@ -78,16 +85,17 @@ test("a user is imported without an invalid or taken optional field, and a note 
     [{ emailVerified: false, totp }, /authenticator.*not verified/],
     [{ emailVerified: false, username: "free" }, /username.*not verified/],
   ];
-  const rows = cases.map(([changes]) => oldUser(changes));
+  const rows = cases.map(([changes]) => importedUser(changes));
   const expected = cases.map(([, note]) => ({ status: "imported", notes: [expect.stringMatching(note)] }));
   expect(await importRows(site, rows)).toEqual(expected);
-  for (const { email } of rows) expect((await ok(tryTyped({ ...site.browser(), email }))).user.username).toBe(null);
+  for (const { email } of rows)
+    expect((await ok(tryPlaintextLogin({ ...site.browser(), email }))).user.username).toBe(null);
 });
 
 test("a banned user is imported as suspended, and a user with only a provider identity can sign in with it", async () => {
-  expect((await tryTyped(await bringUser(site, { suspended: true }))).outcome).toBe("403 account_suspended");
+  expect((await tryPlaintextLogin(await importUser(site, { suspended: true }))).outcome).toBe("403 account_suspended");
   const acme = await mockProvider();
-  const bob = await bringUser(site, { password: undefined, identities: [{ provider: "acme", subject: "bob" }] });
+  const bob = await importUser(site, { password: undefined, identities: [{ provider: "acme", subject: "bob" }] });
   const { user } = await ok(signInThrough(site.with(acme.variables).browser(), acme, { sub: "bob" }));
   expect(user.uid).toEqual(bob.uid);
   expect(user.externalId).toEqual(bob.row.externalId);
@@ -96,8 +104,10 @@ test("a banned user is imported as suspended, and a user with only a provider id
 test.for([totp, { ...totp, digits: 8, period: 60, algorithm: "SHA256" }, { ...totp, algorithm: "SHA512" }])(
   "an imported authenticator with $algorithm and $digits digits works at sign-in, and can get recovery codes",
   async (app) => {
-    const ann = await bringUser(site, { totp: { ...app, secret: app.secret.toLowerCase() } });
-    await ok(ann.post("/second-factor", { ...(await tryTyped(ann)).json.challenge, code: new TOTP(app).generate() }));
+    const ann = await importUser(site, { totp: { ...app, secret: app.secret.toLowerCase() } });
+    await ok(
+      ann.post("/second-factor", { ...(await tryPlaintextLogin(ann)).json.challenge, code: new TOTP(app).generate() }),
+    );
     expect(await ok(ann.get("/account"))).toMatchObject({ hasTotp: true, recoveryCodesLeft: 0 });
     expect((await ok(ann.post("/totp/recovery-codes"))).recoveryCodes).toHaveLength(10);
   },
@@ -113,7 +123,7 @@ test("a request with the maximum of 100 users runs ten statements, and writes th
   });
   await importRows(
     site,
-    times(100, () => oldUser()),
+    times(100, () => importedUser()),
   );
   expect(statements).toHaveLength(10);
   expect(written.reduce((sum, rows) => sum + rows)).toBe(3 * 100 + 5);
@@ -124,18 +134,18 @@ test("a request with the maximum of 100 users runs ten statements, and writes th
 
 test("an unverified imported user is not cleaned up or displaced, and a sign-in link claims the account", async () => {
   const [ann, registeredUser] = [
-    await bringUser(site, { emailVerified: false }),
+    await importUser(site, { emailVerified: false }),
     await signUp(site, { verified: false }),
   ];
   passTime(31 * DAY);
   await site.runSchedule();
-  expect(await shownUser(site, registeredUser.email)).toBeUndefined();
+  expect(await adminViewOf(site, registeredUser.email)).toBeUndefined();
   const otherUser = await signUp(site);
-  expect((await otherUser.post("/email/change/confirm", await askToMove(otherUser, ann.email))).outcome).toBe(
+  expect((await otherUser.post("/email/change/confirm", await requestEmailChange(otherUser, ann.email))).outcome).toBe(
     "409 account_exists",
   );
-  const { user } = await ok(ann.post("/magic-link/confirm", await askForLink(ann, "magic-link")));
+  const { user } = await ok(ann.post("/magic-link/confirm", await requestLink(ann, "magic-link")));
   expect(user.uid).toEqual(ann.uid);
   expect(user.externalId).toEqual(ann.row.externalId);
-  expect((await tryTyped(ann)).outcome).toBe("401 invalid_credentials");
+  expect((await tryPlaintextLogin(ann)).outcome).toBe("401 invalid_credentials");
 });

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { through } from "../../support/calls.ts";
+import { interceptCalls } from "../../support/calls.ts";
 import { DAY, MINUTE, passTime } from "../../support/clock.ts";
-import { judge, makeKey, PROVIDING, tokenIdOf } from "../../support/oauth.ts";
+import { makeKey, OAUTH_SETTINGS, tokenIdOf, verifyToken } from "../../support/oauth.ts";
 import { ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { putToSleep, query } from "../../support/storage.ts";
 
-const site = openSite(PROVIDING);
+const site = openSite(OAUTH_SETTINGS);
 
 test("an API key is shown once, triggers an email, is valid for any resource within its scopes, and can be revoked at once", async () => {
   const ann = await signUp(site);
@@ -16,15 +16,15 @@ test("an API key is shown once, triggers an email, is valid for any resource wit
   expect((await ok(ann.get("/keys"))).keys).toMatchObject([listedKey]);
   expect((await site.mailsTo(ann.email)).at(-1).text).toContain("“Nightly job”");
   passTime(5 * MINUTE);
-  expect(await judge(site, key, { resource: undefined })).toBe("valid");
-  expect(await judge(site, key, { scopes: ["notes:read"] })).toBe("valid");
-  expect(await judge(site, key, { scopes: ["notes:write"] })).toBe("insufficient_scope");
+  expect(await verifyToken(site, key, { resource: undefined })).toBe("valid");
+  expect(await verifyToken(site, key, { scopes: ["notes:read"] })).toBe("valid");
+  expect(await verifyToken(site, key, { scopes: ["notes:write"] })).toBe("insufficient_scope");
   const listed = await ann.get("/keys");
   expect(listed.json.keys[0].lastUsedAt).toEqual(expect.any(String));
   expect(listed.text).not.toContain(token.slice(-43));
   expect((await (await signUp(site)).delete(`/keys/${key.id}`)).status).toBe(404);
   await ok(ann.delete(`/keys/${key.id}`));
-  expect(await judge(site, key)).toBe("notfound");
+  expect(await verifyToken(site, key)).toBe("notfound");
   expect((await ok(ann.get("/keys"))).keys).toEqual([]);
 });
 
@@ -37,15 +37,17 @@ test.each([
     const ann = await signUp(site);
     const [used, unused, revoked] = await Promise.all(times(3, () => makeKey(ann, { expiresInDays })));
     passTime(DAY);
-    for (const key of [used, revoked]) await judge(site, key).then(() => putToSleep(tokenIdOf(key)));
+    for (const key of [used, revoked]) await verifyToken(site, key).then(() => putToSleep(tokenIdOf(key)));
     passTime((days - 1) * DAY - MINUTE);
     await site.runSchedule();
-    expect(await Promise.all([used, unused, revoked].map((key) => judge(site, key)))).toEqual(times(3, () => "valid"));
+    expect(await Promise.all([used, unused, revoked].map((key) => verifyToken(site, key)))).toEqual(
+      times(3, () => "valid"),
+    );
     await ok((await signInAgain(ann)).delete(`/keys/${revoked.id}`));
-    expect(await judge(site, revoked)).toBe("notfound");
+    expect(await verifyToken(site, revoked)).toBe("notfound");
     passTime(MINUTE);
-    expect(await judge(site, used)).toBe("expired");
-    expect(await judge(site, unused)).toBe("expired");
+    expect(await verifyToken(site, used)).toBe("expired");
+    expect(await verifyToken(site, unused)).toBe("expired");
   },
 );
 
@@ -69,7 +71,7 @@ test("a user can have at most 50 keys, even with concurrent requests", async () 
 
 test("no key is created if the session is revoked during the request", async () => {
   const ann = await signUp(site);
-  const racingWorker = through(site, (what, run) =>
+  const racingWorker = interceptCalls(site, (what, run) =>
     what === "create" ? ok(ann.copy().post("/logout")).then(() => run()) : run(),
   );
   expect((await ann.copy(racingWorker).post("/keys", { name: "CI" })).status).toBe(401);

@@ -1,11 +1,20 @@
 import { expect, test } from "vitest";
 import { DAY, HOUR, passTime } from "../../support/clock.ts";
-import { API, addClient, BACK, judge, PROVIDING, postForm, queryOf, registerClient } from "../../support/oauth.ts";
+import {
+  API,
+  addClient,
+  OAUTH_SETTINGS,
+  postForm,
+  queryOf,
+  REDIRECT_URI,
+  registerClient,
+  verifyToken,
+} from "../../support/oauth.ts";
 import { ok, signUp } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { query } from "../../support/storage.ts";
 
-const site = openSite(PROVIDING);
+const site = openSite(OAUTH_SETTINGS);
 const SECOND = "https://second.example/back";
 const inspect = async (client, person, parameters) =>
   ok(person.post("/oauth/request", { request: await client.request(parameters, person) }));
@@ -18,12 +27,12 @@ function limitedSite() {
     return { success: (limiter.counts?.get(key) ?? 0) <= 3 };
   };
   const enforceLimit = () => Object.assign(limiter, { counts: new Map() });
-  return { limited: openSite({ ...PROVIDING, WRITE_LIMIT: { limit } }), enforceLimit };
+  return { limited: openSite({ ...OAUTH_SETTINGS, WRITE_LIMIT: { limit } }), enforceLimit };
 }
 
 test("consent for one host of a self-registered client does not cover another, and the email and app list name that host", async () => {
   const ann = await signUp(site);
-  const client = await registerClient(site, { redirect_uris: [BACK, SECOND] });
+  const client = await registerClient(site, { redirect_uris: [REDIRECT_URI, SECOND] });
   await client.answer(ann, { redirect_uri: SECOND });
   expect((await site.mailsTo(ann.email)).at(-1).text).toContain("second.example");
   expect((await ok(ann.get("/apps"))).apps).toMatchObject([{ host: "second.example" }]);
@@ -123,7 +132,7 @@ test("only a refresh token's holder can exhaust its rate limit, and the limit do
   expect((await client.refresh(tokens)).outcome).toBe("429 temporarily_unavailable");
   passTime(61);
   expect((await client.refresh(first)).outcome).toBe("400 invalid_grant");
-  expect(await judge(limited, tokens)).toBe("notfound");
+  expect(await verifyToken(limited, tokens)).toBe("notfound");
 });
 
 test("invalid codes from an IP address block neither its JWKS requests nor its device polls, which get slow_down", async () => {

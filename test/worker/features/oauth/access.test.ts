@@ -1,34 +1,34 @@
 import { env } from "cloudflare:workers";
 import { expect, test, vi } from "vitest";
 import { routes } from "../../../../src/worker/entry/routes.ts";
-import { countD1, through } from "../../support/calls.ts";
+import { countD1, interceptCalls } from "../../support/calls.ts";
 import { HOUR, MINUTE, passTime } from "../../support/clock.ts";
 import {
   API,
   AS_BACKEND,
   addClient,
-  judge,
   makeKey,
+  OAUTH_SETTINGS,
   OTHER_API,
-  PROVIDING,
   postForm,
   tokenIdOf,
+  verifyToken,
 } from "../../support/oauth.ts";
 import {
-  askForLink,
-  askToMove,
   enrolTotp,
   HASH,
   NEW_HASH,
   newAddress,
   ok,
+  requestEmailChange,
+  requestLink,
   signInAgain,
   signUp,
 } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { putToSleep, query } from "../../support/storage.ts";
 
-const site = openSite(PROVIDING);
+const site = openSite(OAUTH_SETTINGS);
 const withBearer = (token) => ({ headers: { Authorization: `Bearer ${token}` } });
 
 async function setUpTokens(parameters) {
@@ -39,19 +39,19 @@ async function setUpTokens(parameters) {
 
 test("an access token is valid only for its own resource and scopes, for one hour", async () => {
   const { ann, client, tokens } = await setUpTokens();
-  expect(await judge(site, tokens, { resource: `${API}/` })).toBe("valid");
-  expect(await judge(site, tokens, { resource: OTHER_API })).toBe("wrong_resource");
-  expect(await judge(site, tokens, { resource: undefined })).toBe("wrong_resource");
-  expect(await judge(site, tokens, { resource: `${API}/x` })).toBe("wrong_resource");
-  expect(await judge(site, tokens, { scopes: ["notes:read"] })).toBe("valid");
-  expect(await judge(site, tokens, { scopes: ["notes:read", "notes:write"] })).toBe("insufficient_scope");
+  expect(await verifyToken(site, tokens, { resource: `${API}/` })).toBe("valid");
+  expect(await verifyToken(site, tokens, { resource: OTHER_API })).toBe("wrong_resource");
+  expect(await verifyToken(site, tokens, { resource: undefined })).toBe("wrong_resource");
+  expect(await verifyToken(site, tokens, { resource: `${API}/x` })).toBe("wrong_resource");
+  expect(await verifyToken(site, tokens, { scopes: ["notes:read"] })).toBe("valid");
+  expect(await verifyToken(site, tokens, { scopes: ["notes:read", "notes:write"] })).toBe("insufficient_scope");
   const withoutResource = await client.tokens(ann, { resource: undefined });
-  expect(await judge(site, withoutResource)).toBe("wrong_resource");
-  expect(await judge(site, withoutResource, { resource: undefined })).toBe("wrong_resource");
-  expect(await judge(site.with({ OAUTH_RESOURCES: OTHER_API }), tokens)).toBe("wrong_resource");
-  expect(await judge(site, ` ${tokens.access_token}\n`)).toBe("valid");
+  expect(await verifyToken(site, withoutResource)).toBe("wrong_resource");
+  expect(await verifyToken(site, withoutResource, { resource: undefined })).toBe("wrong_resource");
+  expect(await verifyToken(site.with({ OAUTH_RESOURCES: OTHER_API }), tokens)).toBe("wrong_resource");
+  expect(await verifyToken(site, ` ${tokens.access_token}\n`)).toBe("valid");
   passTime(HOUR);
-  expect(await judge(site, tokens)).toBe("expired");
+  expect(await verifyToken(site, tokens)).toBe("expired");
 });
 
 test("only a backend receives more user data than the token's scopes allow", async () => {
@@ -81,7 +81,9 @@ test("a token is not accepted as another kind of token, or as a session", async 
   const texts = [tokens.access_token, tokens.refresh_token, code, key.token, `ska_${ann.tokenId}_${ann.key}`];
   const renamed = texts.flatMap((text) => ["ska", "skk"].map((prefix) => prefix + text.slice(3)));
   for (const text of [...texts, ...renamed, tokens.id_token, ann.key, ""]) {
-    expect(await judge(site, text), text).toBe([tokens.access_token, key.token].includes(text) ? "valid" : "notfound");
+    expect(await verifyToken(site, text), text).toBe(
+      [tokens.access_token, key.token].includes(text) ? "valid" : "notfound",
+    );
     const asSession = site.browser({ cookies: [["__Host-splitkey", tokenIdOf(text) ?? ""]], key: text });
     expect((await asSession.get("/account", withBearer(text))).status).toBe(401);
   }
@@ -113,21 +115,22 @@ test("userinfo accepts an OpenID token or a token without a resource, and only i
 
 test("checking a token or key whose object was evicted takes one object call and no D1 query", async () => {
   const { tokens, key } = await setUpTokens();
-  for (const token of [tokens, key]) await judge(site, token).then(() => putToSleep(tokenIdOf(token)));
+  for (const token of [tokens, key]) await verifyToken(site, token).then(() => putToSleep(tokenIdOf(token)));
   passTime(20 * MINUTE);
   const [calls, d1] = [[], countD1()];
-  const counting = through(site, (what, run) => calls.push(what) && run());
-  expect(await judge(counting, tokens)).toBe("valid");
-  expect(await judge(counting, key)).toBe("valid");
+  const counting = interceptCalls(site, (what, run) => calls.push(what) && run());
+  expect(await verifyToken(counting, tokens)).toBe("valid");
+  expect(await verifyToken(counting, key)).toBe("valid");
   expect(calls).toEqual(["checkBearer", "checkBearer"]);
   expect(d1).toEqual([]);
 });
 
 const REVOKING_ACTIONS = {
   "a password reset": async (ann) =>
-    site.browser().post("/password/reset", { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH }),
+    site.browser().post("/password/reset", { ...(await requestLink(ann, "reset")), passwordHash: NEW_HASH }),
   "a password change": (ann) => ann.post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }),
-  "an email address change": async (ann) => ann.post("/email/change/confirm", await askToMove(ann, newAddress())),
+  "an email address change": async (ann) =>
+    ann.post("/email/change/confirm", await requestEmailChange(ann, newAddress())),
   "signing out everywhere": (ann) => ann.post("/logout/everywhere"),
   deletion: (ann) => ann.delete("/account"),
   suspension: ({ uid }) => site.operator().post(`/admin/users/${uid}/suspend`),
@@ -138,10 +141,11 @@ test.each(Object.entries(REVOKING_ACTIONS))(
   async (_, revoke) => {
     const { ann, client, tokens, key } = await setUpTokens();
     const { code } = await client.answer(ann);
-    for (const token of [tokens, key]) await judge(site, token).then(() => putToSleep(tokenIdOf(token)));
+    for (const token of [tokens, key]) await verifyToken(site, token).then(() => putToSleep(tokenIdOf(token)));
     await ok(revoke(ann));
     for (const _ of ["at once", "after unsuspending"]) {
-      for (const token of [tokens, key]) expect(await judge(site, token)).toMatch(/^(notfound|revoked|suspended)$/);
+      for (const token of [tokens, key])
+        expect(await verifyToken(site, token)).toMatch(/^(notfound|revoked|suspended)$/);
       for (const reply of [await client.refresh(tokens), await client.redeem(code)])
         expect(reply.outcome).toBe("400 invalid_grant");
       await site.operator().post(`/admin/users/${ann.uid}/unsuspend`);
@@ -151,13 +155,13 @@ test.each(Object.entries(REVOKING_ACTIONS))(
 
 test("tokens and keys survive a normal sign-out and MAX_SESSIONS, and show a profile change at once", async () => {
   const { ann, tokens, key } = await setUpTokens({ scope: "profile" });
-  await judge(site, tokens);
+  await verifyToken(site, tokens);
   await ok(ann.patch("/account", { name: "Anna" }));
   await ok(ann.post("/logout"));
   await signInAgain({ ...ann, site: site.with({ MAX_SESSIONS: "1" }) });
   const { user } = await ok(site.browser().post("/verify/token", { token: tokens.access_token, resource: API }));
   expect(user.name).toBe("Anna");
-  expect(await judge(site, key)).toBe("valid");
+  expect(await verifyToken(site, key)).toBe("valid");
 });
 
 test("withdrawing consent revokes that client's tokens and unused codes, for that user only", async () => {
@@ -170,10 +174,10 @@ test("withdrawing consent revokes that client's tokens and unused codes, for tha
     verified: true,
   });
   await ok(ann.delete(`/apps/${client.id}`));
-  expect(await judge(site, tokens)).toBe("notfound");
-  expect(await judge(site, second)).toBe("notfound");
+  expect(await verifyToken(site, tokens)).toBe("notfound");
+  expect(await verifyToken(site, second)).toBe("notfound");
   expect((await client.redeem(code)).status).toBe(400);
-  for (const token of unaffected) expect(await judge(site, token)).toBe("valid");
+  for (const token of unaffected) expect(await verifyToken(site, token)).toBe("valid");
   expect((await ann.delete(`/apps/${client.id}`)).status).toBe(404);
   expect((await ok(ann.get("/apps"))).apps.length).toBe(1);
 });
@@ -182,7 +186,7 @@ test("no code is issued if the existing consent is withdrawn during the request"
   const { ann, client } = await setUpTokens();
   const request = await client.request();
   const stolen = ann.copy();
-  const worker = through(site, async (what, run) =>
+  const worker = interceptCalls(site, async (what, run) =>
     what === "create" ? ok(ann.delete(`/apps/${client.id}`)).then(() => run()) : run(),
   );
   expect((await stolen.copy(worker).post("/oauth/consent", { request, allow: true })).status).toBe(409);
@@ -198,13 +202,13 @@ test.each([
 ])("revoking %s does not report success while the token cannot be invalidated", async (_, revoke) => {
   vi.spyOn(console, "error").mockReturnValue();
   const issued = await setUpTokens();
-  const worker = through(site, (what, run) =>
+  const worker = interceptCalls(site, (what, run) =>
     /^(dropLease|destroy)$/.test(what) ? Promise.reject(new Error("Gone.")) : run(),
   );
   expect((await revoke(worker, issued)).status).toBe(503);
   expect((await revoke(worker, issued)).status).toBe(503);
   expect((await revoke(site, issued)).status).toBeLessThan(500);
-  expect(await judge(site, issued.tokens)).toMatch(/^(notfound|revoked)$/);
+  expect(await verifyToken(site, issued.tokens)).toMatch(/^(notfound|revoked)$/);
 });
 
 test.each(["access_token", "refresh_token"])(
@@ -224,10 +228,10 @@ test.each(["access_token", "refresh_token"])(
       expect((await postForm(site, "/oauth/introspect", { token }, headers)).status).toBe(401);
 
     expect((await other.post("/oauth/revoke", { token })).status).toBe(400);
-    expect(await judge(site, tokens)).toBe("valid");
+    expect(await verifyToken(site, tokens)).toBe("valid");
     for (const _ of [1, 2]) await ok(client.post("/oauth/revoke", { token }));
     expect(await send(client)).toEqual({ active: false });
-    expect(await judge(site, tokens)).toBe("notfound");
+    expect(await verifyToken(site, tokens)).toBe("notfound");
     expect((await client.refresh(tokens)).status).toBe(400);
   },
 );
@@ -245,9 +249,9 @@ test("a user's 101st grant revokes the least recently used grant of the client t
     busy.id,
   );
   const newest = await client.tokens(ann);
-  expect(await judge(site, newest)).toBe("valid");
-  expect(await judge(site, tokens)).toBe("valid");
-  expect(await judge(site, oldest)).toBe("notfound");
+  expect(await verifyToken(site, newest)).toBe("valid");
+  expect(await verifyToken(site, tokens)).toBe("valid");
+  expect(await verifyToken(site, oldest)).toBe("notfound");
 });
 
 test("when a second factor is required, tokens from a single-factor session stop working", async () => {
@@ -255,19 +259,19 @@ test("when a second factor is required, tokens from a single-factor session stop
   const strict = site.with({ REQUIRE_SECOND_FACTOR: "true" });
   const again = Object.assign(ann, { site: strict });
   await enrolTotp(again);
-  expect(await judge(strict, tokens)).toBe("revoked");
-  expect(await judge(strict, key)).toBe("revoked");
-  expect(await judge(strict, await makeKey(again))).toBe("valid");
+  expect(await verifyToken(strict, tokens)).toBe("revoked");
+  expect(await verifyToken(strict, key)).toBe("revoked");
+  expect(await verifyToken(strict, await makeKey(again))).toBe("valid");
 });
 
 test("while a feature is off, its routes return 404 and its tokens are invalid", async () => {
   const { ann, tokens, key } = await setUpTokens();
   const [noOAuth, noKeys] = [site.with({ OAUTH_ENABLED: "" }), site.with({ API_KEYS_ENABLED: "" })];
-  expect(await judge(noOAuth, tokens)).toBe("notfound");
-  expect(await judge(noOAuth, key)).toBe("valid");
-  expect(await judge(noKeys, tokens)).toBe("valid");
-  expect(await judge(noKeys, key)).toBe("notfound");
-  expect(await judge(openSite(), key)).toBe("404 not_found");
+  expect(await verifyToken(noOAuth, tokens)).toBe("notfound");
+  expect(await verifyToken(noOAuth, key)).toBe("valid");
+  expect(await verifyToken(noKeys, tokens)).toBe("valid");
+  expect(await verifyToken(noKeys, key)).toBe("notfound");
+  expect(await verifyToken(openSite(), key)).toBe("404 not_found");
   const featureRoutes = routes.filter(({ path }) => /^\/(oauth|apps|keys|jwt|admin\/(clients|signing))/.test(path));
   for (const { method, path } of featureRoutes)
     expect((await ann.copy(openSite()).send(method, path)).outcome, path).toBe("404 not_found");

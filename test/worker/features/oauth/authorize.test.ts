@@ -4,25 +4,25 @@ import {
   API,
   actAs,
   addClient,
-  BACK,
   fragmentOf,
-  judge,
+  OAUTH_SETTINGS,
   OTHER_API,
-  PROVIDING,
   queryOf,
+  REDIRECT_URI,
   registerClient,
+  verifyToken,
 } from "../../support/oauth.ts";
 import { HASH, NEW_HASH, ok, signInAgain, signUp } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 
-const site = openSite(PROVIDING);
+const site = openSite(OAUTH_SETTINGS);
 const inspect = (person, request) => ok(person.post("/oauth/request", { request }));
 const nextStep = async (client, person, parameters) =>
   (await inspect(person, await client.request(parameters, person))).step;
 
 test("the code flow issues a token for the resource, and the response has iss, state and the URI's own query", async () => {
   const ann = await signUp(site);
-  const redirect_uri = `${BACK}?a=%20b`;
+  const redirect_uri = `${REDIRECT_URI}?a=%20b`;
   const client = await addClient(site, { redirectUris: [redirect_uri] });
   const url = await client.authorize({ redirect_uri });
   expect(url.origin + url.pathname + url.search).toBe("https://example.com/auth/consent");
@@ -39,13 +39,13 @@ test("the code flow issues a token for the resource, and the response has iss, s
   const responseUrl = (await ok(ann.post("/oauth/consent", { request, allow: true }))).url;
   expect(responseUrl.startsWith(`${redirect_uri}&code=`)).toBe(true);
   expect(queryOf(responseUrl)).toMatchObject({ state: "a b&c", iss: "https://example.com/auth" });
-  expect(await judge(site, await ok(client.redeem(queryOf(responseUrl).code, { redirect_uri })))).toBe("valid");
+  expect(await verifyToken(site, await ok(client.redeem(queryOf(responseUrl).code, { redirect_uri })))).toBe("valid");
   expect((await ann.post("/oauth/consent", { request, allow: true })).json.error.reason).toBe("requestOver");
 });
 
 describe("a redirect URI", () => {
   const REGISTERED = [
-    BACK,
+    REDIRECT_URI,
     "http://localhost/callback",
     "http://127.0.0.1:8000/callback",
     "http://[::1]/callback",
@@ -61,7 +61,14 @@ describe("a redirect URI", () => {
     const ports = ["http://localhost:5173/callback", "http://127.0.0.1/callback", "http://[::1]:1/callback"];
     for (const uri of [...REGISTERED, ...ports]) expect(await authorizeOutcome(uri), uri).toBe("redirected");
     const nearMatches = [
-      ...[`${BACK}/`, `${BACK}?x`, `${BACK}#x`, `${BACK}/../back`, BACK.toUpperCase(), "https://app.example:8443/back"],
+      ...[
+        `${REDIRECT_URI}/`,
+        `${REDIRECT_URI}?x`,
+        `${REDIRECT_URI}#x`,
+        `${REDIRECT_URI}/../back`,
+        REDIRECT_URI.toUpperCase(),
+        "https://app.example:8443/back",
+      ],
       ...[
         "http://localhost:80@evil.example/callback",
         "http://localhost.evil.example/callback",
@@ -84,11 +91,11 @@ describe("a redirect URI", () => {
       "file:///x",
       "blob:https://a.example/x",
       "http://app.example/",
-      `${BACK}#x`,
+      `${REDIRECT_URI}#x`,
       "https://a:b@app.example/",
       "/back",
     ],
-    ...["https://*.app.example/", "https:app.example", `${BACK}${"x".repeat(1000)}`],
+    ...["https://*.app.example/", "https:app.example", `${REDIRECT_URI}${"x".repeat(1000)}`],
   ])("%j cannot be registered", async (uri) => {
     const added = await site.operator().post("/admin/clients", { name: "X", redirectUris: [uri] });
     const registered = await site.browser().post("/oauth/register", { redirect_uris: [uri] });
@@ -226,7 +233,7 @@ describe("consent", () => {
     passTime(HOUR);
     const steps = [undefined, "consent", "select_account"].map((prompt) => nextStep(client, ann, { prompt }));
     expect(await Promise.all(steps)).toEqual(["allow", "ask", "ask"]);
-    expect(await judge(site, await client.tokens(ann))).toBe("valid");
+    expect(await verifyToken(site, await client.tokens(ann))).toBe("valid");
   });
 
   test("needs a verified email address and the session key", async () => {

@@ -1,26 +1,26 @@
 import { describe, expect, test, vi } from "vitest";
 import worker from "../../../../src/index.ts";
 import { METADATA_PATHS } from "../../../../src/protocol/oauth.ts";
-import { interceptObjects, through } from "../../support/calls.ts";
+import { interceptCalls, interceptObjects } from "../../support/calls.ts";
 import { DAY, HOUR, passTime } from "../../support/clock.ts";
 import {
   API,
   actAs,
   addClient,
-  BACK,
   encode,
   fragmentOf,
-  judge,
-  PROVIDING,
+  OAUTH_SETTINGS,
+  REDIRECT_URI,
   registerClient,
+  verifyToken,
 } from "../../support/oauth.ts";
 import { ok, signUp, times } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { query } from "../../support/storage.ts";
 
-const site = openSite(PROVIDING);
+const site = openSite(OAUTH_SETTINGS);
 const register = (body, browser = site.browser()) =>
-  browser.post("/oauth/register", { redirect_uris: [BACK], ...body });
+  browser.post("/oauth/register", { redirect_uris: [REDIRECT_URI], ...body });
 const isStored = async ({ id }) => (await query("SELECT 1 FROM oauth_clients WHERE id = ?", id)).length === 1;
 
 test("the server metadata is at all three well-known paths, and lists registration only while it is enabled", async () => {
@@ -42,11 +42,11 @@ test("the server metadata is at all three well-known paths, and lists registrati
 
 describe("a client that the operator added", () => {
   test("is listed without its secret, and rotating the secret disables the old one but keeps the grants", async () => {
-    const client = await addClient(site, { confidential: true, redirectUris: [` ${BACK}\n`] });
+    const client = await addClient(site, { confidential: true, redirectUris: [` ${REDIRECT_URI}\n`] });
     const tokens = await client.tokens(await signUp(site));
     const { clients } = await ok(site.operator().get("/admin/clients"));
     expect(clients).toEqual([
-      expect.objectContaining({ clientId: client.id, confidential: true, redirectUris: [BACK] }),
+      expect.objectContaining({ clientId: client.id, confidential: true, redirectUris: [REDIRECT_URI] }),
     ]);
     const rotated = actAs(site, await ok(site.operator().post(`/admin/clients/${client.id}/rotate`)));
     expect((await client.refresh(tokens)).status).toBe(401);
@@ -78,8 +78,8 @@ describe("a client that the operator added", () => {
     expect((await shown()).removing).toBe(true);
     expect((await client.refresh(tokens)).status).toBe(401);
     await ok(remove());
-    expect(await judge(site, tokens)).toBe("notfound");
-    expect(await judge(site, other)).toBe("valid");
+    expect(await verifyToken(site, tokens)).toBe("notfound");
+    expect(await verifyToken(site, other)).toBe("valid");
     expect(await shown()).toBe(undefined);
   });
 
@@ -87,7 +87,7 @@ describe("a client that the operator added", () => {
     const ann = await signUp(site);
     const client = await addClient(site);
     const remove = () => ok(site.operator().delete(`/admin/clients/${client.id}`));
-    const racingWorker = through(site, (what, run) => (what === "create" ? remove().then(() => run()) : run()));
+    const racingWorker = interceptCalls(site, (what, run) => (what === "create" ? remove().then(() => run()) : run()));
     expect(
       (await ann.copy(racingWorker).post("/oauth/consent", { request: await client.request(), allow: true })).status,
     ).toBe(409);
@@ -122,7 +122,7 @@ describe("a self-registered client", () => {
     [{ token_endpoint_auth_method: "private_key_jwt" }, { error: "invalid_client_metadata" }],
     [{ client_name: 7 }, { error: "invalid_client_metadata" }],
     [{ redirect_uris: [] }, { error: "invalid_redirect_uri" }],
-    [{ redirect_uris: times(21, () => BACK) }, { error: "invalid_redirect_uri" }],
+    [{ redirect_uris: times(21, () => REDIRECT_URI) }, { error: "invalid_redirect_uri" }],
   ])("with %j gets %j", async (body, expected) => {
     const { status, json } = await register(body);
     expect(status).toBe(expected.error ? 400 : 201);
@@ -168,7 +168,7 @@ describe("a client with a metadata document", () => {
   let count = 0;
   function serveDocument(changes = {}, respond = (json) => Response.json(json)) {
     const clientId = `https://tool.example/${count++}.json`;
-    const document = { client_id: clientId, client_name: "Tool", redirect_uris: [BACK], ...changes };
+    const document = { client_id: clientId, client_name: "Tool", redirect_uris: [REDIRECT_URI], ...changes };
     fetch.mockImplementation(async () => respond(document));
     return actAs(site, { clientId });
   }
@@ -187,7 +187,7 @@ describe("a client with a metadata document", () => {
       [client.id, expect.objectContaining({ redirect: "manual", signal: expect.anything() })],
     ]);
     await ok(ann.delete(`/apps/${encodeURIComponent(client.id)}`));
-    expect(await judge(site, tokens)).toBe("notfound");
+    expect(await verifyToken(site, tokens)).toBe("notfound");
     passTime(HOUR);
     await client.request();
     await ok(site.operator().delete(`/admin/clients/${encodeURIComponent(client.id)}`));
@@ -201,7 +201,7 @@ describe("a client with a metadata document", () => {
     ["has a different client_id", { client_id: "https://tool.example/other.json" }],
     ["asks for a client secret", { token_endpoint_auth_method: "client_secret_basic" }],
     ["is too large", { padding: "x".repeat(17_000) }],
-    ["redirects", {}, (json) => Response.json(json, { status: 302, headers: { Location: BACK } })],
+    ["redirects", {}, (json) => Response.json(json, { status: 302, headers: { Location: REDIRECT_URI } })],
     ["is not JSON", {}, () => new Response("<html>")],
     ["cannot be fetched", {}, () => Promise.reject(new Error("Timed out."))],
   ])("is rejected on the consent page if the document %s", async (_, changes, respond) => {
@@ -258,11 +258,11 @@ describe("RP-initiated logout", () => {
     expect(await ann.check()).toBe("200");
     const wrong = [
       { post_logout_redirect_uri: `${BYE}/` },
-      { post_logout_redirect_uri: BACK },
+      { post_logout_redirect_uri: REDIRECT_URI },
       { id_token_hint: id_token.slice(0, -9) },
       { id_token_hint: undefined },
       { client_id: other.id },
-      { id_token_hint: undefined, client_id: other.id, post_logout_redirect_uri: BACK },
+      { id_token_hint: undefined, client_id: other.id, post_logout_redirect_uri: REDIRECT_URI },
     ];
     for (const changes of wrong) expect(await logoutReturnPath({ ...good, ...changes })).toBeUndefined();
     expect(await follow(`/oauth/logout/return?${encode({ client_id: client.id, uri: "https://evil.example/" })}`)).toBe(

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { MINUTE, passTime } from "../../support/clock.ts";
-import { API, addClient, DEVICE_GRANT, judge, PROVIDING, registerClient } from "../../support/oauth.ts";
+import { API, addClient, DEVICE_GRANT, OAUTH_SETTINGS, registerClient, verifyToken } from "../../support/oauth.ts";
 import { ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 
-const site = openSite(PROVIDING);
+const site = openSite(OAUTH_SETTINGS);
 
 async function startDeviceFlow(details) {
   const ann = await signUp(site);
@@ -32,7 +32,7 @@ test("a device polls, is slowed down, and gets tokens once, however the user cod
   await ok(answer(true, ann, userCode));
   expect((await (await addClient(site)).poll(device)).outcome).toBe("400 invalid_grant");
   const tokens = await ok(client.poll(device));
-  expect(await judge(site, await ok(client.refresh(tokens)))).toBe("valid");
+  expect(await verifyToken(site, await ok(client.refresh(tokens)))).toBe("valid");
   expect((await answer(true)).json.error.reason).toBe("wrongUserCode");
   expect((await client.poll(device)).outcome).toBe("400 invalid_grant");
 });

@@ -2,12 +2,12 @@ import { env } from "cloudflare:workers";
 import { createLocalJWKSet, jwtVerify } from "jose";
 import { beforeEach, expect, test } from "vitest";
 import { interceptObjects } from "../../support/calls.ts";
-import { API, PROVIDING } from "../../support/oauth.ts";
+import { API, OAUTH_SETTINGS } from "../../support/oauth.ts";
 import { ok, signUp } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { query } from "../../support/storage.ts";
 
-const site = openSite(PROVIDING);
+const site = openSite(OAUTH_SETTINGS);
 
 // Without a stored key, the next signature has to generate one.
 beforeEach(async () => {

@@ -6,23 +6,23 @@ import { DAY, HOUR, passTime } from "../../support/clock.ts";
 import {
   API,
   addClient,
-  BACK,
   DEVICE_GRANT,
   encode,
-  judge,
   makeKey,
+  OAUTH_SETTINGS,
   OTHER_API,
-  PROVIDING,
   postForm,
   queryOf,
+  REDIRECT_URI,
   tokenIdOf,
   VERIFIER,
+  verifyToken,
 } from "../../support/oauth.ts";
 import { ok, signUp, tally, times } from "../../support/people.ts";
 import { openSite, SETTINGS } from "../../support/site.ts";
 import { everythingStored, putToSleep, query } from "../../support/storage.ts";
 
-const site = openSite(PROVIDING);
+const site = openSite(OAUTH_SETTINGS);
 const INVALID_GRANT = "400 invalid_grant";
 
 async function setUpGrant(parameters, details) {
@@ -36,7 +36,11 @@ describe("an authorization code", () => {
     const ann = await signUp(site);
     const client = await addClient(site);
     const { code } = await client.answer(ann);
-    const wrong = [{ code_verifier: `${VERIFIER}x` }, { code_verifier: undefined }, { redirect_uri: `${BACK}/` }];
+    const wrong = [
+      { code_verifier: `${VERIFIER}x` },
+      { code_verifier: undefined },
+      { redirect_uri: `${REDIRECT_URI}/` },
+    ];
     for (const parameters of wrong) expect((await client.redeem(code, parameters)).outcome).toBe(INVALID_GRANT);
     expect((await (await addClient(site)).redeem(code)).outcome).toBe(INVALID_GRANT);
     expect((await client.redeem(code.slice(0, -43) + "A".repeat(43))).outcome).toBe(INVALID_GRANT);
@@ -57,7 +61,7 @@ describe("an authorization code", () => {
     expect((await client.redeem(late.code)).outcome).toBe(INVALID_GRANT);
     passTime(20 * DAY);
     await site.runSchedule();
-    expect(await judge(site, await ok(client.refresh(tokens)))).toBe("valid");
+    expect(await verifyToken(site, await ok(client.refresh(tokens)))).toBe("valid");
   });
 
   test("that its own client replays revokes that grant and no other", async () => {
@@ -66,10 +70,10 @@ describe("an authorization code", () => {
     const tokens = await ok(client.redeem(code));
     await (await addClient(site)).redeem(code);
     await client.redeem(code, { code_verifier: "an attacker's" });
-    expect(await judge(site, tokens)).toBe("valid");
+    expect(await verifyToken(site, tokens)).toBe("valid");
     expect((await client.redeem(code)).outcome).toBe(INVALID_GRANT);
-    expect(await judge(site, tokens)).toBe("notfound");
-    expect(await judge(site, other)).toBe("valid");
+    expect(await verifyToken(site, tokens)).toBe("notfound");
+    expect(await verifyToken(site, other)).toBe("valid");
   });
 
   test("that is redeemed many times at once succeeds at most once", async () => {
@@ -124,8 +128,8 @@ describe("a refresh token", () => {
     passTime(59);
     replies.push(await ok(client.at(site.with({ SECRET: `${"new".repeat(11)},${SETTINGS.SECRET}` })).refresh(tokens)));
     expect(new Set([tokens, ...replies].map((reply) => reply.refresh_token + reply.access_token)).size).toBe(2);
-    expect(await judge(site, tokens)).toBe("valid");
-    expect(await judge(site, replies[0])).toBe("valid");
+    expect(await verifyToken(site, tokens)).toBe("valid");
+    expect(await verifyToken(site, replies[0])).toBe("valid");
     await ok(client.refresh(replies[0]));
   });
 
@@ -138,9 +142,9 @@ describe("a refresh token", () => {
       for (const _ of times(rotations, () => 0)) newest = await ok(client.refresh(newest));
       passTime(61);
       expect((await client.refresh(tokens)).outcome).toBe(INVALID_GRANT);
-      expect(await judge(site, newest)).toBe("notfound");
+      expect(await verifyToken(site, newest)).toBe("notfound");
       expect((await client.refresh(newest)).outcome).toBe(INVALID_GRANT);
-      expect(await judge(site, secondDevice)).toBe("valid");
+      expect(await verifyToken(site, secondDevice)).toBe("valid");
       expect((await ok(ann.get("/events"))).events[0].type).toBe("grant_reused");
     },
   );
@@ -159,13 +163,13 @@ describe("a refresh token", () => {
     expect((await client.refresh(tokens, { scope: "notes:write" })).outcome).toBe("400 invalid_scope");
     const narrow = await ok(client.refresh(tokens, { scope: "notes:read notes:write", resource: OTHER_API }));
     expect(narrow.scope).toBe("notes:read");
-    expect(await judge(site, narrow)).toBe("wrong_resource");
-    expect(await judge(site, narrow, { resource: OTHER_API })).toBe("valid");
+    expect(await verifyToken(site, narrow)).toBe("wrong_resource");
+    expect(await verifyToken(site, narrow, { resource: OTHER_API })).toBe("valid");
     expect((await ok(client.refresh(narrow))).scope).toBe("email notes:read");
   });
 
   test("stays valid while it is used, but not beyond the grant's maximum lifetime", async () => {
-    const short = openSite({ ...PROVIDING, OAUTH_MAX_SECONDS: `${50 * DAY}` });
+    const short = openSite({ ...OAUTH_SETTINGS, OAUTH_MAX_SECONDS: `${50 * DAY}` });
     const ann = await signUp(short);
     const client = await addClient(short);
     let [tokens, unused] = [await client.tokens(ann), await client.tokens(ann)];
@@ -175,11 +179,11 @@ describe("a refresh token", () => {
       await putToSleep(tokenIdOf(tokens));
     }
     expect((await client.refresh(unused)).outcome).toBe(INVALID_GRANT);
-    expect(await judge(short, tokens)).toBe("valid");
+    expect(await verifyToken(short, tokens)).toBe("valid");
     expect(tokens.expires_in).toBeLessThanOrEqual(30);
     passTime(31);
     expect((await client.refresh(tokens)).outcome).toBe(INVALID_GRANT);
-    expect(await judge(short, tokens)).toBe("expired");
+    expect(await verifyToken(short, tokens)).toBe("expired");
   });
 });
 
@@ -276,7 +280,7 @@ test("arbitrary input never causes a 500, errors have the OAuth format, and CORS
     DEVICE_GRANT,
     "S256",
     client.id,
-    BACK,
+    REDIRECT_URI,
     API,
     tokens.id_token,
     tokens.access_token,

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { API, AS_BACKEND, addClient, judge, makeKey, PROVIDING } from "../../support/oauth.ts";
-import { ask, giveRoles, inviteTo, join, makeOrg, TEAMS } from "../../support/orgs.ts";
+import { API, AS_BACKEND, addClient, makeKey, OAUTH_SETTINGS, verifyToken } from "../../support/oauth.ts";
+import { giveRoles, inviteTo, join, makeOrg, ORG_SETTINGS, verifySession } from "../../support/orgs.ts";
 import { ok, signUp, times } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 
-const site = openSite({ ...PROVIDING, ...TEAMS });
+const site = openSite({ ...OAUTH_SETTINGS, ...ORG_SETTINGS });
 
 async function checkAsBackend(token, requirement) {
   const body = { token: token.access_token ?? token.token, resource: API, ...requirement };
@@ -24,7 +24,7 @@ test("a demoted or removed member is rejected on the next check of a session, ac
   const bearers = [await (await addClient(site)).tokens(bob), await makeKey(bob)];
   const requirement = { org: org.slug, permission: "notes:write" };
   const checkAll = () =>
-    Promise.all([ask(bob, requirement), ...bearers.map((bearer) => checkAsBackend(bearer, requirement))]);
+    Promise.all([verifySession(bob, requirement), ...bearers.map((bearer) => checkAsBackend(bearer, requirement))]);
   const state = { isBusy: true };
   const busy = times(2, async () => {
     while (state.isBusy) await checkAll();
@@ -46,10 +46,10 @@ describe("an API key for one organisation", () => {
   test("passes only checks that name that organisation", async () => {
     const { org, bob } = await setUpOrg();
     const [otherOrg, key] = [await makeOrg(bob), await makeKey(bob, { org: org.slug })];
-    expect(await judge(site, key, { org: org.id })).toBe("valid");
-    expect(await judge(site, key, { org: org.slug, role: "owner" })).toBe("forbidden");
-    expect(await judge(site, key, { org: otherOrg.id })).toBe("not_member");
-    expect(await judge(site, key, {})).toBe("forbidden");
+    expect(await verifyToken(site, key, { org: org.id })).toBe("valid");
+    expect(await verifyToken(site, key, { org: org.slug, role: "owner" })).toBe("forbidden");
+    expect(await verifyToken(site, key, { org: otherOrg.id })).toBe("not_member");
+    expect(await verifyToken(site, key, {})).toBe("forbidden");
     expect((await ok(bob.get("/keys"))).keys).toMatchObject([{ org: org.id }]);
   });
 
@@ -64,7 +64,7 @@ describe("an API key for one organisation", () => {
     const key = await makeKey(bob, { org: org.id });
     await ok(owner.delete(memberPath));
     await ok(bob.post("/invitations/accept", await inviteTo(owner, org, bob.email)));
-    expect(await judge(site, key, { org: org.id })).toBe("notfound");
+    expect(await verifyToken(site, key, { org: org.id })).toBe("notfound");
     expect((await ok(bob.get("/keys"))).keys).toEqual([]);
   });
 
@@ -72,9 +72,9 @@ describe("an API key for one organisation", () => {
     const { owner, org, bob } = await setUpOrg();
     const [bobKey, ownerKey] = [await makeKey(bob, { org: org.id }), await makeKey(owner, { org: org.id })];
     await ok(site.operator().post(`/admin/users/${bob.uid}/suspend`));
-    expect(await judge(site, bobKey, { org: org.id })).toBe("suspended");
+    expect(await verifyToken(site, bobKey, { org: org.id })).toBe("suspended");
     await ok(owner.delete(`/orgs/${org.id}`));
-    expect(await judge(site, ownerKey, { org: org.id })).toBe("revoked");
+    expect(await verifyToken(site, ownerKey, { org: org.id })).toBe("revoked");
     expect((await ok(owner.get("/keys"))).keys).toEqual([]);
   });
 });
@@ -87,10 +87,10 @@ describe("an OAuth client", () => {
     const { org, bob } = await setUpOrg();
     await ok(giveRoles(bob, "staff"));
     const tokens = await (await addClient(site)).tokens(bob, { scope: "openid email profile notes:read" });
-    expect(await judge(site, tokens, { org: org.id })).toBe("insufficient_scope");
-    expect(await judge(site, tokens, { org: "no-such-org" })).toBe("insufficient_scope");
-    expect(await judge(site, tokens, { role: "staff" })).toBe("401 unauthenticated");
-    expect(await judge(site, tokens, { role: "other" })).toBe("401 unauthenticated");
+    expect(await verifyToken(site, tokens, { org: org.id })).toBe("insufficient_scope");
+    expect(await verifyToken(site, tokens, { org: "no-such-org" })).toBe("insufficient_scope");
+    expect(await verifyToken(site, tokens, { role: "staff" })).toBe("401 unauthenticated");
+    expect(await verifyToken(site, tokens, { role: "other" })).toBe("401 unauthenticated");
     const verdict = await ok(site.browser().post("/verify/token", { token: tokens.access_token, resource: API }));
     const idTokenPayload = atob(tokens.id_token.split(".")[1].replace(/-/g, "+").replace(/_/g, "/"));
     const visibleToClient = JSON.stringify([verdict, await userinfo(tokens), idTokenPayload]);
@@ -104,7 +104,7 @@ describe("an OAuth client", () => {
     const client = await addClient(site);
     const tokens = await client.tokens(bob, { scope: "openid orgs" });
     expect((await userinfo(tokens)).orgs).toEqual([{ ...org, role: "editor" }]);
-    expect(await judge(site, tokens, { org: org.slug })).toBe("valid");
+    expect(await verifyToken(site, tokens, { org: org.slug })).toBe("valid");
     await ok(owner.delete(memberPath));
     expect((await userinfo(tokens)).orgs).toEqual([]);
     const off = site.with({ ORGS_ENABLED: "false" });

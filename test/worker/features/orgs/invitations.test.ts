@@ -3,15 +3,15 @@ import { signInThrough } from "../../methods/providers/login-steps.ts";
 import { mockProvider } from "../../methods/providers/mock-provider.ts";
 import { holdNextAnswer } from "../../support/calls.ts";
 import { DAY, passTime } from "../../support/clock.ts";
-import { ask, inviteTo, join, makeOrg, rolesIn, TEAMS } from "../../support/orgs.ts";
+import { inviteTo, join, makeOrg, ORG_SETTINGS, rolesIn, verifySession } from "../../support/orgs.ts";
 import {
-  askForLink,
-  askToMove,
   HASH,
   invite,
   NEW_HASH,
   newAddress,
   ok,
+  requestEmailChange,
+  requestLink,
   signInAgain,
   signUp,
   tally,
@@ -22,7 +22,7 @@ import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 import { query } from "../../support/storage.ts";
 
-const site = openSite(TEAMS);
+const site = openSite(ORG_SETTINGS);
 
 async function setUpOrg(changes = {}, details = {}) {
   const orgSite = site.with(changes);
@@ -55,7 +55,7 @@ describe.each([{}, { SIGNUP: "invite" }, { SIGNUP_DOMAINS: "other.example" }])(
         expect(await ok(browser.post("/invitations/inspect", link))).toEqual(info);
         await ok(signUpWith(browser, link, acme, email));
         expect(await ok(browser.post("/invitations/accept", link))).toMatchObject({ org, role: "editor" });
-        expect(await ask(browser, { org: org.slug, permission: "notes:write" })).toBe("valid");
+        expect(await verifySession(browser, { org: org.slug, permission: "notes:write" })).toBe("valid");
         expect(await listOpen()).toEqual([]);
         expect((await orgSite.mailsTo(email)).length).toBe(1);
       },
@@ -71,7 +71,7 @@ describe("an invitation link", () => {
     const strict = site.with({ MAGIC_LINK_ENABLED: "false" }).browser();
     expect((await strict.post("/invitations/register", link)).outcome).toBe("403 password_required");
     await ok(site.browser().post("/invitations/register", link));
-    await ok(site.browser().post("/magic-link/confirm", await askForLink({ site, email }, "magic-link")));
+    await ok(site.browser().post("/magic-link/confirm", await requestLink({ site, email }, "magic-link")));
   });
 
   test("does not give access to a verified account, and cannot be accepted by another account", async () => {
@@ -109,7 +109,7 @@ describe("an invitation link", () => {
       await signUp(site, { verified: false, name: "Buy now" }),
     ];
     expect(await accept(bob, await inviteTo(owner, org, bob.email))).toBe("200");
-    expect(await ask(bob, { org: org.id })).toBe("valid");
+    expect(await verifySession(bob, { org: org.id })).toBe("valid");
     expect((await tryLogin(site, bob.email)).status).toBe(200);
 
     const [link, realOwner] = [await inviteTo(owner, org, attacker.email), site.browser()];
@@ -118,7 +118,7 @@ describe("an invitation link", () => {
       name: null,
     });
     expect(await accept(realOwner, link)).toBe("200");
-    expect(await ask(attacker, { org: org.id })).toBe("notfound");
+    expect(await verifySession(attacker, { org: org.id })).toBe("notfound");
     expect((await tryLogin(site, attacker.email)).status).toBe(401);
   });
 
@@ -263,7 +263,7 @@ describe("with SIGNUP=invite", () => {
     const [email, browser] = [newAddress(), orgSite.browser()];
     const link = await inviteTo(owner, org, email);
     await ok(browser.post("/invitations/register", { ...link, passwordHash: HASH }));
-    await ok(browser.post("/email/change/confirm", await askToMove(browser, newAddress())));
+    await ok(browser.post("/email/change/confirm", await requestEmailChange(browser, newAddress())));
     expect((await orgSite.browser().post("/invitations/register", link)).outcome).toBe("400 invalid_link");
     expect((await orgSite.browser().post("/invitations/inspect", link)).outcome).toBe("400 invalid_link");
     const mails = (await orgSite.mailsTo(email)).length;
@@ -285,7 +285,7 @@ describe("with SIGNUP=invite", () => {
       .browser()
       .post("/email/verify", { ...(await orgSite.link(email, "verify")), passwordHash: HASH });
     const claim = async () =>
-      (await orgSite.browser().post("/magic-link/confirm", await askForLink({ site: orgSite, email }, "magic-link")))
+      (await orgSite.browser().post("/magic-link/confirm", await requestLink({ site: orgSite, email }, "magic-link")))
         .outcome;
     expect(verifying.outcome).toBe("403 signup_closed");
     expect(await claim()).toBe("403 signup_closed");

@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
-import { countD1, cutOffFrom, holdNextAnswer, through } from "../../support/calls.ts";
-import { ask, fill, join, makeOrg, rolesIn, TEAMS } from "../../support/orgs.ts";
+import { countD1, cutOffFrom, holdNextAnswer, interceptCalls } from "../../support/calls.ts";
+import { addFillerMembers, join, makeOrg, ORG_SETTINGS, rolesIn, verifySession } from "../../support/orgs.ts";
 import { ok, signUp, tally } from "../../support/people.ts";
 import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 import { putToSleep } from "../../support/storage.ts";
 
-const site = openSite(TEAMS);
+const site = openSite(ORG_SETTINGS);
 
 async function setUpOrg(...roles) {
   const owner = await signUp(site);
@@ -33,7 +33,7 @@ describe("a session check", () => {
     const peopleByRole = { owner, admin: people[0], editor: people[1], member: people[2] };
     const expectOnlyToPass = async (requirement, passingRoles) => {
       for (const [role, person] of Object.entries(peopleByRole)) {
-        const answer = await ask(person, { org: org.id, ...requirement });
+        const answer = await verifySession(person, { org: org.id, ...requirement });
         const expected = passingRoles.includes(role) ? "valid" : "forbidden";
         expect(answer, `${role} with ${JSON.stringify(requirement)}`).toBe(expected);
       }
@@ -51,9 +51,9 @@ describe("a session check", () => {
 
   test("fails if the organisation is empty or missing from the requirement", async () => {
     const { owner } = await setUpOrg();
-    for (const org of [null, "", " ", "undefined"]) expect(await ask(owner, { org })).toBe("not_member");
-    expect(await ask(owner, { role: "owner" })).toBe("forbidden");
-    expect(await ask(owner, { permission: "notes:read" })).toBe("400 invalid_request");
+    for (const org of [null, "", " ", "undefined"]) expect(await verifySession(owner, { org })).toBe("not_member");
+    expect(await verifySession(owner, { role: "owner" })).toBe("forbidden");
+    expect(await verifySession(owner, { permission: "notes:read" })).toBe("400 invalid_request");
   });
 
   test("for a permission makes one Durable Object call and no D1 query, even after the object was evicted", async () => {
@@ -61,8 +61,8 @@ describe("a session check", () => {
     await owner.check();
     await putToSleep(owner.tokenId);
     const [calls, queries] = [[], countD1()];
-    const counting = through(site, (what, run) => calls.push(what) && run());
-    expect(await ask(owner.copy(counting), { org: org.slug, permission: "notes:write" })).toBe("valid");
+    const counting = interceptCalls(site, (what, run) => calls.push(what) && run());
+    expect(await verifySession(owner.copy(counting), { org: org.slug, permission: "notes:write" })).toBe("valid");
     expect(calls).toEqual(["check"]);
     expect(queries).toEqual([]);
   });
@@ -70,8 +70,8 @@ describe("a session check", () => {
   test("applies a change to ORG_ROLES immediately, and gives a removed role no permissions", async () => {
     const { org, people } = await setUpOrg("editor");
     const after = people[0].copy(site.with({ ORG_ROLES: '{"Reader": "notes:read, notes:list"}' }));
-    expect(await ask(after, { org: org.id })).toBe("valid");
-    expect(await ask(after, { org: org.id, permission: "notes:read" })).toBe("forbidden");
+    expect(await verifySession(after, { org: org.id })).toBe("valid");
+    expect(await verifySession(after, { org: org.id, permission: "notes:read" })).toBe("forbidden");
     expect((await ok(after.get("/config"))).orgRoles).toEqual(["owner", "admin", "member", "reader"]);
   });
 
@@ -82,7 +82,7 @@ describe("a session check", () => {
     } = await setUpOrg("member");
     const otherOrg = await makeOrg(bob);
     const answers = await Promise.all(
-      [org, otherOrg, org, otherOrg].map(({ id }) => ask(bob, { org: id, role: "owner" })),
+      [org, otherOrg, org, otherOrg].map(({ id }) => verifySession(bob, { org: id, role: "owner" })),
     );
     expect(answers).toEqual(["forbidden", "valid", "forbidden", "valid"]);
   });
@@ -97,11 +97,11 @@ describe("a change of role", () => {
       memberPath,
     } = await setUpOrg("editor");
     const requirement = { org: org.id, permission: "notes:write" };
-    expect(await ask(bob, requirement)).toBe("valid");
+    expect(await verifySession(bob, requirement)).toBe("valid");
     await ok(owner.patch(memberPath(bob), { role: " Member " }));
-    expect(await ask(bob, requirement)).toBe("forbidden");
+    expect(await verifySession(bob, requirement)).toBe("forbidden");
     await ok(owner.delete(memberPath(bob)));
-    expect(await ask(bob, { org: org.id })).toBe("not_member");
+    expect(await verifySession(bob, { org: org.id })).toBe("not_member");
     expect(await bob.check()).toBe("200");
     expect((await ok(site.operator().get(`/admin/events?uid=${bob.uid}&limit=2`))).events).toMatchObject([
       { type: "member_removed", reason: "Acme", org: org.id, by: owner.uid, byEmail: owner.email, ip: null },
@@ -182,12 +182,12 @@ describe("a change of role", () => {
       people: [bob],
       memberPath,
     } = await setUpOrg("member");
-    await ask(bob, { org: org.id });
+    await verifySession(bob, { org: org.id });
     const cutOff = owner.copy(cutOffFrom(site, bob.tokenId));
     expect((await cutOff.delete(memberPath(bob))).status).toBe(503);
     expect((await cutOff.delete(memberPath(bob))).status).toBe(503);
     await site.deliver();
-    expect(await ask(bob, { org: org.id })).toBe("not_member");
+    expect(await verifySession(bob, { org: org.id })).toBe("not_member");
   });
 });
 
@@ -232,7 +232,7 @@ test("members are listed in pages, and found by email address regardless of case
     org,
     people: [bob],
   } = await setUpOrg("editor");
-  await fill(org, 7);
+  await addFillerMembers(org, 7);
   const seen = [];
   for (let cursor = ""; cursor !== null; ) {
     const page = await ok(bob.get(`/orgs/${org.slug}/members?limit=4&cursor=${cursor}`));

@@ -2,8 +2,8 @@ import { createMessageBatch } from "cloudflare:test";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import worker from "../../../../src/index.ts";
 import { MAX_BATCH_MEMBERS } from "../../../../src/worker/features/orgs/org-change.ts";
-import { cutOffFrom, holdNextAnswer, interceptD1, through } from "../../support/calls.ts";
-import { ask, fill, inviteTo, join, makeOrg, rolesIn, TEAMS } from "../../support/orgs.ts";
+import { cutOffFrom, holdNextAnswer, interceptCalls, interceptD1 } from "../../support/calls.ts";
+import { addFillerMembers, inviteTo, join, makeOrg, ORG_SETTINGS, rolesIn, verifySession } from "../../support/orgs.ts";
 import { eventsOf, newAddress, ok, signUp } from "../../support/people.ts";
 import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
@@ -13,12 +13,12 @@ beforeEach(() => void vi.spyOn(console, "error").mockReturnValue());
 
 /** Bob's session has cached the membership. The extra members sort before him, so he is in the last batch. */
 async function setUpOrg(extraMembers = 0) {
-  const site = openSite(TEAMS);
+  const site = openSite(ORG_SETTINGS);
   const owner = await signUp(site);
   const org = await makeOrg(owner);
   const bob = await join(owner, org);
-  if (extraMembers) await fill(org, extraMembers);
-  expect(await ask(bob, { org: org.id })).toBe("valid");
+  if (extraMembers) await addFillerMembers(org, extraMembers);
+  expect(await verifySession(bob, { org: org.id })).toBe("valid");
   await site.deliver();
   const runAllJobs = async () => {
     for (let round = 0; round < 20 && site.jobs.length > 0; round++) await site.deliver();
@@ -34,8 +34,8 @@ describe("deleting an organisation", () => {
     const { site, owner, org, bob, path } = await setUpOrg();
     const link = await inviteTo(owner, org, newAddress());
     await ok(owner.delete(path));
-    expect(await ask(bob, { org: org.id })).toBe("not_member");
-    expect(await ask(owner, { org: org.id })).toBe("not_member");
+    expect(await verifySession(bob, { org: org.id })).toBe("not_member");
+    expect(await verifySession(owner, { org: org.id })).toBe("not_member");
     expect(await isStored(org)).toBe(false);
     expect((await bob.post("/invitations/inspect", link)).outcome).toBe("400 invalid_link");
     for (const person of [owner, bob])
@@ -51,7 +51,7 @@ describe("deleting an organisation", () => {
     expect((await ok(bob.get("/orgs"))).orgs).toEqual([]);
     expect((await ok(site.operator().get(`/admin/orgs?q=${org.id}`))).orgs).toMatchObject([{ deleting: true }]);
     await runAllJobs();
-    expect(await ask(bob, { org: org.id })).toBe("not_member");
+    expect(await verifySession(bob, { org: org.id })).toBe("not_member");
     expect(await isStored(org)).toBe(false);
     const recipients = site.mails.filter(({ subject }) => subject.includes("was deleted")).map(({ to }) => to);
     const everyoneButTheOwner = 2 * MAX_BATCH_MEMBERS + 11;
@@ -64,7 +64,7 @@ describe("deleting an organisation", () => {
     const answers = [];
     while (answers.at(-1) !== "200" && answers.length < 9) answers.push(statusAndReason(await owner.delete(path)));
     expect(answers).toEqual(["503 goesOn", "503 goesOn", "200"]);
-    expect(await ask(bob, { org: org.id })).toBe("not_member");
+    expect(await verifySession(bob, { org: org.id })).toBe("not_member");
   });
 
   test("is continued by the cron trigger if its job is lost", async () => {
@@ -93,14 +93,14 @@ describe("deleting an organisation", () => {
 
   test("skips the batch with an unreachable token, and does not succeed until that token is invalidated", async () => {
     const { site, owner, org, bob, path } = await setUpOrg();
-    await fill(org, 2 * MAX_BATCH_MEMBERS);
+    await addFillerMembers(org, 2 * MAX_BATCH_MEMBERS);
     // Move a real token to the member with the lowest uid, so that the token is in the first batch.
     const tokenOwner = await signUp(site);
     const [{ uid }] = await query("SELECT min(uid) AS uid FROM memberships WHERE org_id = ?", org.id);
     await query("UPDATE signins SET uid = ? WHERE uid = ?", uid, tokenOwner.uid);
     const cutOff = owner.copy(cutOffFrom(site, tokenOwner.tokenId));
     for (let round = 0; round < 6; round++) expect((await cutOff.delete(path)).status).toBe(503);
-    expect(await ask(bob, { org: org.id })).toBe("not_member");
+    expect(await verifySession(bob, { org: org.id })).toBe("not_member");
     expect(Object.keys(await rolesIn(org)).length).toEqual(MAX_BATCH_MEMBERS);
     await ok(owner.delete(path));
   });
@@ -121,7 +121,7 @@ describe("deleting an organisation", () => {
       used.statements += statements.length;
       return run();
     });
-    const counting = through(site, (what, run) =>
+    const counting = interceptCalls(site, (what, run) =>
       what === "dropLease" ? Promise.resolve(Boolean(++used.calls)) : run(),
     );
     expect(statusAndReason(await owner.copy(counting).delete(path))).toBe("503 goesOn");
@@ -136,14 +136,14 @@ describe("renaming an organisation", () => {
     const rename = async () => statusAndReason(await owner.patch(path, { slug: "renamed-large" }));
     expect(await rename()).toBe("503 goesOn");
     expect(await rename()).toBe("200");
-    expect(await ask(bob, { org: "renamed-large" })).toBe("valid");
+    expect(await verifySession(bob, { org: "renamed-large" })).toBe("valid");
   });
 
   test("finishes in the background if the organisation is large", async () => {
     const { owner, bob, path, runAllJobs } = await setUpOrg(2 * MAX_BATCH_MEMBERS + 10);
     await owner.patch(path, { slug: "renamed-later" });
     await runAllJobs();
-    expect(await ask(bob, { org: "renamed-later" })).toBe("valid");
+    expect(await verifySession(bob, { org: "renamed-later" })).toBe("valid");
   });
 
   test("also reaches a member who joins during the request", async () => {
@@ -154,9 +154,9 @@ describe("renaming an organisation", () => {
     const renaming = owner.patch(path, { slug: "renamed-meanwhile" });
     await paused.reached();
     await ok(newMember.post("/invitations/accept", link));
-    expect(await ask(newMember, { org: org.id })).toBe("valid");
+    expect(await verifySession(newMember, { org: org.id })).toBe("valid");
     paused.release();
     await ok(renaming);
-    expect(await ask(newMember, { org: "renamed-meanwhile" })).toBe("valid");
+    expect(await verifySession(newMember, { org: "renamed-meanwhile" })).toBe("valid");
   });
 });

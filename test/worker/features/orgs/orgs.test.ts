@@ -1,23 +1,23 @@
 import { describe, expect, test } from "vitest";
 import { routes } from "../../../../src/worker/entry/routes.ts";
-import { ask, inviteTo, join, makeOrg, rolesIn, TEAMS } from "../../support/orgs.ts";
+import { inviteTo, join, makeOrg, ORG_SETTINGS, rolesIn, verifySession } from "../../support/orgs.ts";
 import { eventsOf, newAddress, ok, signInAgain, signUp, tally, times } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { everythingStored, query } from "../../support/storage.ts";
 
 const UNLIMITED = { WRITE_LIMIT: { limit: async () => ({ success: true }) } };
-const site = openSite(TEAMS);
+const site = openSite(ORG_SETTINGS);
 const orgRoutes = routes.filter(({ path }) => /\/orgs|\/invitations\/accept/.test(path));
 
 describe("an organisation", () => {
   test("is owned by its creator, whose sessions all pass the next check by id or by slug", async () => {
     const ann = await signUp(site);
     const other = await signInAgain(ann);
-    expect(await ask(other, { org: "muller-sohne" })).toBe("not_member");
+    expect(await verifySession(other, { org: "muller-sohne" })).toBe("not_member");
     const org = await makeOrg(ann, { name: " Müller & Söhne\n" });
     expect(org).toEqual({ id: expect.any(String), slug: "muller-sohne", name: "Müller & Söhne" });
     for (const idOrSlug of [org.id, org.slug, ` ${org.id.toUpperCase()} `, "Muller-Sohne"]) {
-      expect(await ask(other, { org: idOrSlug, role: "owner" })).toBe("valid");
+      expect(await verifySession(other, { org: idOrSlug, role: "owner" })).toBe("valid");
       expect((await ok(ann.get(`/orgs/${encodeURIComponent(idOrSlug)}`))).org).toEqual(org);
     }
     expect((await ok(ann.get("/orgs"))).orgs).toMatchObject([
@@ -32,7 +32,7 @@ describe("an organisation", () => {
       const ann = await signUp(site);
       const slugs = (await Promise.all(times(3, () => makeOrg(ann, { name, slug: "" })))).map(({ slug }) => slug);
       expect(new Set(slugs).size).toBe(3);
-      for (const slug of slugs) expect(await ask(ann, { org: slug })).toBe("valid");
+      for (const slug of slugs) expect(await verifySession(ann, { org: slug })).toBe("valid");
     },
   );
 
@@ -61,8 +61,8 @@ describe("an organisation", () => {
     const create = (person, slug) => person.post("/orgs", { name: "A secret name", slug });
     expect(await tally(times(4, () => create(ann, " First ")))).toEqual({ 200: 1, "409 slug_taken": 3 });
     await ok(ann.patch("/orgs/first", { slug: "second" }));
-    expect(await ask(ann, { org: "first" })).toBe("not_member");
-    expect(await ask(ann, { org: "second" })).toBe("valid");
+    expect(await verifySession(ann, { org: "first" })).toBe("not_member");
+    expect(await verifySession(ann, { org: "second" })).toBe("valid");
     expect((await ann.patch("/orgs/second", { slug: "first" })).outcome).toBe("409 slug_taken");
     await ok(ann.delete("/orgs/second"));
     expect(await tally([create(bob, "first"), create(bob, "second")])).toEqual({ "409 slug_taken": 2 });
@@ -75,7 +75,7 @@ describe("an organisation", () => {
     const create = ({ uid }) => closed.operator().post("/admin/orgs", { name: "Given Ltd", owner: uid });
     expect((await create(unverified)).json.error.reason).toBe("notVerified");
     const { org } = await ok(create(ann));
-    expect(await ask(ann, { org: org.id, role: "owner" })).toBe("valid");
+    expect(await verifySession(ann, { org: org.id, role: "owner" })).toBe("valid");
     for (const q of [org.id, "given-l", "Given Ltd"]) {
       expect((await ok(closed.operator().get(`/admin/orgs?q=${q}`))).orgs).toMatchObject([org]);
     }
@@ -142,7 +142,7 @@ test("while organisations are off, their routes answer 404, their links are inva
     const caller = level === "admin" ? off.operator() : ann.copy(off);
     expect((await caller.send(method, path.replace(":org", org.id))).outcome, path).toBe("404 not_found");
   }
-  expect(await ask(ann.copy(off), { org: org.id })).toBe("not_member");
+  expect(await verifySession(ann.copy(off), { org: org.id })).toBe("not_member");
   expect((await off.browser().post("/invitations/inspect", link)).outcome).toBe("400 invalid_link");
   expect((await ok(off.browser().get("/config"))).orgRoles).toBeUndefined();
 });

@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { giveRoles, inviteTo, join, makeOrg, TEAMS } from "../../support/orgs.ts";
+import { giveRoles, inviteTo, join, makeOrg, ORG_SETTINGS } from "../../support/orgs.ts";
 import { newAddress, ok, signUp } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 
@@ -12,7 +12,7 @@ const WEBHOOK = {
 async function makeEveryChange(WEBHOOK_EVENTS) {
   const received = [];
   vi.mocked(fetch).mockImplementation(async (_, { body }) => new Response(`${received.push(JSON.parse(body))}`));
-  const site = openSite({ ...TEAMS, ...WEBHOOK, WEBHOOK_EVENTS });
+  const site = openSite({ ...ORG_SETTINGS, ...WEBHOOK, WEBHOOK_EVENTS });
   const ann = await signUp(site);
   const org = await makeOrg(ann);
   const [path, bob] = [`/orgs/${org.id}`, await join(ann, org)];
@@ -51,7 +51,7 @@ test.each([
   [{ OAUTH_SCOPES: { orgs: "Mine" } }, "OAUTH_SCOPES"],
 ])("the health check names the invalid setting in %j", async (changes, setting) => {
   vi.spyOn(console, "error").mockReturnValue();
-  const health = await openSite({ ...TEAMS, ...WEBHOOK, ...changes })
+  const health = await openSite({ ...ORG_SETTINGS, ...WEBHOOK, ...changes })
     .browser()
     .get("/health");
   expect(health.json.problems).toEqual([setting]);

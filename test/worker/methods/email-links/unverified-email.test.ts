@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { holdNextAnswer } from "../../support/calls.ts";
-import { askForLink, HASH, NEW_HASH, newAddress, ok, signInAgain, signUp } from "../../support/people.ts";
+import { HASH, NEW_HASH, newAddress, ok, requestLink, signInAgain, signUp } from "../../support/people.ts";
 import { QUERY } from "../../support/queries.ts";
 import { openSite } from "../../support/site.ts";
 
@@ -33,7 +33,7 @@ test.for([
 
 test("the owner's link still works if the attacker signs out everywhere during the owner's request", async () => {
   const attacker = await signUp(site, { verified: false });
-  const link = await askForLink(attacker, "magic-link");
+  const link = await requestLink(attacker, "magic-link");
   const pausedRead = holdNextAnswer(QUERY.readUserByEmail);
   const claim = site.browser().post("/magic-link/confirm", link);
   await pausedRead.reached();

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { FLAGS, newPasskey } from "../../../support/passkey.ts";
 import { addPasskey, tryAddPasskey, tryPasskey } from "../../support/authenticator.ts";
 import { MINUTE, passTime } from "../../support/clock.ts";
-import { askForLink, eventsOf, newAddress, ok, signUp, tally, times } from "../../support/people.ts";
+import { eventsOf, newAddress, ok, requestLink, signUp, tally, times } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { GONE, query, storedIn } from "../../support/storage.ts";
 
@@ -134,7 +134,7 @@ describe("a passkey's challenge", () => {
 describe("a sign-in link", () => {
   test("is not used up by inspecting it, signs in only once, and returns `next`", async () => {
     const ann = await signUp(site);
-    const link = await askForLink(ann, "magic-link", { next: "/back" });
+    const link = await requestLink(ann, "magic-link", { next: "/back" });
     await ok(site.browser().post("/link/inspect", link));
     expect((await site.browser().get(`/magic-link/confirm?${new URLSearchParams(link)}`)).outcome).toBe(
       "404 not_found",
@@ -147,7 +147,7 @@ describe("a sign-in link", () => {
   });
 
   test("lasts ten minutes", async () => {
-    const link = await askForLink(await signUp(site), "magic-link");
+    const link = await requestLink(await signUp(site), "magic-link");
     passTime(10 * MINUTE);
     expect((await site.browser().post("/magic-link/confirm", link)).outcome).toBe("400 invalid_link");
   });
@@ -166,7 +166,7 @@ describe("a sign-in link", () => {
 
   test("stops working when MAGIC_LINK_ENABLED is off", async () => {
     const ann = await signUp(site);
-    const [link, off] = [await askForLink(ann, "magic-link"), site.with({ MAGIC_LINK_ENABLED: "false" }).browser()];
+    const [link, off] = [await requestLink(ann, "magic-link"), site.with({ MAGIC_LINK_ENABLED: "false" }).browser()];
     expect((await off.post("/magic-link", { email: ann.email })).outcome).toBe("404 not_found");
     expect((await off.post("/magic-link/confirm", link)).outcome).toBe("404 not_found");
   });

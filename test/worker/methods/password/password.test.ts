@@ -1,13 +1,13 @@
 import { describe, expect, test, vi } from "vitest";
 import { DAY, HOUR, MINUTE, passTime } from "../../support/clock.ts";
 import {
-  askForLink,
   enrolTotp,
   HASH,
   hashOf,
   NEW_HASH,
   newAddress,
   ok,
+  requestLink,
   signInAgain,
   signUp,
   tally,
@@ -30,7 +30,7 @@ test("a password still works after ten years", async () => {
 describe("a password reset", () => {
   test("sets the password, signs in, revokes all other sessions and notifies the owner", async () => {
     const [ann, browser] = [await signUp(site), site.browser()];
-    const link = await askForLink(ann, "reset", { next: "/back" });
+    const link = await requestLink(ann, "reset", { next: "/back" });
     expect(await ok(reset(link, browser))).toMatchObject({ next: "/back", session: { method: "reset" } });
     expect(await browser.check()).toBe("200");
     expect(await ann.check()).toBe("401 unauthenticated");
@@ -53,13 +53,13 @@ describe("a password reset", () => {
   });
 
   test("succeeds exactly once when twenty requests use the same link", async () => {
-    const link = await askForLink(await signUp(site), "reset");
+    const link = await requestLink(await signUp(site), "reset");
     expect(await tally(times(20, () => reset(link)))).toEqual({ 200: 1, "400 invalid_link": 19 });
   });
 
   test("with a second link deletes the first link", async () => {
     const ann = await signUp(site);
-    const [first, second] = [await askForLink(ann, "reset"), await askForLink(ann, "reset")];
+    const [first, second] = [await requestLink(ann, "reset"), await requestLink(ann, "reset")];
     await ok(reset(second));
     expect((await reset(first)).outcome).toBe("400 invalid_link");
     expect(await storedIn(first.id)).toEqual(GONE);
@@ -69,7 +69,7 @@ describe("a password reset", () => {
     "link stops working after the database edit %s",
     async (edit) => {
       const ann = await signUp(site);
-      const link = await askForLink(ann, "reset");
+      const link = await requestLink(ann, "reset");
       await query(`UPDATE users SET ${edit} WHERE uid = ?`, ann.uid);
       expect((await site.browser().post("/link/inspect", link)).outcome).toBe("400 invalid_link");
       expect((await reset(link)).outcome).toBe("400 invalid_link");
@@ -85,7 +85,7 @@ describe("a password reset", () => {
   });
 
   test("link lasts an hour", async () => {
-    const link = await askForLink(await signUp(site), "reset");
+    const link = await requestLink(await signUp(site), "reset");
     passTime(HOUR - MINUTE);
     await ok(site.browser().post("/link/inspect", link));
     passTime(MINUTE);
@@ -93,7 +93,7 @@ describe("a password reset", () => {
   });
 
   test("link is not used up by invalid input, and works when pasted with spaces", async () => {
-    const link = await askForLink(await signUp(site), "reset");
+    const link = await requestLink(await signUp(site), "reset");
     const { outcome, json } = await site.browser().post("/password/reset", { ...link, passwordHash: "hunter2" });
     expect(outcome).toBe("400 invalid_request");
     expect(json.error.field).toBe("passwordHash");
@@ -105,7 +105,7 @@ describe("a password reset", () => {
   test.each(["//other.example", "https://example.com.other.example", "javascript:alert(1)"])(
     "ignores next=%s",
     async (next) => {
-      expect(await ok(reset(await askForLink(await signUp(site), "reset", { next })))).not.toHaveProperty("next");
+      expect(await ok(reset(await requestLink(await signUp(site), "reset", { next })))).not.toHaveProperty("next");
     },
   );
 });
@@ -123,7 +123,7 @@ describe("a password change", () => {
 
   test("reissues the session without making it fresh, and revokes all other sessions and all links", async () => {
     const ann = await signInAgain(await signUp(site), { remember: true });
-    const [old, link] = [ann.copy(), await askForLink(ann, "reset")];
+    const [old, link] = [ann.copy(), await requestLink(ann, "reset")];
     const { session: before } = await ok(ann.get("/session"));
     passTime(11 * MINUTE);
     const { session } = await ok(ann.post("/password/change", { currentPasswordHash: HASH, passwordHash: NEW_HASH }));
@@ -150,7 +150,7 @@ describe("a password change", () => {
   test("requires a fresh session if the user has no password yet", async () => {
     const { email } = await signUp(site, { verified: false });
     const owner = site.browser();
-    const signIn = async () => ok(owner.post("/magic-link/confirm", await askForLink({ site, email }, "magic-link")));
+    const signIn = async () => ok(owner.post("/magic-link/confirm", await requestLink({ site, email }, "magic-link")));
     await signIn();
     passTime(11 * MINUTE);
     expect((await owner.post("/password/change", { passwordHash: NEW_HASH })).outcome).toBe("403 fresh_login_required");
@@ -192,7 +192,7 @@ describe("changing the secret or the hash parameters", () => {
     const { nextCode } = await enrolTotp(ann);
     const log = vi.spyOn(console, "error");
     const { challenge } = (
-      await withNextSecret.browser().post("/magic-link/confirm", await askForLink(ann, "magic-link"))
+      await withNextSecret.browser().post("/magic-link/confirm", await requestLink(ann, "magic-link"))
     ).json;
     const { outcome } = await withNextSecret.browser().post("/second-factor", { ...challenge, code: nextCode() });
     expect(outcome).toBe("500 misconfigured");

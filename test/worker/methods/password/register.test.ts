@@ -1,13 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { DAY, passTime } from "../../support/clock.ts";
 import {
-  askForLink,
   eventsOf,
   HASH,
   hashOf,
   NEW_HASH,
   newAddress,
   ok,
+  requestLink,
   signInAgain,
   signUp,
   tally,
@@ -188,7 +188,7 @@ describe("an attacker and the owner register the same email address", () => {
     const elsewhere = newAddress();
     await ok(attacker.post("/email/change", { email: elsewhere, currentPasswordHash: HASH, passwordHash: NEW_HASH }));
     const owner = site.browser();
-    await ok(owner.post("/magic-link/confirm", await askForLink(attacker, "magic-link")));
+    await ok(owner.post("/magic-link/confirm", await requestLink(attacker, "magic-link")));
     expect(await ok(owner.get("/account"))).toMatchObject({ hasPassword: false, pendingEmail: null });
     expect((await tryLogin(site, attacker.email)).outcome).toBe("401 invalid_credentials");
     expect((await attacker.get("/account")).outcome).toBe("401 unauthenticated");

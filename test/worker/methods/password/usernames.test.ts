@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
-import { bringUser } from "../../support/imported.ts";
+import { importUser } from "../../support/imported.ts";
 import {
-  askForLink,
   enrolTotp,
   eventsOf,
   HASH,
@@ -9,6 +8,7 @@ import {
   NEW_HASH,
   newAddress,
   ok,
+  requestLink,
   signUp,
   tally,
   times,
@@ -63,8 +63,8 @@ test("setting a username requires a valid, unused name and the password hashes f
 });
 
 test("a user without a password can set a username, but cannot sign in with it until they set a password", async () => {
-  const ann = await bringUser(site, { password: undefined });
-  await ok(ann.post("/magic-link/confirm", await askForLink(ann, "magic-link")));
+  const ann = await importUser(site, { password: undefined });
+  await ok(ann.post("/magic-link/confirm", await requestLink(ann, "magic-link")));
   const { user } = await ok(ann.put("/username", { username: "nopassword", usernamePasswordHash: USERNAME_HASH }));
   expect((await loginByUsername(user)).outcome).toBe(REJECTED);
   await ok(ann.post("/password/change", { passwordHash: HASH, usernamePasswordHash: USERNAME_HASH }));
@@ -74,7 +74,7 @@ test("a user without a password can set a username, but cannot sign in with it u
 const VERIFIER_CHANGES = {
   "a password change": (ann, body) => ann.post("/password/change", { currentPasswordHash: HASH, ...body }),
   async "a password reset"(ann, body) {
-    const link = await askForLink(ann, "reset");
+    const link = await requestLink(ann, "reset");
     expect((await ok(ann.post("/link/inspect", link))).username).toBe(ann.username);
     return ann.post("/password/reset", { ...link, ...body });
   },

@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
 import {
-  askForLink,
   enrolTotp,
   eventsOf,
   HASH,
   NEW_HASH,
   newAddress,
   ok,
+  requestLink,
   signUp,
   tryLogin,
 } from "../../support/people.ts";
@@ -166,11 +166,11 @@ describe("an attacker's identity on an unverified account is removed", () => {
     [
       "a reset link",
       async (owner, setup) =>
-        owner.post("/password/reset", { ...(await askForLink(setup, "reset")), passwordHash: NEW_HASH }),
+        owner.post("/password/reset", { ...(await requestLink(setup, "reset")), passwordHash: NEW_HASH }),
     ],
     [
       "a sign-in link",
-      async (owner, setup) => owner.post("/magic-link/confirm", await askForLink(setup, "magic-link")),
+      async (owner, setup) => owner.post("/magic-link/confirm", await requestLink(setup, "magic-link")),
     ],
   ])("when the owner of the email address signs in through %s", async (_, claim) => {
     const options = { trustEmail: true };

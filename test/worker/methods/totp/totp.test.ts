@@ -2,7 +2,17 @@ import { Secret } from "otpauth";
 import { describe, expect, test, vi } from "vitest";
 import { findTimeStep } from "../../../../src/worker/methods/totp/totp.ts";
 import { DAY, MINUTE, passTime } from "../../support/clock.ts";
-import { askForLink, enrolTotp, eventsOf, NEW_HASH, ok, signUp, tally, times, tryLogin } from "../../support/people.ts";
+import {
+  enrolTotp,
+  eventsOf,
+  NEW_HASH,
+  ok,
+  requestLink,
+  signUp,
+  tally,
+  times,
+  tryLogin,
+} from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
 import { GONE, storedIn } from "../../support/storage.ts";
 
@@ -67,7 +77,7 @@ describe("a second-factor challenge", () => {
     const { ann, submitCode, nextCode } = await signUpWithTotp();
     const browser = site.browser();
     const { outcome, json } = await browser.post("/magic-link/confirm", {
-      ...(await askForLink(ann, "magic-link")),
+      ...(await requestLink(ann, "magic-link")),
       remember: true,
     });
     expect(outcome).toBe("401 second_factor_required");
@@ -96,7 +106,7 @@ describe("a second-factor challenge", () => {
     const { ann, submitCode, nextCode } = await signUpWithTotp();
     const { json } = await site
       .browser()
-      .post("/password/reset", { ...(await askForLink(ann, "reset")), passwordHash: NEW_HASH });
+      .post("/password/reset", { ...(await requestLink(ann, "reset")), passwordHash: NEW_HASH });
     expect(await ann.check()).toBe("200");
     expect((await tryLogin(site, ann.email, NEW_HASH)).outcome).toBe(WRONG);
     await ok(submitCode(nextCode(), json.challenge));

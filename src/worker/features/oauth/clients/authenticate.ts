@@ -1,6 +1,5 @@
 import { decodeBase64 } from "hono/utils/encode";
-import { sameDigest } from "../../../base/crypto/compare.ts";
-import { sha256 } from "../../../base/crypto/primitives.ts";
+import { sameDigest, sha256 } from "../../../base/crypto/primitives.ts";
 import type { RequestContext } from "../../../base/service.ts";
 import { type Form, oauthError } from "../endpoint.ts";
 import { type Client, findClient } from "./store.ts";

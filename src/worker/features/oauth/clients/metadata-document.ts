@@ -1,6 +1,5 @@
 /** A client whose id is the URL of its metadata (MCP authorization, "Client ID Metadata Documents"). */
-import { isLoopback } from "../../../../protocol/loopback.ts";
-import { parseUrl } from "../../../../protocol/url.ts";
+import { isLoopback, parseUrl } from "../../../../protocol/url.ts";
 import { readBounded } from "../../../base/read-bounded.ts";
 import type { RequestContext } from "../../../base/service.ts";
 import { commit } from "../../../base/store/database.ts";

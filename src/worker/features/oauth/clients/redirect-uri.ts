@@ -1,5 +1,5 @@
-import { isLoopback } from "../../../../protocol/loopback.ts";
 import { isRedirectUri, isWebUrl } from "../../../../protocol/redirect-uri.ts";
+import { isLoopback } from "../../../../protocol/url.ts";
 
 const LOOPBACK_PORT = /^(http:\/\/(?:localhost|127\.0\.0\.1|\[::1\]))(?::\d{1,5})?(?=[/?]|$)/;
 

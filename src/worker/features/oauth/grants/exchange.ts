@@ -1,6 +1,5 @@
 /** Computes the tokens that an authorization code or a refresh token is exchanged for. The caller stores the result. */
-import { sameDigest } from "../../../base/crypto/compare.ts";
-import { hmac, randomKey, sha256 } from "../../../base/crypto/primitives.ts";
+import { hmac, randomKey, sameDigest, sha256 } from "../../../base/crypto/primitives.ts";
 import type { Service } from "../../../base/service.ts";
 import type { Access } from "../../../core/tokens/kinds.ts";
 import { bearerText } from "../../bearer/text.ts";

@@ -1,7 +1,6 @@
 /** Finds the grant that a code, a refresh token or an access token belongs to. */
 import { orUnavailable } from "../../../../protocol/api-error.ts";
-import { sameDigest } from "../../../base/crypto/compare.ts";
-import { sha256 } from "../../../base/crypto/primitives.ts";
+import { sameDigest, sha256 } from "../../../base/crypto/primitives.ts";
 import type { Service } from "../../../base/service.ts";
 import type { AuthToken } from "../../../core/tokens/auth-token.ts";
 import { callObject } from "../../../core/tokens/stubs.ts";

@@ -3,12 +3,12 @@ import { expect, test } from "vitest";
 import { estimateCheckMs } from "../../../../../src/protocol/hash-cost.ts";
 import { interceptObjects } from "../../../support/calls.ts";
 import { passTime } from "../../../support/clock.ts";
-import { bringUser, MOVING, tryTyped } from "../../../support/imported.ts";
+import { IMPORT_SETTINGS, importUser, tryPlaintextLogin } from "../../../support/imported.ts";
 import { eventsOf, NEW_HASH, newAddress, ok, signUp, tally, times, tryLogin } from "../../../support/people.ts";
 import { openSite } from "../../../support/site.ts";
 import { VECTORS } from "./vectors.ts";
 
-const site = openSite(MOVING);
+const site = openSite(IMPORT_SETTINGS);
 const withInterceptedObjects = (around, variables = {}) =>
   site.with({ OLD_PASSWORDS: interceptObjects(env.OLD_PASSWORDS, around), ...variables });
 const unknownUser = (at) => ({ ...at.browser(), email: newAddress() });
@@ -16,22 +16,22 @@ const outOfMemory = (method, run) => (method === "check" ? Promise.reject(new Er
 
 test("the slowest hash that was ever imported sets the length of the time slot", async () => {
   const { hash } = VECTORS.find(({ name }) => name === "Firebase");
-  await bringUser(site, { password: hash });
-  await bringUser(site);
+  await importUser(site, { password: hash });
+  await importUser(site);
   const booked = Promise.withResolvers();
   const OLD_PASSWORDS = { getByName: () => ({ book: (slotMs) => booked.resolve(slotMs) ?? null }) };
-  const reply = tryTyped(unknownUser(site.with({ IMPORTED_PASSWORD_MS: "", OLD_PASSWORDS })));
+  const reply = tryPlaintextLogin(unknownUser(site.with({ IMPORTED_PASSWORD_MS: "", OLD_PASSWORDS })));
   expect(await booked.promise).toBe(2 * estimateCheckMs(hash));
   await reply;
 });
 
 test("an attempt that would wait more than 30 seconds for a time slot answers 503", async () => {
-  const ann = await bringUser(site);
+  const ann = await importUser(site);
   await env.OLD_PASSWORDS.getByName("0").book(60_000);
-  const { outcome } = await tryTyped(ann);
+  const { outcome } = await tryPlaintextLogin(ann);
   passTime(60);
   expect(outcome).toBe("503 unavailable");
-  await ok(tryTyped(ann));
+  await ok(tryPlaintextLogin(ann));
 });
 
 test("plaintext attempts have their own limit, which applies before hashing, even to concurrent requests", async () => {
@@ -40,11 +40,11 @@ test("plaintext attempts have their own limit, which applies before hashing, eve
     if (method === "check") checks += 1;
     return run();
   };
-  const ann = await bringUser(withInterceptedObjects(counting, { WRONG_PASSWORDS_PER_NETWORK: "3" }));
-  const outcomes = await tally(times(8, () => tryTyped(ann, "a guess")));
+  const ann = await importUser(withInterceptedObjects(counting, { WRONG_PASSWORDS_PER_NETWORK: "3" }));
+  const outcomes = await tally(times(8, () => tryPlaintextLogin(ann, "a guess")));
   expect(outcomes).toEqual({ "401 invalid_credentials": 3, "429 rate_limited": 5 });
   expect(checks).toBe(3);
-  expect((await tryTyped(ann)).outcome).toBe("429 rate_limited");
+  expect((await tryPlaintextLogin(ann)).outcome).toBe("429 rate_limited");
   expect((await tryLogin(ann.site, ann.email, NEW_HASH, { ip: ann.ip })).outcome).toBe("401 invalid_credentials");
 });
 
@@ -53,10 +53,10 @@ test("attempts run one after another and each takes a full time slot, for any em
   const slotMs = 150;
   const vars = { IMPORTED_PASSWORD_MS: `${slotMs}` };
   const [slow, crashing] = [site.with(vars), withInterceptedObjects(outOfMemory, vars)];
-  const people = [await bringUser(slow), await signUp(slow), unknownUser(slow), await bringUser(crashing)];
+  const people = [await importUser(slow), await signUp(slow), unknownUser(slow), await importUser(crashing)];
   const startedAt = Date.now();
   const replies = await Promise.all(
-    people.map(async (person) => ({ ...(await tryTyped(person, "a guess")), at: Date.now() })),
+    people.map(async (person) => ({ ...(await tryPlaintextLogin(person, "a guess")), at: Date.now() })),
   );
   expect(new Set(replies.map(({ text }) => text)).size).toBe(1);
   const ends = replies.map(({ at }) => at - startedAt).sort((one, other) => one - other);
@@ -66,8 +66,9 @@ test("attempts run one after another and each takes a full time slot, for any em
 test("if an imported hash cannot be computed, its user is sent a reset link, and other users are not", async () => {
   const crashing = withInterceptedObjects(outOfMemory);
   const { password, hash } = VECTORS.find(({ name }) => name === "Django's Argon2");
-  const [ann, bob] = [await bringUser(crashing, { password: hash }), await signUp(crashing)];
-  for (const person of [ann, bob]) expect((await tryTyped(person, password)).outcome).toBe("401 invalid_credentials");
+  const [ann, bob] = [await importUser(crashing, { password: hash }), await signUp(crashing)];
+  for (const person of [ann, bob])
+    expect((await tryPlaintextLogin(person, password)).outcome).toBe("401 invalid_credentials");
   expect(await eventsOf(ann)).toEqual(["login_failed old_hash_failed"]);
   expect(await site.links(bob.email, "reset")).toEqual([]);
   await ok(ann.post("/password/reset", { ...(await site.link(ann.email, "reset")), passwordHash: NEW_HASH }));

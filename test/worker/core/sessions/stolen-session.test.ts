@@ -4,13 +4,13 @@ import { newClaims, openAcme, raceAfterRead } from "../../methods/providers/setu
 import { addPasskey, tryPasskey } from "../../support/authenticator.ts";
 import { MINUTE, passTime } from "../../support/clock.ts";
 import {
-  askToMove,
   enrolTotp,
   eventsOf,
   HASH,
   NEW_HASH,
   newAddress,
   ok,
+  requestEmailChange,
   signInAgain,
   signUp,
   tally,
@@ -27,7 +27,7 @@ describe("a session that is revoked while its request is in progress", () => {
   test.each([
     ["/password/change", () => ({ currentPasswordHash: HASH, passwordHash: NEW_HASH })],
     ["/email/change", () => ({ email: newAddress(), currentPasswordHash: HASH, passwordHash: NEW_HASH })],
-    ["/email/change/confirm", (thief) => askToMove(thief, newAddress())],
+    ["/email/change/confirm", (thief) => requestEmailChange(thief, newAddress())],
   ])("changes nothing at %s", async (path, makeBody) => {
     const ann = await signUp(site);
     const thief = await signInAgain(ann);
