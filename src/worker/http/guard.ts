@@ -40,12 +40,12 @@ function requireTwoFactorsOfOperator(session: ActiveSession): void {
 export async function requireSession(
   c: RequestContext,
   level: "user" | "full" | "fresh",
-  { allowsUnverified: waivesVerification, withOneFactor }: Pick<Route, "waivesVerification" | "withOneFactor"> = {},
+  { allowsUnverified, withOneFactor }: Pick<Route, "allowsUnverified" | "withOneFactor"> = {},
 ): Promise<ActiveSession> {
   const session = await checkRequest(c);
   if (session === "suspended") throw new ApiError("account_suspended");
   if (typeof session === "string") throw new ApiError("unauthenticated");
-  if (!waivesVerification && missingLevel(session, level) === "unverified") throw new ApiError("email_unverified");
+  if (!allowsUnverified && missingLevel(session, level) === "unverified") throw new ApiError("email_unverified");
   if (withOneFactor === "to add the first factor") await requireMayAddFactor(c, session);
   // An unverified user is let through, because they must verify their email address before they can add a factor.
   if (!withOneFactor && session.user.emailVerified && lacksSecondFactor(c, session)) {
