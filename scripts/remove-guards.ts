@@ -7,14 +7,14 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync }
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { packageRoot } from "../src/cli/shared/package.ts";
-import { OF_GRANTS } from "./guards/grants.ts";
+import { OAUTH_GUARDS } from "./guards/grants.ts";
 import type { Guard } from "./guards/guard.ts";
-import { OF_WAYS_IN } from "./guards/methods.ts";
-import { OF_ROLES } from "./guards/roles.ts";
-import { OF_TOKENS } from "./guards/tokens.ts";
+import { SIGN_IN_GUARDS } from "./guards/methods.ts";
+import { ROLE_GUARDS } from "./guards/roles.ts";
+import { TOKEN_GUARDS } from "./guards/tokens.ts";
 
 const filters = process.argv.slice(2);
-const guards = Object.entries({ ...OF_TOKENS, ...OF_WAYS_IN, ...OF_GRANTS, ...OF_ROLES }).filter(
+const guards = Object.entries({ ...TOKEN_GUARDS, ...SIGN_IN_GUARDS, ...OAUTH_GUARDS, ...ROLE_GUARDS }).filter(
   ([name]) => filters.length === 0 || filters.some((filter) => name.includes(filter)),
 );
 if (guards.length === 0) throw new Error(`No guard has ${filters.join(" or ")} in its name.`);
@@ -55,7 +55,10 @@ try {
 function runWithoutGuard({ file, code, without, tests }: Guard): string | undefined {
   const source = readFileSync(join(projectCopy, file), "utf8");
   if (source.split(code).length !== 2) throw new Error(`${file} no longer has \`${code}\` exactly once.`);
-  writeFileSync(join(projectCopy, file), source.replace(code, without));
+  writeFileSync(
+    join(projectCopy, file),
+    source.replace(code, () => without),
+  );
   const failure = findFirstFailure([tests]);
   writeFileSync(join(projectCopy, file), source);
   return failure;

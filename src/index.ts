@@ -1,3 +1,11 @@
+/**
+ * The Worker's entry point. To read the core, start with worker/core/sessions/check.ts and worker/core/users/commit.ts.
+ *
+ * Comments say "format 1" and "format 2" for the first and second release, whose stored data, objects and wrangler.toml
+ * must keep working. Some stored names come from those releases: `signin` is a session, `copy` and "lease" are the
+ * stored and the in-memory cache of a user, and `marks` are change markers. docs/internals/stored-formats.md has the rest.
+ */
+
 import type { Env } from "./worker/base/env.ts";
 import type { Job } from "./worker/core/jobs/job.ts";
 import { app } from "./worker/entry/app.ts";

@@ -1,82 +1,80 @@
 import type { Guard } from "./guard.ts";
 
-const OAUTH = "src/worker/features/oauth";
-
-export const OF_GRANTS: Record<string, Guard> = {
-  "a bearer's secret": {
+export const OAUTH_GUARDS: Record<string, Guard> = {
+  "a bearer token's secret": {
     file: "src/worker/core/tokens/auth-token.ts",
     code: "record.accesses.find((each) => sameDigest(each.digest, digest))",
     without: "record.accesses[0]",
     tests: "features/oauth/access",
   },
-  "an access token's end": {
+  "an access token's expiry": {
     file: "src/worker/core/tokens/auth-token.ts",
     code: " || (access && access.until <= Date.now())",
     without: "",
     tests: "features/oauth/access",
   },
-  "a bearer's UserToken": {
+  "a bearer token's UserToken": {
     file: "src/worker/core/sessions/check.ts",
-    code: "return fault(state) ?? (lacksFactor",
+    code: "return findRevocation(state) ?? (lacksFactor",
     without: "return (lacksFactor",
     tests: "features/oauth/access",
   },
-  "a bearer's second factor": {
+  "a bearer token's second factor": {
     file: "src/worker/core/sessions/check.ts",
     code: "&& !state.token.twoFactors",
     without: "&& false",
     tests: "features/oauth/access",
   },
   "an access token's resource": {
-    file: "src/worker/core/sessions/token-verdict.ts",
+    file: "src/worker/features/oauth/index.ts",
     code: " && resources.includes(resource) &&",
     without: " &&",
     tests: "features/oauth/access",
   },
-  "a bearer's scopes": {
-    file: "src/worker/core/sessions/token-verdict.ts",
+  "a bearer token's scopes": {
+    file: "src/worker/features/bearer/check.ts",
     code: "(scope) => !scopes.includes(scope)",
     without: "() => false",
     tests: "features/keys/keys",
   },
-  "what a bearer's scopes show": {
-    file: "src/worker/core/sessions/token-verdict.ts",
-    code: 'asker === "backend"',
+  "limiting the user's details to a token's scopes": {
+    file: "src/worker/features/bearer/check.ts",
+    code: 'caller === "backend"',
     without: "true",
     tests: "features/oauth/access",
   },
   "a client's redirect URIs": {
-    file: `${OAUTH}/authorize.ts`,
-    code: " || !isAmong(redirectUri, client.redirectUris)",
+    file: "src/worker/features/oauth/authorize.ts",
+    code: " || !matchesRegisteredUri(redirectUri, client.redirectUris)",
     without: "",
     tests: "features/oauth/authorize",
   },
-  "a stranger's client's redirect": {
-    file: `${OAUTH}/authorize.ts`,
-    code: "if (mayLeave) return",
+  "not redirecting an error to a self-registered client": {
+    file: "src/worker/features/oauth/authorize.ts",
+    code: "if (mayRedirect) return",
     without: "return",
     tests: "features/oauth/authorize",
   },
   "a client's secret": {
-    file: `${OAUTH}/clients/authenticate.ts`,
-    code: "sameDigest(expected, await sha256(secret))",
+    file: "src/worker/features/oauth/clients/authenticate.ts",
+    code: "sameDigest(secretDigest, await sha256(secret))",
     without: "true",
     tests: "features/oauth/token",
   },
   "a code's PKCE": {
-    file: `${OAUTH}/token.ts`,
-    code: " || !sameDigest(challenge, await sha256(verifier))",
+    file: "src/worker/features/oauth/token.ts",
+    code: " && sameDigest(challenge, await sha256(verifier))",
     without: "",
     tests: "features/oauth/token",
   },
   "a code's client": {
-    file: `${OAUTH}/token.ts`,
-    code: "held?.grant.clientId !== client.id",
-    without: "!held",
+    file: "src/worker/features/oauth/token.ts",
+    code: "presented?.grant.clientId !== client.id",
+    without: "!presented",
     tests: "features/oauth/token",
   },
-  "a code's one use": {
-    file: `${OAUTH}/grants/exchange.ts`,
+  "a code's single use": {
+    file: "src/worker/features/oauth/grants/exchange.ts",
     code: "grant.version > 0",
     without: "false",
     tests: "features/oauth/token",
@@ -87,76 +85,76 @@ export const OF_GRANTS: Record<string, Guard> = {
     without: "!this.grant()",
     tests: "features/oauth/token",
   },
-  "a refresh token's minute": {
-    file: `${OAUTH}/grants/exchange.ts`,
+  "a replaced refresh token's grace period": {
+    file: "src/worker/features/oauth/grants/exchange.ts",
     code: "Date.now() - at <= GRACE_MS",
     without: "true",
     tests: "features/oauth/token",
   },
   "a refresh token's family": {
-    file: `${OAUTH}/grants/find.ts`,
-    code: "return isOwn ?",
-    without: 'return isOwn || bearer.kind === "refresh" ?',
+    file: "src/worker/features/oauth/grants/find.ts",
+    code: 'sameDigest(grant.refresh?.family ?? "", await sha256(secret.slice(0, FAMILY_LENGTH)))',
+    without: "true",
     tests: "features/oauth/token",
   },
-  "a first consent's fresh sign-in": {
-    file: `${OAUTH}/consent.ts`,
-    code: "if (!refusal && needsFresh)",
+  "a first consent's fresh session": {
+    file: "src/worker/features/oauth/consent-routes.ts",
+    code: "if (!failure && needsFresh)",
     without: "if (false)",
     tests: "features/oauth/authorize",
   },
   "asking for consent on loopback": {
-    file: `${OAUTH}/consent.ts`,
-    code: " && !canBePosedAs",
+    file: "src/worker/features/oauth/consent-routes.ts",
+    code: " && !canBeImpersonated",
     without: "",
     tests: "features/oauth/authorize",
   },
   "a consent's UserToken": {
-    file: `${OAUTH}/consents.ts`,
+    file: "src/worker/features/oauth/consent-store.ts",
     code: "AND user_token = ",
     without: "AND user_token || 'x' <> ",
     tests: "features/oauth/authorize",
   },
   "a consent's host": {
-    file: `${OAUTH}/consents.ts`,
-    code: "[destinationOf(redirectUri)]",
+    file: "src/worker/features/oauth/consent-store.ts",
+    code: "[displayDestination(redirectUri)]",
     without: "[]",
-    tests: "features/oauth/strangers",
+    tests: "features/oauth/abuse",
   },
-  "a consent's second look": {
-    file: `${OAUTH}/consents.ts`,
-    code: "const stands = before",
-    without: "const stands = false",
-    tests: "features/oauth/access",
-  },
-  "ending a withdrawn consent's grants": {
-    file: `${OAUTH}/apps.ts`,
-    code: ", revokeByClient(user.uid, id)",
+  "the precondition that a consent has not been withdrawn": {
+    file: "src/worker/features/oauth/consent-store.ts",
+    code: 'preconditions.push(precondition("consent_unchanged", stillExists));',
     without: "",
     tests: "features/oauth/access",
   },
-  "a removed client's second look": {
-    file: `${OAUTH}/clients/store.ts`,
+  "revoking a withdrawn consent's grants": {
+    file: "src/worker/features/oauth/apps.ts",
+    code: ", revokeGrants]",
+    without: "]",
+    tests: "features/oauth/access",
+  },
+  "the precondition that a client has not been removed": {
+    file: "src/worker/features/oauth/clients/store.ts",
     code: " AND NOT removed)",
     without: ")",
     tests: "features/oauth/clients",
   },
-  "a client document's host": {
-    file: `${OAUTH}/clients/document.ts`,
+  "a client metadata document's host": {
+    file: "src/worker/features/oauth/clients/metadata-document.ts",
     code: "isPublicName && ",
     without: "",
     tests: "features/oauth/clients",
   },
   "the limit on user codes": {
-    file: `${OAUTH}/device.ts`,
+    file: "src/worker/features/oauth/device-routes.ts",
     code: "await limitUserCodes(c, uid, !device);",
     without: "",
     tests: "features/oauth/device",
   },
-  "the limit on keys": {
+  "the limit on API keys": {
     file: "src/worker/features/keys/routes.ts",
-    code: "hasRoom, ...",
-    without: "",
+    code: " : [requireRoomForKey(uid)]",
+    without: " : []",
     tests: "features/keys/keys",
   },
 };

@@ -1,70 +1,70 @@
 import type { Guard } from "./guard.ts";
 
-export const OF_WAYS_IN: Record<string, Guard> = {
+export const SIGN_IN_GUARDS: Record<string, Guard> = {
   "the limits on emailed codes": {
     file: "src/worker/core/tokens/codes.ts",
-    code: "await limitMailedCodes(service, bound.address, digest, !found);",
+    code: "await limitMailedCodes(service, request.address, digest, !found);",
     without: "",
-    tests: "methods/mailed/codes",
+    tests: "methods/email-links/codes",
   },
-  "the attempt that registered": {
-    file: "src/worker/methods/password/verify.ts",
+  "matching the attempt that registered": {
+    file: "src/worker/methods/password/verify-email.ts",
     code: "sameDigest(await sha256(body.attempt), link.registeredBy)",
     without: "true",
-    tests: "methods/mailed/codes",
+    tests: "methods/email-links/codes",
   },
-  "the tie between a password's two verifiers": {
+  "matching the row salts of a password's two verifiers": {
     file: "src/worker/methods/password/username-verifier.ts",
-    code: "isTied && ",
+    code: "hasSameRowSalt && ",
     without: "",
     tests: "methods/password/usernames",
   },
-  "the proof that a sync takes": {
+  "the password check of a sync": {
     file: "src/worker/methods/password/sync.ts",
-    code: "if (!proved)",
+    code: "if (!match)",
     without: "if (false)",
     tests: "methods/password/usernames",
   },
-  "the limit on typed passwords": {
+  "the limit on plaintext passwords": {
     file: "src/worker/methods/password/imported/check.ts",
-    code: "await limitTypedPasswords(c, name);",
+    code: "await limitPlaintextPasswords(c, name);",
     without: "",
     tests: "methods/password/imported/limits",
   },
-  "a typed password's fixed time": {
+  "the fixed duration of a plaintext password check": {
     file: "src/worker/methods/password/imported/check.ts",
-    code: "await end;",
+    code: "await slotEnd;",
     without: "",
     tests: "methods/password/imported/limits",
   },
-  "keeping a hash whose tail went unchecked": {
-    file: "src/worker/methods/password/proof.ts",
-    code: "if (old?.kept)",
+  "keeping a bcrypt hash that ignored the end of the password": {
+    file: "src/worker/methods/password/check.ts",
+    code: "if (retainedHash)",
     without: "if (false)",
     tests: "methods/password/imported/sign-in",
   },
   "production's cap on native PBKDF2": {
     file: "src/worker/methods/password/imported/hashes.ts",
-    code: "iterations > NATIVE_PBKDF2_ITERATIONS",
+    code: "iterations > MAX_NATIVE_PBKDF2_ITERATIONS",
     without: "false",
     tests: "methods/password/imported/formats",
   },
-  "leaving an unverified user's authenticator behind": {
-    file: "src/worker/features/import/parts.ts",
-    code: "emailVerified ? totpProblem(clean) : UNVERIFIED",
-    without: "totpProblem(clean)",
+  "not importing an unverified user's authenticator": {
+    file: "src/worker/features/import/optional-fields.ts",
+    code: "emailVerified ? findTotpProblem(normalized) : UNVERIFIED",
+    without: "findTotpProblem(normalized)",
     tests: "features/import/rows",
   },
-  "an old id's second look": {
+  "the precondition that an id has not been imported": {
     file: "src/worker/features/import/store.ts",
     code: "sql`NOT EXISTS (",
     without: "sql`1 OR EXISTS (",
     tests: "features/import/repeat",
   },
-  "the need for an invitation": {
+  "requiring an invitation": {
     file: "src/worker/core/users/create.ts",
-    code: "[precondition(isInvited(c, email))]",
-    without: "[]",
+    code: 'if (isByInvitation) writes.push(precondition("invited", isInvited(c, email)));',
+    without: "",
     tests: "core/users/signup",
   },
   "an invitation's expiry": {
@@ -73,85 +73,85 @@ export const OF_WAYS_IN: Record<string, Guard> = {
     without: " AND 0 < ",
     tests: "core/users/signup",
   },
-  "an invitation's one use": {
+  "using up an invitation": {
     file: "src/worker/core/users/change.ts",
-    code: "spendInvitations(c, changed.email)",
+    code: "consumeInvitations(c, email)",
     without: "[]",
     tests: "core/users/signup",
   },
-  "the domains of a new address": {
+  "the allowed domains for a new email address": {
     file: "src/worker/features/account/email-change.ts",
-    code: "await requireMayMove(c, user, pending.email);",
+    code: "await requireAllowedEmailChange(c, user, pending.email);",
     without: "",
     tests: "core/users/signup",
   },
-  "an unproved account's move": {
+  "the rule for an unverified account's email change": {
     file: "src/worker/core/users/signup.ts",
-    code: "awaitsProof(service, user) ?",
+    code: "mustVerifyToEnter(service, user) ?",
     without: "false ?",
     tests: "core/users/signup",
   },
-  "an unproved account's sign-in": {
+  "the rule for an unverified account's sign-in": {
     file: "src/worker/methods/password/login.ts",
-    code: "(user && awaitsProof(c, user))",
+    code: "(user && mustVerifyToEnter(c, user))",
     without: "false",
     tests: "core/users/signup",
   },
-  "a provider's proof of an invited address": {
+  "requiring a provider to have verified an invited email address": {
     file: "src/worker/methods/providers/identity.ts",
     code: "!isVerified && needsInvitation(c, email)",
     without: "false",
     tests: "core/users/signup",
   },
-  "an invitation's claim": {
+  "claiming an account through an invitation": {
     file: "src/worker/features/invitations/link.ts",
-    code: "await isOwn(c, holder, body.passwordHash)",
+    code: "await callerOwnsAccount(c, existingUser, body.passwordHash)",
     without: "true",
     tests: "features/invitations/invitations",
   },
-  "an invitation's end at a verified account": {
+  "ending an invitation once its account is verified": {
     file: "src/worker/features/invitations/link.ts",
-    code: "!holder?.emailVerified && ",
-    without: "",
+    code: "else if (!existingUser?.emailVerified)",
+    without: "else",
     tests: "features/invitations/invitations",
   },
   "a route's second factor": {
     file: "src/worker/http/guard.ts",
-    code: "lacksSecondFactor(c, checked)",
+    code: "lacksSecondFactor(c, session)",
     without: "false",
-    tests: "core/signin/factors",
+    tests: "core/sessions/factors",
   },
   "a verdict's second factor": {
     file: "src/worker/core/sessions/verdict.ts",
-    code: "lacksSecondFactor(service, checked)",
+    code: "lacksSecondFactor(service, session)",
     without: "false",
-    tests: "core/signin/factors",
+    tests: "core/sessions/factors",
   },
-  "the factor that is there": {
+  "requiring the existing factor before another is added": {
     file: "src/worker/http/guard.ts",
-    code: "await requireMayAddFactor(c, checked);",
+    code: "await requireMayAddFactor(c, session);",
     without: ";",
-    tests: "core/signin/factors",
+    tests: "core/sessions/factors",
   },
-  "the second look for a factor": {
+  "the precondition that no factor exists yet": {
     file: "src/worker/core/sessions/factors.ts",
-    code: "sql`NOT (",
-    without: "sql`1 OR (",
-    tests: "core/signin/factors",
+    code: "sql`NOT $",
+    without: "sql`1 OR $",
+    tests: "core/sessions/factors",
   },
-  "a provider's link's wait for the passkey": {
+  "requiring the passkey before a provider is linked": {
     file: "src/worker/core/sessions/start.ts",
-    code: "isHeldBack && identity",
-    without: "false && identity",
-    tests: "core/signin/factors",
+    code: "return login.identity ?",
+    without: "return false ?",
+    tests: "core/sessions/factors",
   },
-  "a rewritten password's wait for the passkey": {
+  "requiring the passkey before a verifier is rewritten": {
     file: "src/worker/core/sessions/start.ts",
-    code: "isHeldBack ? {}",
-    without: "false ? {}",
-    tests: "core/signin/factors",
+    code: ", rewrittenVerifier: undefined, rewrittenUsernameVerifier: undefined",
+    without: "",
+    tests: "core/sessions/factors",
   },
-  nonce: {
+  "an ID token's nonce": {
     file: "src/worker/methods/providers/id-token.ts",
     code: "claims.nonce === nonce",
     without: "true",

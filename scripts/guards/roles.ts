@@ -1,33 +1,33 @@
 import type { Guard } from "./guard.ts";
 
-export const OF_ROLES: Record<string, Guard> = {
-  "an org route's lowest role": {
+export const ROLE_GUARDS: Record<string, Guard> = {
+  "an org route's minimum role": {
     file: "src/worker/features/orgs/org-route.ts",
-    code: "standing && !meetsRole(standing.role, least)",
+    code: "!meetsRole(access.role, minRole)",
     without: "false",
     tests: "features/orgs/members",
   },
   "the org role that may be given": {
     file: "src/worker/features/orgs/membership.ts",
-    code: '!mayManage(standing.role, role ?? "member")',
+    code: '!mayManage(access.role, newRole ?? "member")',
     without: "false",
     tests: "features/orgs/members",
   },
-  "the org role that may be taken": {
+  "the org role that may be taken away": {
     file: "src/worker/features/orgs/membership.ts",
-    code: "!mayManage(standing.role, held.role)",
+    code: "!mayManage(access.role, membership.role)",
     without: "false",
     tests: "features/orgs/members",
   },
-  "the org role of a change's maker, at its commit": {
+  "the caller's org role, at the commit": {
     file: "src/worker/features/orgs/membership.ts",
-    code: "writes: [still]",
+    code: "writes: [access.precondition]",
     without: "writes: []",
     tests: "features/orgs/members",
   },
-  "the org role of a change's member, at its commit": {
+  "the changed member's org role, at the commit": {
     file: "src/worker/features/orgs/membership.ts",
-    code: "requires: requireRole(uid, held),",
+    code: "requires: requireRole(uid, membership),",
     without: "",
     tests: "features/orgs/members",
   },
@@ -39,7 +39,7 @@ export const OF_ROLES: Record<string, Guard> = {
   },
   "an org's last owner, at an account's deletion": {
     file: "src/worker/features/orgs/delete-user.ts",
-    code: "requireOwners(ids), ",
+    code: "requireOwners(orgIds), ",
     without: "",
     tests: "features/orgs/orgs",
   },
@@ -50,92 +50,92 @@ export const OF_ROLES: Record<string, Guard> = {
     tests: "features/orgs/members",
   },
   "orgs being off, in a check": {
-    file: "src/worker/core/sessions/need.ts",
-    code: " && service.settings.features.orgs",
+    file: "src/worker/features/orgs/access.ts",
+    code: " || !service.settings.orgs.enabled",
     without: "",
     tests: "features/orgs/orgs",
   },
-  "an org invitation's address": {
+  "an org invitation's email address": {
     file: "src/worker/features/orgs/accept.ts",
-    code: "user.email !== address",
+    code: "user.email !== invitedEmail",
     without: "false",
     tests: "features/orgs/invitations",
   },
-  "an org invitation's rank": {
+  "the role that an org invitation may give": {
     file: "src/worker/features/orgs/invitations.ts",
-    code: "mayManage(standing.role, each)",
-    without: "each",
+    code: "if (!mayManage(access.role, role)) throw",
+    without: "if (false) throw",
     tests: "features/orgs/invitations",
   },
-  "ending a demoted org inviter's invitations": {
+  "deleting a demoted org inviter's invitations": {
     file: "src/worker/features/orgs/membership.ts",
-    code: "[...writes, theirInvitations]",
+    code: "[...writes, deleteUnauthorizedInvitations(org.id, uid)]",
     without: "writes",
     tests: "features/orgs/invitations",
   },
   "an open org invitation, when its account is verified": {
     file: "src/worker/core/users/change.ts",
-    code: "...(invited ? [precondition(invited)] : []),",
+    code: 'if (invited) statements.push(precondition("still_invited", invited));',
     without: "",
     tests: "features/orgs/invitations",
   },
-  "an org name's defusing": {
+  "defusing links in an org's name": {
     file: "src/worker/features/orgs/mail.ts",
     code: "defuse(name)",
     without: "name",
     tests: "features/orgs/invitations",
   },
-  "a key's org": {
-    file: "src/worker/core/sessions/token-verdict.ts",
-    code: "token.orgId && checked.held?.id !== token.orgId",
-    without: "false",
+  "an API key's org": {
+    file: "src/worker/features/keys/index.ts",
+    code: "!token.orgId || membership?.org.id === token.orgId",
+    without: "true",
     tests: "features/orgs/bearers",
   },
   "the scope orgs": {
-    file: "src/worker/core/sessions/token-verdict.ts",
-    code: "!scopes.includes(ORGS_SCOPE)",
+    file: "src/worker/features/oauth/index.ts",
+    code: "!access.scopes.includes(ORGS_SCOPE)",
     without: "false",
     tests: "features/orgs/bearers",
   },
-  "telling a large org's later members": {
+  "invalidating a large org's later batches": {
     file: "src/worker/features/orgs/org-change.ts",
-    code: "await retell(service, share.uids);",
+    code: "await invalidateUsers(service, batch.uids);",
     without: "",
-    tests: "features/orgs/sweep",
+    tests: "features/orgs/org-change",
   },
-  "an org's first share being whole": {
+  "the precondition that nobody has joined an org's first batch": {
     file: "src/worker/features/orgs/org-change.ts",
-    code: "requireWhole(org.id, share), ",
-    without: "",
-    tests: "features/orgs/sweep",
+    code: "requireNoNewMembers(org.id, batch.uids, batch.nextCursor)",
+    without: '{ text: "SELECT 1", values: [] }',
+    tests: "features/orgs/org-change",
   },
   "an operator's role": {
     file: "src/worker/http/guard.ts",
-    code: "if (!isOperator(signin)) throw",
+    code: "if (!isOperator(session)) throw",
     without: "if (false) throw",
     tests: "entry/guards",
   },
   "an operator's two factors": {
     file: "src/worker/http/guard.ts",
-    code: "isOperator(signin) && !hadTwoFactors(signin.token)",
+    code: "isOperator(session) && !hadTwoFactors(session.token)",
     without: "false",
     tests: "features/admin/roles",
   },
-  "an operator's fresh sign-in": {
+  "an operator's fresh session": {
     file: "src/worker/http/guard.ts",
-    code: 'if (method !== "GET") requireFresh(signin);',
+    code: 'if (method !== "GET") requireFresh(session);',
     without: "",
     tests: "entry/guards",
   },
   "an operator's role, at the commit": {
-    file: "src/worker/core/users/authority.ts",
+    file: "src/worker/core/users/commit.ts",
     code: "asOperator ? hasRole(OPERATOR) : 1",
     without: "1",
     tests: "features/admin/roles",
   },
   "a new operator's factor, at the commit": {
     file: "src/worker/features/admin/roles.ts",
-    code: "promotes ? [precondition(hasFactor)] : []",
+    code: 'becomesOperator ? [precondition("operator_has_second_factor", hasFactor)] : []',
     without: "[]",
     tests: "features/admin/roles",
   },

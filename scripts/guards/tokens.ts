@@ -1,39 +1,41 @@
 import type { Guard } from "./guard.ts";
 
-const TOKEN = "src/worker/core/tokens/auth-token.ts";
-const COPY = "src/worker/core/tokens/user-cache.ts";
-
-export const OF_TOKENS: Record<string, Guard> = {
-  "a link's kind": { file: TOKEN, code: " || !kinds.includes(record.kind)", without: "", tests: "entry/guards" },
-  "a sign-in's kind": {
-    file: TOKEN,
-    code: 'record?.kind !== "signin") return { status',
-    without: "!record) return { status",
+export const TOKEN_GUARDS: Record<string, Guard> = {
+  "a one-time token's kind": {
+    file: "src/worker/core/tokens/auth-token.ts",
+    code: " || !kinds.includes(record.kind)",
+    without: "",
     tests: "entry/guards",
   },
-  "a link's key": {
-    file: TOKEN,
+  "a session's kind": {
+    file: "src/worker/core/tokens/auth-token.ts",
+    code: "if (!isSession(record)) return",
+    without: "if (!record) return",
+    tests: "entry/guards",
+  },
+  "a one-time token's key": {
+    file: "src/worker/core/tokens/auth-token.ts",
     code: "return sameDigest(record.keyDigest, keyDigest)",
     without: "return true",
     tests: "entry/guards",
   },
-  "a sign-in's key": {
-    file: TOKEN,
+  "a session's key": {
+    file: "src/worker/core/tokens/auth-token.ts",
     code: "&& !sameDigest(record.keyDigest, keyDigest)",
     without: "&& false",
-    tests: "core/signin/signin",
+    tests: "core/sessions/sessions",
   },
-  expiry: {
+  "a token's expiry": {
     file: "src/worker/base/self-deleting.ts",
     code: " && this.record.expiresAt > Date.now()",
     without: "",
     tests: "entry/guards",
   },
-  "a sign-in's UserToken": {
+  "a session's UserToken": {
     file: "src/worker/core/sessions/check.ts",
     code: "user.userToken === token.userToken",
     without: "true",
-    tests: "core/tokens/lease",
+    tests: "core/tokens/memory-cache",
   },
   "a link's UserToken": {
     file: "src/worker/core/tokens/one-time.ts",
@@ -41,74 +43,94 @@ export const OF_TOKENS: Record<string, Guard> = {
     without: "!user",
     tests: "methods/password/password",
   },
-  "dropping the copy": { file: TOKEN, code: "this.#copy.drop();", without: "", tests: "entry/model.slow" },
-  "dropping the stored copy": { file: COPY, code: "      store(undefined);", without: "", tests: "core/users/publish" },
-  "dropping a read that is under way": {
-    file: COPY,
-    code: "if (running !== own) return;",
+  "clearing the cached user": {
+    file: "src/worker/core/tokens/auth-token.ts",
+    code: "this.#cache.clear();",
     without: "",
-    tests: "core/users/publish",
+    tests: "entry/model.slow",
   },
-  "keeping nothing under a mark": { file: COPY, code: "user && !isMarked", without: "user", tests: "entry/model.slow" },
-  "sharing no read under a mark": {
-    file: COPY,
-    code: "if (!shared.isMarked) return",
+  "clearing the stored cache": {
+    file: "src/worker/core/tokens/user-cache.ts",
+    code: "      store(undefined);",
+    without: "",
+    tests: "core/users/commit",
+  },
+  "discarding a read that is in progress": {
+    file: "src/worker/core/tokens/user-cache.ts",
+    code: "if (inProgress !== thisRead) return;",
+    without: "",
+    tests: "core/users/commit",
+  },
+  "caching nothing while a change marker exists": {
+    file: "src/worker/core/tokens/user-cache.ts",
+    code: "user && !isChanging",
+    without: "user",
+    tests: "entry/model.slow",
+  },
+  "sharing no read that saw a change marker": {
+    file: "src/worker/core/tokens/user-cache.ts",
+    code: "if (!shared.isChanging) return",
     without: "return",
-    tests: "core/users/publish",
+    tests: "core/users/commit",
   },
-  "a copy's 1,000 checks": {
-    file: COPY,
-    code: " && checks <= CHECKS_PER_COPY",
+  "the limit of 1,000 checks for one cached user": {
+    file: "src/worker/core/tokens/user-cache.ts",
+    code: " && checks <= MAX_CHECKS_PER_READ",
     without: "",
-    tests: "core/tokens/copy",
+    tests: "core/tokens/stored-cache",
   },
-  "a copy's age by the setting of now": {
-    file: COPY,
-    code: "Math.min(terms.copyMs, ",
+  "the cache's lifetime by the current setting": {
+    file: "src/worker/core/tokens/user-cache.ts",
+    code: "Math.min(storedMs, ",
     without: "Math.min(",
-    tests: "core/tokens/copy",
+    tests: "core/tokens/stored-cache",
   },
-  "a copy's age by the setting of then": {
-    file: COPY,
-    code: ", copy?.copyMs ?? 0",
+  "the cache's lifetime by the setting at the time of the read": {
+    file: "src/worker/core/tokens/user-cache.ts",
+    code: ", cached.copyMs",
     without: "",
-    tests: "core/tokens/copy",
+    tests: "core/tokens/stored-cache",
   },
-  "a token's end by its row's": {
-    file: TOKEN,
+  "a token expiring no later than its row": {
+    file: "src/worker/core/tokens/auth-token.ts",
     code: "next.indexedUntil ?? next.expiresAt, ",
     without: "",
-    tests: "core/tokens/copy",
+    tests: "core/tokens/stored-cache",
   },
-  "a row's end as D1 has it": {
-    file: TOKEN,
-    code: "if (isAstray)",
+  "taking the row's expiry from D1": {
+    file: "src/worker/core/tokens/auth-token.ts",
+    code: "if (isOutOfSync)",
     without: "if (false)",
-    tests: "core/users/publish",
+    tests: "core/users/commit",
   },
-  "a mark's end": {
+  "a change marker's expiry": {
     file: "src/worker/base/store/change-markers.ts",
-    code: "(mark)} AND expires_at >",
-    without: "(mark)} AND 0 <",
-    tests: "core/users/publish",
+    code: "(marker)} AND expires_at >",
+    without: "(marker)} AND 0 <",
+    tests: "core/users/commit",
   },
-  "telling the untold later": {
+  "the job for pending invalidations": {
     file: "src/worker/core/users/commit.ts",
-    code: ", ...tellLater(untold)",
+    code: ", ...invalidationJobs(pending)",
     without: "",
-    tests: "core/users/publish",
+    tests: "core/users/commit",
   },
-  "the 503 for an untold token": {
+  "the 503 for a pending invalidation": {
     file: "src/worker/core/tokens/invalidate.ts",
     code: "if (missed.length === 0) return;",
     without: "return;",
     tests: "entry/model.slow",
   },
-  "an untold token's row": {
+  "keeping the row of an unreachable token": {
     file: "src/worker/base/store/token-index.ts",
-    code: "MAX_COPY_SECONDS * 1000",
+    code: "MAX_CACHE_SECONDS * 1000",
     without: "0",
-    tests: "core/users/publish",
+    tests: "core/users/commit",
   },
-  origin: { file: "src/worker/http/serve.ts", code: "requireOurOrigin(c);", without: ";", tests: "entry/guards" },
+  "the origin check": {
+    file: "src/worker/http/serve.ts",
+    code: "requireOurOrigin(c);",
+    without: ";",
+    tests: "entry/guards",
+  },
 };

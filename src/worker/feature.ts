@@ -25,7 +25,8 @@ declare module "./base/service.ts" {
 
 /**
  * Every member but `name` is optional. Only `routes` depends on `isEnabled`. The other members are also called while
- * the feature is off, because the data that it stored earlier still counts.
+ * the feature is off, because the data that it stored earlier still counts. features/bearer and features/invitations
+ * add a few more members, for the features that build on them.
  */
 export interface Feature {
   name: string;
@@ -48,7 +49,7 @@ export interface Feature {
   jobs?: Record<string, JobHandler>;
   /** Called after any feature's job has thrown. Returns `undefined` to retry the job after the usual delay. */
   onJobFailure?(env: Env, job: Job, attempts: number, error: unknown): Promise<AfterJobFailure | undefined>;
-  /** Tasks for the cron trigger. Each must do a bounded amount of work. */
+  /** Tasks for the cron trigger, such as deleting expired rows. Each must do a bounded amount of work. */
   cleanup?: CleanupTask[];
   /** Runs once when an isolate starts, so that the first request does not pay for loading slow code. */
   warmUp?(): void;
@@ -100,7 +101,7 @@ export type JobHandler = (service: Service, job: never, delivery: JobDelivery) =
 
 export type AfterJobFailure = "discard" | { retryAfterSeconds: number };
 
-/** `prune` runs a DELETE that takes a row limit, and repeats it while this run has time left. */
+/** `prune` runs a DELETE that takes a row limit, and repeats it a few times if there is more to delete. */
 export type CleanupTask = (service: Service, prune: Prune) => Promise<void>;
 export type Prune = (deleteUpTo: (limit: number) => Statement) => Promise<void>;
 
@@ -108,7 +109,7 @@ export type Prune = (deleteUpTo: (limit: number) => Statement) => Promise<void>;
  * @example
  * export const notes = defineFeature({
  *   name: "notes",
- *   routes: [addNote],
+ *   routes: [addNote], // at level `full`, so only verified users have notes
  *   jobs: { "note-added": indexNote },
  *   onDelete: async (_c, { uid }) => ({ writes: [sql`DELETE FROM notes WHERE uid = ${uid}`], jobs: [] }),
  * });

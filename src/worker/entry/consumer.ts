@@ -8,6 +8,7 @@ import type { AfterJobFailure, JobHandler } from "../feature.ts";
 import { features } from "./features.ts";
 import { openService } from "./open.ts";
 
+// "tell" is the released name of the job that invalidates tokens.
 const handlers = new Map<string, JobHandler>([
   ["tell", runInvalidationJob],
   ...features.flatMap((feature) => Object.entries(feature.jobs ?? {})),

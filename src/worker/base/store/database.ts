@@ -66,8 +66,8 @@ export function mustChange(name: string, write: Statement): Statement[] {
 }
 
 /**
- * Flags an INSERT that has a new, unique primary key. A batch that contains one cannot commit twice, so it is safe to
- * send again when we do not know whether it committed.
+ * Flags an INSERT that has a new, unique primary key. Sending its batch again cannot have a second effect, so the batch
+ * is safe to retry when we do not know whether it committed.
  */
 export function onlyOnce(insert: Statement): Statement {
   return { ...insert, isOnlyOnce: true };

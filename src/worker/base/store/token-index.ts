@@ -119,7 +119,10 @@ export function listTokensToInvalidate(selection: TokenSelection): Statement<Tok
     WHERE ${isSelected(selection)} AND expires_at > ${Date.now() - D1_DELAY_MS}`;
 }
 
-/** Deletes and returns the revoked rows among `tokenIds`. Those tokens must have cleared their caches. */
+/**
+ * Deletes and returns the revoked rows among `tokenIds`. Those tokens must have cleared their caches. Here and
+ * elsewhere, a unary `+` keeps SQLite from using an index for that column.
+ */
 export function takeRevokedRows({ uids }: TokenSelection, tokenIds: string[]): Statement<TokenToInvalidate> {
   return sql`DELETE FROM signins WHERE uid IN ${listOf(uids)} AND revoked AND +token_id IN ${listOf(tokenIds)}
     RETURNING token_id AS tokenId, revoked`;

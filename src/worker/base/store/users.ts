@@ -8,6 +8,7 @@ export interface UserRecord {
   uid: string;
   email: string;
   emailVerified: boolean;
+  /** A revocation stamp, which is never sent to a client. Each token has a copy, and is invalid once the two differ. */
   userToken: string;
   username: string | null;
   externalId: string | null;

@@ -1,7 +1,7 @@
 /**
- * There are two ways to queue a job. `env.JOBS.send(job)` sends it directly. A job that must not be lost goes in the
- * `jobs` of `commitAndInvalidate`: it is written to the table `outbox` in the same transaction as the change, and moved
- * to the queue afterwards.
+ * A job that may be lost can be sent directly, with `env.JOBS.send(job)`. A job that must not be lost goes through the
+ * outbox: it is written to the table `outbox` in the same transaction as the change, and moved to the queue afterwards.
+ * To do that, pass it in the `jobs` of `commitAndInvalidate`, which calls `addToOutbox` and `flushOutbox`.
  */
 
 import { orUnavailable } from "../../../protocol/api-error.ts";

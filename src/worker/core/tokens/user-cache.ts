@@ -132,7 +132,8 @@ export function createUserCache(
     async get(lifetime, read) {
       if (entry && isUsable(entry, lifetime)) return entry.user;
       if (!inProgress || !isWithin(inProgress.readAt, lifetime.memoryMs)) return (await startRead(lifetime, read)).user;
-      // Concurrent checks share one read.
+      // Concurrent checks share one read. That is safe because any change since the read began has either called
+      // `clear`, which discards `inProgress`, or has a marker that the read sees.
       const shared = await inProgress.result;
       if (!shared.isChanging) return shared.user;
       // That read saw a change in progress, which may have finished before this check arrived. So use a later read.

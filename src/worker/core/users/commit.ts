@@ -5,7 +5,7 @@
  * 1. Write a change marker for the user. From now on, tokens do not cache what they read.
  * 2. Have each of the user's tokens clear its cache.
  * 3. Commit the change and delete the marker, in one transaction.
- * 4. Invalidate the tokens that did not confirm in step 2. If one is still unreachable, do not report success.
+ * 4. Invalidate the tokens that did not confirm in step 2. Do not report success while one may have a stale cache.
  *
  * The caches are cleared before the commit. So a token that confirmed in step 2 is never stale, even if the Worker dies
  * right after step 3. For a token that did not confirm, a job that keeps trying commits together with the change.
@@ -30,7 +30,10 @@ import type { OutboxJob } from "../jobs/job.ts";
 import { addToOutbox, flushOutbox } from "../jobs/queue.ts";
 import { clearCaches, invalidateTokens, invalidationJobs, requireInvalidated } from "../tokens/invalidate.ts";
 
-/** A change that is ready to commit. `uids` and `handles` select the tokens to invalidate. */
+/**
+ * A change that is ready to commit. `uids` and `handles` select the tokens to invalidate. Leave `uids` empty for a
+ * change that no check can see: it then only commits, with its jobs and with `requireAuthority`.
+ */
 export interface Batch extends TokenSelection {
   writes: Statement[];
   /** They commit to the outbox with the writes, so none is lost if the queue is down. */
@@ -67,7 +70,7 @@ async function writeMarkerAndListTokens(
 interface AffectedTokens {
   /** Revoked tokens that have cleared their caches. Their rows are deleted. */
   revoked: TokenToInvalidate[];
-  /** All long-lived tokens that still have a row. */
+  /** All long-lived tokens that still have a row in the token index. */
   indexed: TokenToInvalidate[];
   /** Links and challenges whose UserToken is no longer the user's. */
   oneTime: TokenToInvalidate[];
@@ -88,7 +91,8 @@ async function invalidateRemaining(
   { revoked, indexed, oneTime }: AffectedTokens,
   cleared: Set<string>,
 ): Promise<TokenToInvalidate[]> {
-  // These did not answer in step 2, still run the code of format 1, or were created during this change.
+  // These did not answer in step 2, still run the code of format 1, or were created during this change. The new ones
+  // need no background job, because the marker has kept them from caching the old state.
   const unconfirmed = indexed.filter(({ tokenId }) => !cleared.has(tokenId));
   // `revoked` and `oneTime` already fail every check. If one is missed, it deletes itself later.
   const missed = await invalidateTokens(service, [...unconfirmed, ...revoked, ...oneTime]);
