@@ -128,10 +128,10 @@ async function execute<Result>(statements: Statement[], query: () => Promise<Res
 /** D1's errors differ only in their messages. */
 function toApiError(cause: unknown, wasRetried: boolean): ApiError {
   const message = String(cause);
-  const failed = /precondition:(\w+)|constraint failed(?:: ([\w.]+))?|JSON path/.exec(message);
+  const isConflict = /JSON path|constraint failed/.test(message);
   // `conflict` promises that nothing was changed, and a retry may have collided with its own first attempt.
-  if (failed && !wasRetried) {
-    const name = failed[1] ?? failed[2] ?? "constraint";
+  if (isConflict && !wasRetried) {
+    const name = /(?:precondition:|constraint failed: )([\w.]+)/.exec(message)?.[1] ?? "unnamed";
     return new ApiError("conflict", { precondition: name, cause: `The precondition "${name}" failed` });
   }
   if (/no such (table|column)|has no column/.test(message)) return missingMigration(message);
