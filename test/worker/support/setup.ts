@@ -1,9 +1,10 @@
-import { applyD1Migrations, reset } from "cloudflare:test";
+import { applyD1Migrations } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { afterEach, beforeEach, vi } from "vitest";
+import { resetStorage } from "./storage.ts";
 
 // Files share a runtime and its modules, which take seconds to load, but each starts with empty storage.
-await reset();
+await resetStorage();
 await applyD1Migrations(env.DB, env.TEST_MIGRATIONS);
 
 beforeEach(() => {

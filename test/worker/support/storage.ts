@@ -1,7 +1,35 @@
-import { evictDurableObject, listDurableObjectIds, runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
+import {
+  evictDurableObject,
+  listDurableObjectIds,
+  reset,
+  runDurableObjectAlarm,
+  runInDurableObject,
+} from "cloudflare:test";
 import { env } from "cloudflare:workers";
 
 export const GONE = { records: [], alarm: null };
+
+/** The objects that have been called since the last `resetStorage`. */
+const usedIds = new Set();
+const NAMESPACE = Object.getPrototypeOf(env.AUTH_TOKENS);
+for (const method of ["get", "getByName"]) {
+  const real = NAMESPACE[method];
+  NAMESPACE[method] = function (...args) {
+    const stub = real.apply(this, args);
+    usedIds.add(`${stub.id}`);
+    return stub;
+  };
+}
+
+export async function resetStorage() {
+  await reset();
+  usedIds.clear();
+}
+
+/** The runtime also lists the emptied objects of earlier test files, and opening thousands of those takes a long time. */
+export async function listUsedObjects(namespace) {
+  return (await listDurableObjectIds(namespace)).filter((id) => usedIds.has(`${id}`));
+}
 
 const stubOf = (namespace, id) => namespace.get(namespace.idFromString(`${id}`));
 
@@ -44,7 +72,7 @@ export async function allRows() {
 export async function everythingStored() {
   const objects = [];
   for (const namespace of [env.AUTH_TOKENS, env.OPENID_TOKENS, env.THROTTLES]) {
-    for (const id of await listDurableObjectIds(namespace)) objects.push(await storedIn(id, namespace));
+    for (const id of await listUsedObjects(namespace)) objects.push(await storedIn(id, namespace));
   }
   return JSON.stringify([await allRows(), objects]);
 }

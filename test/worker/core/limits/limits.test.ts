@@ -1,4 +1,3 @@
-import { listDurableObjectIds } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { describe, expect, test } from "vitest";
 import { interceptD1 } from "../../support/calls.ts";
@@ -17,7 +16,7 @@ import {
   WRONG_HASH,
 } from "../../support/people.ts";
 import { openSite } from "../../support/site.ts";
-import { GONE, query, runAlarm, storedIn } from "../../support/storage.ts";
+import { GONE, listUsedObjects, query, runAlarm, storedIn } from "../../support/storage.ts";
 
 const site = openSite();
 const WRONG = "401 invalid_credentials";
@@ -91,9 +90,9 @@ describe("wrong passwords", () => {
     const { email } = await signUp(site);
     await guess(site.browser(), email);
     passTime(DAY + 1);
-    for (const id of await listDurableObjectIds(env.THROTTLES)) await runAlarm(id, env.THROTTLES);
+    for (const id of await listUsedObjects(env.THROTTLES)) await runAlarm(id, env.THROTTLES);
     await ok(tryLogin(site, email));
-    const ids = await listDurableObjectIds(env.THROTTLES);
+    const ids = await listUsedObjects(env.THROTTLES);
     expect(ids.length).toBeGreaterThan(0);
     for (const id of ids) expect(await storedIn(id, env.THROTTLES)).toEqual(GONE);
   });
