@@ -125,7 +125,7 @@ describeInBrowser("the organisations page", () => {
     await org.owner.auth.removeMember({ org: org.id, uid });
     await press(page, "Leave organisation");
     await press(page, "Leave organisation");
-    await see(page, "you are no member of it");
+    await see(page, "you are not a member of it");
   });
 
   test("a long member list is paginated, keeps its length after a change, and can be searched by email address", async () => {
@@ -180,7 +180,7 @@ describeInBrowser("the organisations page", () => {
       await route.fulfill({ status: 503, json: { success: false, error } });
     });
     await submit(section(page, "Settings"), { Name: "Large" }, "Save");
-    await see(page, "The change is stored");
+    await see(page, "The change is saved");
     await heading(page, "Large");
     expect(await page.getByRole("alert").count()).toBe(0);
     await press(page, "Delete organisation");
