@@ -38,20 +38,23 @@ export async function profileFromIdToken(
 export async function consumeIdToken(service: Service, idToken: string): Promise<boolean> {
   // The signature is left out of the digest, because an ECDSA signature can be altered and still verify.
   const name = `id token ${await sha256(idToken.slice(0, idToken.lastIndexOf(".")))}`;
-  if (await wasUsedInPreviousRelease(service, name)) return false;
+  if (!(await isUnusedInPreviousRelease(service, name, "check"))) return false;
   // For a few minutes after a deploy, the object may run the previous release, which lacks this method. The call then
   // fails with 503 and the token stays unused. The older methods cannot replace it: `create` overwrites a record.
   const expiresAt = Date.now() + REMEMBER_USED_SECONDS * 1000;
-  return orUnavailable(() => service.env.OPENID_TOKENS.getByName(name).markIdTokenUsed(expiresAt));
+  const isFirstUse = await orUnavailable(() => service.env.OPENID_TOKENS.getByName(name).markIdTokenUsed(expiresAt));
+  return isFirstUse && isUnusedInPreviousRelease(service, name, "check and record");
 }
 
 /**
- * Compatibility only: earlier releases recorded a used ID token in the Throttle of the same name. Without this
- * read-only check, a token that was used just before the upgrade could be used again just after it.
+ * Compatibility only: formats 1 and 2 record a used ID token in the Throttle of the same name. That record is still
+ * read and written, so that a token cannot be used twice across an upgrade or a rollback.
  */
-async function wasUsedInPreviousRelease(service: Service, name: string): Promise<boolean> {
-  const waitSeconds = await reportAttempt(service, name, { source: "", strike: false }, [
-    { from: "anywhere", limit: 1, seconds: 900 },
-  ]);
-  return waitSeconds > 0;
+async function isUnusedInPreviousRelease(
+  service: Service,
+  name: string,
+  mode: "check" | "check and record",
+): Promise<boolean> {
+  const attempt = { source: "", strike: mode === "check and record" };
+  return (await reportAttempt(service, name, attempt, [{ from: "anywhere", limit: 1, seconds: 900 }])) === 0;
 }

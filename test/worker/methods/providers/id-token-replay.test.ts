@@ -18,11 +18,10 @@ async function setUp() {
 }
 
 describe("a used ID token", () => {
-  test("is recorded in an OpenIdToken, and nothing is written to a Throttle", async () => {
+  test("is recorded in an OpenIdToken", async () => {
     const { site, idtoken, name } = await setUp();
     expect(await login(site, idtoken)).toBe("200");
     expect((await storedIn(env.OPENID_TOKENS.idFromName(name), env.OPENID_TOKENS)).records).toHaveLength(1);
-    expect(await storedIn(env.THROTTLES.idFromName(name), env.THROTTLES)).toEqual(GONE);
   });
 
   test("is remembered for 15 minutes, and then its record deletes itself", async () => {
@@ -55,6 +54,13 @@ describe("just after an upgrade from a release that recorded used ID tokens in a
     await env.THROTTLES.getByName(name).report({ source: "", strike: true }, limits);
     passTime(4 * MINUTE);
     expect(await login(site, idtoken)).toBe(REJECTED);
+  });
+
+  test("an ID token that this release accepted is rejected by the old release's check", async () => {
+    const { site, idtoken, name } = await setUp();
+    expect(await login(site, idtoken)).toBe("200");
+    const limits = [{ from: "anywhere", limit: 1, seconds: 900 }];
+    expect(await env.THROTTLES.getByName(name).report({ source: "", strike: true }, limits)).toBeGreaterThan(0);
   });
 
   test("an unreachable Throttle gives 503, and the ID token stays unused", async () => {
