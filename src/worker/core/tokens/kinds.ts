@@ -109,6 +109,7 @@ export interface LoginDetails {
 /** A sign-in that is waiting for its second factor. */
 export interface SecondFactorData extends UserBound {
   kind: "second-factor";
+  /** The details of the sign-in. This name is part of the stored format. */
   arrival: LoginDetails;
 }
 

@@ -84,7 +84,7 @@ export interface Profile {
   subject: string;
   /** The normalised email address, or `undefined` if the provider sent no usable one. */
   email: string | undefined;
-  /** Whether the provider has verified `email`, and the settings trust it to do so. */
+  /** Whether the provider has verified `email`, and the settings trust it to do so. This name is part of the stored format. */
   vouched: boolean;
   /** The name as the provider sent it. */
   name: string | undefined;
